@@ -1,0 +1,1 @@
+"""Least-cost melt schedules and reserve bids for foundries."""

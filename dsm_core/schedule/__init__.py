@@ -1,0 +1,1 @@
+"""Schedules, their checker and their cost. Nothing here imports a solver."""
