@@ -1,0 +1,57 @@
+"""How a price file was read, and the question to ask where a file can be read in several ways."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from dsm_core.errors import InputError
+
+
+class ChoiceError(InputError):
+    """Reading needs the keyword `option`: one of `choices`, or a value of the user's if there are none."""
+
+    def __init__(self, message: str, option: str, choices: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+    def __reduce__(self) -> tuple[type, tuple[str, str, tuple[str, ...]]]:
+        return type(self), (str(self), self.option, self.choices)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the reader took from a file. `unit` and `timezone` are the file's own, before conversion."""
+
+    format: str = ""
+    column: str = ""
+    zone: str | None = None
+    series: str | None = None
+    unit: str = "EUR/MWh"
+    timezone: str = ""
+    resolution_minutes: tuple[int, ...] = ()
+    first: str = ""
+    last: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    licence: str | None = None
+    synthetic: bool = False
+    # What else the file holds, for a user who wants to override the choice.
+    columns: tuple[str, ...] = ()
+    zones: tuple[str, ...] = ()
+    all_series: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, str]:
+        """Labels and plain text to show to the user; notes and warnings come on top."""
+        facts = {
+            "Format": self.format,
+            "Column": self.column,
+            "Zone": self.zone or "not stated",
+            "Series": self.series,
+            "Unit": self.unit,
+            "Time zone": self.timezone,
+            "Resolution": " and ".join(f"{minutes} min" for minutes in self.resolution_minutes),
+            "Range": self.first and f"{self.first} to {self.last}",
+            "Licence": self.licence,
+            "Data": "synthetic, not market prices" if self.synthetic else None,
+        }
+        return {label: text for label, text in facts.items() if text}
