@@ -1,6 +1,24 @@
 """The plant: its model, its file, and its meaning on a day's grid."""
 
-from dsm_core.plant.file import read_plant
+from dsm_core.plant.file import plant_to_toml, read_plant, sample_plant
+from dsm_core.plant.fit import fit_melts
 from dsm_core.plant.model import Furnace, Line, Plant, Stage
+from dsm_core.plant.on_grid import rounding_notes
+from dsm_core.plant.problems import PlantError, PlantProblem
+from dsm_core.plant.tables import plant_from_dict, plant_to_dict
 
-__all__ = ["Furnace", "Line", "Plant", "Stage", "read_plant"]
+__all__ = [
+    "Furnace",
+    "Line",
+    "Plant",
+    "PlantError",
+    "PlantProblem",
+    "Stage",
+    "fit_melts",
+    "plant_from_dict",
+    "plant_to_dict",
+    "plant_to_toml",
+    "read_plant",
+    "rounding_notes",
+    "sample_plant",
+]

@@ -1,11 +1,56 @@
 """The plant as its file states it (format 1): frozen and validated."""
 
-from typing import Annotated, Literal
+import datetime as dt
+import unicodedata
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
+from dsm_core.clock import MINUTES_PER_DAY, minute_of_day, time_zone
+from dsm_core.plant.consistency import inconsistencies
+from dsm_core.plant.problems import PlantError
+
+LARGEST_NUMBER = 1_000_000_000
+
+
+def _no_text(value: Any) -> Any:
+    # "1.000" may mean one or a thousand, so it is not guessed at.
+    if isinstance(value, str | bytes | bool):
+        raise ValueError(f"must be a number without quotes or unit, such as 12.5, not {value!r:.40}")
+    return value
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        raise ValueError("must be one line of text, and not empty")
+    return name
+
+
+def _clock(value: Any) -> Any:
+    if isinstance(value, dt.time) and not value.second:
+        return f"{value:%H:%M}"
+    minute_of_day(str(value))
+    return value
+
+
+def _zone(name: str) -> str:
+    time_zone(name)
+    return name
+
+
+def _names(value: Any) -> Any:
+    if not all(isinstance(name, str) for name in (value if isinstance(value, list | tuple) else [value])):
+        raise ValueError("must be a recipe's name in quotes, or a list of them, one for each melt")
+    return value
+
+
+Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), BeforeValidator(_no_text)]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), BeforeValidator(_no_text)]
+Count = Annotated[int, Field(ge=1, le=LARGEST_NUMBER), BeforeValidator(_no_text)]
+GridMinutes = Annotated[int, Field(ge=1, le=60), BeforeValidator(_no_text)]
+Melts = Annotated[int, Field(ge=0, le=MINUTES_PER_DAY), BeforeValidator(_no_text)]
+Name = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
+Clock = Annotated[str, BeforeValidator(_clock)]
 
 
 class Part(BaseModel):
@@ -31,7 +76,7 @@ class Reheat(Part):
 
 
 class Stage(Part):
-    name: str
+    name: Name
     kind: Literal["time", "energy", "tap"]
     min_minutes: NonNegative = 0
     max_minutes: Positive | None = None
@@ -47,57 +92,67 @@ class Stage(Part):
 
 
 class Recipe(Part):
-    name: str
+    name: Name
     stages: tuple[Stage, ...]
 
 
 class PowerUnit(Part):
-    name: str
+    name: Name
     max_kw: Positive
 
 
 class CastingRate(Part):
-    start: str = Field(alias="from")
+    start: Clock = Field(alias="from")
     t_per_hour: NonNegative
 
 
 class PowerWindow(Part):
-    start: str = Field(alias="from")
-    end: str = Field(alias="to")
+    start: Clock = Field(alias="from")
+    end: Clock = Field(alias="to")
     max_kw: NonNegative
 
 
 class Line(Part):
-    name: str
+    name: Name
     buffer_min_t: NonNegative
     buffer_max_t: Positive
     buffer_start_t: NonNegative
     holding_kw_per_t: NonNegative = 0
-    ladles: Annotated[int, Field(ge=1)]
+    ladles: Count
     ladle_travel_minutes: NonNegative
     ladle_round_trip_minutes: NonNegative
     casting: tuple[CastingRate, ...]
 
 
 class Furnace(Part):
-    name: str
+    name: Name
     line: str
     power_unit: str
-    recipe: str | tuple[str, ...]
-    melts: Annotated[int, Field(ge=0)] | None = None
+    recipe: Annotated[str | tuple[str, ...], BeforeValidator(_names)]
+    melts: Melts | None = None
     start_stage: str | None = None
 
 
 class Plant(Part):
+    """Make one with `read_plant` or `plant_from_dict`, which word all problems for the user."""
+
     format: Literal[1]
-    name: str
-    timezone: str
-    step_minutes: int = 5
-    baseline_minutes: int = 15
+    name: Name
+    synthetic: bool = False
+    timezone: Annotated[str, AfterValidator(_zone)]
+    step_minutes: GridMinutes = 5
+    baseline_minutes: GridMinutes = 15
     max_kw: Positive | None = None
-    ladles: Annotated[int, Field(ge=1)] | None = None
+    ladles: Count | None = None
     power_windows: tuple[PowerWindow, ...] = ()
     recipes: tuple[Recipe, ...]
     power_units: tuple[PowerUnit, ...]
     lines: tuple[Line, ...]
     furnaces: tuple[Furnace, ...]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        data = self.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
+        if found := list(inconsistencies(data, data)):
+            raise PlantError.locate(data, found)
+        return self

@@ -1,12 +1,12 @@
 """What a plant's minutes and wall-clock times mean on a day's grid."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
 from dsm_core.plant.model import Furnace, Line, Plant, Stage
+from dsm_core.plant.rounding import steps_down, steps_up
 
 
 class RunStage(NamedTuple):
@@ -17,16 +17,12 @@ class RunStage(NamedTuple):
     recipe: str
 
 
-def steps_up(minutes: float, step_minutes: int) -> int:
-    return math.ceil(minutes / step_minutes - 1e-9)
-
-
 def min_steps(stage: Stage, step_minutes: int) -> int:
     return max(1, steps_up(stage.min_minutes, step_minutes))
 
 
 def max_steps(stage: Stage, step_minutes: int) -> int | None:
-    return None if stage.max_minutes is None else math.floor(stage.max_minutes / step_minutes + 1e-9)
+    return None if stage.max_minutes is None else steps_down(stage.max_minutes, step_minutes)
 
 
 def day_run(plant: Plant, furnace: Furnace) -> tuple[RunStage, ...]:
@@ -63,6 +59,30 @@ def plant_cap_kw(plant: Plant, grid: DayGrid) -> np.ndarray:
         inside = (minute >= start) & (minute < end) if start < end else (minute >= start) | (minute < end)
         by_minute[inside] = np.minimum(by_minute[inside], window.max_kw)
     return by_minute[_step_minutes(grid)].min(axis=1)
+
+
+def rounding_notes(plant: Plant) -> list[str]:
+    """Each time in the plant that the step does not divide, and what is used instead."""
+    step = plant.step_minutes
+    times: list[tuple[str, str, float | None, int | None]] = []
+    for recipe in plant.recipes:
+        for stage in recipe.stages:
+            place = f"Recipe '{recipe.name}', stage '{stage.name}'"
+            times.append((place, "min_minutes", stage.min_minutes, min_steps(stage, step)))
+            times.append((place, "max_minutes", stage.max_minutes, max_steps(stage, step)))
+    for line in plant.lines:
+        for key in ("ladle_travel_minutes", "ladle_round_trip_minutes"):
+            times.append((f"Line '{line.name}'", key, getattr(line, key), steps_up(getattr(line, key), step)))
+    notes = [
+        f"{place}: {key} = {minutes:g} counts as {steps * step} minutes with {step}-minute steps."
+        for place, key, minutes, steps in times
+        if minutes and steps is not None and abs(steps * step - minutes) > 1e-6
+    ]
+    return notes + [
+        f"The power window {window.start} to {window.end} holds in every {step}-minute step that it touches."
+        for window in plant.power_windows
+        if minute_of_day(window.start) % step or minute_of_day(window.end) % step
+    ]
 
 
 def _step_minutes(grid: DayGrid) -> np.ndarray:

@@ -55,7 +55,7 @@ def imbalance_cost_eur(
     up_eur_mwh: ArrayLike,
     down_eur_mwh: ArrayLike,
 ) -> float:
-    """After the call, melting energy above the baseline costs the up price; below, it earns the down price."""
+    """After the call, melting energy above the baseline costs the up price, and below earns the down one."""
     extra_kw = melting_kw(plant, plan, call.line) - melting_kw(plant, schedule, call.line)
     extra_kw[: call.end] = 0
     interval = np.arange(len(extra_kw)) // (plant.baseline_minutes // plant.step_minutes)
