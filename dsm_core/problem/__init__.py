@@ -1,0 +1,18 @@
+"""A plant's day as arrays: the one input of the MILP and of the search."""
+
+from dsm_core.problem.build import build_problem, group_problems
+from dsm_core.problem.goals import CallAnswer, EnergyCost, Floor, Goal
+from dsm_core.problem.problem import Buffer, Draft, Limit, Problem
+
+__all__ = [
+    "Buffer",
+    "CallAnswer",
+    "Draft",
+    "EnergyCost",
+    "Floor",
+    "Goal",
+    "Limit",
+    "Problem",
+    "build_problem",
+    "group_problems",
+]

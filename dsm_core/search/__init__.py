@@ -1,0 +1,5 @@
+"""The compiled search and its lower bound. It proposes; the MILP and the checker decide."""
+
+from dsm_core.search.day import Budget, Found, search_day
+
+__all__ = ["Budget", "Found", "search_day"]
