@@ -25,6 +25,10 @@ def max_steps(stage: Stage, step_minutes: int) -> int | None:
     return None if stage.max_minutes is None else steps_down(stage.max_minutes, step_minutes)
 
 
+def melt_count(furnace: Furnace) -> int:
+    return (furnace.melts or 0) if isinstance(furnace.recipe, str) else len(furnace.recipe)
+
+
 def day_run(plant: Plant, furnace: Furnace) -> tuple[RunStage, ...]:
     """Every stage that a furnace runs in a day: from `start_stage` round to just before it."""
     recipes = {recipe.name: recipe for recipe in plant.recipes}

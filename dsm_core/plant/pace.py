@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.plant.model import Stage
-from dsm_core.plant.on_grid import RunStage, max_steps, may_finish_early, min_steps
+from dsm_core.plant.model import Furnace, Plant, Stage
+from dsm_core.plant.on_grid import RunStage, max_steps, may_finish_early, min_steps, plant_cap_kw
 
 # Wider than the checker's tolerances, so that nothing it passes is ruled out here.
 SLACK_KW = 0.02
@@ -28,6 +28,11 @@ class Pace(NamedTuple):
     most_steps: np.ndarray
     least_kwh: np.ndarray
     owed: tuple[Owed, ...]
+
+
+def furnace_cap_kw(plant: Plant, furnace: Furnace, grid: DayGrid) -> float:
+    unit_kw = next(unit.max_kw for unit in plant.power_units if unit.name == furnace.power_unit)
+    return min(unit_kw, float(plant_cap_kw(plant, grid).max()))
 
 
 def pace(run: tuple[RunStage, ...], cap_kw: float, grid: DayGrid) -> Pace:
@@ -74,7 +79,7 @@ def step_range(stage: Stage, cap_kw: float, owed: Owed, step_minutes: int, day_s
     return (int(steps[0]), int(steps[-1])) if steps.size else (0, 0)
 
 
-def most_kwh(stage: Stage, cap_kw: float, minutes: np.ndarray) -> np.ndarray:
+def _most_kwh(stage: Stage, cap_kw: float, minutes: np.ndarray) -> np.ndarray:
     """The most energy that an energy stage can have taken after each of its steps."""
     power_kw = np.full(len(minutes), min(stage.max_kw, cap_kw) + SLACK_KW)
     if stage.ramp:
@@ -90,7 +95,7 @@ def most_kwh(stage: Stage, cap_kw: float, minutes: np.ndarray) -> np.ndarray:
 
 def _energy_suits(stage: Stage, cap_kw: float, owed: Owed, minutes: np.ndarray) -> np.ndarray:
     own_kwh = stage.energy_kwh + stage.loss_kw * minutes / 60
-    ceiling_kwh = most_kwh(stage, cap_kw, minutes) + SLACK_KWH
+    ceiling_kwh = _most_kwh(stage, cap_kw, minutes) + SLACK_KWH
     powered_minutes = (
         minutes[0] * (own_kwh > SLACK_KWH + SLACK_KW * minutes / 60) if stage.may_pause else minutes
     )

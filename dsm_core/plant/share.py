@@ -7,9 +7,9 @@ from itertools import permutations
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.plant.model import Furnace, Line, Plant
-from dsm_core.plant.on_grid import cast_t, day_run, may_finish_early, plant_cap_kw
-from dsm_core.plant.pace import pace
+from dsm_core.plant.model import Line, Plant
+from dsm_core.plant.on_grid import cast_t, day_run, may_finish_early, melt_count
+from dsm_core.plant.pace import furnace_cap_kw, pace
 
 # Steps and power are lumpy, so neither furnaces nor units can be busy all the time.
 _COMFORTABLE_LOAD = 0.9
@@ -34,25 +34,16 @@ class _Loads:
 def share_melts(plant: Plant, grid: DayGrid) -> Plant:
     """Fill in `melts` so that each line taps about what it casts."""
     loads = _loads(plant, grid)
-    melts = np.array([_stated_melts(furnace) or 0 for furnace in plant.furnaces])
+    melts = np.array([melt_count(furnace) for furnace in plant.furnaces])
+    left_out = np.array([f.melts is None and isinstance(f.recipe, str) for f in plant.furnaces])
     for _ in range(2):  # the second pass sees the load that later lines put on shared units
         for line in plant.lines:
             on_line = np.array([furnace.line == line.name for furnace in plant.furnaces])
-            free = [i for i in np.flatnonzero(on_line) if _stated_melts(plant.furnaces[i]) is None]
-            free = [i for i in free if loads.tonnes[i]]
+            free = np.flatnonzero(on_line & left_out & (loads.tonnes > 0)).tolist()
             melts[free] = 0
-            melts = _share_line(line, float(cast_t(line, grid).sum()), loads, on_line, free, melts)
+            melts = _share_line(line, cast_t(line, grid), loads, on_line, free, melts)
     furnaces = (f.model_copy(update={"melts": int(n)}) for f, n in zip(plant.furnaces, melts, strict=True))
     return plant.model_copy(update={"furnaces": tuple(furnaces)})
-
-
-def furnace_cap_kw(plant: Plant, furnace: Furnace, grid: DayGrid) -> float:
-    unit_kw = next(unit.max_kw for unit in plant.power_units if unit.name == furnace.power_unit)
-    return min(unit_kw, float(plant_cap_kw(plant, grid).max()))
-
-
-def _stated_melts(furnace: Furnace) -> int | None:
-    return furnace.melts if isinstance(furnace.recipe, str) else len(furnace.recipe)
 
 
 def _loads(plant: Plant, grid: DayGrid) -> _Loads:
@@ -75,14 +66,14 @@ def _loads(plant: Plant, grid: DayGrid) -> _Loads:
 
 
 def _share_line(
-    line: Line, cast: float, loads: _Loads, on_line: np.ndarray, free: list[int], melts: np.ndarray
+    line: Line, cast: np.ndarray, loads: _Loads, on_line: np.ndarray, free: list[int], melts: np.ndarray
 ) -> np.ndarray:
     def surplus_t(melts: np.ndarray) -> float:
-        return float(loads.tonnes[on_line] @ melts[on_line]) - cast
+        return float(loads.tonnes[on_line] @ melts[on_line] - cast.sum())
 
     def badness(melts: np.ndarray) -> tuple[float, ...]:
         end_t = line.buffer_start_t + surplus_t(melts)
-        outside_t = max(0.0, line.buffer_min_t - end_t, end_t - line.buffer_max_t)
+        outside_t = max(0.0, line.buffer_min_t - end_t, end_t + cast[-1] - line.buffer_max_t)
         overload, unevenness = loads.strain(melts)
         drift = abs(surplus_t(melts)) / loads.tonnes[free].max()
         # The buffer's level may drift by a fraction of a melt to spare a furnace that is nearly full.

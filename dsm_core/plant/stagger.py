@@ -11,8 +11,7 @@ import numpy as np
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import cast_t, day_run, may_finish_early, plant_cap_kw, steps_up
-from dsm_core.plant.pace import pace, start_windows
-from dsm_core.plant.share import furnace_cap_kw
+from dsm_core.plant.pace import furnace_cap_kw, pace, start_windows
 
 _IMPOSSIBLE = 1e4
 _SWEEPS = 4

@@ -4,6 +4,7 @@ from dsm_core.schedule.call import Call, DayAfter
 from dsm_core.schedule.check import check_schedule, check_together
 from dsm_core.schedule.cost import Costs, costs, imbalance_cost_eur
 from dsm_core.schedule.fault import Fault
+from dsm_core.schedule.impossible import impossibilities
 from dsm_core.schedule.measures import baseline_kw, buffer_t, holding_kw, melting_kw
 from dsm_core.schedule.plan_rules import check_plan
 from dsm_core.schedule.schedule import FurnacePlan, Schedule, StageRun
@@ -27,6 +28,7 @@ __all__ = [
     "furnaces_to_json",
     "holding_kw",
     "imbalance_cost_eur",
+    "impossibilities",
     "melting_kw",
     "schedule_from_json",
     "shifted_kwh",
