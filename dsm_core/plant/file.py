@@ -18,6 +18,7 @@ LARGEST_FILE_BYTES = 5_000_000
 SAMPLE_PLANTS = ("reference", "small")
 
 _SYNTAX_HINTS = (
+    ("\xa0", "replace the non-breaking space with a plain one"),
     (r"[“”„‘’]", 'use straight quotes, as in name = "F1"'),
     (r"=\s*-?\d+[,' ]\d", "write numbers with a decimal point and no separators, as in 1200.5"),
     (r"=\s*\d+:\d", 'put times in quotes, as in from = "06:00"'),
@@ -80,22 +81,31 @@ def _read(path: Path) -> bytes:
 
 def _decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
+        encoding = "utf-32"
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
+        encoding = "utf-16"
     elif b"\0" in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     else:
-        # Keys and numbers are ASCII, so a wrong code page can only misspell a name.
-        encodings = ["utf-8", "cp1252", "latin-1"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    raise InputError("The plant file is not text; it must be a TOML file like the sample plants.")
+        encoding = "utf-8"
+    if "\0" in content.decode(encoding, errors="replace"):
+        raise InputError("The plant file is not text; it must be a TOML file like the sample plants.")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        text = _western_text(content, error.start)
+    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _western_text(content: bytes, first_odd: int) -> str:
+    """Windows-1252, unless long runs of accents or pieces of UTF-8 show that this would garble names."""
+    text = content.decode("cp1252", errors="replace")
+    if "\ufffd" in text or re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", content):
+        row = content.count(b"\n", 0, first_odd) + 1
+        raise InputError(
+            f"The plant file has letters in an unknown encoding in line {row}; save it as UTF-8."
+        )
+    return text
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -16,7 +16,7 @@ LARGEST_NUMBER = 1_000_000_000
 def _no_text(value: Any) -> Any:
     # "1.000" may mean one or a thousand, so it is not guessed at.
     if isinstance(value, str | bytes | bool):
-        raise ValueError(f"must be a number without quotes or unit, such as 12.5, not {value!r:.40}")
+        raise ValueError(f"must be a number without quotes or unit, not {value!r:.40}")
     return value
 
 
