@@ -1,0 +1,1 @@
+"""What-if scenarios and studies, and the workers that run them."""

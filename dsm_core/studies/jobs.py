@@ -1,0 +1,223 @@
+"""A queue of calculations that all browser sessions share, run in warm worker processes."""
+
+import atexit
+import threading
+import time
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import joblib
+
+from dsm_core.studies.jobs_process import CANCEL, WorkerLostError, WorkerProcess, pack
+from dsm_core.workers import Progress
+
+# Each lane has workers of its own, so a quick answer never waits behind a long one.
+Lane = Literal["quick", "long", "study"]
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+
+WORKER_LOST = (
+    "The calculation was stopped from outside, perhaps for lack of memory. Your inputs are safe; try again."
+)
+_GRACE_SECONDS = {"quick": 3.0, "long": 1.0, "study": 1.0}  # to stop by itself, and so stay warm
+_NICENESS = {"quick": 0, "long": 5, "study": 10}
+_POLL_SECONDS = 0.1
+
+
+@dataclass(eq=False)
+class Job:
+    """A calculation as it stands. Only the pool writes to it."""
+
+    key: Hashable
+    lane: Lane
+    task: bytes = field(repr=False)
+    state: State = "queued"
+    doing: str = ""
+    share: float = 0.0
+    parts: tuple[Any, ...] = field(default=(), repr=False)  # what a generator has yielded so far
+    result: Any = field(default=None, repr=False)
+    error: str = ""
+    worker_pid: int | None = None
+    ended: threading.Event = field(default_factory=threading.Event, repr=False)
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("queued", "running")
+
+
+def warm_worker(progress: Progress) -> None:
+    from dsm_core.day_ahead import warm_up
+
+    warm_up()
+
+
+class JobPool:
+    def __init__(
+        self,
+        prepare: Callable[..., None] | None = warm_worker,
+        workers: Mapping[Lane, int] | None = None,
+        results_kept: int = 64,
+    ) -> None:
+        """`prepare` runs in each new worker; the first does so alone, so that code is compiled once."""
+        each = min(3, max(1, joblib.cpu_count() // 4))
+        self.ready = threading.Event()
+        self._prepare, self._results_kept = prepare, results_kept
+        self._jobs: dict[Hashable, Job] = {}  # the least recently asked for comes first
+        self._queue: list[Job] = []
+        self._wanted: dict[Hashable, Job] = {}
+        self._changed = threading.Condition()
+        self._closed = False
+        counts: Mapping[Lane, int] = workers or {"quick": each, "long": each, "study": 1}
+        lanes = [lane for lane, count in counts.items() for _ in range(count)]
+        self._threads = [
+            threading.Thread(target=self._work, args=(lane, index == 0), daemon=True)
+            for index, lane in enumerate(lanes)
+        ]
+        for thread in self._threads:
+            thread.start()
+        atexit.register(self.close)
+
+    def submit(
+        self,
+        owner: Hashable,
+        key: Hashable,
+        lane: Lane,
+        function: Callable[..., Any],
+        /,
+        *args: Any,
+        **kwargs: Any,
+    ) -> Job:
+        """Run `function(*args, **kwargs, progress=...)`, unless a job with this `key` is done or under way.
+
+        An owner wants one job at a time: the one before is cancelled if nobody else wants it.
+        What a generator yields appears in `Job.parts` at once, and its result is the tuple of all parts.
+        """
+        with self._changed:
+            job = self._jobs.get(key)
+            if job is None or job.state in ("failed", "cancelled"):
+                job = Job(key, lane, pack(function, *args, **kwargs))
+                self._queue.append(job)
+            self._jobs.pop(key, None)
+            self._jobs[key] = job
+            if self._wanted.get(owner) is not job:
+                self.release(owner)
+            if job.active:
+                self._wanted[owner] = job
+            for old in [old for old in self._jobs.values() if not old.active][: -self._results_kept]:
+                del self._jobs[old.key]
+            self._changed.notify_all()
+            return job
+
+    def release(self, owner: Hashable) -> None:
+        """Cancel the owner's job, unless another owner waits for it."""
+        with self._changed:
+            job = self._wanted.pop(owner, None)
+            if job is not None and job not in self._wanted.values():
+                self._end(job, "cancelled")
+
+    def cached(self, key: Hashable) -> Any:
+        """The result of a finished job, or None."""
+        job = self._jobs.get(key)
+        return job.result if job is not None and job.state == "done" else None
+
+    def jobs_ahead(self, job: Job) -> int:
+        """How many jobs of its lane run, or will run, before a queued one."""
+        with self._changed:
+            if job not in self._queue:
+                return 0
+            running = [other for other in self._jobs.values() if other.state == "running"]
+            return sum(other.lane == job.lane for other in running + self._queue[: self._queue.index(job)])
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for job in list(self._jobs.values()):
+                self._end(job, "cancelled")
+            self._changed.notify_all()
+        self.ready.set()
+        for thread in self._threads:
+            thread.join()
+        atexit.unregister(self.close)
+
+    def _end(self, job: Job, state: State, result: Any = None, error: str = "") -> None:
+        with self._changed:
+            if job.active:
+                job.result, job.error, job.task = result, error, b""
+                job.state = state
+                self._queue = [other for other in self._queue if other is not job]
+                self._wanted = {owner: other for owner, other in self._wanted.items() if other is not job}
+                job.ended.set()
+
+    def _work(self, lane: Lane, first: bool) -> None:
+        if not first:
+            self.ready.wait()
+        worker = None
+        while not self._closed:
+            if lane == "study":  # rarely used, so its process starts with its first job
+                self._wait_for(lane)
+            if (worker is None or not worker.alive) and not self._closed:
+                worker = self._start(lane)
+                self.ready.set()
+            self._wait_for(lane)
+            if worker is not None and not worker.alive and worker.started_well:
+                continue  # it was killed while idle, which no job need suffer from
+            if job := self._take(lane):
+                self._run(worker, job)
+        if worker is not None:
+            worker.kill()
+
+    def _start(self, lane: Lane) -> WorkerProcess | None:
+        try:
+            worker = WorkerProcess(_NICENESS[lane])
+        except OSError:
+            return None
+        if self._prepare is not None:
+            # If preparing fails, the first job meets the same fault and reports it.
+            self._run(worker, Job(None, lane, pack(self._prepare)))
+        worker.started_well = worker.alive
+        return worker
+
+    def _wait_for(self, lane: Lane) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._closed or any(job.lane == lane for job in self._queue))
+
+    def _take(self, lane: Lane) -> Job | None:
+        with self._changed:
+            job = next((job for job in self._queue if job.lane == lane), None)
+            if job is not None:
+                self._queue.remove(job)
+                job.state = "running"
+            return job
+
+    def _run(self, worker: WorkerProcess | None, job: Job) -> None:
+        if worker is None:
+            self._end(job, "failed", error="No process could be started for the calculation. Try again.")
+            return
+        try:
+            self._follow(worker, job)
+        except WorkerLostError:
+            worker.kill()
+            self._end(job, "failed", error=WORKER_LOST)
+
+    def _follow(self, worker: WorkerProcess, job: Job) -> None:
+        if not (task := job.task):  # cancelled a moment ago
+            return
+        job.worker_pid = worker.pid
+        worker.send(task)
+        while job.active and not self._closed:
+            kind, value = worker.receive(_POLL_SECONDS) or ("", None)
+            if kind == "progress":
+                job.doing, job.share = value[0], min(1.0, max(0.0, value[1]))
+            elif kind == "part":
+                job.parts += (value,)
+            elif kind == "failed":
+                return self._end(job, "failed", error=value)
+            elif kind:
+                return self._end(job, "done", job.parts if kind == "all parts" else value)
+        worker.send(CANCEL)
+        deadline = time.monotonic() + _GRACE_SECONDS[job.lane]
+        while time.monotonic() < deadline and not self._closed:
+            message = worker.receive(_POLL_SECONDS)
+            if message and message[0] not in ("progress", "part"):
+                return
+        worker.kill()
