@@ -1,0 +1,53 @@
+"""Several scenarios on one clock."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dsm_core.charts.panels import Panels, clock_labels
+from dsm_core.charts.schedule import PRICE_TITLE, bought_mw, buffers_t
+from dsm_core.charts.style import message_figure, nth_line, text
+from dsm_core.clock import DayGrid
+from dsm_core.day_ahead import DayAheadResult
+
+
+def shared_clock(grids: Iterable[DayGrid], titles: list[str], height: int) -> tuple[Panels, DayGrid]:
+    """Panels on the longest day, in steps that every day's steps are a multiple of."""
+    grids = list(grids)
+    longest = max(grids, key=lambda grid: grid.steps * grid.step_minutes)
+    shared = replace(longest, step_minutes=math.gcd(*(grid.step_minutes for grid in grids)))
+    panels = Panels(shared, titles, height)
+    if len({(grid.date, grid.timezone) for grid in grids}) > 1:
+        panels.figure.update_xaxes(title_text="Time of day; the scenarios are on different days or clocks")
+    return panels, shared
+
+
+def on_shared_clock(values: np.ndarray, grid: DayGrid, shared: DayGrid) -> np.ndarray:
+    """By wall clock, with a gap in an hour that this day does not have."""
+    fine = replace(grid, step_minutes=shared.step_minutes)
+    held = np.repeat(values, grid.step_minutes // shared.step_minutes)
+    by_label = dict(zip(clock_labels(fine), held, strict=False))
+    return np.array([by_label.get(label, np.nan) for label in clock_labels(shared)[:-1]])
+
+
+def compare_chart(days: Mapping[str, DayAheadResult]) -> go.Figure:
+    """Price, power bought and buffer level of each named result."""
+    if not days:
+        return message_figure("None of these scenarios has a schedule yet.")
+    titles = [PRICE_TITLE, "Power bought<br>MW", "All buffers<br>t"]
+    panels, shared = shared_clock((day.grid for day in days.values()), titles, 620)
+    for index, (name, day) in enumerate(days.items()):
+        series = (
+            (day.price_eur_mwh, "EUR/MWh"),
+            (bought_mw(day.plant, day.schedule), "MW"),
+            (buffers_t(day.plant, day.schedule), "t"),
+        )
+        for panel, (values, unit) in enumerate(series):
+            look = nth_line(index) | {"width": 1.6}
+            group = {"legendgroup": str(index), "showlegend": panel == 0}
+            panels.steps(panel, text(name), on_shared_clock(values, day.grid, shared), unit, look, **group)
+    panels.from_zero(1, 2)
+    return panels.figure
