@@ -1,0 +1,35 @@
+"""How much reserve a plant can sell, and what it does when called."""
+
+from dsm_core.reserve.aggregation import Aggregation, Turn, aggregate
+from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer, Limiter
+from dsm_core.reserve.bids import LIMITER_WORDS, BlockBid, make_bids
+from dsm_core.reserve.blocks import Blocks
+from dsm_core.reserve.imbalance import Imbalance
+from dsm_core.reserve.market import MARKETS, Market, market_preset, read_market
+from dsm_core.reserve.result import ReserveResult
+from dsm_core.reserve.settings import Readiness, ReserveSettings, block_rewards
+from dsm_core.schedule import DayAfter
+
+__all__ = [
+    "LIMITER_WORDS",
+    "MARKETS",
+    "Aggregation",
+    "Answers",
+    "BlockBid",
+    "Blocks",
+    "Contingency",
+    "DayAfter",
+    "Imbalance",
+    "IntervalAnswer",
+    "Limiter",
+    "Market",
+    "Readiness",
+    "ReserveResult",
+    "ReserveSettings",
+    "Turn",
+    "aggregate",
+    "block_rewards",
+    "make_bids",
+    "market_preset",
+    "read_market",
+]

@@ -1,0 +1,120 @@
+"""The rules of a reserve product, and the files that hold them."""
+
+import codecs
+import math
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+import tomli_w
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.errors import InputError
+from dsm_core.plant.problems import quoted, suggestion
+from dsm_core.reserve.blocks import Blocks, cut_day
+from dsm_core.reserve.validated import Validated
+
+FORMAT = 1
+LARGEST_FILE_BYTES = 100_000
+NOISE_MW = 5e-7  # a solver's 2.9999999 MW is 3
+
+
+class Market(Validated):
+    subject: ClassVar[str] = "Market"
+
+    name: str = "custom"
+    title: str = ""
+    block_hours: float = Field(gt=0, le=24)
+    min_mw: float = Field(default=0, ge=0, le=10_000)
+    step_mw: float = Field(default=0.1, ge=0.001, le=10_000)
+    max_mw: float | None = Field(default=None, gt=0, le=1_000_000)
+    sustain_minutes: float = Field(default=15, gt=0, le=MINUTES_PER_DAY)
+    basis: Literal["interval", "step"] = "interval"
+    pricing: Literal["marginal", "pay-as-bid"] = "marginal"
+    gate_closure: str = ""  # on the day before
+    note: str = ""
+    historical: bool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        minutes = self.block_minutes
+        if not minutes or abs(minutes - self.block_hours * 60) > 1e-3 or MINUTES_PER_DAY % minutes:
+            raise InputError(
+                f"Blocks of {self.block_hours:g} hours do not divide the day; "
+                "use 0.25, 0.5, 1, 2, 3, 4, 6, 8, 12 or 24."
+            )
+        if self.max_mw is not None and not self.biddable_mw(self.max_mw):
+            raise InputError(
+                f"No bid in steps of {self.step_mw:g} MW lies between min_mw {self.min_mw:g} and "
+                f"max_mw {self.max_mw:g}; raise max_mw."
+            )
+        return self
+
+    @property
+    def block_minutes(self) -> int:
+        return round(self.block_hours * 60)
+
+    def blocks(self, grid: DayGrid, baseline_minutes: int) -> Blocks:
+        # A call may come at the very end of an interval, and then reaches into one more.
+        call_intervals = math.ceil(self.sustain_minutes / baseline_minutes - 1e-9) + 1
+        return cut_day(grid, baseline_minutes, self.block_minutes, call_intervals, self.basis)
+
+    def biddable_mw(self, capacity_mw: ArrayLike) -> np.ndarray:
+        """Capped at the maximum, rounded down to the step, and 0 under the minimum."""
+        capped_mw = np.clip(np.asarray(capacity_mw, dtype=float), 0, self.max_mw)
+        mw = (np.floor((capped_mw + NOISE_MW) / self.step_mw) * self.step_mw).round(9)
+        return np.where(mw >= self.min_mw, mw, 0.0)
+
+    def to_toml(self) -> str:
+        """The text of a market file."""
+        return tomli_w.dumps({"format": FORMAT} | self.model_dump(exclude_none=True))
+
+
+def read_market(source: str | Path | bytes) -> Market:
+    """Read a file, or its content, that describes one market."""
+    markets = _markets_in(_read_table(source))
+    if len(markets) != 1:
+        raise InputError(f"The market file describes {len(markets)} markets; keep exactly one.")
+    return markets[0]
+
+
+def _read_table(source: str | Path | bytes) -> dict[str, Any]:
+    try:
+        if not isinstance(source, bytes):
+            with Path(source).open("rb") as file:
+                source = file.read(LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"The market file {source!s} cannot be read: {error.strerror}.") from None
+    if len(source) > LARGEST_FILE_BYTES:
+        raise InputError(f"The market file is over the limit of {LARGEST_FILE_BYTES // 1000} kB.")
+    try:
+        text = source.decode("utf-16" if source[:2] in (codecs.BOM_LE, codecs.BOM_BE) else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = source.decode("cp1252", "replace")  # a wrong code page can only misspell a title or note
+    try:
+        return tomllib.loads("\n".join(text.splitlines()))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The market file is not valid TOML: {error}.") from None
+
+
+def _markets_in(data: dict[str, Any]) -> list[Market]:
+    if (version := data.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"The market file has format {version!r:.20} and this version reads {FORMAT}.")
+    listed = set(data) == {"markets"} and isinstance(data["markets"], list)
+    return [Market.from_json(table) for table in (data["markets"] if listed else [data])]
+
+
+_PRESETS = tomllib.loads(Path(__file__).with_name("markets.toml").read_text(encoding="utf-8"))
+MARKETS: Mapping[str, Market] = MappingProxyType({market.name: market for market in _markets_in(_PRESETS)})
+
+
+def market_preset(name: str) -> Market:
+    if (market := MARKETS.get(name.strip().lower())) is None:
+        hint = suggestion(name, MARKETS)
+        raise InputError(f"There is no market {quoted(name)}; {hint}" + "." * (hint[-1] != "?"))
+    return market
