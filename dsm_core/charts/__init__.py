@@ -4,17 +4,29 @@ from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.furnaces import corridor_chart, corridor_furnaces, energy_profiles_chart, gantt_chart
 from dsm_core.charts.plant import plant_diagram
 from dsm_core.charts.prices import day_prices_chart, price_range_chart
+from dsm_core.charts.reserve import (
+    capacity_chart,
+    compare_bids_chart,
+    min_price_chart,
+    plan_chart,
+    solve_time_chart,
+)
 from dsm_core.charts.schedule import overview_chart, schedule_chart
 
 __all__ = [
+    "capacity_chart",
+    "compare_bids_chart",
     "compare_chart",
     "corridor_chart",
     "corridor_furnaces",
     "day_prices_chart",
     "energy_profiles_chart",
     "gantt_chart",
+    "min_price_chart",
     "overview_chart",
+    "plan_chart",
     "plant_diagram",
     "price_range_chart",
     "schedule_chart",
+    "solve_time_chart",
 ]

@@ -37,7 +37,7 @@ def compare_chart(days: Mapping[str, DayAheadResult]) -> go.Figure:
     """Price, power bought and buffer level of each named result."""
     if not days:
         return message_figure("None of these scenarios has a schedule yet.")
-    titles = [PRICE_TITLE, "Power bought<br>MW", "All buffers<br>t"]
+    titles = [PRICE_TITLE, "Power bought<br>MW", "All buffers, t"]
     panels, shared = shared_clock((day.grid for day in days.values()), titles, 620)
     for index, (name, day) in enumerate(days.items()):
         series = (

@@ -18,7 +18,7 @@ from dsm_core.schedule import Schedule, StageRun
 from dsm_core.schedule.measures import line_named
 
 _STAGE_COLOURS = {
-    "time": ("#b4b9c0", "#70767f"),
+    "time": (style.see_through(GREY, 0.3), "#70767f"),
     "energy": (style.SKY, BLUE, "#5b4fc4", style.PURPLE),
     "tap": (OCHRE, style.RED, "#e8cf4a"),
 }

@@ -52,7 +52,7 @@ def overview_chart(day: DayAheadResult) -> go.Figure:
 def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
     """Price, melting power and buffer level, for one line or the whole plant."""
     plant = day.plant
-    buffer_title = "Buffer<br>t" if line or len(plant.lines) == 1 else "All buffers<br>t"
+    buffer_title = "Buffer, t" if line or len(plant.lines) == 1 else "All buffers, t"
     panels = Panels(day.grid, [PRICE_TITLE, "Melting power<br>MW", buffer_title], 620, [1, 2, 1.3])
     panels.steps(0, "Price", day.price_eur_mwh, "EUR/MWh", PRICE_LINE)
     for name, schedule, look in (

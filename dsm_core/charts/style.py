@@ -45,6 +45,7 @@ def axis(title: str | None = None, **more: Any) -> dict[str, Any]:
         "gridcolor": GRID,
         "zerolinecolor": GRID,
         "automargin": True,
+        "ticklabelstandoff": 4,
         "exponentformat": "none",
         "separatethousands": True,
     } | more

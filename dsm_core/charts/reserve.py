@@ -1,0 +1,175 @@
+"""Reserve: capacity and bids, their price, and the plan behind each interval."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from dsm_core.charts import style
+from dsm_core.charts.compare import on_shared_clock, shared_clock
+from dsm_core.charts.panels import Panels
+from dsm_core.charts.schedule import add_buffer_limits, per_step
+from dsm_core.charts.style import BLUE, GREEN, GREY, RED, axis, new_figure, nth_line, see_through, text
+from dsm_core.errors import InputError
+from dsm_core.reserve import BlockBid, ReserveResult
+from dsm_core.schedule import buffer_t, melting_kw
+from dsm_core.schedule.measures import line_named
+
+REWARD_TITLE = "Reward, EUR/MW per hour"
+MIN_PRICE_TITLE = "Minimum price, EUR/MW per hour"
+
+
+class _Offer(NamedTuple):
+    mw: float
+    why_none: str | None
+
+
+def _by_interval(reserve: ReserveResult, values: ArrayLike) -> np.ndarray:
+    return per_step(reserve.day.plant, reserve.day.grid.steps, np.asarray(values))
+
+
+def _by_block(reserve: ReserveResult, values: ArrayLike) -> np.ndarray:
+    return _by_interval(reserve, np.asarray(values)[reserve.blocks.block_of_interval])
+
+
+def _offers(bids: Sequence[BlockBid], line: str | None) -> list[_Offer]:
+    """The plant's bids, or the least that one line can shed in each block."""
+    return [_Offer(bid.mw if line is None else bid.line_mw[line], bid.why_no_bid) for bid in bids]
+
+
+def capacity_chart(reserve: ReserveResult, line: str | None = None) -> go.Figure:
+    """Baseline, capacity by interval and bids by block. A block without a bid is grey; hover says why."""
+    plant, blocks = reserve.day.plant, reserve.blocks
+    lines = list(reserve.answers) if line is None else [line_named(plant, line).name]
+    bid_name = "Bid" if line is None else "Least in the block"
+    panels = Panels(reserve.day.grid, ["Power, MW", f"{bid_name}, MW"], 520, [3, 2])
+
+    def total_mw(by_line: Mapping[str, np.ndarray]) -> np.ndarray:
+        return _by_interval(reserve, sum(by_line[name] for name in lines)) / 1000
+
+    panels.steps(0, "Baseline", total_mw(reserve.baseline_kw), "MW", {"color": GREEN, "dash": "dash"})
+    daf = reserve.settings.day_after is not None
+    suffix, filled = " with DAF" * daf, {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
+    offers = _offers(reserve.bids, line)
+    panels.steps(0, f"Capacity{suffix}", total_mw(reserve.capacity_kw), "MW", {"color": BLUE})
+    bid_mw = _by_block(reserve, [offer.mw for offer in offers])
+    panels.steps(1, bid_name + suffix, bid_mw, "MW", {"color": BLUE, "width": 2.5}, **filled)
+    if daf:
+        look = {"color": RED, "dash": "dot"}
+        panels.steps(0, "Capacity without DAF", total_mw(reserve.capacity_without_daf_kw), "MW", look)
+        plain_mw = _by_block(reserve, [offer.mw for offer in _offers(reserve.bids_without_daf, line)])
+        panels.steps(1, f"{bid_name} without DAF", plain_mw, "MW", look | {"width": 2.5})
+    panels.figure.update_layout(yaxis2_range=[0, 1.15 * max(0.1, bid_mw.max())], yaxis_rangemode="tozero")
+    for block, offer in enumerate(offers):
+        if offer.why_none:
+            panels.shade(blocks.step_of(blocks.start[block]), blocks.step_of(blocks.end[block]))
+    _add_reasons(panels, _by_block(reserve, [_wrapped(offer.why_none) for offer in offers]).tolist())
+    return panels.figure
+
+
+def _wrapped(reason: str | None) -> str:
+    return "<br>".join(text(part) for part in textwrap.wrap(reason or "", 50))
+
+
+def _add_reasons(panels: Panels, by_step: list[str]) -> None:
+    if not any(by_step):
+        return
+    # Markers that can't be seen, in every step: the shared hover would else borrow a neighbour's reason.
+    hover = [f"No bid. {reason}" if reason else "The plant bids in this block." for reason in by_step]
+    hidden = {"mode": "markers", "marker": {"opacity": 0}, "showlegend": False}
+    shown = {"text": [*hover, hover[-1]], "hovertemplate": "%{text}<extra></extra>"}
+    panels.steps(1, "Reason", np.zeros(len(by_step)), "", {}, **hidden, **shown)
+    style.legend_patch(panels.figure, "No bid")
+
+
+def min_price_chart(reserves: ReserveResult | Sequence[ReserveResult]) -> go.Figure:
+    """Each block's minimum price with and without DAF, against the reward: of one result or of several."""
+    reserves = [reserves] if isinstance(reserves, ReserveResult) else list(reserves)
+    if len(reserves) != 1:
+        return _min_price_by_reward(reserves)
+    reserve = reserves[0]
+    panels = Panels(reserve.day.grid, ["EUR/MW per hour"], 320)
+    rewards = _by_block(reserve, [bid.reward_eur_mw_h for bid in reserve.bids])
+    panels.steps(0, "Reward", rewards, "EUR/MW per hour", {"color": GREEN, "dash": "dash", "width": 2})
+    for name, bids, look in _with_and_without_daf(reserve):
+        prices = _by_block(reserve, [bid.min_price_eur_mw_h if bid.mw else np.nan for bid in bids])
+        panels.steps(0, f"Minimum price{name}", prices, "EUR/MW per hour", look)
+    panels.from_zero(0)
+    return panels.figure
+
+
+def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[BlockBid, ...], dict]]:
+    plain = {"color": RED, "dash": "dot", "width": 2.5}
+    if reserve.settings.day_after is None:
+        return [(" without DAF", reserve.bids, plain)]
+    return [
+        (" with DAF", reserve.bids, {"color": BLUE, "width": 2.5}),
+        (" without DAF", reserve.bids_without_daf, plain),
+    ]
+
+
+def _min_price_by_reward(reserves: Sequence[ReserveResult]) -> go.Figure:
+    figure = new_figure(xaxis=axis(REWARD_TITLE), yaxis=axis(MIN_PRICE_TITLE, rangemode="tozero"))
+    points: dict[str, list[tuple[float, float]]] = {}
+    looks = {}
+    for reserve in reserves:
+        reward = float(np.mean([bid.reward_eur_mw_h for bid in reserve.bids]))
+        for name, bids, look in _with_and_without_daf(reserve):
+            looks[name] = look
+            dearest = max((bid.min_price_eur_mw_h for bid in bids if bid.mw), default=np.nan)
+            points.setdefault(name, []).append((reward, dearest))
+    for name, found in points.items():
+        rewards, prices = zip(*sorted(found), strict=True)
+        figure.add_scatter(x=rewards, y=prices, name=f"Dearest block{name}", line=looks[name])
+    return figure.update_traces(mode="lines+markers", hovertemplate="%{y:,.2f} EUR/MW per hour")
+
+
+def solve_time_chart(reserve: ReserveResult) -> go.Figure:
+    """The time that each line's problem took, by the interval of the call."""
+    panels = Panels(reserve.day.grid, ["Solve time, ms"], 280)
+    for index, (line, answers) in enumerate(reserve.answers.items()):
+        milliseconds = _by_interval(reserve, [1000 * answer.solve_seconds for answer in answers])
+        panels.steps(0, f"Line {text(line)}", milliseconds, "ms", nth_line(index) | {"width": 1.5})
+    panels.from_zero(0)
+    return panels.figure.update_layout(showlegend=True)
+
+
+def plan_chart(reserve: ReserveResult, line: str, interval: int) -> go.Figure:
+    """A line's contingency plan for a call in one baseline interval, against its schedule."""
+    day, answers = reserve.day, reserve.answers[line_named(reserve.day.plant, line).name]
+    if not 0 <= interval < len(answers):
+        raise InputError(f"There is no interval {interval}; choose one from 0 to {len(answers) - 1}.")
+    if (plan := answers[interval].plan) is None:
+        clock = reserve.blocks.clock(interval)
+        return style.message_figure(f"Line {text(line)} can shed nothing at {clock}, so it has no plan.")
+    panels = Panels(day.grid, ["Melting power, MW", "Buffer, t"], 460, [3, 2])
+    for name, schedule, look in (
+        ("Schedule", day.schedule, {"color": BLUE}),
+        ("Contingency plan", plan.furnaces, {"color": RED, "dash": "3px,2px"}),
+    ):
+        panels.steps(0, name, melting_kw(day.plant, schedule, line) / 1000, "MW", look)
+        panels.steps(1, name, buffer_t(day.plant, schedule, line), "t", look)
+    add_buffer_limits(panels, 1, day, line)
+    panels.from_zero(0, 1)
+    panels.shade(plan.call.start, plan.call.end, see_through(GREY, 0.3))
+    called = f"Call: {plan.capacity_kw / 1000:,.2f} MW less from {day.grid.label(plan.call.start)}"
+    style.legend_patch(panels.figure, called, see_through(GREY, 0.3))
+    return panels.figure
+
+
+def compare_bids_chart(reserves: Mapping[str, ReserveResult]) -> go.Figure:
+    """Capacity and bids of each named result."""
+    if not reserves:
+        return style.message_figure("None of these scenarios has reserve bids yet.")
+    panels, shared = shared_clock((r.day.grid for r in reserves.values()), ["Capacity, MW", "Bid, MW"], 460)
+    for index, (name, reserve) in enumerate(reserves.items()):
+        capacity_mw = _by_interval(reserve, sum(reserve.capacity_kw.values())) / 1000
+        for panel, mw in enumerate((capacity_mw, _by_block(reserve, [bid.mw for bid in reserve.bids]))):
+            group = {"legendgroup": str(index), "showlegend": panel == 0}
+            values = on_shared_clock(mw, reserve.day.grid, shared)
+            panels.steps(panel, text(name), values, "MW", nth_line(index), **group)
+    panels.from_zero(0, 1)
+    return panels.figure

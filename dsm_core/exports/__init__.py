@@ -1,0 +1,29 @@
+"""Results as headline figures, tidy tables, CSV, a workbook and a report."""
+
+from dsm_core.exports.bundle import day_tables, html_report, workbook
+from dsm_core.exports.files import file_name, to_csv, to_workbook
+from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.exports.headings import labelled
+from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
+from dsm_core.exports.summary import KeyFigure, Summary, summarise
+from dsm_core.exports.tables import energy_to_buy, melt_plan, power_steps
+
+__all__ = [
+    "GLOSSARY",
+    "KeyFigure",
+    "Summary",
+    "bid_table",
+    "capacity_table",
+    "contingency_plans",
+    "day_tables",
+    "energy_to_buy",
+    "file_name",
+    "html_report",
+    "labelled",
+    "melt_plan",
+    "power_steps",
+    "summarise",
+    "to_csv",
+    "to_workbook",
+    "workbook",
+]

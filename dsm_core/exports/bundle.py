@@ -1,0 +1,65 @@
+"""Everything about a day at once: its tables, its workbook and its report."""
+
+import pandas as pd
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.exports import day_sections
+from dsm_core.exports.files import to_workbook
+from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.exports.page import html_page
+from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
+from dsm_core.exports.summary import schedule_to_run, summarise
+from dsm_core.exports.tables import energy_to_buy, melt_plan, power_steps
+from dsm_core.reserve import ReserveResult
+from dsm_core.studies.contracts import Contracts
+
+
+def day_tables(day: DayAheadResult, reserve: ReserveResult | None = None) -> dict[str, pd.DataFrame]:
+    """Each table by its title. With `reserve` they hold the schedule that the bids rest on."""
+    day = schedule_to_run(day, reserve)
+    tables = {
+        "Melt plan": melt_plan(day),
+        "Energy to buy": energy_to_buy(day),
+        "Power steps": power_steps(day),
+    }
+    if reserve is not None:
+        tables["Bids"] = bid_table(reserve)
+        tables["Capacity"] = capacity_table(reserve)
+        tables["Contingency plans"] = contingency_plans(reserve)
+    return tables
+
+
+def workbook(
+    day: DayAheadResult,
+    reserve: ReserveResult | None = None,
+    *,
+    name: str = "",
+    contracts: Contracts | None = None,
+) -> bytes:
+    """An xlsx file with the summary, every table of `day_tables`, and notes."""
+    summary = summarise(day, reserve, contracts)
+    notes = [("Scenario", name)] if name else []
+    notes += [("Plant", day.plant.name), ("Day", _day_and_clock(day)), ("Result", summary.sentence)]
+    notes += [*(("Note", caveat) for caveat in summary.caveats), *GLOSSARY.items()]
+    about = pd.DataFrame(notes, columns=["subject", "text"])
+    return to_workbook({"Summary": summary.table()} | day_tables(day, reserve) | {"Notes": about})
+
+
+def html_report(
+    day: DayAheadResult,
+    reserve: ReserveResult | None = None,
+    *,
+    name: str = "",
+    contracts: Contracts | None = None,
+) -> str:
+    """One page for management that opens offline and prints on A4. Save it as UTF-8."""
+    summary, to_run = summarise(day, reserve, contracts), schedule_to_run(day, reserve)
+    sections = [day_sections.result_section(to_run, summary), day_sections.schedule_section(to_run, summary)]
+    if reserve is not None:
+        sections.append(day_sections.reserve_section(reserve))
+    sections.append(day_sections.plant_section(day))
+    return html_page(name or "Melt schedule", f"{day.plant.name}, {_day_and_clock(day)}", sections)
+
+
+def _day_and_clock(day: DayAheadResult) -> str:
+    return f"{day.grid.date:%A} {day.grid.date.day} {day.grid.date:%B %Y} ({day.grid.timezone})"

@@ -1,0 +1,79 @@
+"""What the report says about one day."""
+
+import pandas as pd
+
+from dsm_core import charts
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.exports.page import Chart, Figures, Notes, Section
+from dsm_core.exports.reserve_tables import bid_table
+from dsm_core.exports.summary import KeyFigure, Summary, euros
+from dsm_core.reserve import ReserveResult
+from dsm_core.schedule import costs
+
+_HEADLINES = ("saving", "reserve", "yearly", "peak", "efr", "mean_price", "flat", "time_of_use")
+
+
+def result_section(day: DayAheadResult, summary: Summary) -> Section:
+    caption = "The day's price, and the power that the plant buys with and without regard to it."
+    figures = Figures([summary.figures[key] for key in _HEADLINES])
+    chart = Chart(charts.overview_chart(day), caption)
+    return Section("Result", [summary.sentence, figures, chart, Notes(summary.caveats)])
+
+
+def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
+    words = "An independent check has found that the schedule keeps every rule of the plant."
+    if (gap_eur := summary.figures["gap"].value) is not None:
+        words += f" No schedule can cost more than {euros(gap_eur)} less than the cheapest one found."
+    return Section(
+        "Schedule",
+        [
+            words,
+            _by_line(day),
+            Chart(
+                charts.schedule_chart(day), "Metal in the buffer lets the furnaces wait for cheaper hours."
+            ),
+            Chart(charts.gantt_chart(day), "Each furnace's stages."),
+        ],
+    )
+
+
+def _by_line(day: DayAheadResult) -> pd.DataFrame:
+    rows = []
+    for line in day.plant.lines:
+        run, mct = (costs(day.plant, each, day.price_eur_mwh, line.name) for each in (day.schedule, day.mct))
+        rows.append(
+            {
+                "line": line.name,
+                "tapped_t": run.tonnes,
+                "energy_mwh": run.energy_mwh,
+                "cost_eur": run.cost_eur,
+                "mct_cost_eur": mct.cost_eur,
+                "efr_eur_mwh": run.efr_eur_mwh,
+                "peak_mw": run.peak_kw / 1000,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def reserve_section(reserve: ReserveResult) -> Section:
+    settings, market = reserve.settings, reserve.settings.market
+    words = (
+        f"Market: {market.title or market.name}, in blocks of {market.block_hours:g} h. The chance of a call is "
+        f"taken as {settings.call_probability:.1%} an hour. Each bid rests on checked contingency plans, and "
+        "holds only if the plant runs the schedule in this report."
+    )
+    figures = [
+        KeyFigure("Revenue", reserve.revenue_eur, "EUR", "if every bid is accepted", ""),
+        KeyFigure("Call cost", reserve.call_cost_eur, "EUR", "expected", ""),
+        KeyFigure("Cost of readiness", reserve.readiness_cost_eur, "EUR", "extra energy cost", ""),
+        KeyFigure("Net gain", reserve.net_gain_eur, "EUR", "on top of the saving", ""),
+    ]
+    chart = Chart(
+        charts.capacity_chart(reserve), "What the plant can shed, and the bids that follow from it."
+    )
+    shown = ["block", "bid_mw", "bid_without_daf_mw", "min_price_eur_mw_h", "revenue_eur", "why_no_bid"]
+    return Section("Reserve", [words, Figures(figures), chart, bid_table(reserve)[shown]])
+
+
+def plant_section(day: DayAheadResult) -> Section:
+    return Section("Plant", [Chart(charts.plant_diagram(day.plant), day.plant.name)])

@@ -1,0 +1,76 @@
+"""Tables as CSV and as a workbook. A name such as =1+1 stays text in both."""
+
+import datetime as dt
+import io
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from dsm_core.exports.headings import decimals, heading
+
+FORMAT = 1
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
+
+
+def file_name(name: str, ending: str) -> str:
+    """A name that is safe in any folder on any system: file_name("../x", "csv") is "x.csv"."""
+    stem = re.sub(r"\W+", "-", name)[:60].strip("-") or "foundry-dsm"
+    return f"{stem}{'-file' * bool(_WINDOWS_DEVICES.fullmatch(stem))}.{ending}"
+
+
+def to_csv(table: pd.DataFrame, decimal_comma: bool = False) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
+    floats = table.select_dtypes("float").columns
+    safe = table.map(_no_formula).assign(**{name: table[name].round(6) + 0.0 for name in floats})
+    marks = {"sep": ";", "decimal": ","} if decimal_comma else {}
+    safe = safe.rename(columns=_no_formula)
+    return safe.to_csv(index=False, lineterminator="\r\n", **marks).encode("utf-8-sig")
+
+
+def _no_formula(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    # A spreadsheet set to the other separator starts a new cell after it.
+    cell = re.sub(r"([;,]\s*)(?=[=@]|[+\-]\D)", r"\1'", cell)
+    return f"'{cell}" if _FORMULA_START.match(cell) else cell
+
+
+def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each table, with headings in words, filters and print settings."""
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+        book.set_custom_property("Foundry DSM format", FORMAT)
+        for name, table in sheets.items():
+            _write_sheet(book, name, table)
+    return output.getvalue()
+
+
+def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
+    sheet = book.add_worksheet(name)
+    head = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e8eef5"})
+    day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+    for column, (key, values) in enumerate(table.items()):
+        cells = values.tolist()
+        number = book.add_format({"num_format": f"#,##0.{'0' * decimals(key)}".rstrip("."), "valign": "top"})
+        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        words = book.add_format({"text_wrap": longest > 70, "valign": "top"})
+        sheet.set_column(column, column, min(max(longest + 2, 14), 72))
+        sheet.write_string(0, column, heading(key), head)
+        for row, cell in enumerate(cells, 1):
+            if isinstance(cell, str):
+                sheet.write_string(row, column, cell, words)
+            elif isinstance(cell, dt.date):
+                sheet.write_datetime(row, column, cell, day)
+            elif isinstance(cell, int) or (isinstance(cell, float) and math.isfinite(cell)):
+                sheet.write(row, column, cell, number if isinstance(cell, float) else words)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), max(0, table.shape[1] - 1))
+    sheet.set_landscape()
+    sheet.set_paper(9)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)

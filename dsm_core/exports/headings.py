@@ -1,0 +1,47 @@
+"""Column names as people read them: `mct_cost_eur` is "MCT cost, EUR"."""
+
+import pandas as pd
+
+# Longer endings first, so that they win.
+_UNITS = {
+    "eur_mw_year": "EUR/MW a year",
+    "eur_mw_h": "EUR/MW per hour",
+    "eur_mwh": "EUR/MWh",
+    "seconds": "s",
+    "percent": "%",
+    "eur": "EUR",
+    "mwh": "MWh",
+    "kwh": "kWh",
+    "mw": "MW",
+    "kw": "kW",
+    "t": "t",
+}
+_WORDS = {"mct": "MCT", "efr": "EFR", "daf": "DAF", "tou": "time-of-use", "min": "minimum"}
+
+
+def heading(column: str) -> str:
+    """Whatever follows a space in the column's name is a user's name, and stays as it is."""
+    key, _, name = str(column).partition(" ")
+    ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
+    words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
+    words = words[:1].upper() + words[1:] + (f" {name}" if name else "")
+    return f"{words}, {_UNITS[ending]}" if ending else words
+
+
+def decimals(column: str) -> int:
+    """How many are worth showing."""
+    key = str(column).partition(" ")[0]
+    return 0 if key.endswith(("_kw", "_kwh")) else 3 if key.endswith("_mwh") and "eur" not in key else 2
+
+
+def labelled(table: pd.DataFrame) -> pd.DataFrame:
+    """The table to show to a reader: headings in words, and numbers rounded."""
+    floats = table.select_dtypes("float").columns
+    return table.round({column: decimals(column) for column in floats}).rename(columns=heading)
+
+
+def cell_text(column: str, cell: object) -> str:
+    if pd.isna(cell):
+        return "–"
+    places = decimals(column)
+    return f"{round(cell, places) + 0:,.{places}f}" if isinstance(cell, float) else str(cell)

@@ -1,0 +1,84 @@
+"""Sections as one HTML page that needs no network."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.exports.headings import cell_text, heading
+from dsm_core.exports.summary import KeyFigure
+
+FORMAT = 1
+WIDTH_PX = 700  # A4 or Letter less the margins
+_TALLEST_PX = 880
+
+
+class Figures(NamedTuple):
+    figures: Sequence[KeyFigure]
+
+
+class Notes(NamedTuple):
+    notes: Sequence[str]
+
+
+class Chart(NamedTuple):
+    figure: go.Figure
+    caption: str
+
+
+Part = str | Figures | Notes | Chart | pd.DataFrame
+
+
+class Section(NamedTuple):
+    title: str
+    parts: Sequence[Part]
+
+
+def html_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+    numbers = count()
+
+    def drawn(figure: go.Figure) -> str:
+        height = min(figure.layout.height, _TALLEST_PX)
+        figure.update_layout(width=WIDTH_PX, height=height, font={"family": "Arial, sans-serif", "size": 11})
+        return figure.to_html(
+            full_html=False,
+            include_plotlyjs=False,
+            div_id=f"chart-{next(numbers)}",
+            config={"displayModeBar": False},
+        )
+
+    jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    jinja.filters |= {"drawn": drawn, "columns": _columns}
+    jinja.tests |= {kind.__name__: partial(_is_a, kind) for kind in (Figures, Notes, Chart)}
+    template = jinja.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
+    return template.render(
+        title=title,
+        subtitle=subtitle,
+        sections=sections,
+        glossary=GLOSSARY,
+        format=FORMAT,
+        width=WIDTH_PX,
+        plotly_js=get_plotlyjs(),
+    )
+
+
+def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {
+            "heading": heading(key),
+            "kind": "number" if values.dtype.kind in "if" else "words",
+            "cells": [cell_text(key, cell) for cell in values.tolist()],
+        }
+        for key, values in table.items()
+    ]
+
+
+def _is_a(kind: type, part: Part) -> bool:
+    return isinstance(part, kind)

@@ -1,0 +1,92 @@
+"""A day-ahead result as tidy tables. `from` and `to` are the plant's clock; `start` adds the UTC offset."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+from dsm_core.clock import DayGrid
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.plant import Plant
+from dsm_core.plant.on_grid import day_run
+from dsm_core.schedule import Schedule, buffer_t, holding_kw, melting_kw
+from dsm_core.schedule.measures import interval_means
+
+STAGE_COLUMNS = ["line", "furnace", "melt", "stage", "from", "to", "minutes", "energy_kwh", "highest_kw"]
+STAGE_COLUMNS += ["tapped_t", "start"]
+
+
+@lru_cache(maxsize=4)
+def _clock(grid: DayGrid) -> list[tuple[str, str]]:
+    return [(grid.time(step).isoformat(), grid.label(step)) for step in range(grid.steps + 1)]
+
+
+def period(grid: DayGrid, start: int, end: int) -> dict[str, str]:
+    clock = _clock(grid)
+    return {"start": clock[start][0], "from": clock[start][1], "to": clock[end][1]}
+
+
+def intervals(day: DayAheadResult) -> list[tuple[int, int]]:
+    """First step and end of each baseline interval."""
+    length, steps = day.plant.baseline_minutes // day.plant.step_minutes, day.grid.steps
+    return [(start, min(start + length, steps)) for start in range(0, steps, length)]
+
+
+def stage_rows(
+    plant: Plant, schedule: Schedule, after_step: int = 0, against: Schedule | None = None
+) -> Iterator[dict[str, Any]]:
+    """The stages that end after a step. `differs` marks those whose times or powers are not in `against`."""
+    grid = schedule.grid
+    for furnace in plant.furnaces:
+        if (plan := schedule.furnaces.get(furnace.name)) is None:
+            continue
+        other = (against or schedule).furnaces[furnace.name]
+        for item, run, other_run in zip(day_run(plant, furnace), plan.stages, other.stages, strict=False):
+            if run.end <= after_step:
+                continue
+            power_kw = plan.power_kw[run.start : run.end]
+            same = run == other_run and abs(power_kw - other.power_kw[run.start : run.end]).max() < 0.5
+            yield period(grid, run.start, run.end) | {
+                "line": furnace.line,
+                "furnace": furnace.name,
+                "melt": item.melt + 1,
+                "stage": run.name,
+                "minutes": (run.end - run.start) * grid.step_minutes,
+                "energy_kwh": float(power_kw.sum()) * grid.step_hours,
+                "highest_kw": float(power_kw.max(initial=0)),
+                "tapped_t": float(item.stage.tonnes),
+                "differs": not same,
+            }
+
+
+def melt_plan(day: DayAheadResult) -> pd.DataFrame:
+    """For the shop floor: one row for each stage of each furnace."""
+    return pd.DataFrame(stage_rows(day.plant, day.schedule), columns=STAGE_COLUMNS)
+
+
+def energy_to_buy(day: DayAheadResult) -> pd.DataFrame:
+    """One row for each baseline interval. The costs add up to the day's."""
+    plant, spans = day.plant, intervals(day)
+    table = pd.DataFrame(period(day.grid, *span) for span in spans)
+    mwh_per_kw = [(end - start) * day.grid.step_hours / 1000 for start, end in spans]
+    melting, holding = melting_kw(plant, day.schedule), holding_kw(plant, day.schedule)
+    mct_kw = melting_kw(plant, day.mct) + holding_kw(plant, day.mct)
+    return table.assign(
+        price_eur_mwh=interval_means(plant, day.price_eur_mwh),
+        energy_mwh=interval_means(plant, melting + holding) * mwh_per_kw,
+        baseline_kw=interval_means(plant, melting),
+        holding_kw=interval_means(plant, holding),
+        cost_eur=interval_means(plant, (melting + holding) * day.price_eur_mwh) * mwh_per_kw,
+        mct_energy_mwh=interval_means(plant, mct_kw) * mwh_per_kw,
+    )
+
+
+def power_steps(day: DayAheadResult) -> pd.DataFrame:
+    """One row for each step: each furnace's power set point and each line's buffer level."""
+    table = pd.DataFrame(period(day.grid, step, step + 1) for step in range(day.grid.steps))
+    powers = {f"power_kw {name}": plan.power_kw for name, plan in day.schedule.furnaces.items()}
+    levels = {
+        f"buffer_t {line.name}": buffer_t(day.plant, day.schedule, line.name) for line in day.plant.lines
+    }
+    return pd.concat([table, pd.DataFrame({"price_eur_mwh": day.price_eur_mwh} | powers | levels)], axis=1)

@@ -1,0 +1,38 @@
+"""The contracts that buying at spot prices is compared with."""
+
+from typing import ClassVar
+
+from dsm_core.plant import Plant
+from dsm_core.prices.tariffs import TARIFF_PRESETS, Price, Tariff
+from dsm_core.reserve.validated import Validated
+from dsm_core.schedule import Costs, Schedule, costs
+
+_PAPER_FLAT_EUR_MWH = TARIFF_PRESETS["paper-flat"].price_eur_mwh
+_PAPER_TIME_OF_USE = TARIFF_PRESETS["paper-time-of-use"]
+
+
+class Contracts(Validated):
+    """By default the paper's, from Denmark in 2016."""
+
+    subject: ClassVar[str] = "Contracts"
+
+    flat_eur_mwh: Price = _PAPER_FLAT_EUR_MWH
+    time_of_use: Tariff = _PAPER_TIME_OF_USE
+
+    @property
+    def flat_source(self) -> str:
+        return _source(self.flat_eur_mwh == _PAPER_FLAT_EUR_MWH)
+
+    @property
+    def time_of_use_source(self) -> str:
+        return _source(dict(self.time_of_use) == dict(_PAPER_TIME_OF_USE))
+
+    def time_of_use_costs(self, plant: Plant, schedule: Schedule) -> Costs:
+        grid = schedule.grid
+        return costs(
+            plant, schedule, self.time_of_use.day(grid.date, grid.timezone).on_grid(grid.step_minutes)
+        )
+
+
+def _source(from_paper: bool) -> str:
+    return "a Danish one of 2016" if from_paper else "as entered"
