@@ -37,6 +37,7 @@ class Job:
     parts: tuple[Any, ...] = field(default=(), repr=False)  # what a generator has yielded so far
     result: Any = field(default=None, repr=False)
     error: str = ""
+    refused: bool = False  # it failed for its inputs, so trying again won't help
     worker_pid: int | None = None
     ended: threading.Event = field(default_factory=threading.Event, repr=False)
 
@@ -210,7 +211,8 @@ class JobPool:
                 job.doing, job.share = value[0], min(1.0, max(0.0, value[1]))
             elif kind == "part":
                 job.parts += (value,)
-            elif kind == "failed":
+            elif kind in ("failed", "refused"):
+                job.refused = kind == "refused"
                 return self._end(job, "failed", error=value)
             elif kind:
                 return self._end(job, "done", job.parts if kind == "all parts" else value)

@@ -17,7 +17,7 @@ from joblib.externals.loky.backend.utils import kill_process_tree
 
 from dsm_core.errors import DsmError
 
-Message = tuple[str, Any]  # progress, part, done, failed or cancelled, and what goes with it
+Message = tuple[str, Any]  # a kind, as sent in `_run`, and what goes with it
 CANCEL = b"cancel"
 
 
@@ -123,7 +123,7 @@ def _run(task: bytes, cancelled: threading.Event, send: Callable[[str, Any], Non
             thread.join()
         send("cancelled", None)
     except DsmError as error:
-        send("failed", str(error))
+        send("refused", str(error))
     except MemoryError:
         send("failed", "The calculation ran out of memory. Close other programs or plan fewer furnaces.")
     except Exception as error:

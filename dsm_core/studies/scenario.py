@@ -1,0 +1,144 @@
+"""One what-if case: all its inputs and, once solved, their results."""
+
+import datetime as dt
+import hashlib
+import json
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+from dsm_core.clock import DayGrid
+from dsm_core.day_ahead import DayAheadResult, Effort
+from dsm_core.day_ahead.effort import work_for
+from dsm_core.errors import InputError
+from dsm_core.milp import Solver, check_solver
+from dsm_core.plant import Plant, plant_to_dict, sample_plant
+from dsm_core.prices import (
+    DayPrices,
+    ImbalancePrices,
+    PriceChange,
+    PriceSeries,
+    SetPrice,
+    Tariff,
+    apply_changes,
+    sample_prices,
+)
+from dsm_core.reserve import ReserveResult, ReserveSettings, block_rewards
+
+LONGEST_NAME = 120
+SAMPLE_PRICE_NAMES = {"double-peak": "Sample with two daily peaks", "solar-dip": "Sample with a solar dip"}
+
+
+def digest(*parts: Any) -> str:
+    """A hash of plain data that is the same in every process."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Derive one from another with `changed`, which drops the results that no longer fit."""
+
+    name: str
+    plant: Plant
+    prices: PriceSeries  # the whole range, so that another day can be chosen
+    date: dt.date
+    prices_name: str = ""  # where they came from
+    tariff: Tariff | None = None  # is paid in place of `prices`
+    changes: tuple[PriceChange, ...] = ()  # fees and what-ifs, applied in this order
+    reserve: ReserveSettings = ReserveSettings()  # noqa: RUF009 (frozen)
+    rewards: PriceSeries | None = None  # in place of the settings' reward
+    imbalance: ImbalancePrices | None = None  # in place of the settings' band
+    effort: Effort = "standard"
+    solver: Solver = "highs"
+    day_result: DayAheadResult | None = None
+    reserve_result: ReserveResult | None = None
+
+    def __post_init__(self) -> None:
+        unprintable = any(unicodedata.category(letter) in ("Cc", "Cs") for letter in self.name)
+        if not self.name.strip() or len(self.name) > LONGEST_NAME or unprintable:
+            raise InputError(f"A scenario's name must be one line of 1 to {LONGEST_NAME} characters.")
+        work_for(self.effort)
+        check_solver(self.solver)
+
+    @property
+    def grid(self) -> DayGrid:
+        return DayGrid(self.date, self.plant.timezone, self.plant.step_minutes)
+
+    def base_prices(self, date: dt.date | None = None) -> DayPrices:
+        """The spot prices or the tariff of the scenario's day or another, before any change."""
+        return (self.tariff or self.prices).day(date or self.date, self.plant.timezone)
+
+    def day_prices(self, date: dt.date | None = None) -> DayPrices:
+        """What the plant pays. Single values that were set hold for the scenario's own day only."""
+        own_day = date in (None, self.date)
+        changes = [change for change in self.changes if own_day or not isinstance(change, SetPrice)]
+        return apply_changes(self.base_prices(date), changes)
+
+    def reserve_settings(self, date: dt.date | None = None) -> ReserveSettings:
+        """`reserve` with that day's rewards and imbalance prices, where they come from files."""
+        grid, settings = replace(self.grid, date=date or self.date), self.reserve
+        try:
+            if self.rewards is not None:
+                rewards = block_rewards(self.rewards, settings.market, grid)
+                settings = settings.changed(reward_eur_mw_h=rewards)
+            if self.imbalance is not None:
+                up, down = (s.day(grid.date, grid.timezone) for s in (self.imbalance.up, self.imbalance.down))
+                imbalance = settings.imbalance.changed(up=up, down=down, one_price=up == down)
+                settings = settings.changed(imbalance=imbalance)
+        except InputError as error:
+            raise InputError(f"The file of rewards or imbalance prices does not serve. {error}") from None
+        return settings
+
+    @cached_property
+    def day_key(self) -> str:
+        """A hash of all that the schedule depends on. Raises `InputError` if the day has no prices."""
+        return digest(plant_to_dict(self.plant), self.day_prices().to_json(), self.effort, self.solver)
+
+    @cached_property
+    def reserve_key(self) -> str:
+        return digest(self.day_key, self.reserve_settings().to_json())
+
+    def changed(self, **inputs: Any) -> Self:
+        if any(key in inputs and inputs[key] != getattr(self, key) for key in ("date", "prices", "tariff")):
+            inputs.setdefault("changes", tuple(c for c in self.changes if not isinstance(c, SetPrice)))
+        new = replace(self, day_result=None, reserve_result=None, **inputs)
+        day = self.day_result if self.day_result and _same("day_key", self, new) else None
+        reserve = self.reserve_result if self.reserve_result and _same("reserve_key", self, new) else None
+        return new.with_results(day, reserve)
+
+    def with_results(self, day: DayAheadResult | None, reserve: ReserveResult | None = None) -> Self:
+        return replace(self, day_result=day, reserve_result=reserve)
+
+    def with_prices(self, prices: PriceSeries, name: str) -> Self:
+        """On the same day if the new prices have it, else on their last whole one."""
+        dates = prices.dates(self.plant.timezone)
+        if not dates:
+            prices.day(self.date, self.plant.timezone)  # raises, with the reason
+        date = self.date if self.date in dates else dates[-1]
+        return self.changed(prices=prices, prices_name=name, date=date, tariff=None)
+
+    def to_json(self) -> dict[str, Any]:
+        from dsm_core.studies.scenario_file import scenario_to_json
+
+        return scenario_to_json(self)
+
+    @staticmethod
+    def from_json(data: Any, results: bool = True) -> "Scenario":
+        """Stored results are checked and costed afresh; `results=False` takes the inputs alone."""
+        from dsm_core.studies.scenario_file import scenario_from_json
+
+        return scenario_from_json(data, results)
+
+
+def _same(key: str, one: Scenario, other: Scenario) -> bool:
+    try:
+        return getattr(one, key) == getattr(other, key)
+    except InputError:
+        return False
+
+
+def sample_scenario(plant: str = "reference", prices: str = "double-peak") -> Scenario:
+    """A synthetic plant on the first day of synthetic prices."""
+    foundry, series = sample_plant(plant), sample_prices(prices)
+    return Scenario("Sample", foundry, series, series.dates(foundry.timezone)[0], SAMPLE_PRICE_NAMES[prices])
