@@ -2,6 +2,7 @@
 
 from dsm_core.reserve.aggregation import Aggregation, Turn, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer, Limiter
+from dsm_core.reserve.audit import Verdict, check_result
 from dsm_core.reserve.bids import LIMITER_WORDS, BlockBid, make_bids
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.imbalance import Imbalance
@@ -27,8 +28,10 @@ __all__ = [
     "ReserveResult",
     "ReserveSettings",
     "Turn",
+    "Verdict",
     "aggregate",
     "block_rewards",
+    "check_result",
     "make_bids",
     "market_preset",
     "read_market",

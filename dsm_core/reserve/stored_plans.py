@@ -66,7 +66,7 @@ class PlanReader:
         call, day_after = self.blocks.call_for(line, interval), self.day_after if daf else None
         faults, plan = check_plan(self.plant, self.schedule, furnaces, call, capacity_kw, day_after), None
         if not faults:
-            kwh = shifted_kwh(self.plant, furnaces, line) if day_after else 0.0
+            kwh = shifted_kwh(self.plant, furnaces) if day_after else 0.0
             eur = imbalance_cost_eur(self.plant, self.schedule, furnaces, call, *self.imbalance)
             eur += kwh * day_after.price_eur_mwh / 1000 if day_after else 0.0
             stated_kwh, stated_eur = float(item["shifted_kwh"]), float(item.get("cost_eur", eur))

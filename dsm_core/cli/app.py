@@ -1,0 +1,60 @@
+"""`foundry-dsm app`"""
+
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dsm_core.errors import InputError
+
+LOOPBACK = "127.0.0.1"
+Port = Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")]
+Browser = Annotated[bool, typer.Option(help="Whether to open a browser window.")]
+
+
+def app(port: Port = None, browser: Browser = True) -> None:
+    """Open the app in the browser. It listens on this computer only."""
+    from dsm_core.paths import APP_DIR
+
+    if port is not None:
+        _check_free(port)
+    command = streamlit_command(port, browser)
+    for name in ("FOUNDRY_DSM_DATA", "FOUNDRY_DSM_CACHE"):
+        if os.environ.get(name):
+            os.environ[name] = str(Path(os.environ[name]).resolve())
+    os.chdir(APP_DIR)  # Streamlit reads the theme from .streamlit/ in the current folder
+    if os.name != "nt":
+        os.execv(sys.executable, command)  # whoever stops this process stops the app
+    raise typer.Exit(subprocess.call(command))
+
+
+def by_default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        app()
+
+
+def streamlit_command(port: int | None, browser: bool) -> list[str]:
+    from dsm_core.paths import APP_DIR
+
+    options = {
+        "server.address": LOOPBACK,
+        "browser.serverAddress": LOOPBACK,
+        "browser.gatherUsageStats": "false",
+        "server.showEmailPrompt": "false",
+        "server.fileWatcherType": "none",
+        "server.port": port,
+        "server.headless": None if browser else "true",
+    }
+    flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
+    return [sys.executable, "-m", "streamlit", "run", str(APP_DIR / "app.py"), *flags]
+
+
+def _check_free(port: int) -> None:
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError:
+        raise InputError(f"Port {port} is in use or not allowed; choose another with --port.") from None

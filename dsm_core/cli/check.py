@@ -1,0 +1,72 @@
+"""`foundry-dsm check`"""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dsm_core.cli.flags import AsJson, flag
+from dsm_core.cli.plant_flags import PlantFlags
+from dsm_core.cli.reserve_flags import load_market
+from dsm_core.cli.terminal import show, show_json, tell
+from dsm_core.errors import InputError
+
+if TYPE_CHECKING:
+    from dsm_core.plant import Plant
+
+MOST_SHOWN = 100
+LARGEST_FILE_BYTES = 500_000_000
+File = Annotated[str, typer.Argument(help="What `schedule --json` or `reserve --json` printed; - for stdin.")]
+MarketName = Annotated[str | None, flag("For a reserve result that states no settings.", "MARKET")]
+
+
+def check(*, result: File, plant: PlantFlags, market: MarketName = None, as_json: AsJson = False) -> None:
+    """Check a stored result against a plant: rules, costs, plans and bids. Exits with 1 on a fault."""
+    from dsm_core.reserve import check_result
+
+    data = _read(result)
+    verdict = check_result(data, _plant(plant, data), None if market is None else load_market(market))
+    if as_json:
+        show_json({"ok": not verdict.faults} | asdict(verdict))
+    else:
+        count, checked = len(verdict.faults), ", ".join(verdict.checked)
+        lines = [*map(str, verdict.faults[:MOST_SHOWN]), *(f"Note: {note}" for note in verdict.notes)]
+        shown = f", the first {MOST_SHOWN} shown" if count > MOST_SHOWN else ""
+        found = f"{count} fault{'s' * (count > 1)}{shown}" if count else "No fault"
+        cost = "" if verdict.cost_eur is None else f" The schedule costs {verdict.cost_eur:,.2f} EUR."
+        show(*lines, f"{found}. Checked: {checked}.{cost}")
+    raise typer.Exit(1 if verdict.faults else 0)
+
+
+def _read(file: str) -> Any:
+    try:
+        if file == "-":
+            content = sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1)
+        else:
+            with Path(file).open("rb") as stream:
+                content = stream.read(LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"The result {file} cannot be read: {error.strerror}.") from None
+    if len(content) > LARGEST_FILE_BYTES:
+        raise InputError(f"The result {file} is over the limit of {LARGEST_FILE_BYTES // 10**6} MB.")
+    try:
+        return json.loads(content)  # from bytes it also takes the UTF-16 that PowerShell's > writes
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The result {file} is not JSON ({error}); store it with --json.") from None
+
+
+def _plant(flags: PlantFlags, data: Any) -> "Plant":
+    from dsm_core.plant import plant_from_dict
+
+    if flags.plant is not None:
+        return flags.load()
+    try:
+        stored = data.get("schedule", data)["inputs"]["plant"]
+    except (KeyError, TypeError, AttributeError):
+        tell("No --plant given: checking against the reference plant.")
+        return flags.load()
+    tell("No --plant given: checking against the plant stored in the result.")
+    return plant_from_dict(stored)

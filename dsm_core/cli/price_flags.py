@@ -1,0 +1,81 @@
+"""Where prices come from, how their file is read, and which day is meant."""
+
+import datetime as dt
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from dsm_core.cli.flags import flag, parse_date
+from dsm_core.cli.terminal import tell
+from dsm_core.errors import InputError
+
+if TYPE_CHECKING:
+    from dsm_core.prices import DayPrices, PriceSeries
+
+PricesFile = Annotated[str | None, flag("Price file, or a sample: double-peak or solar-dip.", "FILE")]
+Date = Annotated[str | None, flag("The day, such as 2016-09-05, or tomorrow.", "DATE")]
+
+
+@dataclass(frozen=True)
+class PriceFlags:
+    zone: Annotated[str | None, flag("Bidding zone, such as DK1 or DE-LU.", "ZONE")] = None
+    timezone: Annotated[str | None, flag("Local clock, taken where the file names none.", "TZ")] = None
+    file_timezone: Annotated[str | None, flag("The file's clock, whatever its headings say.", "TZ")] = None
+    column: Annotated[str | None, flag("Price column, by heading or by number from 1.", "COLUMN")] = None
+    time_column: Annotated[str | None, flag("Time column, by heading or by number from 1.", "COLUMN")] = None
+    series: Annotated[str | None, flag("Which series, where rows repeat the same times.", "NAME")] = None
+    sheet: Annotated[str | None, flag("Sheet of a workbook, or file of an archive.", "NAME")] = None
+    unit: Annotated[str | None, flag("Such as EUR/MWh, ct/kWh or DKK/MWh.", "UNIT")] = None
+    exchange_rate: Annotated[float | None, flag("Units of the file's currency per euro.", "RATE")] = None
+    resolution_minutes: Annotated[int | None, flag("Minutes that each price holds.", "N")] = None
+    date_order: Annotated[str | None, flag("day-first, month-first or year-first.", "ORDER")] = None
+    decimal: Annotated[str | None, flag("The decimal mark: point or comma.", "MARK")] = None
+    time_marks: Annotated[str | None, flag("Whether a time is its period's start or end.", "WHICH")] = None
+
+    def load(
+        self, source: str | None, timezone: str, first: dt.date | None = None, last: dt.date | None = None
+    ) -> "PriceSeries":
+        """The prices in `source`, or a sample. `first` and `last` are the days wanted, where known."""
+        from dsm_core.prices import SAMPLE_PRICES, read_prices, sample_prices
+
+        if source is None:
+            covering = (name for name in SAMPLE_PRICES if first in sample_prices(name).dates(timezone))
+            name = next(covering, "double-peak")
+            tell(f"No prices given: using the synthetic sample {name}.")
+            return sample_prices(name)
+        if source in SAMPLE_PRICES and not Path(source).is_file():
+            return sample_prices(source)
+        options = asdict(self) | {
+            "timezone": self.file_timezone,
+            "default_timezone": self.timezone or timezone,
+        }
+        options |= {"file_timezone": None}
+        series = read_prices(source, **{key: value for key, value in options.items() if value is not None})
+        tell(*(f"Warning: {warning}" for warning in series.reading.warnings))
+        return series
+
+    def load_day(
+        self, source: str | None, date: str | None, timezone: str
+    ) -> tuple["PriceSeries", "DayPrices"]:
+        wanted = None if date is None else parse_date(date)
+        series = self.load(source, timezone, wanted, wanted)
+        return series, series.day(wanted or _default_day(series, timezone), timezone)
+
+
+def _default_day(series: "PriceSeries", timezone: str) -> dt.date:
+    dates, tomorrow = series.dates(timezone), parse_date("tomorrow")
+    if not dates:
+        span = f"{series.reading.first} to {series.reading.last}"
+        raise InputError(
+            f"The prices, {span}, cover no whole day in {timezone}; give --date to see what lacks."
+        )
+    if len(dates) == 1:
+        return dates[0]
+    if series.reading.synthetic:
+        date, which = dates[0], "the first day of the prices"
+    else:
+        date, which = (
+            (tomorrow, "tomorrow") if tomorrow in dates else (dates[-1], "the prices' last whole day")
+        )
+    tell(f"No --date given: taking {date}, {which}.")
+    return date

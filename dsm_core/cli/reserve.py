@@ -1,0 +1,107 @@
+"""`foundry-dsm reserve`"""
+
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from dsm_core.cli.flags import AsJson, flag
+from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
+from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
+from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.cli.schedule import Stages, show_heading, show_stages
+from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
+
+if TYPE_CHECKING:
+    from dsm_core.reserve import Aggregation, ReserveResult
+
+Plans = Annotated[bool, flag("Include every contingency plan in the JSON.", None, "--plans")]
+
+
+def reserve(
+    *,
+    plant: PlantFlags,
+    prices: PricesFile = None,
+    date: Date = None,
+    solve: SolveFlags,
+    offer: ReserveFlags,
+    plans: Plans = False,
+    stages: Stages = False,
+    as_json: AsJson = False,
+    source: PriceFlags,
+) -> None:
+    """Find how much reserve the plant can deliver, and its bids."""
+    from dsm_core.clock import DayGrid
+    from dsm_core.reserve import schedule_reserve
+    from dsm_core.workers import part_of
+
+    foundry = plant.load()
+    _, day_prices = source.load_day(prices, date, foundry.timezone)
+    grid = DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes)
+    settings = offer.settings(grid, source.zone)
+    settings.check(foundry, grid)
+    solve.prepare()
+    began = time.perf_counter()
+    with progress_bar() as progress:
+        day = solve.schedule_day(foundry, day_prices, part_of(progress, 0.0, 0.1))
+        result = schedule_reserve(day, settings, threads=solve.threads, progress=part_of(progress, 0.1, 1.0))
+    result = replace(result, solve_seconds=time.perf_counter() - began)
+    if as_json:
+        show_json(result.to_json(plans))
+        return
+    show_reserve(result)
+    if stages:
+        show_stages(result.day)
+    count = sum(answer.plan is not None for answers in result.answers.values() for answer in answers)
+    show(
+        "", f"{count} contingency plans checked, in {result.solve_seconds:.1f} s. --json --plans prints them."
+    )
+
+
+def show_reserve(result: "ReserveResult") -> None:
+    market = result.settings.market
+    show_heading(result.day)
+    gate = f", bids due {market.gate_closure} the day before" if market.gate_closure else ""
+    show(f"Market {market.name}: {market.block_hours:g}-hour blocks, {market.pricing} pricing{gate}.", "")
+    _show_bids(result)
+    if result.aggregation is not None:
+        _show_rule(result.aggregation, result.blocks.labels)
+    totals = (
+        ("Revenue, EUR", result.revenue_eur),
+        ("Expected call cost, EUR", result.call_cost_eur),
+        ("Extra energy cost of readiness, EUR", result.readiness_cost_eur),
+        ("Net gain, EUR", result.net_gain_eur),
+        ("Energy cost of the schedule to run, EUR", result.day.cost_eur),
+        ("Its saving against MCT, EUR", result.day.saving_eur),
+        ("Its peak, kW", result.day.costs.peak_kw),
+    )
+    show("")
+    show_table((label, f"{value:,.2f}") for label, value in totals)
+    for note in (*result.notes, *result.day.notes):
+        show(f"Note: {note}")
+
+
+def _show_bids(result: "ReserveResult") -> None:
+    rows = [
+        ("Block", "Bid", "Pooled", "Summed", *result.answers, "Min price", "Paid", "Revenue"),
+        ("", *["MW"] * (3 + len(result.answers)), "EUR/MW/h", "EUR/MW/h", "EUR"),
+    ]
+    for bid in result.bids:
+        held = [f"{mw:.2f}" for mw in (bid.pooled_mw, bid.summed_mw, *bid.line_mw.values())]
+        money = [
+            f"{x:,.2f}" if bid.mw else "-"
+            for x in (bid.min_price_eur_mw_h, bid.paid_eur_mw_h, bid.revenue_eur)
+        ]
+        rows.append((bid.label, f"{bid.mw:g}" if bid.mw else "-", *held, *money))
+    show_table(rows)
+    if reasons := [f"No bid {bid.label}. {bid.why_no_bid}" for bid in result.bids if bid.why_no_bid]:
+        show("", *reasons)
+
+
+def _show_rule(aggregation: "Aggregation", labels: tuple[str, ...]) -> None:
+    rows = [
+        (labels[block], str(call), "any" if used is None else ", ".join(used) or "none", ", ".join(lines))
+        for block, call, used, lines in aggregation.turns
+    ]
+    if rows:
+        show("")
+        show_table([("Block", "Call of the day", "Lines used before", "Lines that answer"), *rows], left=4)

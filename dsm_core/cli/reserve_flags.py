@@ -1,0 +1,145 @@
+"""The reserve settings as flags."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from dsm_core.cli.flags import flag, parse_number
+from dsm_core.cli.terminal import tell
+from dsm_core.errors import InputError
+
+if TYPE_CHECKING:
+    from dsm_core.clock import DayGrid
+    from dsm_core.prices import PriceSeries
+    from dsm_core.reserve import DayAfter, Imbalance, Market, ReserveSettings
+
+Number, Text = float | None, str | None
+
+
+def load_market(name: str) -> "Market":
+    from dsm_core.reserve import market_preset, read_market
+
+    return read_market(name) if Path(name).suffix or Path(name).is_file() else market_preset(name)
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class ReserveFlags:
+    market: Annotated[str, flag("A preset (see `markets`) or a market file.", "MARKET")] = "dk1-2016"
+    block_hours: Annotated[Number, flag("Block length, instead of the market's.", "H")] = None
+    reward: Annotated[Text, flag("EUR/MW per hour, 10 by default; or one per block: 8,8,12,...", "EUR")] = (
+        None
+    )
+    reward_file: Annotated[Text, flag("A series of rewards in EUR/MW per hour.", "FILE")] = None
+    reward_column: Annotated[Text, flag("Its column, by heading or number.", "COLUMN")] = None
+    bid_share: Annotated[Number, flag("Pay-as-bid: ask from minimum price (0) to reward (1); 0.9.", "X")] = (
+        None
+    )
+    probability: Annotated[Text, flag("Chance of a call in any one hour; 1/48.", "P")] = None
+    imbalance_band: Annotated[Number, flag("Imbalance price off the day-ahead price; 0.2.", "X")] = None
+    one_price: Annotated[bool, flag("Settle imbalance at one price.", None, "--one-price")] = False
+    imbalance_file: Annotated[Text, flag("Imbalance prices, instead of the band.", "FILE")] = None
+    up_column: Annotated[Text, flag("Its column for energy above the baseline.", "COLUMN")] = None
+    down_column: Annotated[Text, flag("Its column for energy below; else one price.", "COLUMN")] = None
+    daf: Annotated[bool, flag("Whether a call may push the last melts past midnight.")] = True
+    daf_melts: Annotated[int | None, flag("How many melts of each furnace; 1.", "N")] = None
+    daf_price: Annotated[Number, flag("EUR/MWh for energy shifted to the next day; 100.", "EUR")] = None
+    daf_max_kwh: Annotated[Number, flag("Cap on a line's shifted energy.", "KWH")] = None
+    readiness: Annotated[Text, flag("auto (default), or off to bid on the cheapest schedule.", "MODE")] = None
+    floor_weight: Annotated[Number, flag("Readiness by hand: EUR/MW per hour of power floor.", "EUR")] = None
+    margin_t: Annotated[Number, flag("Readiness by hand: tonnes kept in each buffer.", "T")] = None
+    calls_per_day: Annotated[int, flag("Most calls that the bids must serve.", "N")] = 1
+    hours_between_calls: Annotated[float, flag("Least time from one call's start to the next.", "H")] = 0
+
+    def settings(self, grid: "DayGrid", zone: str | None = None) -> "ReserveSettings":
+        """For one day, as reward and imbalance files hold many. `zone` is the price file's."""
+        from dsm_core.reserve import ReserveSettings
+
+        market = load_market(self.market).changed(**_given(block_hours=self.block_hours))
+        probability = None if self.probability is None else parse_number(self.probability, "--probability")
+        return ReserveSettings(
+            market=market,
+            imbalance=self._imbalance(grid, zone),
+            day_after=self._day_after(),
+            calls_per_day=self.calls_per_day,
+            hours_between_calls=self.hours_between_calls,
+            **_given(
+                reward_eur_mw_h=self._reward(market, grid, zone),
+                call_probability=probability,
+                readiness=self._readiness(),
+                bid_share=self.bid_share,
+            ),
+        )
+
+    def _reward(
+        self, market: "Market", grid: "DayGrid", zone: str | None
+    ) -> float | tuple[float, ...] | None:
+        from dsm_core.reserve import block_rewards
+
+        if self.reward_file is not None:
+            if self.reward is not None:
+                raise InputError("Give --reward or --reward-file, not both.")
+            series = _read(self.reward_file, self.reward_column, "--reward-column", grid, zone)
+            return block_rewards(series, market, grid)
+        if self.reward_column is not None:
+            raise InputError("--reward-column needs --reward-file.")
+        if self.reward is None:
+            return None
+        rewards = tuple(parse_number(part, "--reward") for part in self.reward.split(","))
+        return rewards if len(rewards) > 1 else rewards[0]
+
+    def _imbalance(self, grid: "DayGrid", zone: str | None) -> "Imbalance":
+        from dsm_core.reserve import Imbalance
+
+        if self.imbalance_band is not None and (self.one_price or self.imbalance_file):
+            raise InputError("--imbalance-band has no effect with --one-price or --imbalance-file; drop one.")
+        if (file := self.imbalance_file) is None:
+            if self.up_column or self.down_column:
+                raise InputError("--up-column and --down-column need --imbalance-file.")
+            return Imbalance(one_price=self.one_price, **_given(band=self.imbalance_band))
+        up = _read(file, self.up_column, "--up-column", grid, zone).day(grid.date, grid.timezone)
+        if self.down_column is None:
+            return Imbalance(one_price=True, up=up)
+        down = _read(file, self.down_column, "--down-column", grid, zone).day(grid.date, grid.timezone)
+        return Imbalance(one_price=self.one_price, up=up, down=down)
+
+    def _day_after(self) -> "DayAfter | None":
+        from dsm_core.reserve import DayAfter
+
+        given = _given(melts=self.daf_melts, price_eur_mwh=self.daf_price, max_kwh=self.daf_max_kwh)
+        if given and not self.daf:
+            raise InputError("--no-daf leaves no use for --daf-melts, --daf-price or --daf-max-kwh.")
+        return DayAfter(**given) if self.daf else None
+
+    def _readiness(self) -> Any:
+        from dsm_core.reserve import Readiness
+
+        by_hand = _given(floor_weight_eur_mw_h=self.floor_weight, margin_t=self.margin_t)
+        if by_hand and self.readiness is not None:
+            raise InputError("Give --readiness, or else --floor-weight and --margin-t, not both.")
+        return Readiness(**by_hand) if by_hand else self.readiness
+
+
+def _read(
+    file: str, column: str | None, column_flag: str, grid: "DayGrid", zone: str | None
+) -> "PriceSeries":
+    """The price file's flags don't reach these files, so a question about one must not point to them."""
+    from dsm_core.prices import ChoiceError, read_prices
+
+    options = _given(column=column, default_timezone=grid.timezone)
+    try:
+        try:
+            series = read_prices(file, **options)
+        except ChoiceError as error:
+            if error.option != "zone" or zone is None:
+                raise
+            series = read_prices(file, zone=zone, **options)
+        series.day(grid.date, grid.timezone)
+    except InputError as error:
+        hints = {"column": f" Give {column_flag}.", "zone": " Give --zone."}
+        raise InputError(f"{file}: {error}{hints.get(getattr(error, 'option', ''), '')}") from None
+    tell(f"Read {series.reading.column} from {file}.", *(f"Warning: {w}" for w in series.reading.warnings))
+    return series

@@ -1,0 +1,217 @@
+"""Checks a stored schedule or reserve result against a plant, trusting none of its figures."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from dsm_core.errors import InputError
+from dsm_core.milp import Solver
+from dsm_core.plant import Plant, fit_melts
+from dsm_core.prices import DayPrices
+from dsm_core.reserve.bids import make_bids
+from dsm_core.reserve.blocks import Blocks
+from dsm_core.reserve.market import Market, market_preset
+from dsm_core.reserve.settings import ReserveSettings
+from dsm_core.reserve.stored_plans import TOLERANCE_EUR, PlanReader, misstated
+from dsm_core.schedule import (
+    Fault,
+    Schedule,
+    baseline_kw,
+    check_schedule,
+    check_together,
+    costs,
+    schedule_from_json,
+)
+from dsm_core.schedule.fault import TOLERANCE_KW
+
+FORMAT = 1
+_FIGURES = {"cost_eur": TOLERANCE_EUR, "energy_mwh": 0.001, "efr_eur_mwh": 0.01, "peak_kw": 0.1}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    faults: tuple[Fault, ...]
+    checked: tuple[str, ...]  # in words
+    notes: tuple[str, ...]  # what could not be checked, and what was assumed
+    cost_eur: float | None  # computed afresh; None if the schedule breaks a rule
+
+
+def check_result(data: Any, plant: Plant, market: Market | None = None) -> Verdict:
+    """`data` is parsed JSON. `market` serves for a reserve result that states no settings."""
+    if not isinstance(data, dict) or not {"furnaces", "schedule"} & set(data):
+        raise InputError("This is no stored result; make one with `schedule --json` or `reserve --json`.")
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to check it.")
+    audit = _Audit(fit_melts(plant))
+    try:
+        day = data if "furnaces" in data else data["schedule"]
+        schedule = audit.day(day)
+        if day is not data and schedule is not None:
+            audit.reserve(data, schedule, market)
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"The stored result lacks the key {error}.") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise InputError(f"The stored result is damaged: {error}.") from None
+    return Verdict(
+        tuple(audit.faults), tuple(audit.checked), tuple(audit.notes), audit.cost_eur.get("schedule")
+    )
+
+
+@dataclass
+class _Audit:
+    plant: Plant
+    faults: list[Fault] = field(default_factory=list)
+    checked: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    cost_eur: dict[str, float] = field(default_factory=dict)
+
+    def day(self, data: Mapping[str, Any]) -> Schedule | None:
+        schedule = self.schedule("schedule", data, data)
+        if data.get("mct") is not None:
+            self.schedule("MCT", data, data["mct"])
+        cost_eur, bound_eur = self.cost_eur.get("schedule"), data.get("bound_eur")
+        if cost_eur is not None and bound_eur is not None and not bound_eur <= cost_eur + TOLERANCE_EUR:
+            message = f"bound_eur is {bound_eur:,.2f}, yet this schedule costs only {cost_eur:,.2f}"
+            self.faults.append(Fault("stated_figure", "schedule", message))
+        if cost_eur is not None and "MCT" in self.cost_eur:
+            self.stated("schedule", data, "saving_eur", self.cost_eur["MCT"] - cost_eur, 2 * TOLERANCE_EUR)
+        return schedule
+
+    def schedule(self, name: str, day: Mapping[str, Any], own: Mapping[str, Any]) -> Schedule | None:
+        """The schedule in `own`, on the grid and at the prices of `day`; None if it breaks a rule."""
+        schedule = schedule_from_json({**day, "furnaces": own["furnaces"]}, self.plant.timezone)
+        self.checked.append(name)
+        if faults := check_schedule(self.plant, schedule):
+            named = [replace(fault, place=f"{name}, {fault.place}") for fault in faults]
+            self.faults += faults if name == "schedule" else named
+            return None
+        figures = costs(self.plant, schedule, day["price_eur_mwh"])
+        self.cost_eur[name] = figures.cost_eur
+        for key, tolerance in _FIGURES.items():
+            self.stated(name, own, key, getattr(figures, key), tolerance)
+        return schedule
+
+    def stated(self, place: str, data: Mapping[str, Any], key: str, actual: float, tolerance: float) -> None:
+        if key in data:
+            self.faults += misstated(key, place, float(data[key]), actual, tolerance)
+
+    def reserve(self, data: Mapping[str, Any], schedule: Schedule, market: Market | None) -> None:
+        plant, grid = self.plant, schedule.grid
+        settings = self.settings(data, market)
+        settings.check(plant, grid)
+        prices = DayPrices.of(grid.date, grid.timezone, data["schedule"]["price_eur_mwh"])
+        reader = PlanReader(plant, schedule, prices, settings)
+        lines = {line.name: data["lines"][line.name] for line in plant.lines}
+        capacity_kw = {name: self.capacity(reader, name, line) for name, line in lines.items()}
+        if any("plans" in line for line in lines.values()):
+            self.plans(reader, lines, capacity_kw)
+        else:
+            self.notes.append(
+                "The result holds no plans, so its capacities are unproven; store it with --plans."
+            )
+        self.faults += _bid_faults(data["bids"], reader.blocks, settings.market, sum(capacity_kw.values()))
+        self.checked.append("bids")
+        if "settings" in data:
+            self.earnings(data, settings, reader.blocks, capacity_kw)
+
+    def settings(self, data: Mapping[str, Any], market: Market | None) -> ReserveSettings:
+        if "settings" in data:
+            return ReserveSettings.from_json(data["settings"])
+        if market is None:
+            hours = (_hours(bid) for bid in data["bids"])
+            market = market_preset("dk1-2016").changed(block_hours=float(np.median(list(hours))))
+        self.notes.append(
+            f"The result states no settings: its calls were checked by the rules of {market.name} in "
+            f"{market.block_hours:g}-hour blocks, with each furnace's last melt free to pass midnight, and "
+            "its revenue was not checked."
+        )
+        return ReserveSettings(market=market)
+
+    def capacity(self, reader: PlanReader, line: str, data: Mapping[str, Any]) -> np.ndarray:
+        actual_kw = baseline_kw(self.plant, reader.schedule, line)
+        stated_kw, capacity_kw = (np.array(data[key], dtype=float) for key in ("baseline_kw", "capacity_kw"))
+        if not stated_kw.shape == capacity_kw.shape == actual_kw.shape:
+            raise ValueError(f"line {line} needs {len(actual_kw)} baselines and as many capacities")
+        for at in np.flatnonzero(~(np.abs(stated_kw - actual_kw) <= 0.1)):
+            place = f"{line}, {reader.blocks.clock(at)}"
+            self.faults += misstated("baseline_kw", place, stated_kw[at], actual_kw[at], 0)
+        for at in np.flatnonzero(~((capacity_kw >= 0) & (capacity_kw <= actual_kw + TOLERANCE_KW))):
+            message = (
+                f"{capacity_kw[at]:,.2f} kW does not lie between 0 and the baseline, {actual_kw[at]:,.2f}"
+            )
+            self.faults.append(Fault("capacity", line, message, time=reader.blocks.clock(at)))
+        return np.nan_to_num(capacity_kw, posinf=0, neginf=0)
+
+    def plans(
+        self, reader: PlanReader, lines: Mapping[str, Any], capacity_kw: Mapping[str, np.ndarray]
+    ) -> None:
+        called: dict[int, list[Schedule]] = {}
+        for line, data in lines.items():
+            for item in data.get("plans", ()):
+                if (at := item["interval"]) not in range(reader.blocks.intervals):
+                    raise ValueError(f"line {line} has a plan for interval {at!r:.20}, which the day lacks")
+                plan, faults = reader.read(line, item, capacity_kw[line][at])
+                self.faults += faults
+                if plan is not None:
+                    called.setdefault(at, []).append(plan.furnaces)
+                    if "cost_if_called_eur" in data:
+                        place, stated = f"{line}, {reader.blocks.clock(at)}", data["cost_if_called_eur"][at]
+                        self.faults += misstated(
+                            "cost_if_called_eur", place, stated, plan.cost_eur, TOLERANCE_EUR
+                        )
+            for item in data.get("plans_without_daf", ()):
+                plain_kw = data["capacity_without_daf_kw"][item["interval"]]
+                self.faults += reader.read(line, item, plain_kw, daf=False)[1]
+            planned = [item["interval"] for item in data.get("plans", ())]
+            for at in np.setdiff1d(np.flatnonzero(capacity_kw[line] > 0), planned):
+                message = "capacity is stated, but no plan for it"
+                self.faults.append(Fault("missing_plan", line, message, time=reader.blocks.clock(at)))
+        for at, plans in called.items():
+            place = f"all lines called at {reader.blocks.clock(at)}"
+            faults = check_together(self.plant, reader.schedule, plans)
+            self.faults += [replace(fault, place=f"{place}, {fault.place}") for fault in faults]
+        self.checked.append(f"{sum(len(data.get('plans', ())) for data in lines.values())} contingency plans")
+
+    def earnings(
+        self, data: Mapping[str, Any], settings: ReserveSettings, blocks: Blocks, kw: Mapping[str, np.ndarray]
+    ) -> None:
+        cost_eur = {line: data["lines"][line]["cost_if_called_eur"] for line in kw}
+        solver: Solver = "scip" if data["schedule"].get("solver") == "scip" else "highs"
+        bids = make_bids(settings, blocks.grid, self.plant.baseline_minutes, kw, cost_eur, solver=solver)
+        for stated, bid in zip(data["bids"], bids, strict=False):
+            for key, tolerance in (
+                ("mw", 1e-6),
+                ("min_price_eur_mw_h", 0.01),
+                ("revenue_eur", TOLERANCE_EUR),
+            ):
+                self.stated(f"bid {bid.label}", stated, key, getattr(bid, key), tolerance)
+        revenue_eur, call_eur = sum(bid.revenue_eur for bid in bids), sum(bid.call_cost_eur for bid in bids)
+        totals = {"revenue_eur": revenue_eur, "call_cost_eur": call_eur}
+        cheapest = "schedule" if data.get("cheapest") is None else "cheapest schedule"
+        if cheapest == "schedule" or self.schedule(cheapest, data["schedule"], data["cheapest"]):
+            ready_eur = self.cost_eur["schedule"] - self.cost_eur[cheapest]
+            totals |= {"readiness_cost_eur": ready_eur, "net_gain_eur": revenue_eur - call_eur - ready_eur}
+        for key, actual in totals.items():
+            self.stated("reserve", data, key, actual, TOLERANCE_EUR)
+
+
+def _hours(bid: Mapping[str, Any]) -> float:
+    start, end = (dt.datetime.fromisoformat(bid[key]) for key in ("start", "end"))
+    return (end - start) / dt.timedelta(hours=1)
+
+
+def _bid_faults(bids: Any, blocks: Blocks, market: Market, pooled_kw: Any) -> Iterator[Fault]:
+    spans = [tuple(dt.datetime.fromisoformat(bid[key]) for key in ("start", "end")) for bid in bids]
+    if spans != list(zip(blocks.times, blocks.times[1:], strict=False)):
+        yield Fault("bid", "bids", f"they are not the day's {len(blocks)} blocks of {market.block_hours:g} h")
+        return
+    for bid, label, pooled_mw in zip(bids, blocks.labels, blocks.least(pooled_kw) / 1000, strict=True):
+        if not bid["mw"] <= pooled_mw + 1e-6:
+            yield Fault("bid", label, f"{bid['mw']:g} MW are bid, but the lines hold only {pooled_mw:.3f}")
+        elif abs(market.biddable_mw(bid["mw"]) - bid["mw"]) > 1e-6:
+            yield Fault("bid", label, f"{bid['mw']:g} MW is no size that the market {market.name} takes")
