@@ -1,38 +1,96 @@
-"""Read a CSV file of prices."""
+"""Read day-ahead prices, reserve rewards and imbalance prices from a file, an upload or pasted cells."""
 
-import io
+from dataclasses import dataclass
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from dsm_core.errors import InputError
-from dsm_core.prices.reading import Reading
+from dsm_core.prices.formats import load_sheets
+from dsm_core.prices.formats.sheet import Sheet
+from dsm_core.prices.options import ReadOptions
+from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.series import PriceSeries
+from dsm_core.prices.table.assemble import read_table
+from dsm_core.prices.table.job import Job, Wanted
+from dsm_core.prices.table.layout import Kind, Table, find_table
+from dsm_core.prices.table.words import quoted, same_name
+from dsm_core.prices.table.zones import is_zone, zone_code
+
+Source = str | Path | bytes
+
+
+@dataclass(frozen=True)
+class ImbalancePrices:
+    """`up` is paid for energy above the baseline and `down` credited below it. They may be equal."""
+
+    up: PriceSeries
+    down: PriceSeries
 
 
 def read_prices(
-    source: str | Path | bytes,
+    source: Source,
     *,
     zone: str | None = None,
     timezone: str | None = None,
     default_timezone: str = "Europe/Copenhagen",
+    **overrides: Any,
 ) -> PriceSeries:
-    import pandas as pd
+    """Day-ahead prices in EUR/MWh, from a path or from a file's bytes.
 
+    `ReadOptions` lists the keywords. Where the file can be read in several ways, a `ChoiceError` names the
+    keyword that settles it.
+    """
+    options = ReadOptions.of(zone=zone, timezone=timezone, default_timezone=default_timezone, **overrides)
+    return _read(load_sheets(source), Job(options, Wanted.DAY_AHEAD))
+
+
+def read_rewards(source: Source, **options: Any) -> PriceSeries:
+    """Rewards for upward reserve, in EUR/MW per hour. The keywords are those of `read_prices`."""
+    return _read(load_sheets(source), Job(ReadOptions.of(**options), Wanted.REWARD))
+
+
+def read_imbalance(source: Source, *, down_column: str | None = None, **options: Any) -> ImbalancePrices:
+    """Imbalance prices in EUR/MWh. `column` names the up price, or the only one without a `down_column`."""
+    sheets, up_options = load_sheets(source), ReadOptions.of(**options)
+    up = _read(sheets, Job(up_options, Wanted.IMBALANCE_UP))
+    if (up_options.column or up_options.series) and not down_column:
+        return ImbalancePrices(up, up)
+    down_options = up_options.model_copy(update={"column": down_column})
     try:
-        text = (source if isinstance(source, bytes) else Path(source).read_bytes()).decode("utf-8-sig")
-        marks = {"sep": ";", "decimal": ","} if ";" in text[:80] else {}
-        table = pd.read_csv(io.StringIO(text), comment="#", **marks)
-        column = next((name for name in table if "EUR" in name), table.columns[1])
-        clock = "UTC" if "UTC" in table.columns[0] else timezone or default_timezone
-        times = pd.DatetimeIndex(pd.to_datetime(table.iloc[:, 0], utc="+" in table.iloc[0, 0]))
-        times = times if times.tz else times.tz_localize(clock, ambiguous="infer")
-        start = times.as_unit("s").asi8
-        order = np.argsort(start)
-        end = start[order] + np.diff(start[order]).min()
-        reading = Reading("CSV", column, zone, timezone=clock, synthetic="synthetic" in text[:200].lower())
-        return PriceSeries(start[order], end, table[column].to_numpy()[order], reading).described(
-            default_timezone
-        )
-    except (OSError, ValueError, IndexError, TypeError) as error:
-        raise InputError(f"The prices cannot be read: {error}") from None
+        return ImbalancePrices(up, _read(sheets, Job(down_options, Wanted.IMBALANCE_DOWN)))
+    except ChoiceError as error:
+        option = "down_column" if error.option == "column" else error.option
+        raise ChoiceError(str(error), option, error.choices) from None
+
+
+def _read(sheets: list[Sheet], job: Job) -> PriceSeries:
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    if not sheets:
+        raise InputError("The file is empty, or holds no list of prices.")
+    table = find_table(sheets[0]) if len(sheets) == 1 else _chosen_table(sheets, job)
+    return read_table(table, job)
+
+
+def _chosen_table(sheets: list[Sheet], job: Job) -> Table:
+    tables, problems = [], []
+    for sheet in sheets:
+        try:
+            tables.append(find_table(sheet))
+        except InputError as error:
+            problems.append(error)
+    if not tables:
+        raise problems[0]
+    wanted, zone = job.options.sheet, job.options.zone
+    if wanted:
+        likely = [table for table in tables if same_name(table.sheet.name, wanted)]
+    else:
+        likely = [table for table in tables if table.of_kind(Kind.NUMBER) and len(table.rows) > 3]
+        likely = [table for table in likely if table.of_kind(Kind.DATE, Kind.CLOCK)] or likely
+        named = [t for t in likely if zone and is_zone(zone) and zone_code(t.sheet.name) == zone_code(zone)]
+        likely = named or likely
+    if len(likely) != 1:
+        names = [table.sheet.name for table in likely or tables]
+        problem = f"There is no sheet '{wanted}' with prices" if wanted else "The file holds several tables"
+        raise ChoiceError(f"{problem}. Choose one of {quoted(names)} as the sheet.", "sheet", names)
+    job.note(f"The prices are from '{likely[0].sheet.name}'.")
+    return likely[0]

@@ -1,0 +1,182 @@
+"""Day-ahead prices from the services that need no key. Nothing is fetched unless the user asks."""
+
+import datetime as dt
+import hashlib
+import json
+import os
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.errors import InputError
+from dsm_core.paths import cache_dir
+from dsm_core.prices.day import local_time, midnight_s
+from dsm_core.prices.fetch import UPLOAD_INSTEAD, DownloadError, fetch
+from dsm_core.prices.read import read_prices
+from dsm_core.prices.reading import ChoiceError
+from dsm_core.prices.series import PriceSeries
+from dsm_core.prices.table.zones import zone_code
+
+_MARKET_TIMEZONE = "Europe/Copenhagen"
+_FIRST_QUARTER_HOURLY_DAY = dt.date(2025, 10, 1)
+_DAY = dt.timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Service:
+    """The environment variable `url_variable` overrides `url`."""
+
+    title: str
+    url: str
+    url_variable: str
+    zones: tuple[str, ...]
+    licence: str
+
+
+PRICE_SERVICES = {
+    "energinet": Service(
+        "Energinet",
+        "https://api.energidataservice.dk",
+        "FOUNDRY_DSM_ENERGINET_URL",
+        ("DK1", "DK2", "DE", "NO2", "SE3", "SE4"),
+        "CC BY 4.0. Source: Energinet (www.energidataservice.dk)",
+    ),
+    "energy-charts": Service(
+        "Energy-Charts",
+        "https://api.energy-charts.info",
+        "FOUNDRY_DSM_ENERGY_CHARTS_URL",
+        (
+            *("DE-LU", "AT", "BE", "BG", "CH", "CZ", "DK1", "DK2", "EE", "ES", "FI", "FR", "GR", "HR", "HU"),
+            *("IT-North", "LT", "LV", "NL", "NO1", "NO2", "NO3", "NO4", "NO5", "PL", "PT", "RO"),
+            *("SE1", "SE2", "SE3", "SE4", "SI", "SK"),
+        ),
+        "The reply names no licence; see the terms at www.energy-charts.info",
+    ),
+}
+
+
+class _Request(NamedTuple):
+    path: str
+    query: dict[str, str]
+    first: dt.date
+    last: dt.date
+
+
+def download_prices(
+    service: str,
+    zone: str,
+    first: dt.date,
+    last: dt.date,
+    *,
+    timezone: str = _MARKET_TIMEZONE,
+    base_url: str | None = None,
+    timeout_s: float = 30,
+    refresh: bool = False,
+) -> PriceSeries:
+    """The prices of these days in `timezone`, both included. Only a complete reply is cached."""
+    if service not in PRICE_SERVICES:
+        raise ChoiceError(
+            f"'{service}' is no service; choose {' or '.join(PRICE_SERVICES)}.", "service", PRICE_SERVICES
+        )
+    if not 0 <= (last - first).days < 20 * 366:
+        raise InputError(f"{first} to {last} is no range of days up to 20 years.")
+    source = PRICE_SERVICES[service]
+    url = (base_url or os.environ.get(source.url_variable) or source.url).rstrip("/")
+    edges = (midnight_s(first, timezone), midnight_s(last, timezone, 1) - 1)
+    begin, end = (local_time(unix_s, _MARKET_TIMEZONE).date() for unix_s in edges)
+    zone = next((code for code in source.zones if zone_code(code) == zone_code(zone)), zone)
+    requests = (_energinet if service == "energinet" else _energy_charts)(zone, begin, end)
+    parts = [part for request in requests if (part := _get(source, url, request, timeout_s, refresh))]
+    if not parts:
+        raise DownloadError(
+            f"{source.title} has no prices for {zone} from {first} to {last}. "
+            "Tomorrow's appear at about 13:00 Central European time."
+        )
+    series = _joined(parts).between(first, last, timezone)
+    warnings = [warning for part in parts for warning in part.reading.warnings]
+    if (missing := (last - first).days + 1 - len(series.dates(timezone))) > 0:
+        warnings.append(f"{source.title} has no whole prices for {missing} of the days asked for.")
+    reading = replace(
+        series.reading,
+        format=f"download from {source.title}",
+        zone=zone_code(zone),
+        licence=series.reading.licence or source.licence,
+        warnings=tuple(warnings),
+    )
+    return replace(series, reading=reading)
+
+
+def _energinet(zone: str, first: dt.date, last: dt.date) -> list[_Request]:
+    zones = PRICE_SERVICES["energinet"].zones
+    if zone not in zones:
+        raise ChoiceError(f"Energinet has no zone '{zone}'; choose one of {', '.join(zones)}.", "zone", zones)
+    ranges = {
+        "Elspotprices": (first, min(last, _FIRST_QUARTER_HOURLY_DAY - _DAY)),
+        "DayAheadPrices": (max(first, _FIRST_QUARTER_HOURLY_DAY), last),
+    }
+    query = {"filter": json.dumps({"PriceArea": [zone]}, separators=(",", ":")), "limit": "0"}
+    return [
+        _Request(f"/dataset/{dataset}", {"start": str(begin), "end": str(end + _DAY)} | query, begin, end)
+        for dataset, (begin, end) in ranges.items()
+        if begin <= end
+    ]
+
+
+def _energy_charts(zone: str, first: dt.date, last: dt.date) -> list[_Request]:
+    """The service has more zones than are listed here, and judges the zone itself."""
+    return [_Request("/price", {"bzn": zone, "start": str(first), "end": str(last)}, first, last)]
+
+
+def _get(source: Service, url: str, request: _Request, timeout_s: float, refresh: bool) -> PriceSeries | None:
+    key = hashlib.sha256(json.dumps([url, request.path, request.query]).encode()).hexdigest()[:32]
+    cached = cache_dir() / "prices-1" / f"{key}.json"
+    if not refresh and cached.is_file():
+        with suppress(InputError):  # A damaged copy is fetched again.
+            return read_prices(cached)
+    content = fetch(source.title, url + request.path, request.query, timeout_s)
+    if content is None or _is_empty(content):
+        return None
+    try:
+        series = read_prices(content)
+    except InputError as error:
+        raise DownloadError(f"The reply of {source.title} cannot be read: {error} {UPLOAD_INSTEAD}") from None
+    hours = (
+        midnight_s(request.last, _MARKET_TIMEZONE, 1) - midnight_s(request.first, _MARKET_TIMEZONE)
+    ) / 3600
+    if not series.gaps and (series.end_s - series.start_s).sum() / 3600 >= hours:
+        _store(cached, content)
+    return series
+
+
+def _is_empty(content: bytes) -> bool:
+    try:
+        reply = json.loads(content)
+        return (
+            not reply.get("records")
+            and all(price is None for price in reply.get("price") or ())
+            and ("records" in reply or "price" in reply)
+        )
+    except (ValueError, AttributeError, TypeError, RecursionError):
+        return False
+
+
+def _store(path: Path, content: bytes) -> None:
+    with suppress(OSError):  # The prices are good without a cache.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            file.write(content)
+        Path(file.name).replace(path)
+
+
+def _joined(parts: list[PriceSeries]) -> PriceSeries:
+    start, end, prices = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("start_s", "end_s", "price_eur_mwh")
+    )
+    return PriceSeries(
+        start, end, prices, parts[-1].reading, tuple(gap for part in parts for gap in part.gaps)
+    )

@@ -1,0 +1,69 @@
+"""One request to a price service, with every failure put in plain words."""
+
+import time
+from urllib.parse import urlsplit
+
+from dsm_core.errors import InputError
+from dsm_core.prices.limits import check_bytes
+
+UPLOAD_INSTEAD = "You can also save the prices from the service's web site and upload that file."
+_LONGEST_WAIT_S = 5
+
+
+class DownloadError(InputError):
+    """A service gave no prices. `retry_after_s` is set where it asks for a pause."""
+
+    def __init__(self, message: str, retry_after_s: int | None = None) -> None:
+        super().__init__(message)
+        self.retry_after_s = retry_after_s
+
+
+def fetch(service: str, url: str, query: dict[str, str], timeout_s: float) -> bytes | None:
+    """The reply, or None where the service has no data. A short pause that it asks for is waited out once."""
+    try:
+        return _request(service, url, query, timeout_s)
+    except DownloadError as error:
+        if error.retry_after_s is None or error.retry_after_s > _LONGEST_WAIT_S:
+            raise
+        time.sleep(error.retry_after_s)
+        return _request(service, url, query, timeout_s)
+
+
+def _request(service: str, url: str, query: dict[str, str], timeout_s: float) -> bytes | None:
+    import httpx
+
+    deadline, content = time.monotonic() + timeout_s, bytearray()
+    try:
+        through_proxy = urlsplit(url).hostname not in ("127.0.0.1", "localhost", "::1")
+        with httpx.stream("GET", url, params=query, timeout=timeout_s, trust_env=through_proxy) as reply:
+            if reply.status_code == 404:
+                return None
+            _check_status(service, reply.status_code, reply.headers.get("Retry-After", ""))
+            for chunk in reply.iter_bytes():
+                content += chunk
+                check_bytes(len(content), f"The reply of {service}")
+                if time.monotonic() > deadline:
+                    raise httpx.ReadTimeout("too slow")
+    except httpx.TimeoutException:
+        raise DownloadError(
+            f"{service} did not answer within {timeout_s:g} s. Try again later. {UPLOAD_INSTEAD}"
+        ) from None
+    except InputError:
+        raise
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        raise DownloadError(
+            f"{service} cannot be reached, so this computer may be offline ({error}). {UPLOAD_INSTEAD}"
+        ) from None
+    return bytes(content)
+
+
+def _check_status(service: str, status: int, retry_after: str) -> None:
+    if status == 429:
+        wait_s = int(retry_after[:6]) if retry_after.isdecimal() else 60
+        raise DownloadError(
+            f"{service} limits its requests; try again in {wait_s} s. {UPLOAD_INSTEAD}", wait_s
+        )
+    if status in (400, 422):
+        raise DownloadError(f"{service} refused the request (HTTP {status}); check the zone and the dates.")
+    if status != 200:
+        raise DownloadError(f"{service} failed with HTTP {status}. Try again later. {UPLOAD_INSTEAD}")

@@ -1,0 +1,84 @@
+"""Recognise a file by its content and turn it into sheets of cells."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+from dsm_core.errors import InputError
+from dsm_core.prices.formats.delimited import decode, delimited_sheet
+from dsm_core.prices.formats.markup import html_sheets, xml_sheets
+from dsm_core.prices.formats.records import json_sheets
+from dsm_core.prices.formats.sheet import Sheet
+from dsm_core.prices.formats.workbook import check_extent, workbook_sheets
+from dsm_core.prices.limits import MAX_BYTES, check_bytes
+
+_ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+_MAX_ARCHIVED_FILES = 400
+_SAVE_AS = "save the prices as CSV or xlsx."
+
+
+def load_sheets(source: str | Path | bytes) -> list[Sheet]:
+    content = source if isinstance(source, bytes) else _read(source)
+    check_bytes(len(content))
+    try:
+        return _sheets(content, unpack=True)
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, UnicodeError) as error:
+        raise InputError(f"The file is damaged or locked ({error}); download it again.") from None
+
+
+def _read(path: str | Path) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"The price file {str(path)[:300]} cannot be opened: {reason}.") from None
+
+
+def _sheets(content: bytes, unpack: bool) -> list[Sheet]:
+    if content.startswith(_ZIP):
+        return _zipped_sheets(content, unpack)
+    if content.startswith(_OLD_EXCEL):
+        return workbook_sheets(content)
+    if content.startswith(_GZIP) and unpack:
+        unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
+        check_bytes(len(unpacked), "Unpacked, the file")
+        return _sheets(unpacked, unpack=False)
+    text = decode(content)
+    head = text[:20_000].lstrip()
+    if head.startswith("%PDF") or re.search(r"[\x00-\x08]", head):
+        raise InputError(f"The file is no table or text; {_SAVE_AS}")
+    if head.startswith("<"):
+        is_page = re.search(r"<(!doctype html|html|table)\b", head, re.I) and "<Workbook" not in head
+        return html_sheets(text) if is_page else xml_sheets(text)
+    if re.match(r'\{|\[\s*([\[{"\]]|-?[\d.]+\s*,)', head):
+        return json_sheets(text)
+    return [delimited_sheet(text)]
+
+
+def _zipped_sheets(content: bytes, unpack: bool) -> list[Sheet]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = [m for m in archive.infolist() if m.file_size and not m.filename.startswith("__MACOSX")]
+        check_bytes(sum(member.file_size for member in members), "Unpacked, the file")
+        names = {member.filename for member in members}
+        if "xl/workbook.xml" in names:
+            check_extent(archive)
+            return workbook_sheets(content)
+        if names & {"mimetype", "[Content_Types].xml"}:
+            raise InputError(f"This kind of office file is not read; {_SAVE_AS}")
+        if not unpack or len(members) > _MAX_ARCHIVED_FILES:
+            raise InputError(
+                "The archive holds further archives or too many files; unpack it and choose one."
+            )
+        files = {member.filename: archive.open(member).read(member.file_size) for member in members}
+    if len(files) > 1 and any(file.startswith((_ZIP, _OLD_EXCEL)) for file in files.values()):
+        raise InputError("The archive holds several files, workbooks among them; unpack it and choose one.")
+    return [
+        replace(sheet, name=f"{name} {sheet.name}".strip())
+        for name, file in files.items()
+        for sheet in _sheets(file, unpack=False)
+    ]

@@ -1,0 +1,100 @@
+"""CSV files and pasted cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dsm_core.errors import InputError
+from dsm_core.prices.formats.sheet import Row, Sheet
+from dsm_core.prices.limits import MAX_CELLS, check_shape
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ("cp1252", "cp1250", "iso8859_15", "mac_roman", "cp850")
+_FAMILIAR = "äöüæøåÄÖÜÆØÅßéłč€£–\xa0"
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+# Publishers that send no headings, by the first cell of their files.
+_HEADINGS = dict.fromkeys(
+    ("marginalpdbc", "marginalpibc"), ("Year", "Month", "Day", "Period (CET)", "PT (EUR/MWh)", "ES (EUR/MWh)")
+)
+
+
+def decode(content: bytes) -> str:
+    return content.decode(_encoding(content), errors="replace").replace("\ufeff", "").rstrip("\x00\x1a")
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 3:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # A table of numbers has too few letters for a statistical detector; its headings' letters decide.
+        return max(_CODE_PAGES, key=lambda page: sum(map(head.decode(page, "replace").count, _FAMILIAR)))
+    return "utf-8"
+
+
+def delimited_sheet(text: str) -> Sheet:
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    check_shape(text.count("\n"))
+    lines = [line for line in text[:200_000].split("\n")[:400] if line.strip()]
+    if lines and sum(bool(re.fullmatch(r'"(?:[^"]|"")*[;\t,](?:[^"]|"")*"', line)) for line in lines) > 1:
+        text, lines = _unwrapped(text, lines)
+    separator = _separator(lines)
+    if separator and text.count(separator) > MAX_CELLS:
+        check_shape(1, MAX_CELLS)
+    try:
+        rows = _split(text, separator) if separator else map(_split_at_spaces, text.split("\n"))
+        sheet = Sheet.of(f"text, separated by {_SEPARATORS.get(separator, 'spaces')}", rows)
+    except csv.Error as error:
+        raise InputError(
+            f"The file is no readable table ({error}); look for a stray quotation mark."
+        ) from None
+    if sheet.rows and (headings := _HEADINGS.get(str(sheet.rows[0][0]).lower())):
+        return replace(sheet, rows=[headings, *sheet.rows[1:]])
+    return sheet
+
+
+def _unwrapped(text: str, lines: list[str]) -> tuple[str, list[str]]:
+    """A spreadsheet that took each line for one cell saves it within quotation marks."""
+
+    def unwrap(line: str) -> str:
+        return line[1:-1].replace('""', '"') if line.startswith('"') and line.endswith('"') else line
+
+    return "\n".join(map(unwrap, text.split("\n"))), list(map(unwrap, lines))
+
+
+def _separator(lines: list[str]) -> str:
+    """The first that most lines with figures hold; a comma comes last, as it may be the decimal mark."""
+    unquoted = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines if not line.startswith("#")]
+    figures = [line for line in unquoted if re.search(r"\d", line)][-200:]
+    figures = figures[len(figures) // 3 :]
+    separator = next((mark for mark in _SEPARATORS if 2 * sum(mark in x for x in figures) > len(figures)), "")
+    only_decimals = (re.fullmatch(r"(?:[^,]*\s)?[-−]?\d{1,4},\d+(?:\s\D*)?|[^,]*", line) for line in unquoted)
+    return "" if separator == "," and all(only_decimals) else separator
+
+
+def _split(text: str, separator: str) -> Iterable[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    return ([cell.strip() for cell in row] for row in reader)
+
+
+def _split_at_spaces(line: str) -> Row:
+    """Wide gaps part the cells; failing those, the price is the last figure and the time all before it."""
+    cells = re.split(r"\s{2,}", line.strip())
+    if len(cells) > 1 or len(line) > 200:
+        return cells
+    last_figure = re.fullmatch(r"(.*\d.*?)\s([-−+]?\d[\d.,]*(?:\s\D+)?|-)", cells[0])
+    return list(last_figure.groups()) if last_figure else cells

@@ -1,0 +1,58 @@
+"""Excel workbooks."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+
+from dsm_core.errors import InputError
+from dsm_core.prices.formats.sheet import Cell, Sheet
+from dsm_core.prices.limits import check_bytes, check_shape
+
+
+def check_extent(archive: zipfile.ZipFile) -> None:
+    """The workbook library fills the whole rectangle up to the farthest cell, however small the file."""
+    for member in archive.infolist():
+        with archive.open(member) as file:
+            content = file.read(member.file_size)
+        if b"sheetData" not in content:
+            continue
+        check_bytes(len(content))
+        # Cells that close at once carry only formatting and are skipped by the library.
+        filled = re.findall(rb"""\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""", content)
+        letters = max({column.upper() for column, _ in filled}, key=lambda c: (len(c), c), default=b"A")
+        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+        check_shape(max((int(row) for _, row in filled), default=0), columns)
+
+
+def workbook_sheets(content: bytes) -> list[Sheet]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    sheets = []
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for name in workbook.sheet_names:
+            sheet = workbook.get_sheet_by_name(name)
+            check_shape(sheet.height, sheet.width)
+            rows = ([_cell(value) for value in row] for row in sheet.to_python())
+            sheets.append(Sheet.of("Excel workbook", rows, name, (sheet.start or (0, 0))[0] + 1))
+    except CalamineError as error:
+        raise InputError(f"The workbook cannot be opened ({error}); save it again as xlsx or CSV.") from None
+    return sheets
+
+
+def _cell(value: object) -> Cell:
+    match value:
+        case float():
+            return value
+        case str():
+            return value.strip()
+        case int() if not isinstance(value, bool):
+            return float(value)
+        case dt.timedelta():
+            return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+        case dt.date() if value.year < 1901:  # How Excel keeps 24:00.
+            return "24:00"
+        case dt.date() | dt.time():
+            return value.isoformat()
+    return str(value)

@@ -1,0 +1,105 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.prices.formats.sheet import Cell
+from dsm_core.prices.reading import ChoiceError
+from dsm_core.prices.table.units import is_unit
+
+_MISSING = frozenset(("", "-", "--", "–", "—", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "#nv", "."))
+_PLAIN = re.compile(r"-?\d{1,9}(?:([.,])(?:\d{1,2}|\d{4,20}))?")
+_DRESSED = re.compile(
+    r"(\(?)([-+]?)([^\d.,+-]*?)([-+]?)([.,]?\d[\d.,]*?)(e[-+]?\d{1,2})?(-?)([^\d.,][^\d]*)?", re.I
+)
+_TIDY = str.maketrans(dict.fromkeys("−–‑", "-") | dict.fromkeys("'’\"=\u200b\u200e", ""))
+_LARGEST = 1e9
+
+
+class Amount(NamedTuple):
+    """`mark` is the text's decimal mark. If `doubtful`, as in 1.234, it may group thousands instead."""
+
+    value: float
+    mark: str = ""
+    doubtful: bool = False
+    unit: str = ""
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def parse_amount(cell: Cell) -> Amount | None:
+    if not isinstance(cell, str):
+        return Amount(cell)
+    if plain := _PLAIN.fullmatch(cell):
+        return Amount(float(cell.replace(",", ".")), plain[1] or "")
+    if len(cell) > 50:
+        return None
+    text = re.sub(
+        r"(?<=\d)\s(?=\d{3}(?!\d))|(?<!\d)\s|\s(?!\d)", "", cell.translate(_TIDY).replace("kr.", "kr")
+    )
+    if not (match := _DRESSED.fullmatch(text)):
+        return None
+    bracket, sign, prefix, inner_sign, digits, exponent, minus, suffix = match.groups("")
+    unit = f"{prefix} {suffix.replace(')', '')}".strip()
+    amount = _unsigned(digits)
+    if amount is None or (unit and not is_unit(unit)) or bool(bracket) != (")" in suffix):
+        return None
+    value = amount.value * float(f"1{exponent}") * (-1 if bracket or "-" in sign + inner_sign + minus else 1)
+    return Amount(value, amount.mark, amount.doubtful and not exponent, unit)
+
+
+def _unsigned(digits: str) -> Amount | None:
+    if grouped := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", digits):
+        return Amount(float(digits.replace(",", ".")), grouped[1], doubtful=True)
+    for mark, group in (".,", ",."):
+        if re.fullmatch(rf"(\d*|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{mark}]\d*)?", digits):
+            return Amount(
+                float(digits.replace(group, "").replace(mark, ".")), "" if digits.isdecimal() else mark
+            )
+    return None
+
+
+def read_amounts(
+    cells: Sequence[Cell], decimal: str | None, nearby: Iterable[Cell]
+) -> tuple[np.ndarray, set[str]]:
+    """A column's values, NaN where a cell holds no number, and the units written beside them."""
+    amounts = {cell: amount for cell in set(cells) if (amount := parse_amount(cell)) is not None}
+    mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(amounts, nearby)
+    values = {
+        cell: round(amount.value * 1000) if amount.doubtful and amount.mark != mark else amount.value
+        for cell, amount in amounts.items()
+        if abs(amount.value) < _LARGEST and (mark or not amount.doubtful)
+    }
+    units = {amount.unit for amount in amounts.values() if amount.unit}
+    return np.array([values.get(cell, math.nan) for cell in cells], dtype=float), units
+
+
+def _sure_marks(amounts: Iterable[Amount | None]) -> set[str]:
+    return {amount.mark for amount in amounts if amount and amount.mark and not amount.doubtful}
+
+
+def _decimal_mark(amounts: dict[Cell, Amount], nearby: Iterable[Cell]) -> str | None:
+    """None where the column mixes both marks, which leaves its doubtful cells unread."""
+    doubtful = [cell for cell, amount in amounts.items() if amount.doubtful]
+    if not doubtful:
+        return None
+    if marks := _sure_marks(amounts.values()):
+        return marks.pop() if len(marks) == 1 else None
+    marks = _sure_marks(map(parse_amount, nearby))
+    if not marks and len(doubtful) > 0.9 * len(amounts) and len(doubtful) > 5:
+        # As thousands, nearly all would be whole numbers above 999, and some would have no mark at all.
+        marks = {amounts[cell].mark for cell in doubtful if abs(amounts[cell].value) >= 10}
+    if len(marks) == 1:
+        return marks.pop()
+    raise ChoiceError(
+        f"The price '{min(map(str, doubtful))}' may have three decimals or be in the thousands. "
+        "Say whether the decimal mark is a point or a comma.",
+        "decimal",
+        ("point", "comma"),
+    )

@@ -1,0 +1,210 @@
+"""Find the table within a sheet: its title, its headings, its rows, and what each column holds."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from dsm_core.errors import InputError
+from dsm_core.prices.formats.sheet import Cell, Row, Sheet, text_of
+from dsm_core.prices.limits import check_shape
+from dsm_core.prices.reading import ChoiceError
+from dsm_core.prices.table.amounts import is_missing, parse_amount
+from dsm_core.prices.table.periods import parse_period
+from dsm_core.prices.table.stamps import parse_stamp
+from dsm_core.prices.table.units import is_unit
+from dsm_core.prices.table.words import quoted, same_name, words
+from dsm_core.prices.table.zones import is_zone
+
+_SAMPLE_CELLS = 6000
+_MAX_TITLE_ROWS = 200
+
+
+class Kind(Enum):
+    DATE = auto()  # With or without a time of day.
+    CLOCK = auto()
+    NUMBER = auto()
+    TEXT = auto()
+    EMPTY = auto()
+
+
+@dataclass(frozen=True)
+class Table:
+    """`headings` is "" for a column that has none; `width` is the number of cells that a row should have."""
+
+    sheet: Sheet
+    title: tuple[str, ...]
+    headings: tuple[str, ...]
+    kinds: tuple[Kind, ...]
+    rows: Sequence[Row]
+    lines: Sequence[int]
+    width: int
+
+    def column(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def of_kind(self, *kinds: Kind) -> list[int]:
+        return [index for index, kind in enumerate(self.kinds) if kind in kinds]
+
+    def name(self, index: int) -> str:
+        heading = self.headings[index]
+        if heading and self.headings.count(heading) == 1:
+            return heading
+        return f"{heading} (column {index + 1})" if heading else f"column {index + 1}"
+
+    def find(self, name: str, among: list[int], option: str) -> int:
+        """The column that a user names by heading, by number, or by a part that only one heading has."""
+        found = (
+            [index for index in among if same_name(self.name(index), name)]
+            or [index for index in among if name.strip() == str(index + 1)]
+            or [
+                index
+                for index in among
+                if not name.isdecimal() and name.casefold() in self.name(index).casefold()
+            ]
+        )
+        if len(found) != 1:
+            names = [self.name(index) for index in among]
+            raise ChoiceError(
+                f"'{name}' names no single column; choose one of {quoted(names)}.", option, names
+            )
+        return found[0]
+
+    def place(self, row: int) -> str:
+        return f"{'record' if self.sheet.lines[0] == 0 else 'row'} {self.lines[row]}"
+
+
+def kind_of(cell: Cell) -> Kind:
+    if is_missing(cell):
+        return Kind.EMPTY
+    if stamp := parse_stamp(cell):
+        return Kind.DATE if stamp.day else Kind.CLOCK
+    return Kind.NUMBER if parse_amount(cell) else Kind.TEXT
+
+
+def find_table(sheet: Sheet) -> Table:
+    if len(sheet.rows) == 1 and len(sheet.rows[0]) > 20:
+        sheet = replace(
+            sheet, rows=[[cell] for cell in sheet.rows[0]], lines=[sheet.lines[0]] * len(sheet.rows[0])
+        )
+    kinds = _column_kinds(sheet.rows)
+    first = _first_row(sheet.rows, kinds)
+    if unfolded := _unfolded(sheet, kinds, first):
+        sheet, kinds = unfolded, _column_kinds(unfolded.rows)
+        first = _first_row(sheet.rows, kinds)
+    above = [[text_of(cell) for cell in row] for row in sheet.rows[:first]]
+    header = _header_rows(above, kinds)
+    title = [" ".join(filter(None, row)) for row in above if not any(row is taken for taken in header)]
+    headings = tuple(_heading(header, index) for index in range(len(kinds)))
+    width = max(map(len, header), default=Counter(map(len, sheet.rows[first:])).most_common(1)[0][0])
+    rows, lines = sheet.rows[first:], sheet.lines[first:]
+    return Table(sheet, (*sheet.title, *title, sheet.name), headings, kinds, rows, lines, width)
+
+
+def _column_kinds(rows: Sequence[Row]) -> tuple[Kind, ...]:
+    """By a vote among rows with figures, from the top and from all through the sheet."""
+    width = max(map(len, rows), default=1)
+    count = max(_SAMPLE_CELLS // width, 30)
+    votes: list[Counter[Kind]] = [Counter() for _ in range(width)]
+    for row in (*rows[:count], *rows[count :: len(rows) // count + 1]):
+        kinds = [kind_of(cell) for cell in row]
+        if Kind.NUMBER in kinds or (len(row) > 1 and kinds[0] in (Kind.DATE, Kind.CLOCK)):
+            for vote, kind in zip(votes, kinds, strict=False):
+                vote[kind] += kind is not Kind.EMPTY
+    for vote in votes:
+        vote[Kind.NUMBER] *= 4  # A price column stays one where most of its cells say "not published".
+        vote[Kind.DATE] *= 4
+        vote[Kind.CLOCK] *= 4
+    return tuple(vote.most_common(1)[0][0] if vote.total() else Kind.EMPTY for vote in votes)
+
+
+def _first_row(rows: Sequence[Row], kinds: tuple[Kind, ...]) -> int:
+    anchors = [index for index, kind in enumerate(kinds) if kind in (Kind.DATE, Kind.CLOCK)][:2]
+    anchors = anchors or [index for index, kind in enumerate(kinds) if kind is Kind.NUMBER][:1]
+
+    def fits(row: Row) -> bool:
+        found = [(kind_of(row[index]) if index < len(row) else Kind.EMPTY, kinds[index]) for index in anchors]
+        return any(has is due for has, due in found) and all(has in (due, Kind.EMPTY) for has, due in found)
+
+    for at, row in enumerate(rows[:_MAX_TITLE_ROWS]):
+        has_figure = any(kind is Kind.NUMBER is kind_of(cell) for cell, kind in zip(row, kinds, strict=False))
+        is_label = isinstance(row[0], str) and row[0].endswith(":")
+        if fits(row) and not is_label and (has_figure or all(map(fits, rows[at + 1 : at + 4]))):
+            return at
+    raise InputError(
+        "No table of prices was found. It needs a column of dates and times and a column of prices, "
+        "such as 'time,price' above '2025-10-01 00:00,102.60'."
+    )
+
+
+def _header_rows(above: list[list[str]], kinds: tuple[Kind, ...]) -> list[list[str]]:
+    """Upwards from the figures: rows of units, the headings, and perhaps a row that groups them."""
+    header: list[list[str]] = []
+    complete = False
+    figures = [index for index, kind in enumerate(kinds) if kind in (Kind.NUMBER, Kind.EMPTY)]
+    for row in reversed(above[-6:]):
+        over_figures = [row[index] for index in figures if index < len(row) and row[index]]
+        if not over_figures or (len(kinds) > 1 and not any(row[1:])) or (complete and row[0]):
+            break
+        if all(kind_of(cell) is Kind.NUMBER for cell in over_figures) and row is not above[0]:
+            continue  # A row of prices whose time is garbled.
+        if complete:
+            return [_spread(row), *header]
+        header.insert(0, row)
+        complete = bool(row[0]) and not all(map(is_unit, over_figures))
+        if len(header) > 1 and not row[0]:
+            header[0][:] = _spread(row)
+    return header
+
+
+def _spread(row: list[str]) -> list[str]:
+    """A merged cell heads the empty ones to its right."""
+    for index in range(1, len(row)):
+        row[index] = row[index] or row[index - 1]
+    return row
+
+
+def _heading(header: list[list[str]], index: int) -> str:
+    parts = (
+        row[index] for row in header if index < len(row) and not re.fullmatch(r"#\d+|[-=:]+", row[index])
+    )
+    return " ".join(" ".join(dict.fromkeys(parts)).lstrip("# ").split())[:200]
+
+
+def _unfolded(sheet: Sheet, kinds: tuple[Kind, ...], first: int) -> Sheet | None:
+    """Turn a matrix of days by hours, either way round, into one price a row."""
+    for at in range(first - 1, max(first - 3, -1), -1):
+        header = sheet.rows[at]
+        if Kind.DATE in kinds:
+            across = [i for i, cell in enumerate(header) if kind_of(cell) is Kind.CLOCK or parse_period(cell)]
+            heading, enough = "Hour", 6
+        else:
+            across = [i for i, cell in enumerate(header) if kind_of(cell) is Kind.DATE]
+            heading, enough = "Date", 1
+        if len(across) >= enough and across[0] > 0 and kinds[across[0]] in (Kind.NUMBER, Kind.EMPTY):
+            return _one_price_a_row(sheet, at, first, across, heading)
+    return None
+
+
+def _one_price_a_row(sheet: Sheet, at: int, first: int, across: list[int], heading: str) -> Sheet:
+    header, body = sheet.rows[at], sheet.rows[first:]
+    check_shape(len(body) * len(across), across[0] + 2)
+    rows: list[Row] = [[*header[: across[0]], heading, "Price"]]
+    lines = [sheet.lines[at]]
+    for row, line in zip(body, sheet.lines[first:], strict=True):
+        # Columns such as "Hour 3B" and "Hour 25" are empty on all days but one.
+        filled = [index for index in across if index < len(row) and not is_missing(row[index])]
+        rows += [[*row[: across[0]], header[index], row[index]] for index in filled]
+        lines += [line] * len(filled)
+    titles = [*sheet.rows[:at], *sheet.rows[at + 1 : first]]
+    corner = [cell for cell in map(text_of, header[: across[0]]) if is_zone(cell) or "eur" in words(cell)]
+    title = (*sheet.title, *(" ".join(map(text_of, row)) for row in titles), *corner)
+    if heading == "Date":
+        rows[0] = [
+            *(cell for cell in header[: across[0] - 1]),
+            f"Hour {text_of(header[across[0] - 1])}",
+            "Date",
+            "Price",
+        ]
+    return replace(sheet, rows=rows, lines=lines, title=(*title, *filter(is_unit, map(text_of, header))))

@@ -1,0 +1,157 @@
+"""Choose the column of prices, and ask where more than one could be meant."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+from dsm_core.errors import InputError
+from dsm_core.prices.reading import ChoiceError
+from dsm_core.prices.table import words as w
+from dsm_core.prices.table.amounts import is_missing
+from dsm_core.prices.table.job import Job, Wanted
+from dsm_core.prices.table.layout import Kind, Table
+from dsm_core.prices.table.units import UNIT_WORDS, Unit, given_unit, unit_in
+from dsm_core.prices.table.zones import bare_name, zone_code, zone_in
+
+T = TypeVar("T")
+
+
+class PriceColumn(NamedTuple):
+    index: int
+    zone: str | None
+    zones: tuple[str, ...]
+    columns: tuple[str, ...]
+
+
+def prefer(items: Sequence[T], test: Callable[[T], object]) -> list[T]:
+    return [item for item in items if test(item)] or list(items)
+
+
+def fitting(items: Sequence[T], name: Callable[[T], str], wanted: Wanted) -> list[T]:
+    """Without those whose names say that they belong to another market or direction."""
+    if wanted is Wanted.DAY_AHEAD:
+        return prefer(items, lambda item: not w.says(name(item), w.OTHER_MARKET))
+    if wanted is Wanted.REWARD:
+        items = prefer(items, lambda item: w.says(name(item), w.RESERVE))
+    else:
+        items = prefer(items, lambda item: w.says(name(item), w.IMBALANCE))
+        items = prefer(items, lambda item: w.says(name(item), w.UP | w.DOWN | w.IMBALANCE))
+    other_direction = w.UP if wanted is Wanted.IMBALANCE_DOWN else w.DOWN
+    return prefer(items, lambda item: not w.says(name(item), other_direction))
+
+
+def choose_zone(zones: Sequence[str], job: Job, also: str = "") -> str:
+    wanted = job.options.zone
+    if not wanted and len(zones) == 1:
+        return zones[0]
+    for zone in zones if wanted else ():
+        if w.same_name(zone, zone_code(wanted or "")):
+            return zone
+    problem = (
+        f"The file has no zone '{wanted}'. It holds" if wanted else f"The file holds {len(zones)} zones:"
+    )
+    raise ChoiceError(f"{problem} {', '.join(zones[:80])}. Choose one as the zone.{also}", "zone", zones)
+
+
+def price_column(table: Table, time_columns: tuple[int, ...], job: Job) -> PriceColumn:
+    figures = [
+        i for i in table.of_kind(Kind.NUMBER, Kind.EMPTY) if i not in time_columns and _has_use(table, i)
+    ]
+    if not figures:
+        raise InputError("No column of prices was found beside the times; check that the prices are numbers.")
+    candidates = _likely(table, figures, job.wanted)
+    zone_of = _zones(table, candidates)
+    zones, names = tuple(dict.fromkeys(zone_of.values())), tuple(map(table.name, figures))
+    if job.options.column:
+        index = table.find(job.options.column, figures, "column")
+        zone = zone_of.get(index) or zone_in(table.headings[index])
+        return PriceColumn(index, zone and choose_zone([zone], job), zones, names)
+    zone = choose_zone(zones, job) if zones else None
+    candidates = [index for index in candidates if zone_of.get(index) == zone]
+    candidates = _without_twins(table, prefer(candidates, lambda i: _is_filled(table, i)), job)
+    if len(candidates) > 1:
+        choices = [table.name(index) for index in candidates]
+        message = (
+            f"Several columns could hold the {job.wanted.value}: {w.quoted(choices)}. Choose the column."
+        )
+        raise ChoiceError(message, "column", choices)
+    _check_meaning(table, candidates[0], names, job)
+    return PriceColumn(candidates[0], zone, zones, names)
+
+
+def _is_filled(table: Table, index: int) -> bool:
+    return table.kinds[index] is Kind.NUMBER or not all(map(is_missing, table.column(index)))
+
+
+def _has_use(table: Table, index: int) -> bool:
+    heading = table.headings[index]
+    if not heading and any(table.headings) and index >= table.width:
+        return False
+    return _looks_like_price(heading) or _is_filled(table, index)
+
+
+def _looks_like_price(heading: str) -> bool:
+    unit = unit_in(heading)
+    if unit.per and not unit.currency and not w.says_price(heading):
+        return False
+    return bool(w.says_price(heading) or unit.currency or zone_in(heading))
+
+
+def _is_something_else(heading: str) -> bool:
+    unit = unit_in(heading)
+    is_amount = unit.per and not unit.currency and not w.says_price(heading)
+    return bool(is_amount) or w.says(heading, (w.NOT_PRICE - w.vocabulary("day minute")) | w.SERIES)
+
+
+def _likely(table: Table, figures: list[int], wanted: Wanted) -> list[int]:
+    heading = table.headings.__getitem__
+    candidates = prefer(figures, lambda index: not _is_something_else(heading(index)))
+    # Among columns named by zone alone, one with an unknown name is a zone too.
+    if any(w.says_price(heading(i)) or unit_in(heading(i)).currency for i in candidates):
+        candidates = prefer(candidates, lambda index: _looks_like_price(heading(index)))
+    candidates = prefer(candidates, heading)
+    return fitting(candidates, heading, wanted)
+
+
+def _zones(table: Table, candidates: list[int]) -> dict[int, str]:
+    known = {index: zone for index in candidates if (zone := zone_in(table.headings[index]))}
+    if len(set(known.values())) < 2 and len(known) < len(candidates):
+        wanted_alone = {bare_name(table.headings[index]) for index in candidates}
+        if not known or "" in wanted_alone:
+            return {}
+    return {
+        index: known.get(index) or bare_name(table.headings[index]) or table.name(index)
+        for index in candidates
+    }
+
+
+def unit_rank(unit: Unit, job: Job) -> tuple[bool, ...]:
+    """The least is the best: the unit that the user names, else the one that needs no conversion."""
+    wanted = given_unit(job.options.unit) if job.options.unit else Unit("EUR", False, "MWh")
+    return unit.currency != wanted.currency, unit.hundredths != wanted.hundredths, unit.per != wanted.per
+
+
+def _without_twins(table: Table, candidates: list[int], job: Job) -> list[int]:
+    """One of the columns that differ only in unit, or not at all."""
+    by_name: dict[tuple[str, ...], list[int]] = {}
+    for index in candidates:
+        name = tuple(word for word in w.words(table.headings[index]) if word not in UNIT_WORDS)
+        by_name.setdefault(name, []).append(index)
+    kept = []
+    for twins in by_name.values():
+        ranks = {index: unit_rank(unit_in(table.headings[index]), job) for index in twins}
+        kept += [index for index in twins if ranks[index] == min(ranks.values())]
+    if len(kept) > 1 and all(table.column(index) == table.column(kept[0]) for index in kept[1:]):
+        return kept[:1]
+    return kept
+
+
+def _check_meaning(table: Table, index: int, names: tuple[str, ...], job: Job) -> None:
+    heading = table.headings[index]
+    other_market = job.wanted is Wanted.DAY_AHEAD and w.says(heading, w.OTHER_MARKET)
+    is_spot = job.wanted is not Wanted.DAY_AHEAD and w.says(heading, w.vocabulary("spot ahead elspot"))
+    if other_market or is_spot or (_is_something_else(heading) and not w.says_price(heading)):
+        raise ChoiceError(
+            f"No column looks like {job.wanted.value}. To use one anyway, choose it: {w.quoted(names)}.",
+            "column",
+            names,
+        )
