@@ -54,14 +54,14 @@ def capacity_chart(reserve: ReserveResult, line: str | None = None) -> go.Figure
     daf = reserve.settings.day_after is not None
     suffix, filled = " with DAF" * daf, {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
     offers = _offers(reserve.bids, line)
-    panels.steps(0, f"Capacity{suffix}", total_mw(reserve.capacity_kw), "MW", {"color": BLUE})
-    bid_mw = _by_block(reserve, [offer.mw for offer in offers])
-    panels.steps(1, bid_name + suffix, bid_mw, "MW", {"color": BLUE, "width": 2.5}, **filled)
     if daf:
         look = {"color": RED, "dash": "dot"}
         panels.steps(0, "Capacity without DAF", total_mw(reserve.capacity_without_daf_kw), "MW", look)
         plain_mw = _by_block(reserve, [offer.mw for offer in _offers(reserve.bids_without_daf, line)])
         panels.steps(1, f"{bid_name} without DAF", plain_mw, "MW", look | {"width": 2.5})
+    panels.steps(0, f"Capacity{suffix}", total_mw(reserve.capacity_kw), "MW", {"color": BLUE})
+    bid_mw = _by_block(reserve, [offer.mw for offer in offers])
+    panels.steps(1, bid_name + suffix, bid_mw, "MW", {"color": BLUE, "width": 2.5}, **filled)
     panels.figure.update_layout(yaxis2_range=[0, 1.15 * max(0.1, bid_mw.max())], yaxis_rangemode="tozero")
     for block, offer in enumerate(offers):
         if offer.why_none:
@@ -106,8 +106,8 @@ def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[Block
     if reserve.settings.day_after is None:
         return [(" without DAF", reserve.bids, plain)]
     return [
-        (" with DAF", reserve.bids, {"color": BLUE, "width": 2.5}),
         (" without DAF", reserve.bids_without_daf, plain),
+        (" with DAF", reserve.bids, {"color": BLUE, "width": 2.5}),
     ]
 
 

@@ -23,16 +23,20 @@ def result_section(day: DayAheadResult, summary: Summary) -> Section:
 def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
     words = "An independent check has found that the schedule keeps every rule of the plant."
     if (gap_eur := summary.figures["gap"].value) is not None:
-        words += f" No schedule can cost more than {euros(gap_eur)} less than the cheapest one found."
+        words += f" No schedule could add more than {euros(gap_eur)} to the saving."
     return Section(
         "Schedule",
         [
             words,
             _by_line(day),
             Chart(
-                charts.schedule_chart(day), "Metal in the buffer lets the furnaces wait for cheaper hours."
+                charts.schedule_chart(day).update_layout(height=440),
+                "Metal in the buffer lets the furnaces wait for cheaper hours.",
             ),
-            Chart(charts.gantt_chart(day), "Each furnace's stages."),
+            Chart(
+                charts.gantt_chart(day).update_layout(height=130 + 24 * len(day.plant.furnaces)),
+                "Each furnace's stages.",
+            ),
         ],
     )
 
@@ -58,9 +62,9 @@ def _by_line(day: DayAheadResult) -> pd.DataFrame:
 def reserve_section(reserve: ReserveResult) -> Section:
     settings, market = reserve.settings, reserve.settings.market
     words = (
-        f"Market: {market.title or market.name}, in blocks of {market.block_hours:g} h. The chance of a call is "
-        f"taken as {settings.call_probability:.1%} an hour. Each bid rests on checked contingency plans, and "
-        "holds only if the plant runs the schedule in this report."
+        f"Market: {market.title or market.name}, in blocks of {market.block_hours:g} h. "
+        f"The chance of a call is taken as {settings.call_probability:.1%} an hour. Each bid rests on "
+        "checked contingency plans, and holds only if the plant runs the schedule in this report."
     )
     figures = [
         KeyFigure("Revenue", reserve.revenue_eur, "EUR", "if every bid is accepted", ""),
