@@ -1,5 +1,6 @@
 """Plotly figures, as functions of results. They carry no title: the page or the report gives one."""
 
+from dsm_core.charts.backtest import calendar_chart, contracts_chart, cumulative_chart
 from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.furnaces import corridor_chart, corridor_furnaces, energy_profiles_chart, gantt_chart
 from dsm_core.charts.plant import plant_diagram
@@ -12,16 +13,22 @@ from dsm_core.charts.reserve import (
     solve_time_chart,
 )
 from dsm_core.charts.schedule import overview_chart, schedule_chart
+from dsm_core.charts.sweep import heat_map, sweep_chart, tornado_chart
+from dsm_core.charts.sweep_reserve import sweep_bids_chart, sweep_min_price_chart
 
 __all__ = [
+    "calendar_chart",
     "capacity_chart",
     "compare_bids_chart",
     "compare_chart",
+    "contracts_chart",
     "corridor_chart",
     "corridor_furnaces",
+    "cumulative_chart",
     "day_prices_chart",
     "energy_profiles_chart",
     "gantt_chart",
+    "heat_map",
     "min_price_chart",
     "overview_chart",
     "plan_chart",
@@ -29,4 +36,8 @@ __all__ = [
     "price_range_chart",
     "schedule_chart",
     "solve_time_chart",
+    "sweep_bids_chart",
+    "sweep_chart",
+    "sweep_min_price_chart",
+    "tornado_chart",
 ]

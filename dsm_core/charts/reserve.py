@@ -1,6 +1,5 @@
 """Reserve: capacity and bids, their price, and the plan behind each interval."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -66,12 +65,10 @@ def capacity_chart(reserve: ReserveResult, line: str | None = None) -> go.Figure
     for block, offer in enumerate(offers):
         if offer.why_none:
             panels.shade(blocks.step_of(blocks.start[block]), blocks.step_of(blocks.end[block]))
-    _add_reasons(panels, _by_block(reserve, [_wrapped(offer.why_none) for offer in offers]).tolist())
+    _add_reasons(
+        panels, _by_block(reserve, [style.wrapped(offer.why_none or "") for offer in offers]).tolist()
+    )
     return panels.figure
-
-
-def _wrapped(reason: str | None) -> str:
-    return "<br>".join(text(part) for part in textwrap.wrap(reason or "", 50))
 
 
 def _add_reasons(panels: Panels, by_step: list[str]) -> None:

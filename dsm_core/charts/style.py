@@ -1,6 +1,7 @@
 """The look that all charts share. Backgrounds and text colours are left to the page's theme."""
 
 import html
+import textwrap
 from typing import Any
 
 import plotly.graph_objects as go
@@ -27,6 +28,11 @@ def text(name: object, longest: int = 60) -> str:
     plain = str(name)
     plain = plain if len(plain) <= longest else plain[: longest - 1] + "…"
     return html.escape(plain, quote=False)
+
+
+def wrapped(words: str) -> str:
+    """A longer message as plain text, in lines that fit a hover label."""
+    return "<br>".join(text(part) for part in textwrap.wrap(words, 50, max_lines=10))
 
 
 def see_through(colour: str, opacity: float) -> str:

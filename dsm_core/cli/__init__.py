@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import typer
 
-from dsm_core.cli import app, check, markets, prices, reserve, schedule
+from dsm_core.cli import app, backtest, check, markets, prices, report, reserve, schedule, sweep
 from dsm_core.cli.flags import with_groups
 from dsm_core.cli.terminal import guard_stdout, report_error, set_up_streams
 from dsm_core.errors import DsmError, NoScheduleError
@@ -22,6 +22,9 @@ for command in (
     prices.prices,
     schedule.schedule,
     reserve.reserve,
+    backtest.backtest,
+    sweep.sweep,
+    report.report,
     markets.markets,
     check.check,
 ):

@@ -5,6 +5,7 @@ from dsm_core.exports.files import file_name, to_csv, to_workbook
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.headings import labelled
 from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
+from dsm_core.exports.studies import study_report, study_tables, study_workbook, summarise_study
 from dsm_core.exports.summary import KeyFigure, Summary, summarise
 from dsm_core.exports.tables import energy_to_buy, melt_plan, power_steps
 
@@ -22,7 +23,11 @@ __all__ = [
     "labelled",
     "melt_plan",
     "power_steps",
+    "study_report",
+    "study_tables",
+    "study_workbook",
     "summarise",
+    "summarise_study",
     "to_csv",
     "to_workbook",
     "workbook",

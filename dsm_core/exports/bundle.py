@@ -1,5 +1,7 @@
 """Everything about a day at once: its tables, its workbook and its report."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from dsm_core.day_ahead import DayAheadResult
@@ -8,6 +10,7 @@ from dsm_core.exports.files import to_workbook
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.page import html_page
 from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
+from dsm_core.exports.studies import StudyResult, study_section
 from dsm_core.exports.summary import schedule_to_run, summarise
 from dsm_core.exports.tables import energy_to_buy, melt_plan, power_steps
 from dsm_core.reserve import ReserveResult
@@ -51,12 +54,14 @@ def html_report(
     *,
     name: str = "",
     contracts: Contracts | None = None,
+    studies: Sequence[StudyResult] = (),
 ) -> str:
     """One page for management that opens offline and prints on A4. Save it as UTF-8."""
     summary, to_run = summarise(day, reserve, contracts), schedule_to_run(day, reserve)
     sections = [day_sections.result_section(to_run, summary), day_sections.schedule_section(to_run, summary)]
     if reserve is not None:
         sections.append(day_sections.reserve_section(reserve))
+    sections += map(study_section, studies)
     sections.append(day_sections.plant_section(day))
     return html_page(name or "Melt schedule", f"{day.plant.name}, {_day_and_clock(day)}", sections)
 

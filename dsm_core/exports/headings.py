@@ -2,13 +2,13 @@
 
 import pandas as pd
 
+from dsm_core.studies.sweep_parameters import PARAMETERS
+
 # Longer endings first, so that they win.
 _UNITS = {
-    "eur_mw_year": "EUR/MW a year",
     "eur_mw_h": "EUR/MW per hour",
     "eur_mwh": "EUR/MWh",
-    "seconds": "s",
-    "percent": "%",
+    "eur_t": "EUR/t",
     "eur": "EUR",
     "mwh": "MWh",
     "kwh": "kWh",
@@ -21,6 +21,8 @@ _WORDS = {"mct": "MCT", "efr": "EFR", "daf": "DAF", "tou": "time-of-use", "min":
 
 def heading(column: str) -> str:
     """Whatever follows a space in the column's name is a user's name, and stays as it is."""
+    if column in PARAMETERS:
+        return PARAMETERS[column].title
     key, _, name = str(column).partition(" ")
     ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
     words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
@@ -43,5 +45,7 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
 def cell_text(column: str, cell: object) -> str:
     if pd.isna(cell):
         return "–"
+    if column in PARAMETERS:
+        return f"{cell:g}"
     places = decimals(column)
     return f"{round(cell, places) + 0:,.{places}f}" if isinstance(cell, float) else str(cell)

@@ -1,10 +1,9 @@
 """Sections as one HTML page that needs no network."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import jinja2
 import pandas as pd
@@ -33,7 +32,7 @@ class Chart(NamedTuple):
     caption: str
 
 
-Part = str | Figures | Notes | Chart | pd.DataFrame
+Part: TypeAlias = str | Figures | Notes | Chart | pd.DataFrame
 
 
 class Section(NamedTuple):
@@ -56,7 +55,7 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
 
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     jinja.filters |= {"drawn": drawn, "columns": _columns}
-    jinja.tests |= {kind.__name__: partial(_is_a, kind) for kind in (Figures, Notes, Chart)}
+    jinja.tests.update({kind.__name__: _test_for(kind) for kind in (Figures, Notes, Chart)})
     template = jinja.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
     return template.render(
         title=title,
@@ -80,5 +79,5 @@ def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def _is_a(kind: type, part: Part) -> bool:
-    return isinstance(part, kind)
+def _test_for(kind: type) -> Any:
+    return lambda part: isinstance(part, kind)

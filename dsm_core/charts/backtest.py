@@ -1,0 +1,116 @@
+"""A backtest: the saving day by day, added up, and beside other contracts."""
+
+import datetime as dt
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dsm_core.charts import style
+from dsm_core.charts.style import BLUE, GREEN, GREY, OCHRE, RED, axis, new_figure, see_through
+from dsm_core.studies.backtest_result import WEEKDAYS, BacktestResult
+
+_MOST_WEEKS_DOWN = 10  # a short range reads like a wall calendar; a long one runs across
+
+
+def calendar_chart(result: BacktestResult) -> go.Figure:
+    """Each day's saving. A skipped day is a cross, and hover says why."""
+    study, saving_eur = result.study, {d.date: d.figures["saving_eur"] for d in result.finished if d.figures}
+    monday = study.first - dt.timedelta(days=study.first.weekday())
+    weeks = (study.last - monday).days // 7 + 1
+    dates = np.array([monday + dt.timedelta(days=n) for n in range(7 * weeks)]).reshape(weeks, 7)
+    cells = np.array([[saving_eur.get(date, np.nan) for date in week] for week in dates])
+    labels = np.array([[f"{date:%a} {date.day} {date:%b %Y}" for date in week] for week in dates])
+    ticks = range(0, weeks, 1 if weeks <= _MOST_WEEKS_DOWN else -(-weeks // 9))
+    week_names = [f"{dates[week, 0].day} {dates[week, 0]:%b %y}" for week in ticks]
+    plain = {"showgrid": False, "zeroline": False}
+    by_week = axis("Week from", tickvals=list(ticks), ticktext=week_names, **plain)
+    by_day = axis(None, tickvals=list(range(7)), ticktext=WEEKDAYS, **plain)
+    across = weeks > _MOST_WEEKS_DOWN
+    x_axis, y_axis = (by_week, by_day) if across else (by_day, by_week)
+    figure = new_figure(
+        280 if across else max(220, 100 + 40 * weeks), xaxis=x_axis, yaxis=y_axis, hovermode="closest"
+    )
+    # One spike would else wash out every other day.
+    top_eur = max(1.0, float(np.percentile(np.abs(list(saving_eur.values()) or [0]), 98)))
+    losses = min(saving_eur.values(), default=0) < 0
+    figure.add_heatmap(
+        z=(cells.T if across else cells).round(2).tolist(),
+        customdata=(labels.T if across else labels).tolist(),
+        zmin=-top_eur * losses,
+        zmax=top_eur,
+        colorscale=[RED] * losses + ["#e6ebf0", "#0b5fa8"],
+        colorbar={"title": {"text": "Saving, EUR"}, "thickness": 12, "outlinewidth": 0, "tickformat": ",.0f"},
+        texttemplate=None if across else "%{z:,.0f}",
+        xgap=2,
+        ygap=2,
+        hoverongaps=False,
+        hovertemplate="%{customdata}: %{z:,.0f} EUR<extra></extra>",
+    )
+    if skipped := [day for day in result.finished if day.figures is None]:
+        week, weekday = zip(*(divmod((day.date - monday).days, 7) for day in skipped), strict=True)
+        figure.add_scatter(
+            x=week if across else weekday,
+            y=weekday if across else week,
+            name="Skipped",
+            showlegend=True,
+            mode="markers",
+            marker={"symbol": "x", "color": GREY, "size": 8},
+            hovertext=[style.wrapped(f"{day.date}: {day.skipped}") for day in skipped],
+            hoverinfo="text",
+        )
+    rows, columns = (7, weeks) if across else (weeks, 7)
+    return figure.update_layout(xaxis_range=[-0.5, columns - 0.5], yaxis_range=[rows - 0.5, -0.5])
+
+
+def cumulative_chart(result: BacktestResult) -> go.Figure:
+    """The saving added up to the end of each day. A day that was not run is a gap."""
+    days = result.days().set_index("date").reindex(result.study.dates)
+    figure = new_figure(
+        320,
+        xaxis=axis(type="date", hoverformat="%a %e %b %Y", minor={"ticks": ""}),
+        yaxis=axis("Added up, EUR", rangemode="tozero", tickformat=",.0f"),
+        showlegend=True,
+    )
+    lines = [("Saving from scheduling", days["saving_eur"], {"color": BLUE})]
+    if result.study.reserve:
+        lines.append(
+            ("With reserve", days["saving_eur"] + days["reserve_gain_eur"], {"color": GREEN, "dash": "dash"})
+        )
+    for name, daily_eur, look in lines:
+        figure.add_scatter(
+            x=[str(date) for date in days.index],
+            y=daily_eur.cumsum().round(2).tolist(),
+            name=name,
+            mode="lines+markers",
+            marker={"size": 6 if len(days) <= 62 else 2},
+            line=look,
+            hovertemplate="%{y:,.0f} EUR",
+        )
+    return figure.update_xaxes(dtick=86_400_000, tickformat="%e %b") if len(days) <= 10 else figure
+
+
+def contracts_chart(result: BacktestResult) -> go.Figure:
+    """From each contract of today: what changing to spot prices gains, and what scheduling adds."""
+    table = result.contracts()
+    figure = new_figure(
+        320,
+        xaxis=axis("Gain, EUR", zerolinecolor=see_through(GREY, 0.9), tickformat=",.0f"),
+        yaxis=axis("Today's contract", autorange="reversed", showgrid=False),
+        barmode="group",
+        hovermode="y unified",
+    )
+    for name, column, colour in (
+        ("From changing to spot prices", "gain_from_contract_eur", OCHRE),
+        ("From scheduling", "gain_from_scheduling_eur", BLUE),
+    ):
+        figure.add_bar(
+            name=name,
+            orientation="h",
+            y=table["contract"].tolist(),
+            x=table[column].round(2).tolist(),
+            marker={"color": colour},
+            texttemplate="%{x:,.0f}",
+            cliponaxis=False,
+            hovertemplate="%{x:,.0f} EUR",
+        )
+    return figure

@@ -1,0 +1,196 @@
+"""A sweep as curves, a heat map or a tornado."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dsm_core.charts import style
+from dsm_core.charts.style import BLUE, GREEN, OCHRE, RED, axis, new_figure, nth_line, see_through
+from dsm_core.errors import InputError
+from dsm_core.studies.sweep import describe, describe_value
+from dsm_core.studies.sweep_parameters import PARAMETERS
+from dsm_core.studies.sweep_result import SweepResult
+
+_LOWER_IS_BETTER = ("cost_eur", "net_cost_eur", "efr_eur_mwh", "cost_eur_t", "peak_mw", "min_price_eur_mw_h")
+
+
+def curves(table: pd.DataFrame, by: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The rows of each value of the other parameter, with a name for the legend."""
+    if by is None:
+        yield "", table
+    else:
+        yield from ((describe_value(by, value), rows) for value, rows in table.groupby(by))
+
+
+def _axes(result: SweepResult) -> tuple[str, str | None]:
+    if result.study.tornado:
+        raise InputError("This study changes one parameter at a time; draw it with tornado_chart.")
+    first, *rest = result.study.vary
+    return first, rest[0] if rest else None
+
+
+def _best_possible(result: SweepResult, rows: pd.DataFrame, measure: str) -> pd.Series | None:
+    """The bound is on energy cost, so it carries over only to measures that follow from that alone."""
+    only_energy = not result.study.reserve and not result.study.peak_charge_eur_mw_year
+    if measure == "cost_eur" or (measure == "net_cost_eur" and only_energy):
+        return rows[measure] - rows["gap_eur"]
+    if measure == "cost_eur_t":
+        return rows[measure] - rows["gap_eur"] / rows["tapped_t"]
+    return rows[measure] + rows["gap_eur"] if measure == "saving_eur" else None
+
+
+def sweep_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
+    """A measure over the first parameter. The true optimum lies in the band; a cross has no result."""
+    measure, (first, second), table = result.check_measure(measure), _axes(result), result.table()
+    values = result.study.vary[first]
+    ticks = {"tickvals": values} if PARAMETERS[first].whole else {}
+    figure = new_figure(
+        400,
+        xaxis=axis(PARAMETERS[first].title, zeroline=False, **ticks),
+        yaxis=axis(result.measures[measure]),
+        hovermode="closest",
+        showlegend=True,
+    )
+    banded = False
+    for index, (name, rows) in enumerate(curves(table, second)):
+        look = nth_line(index)
+        if (bound := _best_possible(result, rows, measure)) is not None:
+            banded |= _add_band(figure, rows[first], rows[measure], bound, look["color"], name)
+        figure.add_scatter(
+            x=rows[first].tolist(),
+            y=rows[measure].tolist(),
+            name=name or "Best found",
+            legendgroup=name,
+            mode="lines+markers",
+            line=look,
+            hovertemplate="%{y:,.2f} at %{x}",
+        )
+    if banded:
+        style.legend_patch(
+            figure, "Room up to the proven bound", see_through(style.GREY if second else BLUE, 0.2)
+        )
+    _mark_failures(figure, result, first)
+    if measure == "net_cost_eur" and (best := result.best()):
+        star = {"symbol": "star", "size": 16, "color": GREEN}
+        spot = {"x": [best.values[first]], "y": [table[measure].min()]}
+        figure.add_scatter(**spot, mode="markers", marker=star, name="Least net cost", hoverinfo="skip")
+    return figure
+
+
+def _add_band(
+    figure: go.Figure, x: pd.Series, y: pd.Series, bound: pd.Series, colour: str, group: str
+) -> bool:
+    known = bound.notna()
+    for _, stretch in x[known].groupby((~known).cumsum()[known]):
+        rows = stretch.index
+        figure.add_scatter(
+            x=[*x[rows], *x[rows][::-1]],
+            y=[*y[rows], *bound[rows][::-1]],
+            mode="lines",
+            line={"width": 0},
+            fill="toself",
+            fillcolor=see_through(colour, 0.18),
+            legendgroup=group,
+            showlegend=False,
+            hoverinfo="skip",
+        )
+    return bool(known.any())
+
+
+def _mark_failures(figure: go.Figure, result: SweepResult, first: str) -> None:
+    if failed := [point for point in result.points if point.problem]:
+        figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False})
+        figure.add_scatter(
+            x=[point.values[first] for point in failed],
+            y=[0.04] * len(failed),
+            yaxis="y2",
+            name="No result",
+            mode="markers",
+            marker={"symbol": "x", "size": 11, "color": RED},
+            hovertext=[style.wrapped(f"{describe(point.values)}. {point.problem}") for point in failed],
+            hoverinfo="text",
+        )
+
+
+def heat_map(result: SweepResult, measure: str | None = None) -> go.Figure:
+    """A measure over two parameters; the lighter, the better."""
+    measure, (first, second) = result.check_measure(measure), _axes(result)
+    if second is None:
+        raise InputError("A heat map needs a sweep over two parameters.")
+    across, up = result.study.vary[first], result.study.vary[second]
+    cells = (
+        result.table().pivot(index=second, columns=first, values=measure).reindex(index=up, columns=across)
+    )
+    places = 0 if cells.abs().max(axis=None) >= 100 else 2
+    figure = new_figure(
+        max(300, 130 + 30 * len(up)),
+        xaxis=axis(PARAMETERS[first].title, type="category", showgrid=False),
+        yaxis=axis(PARAMETERS[second].title, type="category", showgrid=False),
+        hovermode="closest",
+    )
+    figure.add_heatmap(
+        x=[f"{value:.8g}" for value in across],
+        y=[f"{value:.8g}" for value in up],
+        z=cells.to_numpy().tolist(),
+        text=cells.map(lambda cell: "" if pd.isna(cell) else f"{cell:,.{places}f}").to_numpy().tolist(),
+        texttemplate="%{text}",
+        textfont={"size": 12 if len(across) <= 12 else 8},
+        colorscale="Cividis",
+        reversescale=measure in _LOWER_IS_BETTER,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hoverongaps=False,
+        hovertemplate="%{z:,.2f} at %{x} and %{y}<extra></extra>",
+    )
+    for point in result.points:
+        if point.problem and pd.isna(cells.loc[point.values[second], point.values[first]]):
+            spot = {"x": across.index(point.values[first]), "y": up.index(point.values[second])}
+            figure.add_annotation(**spot, text="✕", hovertext=style.wrapped(point.problem), showarrow=False)
+    heading = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
+    return figure.add_annotation(text=result.measures[measure], showarrow=False, **heading)
+
+
+def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
+    """What matters most: the change in a measure when one parameter is lowered or raised."""
+    if not result.study.tornado:
+        raise InputError("A tornado needs a study made with tornado=True.")
+    measure = result.check_measure(measure)
+    swings, scenario = result.swings(measure), result.study.scenario
+    names = list(dict.fromkeys(swings["parameter"]))
+    low, high = min(0, swings["change"].min()), max(0, swings["change"].max())
+    room = 0.3 * (high - low or 1)  # for the labels beside the bars
+    figure = new_figure(
+        130 + 44 * len(names),
+        xaxis=axis(f"Change in: {result.measures[measure]}", range=[low - room, high + room]),
+        yaxis=axis(categoryorder="array", categoryarray=[PARAMETERS[name].label for name in names[::-1]]),
+        hovermode="closest",
+        barmode="group",
+        showlegend=True,
+    )
+    figure.update_xaxes(zerolinecolor=style.GREY).update_yaxes(showgrid=False)
+
+    def is_lower(name: str, value: float) -> bool:
+        now = PARAMETERS[name].now(scenario)
+        return value < (max(result.study.vary[name]) if now is None else now)
+
+    for legend, colour, lower in (("Lower value", OCHRE, True), ("Higher value", BLUE, False)):
+        rows = [row for row in swings.itertuples() if is_lower(row.parameter, row.value) == lower]
+        figure.add_bar(
+            name=legend,
+            orientation="h",
+            y=[PARAMETERS[row.parameter].label for row in rows],
+            x=[0 if pd.isna(row.change) else row.change for row in rows],
+            text=[
+                describe_value(row.parameter, row.value, label=False) + ": no result" * pd.isna(row.change)
+                for row in rows
+            ],
+            textposition="outside",
+            constraintext="none",
+            cliponaxis=False,
+            textfont={"size": 11},
+            marker={"color": colour},
+            hovertemplate="%{y} %{text}<br>%{x:+,.2f}<extra></extra>",
+        )
+    return figure

@@ -1,0 +1,71 @@
+"""The paper's two reserve figures, from a sweep."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dsm_core.charts.panels import Panels
+from dsm_core.charts.reserve import MIN_PRICE_TITLE, REWARD_TITLE
+from dsm_core.charts.style import GREY, RED, axis, message_figure, new_figure, nth_line
+from dsm_core.charts.sweep import curves
+from dsm_core.studies.sweep import describe, describe_value
+from dsm_core.studies.sweep_result import SweepResult
+
+MOST_PANELS = 6
+
+
+def sweep_bids_chart(result: SweepResult) -> go.Figure:
+    """Bids over the day. Over reward and block length: a panel for each length, a line for each reward."""
+    study, points = result.study, [point for point in result.points if point.bids]
+    if not points or study.tornado:
+        return message_figure("This sweep has no bids.")
+    names, grid = list(study.vary), study.scenario.grid
+    by_panel = None if len(names) == 1 else "block_hours" if "block_hours" in names else names[1]
+    by_line = next(name for name in names if name != by_panel)
+    levels = list(study.vary[by_panel]) if by_panel else [0.0]
+    levels = [levels[round(at)] for at in np.linspace(0, len(levels) - 1, min(len(levels), MOST_PANELS))]
+    titles = [f"Bid, MW<br>{describe_value(by_panel, level)}" if by_panel else "Bid, MW" for level in levels]
+    panels = Panels(grid, titles, 170 + 170 * len(levels))
+    for point in points:
+        if (level := point.values[by_panel] if by_panel else 0.0) not in levels:
+            continue
+        steps = [round(bid.hours / grid.step_hours) for bid in point.bids]
+        mw = np.repeat([bid.mw for bid in point.bids], steps)
+        look = nth_line(study.vary[by_line].index(point.values[by_line]))
+        hover = {"hovertemplate": f"{describe(point.values)}: %{{y:,.2f}} MW<extra></extra>"}
+        name = describe_value(by_line, point.values[by_line], label=by_line != "reward")
+        panels.steps(levels.index(level), name, mw, "MW", look, **hover)
+    highest_mw = max(0.1, *(bid.mw for point in points for bid in point.bids))
+    return panels.figure.update_yaxes(range=[-0.03 * highest_mw, 1.08 * highest_mw])
+
+
+def sweep_min_price_chart(result: SweepResult) -> go.Figure:
+    """The dearest bid's minimum price by reward, with and without DAF."""
+    study = result.study
+    if "reward" not in study.vary or study.tornado:
+        return message_figure("Vary the reward to see the minimum price against it.")
+    other = next((name for name in study.vary if name != "reward"), None)
+    figure = new_figure(
+        xaxis=axis(REWARD_TITLE), yaxis=axis(MIN_PRICE_TITLE, rangemode="tozero"), showlegend=True
+    )
+    has_daf = study.scenario.reserve.day_after is not None or other in ("daf", "daf_price")
+    for index, (name, rows) in enumerate(curves(result.table(), None if other == "daf" else other)):
+        rows = rows[rows["daf"] == rows["daf"].max()] if other == "daf" else rows
+        colour = nth_line(index)["color"]
+        lines = [
+            (
+                "without DAF",
+                "min_price_without_daf_eur_mw_h",
+                {"color": colour if name else RED, "dash": "dot"},
+            )
+        ]
+        lines += [("with DAF", "min_price_eur_mw_h", {"color": colour})] * has_daf
+        for words, column, look in lines:
+            figure.add_scatter(
+                x=rows["reward"].tolist(),
+                y=rows[column].tolist(),
+                name=f"{name}, {words}" if name else f"Dearest bid {words}",
+                mode="lines+markers",
+                line=look,
+                hovertemplate="%{y:,.2f} EUR/MW per hour",
+            )
+    return figure.update_xaxes(spikecolor=GREY, spikethickness=1)

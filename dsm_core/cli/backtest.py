@@ -1,0 +1,106 @@
+"""`foundry-dsm backtest`"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from dsm_core.cli.flags import AsJson, flag, parse_date
+from dsm_core.cli.plant_flags import PlantFlags
+from dsm_core.cli.price_flags import PriceFlags, PricesFile
+from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.cli.study_flags import (
+    FlatPrice,
+    OutFlags,
+    RunnerFlags,
+    ScenarioFlags,
+    WithReserve,
+    contracts,
+    show_frame,
+    show_summary,
+    study_progress,
+)
+from dsm_core.cli.terminal import show, show_json, tell
+from dsm_core.errors import InputError, NoScheduleError
+
+if TYPE_CHECKING:
+    from dsm_core.studies import Scenario
+    from dsm_core.studies.backtest import Forecast
+
+
+def backtest(
+    *,
+    plant: PlantFlags,
+    prices: PricesFile = None,
+    first: Annotated[
+        str | None, flag("The first day; by default that of the prices.", "DATE", "--from")
+    ] = None,
+    last: Annotated[str | None, flag("The last day, which is included.", "DATE", "--to")] = None,
+    forecast: Annotated[str, flag("Plan on exact prices or on last-week's.", "WHICH")] = "exact",
+    case: ScenarioFlags,
+    flat_price: FlatPrice = None,
+    running: RunnerFlags,
+    files: OutFlags,
+    as_json: AsJson = False,
+    reserve: WithReserve = False,
+    offer: ReserveFlags,
+    source: PriceFlags,
+) -> None:
+    """Plan each day of a range and settle it at the real prices. Run it again to resume."""
+    from dsm_core.exports.study_summary import contracts_note, summarise_backtest
+    from dsm_core.studies import Backtest, run_backtest
+    from dsm_core.studies.backtest import priced_range
+
+    files.check()
+    begin = None if first is None else parse_date(first, "--from")
+    end = None if last is None else parse_date(last, "--to")
+    if (scenario := case.saved(plant, prices, offer, source)) is None:
+        foundry = plant.load()
+        series = source.load(prices, foundry.timezone, begin, end)
+        scenario = case.made(foundry, series, begin or parse_date("today"), prices)
+        scenario = _with_reserve(scenario, offer, source.zone)
+    begin, end = begin or priced_range(scenario)[0], end or priced_range(scenario)[1]
+    reserve, runner = reserve or offer != ReserveFlags(), running.runner()
+    study = Backtest(scenario, begin, end, cast("Forecast", forecast), reserve, contracts(flat_price))
+    with study_progress(study.estimate(runner), runner) as progress:
+        result = run_backtest(study, runner, progress=progress)
+    skipped = [f"Skipped {day.date}: {day.skipped}" for day in result.finished if day.skipped]
+    if not result.totals.days:
+        tell(*skipped)
+        raise NoScheduleError("No schedule was found for any day.")
+    if as_json:
+        tell(*skipped)
+        show_json(result.to_json())
+    else:
+        show(f"{scenario.plant.name}: EFR by day, in EUR/MWh")
+        show_frame(result.weeks())
+        show_frame(result.contracts())
+        show(contracts_note(result), *skipped)
+        show_summary(summarise_backtest(result))
+    files.write_study(result)
+
+
+def _with_reserve(scenario: "Scenario", offer: ReserveFlags, zone: str | None) -> "Scenario":
+    """Files of rewards and imbalance prices are kept whole, since each day needs its own part."""
+    from dsm_core.prices import ChoiceError, read_imbalance, read_rewards
+
+    def read(reader: Callable[..., Any], file: str, **options: str | None) -> Any:
+        try:
+            try:
+                return reader(file, default_timezone=scenario.plant.timezone, **options)
+            except ChoiceError as error:
+                if error.option != "zone" or zone is None:
+                    raise
+                return reader(file, default_timezone=scenario.plant.timezone, zone=zone, **options)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+
+    if offer.reward_file is not None and offer.reward is None:
+        scenario = replace(
+            scenario, rewards=read(read_rewards, offer.reward_file, column=offer.reward_column)
+        )
+        offer = replace(offer, reward_file=None, reward_column=None)
+    if offer.imbalance_file is not None and offer.imbalance_band is None:
+        columns = {"column": offer.up_column, "down_column": offer.down_column}
+        scenario = replace(scenario, imbalance=read(read_imbalance, offer.imbalance_file, **columns))
+        offer = replace(offer, imbalance_file=None, up_column=None, down_column=None)
+    return replace(scenario, reserve=offer.settings(scenario.grid, zone))

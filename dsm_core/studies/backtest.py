@@ -1,0 +1,147 @@
+"""A scenario run day by day over a range of prices."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.plant import fit_melts, plant_to_dict
+from dsm_core.prices import ImbalancePrices, PriceSeries, move_prices
+from dsm_core.prices.day import day_minutes, local_time
+from dsm_core.reserve import ReserveSettings
+from dsm_core.studies.backtest_pieces import Market, settle_day
+from dsm_core.studies.contracts import Contracts
+from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
+from dsm_core.studies.runner import Estimate, Piece, Runner
+from dsm_core.studies.runner_shelf import Record
+from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.workers import Progress, no_progress
+
+Forecast = Literal["exact", "last-week"]
+MOST_DAYS = 3660
+_WEEK = dt.timedelta(days=7)
+
+
+class BacktestDay(NamedTuple):
+    """A day's figures, or the reason why it has none."""
+
+    date: dt.date
+    figures: Record | None
+    skipped: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """The scenario's plant, prices, fees and effort on each day from `first` to `last`, both included."""
+
+    scenario: Scenario
+    first: dt.date
+    last: dt.date
+    forecast: Forecast = "exact"  # the prices and rewards that each day is planned on
+    reserve: bool = False
+    contracts: Contracts = field(default_factory=Contracts)
+
+    def __post_init__(self) -> None:
+        if self.forecast not in ("exact", "last-week"):
+            raise InputError(f"There is no forecast '{self.forecast}'; choose exact or last-week.")
+        if self.first > self.last:
+            raise InputError(f"The range from {self.first} to {self.last} is empty; swap the two dates.")
+        if (days := (self.last - self.first).days + 1) > MOST_DAYS:
+            raise InputError(f"The range has {days:,} days and the limit is {MOST_DAYS:,}; shorten it.")
+        begin, end = priced_range(self.scenario)
+        if self.scenario.tariff is None and not begin <= self.first <= self.last <= end:
+            raise InputError(
+                f"The range from {self.first} to {self.last} reaches outside the prices, "
+                f"which run from {begin} to {end}. Choose days within them."
+            )
+
+    @property
+    def dates(self) -> list[dt.date]:
+        return [self.first + dt.timedelta(days=n) for n in range((self.last - self.first).days + 1)]
+
+    @cached_property
+    def _work(self) -> tuple[dict[dt.date, Piece], list[BacktestDay]]:
+        scenario, pieces, skipped = self.scenario, {}, []
+        plant = fit_melts(scenario.plant)
+        inputs = digest(plant_to_dict(plant), scenario.effort, scenario.solver)
+        seconds = day_seconds(plant, scenario.effort) + self.reserve * reserve_seconds(
+            plant, scenario.reserve
+        )
+        for date in self.dates:
+            try:
+                real = Market(scenario.day_prices(date), self._settings(date))
+                expected = real if self.forecast == "exact" else self._last_week(date)
+            except InputError as error:
+                skipped.append(BacktestDay(date, None, str(error)))
+                continue
+            time_of_use = self.contracts.time_of_use.day(date, plant.timezone)
+            markets = [(m.prices.to_json(), m.reserve and m.reserve.to_json()) for m in (expected, real)]
+            key = digest("backtest", inputs, markets, time_of_use.to_json())
+            args = (plant, expected, real, time_of_use, scenario.effort, scenario.solver)
+            pieces[date] = Piece(key, settle_day, args, seconds)
+        if not pieces:
+            raise InputError(f"No day from {self.first} to {self.last} can be run. {skipped[0].skipped}")
+        return pieces, skipped
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that the result depends on."""
+        keys = [piece.key for piece in self._work[0].values()]
+        return digest(keys, str(self.first), str(self.last), self.forecast, self.contracts.to_json())
+
+    def estimate(self, runner: Runner | None = None) -> Estimate:
+        return (runner or Runner()).estimate(list(self._work[0].values()))
+
+    def stream(
+        self, runner: Runner | None = None, *, progress: Progress = no_progress
+    ) -> Iterator[BacktestDay]:
+        """Every day once, as it is finished. Raises `NoScheduleError` if the plant itself has no schedule."""
+        pieces, skipped = self._work
+        dates, timezone = list(pieces), self.scenario.plant.timezone
+        yield from skipped
+        with (runner or Runner()).session() as session:
+            for index, record in session.run(list(pieces.values()), "days", progress):
+                if "problem" not in record:
+                    yield BacktestDay(dates[index], record, note=session.shelf.problem)
+                elif record["proven"] and day_minutes(dates[index], timezone) == 24 * 60:
+                    raise NoScheduleError(record["problem"], proven=True)  # no price can change that
+                else:
+                    yield BacktestDay(dates[index], None, record["problem"])
+
+    def _settings(self, date: dt.date) -> ReserveSettings | None:
+        if not self.reserve:
+            return None
+        settings = self.scenario.reserve_settings(date)
+        settings.check(self.scenario.plant, replace(self.scenario.grid, date=date))
+        return settings
+
+    def _last_week(self, date: dt.date) -> Market:
+        """What was known a week before, at the same times by the wall clock."""
+        scenario, before = self.scenario, date - _WEEK
+        try:
+            prices = move_prices(scenario.day_prices(before), date)
+            if not self.reserve:
+                return Market(prices, None)
+            known = replace(
+                scenario, rewards=scenario.rewards and self._moved(scenario.rewards, date), imbalance=None
+            )
+            if (imbalance := scenario.imbalance) is not None:
+                up, down = self._moved(imbalance.up, date), self._moved(imbalance.down, date)
+                known = replace(known, imbalance=ImbalancePrices(up, down))
+            return Market(prices, known.reserve_settings(date))
+        except InputError as error:
+            raise InputError(f"There is nothing to plan {date} on a week before. {error}") from None
+
+    def _moved(self, series: PriceSeries, date: dt.date) -> PriceSeries:
+        return PriceSeries.from_days(
+            [move_prices(series.day(date - _WEEK, self.scenario.plant.timezone), date)]
+        )
+
+
+def priced_range(scenario: Scenario) -> tuple[dt.date, dt.date]:
+    """The first and last day that the scenario's prices touch, on the plant's clock."""
+    prices, timezone = scenario.prices, scenario.plant.timezone
+    return local_time(prices.start_s[0], timezone).date(), local_time(prices.end_s[-1] - 1, timezone).date()

@@ -1,0 +1,142 @@
+"""What a backtest found, as tidy tables. A skipped day is in no sum and no mean."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from dsm_core.studies.backtest import Backtest, BacktestDay
+from dsm_core.studies.runner import Runner
+from dsm_core.workers import Progress, no_progress
+
+FORMAT = 1
+WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
+_COLUMNS = ["mean_price_eur_mwh", "cost_eur", "mct_cost_eur", "saving_eur", "efr_eur_mwh", "energy_mwh"]
+_COLUMNS += ["mct_energy_mwh", "peak_kw", "mct_peak_kw", "mct_tou_cost_eur", "gap_eur"]
+_RESERVE_COLUMNS = ["mean_bid_mw", "revenue_eur", "call_cost_eur", "readiness_cost_eur", "reserve_gain_eur"]
+
+
+class Totals(NamedTuple):
+    days: int
+    cost_eur: float
+    mct_cost_eur: float
+    saving_eur: float
+    energy_mwh: float
+    efr_eur_mwh: float
+    mean_price_eur_mwh: float
+    peak_kw: float
+    mct_peak_kw: float
+    reserve_gain_eur: float | None
+
+
+@dataclass(frozen=True)
+class BacktestResult:
+    """Of a whole backtest, or of the days that are finished so far."""
+
+    study: Backtest
+    finished: tuple[BacktestDay, ...]
+
+    @classmethod
+    def of(cls, study: Backtest, days: Iterable[BacktestDay]) -> "BacktestResult":
+        return cls(study, tuple(sorted(days, key=lambda day: day.date)))
+
+    @property
+    def complete(self) -> bool:
+        return len(self.finished) == len(self.study.dates)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(day.note for day in self.finished if day.note))
+
+    def days(self) -> pd.DataFrame:
+        """One row for each day that was run."""
+        run = [day for day in self.finished if day.figures]
+        columns = _COLUMNS + _RESERVE_COLUMNS * self.study.reserve
+        table = pd.DataFrame([day.figures for day in run], columns=columns, dtype=float)
+        table.insert(0, "date", pd.Series([day.date for day in run], dtype=object))
+        return table
+
+    def skipped(self) -> pd.DataFrame:
+        rows = [(day.date, day.skipped) for day in self.finished if day.figures is None]
+        return pd.DataFrame(rows, columns=["date", "reason"])
+
+    @cached_property
+    def totals(self) -> Totals:
+        days = self.days()
+        cost_eur, energy_mwh = float(days["cost_eur"].sum()), float(days["energy_mwh"].sum())
+        return Totals(
+            days=len(days),
+            cost_eur=cost_eur,
+            mct_cost_eur=float(days["mct_cost_eur"].sum()),
+            saving_eur=float(days["saving_eur"].sum()),
+            energy_mwh=energy_mwh,
+            efr_eur_mwh=cost_eur / energy_mwh if energy_mwh else 0.0,
+            mean_price_eur_mwh=float(days["mean_price_eur_mwh"].mean()),
+            peak_kw=float(days["peak_kw"].max()),
+            mct_peak_kw=float(days["mct_peak_kw"].max()),
+            reserve_gain_eur=float(days["reserve_gain_eur"].sum()) if self.study.reserve else None,
+        )
+
+    def weeks(self) -> pd.DataFrame:
+        """The paper's table: each calendar week's mean price, the EFR of its days, and the week's EFR."""
+        by_week: dict[str, list[Any]] = {}
+        for day in self.days().itertuples():
+            by_week.setdefault(f"{day.date:%G-W%V}", []).append(day)
+        rows = []
+        for week, days in by_week.items():
+            energy_mwh = sum(day.energy_mwh for day in days)
+            rows.append(
+                {"week": week, "mean_price_eur_mwh": fmean(day.mean_price_eur_mwh for day in days)}
+                | {WEEKDAYS[day.date.weekday()]: day.efr_eur_mwh for day in days}
+                | {"efr_eur_mwh": sum(day.cost_eur for day in days) / energy_mwh if energy_mwh else 0.0}
+            )
+        return pd.DataFrame(rows, columns=["week", "mean_price_eur_mwh", *WEEKDAYS, "efr_eur_mwh"])
+
+    def contracts(self) -> pd.DataFrame:
+        """Today's practice under each contract, and the two steps from there to scheduling at spot prices.
+
+        Changing contract is today's practice at spot prices; scheduling is what optimising then adds.
+        """
+        days, totals = self.days(), self.totals
+        mct_mwh = float(days["mct_energy_mwh"].sum())
+        cost_eur = {
+            "Spot prices (MCT)": totals.mct_cost_eur,
+            "Each day's mean spot price": float((days["mct_energy_mwh"] * days["mean_price_eur_mwh"]).sum()),
+            "Flat contract": mct_mwh * self.study.contracts.flat_eur_mwh,
+            "Time-of-use tariff": float(days["mct_tou_cost_eur"].sum()),
+        }
+        return pd.DataFrame(
+            {
+                "contract": contract,
+                "cost_today_eur": eur,
+                "rate_today_eur_mwh": eur / mct_mwh if mct_mwh else 0.0,
+                "gain_from_contract_eur": eur - totals.mct_cost_eur,
+                "gain_from_scheduling_eur": totals.saving_eur,
+                "total_gain_eur": eur - totals.cost_eur,
+            }
+            for contract, eur in cost_eur.items()
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "from": str(self.study.first),
+            "to": str(self.study.last),
+            "forecast": self.study.forecast,
+            "effort": self.study.scenario.effort,
+            "days": [{"date": str(day.date)} | day.figures for day in self.finished if day.figures],
+            "skipped": [{"date": str(d.date), "reason": d.skipped} for d in self.finished if not d.figures],
+            "totals": self.totals._asdict() if self.totals.days else None,
+            "contracts": self.contracts().to_dict("records"),
+            "notes": list(self.notes),
+        }
+
+
+def run_backtest(
+    study: Backtest, runner: Runner | None = None, *, progress: Progress = no_progress
+) -> BacktestResult:
+    """Each day's schedule has passed the checker. Days finished by an earlier run are not solved again."""
+    return BacktestResult.of(study, study.stream(runner, progress=progress))

@@ -1,0 +1,21 @@
+"""Rough times of single solves, in core seconds. The runner corrects them by what it measures."""
+
+from dsm_core.plant import Plant
+from dsm_core.reserve import ReserveSettings
+
+# For the reference plant: eight furnaces at 5-minute steps.
+_DAY_SECONDS = {"quick": 2.0, "standard": 10.0, "thorough": 60.0, "exact": 600.0}
+_RESERVE_SECONDS = 30.0
+_AUTO_READINESS = 3.0
+
+
+def _size(plant: Plant) -> float:
+    return max(1, len(plant.furnaces)) / 8 * 5 / plant.step_minutes
+
+
+def day_seconds(plant: Plant, effort: str) -> float:
+    return _DAY_SECONDS[effort] * _size(plant)
+
+
+def reserve_seconds(plant: Plant, settings: ReserveSettings) -> float:
+    return _RESERVE_SECONDS * _size(plant) * (_AUTO_READINESS if settings.readiness == "auto" else 1)

@@ -1,0 +1,207 @@
+"""One runner for all studies: independent pieces, whose results come as they finish and are kept."""
+
+import json
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import joblib
+
+from dsm_core.errors import DsmError, InputError, NoScheduleError
+from dsm_core.paths import data_dir
+from dsm_core.studies.runner_pools import ClusterError, ClusterPool, LocalPool
+from dsm_core.studies.runner_shelf import Record, Shelf, code_version
+from dsm_core.workers import Progress, no_progress
+
+MOST_WORKERS = 61  # Windows allows no more
+TRIES = 3
+WORKER_LOST = (
+    f"Its worker was stopped {TRIES} times, perhaps for lack of memory. Run the study again to retry."
+)
+_POLL_SECONDS = 0.5
+_START_SECONDS = 4.0  # of a new process
+
+
+class Piece(NamedTuple):
+    """`work(*args, threads=, progress=)` gives a record. One that fails gives {"problem": its cause}."""
+
+    key: str  # a hash of all its inputs
+    work: Callable[..., Record]
+    args: tuple[Any, ...]
+    core_seconds: float  # a rough guess, which the runner corrects by what it measures
+
+
+@dataclass(frozen=True)
+class Estimate:
+    seconds: float
+    pieces: int
+    kept: int  # of the pieces, from earlier runs
+    measured: bool  # else a guess: no study has been timed on this computer
+
+    def __str__(self) -> str:
+        if self.kept == self.pieces:
+            return "Every result is kept from an earlier run, so it takes only a moment."
+        kept = f" {self.kept} of its {self.pieces} solves are kept from earlier." if self.kept else ""
+        rough = "" if self.measured else " (a first guess)"
+        return f"This takes about {duration(self.seconds)}{rough}.{kept}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(5, 5 * round(seconds / 5))} seconds"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where a study runs. The results are the same everywhere."""
+
+    workers: int | None = None  # local processes; by default one for each core
+    cluster: str | None = None  # or the address of a Dask scheduler
+    resume: bool = True  # take the pieces that earlier runs have finished
+    folder: Path | None = None  # where they are kept; by default in the user's data folder
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not 1 <= self.workers <= MOST_WORKERS:
+            raise InputError(f"The number of workers must be from 1 to {MOST_WORKERS}, not {self.workers}.")
+
+    @property
+    def cores(self) -> int:
+        return self.workers or min(joblib.cpu_count(), MOST_WORKERS)
+
+    def shelf(self) -> Shelf:
+        return Shelf(self.folder or data_dir() / "studies")
+
+    def estimate(self, pieces: Sequence[Piece]) -> Estimate:
+        """For this computer: a cluster is not contacted until the study starts."""
+        shelf = self.shelf()
+        left = [piece for piece in pieces if not (self.resume and shelf.has(piece.key))]
+        paces = shelf.take("pace") or {}
+        core_seconds = sum(piece.core_seconds * paces.get(piece.work.__name__, 1.0) for piece in left)
+        seconds = core_seconds / self.cores + _START_SECONDS * (len(left) > 1 and self.cores > 1)
+        measured = all(piece.work.__name__ in paces for piece in left)
+        return Estimate(seconds, len(pieces), len(pieces) - len(left), measured)
+
+    @contextmanager
+    def session(self) -> Iterator["Session"]:
+        """Workers start with the first piece that needs them, and stop when the block is left."""
+        session = Session(self)
+        try:
+            yield session
+        finally:
+            session.close()
+
+
+class Session:
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self.shelf = runner, runner.shelf()
+        self._pool: LocalPool | ClusterPool | None = None
+        self._guessed: Counter[str] = Counter()  # core seconds, by kind of work
+        self._taken: Counter[str] = Counter()
+
+    def run(
+        self, pieces: Sequence[Piece], what: str, progress: Progress = no_progress
+    ) -> Iterator[tuple[int, Record]]:
+        """Each piece's place in `pieces` and its record, in the order in which they finish."""
+        left = []
+        for index, piece in enumerate(pieces):
+            if self._runner.resume and (record := self.shelf.take(piece.key)) is not None:
+                yield index, record
+            else:
+                left.append(index)
+        began, kept, done, cores = 0.0, len(pieces) - len(left), 0, self._runner.cores
+
+        def report(doing: str = "", share: float = 0.0) -> None:
+            words = f"{kept + done} of {len(pieces)} {what}"
+            if 2 * cores <= done < len(left):
+                seconds_each = (time.monotonic() - began) / (done - cores)
+                words += f", about {duration(seconds_each * (len(left) - done))} left"
+            progress(f"{words}. {doing}" if doing else words, (kept + done + share) / len(pieces))
+
+        for index, record, core_seconds in self._work_out(pieces, left, report):
+            if "problem" not in record:
+                self._guessed.update({pieces[index].work.__name__: pieces[index].core_seconds})
+                self._taken.update({pieces[index].work.__name__: core_seconds})
+            if "problem" not in record or record["proven"]:
+                self.shelf.put(pieces[index].key, record)
+            done += 1
+            if done == cores:  # the first pieces also bear the workers' start
+                began = time.monotonic()
+            yield index, record
+            report()
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.close()
+        if self._taken and not self._runner.cluster:
+            paces = {kind: self._taken[kind] / self._guessed[kind] for kind in self._taken}
+            self.shelf.put("pace", (self.shelf.take("pace") or {}) | paces)
+
+    def _work_out(
+        self, pieces: Sequence[Piece], left: list[int], report: Callable[..., None]
+    ) -> Iterator[tuple[int, Record, float]]:
+        runner = self._runner
+        if not left:
+            return
+        if not runner.cluster and (runner.cores == 1 or len(left) == 1):
+            for index in left:
+                yield index, *_attempt(pieces[index], code_version(), runner.cores, report)
+            return
+        if self._pool is None:
+            report("Starting the workers")
+            self._pool = ClusterPool(runner.cluster) if runner.cluster else LocalPool(runner.cores)
+        yield from _in_pool(self._pool, pieces, left, report)
+
+
+def _in_pool(
+    pool: LocalPool | ClusterPool, pieces: Sequence[Piece], left: list[int], report: Callable[..., None]
+) -> Iterator[tuple[int, Record, float]]:
+    """Only as many pieces are handed out as can run, so memory does not grow with the study."""
+    waiting, losses = deque(left), Counter[int]()
+    running: dict[Future, int] = {}
+    while waiting or running:
+        slots = pool.slots()
+        threads = max(1, slots // len(left)) if isinstance(pool, LocalPool) else 1
+        while waiting and len(running) < max(1, slots):
+            if running and any(losses[index] for index in (waiting[0], *running.values())):
+                break  # after a loss a piece runs alone, so that it is not blamed for another's
+            index = waiting.popleft()
+            running[pool.submit(_attempt, pieces[index], code_version(), threads)] = index
+        finished = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
+        if not finished:
+            report("" if slots else "Waiting for the cluster to get a worker")
+        for future in finished:
+            index = running.pop(future)
+            if not pool.lost(future):
+                record, core_seconds = future.result()
+                yield index, record, core_seconds
+                continue
+            losses[index] += 1
+            if losses[index] < TRIES:
+                waiting.appendleft(index)
+            else:
+                yield index, {"problem": WORKER_LOST, "proven": False, "no_schedule": True}, 0.0
+
+
+def _attempt(
+    piece: Piece, version: str, threads: int, progress: Progress = no_progress
+) -> tuple[Record, float]:
+    if version != code_version():
+        raise ClusterError("A worker has another version of Foundry DSM; install the same one everywhere.")
+    began = time.perf_counter()
+    try:
+        record = piece.work(*piece.args, threads=threads, progress=progress)
+    except DsmError as error:
+        no_schedule = isinstance(error, NoScheduleError)
+        record = {
+            "problem": str(error),
+            "proven": getattr(error, "proven", False),
+            "no_schedule": no_schedule,
+        }
+    # Through JSON, so that a fresh record and a kept one are alike.
+    return json.loads(json.dumps(record)), (time.perf_counter() - began) * threads

@@ -1,0 +1,77 @@
+"""Where pieces run: in processes on this computer, or on a Dask cluster."""
+
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from typing import Any
+
+from joblib.externals.loky import ProcessPoolExecutor
+
+from dsm_core.day_ahead import is_cached, warm_up
+from dsm_core.errors import DsmError, InputError
+
+_IDLE_SECONDS = 60  # a worker whose parent was killed ends after this
+_CONNECT_SECONDS = 10
+
+
+class ClusterError(DsmError):
+    """The cluster can't be reached, or has gone."""
+
+
+class LocalPool:
+    def __init__(self, workers: int) -> None:
+        if not is_cached():
+            warm_up()  # or each worker would compile the same code
+        self._workers = workers
+        self._executor = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS)
+
+    def slots(self) -> int:
+        return self._workers
+
+    def submit(self, *call: Any) -> Future:
+        try:
+            return self._executor.submit(*call)
+        except BrokenExecutor:  # a pool that has lost one worker has lost them all
+            self.close()
+            self._executor = ProcessPoolExecutor(self._workers, timeout=_IDLE_SECONDS)
+            return self._executor.submit(*call)
+
+    def lost(self, future: Future) -> bool:
+        return isinstance(future.exception(), BrokenExecutor)
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=True, kill_workers=True)
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('A cluster needs Dask: pip install "foundry-dsm[cluster]".') from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise ClusterError(
+                f"No Dask scheduler answers at {address} ({error}). Give one such as tcp://host:8786."
+            ) from None
+        self._address = address
+        self._executor: Executor = self._client.get_executor(pure=False)
+
+    def slots(self) -> int:
+        """Asked each time, as a cluster may grow or shrink."""
+        try:
+            if self._client.status == "running":
+                return sum(self._client.nthreads().values())
+        except OSError:
+            pass
+        raise ClusterError(f"The cluster at {self._address} has gone. Start the study again to resume it.")
+
+    def submit(self, *call: Any) -> Future:
+        return self._executor.submit(*call)
+
+    def lost(self, future: Future) -> bool:
+        from distributed import KilledWorker
+
+        return future.cancelled() or isinstance(future.exception(), KilledWorker | CancelledError)
+
+    def close(self) -> None:
+        self._client.close()  # which also drops the pieces under way

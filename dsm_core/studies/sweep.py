@@ -1,0 +1,131 @@
+"""A scenario at many values of one or two parameters, or of each parameter in turn."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dsm_core.errors import InputError
+from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.studies.sweep_parameters import PARAMETERS, parameter
+
+MOST_VALUES = 25
+MOST_POINTS = 120
+Values = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Every combination of the values in `vary`. With `tornado`, one at a time beside the scenario itself."""
+
+    scenario: Scenario
+    vary: Mapping[str, Sequence[float]]
+    reserve: bool = False  # also where no parameter needs it
+    peak_charge_eur_mw_year: float = 0
+    tornado: bool = False
+    every_point: bool = False  # choose readiness afresh for each reward, instead of for three of them
+
+    def __post_init__(self) -> None:
+        vary = {name: _checked(name, values) for name, values in self.vary.items()}
+        object.__setattr__(self, "vary", vary)
+        object.__setattr__(self, "reserve", self.reserve or any(PARAMETERS[n].needs_reserve for n in vary))
+        object.__setattr__(self, "scenario", self.scenario.with_results(None))
+        if not vary:
+            raise InputError(f"The sweep is empty; choose something to vary: {', '.join(PARAMETERS)}.")
+        if len(vary) > 2 and not self.tornado:
+            raise InputError(f"A sweep varies one or two parameters, not {len(vary)}; a tornado takes more.")
+        if len(self.points) > MOST_POINTS:
+            raise InputError(
+                f"The sweep has {len(self.points)} points and the limit is {MOST_POINTS}; use fewer values."
+            )
+        if not 0 <= self.peak_charge_eur_mw_year <= 1e9:
+            raise InputError("The peak charge must be a number from 0, in EUR per MW and year.")
+        if self.reserve:
+            self.scenario.reserve_settings()  # like the next, raises if the day is not in the file
+        self.scenario.day_prices()
+
+    @cached_property
+    def points(self) -> tuple[Values, ...]:
+        if self.tornado:
+            return ({}, *({name: value} for name, values in self.vary.items() for value in values))
+        return tuple(
+            dict(zip(self.vary, each, strict=True)) for each in itertools.product(*self.vary.values())
+        )
+
+    @property
+    def peak_charge_eur_mw_day(self) -> float:
+        return self.peak_charge_eur_mw_year / 365
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that the result depends on."""
+        inputs = self.scenario.reserve_key if self.reserve else self.scenario.day_key
+        return digest(
+            inputs, list(self.vary.items()), self.peak_charge_eur_mw_year, self.tornado, self.every_point
+        )
+
+    def scenario_at(self, values: Values) -> Scenario:
+        """Raises `InputError` if the values give no valid plant or market."""
+        scenario = self.scenario
+        for name, each in PARAMETERS.items():
+            if name in values and values[name] != each.now(scenario):
+                scenario = each.apply(scenario, values[name])
+        return scenario
+
+
+def _checked(name: str, values: Iterable[float]) -> tuple[float, ...]:
+    each = parameter(name)
+    try:
+        found = tuple(sorted({float(value) for value in values}))
+    except (TypeError, ValueError):
+        raise InputError(f"{each.label}: give a list of numbers, such as [1, 2, 4].") from None
+    if not 1 <= len(found) <= MOST_VALUES:
+        raise InputError(f"{each.label} has {len(found)} values; give 1 to {MOST_VALUES}.")
+    for value in found:
+        each.check(value)
+    return found
+
+
+def tornado_values(
+    scenario: Scenario, names: Iterable[str] = (), reserve: bool = False
+) -> dict[str, list[float]]:
+    """A low and a high value around the scenario's own, for the parameters named or else all that apply."""
+    names = list(names) or [name for name, each in PARAMETERS.items() if reserve or not each.needs_reserve]
+    vary = {}
+    for name in names:
+        values = parameter(name).suggested(scenario)
+        values = values[1:-1] if len(values) > 3 else values
+        vary[name] = sorted({values[0], values[-1]} - {PARAMETERS[name].now(scenario)} or {values[0]})
+    return vary
+
+
+def read_values(text: str) -> list[float]:
+    """From `5, 10, 20`, from `0,5; 1,5` with decimal commas, or from `0:50:6`: six from 0 to 50."""
+    plain = text.replace(",", ".") if ";" in text or ":" in text else text
+    try:
+        numbers = [float(part) for part in re.split(r"[\s,;:]+", plain) if part]
+    except ValueError:
+        numbers = [math.nan]
+    is_range = len(numbers) == 3 and text.count(":") == 2 and not numbers[2] % 1
+    if not all(map(math.isfinite, numbers)) or (":" in text and not is_range):
+        raise InputError(
+            f"{text[:40]!r} is no list of values; write 5, 10, 20 or, for six from 0 to 50, 0:50:6."
+        )
+    if is_range and not 1 <= numbers[2] <= MOST_VALUES:
+        raise InputError(f"{text[:40]!r} asks for {numbers[2]:g} values; give 1 to {MOST_VALUES}.")
+    return np.linspace(numbers[0], numbers[1], int(numbers[2])).round(6).tolist() if is_range else numbers
+
+
+def describe(values: Values) -> str:
+    """Such as "Buffer size 60 t, Reserve reward 20 EUR/MW per hour"."""
+    return ", ".join(describe_value(name, value) for name, value in values.items()) or "As it is"
+
+
+def describe_value(name: str, value: float, label: bool = True) -> str:
+    each = PARAMETERS[name]
+    amount = ("on" if value else "off") if name == "daf" else f"{value:.6g} {each.unit}"
+    return f"{each.label} {amount}" if label else amount

@@ -1,0 +1,47 @@
+"""The solves behind a sweep."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dsm_core import reserve as reserves
+from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day
+from dsm_core.milp import Solver
+from dsm_core.plant import Plant
+from dsm_core.prices import DayPrices
+from dsm_core.reserve import ReserveResult, ReserveSettings
+from dsm_core.studies.runner_shelf import Record
+from dsm_core.workers import Progress
+
+
+def plan_day(
+    plant: Plant, prices: DayPrices, effort: Effort, solver: Solver, *, threads: int, progress: Progress
+) -> Record:
+    return schedule_day(
+        plant, prices, effort=effort, solver=solver, threads=threads, progress=progress
+    ).to_json()
+
+
+def plan_reserves(
+    day: DayAheadResult, settings: Sequence[ReserveSettings], *, threads: int, progress: Progress
+) -> Record:
+    """The settings differ only in reward and call probability."""
+    results = reserves.schedule_reserves(day, list(settings), threads=threads, progress=progress)
+    return {"offers": [_offer(result) for result in results]}
+
+
+def _offer(result: ReserveResult) -> dict[str, Any]:
+    """What the checked plans can shed and cost: enough to bid with them at any reward."""
+    plain = {
+        line: [answer.plan_without_daf for answer in answers] for line, answers in result.answers.items()
+    }
+    return {
+        "cost_eur": result.day.cost_eur,
+        "peak_kw": result.day.costs.peak_kw,
+        "failed": len(result.failed),
+        "capacity_kw": {line: kw.tolist() for line, kw in result.capacity_kw.items()},
+        "call_eur": {line: eur.tolist() for line, eur in result.cost_if_called_eur.items()},
+        "plain_capacity_kw": {line: kw.tolist() for line, kw in result.capacity_without_daf_kw.items()},
+        "plain_call_eur": {
+            line: [float(plan.cost_eur) if plan else 0.0 for plan in plans] for line, plans in plain.items()
+        },
+    }

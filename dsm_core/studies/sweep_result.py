@@ -1,0 +1,212 @@
+"""What a sweep found, as tidy tables."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
+from dsm_core.reserve import BlockBid
+from dsm_core.studies.scenario import LONGEST_NAME, Scenario
+from dsm_core.studies.sweep import Sweep, Values, describe
+from dsm_core.studies.sweep_parameters import PARAMETERS
+
+FORMAT = 1
+DAY_MEASURES = {
+    "cost_eur": "Energy cost, EUR a day",
+    "saving_eur": "Saving against today's practice, EUR a day",
+    "net_cost_eur": "Net cost, EUR a day",
+    "efr_eur_mwh": "Price paid (EFR), EUR/MWh",
+    "cost_eur_t": "Energy cost per tonne, EUR",
+    "peak_mw": "Peak power, MW",
+}
+RESERVE_MEASURES = {
+    "reserve_gain_eur": "Reserve gain, EUR a day",
+    "total_gain_eur": "Saving and reserve gain, EUR a day",
+    "revenue_eur": "Reserve revenue, EUR a day",
+    "mean_bid_mw": "Mean bid, MW",
+    "min_price_eur_mw_h": "Minimum price of the dearest bid, EUR/MW per hour",
+}
+_DAY_COLUMNS = [*DAY_MEASURES, "gap_eur", "mct_cost_eur", "peak_charge_eur", "energy_mwh", "tapped_t"]
+_DAY_COLUMNS += ["buffer_change_t"]
+_RESERVE_COLUMNS = [*RESERVE_MEASURES, "call_cost_eur", "readiness_cost_eur", "mean_bid_without_daf_mw"]
+_RESERVE_COLUMNS += ["min_price_without_daf_eur_mw_h"]
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    number: int
+    values: Values
+    day: DayAheadResult | None  # the cheapest schedule found
+    problem: str = ""
+    mct_cost_eur: float = (
+        0.0  # today's practice with today's buffers, ladles and power, at this point's prices
+    )
+    bids: tuple[BlockBid, ...] = ()
+    bids_without_daf: tuple[BlockBid, ...] = ()
+    ready_cost_eur: float = 0.0  # of the schedule that the bids rest on
+    ready_peak_kw: float = 0.0
+    failed_solves: int = 0
+    final: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """Of a whole sweep, or of the points that have come so far."""
+
+    study: Sweep
+    points: tuple[SweepPoint, ...]
+
+    @classmethod
+    def of(cls, study: Sweep, points: Iterable[SweepPoint]) -> "SweepResult":
+        latest = {point.number: point for point in points}
+        return cls(study, tuple(latest[number] for number in sorted(latest)))
+
+    @property
+    def complete(self) -> bool:
+        return sum(point.final for point in self.points) == len(self.study.points)
+
+    @property
+    def measures(self) -> dict[str, str]:
+        """The columns worth a chart, with their titles."""
+        return DAY_MEASURES | (RESERVE_MEASURES if self.study.reserve else {})
+
+    @property
+    def main_measure(self) -> str:
+        study = self.study
+        if study.peak_charge_eur_mw_year:
+            return "net_cost_eur"
+        if study.tornado or not {"price_level", "price_spread", "casting_rate"}.isdisjoint(study.vary):
+            return "total_gain_eur" if study.reserve else "saving_eur"
+        if any(PARAMETERS[name].needs_reserve for name in study.vary):
+            return "reserve_gain_eur"
+        return "net_cost_eur" if study.reserve else "cost_eur"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        notes = list(dict.fromkeys(point.note for point in self.points if point.note))
+        if failed := sum(point.failed_solves > 0 for point in self.points):
+            notes.append(f"At {failed} points a reserve solve failed; its interval counts as 0 MW.")
+        return tuple(notes)
+
+    def table(self) -> pd.DataFrame:
+        """One row a point. Net cost is energy cost and peak charge, less the reserve gain."""
+        study = self.study
+        columns = [*study.vary, *_DAY_COLUMNS, *_RESERVE_COLUMNS * study.reserve]
+        rows = [{**point.values, **_figures(study, point)} for point in self.points]
+        table = pd.DataFrame(rows, columns=columns, dtype=float)
+        return table.assign(problem=pd.Series([point.problem for point in self.points], dtype=str))
+
+    def swings(self, measure: str) -> pd.DataFrame:
+        """Of a tornado: how far each value moves a measure from the scenario's own, widest first."""
+        by_number = dict(zip((point.number for point in self.points), self.table()[measure], strict=True))
+        rows = [
+            (name, value, by_number[point.number] - by_number.get(0, float("nan")))
+            for point in self.points
+            for name, value in point.values.items()
+        ]
+        table = pd.DataFrame(rows, columns=["parameter", "value", "change"])
+        changes = table.groupby("parameter")["change"]
+        swing = (changes.transform("max").clip(lower=0) - changes.transform("min").clip(upper=0)).fillna(0)
+        return table.assign(swing=swing).sort_values(
+            "swing", ascending=False, kind="stable", ignore_index=True
+        )
+
+    def best(self) -> SweepPoint | None:
+        """The point with the least net cost."""
+        net_eur = self.table()["net_cost_eur"].round(2)
+        return self.points[int(net_eur.idxmin())] if net_eur.notna().any() else None
+
+    def bids(self) -> pd.DataFrame:
+        """One row for each point and block."""
+        columns = [
+            "block",
+            "bid_mw",
+            "bid_without_daf_mw",
+            "min_price_eur_mw_h",
+            "min_price_without_daf_eur_mw_h",
+        ]
+        rows = [
+            {**point.values}
+            | dict(
+                zip(columns, (bid.label, bid.mw, plain.mw, _dearest([bid]), _dearest([plain])), strict=True)
+            )
+            for point in self.points
+            for bid, plain in zip(point.bids, point.bids_without_daf, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=[*self.study.vary, *columns])
+
+    def scenario(self, point: SweepPoint) -> Scenario:
+        """The point as a scenario of its own, with the schedule that the sweep found for it."""
+        name = f"{self.study.scenario.name[: LONGEST_NAME // 3]}: {describe(point.values)}"[:LONGEST_NAME]
+        return self.study.scenario_at(point.values).changed(name=name).with_results(point.day)
+
+    def check_measure(self, measure: str | None) -> str:
+        if measure is not None and measure not in self.measures:
+            raise InputError(
+                f"This sweep has no measure '{measure}'; choose from {', '.join(self.measures)}."
+            )
+        return measure or self.main_measure
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "date": str(self.study.scenario.date),
+            "vary": {name: list(values) for name, values in self.study.vary.items()},
+            "tornado": self.study.tornado,
+            "points": json.loads(self.table().to_json(orient="records")),
+            "bids": json.loads(self.bids().to_json(orient="records")),
+            "notes": list(self.notes),
+        }
+
+
+def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
+    if (day := point.day) is None:
+        return {}
+    figures = {
+        "cost_eur": day.cost_eur,
+        "saving_eur": point.mct_cost_eur - day.cost_eur,
+        "efr_eur_mwh": day.costs.efr_eur_mwh,
+        "cost_eur_t": day.cost_eur / day.costs.tonnes if day.costs.tonnes else None,
+        "gap_eur": day.gap_eur,
+        "mct_cost_eur": point.mct_cost_eur,
+        "energy_mwh": day.costs.energy_mwh,
+        "tapped_t": day.costs.tonnes,
+        "buffer_change_t": day.costs.buffer_change_t,
+    }
+    if study.reserve and not point.bids:
+        return figures
+    peak_mw, gain_eur = day.costs.peak_kw / 1000, 0.0
+    if point.bids:
+        revenue_eur = sum(bid.revenue_eur for bid in point.bids)
+        call_eur, readiness_eur = (
+            sum(bid.call_cost_eur for bid in point.bids),
+            point.ready_cost_eur - day.cost_eur,
+        )
+        peak_mw, gain_eur = point.ready_peak_kw / 1000, revenue_eur - call_eur - readiness_eur
+        figures |= {
+            "reserve_gain_eur": gain_eur,
+            "total_gain_eur": point.mct_cost_eur - day.cost_eur + gain_eur,
+            "revenue_eur": revenue_eur,
+            "call_cost_eur": call_eur,
+            "readiness_cost_eur": readiness_eur,
+            "mean_bid_mw": _mean_mw(point.bids),
+            "mean_bid_without_daf_mw": _mean_mw(point.bids_without_daf),
+            "min_price_eur_mw_h": _dearest(point.bids),
+            "min_price_without_daf_eur_mw_h": _dearest(point.bids_without_daf),
+        }
+    charge_eur = peak_mw * study.peak_charge_eur_mw_day
+    net_eur = day.cost_eur + charge_eur - gain_eur
+    return figures | {"peak_mw": peak_mw, "peak_charge_eur": charge_eur, "net_cost_eur": net_eur}
+
+
+def _mean_mw(bids: tuple[BlockBid, ...]) -> float:
+    return sum(bid.mw * bid.hours for bid in bids) / sum(bid.hours for bid in bids)
+
+
+def _dearest(bids: Iterable[BlockBid]) -> float:
+    return max((bid.min_price_eur_mw_h for bid in bids if bid.mw), default=float("nan"))

@@ -1,0 +1,246 @@
+"""Running a sweep: schedules first, then reserve, each shared among the points that it fits."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
+from dsm_core.reserve import ReserveSettings
+from dsm_core.schedule import costs, furnaces_to_json
+from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
+from dsm_core.studies.runner import Estimate, Piece, Runner, Session
+from dsm_core.studies.runner_shelf import Record
+from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.studies.sweep import Sweep, Values
+from dsm_core.studies.sweep_pieces import plan_day, plan_reserves
+from dsm_core.studies.sweep_result import SweepPoint, SweepResult
+from dsm_core.studies.sweep_sharing import Sale, best_day, bids_from, no_tighter, same_but_for_pay
+from dsm_core.workers import Progress, no_progress, part_of
+
+_LIMITS = ("buffer", "ladles", "power_cap")
+READINESS_CHOICES = 3  # among points that differ only in pay
+
+
+@dataclass
+class _Point:
+    """A point while the sweep runs."""
+
+    number: int | None  # None: solved only to know today's practice
+    values: Values
+    today: "_Point | None" = None  # the same casting in the plant as it is, where this point's limits differ
+    scenario: Scenario | None = None
+    piece: Piece | None = None
+    level: float = 1.0  # its prices over the piece's
+    settings: ReserveSettings | None = None
+    day: DayAheadResult | None = None
+    sale: Sale | None = None
+    problem: str = ""
+
+
+class _Group(NamedTuple):
+    """Points whose reserve comes from one piece."""
+
+    scenario: Scenario
+    points: list[_Point]
+    settings: list[ReserveSettings]
+
+
+def run_sweep(study: Sweep, runner: Runner | None = None, *, progress: Progress = no_progress) -> SweepResult:
+    """A point without a schedule is marked with its cause, and the sweep goes on."""
+    return SweepResult.of(study, stream_sweep(study, runner, progress=progress))
+
+
+def stream_sweep(
+    study: Sweep, runner: Runner | None = None, *, progress: Progress = no_progress
+) -> Iterator[SweepPoint]:
+    """Points as they come. A point comes again when it improves, and a last time marked `final`."""
+    points, split = _prepare(study), 0.2 if study.reserve else 0.97
+    with (runner or Runner()).session() as session:
+        for point in _plan_days(points, session, part_of(progress, 0, split)):
+            yield from _published([point])
+        _share_days(points, part_of(progress, split, split))
+        if study.reserve:
+            for point in _plan_reserves(study, points, session, part_of(progress, split, 0.97)):
+                yield from _published([point])
+    for published in _published(points):
+        yield replace(published, final=True, note=session.shelf.problem)
+
+
+def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
+    runner, points = runner or Runner(), _prepare(study)
+    pieces = _day_pieces(points)
+    if not study.reserve:
+        return runner.estimate(pieces)
+    # The reserve pieces are named by their schedules, so only with those can they be found on the shelf.
+    shelf = runner.shelf()
+    if all(shelf.has(piece.key) for piece in pieces):
+        for point in points:
+            if point.piece and (record := shelf.take(point.piece.key)):
+                _take_day(point, record)
+        _share_days(points, no_progress)
+        points = [point for point in points if point.day]
+    return runner.estimate(pieces + [_reserve_piece(group) for group in _groups(study, points)])
+
+
+def _prepare(study: Sweep) -> list[_Point]:
+    points = [_Point(number, values) for number, values in enumerate(study.points)]
+    todays: dict[float, _Point] = {}
+    for point in points:
+        if any(name in point.values for name in _LIMITS):
+            rate = point.values.get("casting_rate", 100)
+            point.today = todays.setdefault(rate, _Point(None, {"casting_rate": rate}))
+    points = [*todays.values(), *points]
+    for point in points:
+        try:
+            scenario = study.scenario_at(point.values)
+            if study.reserve and point.number is not None:
+                point.settings = scenario.reserve_settings()
+                point.settings.check(scenario.plant, scenario.grid)
+        except InputError as error:
+            point.problem = str(error)
+            continue
+        point.scenario = scenario
+        # Prices times a positive factor have the same best schedule, so one solve serves every level.
+        if point.values.get("price_level", 0) > 0:
+            point.level = point.values["price_level"] / 100
+            scenario = study.scenario_at({**point.values, "price_level": 100})
+        args = (scenario.plant, scenario.day_prices(), scenario.effort, scenario.solver)
+        point.piece = Piece(scenario.day_key, plan_day, args, day_seconds(scenario.plant, scenario.effort))
+    return points
+
+
+def _day_pieces(points: list[_Point]) -> list[Piece]:
+    return list({point.piece.key: point.piece for point in points if point.piece}.values())
+
+
+def _plan_days(points: list[_Point], session: Session, progress: Progress) -> Iterator[_Point]:
+    yield from (point for point in points if point.problem)
+    pieces = _day_pieces(points)
+    for index, record in session.run(pieces, "schedules", progress):
+        for point in points:
+            if point.piece and point.piece.key == pieces[index].key:
+                _take_day(point, record)
+                yield point
+
+
+def _take_day(point: _Point, record: Record) -> None:
+    if "problem" in record:
+        point.problem = record["problem"]
+    elif point.scenario is not None:
+        point.day = day = DayAheadResult.from_json(record)
+        if point.level != 1:
+            bound_eur = None if day.bound_eur is None else day.bound_eur * point.level
+            point.day = replace(day, prices=point.scenario.day_prices(), bound_eur=bound_eur)
+
+
+def _share_days(points: list[_Point], progress: Progress) -> None:
+    found = list({point.piece.key: point.day for point in points if point.piece and point.day}.values())
+    best: dict[str, DayAheadResult | None] = {}
+    for point in points:
+        if point.scenario is not None:
+            progress("Offering each schedule to the other points", 0)
+            if (key := point.scenario.day_key) not in best:
+                best[key] = best_day(point.scenario, point.day, found)
+            if (day := best[key]) is not None:
+                point.day, point.problem = day, ""
+
+
+def _groups(study: Sweep, points: list[_Point]) -> list[_Group]:
+    alike: dict[str, _Group] = {}
+    for point in points:
+        if point.scenario and point.settings:
+            key = digest(point.scenario.day_key, same_but_for_pay(point.settings).to_json())
+            group = alike.setdefault(key, _Group(point.scenario, [], []))
+            group.points.append(point)
+            if point.settings not in group.settings:
+                group.settings.append(point.settings)
+    groups = []
+    for group in alike.values():
+        settings = sorted(group.settings, key=_pay)
+        if settings[0].readiness != "auto":
+            groups.append(group._replace(settings=settings))
+            continue
+        # Choosing readiness is a search of its own. The points between these take the best of their offers.
+        count = len(settings) if study.every_point else min(len(settings), READINESS_CHOICES)
+        chosen = np.linspace(0, len(settings) - 1, count).round().astype(int)
+        groups += [group._replace(settings=[settings[index]]) for index in chosen]
+    return groups
+
+
+def _pay(settings: ReserveSettings) -> tuple[float, float]:
+    return float(np.mean(settings.reward_eur_mw_h)), -settings.call_probability
+
+
+def _reserve_piece(group: _Group) -> Piece:
+    point = group.points[0]
+    schedule = point.day and furnaces_to_json(point.day.schedule)
+    key = digest("reserve", group.scenario.day_key, schedule, [each.to_json() for each in group.settings])
+    seconds = reserve_seconds(group.scenario.plant, group.settings[0]) * min(2, (len(group.settings) + 3) / 4)
+    return Piece(key, plan_reserves, (point.day, group.settings), seconds)
+
+
+def _plan_reserves(
+    study: Sweep, points: list[_Point], session: Session, progress: Progress
+) -> Iterator[_Point]:
+    points = [point for point in points if point.day]
+    groups, offers = _groups(study, points), {}
+    for index, record in session.run([_reserve_piece(group) for group in groups], "reserve runs", progress):
+        offers[index] = record.get("offers", [])
+        for point in groups[index].points:
+            if "problem" in record:
+                point.problem = point.problem or record["problem"]
+            elif point.settings in groups[index].settings:
+                _sell(study, point, [offers[index][groups[index].settings.index(point.settings)]])
+                yield point
+    for point in points:
+        progress("Offering each point's plans to the others", 1)
+        fitting = [index for index, group in enumerate(groups) if _fits(point, group.points[0])]
+        _sell(study, point, [offer for index in fitting for offer in offers[index]])
+
+
+def _fits(point: _Point, other: _Point) -> bool:
+    if not (point.day and point.settings and other.day and other.settings):
+        return False
+    if point.day.prices != other.day.prices or same_but_for_pay(point.settings) != same_but_for_pay(
+        other.settings
+    ):
+        return False
+    # Only automatic readiness is free to run another point's schedule.
+    free = point.settings.readiness == "auto"
+    return point.day is other.day or (free and no_tighter(point.day.plant, other.day.plant))
+
+
+def _sell(study: Sweep, point: _Point, offers: list[Record]) -> None:
+    if point.day and point.settings and offers:
+        charge_eur_kw = study.peak_charge_eur_mw_day / 1000
+        sales = (Sale(offer, bids_from(offer, point.day, point.settings)) for offer in offers)
+        point.sale = min(sales, key=lambda sale: sale.net_cost_eur + charge_eur_kw * sale.offer["peak_kw"])
+        point.problem = ""
+
+
+def _published(points: list[_Point]) -> Iterator[SweepPoint]:
+    for point in points:
+        if point.number is None:
+            continue
+        # A plant with other limits has an MCT of its own, whose luck with the prices would hide their effect.
+        day, today = point.day, point.today.day if point.today and point.today.day else point.day
+        mct_eur = costs(today.plant, today.mct, day.price_eur_mwh).cost_eur if day and today else 0.0
+        yield _with_sale(SweepPoint(point.number, point.values, day, point.problem, mct_eur), point)
+
+
+def _with_sale(published: SweepPoint, point: _Point) -> SweepPoint:
+    if not (point.day and point.settings and point.sale):
+        return published
+    offer = point.sale.offer
+    plain = bids_from(offer, point.day, point.settings, daf=False)
+    return replace(
+        published,
+        bids=point.sale.bids,
+        bids_without_daf=plain,
+        ready_cost_eur=offer["cost_eur"],
+        ready_peak_kw=offer["peak_kw"],
+        failed_solves=offer["failed"],
+    )

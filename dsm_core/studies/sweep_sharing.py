@@ -1,0 +1,87 @@
+"""Offering what one point found to the others, so that the search's luck never shapes a curve."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.plant import Plant, fit_melts
+from dsm_core.reserve import BlockBid, ReserveSettings, make_bids
+from dsm_core.schedule import Schedule, check_schedule, costs
+from dsm_core.studies.runner_shelf import Record
+from dsm_core.studies.scenario import Scenario
+
+
+def best_day(
+    scenario: Scenario, own: DayAheadResult | None, found: Sequence[DayAheadResult]
+) -> DayAheadResult | None:
+    """The cheapest of all schedules found that passes the checker for this scenario's plant."""
+    plant, prices = own.plant if own else fit_melts(scenario.plant), scenario.day_prices()
+    alike = [day for day in found if day.plant.furnaces == plant.furnaces]
+    offered = [day.schedule for day in alike]
+    best = _cheapest(
+        plant, offered, prices.on_grid(plant.step_minutes), own.cost_eur - 1e-6 if own else math.inf
+    )
+    if best is None:
+        return own
+    if own is not None:
+        return replace(own, schedule=best)
+    # This point's own search failed. Today's practice is then the fitting schedule that uses least energy.
+    mct = _cheapest(plant, offered + [day.mct for day in alike], np.ones(best.grid.steps), math.inf) or best
+    if (
+        costs(plant, mct, price := prices.on_grid(plant.step_minutes)).cost_eur
+        < costs(plant, best, price).cost_eur
+    ):
+        best = mct
+    return DayAheadResult(plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0)
+
+
+def _cheapest(
+    plant: Plant, offered: Iterable[Schedule], price: np.ndarray, below_eur: float
+) -> Schedule | None:
+    costed = sorted(
+        ((costs(plant, each, price).cost_eur, each) for each in offered), key=lambda pair: pair[0]
+    )
+    return next((each for eur, each in costed if eur < below_eur and not check_schedule(plant, each)), None)
+
+
+def no_tighter(plant: Plant, other: Plant) -> bool:
+    """Whether `plant` is `other` with no less buffer, ladles and power, so that all its plans hold."""
+
+    def limits(each: Plant) -> list[float]:
+        by_line = [limit for line in each.lines for limit in (line.buffer_max_t, line.ladles)]
+        return [each.max_kw or math.inf, each.ladles or math.inf, *by_line]
+
+    def rest(each: Plant) -> tuple:
+        lines = [line.model_dump(exclude={"buffer_max_t", "ladles"}) for line in each.lines]
+        return each.furnaces, lines  # a sweep changes nothing else
+
+    return all(a >= b for a, b in zip(limits(plant), limits(other), strict=True)) and rest(plant) == rest(
+        other
+    )
+
+
+def same_but_for_pay(settings: ReserveSettings) -> ReserveSettings:
+    """Equal for settings under which the same plans are allowed and cost the same."""
+    return settings.changed(reward_eur_mw_h=0, call_probability=0)
+
+
+class Sale(NamedTuple):
+    """An offer of capacity, bid under one point's settings."""
+
+    offer: Record
+    bids: tuple[BlockBid, ...]
+
+    @property
+    def net_cost_eur(self) -> float:
+        return self.offer["cost_eur"] - sum(bid.revenue_eur - bid.call_cost_eur for bid in self.bids)
+
+
+def bids_from(
+    offer: Record, day: DayAheadResult, settings: ReserveSettings, daf: bool = True
+) -> tuple[BlockBid, ...]:
+    capacity_kw, call_eur = (offer[name if daf else f"plain_{name}"] for name in ("capacity_kw", "call_eur"))
+    return make_bids(settings, day.grid, day.plant.baseline_minutes, capacity_kw, call_eur)
