@@ -21,7 +21,7 @@ def flag(help_text: str, metavar: str | None = None, *names: str) -> Any:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Each parameter whose type is a dataclass becomes one flag for each of its fields."""
     own = inspect.signature(command).parameters
-    groups = {
+    groups: dict[str, Any] = {
         name: item.annotation for name, item in own.items() if dataclasses.is_dataclass(item.annotation)
     }
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
@@ -44,9 +44,12 @@ def parse_date(text: str, name: str = "--date") -> dt.date:
     if text in ("today", "tomorrow"):
         return dt.date.today() + dt.timedelta(days=text == "tomorrow")
     try:
-        return dt.datetime.strptime(text, "%Y-%m-%d").date()
+        date = dt.datetime.strptime(text, "%Y-%m-%d").date()
     except ValueError:
         raise InputError(f"{name} {text!r:.40} is no date; write it like 2016-09-05, or tomorrow.") from None
+    if not 1900 < date.year < 2200:
+        raise InputError(f"{name} {date} is out of range; choose a day between 1901 and 2199.")
+    return date
 
 
 def parse_number(text: str, name: str) -> float:

@@ -19,6 +19,10 @@ Date = Annotated[str | None, flag("The day, such as 2016-09-05, or tomorrow.", "
 @dataclass(frozen=True)
 class PriceFlags:
     zone: Annotated[str | None, flag("Bidding zone, such as DK1 or DE-LU.", "ZONE")] = None
+    download: Annotated[str | None, flag("Fetch prices: energinet or energy-charts.", "SERVICE")] = None
+    tariff: Annotated[str | None, flag("A preset, 30 or 30,08:00-12:00=40, or a TOML file.", "TARIFF")] = None
+    fee: Annotated[str | None, flag("EUR/MWh on top: 12 or 12,17:00-20:00=30, or a TOML file.", "FEE")] = None
+    hourly_mean: Annotated[bool, flag("Bill each hour at its mean price.", None, "--hourly-mean")] = False
     timezone: Annotated[str | None, flag("Local clock, taken where the file names none.", "TZ")] = None
     file_timezone: Annotated[str | None, flag("The file's clock, whatever its headings say.", "TZ")] = None
     column: Annotated[str | None, flag("Price column, by heading or by number from 1.", "COLUMN")] = None
@@ -35,8 +39,58 @@ class PriceFlags:
     def load(
         self, source: str | None, timezone: str, first: dt.date | None = None, last: dt.date | None = None
     ) -> "PriceSeries":
-        """The prices in `source`, or a sample. `first` and `last` are the days wanted, where known."""
-        from dsm_core.prices import SAMPLE_PRICES, read_prices, sample_prices
+        """The prices as billed. `first` and `last` are the days wanted, where known."""
+        return self._as_billed(self._series(source, timezone, first, last or first), timezone)
+
+    def load_day(
+        self, source: str | None, date: str | None, timezone: str
+    ) -> tuple["PriceSeries", "DayPrices"]:
+        """The prices as read, and one day of them as billed."""
+        wanted = None if date is None else parse_date(date)
+        series = self._series(source, timezone, wanted, wanted)
+        wanted = wanted or _default_day(series, timezone)
+        day = series.day(wanted, timezone)
+        if self.fee is None and not self.hourly_mean:
+            return series, day
+        return series, self._as_billed(series.between(wanted, wanted, timezone), timezone).day(
+            wanted, timezone
+        )
+
+    def _as_billed(self, series: "PriceSeries", timezone: str) -> "PriceSeries":
+        if self.fee is None and not self.hourly_mean:
+            return series
+        from dsm_core.cli.contracts import as_billed
+
+        return as_billed(series, timezone, self.hourly_mean, self.fee)
+
+    def _series(
+        self, source: str | None, timezone: str, first: dt.date | None, last: dt.date | None
+    ) -> "PriceSeries":
+        if sum(given is not None for given in (source, self.download, self.tariff)) > 1:
+            raise InputError("Give only one of a price file, --download and --tariff.")
+        if self.download is None and self.tariff is None:
+            series = self._stored(source, timezone, first)
+        else:
+            series = self._for_days(timezone, first or parse_date("tomorrow"), last or parse_date("tomorrow"))
+            if first is None:
+                tell(f"No --date given: taking tomorrow, {parse_date('tomorrow')}.")
+        tell(*(f"Warning: {warning}" for warning in series.reading.warnings))
+        return series
+
+    def _for_days(self, timezone: str, first: dt.date, last: dt.date) -> "PriceSeries":
+        from dsm_core.cli.contracts import parse_tariff
+        from dsm_core.prices import download_prices
+
+        if self.tariff is not None:
+            return parse_tariff(self.tariff).series(first, last, timezone)
+        if self.zone is None:
+            raise InputError("--download needs --zone, such as DK1 or DE-LU.")
+        series = download_prices(self.download or "", self.zone, first, last, timezone=timezone)
+        tell(f"Licence of the prices: {series.reading.licence}")
+        return series
+
+    def _stored(self, source: str | None, timezone: str, first: dt.date | None) -> "PriceSeries":
+        from dsm_core.prices import SAMPLE_PRICES, ChoiceError, ReadOptions, read_prices, sample_prices
 
         if source is None:
             covering = (name for name in SAMPLE_PRICES if first in sample_prices(name).dates(timezone))
@@ -45,21 +99,14 @@ class PriceFlags:
             return sample_prices(name)
         if source in SAMPLE_PRICES and not Path(source).is_file():
             return sample_prices(source)
-        options = asdict(self) | {
-            "timezone": self.file_timezone,
-            "default_timezone": self.timezone or timezone,
-        }
-        options |= {"file_timezone": None}
-        series = read_prices(source, **{key: value for key, value in options.items() if value is not None})
-        tell(*(f"Warning: {warning}" for warning in series.reading.warnings))
-        return series
-
-    def load_day(
-        self, source: str | None, date: str | None, timezone: str
-    ) -> tuple["PriceSeries", "DayPrices"]:
-        wanted = None if date is None else parse_date(date)
-        series = self.load(source, timezone, wanted, wanted)
-        return series, series.day(wanted or _default_day(series, timezone), timezone)
+        options = {key: value for key, value in asdict(self).items() if key in ReadOptions.model_fields}
+        options |= {"timezone": self.file_timezone, "default_timezone": self.timezone or timezone}
+        try:
+            return read_prices(source, **options)
+        except ChoiceError as error:
+            if error.option != "date" or first is None:
+                raise
+            return read_prices(source, date=first, **options)
 
 
 def _default_day(series: "PriceSeries", timezone: str) -> dt.date:

@@ -1,8 +1,10 @@
 """The reserve settings as flags."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from dsm_core.cli.flags import flag, parse_number
 from dsm_core.cli.terminal import tell
@@ -10,10 +12,12 @@ from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
     from dsm_core.clock import DayGrid
-    from dsm_core.prices import PriceSeries
+    from dsm_core.prices import DayPrices, PriceSeries
     from dsm_core.reserve import DayAfter, Imbalance, Market, ReserveSettings
 
-Number, Text = float | None, str | None
+Number = float | None
+Text = str | None
+Read = TypeVar("Read")
 
 
 def load_market(name: str) -> "Market":
@@ -43,7 +47,7 @@ class ReserveFlags:
     one_price: Annotated[bool, flag("Settle imbalance at one price.", None, "--one-price")] = False
     imbalance_file: Annotated[Text, flag("Imbalance prices, instead of the band.", "FILE")] = None
     up_column: Annotated[Text, flag("Its column for energy above the baseline.", "COLUMN")] = None
-    down_column: Annotated[Text, flag("Its column for energy below; else one price.", "COLUMN")] = None
+    down_column: Annotated[Text, flag("Its column for energy below the baseline.", "COLUMN")] = None
     daf: Annotated[bool, flag("Whether a call may push the last melts past midnight.")] = True
     daf_melts: Annotated[int | None, flag("How many melts of each furnace; 1.", "N")] = None
     daf_price: Annotated[Number, flag("EUR/MWh for energy shifted to the next day; 100.", "EUR")] = None
@@ -77,12 +81,15 @@ class ReserveFlags:
     def _reward(
         self, market: "Market", grid: "DayGrid", zone: str | None
     ) -> float | tuple[float, ...] | None:
+        from dsm_core.prices import read_rewards
         from dsm_core.reserve import block_rewards
 
         if self.reward_file is not None:
             if self.reward is not None:
                 raise InputError("Give --reward or --reward-file, not both.")
-            series = _read(self.reward_file, self.reward_column, "--reward-column", grid, zone)
+            options = {"column": self.reward_column, "default_timezone": grid.timezone}
+            series = _read(read_rewards, self.reward_file, "--reward-column", zone, **options)
+            _day_of(series, self.reward_file, grid)
             return block_rewards(series, market, grid)
         if self.reward_column is not None:
             raise InputError("--reward-column needs --reward-file.")
@@ -92,6 +99,7 @@ class ReserveFlags:
         return rewards if len(rewards) > 1 else rewards[0]
 
     def _imbalance(self, grid: "DayGrid", zone: str | None) -> "Imbalance":
+        from dsm_core.prices import read_imbalance
         from dsm_core.reserve import Imbalance
 
         if self.imbalance_band is not None and (self.one_price or self.imbalance_file):
@@ -100,11 +108,11 @@ class ReserveFlags:
             if self.up_column or self.down_column:
                 raise InputError("--up-column and --down-column need --imbalance-file.")
             return Imbalance(one_price=self.one_price, **_given(band=self.imbalance_band))
-        up = _read(file, self.up_column, "--up-column", grid, zone).day(grid.date, grid.timezone)
-        if self.down_column is None:
-            return Imbalance(one_price=True, up=up)
-        down = _read(file, self.down_column, "--down-column", grid, zone).day(grid.date, grid.timezone)
-        return Imbalance(one_price=self.one_price, up=up, down=down)
+        columns = {"column": self.up_column, "down_column": self.down_column}
+        read = _read(read_imbalance, file, "--up-column", zone, default_timezone=grid.timezone, **columns)
+        up = _day_of(read.up, file, grid)
+        down = up if read.down == read.up else _day_of(read.down, file, grid)
+        return Imbalance(one_price=self.one_price or up == down, up=up, down=down)
 
     def _day_after(self) -> "DayAfter | None":
         from dsm_core.reserve import DayAfter
@@ -123,23 +131,25 @@ class ReserveFlags:
         return Readiness(**by_hand) if by_hand else self.readiness
 
 
-def _read(
-    file: str, column: str | None, column_flag: str, grid: "DayGrid", zone: str | None
-) -> "PriceSeries":
+def _read(reader: Callable[..., Read], file: str, column_flag: str, zone: str | None, **options: Any) -> Read:
     """The price file's flags don't reach these files, so a question about one must not point to them."""
-    from dsm_core.prices import ChoiceError, read_prices
+    from dsm_core.prices import ChoiceError
 
-    options = _given(column=column, default_timezone=grid.timezone)
     try:
-        try:
-            series = read_prices(file, **options)
-        except ChoiceError as error:
-            if error.option != "zone" or zone is None:
-                raise
-            series = read_prices(file, zone=zone, **options)
-        series.day(grid.date, grid.timezone)
+        return reader(file, **_given(**options))
+    except ChoiceError as error:
+        if error.option == "zone" and zone is not None:
+            return _read(partial(reader, zone=zone), file, column_flag, None, **options)
+        flags = {"column": column_flag, "down_column": "--down-column", "zone": "--zone"}
+        hint = f" Give {flags[error.option]}." if error.option in flags else " Save it as time,price columns."
+        raise InputError(f"{file}: {error}{hint}") from None
     except InputError as error:
-        hints = {"column": f" Give {column_flag}.", "zone": " Give --zone."}
-        raise InputError(f"{file}: {error}{hints.get(getattr(error, 'option', ''), '')}") from None
+        raise InputError(f"{file}: {error}") from None
+
+
+def _day_of(series: "PriceSeries", file: str, grid: "DayGrid") -> "DayPrices":
     tell(f"Read {series.reading.column} from {file}.", *(f"Warning: {w}" for w in series.reading.warnings))
-    return series
+    try:
+        return series.day(grid.date, grid.timezone)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None

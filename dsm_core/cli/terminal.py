@@ -12,7 +12,7 @@ from typing import Any
 from dsm_core.errors import DsmError
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_FLAG_OF_OPTION = {"timezone": "file-timezone", "default_timezone": "timezone"}
+_FLAG_OF_OPTION = {"timezone": "file-timezone", "default_timezone": "timezone", "service": "download"}
 
 
 def set_up_streams() -> None:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from dsm_core.errors import InputError
-from dsm_core.milp import Solver
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
+from dsm_core.reserve.aggregation import Aggregation
 from dsm_core.reserve.bids import make_bids
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.market import Market, market_preset
@@ -181,8 +181,15 @@ class _Audit:
         self, data: Mapping[str, Any], settings: ReserveSettings, blocks: Blocks, kw: Mapping[str, np.ndarray]
     ) -> None:
         cost_eur = {line: data["lines"][line]["cost_if_called_eur"] for line in kw}
-        solver: Solver = "scip" if data["schedule"].get("solver") == "scip" else "highs"
-        bids = make_bids(settings, blocks.grid, self.plant.baseline_minutes, kw, cost_eur, solver=solver)
+        rule = Aggregation.from_json(data["aggregation"]) if settings.calls_per_day > 1 else None
+        if rule is not None:
+            unserved = rule.unserved(blocks, kw, settings.calls_per_day, settings.hours_between_calls)
+            if failures := sorted(set(unserved)):
+                message = "the rule leaves too few lines for call {} of the day"
+                self.faults += [Fault("calls", blocks.labels[at], message.format(n)) for at, n in failures]
+                return
+            self.checked.append("every sequence of calls")
+        bids = make_bids(settings, blocks.grid, self.plant.baseline_minutes, kw, cost_eur, aggregation=rule)
         for stated, bid in zip(data["bids"], bids, strict=False):
             for key, tolerance in (
                 ("mw", 1e-6),

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from dsm_core.clock import DayGrid
 from dsm_core.milp import Solver
-from dsm_core.reserve.aggregation import aggregate
+from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Limiter
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.settings import ReserveSettings
@@ -63,9 +63,13 @@ def make_bids(
     capacity_kw: Mapping[str, ArrayLike],
     cost_eur: Mapping[str, ArrayLike],
     limiters: Mapping[str, Sequence[Limiter]] | None = None,
-    solver: Solver = "highs",
+    solver: Solver | None = "highs",
+    aggregation: Aggregation | None = None,
 ) -> tuple[BlockBid, ...]:
-    """A bid for every block, from each line's capacity and cost if called, by baseline interval."""
+    """A bid for every block, from each line's capacity and cost if called, by baseline interval.
+
+    With several calls a day the offers are those of `aggregation`, or else of `aggregate` on `solver`.
+    """
     blocks, lines = settings.market.blocks(grid, baseline_minutes), list(capacity_kw)
     kw = np.array([capacity_kw[line] for line in lines], dtype=float)
     eur = np.array([cost_eur[line] for line in lines], dtype=float) * (kw > 0)
@@ -75,7 +79,7 @@ def make_bids(
     offer_mw = settings.market.biddable_mw(pooled_mw)
     price = min_price_eur_mw_h(settings.call_probability, pooled_kw, eur.sum(axis=0))
     if settings.calls_per_day > 1:
-        shared = aggregate(settings, blocks, capacity_kw, solver)
+        shared = aggregation or aggregate(settings, blocks, capacity_kw, solver)
         offer_mw = np.array(shared.mw)
         for block in np.flatnonzero(offer_mw):
             span = blocks.span(block)

@@ -1,6 +1,7 @@
 """A day's bid blocks. They go by the wall clock, so a clock change makes one longer or shorter."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -44,6 +45,10 @@ class Blocks:
 
     def clock(self, interval: int) -> str:
         return self.grid.label(self.step_of(interval))
+
+    def intervals_within(self, hours: float) -> int:
+        """The fewest intervals that lie between the intervals of two moments this far apart."""
+        return math.floor(hours / (self.steps_per_interval * self.grid.step_hours) + 1e-9)
 
     def least(self, by_interval: np.ndarray) -> np.ndarray:
         """The least value in each block, along the last axis."""

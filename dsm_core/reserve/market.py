@@ -1,8 +1,6 @@
 """The rules of a reserve product, and the files that hold them."""
 
-import codecs
 import math
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -17,10 +15,10 @@ from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.errors import InputError
 from dsm_core.plant.problems import quoted, suggestion
 from dsm_core.reserve.blocks import Blocks, cut_day
+from dsm_core.reserve.small_toml import read_small_toml
 from dsm_core.reserve.validated import Validated
 
 FORMAT = 1
-LARGEST_FILE_BYTES = 100_000
 NOISE_MW = 5e-7  # a solver's 2.9999999 MW is 3
 
 
@@ -77,29 +75,10 @@ class Market(Validated):
 
 def read_market(source: str | Path | bytes) -> Market:
     """Read a file, or its content, that describes one market."""
-    markets = _markets_in(_read_table(source))
+    markets = _markets_in(read_small_toml(source, "market file"))
     if len(markets) != 1:
         raise InputError(f"The market file describes {len(markets)} markets; keep exactly one.")
     return markets[0]
-
-
-def _read_table(source: str | Path | bytes) -> dict[str, Any]:
-    try:
-        if not isinstance(source, bytes):
-            with Path(source).open("rb") as file:
-                source = file.read(LARGEST_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"The market file {source!s} cannot be read: {error.strerror}.") from None
-    if len(source) > LARGEST_FILE_BYTES:
-        raise InputError(f"The market file is over the limit of {LARGEST_FILE_BYTES // 1000} kB.")
-    try:
-        text = source.decode("utf-16" if source[:2] in (codecs.BOM_LE, codecs.BOM_BE) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = source.decode("cp1252", "replace")  # a wrong code page can only misspell a title or note
-    try:
-        return tomllib.loads("\n".join(text.splitlines()))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"The market file is not valid TOML: {error}.") from None
 
 
 def _markets_in(data: dict[str, Any]) -> list[Market]:
@@ -109,7 +88,7 @@ def _markets_in(data: dict[str, Any]) -> list[Market]:
     return [Market.from_json(table) for table in (data["markets"] if listed else [data])]
 
 
-_PRESETS = tomllib.loads(Path(__file__).with_name("markets.toml").read_text(encoding="utf-8"))
+_PRESETS = read_small_toml(Path(__file__).with_name("markets.toml"), "file of market presets")
 MARKETS: Mapping[str, Market] = MappingProxyType({market.name: market for market in _markets_in(_PRESETS)})
 
 

@@ -1,6 +1,5 @@
 """Several calls a day, served by lines that can each be called once."""
 
-import math
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -22,18 +21,26 @@ _LEAST_REWARD = 1e-3  # so that a block without a reward still offers what it ca
 
 
 def aggregate(
-    settings: ReserveSettings, blocks: Blocks, capacity_kw: Mapping[str, ArrayLike], solver: Solver = "highs"
+    settings: ReserveSettings,
+    blocks: Blocks,
+    capacity_kw: Mapping[str, ArrayLike],
+    solver: Solver | None = "highs",
 ) -> Aggregation:
-    """The offers of highest revenue found that hold for every allowed sequence of calls."""
+    """The offers of highest revenue found that hold for every allowed sequence of calls.
+
+    With no solver only fixed groups are tried, which is fast enough for a loop and never earns more.
+    """
     frozen = tuple((line, np.asarray(kw, dtype=float).tobytes()) for line, kw in capacity_kw.items())
     return _aggregate(settings, blocks, frozen, solver)
 
 
 @lru_cache(maxsize=32)
 def _aggregate(
-    settings: ReserveSettings, blocks: Blocks, capacity_kw: tuple[tuple[str, bytes], ...], solver: Solver
+    settings: ReserveSettings,
+    blocks: Blocks,
+    capacity_kw: tuple[tuple[str, bytes], ...],
+    solver: Solver | None,
 ) -> Aggregation:
-    interval_hours = blocks.steps_per_interval * blocks.grid.step_hours
     pool = Pool(
         lines=tuple(line for line, _ in capacity_kw),
         capacity_mw=np.array([np.frombuffer(kw) for _, kw in capacity_kw]) / 1000,
@@ -41,11 +48,11 @@ def _aggregate(
         blocks=blocks,
         value_eur_mw=np.maximum(settings.rewards(blocks), _LEAST_REWARD) * blocks.hours,
         calls=settings.calls_per_day,
-        # Rounded down: the first call may come as its interval begins.
-        pause=math.floor(settings.hours_between_calls / interval_hours + 1e-9),
+        pause=blocks.intervals_within(settings.hours_between_calls),
     )
-    exact = best_rule(pool, solver) if len(pool.lines) <= MOST_LINES_EXACT else None
-    if exact is not None and exact.best_possible:
-        return exact
-    found = (fixed_groups(pool), changing_groups(pool, solver), exact)
-    return max((rule for rule in found if rule is not None), key=pool.revenue_eur)
+    if solver is None:
+        return fixed_groups(pool)
+    found = (best_rule if len(pool.lines) <= MOST_LINES_EXACT else changing_groups)(pool, solver)
+    if found is not None and found.best_possible:
+        return found
+    return max((rule for rule in (fixed_groups(pool), found) if rule is not None), key=pool.revenue_eur)

@@ -11,7 +11,7 @@ from dsm_core.reserve.aggregation.choices import Choices
 from dsm_core.reserve.aggregation.pool import Pool
 from dsm_core.reserve.aggregation.rule import Aggregation, Turn
 
-PATIENCE = Patience(nodes=500, gap_eur=1e-6)
+PATIENCE = Patience(nodes=20, seconds=15, gap_eur=1e-6)  # further nodes mostly just prove what was found
 
 
 class State(NamedTuple):

@@ -11,8 +11,8 @@ from dsm_core.reserve.aggregation.pool import Pool
 from dsm_core.reserve.aggregation.rule import Aggregation, Turn
 from dsm_core.reserve.market import NOISE_MW
 
-PATIENCE = Patience(nodes=50, gap_eur=1e-6)
-MOST_CHOICES = 200  # above this the MILP alone takes longer than all else
+PATIENCE = Patience(nodes=20, seconds=10, gap_eur=1e-6)
+MOST_CHOICES = 160  # beyond this the MILP takes long and falls behind fixed groups
 MOST_SPLITS = 2**16
 CLIMBS = 20
 

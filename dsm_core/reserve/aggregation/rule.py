@@ -1,10 +1,13 @@
 """The outcome of aggregation: what to offer, and which lines answer which call."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from dsm_core.errors import InputError
+from dsm_core.reserve.blocks import Blocks
 
 Team = tuple[str, ...]
 
@@ -39,6 +42,41 @@ class Aggregation:
     def teams(self, block: int) -> tuple[Team, ...]:
         """Each set of lines that may have to serve this block's offer."""
         return tuple(dict.fromkeys(turn.lines for turn in self.turns if turn.block == block))
+
+    def unserved(
+        self, blocks: Blocks, capacity_kw: Mapping[str, np.ndarray], calls: int, hours_between: float
+    ) -> Iterator[tuple[int, int]]:
+        """Follow every sequence of calls: the block and number of each call that the rule fails."""
+        pause = blocks.intervals_within(hours_between)
+        # Of the ways to have used the same lines, the earliest leaves room for every later call.
+        ways: dict[frozenset[str], tuple[int, tuple[Team, ...]]] = {frozenset(): (0, ())}
+        for call in range(1, calls + 1):
+            reached, ways = ways, {}
+            for used, (since, earlier) in reached.items():
+                for block in np.flatnonzero((blocks.end > since) & (np.array(self.mw) > 0)).tolist():
+                    try:
+                        team = self.lines_for(block, earlier)
+                    except InputError:
+                        team = ()
+                    held_kw = np.min(sum(capacity_kw[line][blocks.span(block)] for line in set(team)))
+                    if held_kw / 1000 < self.mw[block] - 1e-6:
+                        yield block, call
+                        continue
+                    way = (max(since, int(blocks.start[block])) + pause, (*earlier, team))
+                    ways[used.union(team)] = min(way, ways.get(used.union(team), way))
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        turns = (
+            Turn(
+                turn["block"],
+                turn["call"],
+                None if turn["used"] is None else tuple(turn["used"]),
+                tuple(turn["lines"]),
+            )
+            for turn in data["turns"]
+        )
+        return cls(tuple(map(float, data["mw"])), tuple(turns), bool(data["best_possible"]))
 
     def to_json(self) -> dict[str, Any]:
         turns = [

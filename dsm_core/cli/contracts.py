@@ -1,0 +1,66 @@
+"""Tariffs and fees as they are written on the command line."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from dsm_core.cli.flags import parse_number
+from dsm_core.errors import InputError
+from dsm_core.prices import (
+    TARIFF_PRESETS,
+    Fee,
+    FlatTariff,
+    HourlyMean,
+    PriceSeries,
+    TimeOfUseTariff,
+    apply_changes,
+)
+from dsm_core.reserve.small_toml import read_small_toml
+
+
+def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
+    if text in TARIFF_PRESETS:
+        return TARIFF_PRESETS[text]
+    if text[:1].isalpha() and not Path(text).suffix:
+        raise InputError(
+            f"There is no tariff {text!r:.40}; give {', '.join(TARIFF_PRESETS)}, prices or a file."
+        )
+    return _timetable(TimeOfUseTariff, text, "--tariff")
+
+
+def as_billed(series: PriceSeries, timezone: str, hourly_mean: bool, fee: str | None) -> PriceSeries:
+    """The whole days of `series`, averaged by the hour and then with the fee on top."""
+    changes: list[HourlyMean | Fee] = [HourlyMean()] if hourly_mean else []
+    changes += [] if fee is None else [_timetable(Fee, fee, "--fee")]
+    days = (apply_changes(series.day(date, timezone), changes) for date in series.dates(timezone))
+    notes = ["Prices are hourly means."] * hourly_mean + [f"Prices include the fee {fee}."] * (
+        fee is not None
+    )
+    return PriceSeries.from_days(days, replace(series.reading, notes=(*series.reading.notes, *notes)))
+
+
+def _timetable(kind: Any, text: str, flag: str) -> Any:
+    """From a TOML file, or from a price and its exceptions, such as 20,08:00-12:00=35."""
+    try:
+        is_file = text.lower().endswith(".toml")
+        return kind.model_validate(read_small_toml(text, f"{flag} file") if is_file else _inline(text, flag))
+    except ValidationError as error:
+        found = (f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors())
+        raise InputError(f"{flag} is wrong at {'; '.join(found).replace('Value error, ', '')}") from None
+
+
+def _inline(text: str, flag: str) -> dict[str, Any]:
+    parts = text.split(",")
+    base = "0" if "=" in parts[0] else parts.pop(0)
+    rates = []
+    for part in parts:
+        window, equals, price = part.strip().partition("=")
+        if not equals:
+            raise InputError(
+                f"Write {flag} like 12.5, or like 12.5,08:00-12:00=35; {part!r:.40} has no times."
+            )
+        start, _, end = window.partition("-")
+        rates.append({"start": start, "end": end, "price_eur_mwh": parse_number(price, flag)})
+    return {"price_eur_mwh": parse_number(base, flag), "rates": rates}

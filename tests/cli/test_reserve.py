@@ -1,0 +1,56 @@
+import datetime as dt
+import json
+from pathlib import Path
+
+from dsm_core.cli.reserve import show_reserve
+from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.clock import DayGrid
+from dsm_core.reserve import DayAfter, Readiness, ReserveSettings, market_preset
+from tests.reserve.by_hand import result_by_hand
+
+GRID = DayGrid(dt.date(2016, 9, 6), "Europe/Copenhagen", 5)
+
+
+def test_a_reserve_result_passes_check(cli):
+    result = cli("reserve --plant plant.toml --readiness off --block-hours 1 --no-daf --plans --json").json
+    assert (len(result["bids"]), result["settings"]["day_after"]) == (24, None)
+    assert result["revenue_eur"] == 10 * sum(bid["mw"] for bid in result["bids"]) > 0
+    for line in result["lines"].values():
+        offered = [interval for interval, kw in enumerate(line["capacity_kw"]) if kw > 0]
+        assert [plan["interval"] for plan in line["plans"]] == offered
+    Path("reserve.json").write_text(json.dumps(result), encoding="utf-8")
+    assert cli("check reserve.json --plant plant.toml --json").json["ok"]
+
+
+def test_the_summary_explains_missing_bids_and_who_answers(capsys):
+    show_reserve(result_by_hand(calls_per_day=2, hours_between_calls=4))
+    rows = [" ".join(row.split()) for row in capsys.readouterr().out.splitlines()]
+    assert "08:00-12:00 1 1.00 1.00 1.00 0.00 1.50 10.00 40.00" in rows
+    assert "08:00-12:00 1 none A" in rows
+    assert any(row.startswith("No bid 00:00-04:00. At 00:00") and "idle" in row for row in rows)
+
+
+def test_flags_become_settings(cli):
+    assert ReserveFlags().settings(GRID) == ReserveSettings()
+    Path("own.toml").write_text(cli("markets de-mfrr").out, encoding="utf-8")
+    flags = ReserveFlags(
+        market="own.toml", block_hours=12, reward="3,4", probability="1/4", margin_t=2, daf_melts=2
+    )
+    assert flags.settings(GRID) == ReserveSettings(
+        market=market_preset("de-mfrr").changed(block_hours=12),
+        reward_eur_mw_h=(3, 4),
+        call_probability=0.25,
+        readiness=Readiness(margin_t=2),
+        day_after=DayAfter(melts=2),
+    )
+
+
+def test_rewards_and_imbalance_prices_come_from_files(cli):
+    rows = [f"2016-09-06 {hour:02}:00,{hour},{hour + 50},7" for hour in range(24)]
+    Path("all.csv").write_text("\n".join(["time,a,b,c", *rows]), encoding="utf-8")
+    settings = ReserveFlags(
+        reward_file="all.csv", reward_column="a", imbalance_file="all.csv", up_column="b", down_column="c"
+    ).settings(GRID)
+    assert settings.reward_eur_mw_h == (1.5, 5.5, 9.5, 13.5, 17.5, 21.5)
+    assert (settings.imbalance.up.price_eur_mwh[1], settings.imbalance.down.price_eur_mwh[1]) == (51, 7)
+    assert "--reward-column" in cli("reserve --date 2016-09-06 --reward-file all.csv").err
