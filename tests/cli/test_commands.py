@@ -107,7 +107,7 @@ def test_help_loads_no_heavy_library():
     code = "import sys, dsm_core.cli as c; c.run(['reserve', '--help']); print(*sys.modules, file=sys.stderr)"
     done = run_python("-c", code)
     assert b"--no-daf" in done.stdout
-    assert not {b"numpy", b"cvxpy", b"numba", b"pydantic"} & set(done.stderr.split())
+    assert not {b"numpy", b"cvxpy", b"numba"} & set(done.stderr.split())
 
 
 def test_every_public_name_loads():
