@@ -15,12 +15,12 @@ class Work(NamedTuple):
 
 
 _WORK = {
-    "quick": Work(Budget(60, 30), 80, 100),
-    "standard": Work(Budget(400, 400), 200, 500),
-    "thorough": Work(Budget(2000, 4000), 400, 2000),
-    "exact": Work(Budget(400, 400), 0, 0),  # then the whole MILP, until its time limit
+    "quick": Work(Budget(60, 3, 15, 60), 80, 100),
+    "standard": Work(Budget(300, 16, 40, 500), 200, 500),
+    "thorough": Work(Budget(1500, 60, 120, 4000), 400, 2000),
+    "exact": Work(Budget(300, 16, 40, 500), 0, 0),  # then the whole MILP, until its time limit
 }
-MCT_WORK = Work(Budget(10, 10), 80, 100)  # fixed, so that savings have one base at every effort
+MCT_WORK = Work(Budget(10, 1, 5, 10), 80, 100)  # fixed, so that savings have one base at every effort
 
 
 def work_for(effort: str) -> Work:

@@ -17,4 +17,4 @@ def warm_up() -> None:
     """Compile the search, or load it if an earlier run has compiled it."""
     plant = sample_plant("small")
     grid = DayGrid(dt.date(2016, 9, 5), plant.timezone, plant.step_minutes)
-    search_day(group_problems(plant, grid)[0], EnergyCost(np.ones(grid.steps)), Budget(1, 1))
+    search_day(group_problems(plant, grid)[0], EnergyCost(np.ones(grid.steps)), Budget(1, 1, 1, 1))

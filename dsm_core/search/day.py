@@ -1,4 +1,4 @@
-"""The search for a day's schedule."""
+"""The search for a day's schedule: several runs from the bound's paths, then more work on the best."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,22 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
-from dsm_core.search.bound import lagrangian_bound
+from dsm_core.search.desk import desk_for
 from dsm_core.search.fill import NEVER
-from dsm_core.search.moves import anneal, negotiate
+from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.rates import energy_rates
-from dsm_core.search.replan import Desk
-from dsm_core.search.tables import blank_plan, blank_usage, shop_of, work_space
+from dsm_core.search.style import DAY
+from dsm_core.search.tolls import lagrangian_bound
 
-PB = np.array([1, 0.5, 0.5, 0.2, 0.3, 0.01, 0.1])
-P = np.array([.6,1.5, .02,.5, .02,1,.5, .5,1, .02,.2, 3,.2, 3,30,.5, .9,1,.5,3, .05,5,.3,.02])
+REPAIR_WORK = 30.0
+PERSIST_RUNS = 12
+USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 
 
 class Budget(NamedTuple):
-    """Effort in rounds, so that the same inputs give the same answer."""
+    """Effort in rounds and in replans per melt of the day, so that the same inputs give the same answer."""
 
     bound_rounds: int
-    moves_per_melt: int
+    runs: int
+    run_work: float
+    final_work: float
 
 
 class Found(NamedTuple):
@@ -30,17 +33,32 @@ class Found(NamedTuple):
     bound_eur: float  # infinite if it is proven that there is no schedule
 
 
-def search_day(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft] = ()) -> Found:
+def search_day(
+    problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0
+) -> Found:
+    """`starts` can be run furnace by furnace, but may break shared limits."""
     if problem.has_empty_window:
         return Found([], None, np.inf)
-    shop = shop_of(problem)
-    desk = Desk(shop, energy_rates(problem, goal), blank_usage(shop), np.ones(shop.steps + 1), blank_plan(shop), blank_plan(shop), *work_space(shop))
-    bound = lagrangian_bound(desk, budget.bound_rounds, PB)
-    if bound.eur == np.inf or not negotiate(desk, 8, 1, P):
-        return Found([], None, bound.eur)
-    best, furnaces = blank_plan(shop), len(shop.furnace_line)
-    moves = int(budget.moves_per_melt * furnaces * shop.steps / shop.melt_steps)
-    eur = anneal(desk, blank_plan(shop), best, np.zeros(shop.steps + 1), np.zeros(furnaces), np.zeros(furnaces, bool), moves, 0.1, 0.01, 1, P, np.zeros(8))
-    if eur >= NEVER:
-        return Found([], Draft(desk.plan.starts, desk.plan.power_kw), bound.eur)
-    return Found([Draft(best.starts, best.power_kw)], None, bound.eur)
+    desk = desk_for(problem, energy_rates(problem, goal))
+    bound_eur = lagrangian_bound(desk, budget.bound_rounds)
+    if bound_eur == np.inf:
+        return Found([], None, bound_eur)
+    shop, improver, day = desk.shop, Improver(desk, seed), (0, problem.steps)
+    relaxed = Draft(desk.plan.starts.copy(), desk.plan.power_kw.copy())
+    melts = len(shop.furnace_line) * shop.steps / max(shop.melt_steps, shop.melt_steps**2 / USUAL_MELT_STEPS)
+
+    def run() -> Trial:
+        return improver.run(relaxed, DAY, day, budget.run_work * melts, REPAIR_WORK * melts, 16, False)
+
+    trials = [improver.run(start, DAY, day, 0, REPAIR_WORK * melts) for start in starts]
+    trials += [run() for _ in range(budget.runs)]
+    for _ in range(PERSIST_RUNS if budget.runs else 0):
+        if min(trials, key=Trial.rank).broken > 0:
+            trials.append(run())
+    best = min(trials, key=Trial.rank)
+    if best.broken > 0:
+        return Found([], best.draft if best.broken < NEVER else None, bound_eur)
+    trials.append(improver.run(best.draft, DAY, day, budget.final_work * melts))
+    return Found(
+        [trial.draft for trial in sorted(trials, key=Trial.rank) if trial.broken == 0], None, bound_eur
+    )

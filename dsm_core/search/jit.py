@@ -12,12 +12,25 @@ import numba
 from dsm_core.paths import cache_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_COMPILED = (
+    "bound",
+    "desk",
+    "fill",
+    "jit",
+    "ledger",
+    "moves",
+    "offers",
+    "path",
+    "powers",
+    "replan",
+    "tables",
+)
 
 
 def _cache_folder() -> str | None:
     """One folder per state of the sources: numba alone misses a change in a callee's file."""
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "problem" / "stages.py"]
+    sources = [here / f"{name}.py" for name in _COMPILED] + [here.parent / "problem" / "stages.py"]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     folder = cache_dir() / "compiled" / digest
     try:
@@ -29,13 +42,16 @@ def _cache_folder() -> str | None:
 
 
 _CACHE = _cache_folder()
+unsigned: Any = numba.uint64  # an index that cannot be negative spares the check for wrapping around
 
 
 def _compile(function: Function, **options: Any) -> Function:
     # Kernels allocate nothing, so reference counting, which would dominate short calls, is off.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""
     try:
-        return numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)(function)
+        return numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)(
+            function
+        )
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -56,4 +72,4 @@ def inlined(function: Function) -> Function:
 
 def is_cached() -> bool:
     """False before the first run after an install, which has to compile."""
-    return _CACHE is not None and any(Path(_CACHE).rglob("*anneal*.nbc"))
+    return _CACHE is not None and any(Path(_CACHE).rglob("*improve*.nbc"))

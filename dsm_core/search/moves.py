@@ -1,39 +1,187 @@
 """Improve a plan a few hours at a time: one furnace takes what it likes, and the others make room."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from dsm_core.problem import Draft
+from dsm_core.search.desk import FIRM, Desk, Mood
 from dsm_core.search.fill import NEVER
 from dsm_core.search.jit import entry, inlined, kernel
-from dsm_core.search.ledger import breaches, copy_furnace, cost_eur, retally, tally
-from dsm_core.search.replan import FIRM, Desk, Mood, replan
-from dsm_core.search.tables import Plan
+from dsm_core.search.ledger import breach, breaches, copy_furnace, cost_eur, draft_of, retally, tally
+from dsm_core.search.replan import replan
+from dsm_core.search.style import Range, Style
 
-STIFF = 300.0  # a penalty above any gain, yet one that leaves a path when the limits cannot be kept
+FIRST_PATH_TRIES = 20
+WEIGHT_STEP = 0.3
+
+
+class Errand(NamedTuple):
+    """Negotiate from step `begin` to `end`, then make moves centred there. Work counts melts replanned."""
+
+    begin: int
+    end: int
+    rounds: int
+    runnable: bool  # if not, every furnace has to find a path there first
+    work: float
+    repair_work: float  # allowed on top while limits are broken
+    seed: int
+
+
+class Pad(NamedTuple):
+    """The moves' own work space."""
+
+    kept: Draft  # the plan before the move
+    best: Draft
+    first_tolls: np.ndarray
+    stride: np.ndarray
+    blame: np.ndarray
+    touched: np.ndarray
 
 
 @entry
-def negotiate(desk: Desk, rounds: int, seed: int, P: np.ndarray) -> bool:
-    """Whole days in turn at a rising penalty. False if some furnace never found powers that it can run."""
-    np.random.seed(seed)
-    shop, furnaces = desk.shop, len(desk.shop.furnace_line)
-    retally(shop, desk.plan)
-    for turn in range(rounds * furnaces):
-        penalty = P[20] * (P[21] / P[20]) ** (turn / (rounds * furnaces))
-        replan(desk, turn % furnaces, 0, shop.steps, Mood(penalty, penalty * P[22], 1.0, P[23]))
+def improve(desk: Desk, pad: Pad, style: Style, errand: Errand) -> tuple[float, float]:
+    """Leave the best plan in the pad, and return its cost and breach: `NEVER` if a furnace has no path."""
+    np.random.seed(errand.seed)
+    shop, plan, furnaces = desk.shop, desk.plan, len(desk.shop.furnace_line)
+    retally(shop, plan)
+    if not _negotiate(desk, pad, style, errand):
+        return NEVER, NEVER
+    eur, broken = cost_eur(shop, desk.rates, plan), breaches(shop, plan, desk.weights, pad.blame)
+    best_eur, least_broken = eur, broken
     for furnace in range(furnaces):
-        tries = 0
-        while not replan(desk, furnace, 0, shop.steps, Mood(P[21], P[21], 1.0, 0.1 * tries)):
-            tries += 1
-            if shop.first_rows[furnace + 1] - shop.first_rows[furnace] == 1:
-                break
-            if tries > 30:
-                return False
-    return True
+        copy_furnace(shop, draft_of(plan), pad.kept, furnace)
+        copy_furnace(shop, draft_of(plan), pad.best, furnace)
+    work = repair_work = 0.0
+    while (repair_work < errand.repair_work) if broken > 0 else (work < errand.work):
+        width = int(shop.melt_steps * _between(style.width))
+        if broken > 0:
+            width = int(width * _between((1.0, 3.0)))
+            centre, leader = _weigh_breaches(desk, pad)
+            centre += np.random.randint(width + 1) - width // 2
+            broken, limit_eur = breaches(shop, plan, desk.weights, pad.blame), NEVER
+        else:
+            centre, leader = np.random.randint(errand.begin, errand.end), _leader(desk, pad)
+            heat = _along(style.heat, work / errand.work) * desk.rates.scale_eur * shop.furnace_kw
+            limit_eur = eur - heat * np.log(1.0 - np.random.random())
+        begin, end = centre - width // 2, centre + (width + 1) // 2
+        new_eur, new_broken, spent = _move(desk, pad, style, leader, begin, end, eur, limit_eur)
+        work, repair_work = work + spent * (broken == 0), repair_work + spent * (broken > 0)
+        keep = new_broken <= broken and new_eur <= limit_eur
+        _settle(desk, pad, keep)
+        if keep:
+            eur, broken = new_eur, new_broken
+            if (broken == 0 and (eur < best_eur or least_broken > 0)) or 0 < broken < least_broken:
+                best_eur, least_broken = eur, broken
+                for furnace in range(furnaces):
+                    copy_furnace(shop, draft_of(plan), pad.best, furnace)
+    return best_eur, least_broken
 
 
 @inlined
-def _between(low: float, high: float) -> float:
-    return low * (high / low) ** np.random.random()
+def _negotiate(desk: Desk, pad: Pad, style: Style, errand: Errand) -> bool:
+    """While limits are broken their tolls drift up; afterwards they are put back."""
+    shop, furnaces, has_paths = desk.shop, len(desk.shop.furnace_line), True
+    for turn in range(errand.rounds):
+        penalty, leader = _along(style.opening_penalty, turn / errand.rounds), np.random.randint(furnaces)
+        backwards = np.random.random() < 0.5
+        for place in range(furnaces):
+            furnace = (leader + (furnaces - place if backwards else place)) % furnaces
+            for tries in range(FIRST_PATH_TRIES):
+                mood = Mood(
+                    penalty, penalty * style.opening_metal_share, 1.0, style.opening_noise + 0.1 * tries
+                )
+                if replan(desk, furnace, errand.begin, errand.end, mood) or errand.runnable or turn > 0:
+                    break
+                has_paths &= tries < FIRST_PATH_TRIES - 1
+        if not has_paths:
+            break
+        for limit in range(len(shop.members)):
+            stride = style.toll_drift * pad.stride[limit]
+            for step in range(errand.begin, min(errand.end, shop.steps)):
+                pushed = desk.tolls[limit, step] + stride * desk.plan.used[limit, step]
+                desk.tolls[limit, step] = max(pushed - stride * shop.most[limit, step], 0.0)
+                desk.tolls[limit, step] += min(pushed - stride * shop.least[limit, step], 0.0)
+    for limit in range(len(shop.members)):
+        for step in range(shop.steps + 1):
+            desk.tolls[limit, step], desk.weights[limit, step] = pad.first_tolls[limit, step], 1.0
+    return has_paths
+
+
+@inlined
+def _move(
+    desk: Desk, pad: Pad, style: Style, leader: int, begin: int, end: int, old_eur: float, limit_eur: float
+) -> tuple[float, float, float]:
+    """The new cost and breach, and the work that it took."""
+    shop, plan, furnaces = desk.shop, desk.plan, len(desk.shop.furnace_line)
+    mood = Mood(
+        _between(style.power_penalty) if np.random.random() < style.soft_power_chance else FIRM,
+        _between(style.metal_penalty) if np.random.random() < style.soft_metal_chance else FIRM,
+        _between(style.toll_share),
+        _between(style.noise),
+    )
+    furnace, broken, replans = leader, 0.0, 0
+    for turn in range(style.turns + 1):
+        pad.touched[furnace] |= replan(desk, furnace, begin, end, mood)
+        broken, replans = breaches(shop, plan, desk.weights, pad.blame), replans + 1
+        pad.blame[furnace] = 0.0
+        furnace = _draw(pad.blame)
+        if furnace < 0:
+            break
+        if turn == 0:
+            widening = int(style.widening * shop.melt_steps)
+            begin, end = begin - widening, end + widening
+        penalty = min(_between(style.room_penalty) * style.room_growth**turn, FIRM / 100)
+        mood = Mood(penalty, penalty * style.room_metal_share, style.room_toll_share, 0.06 * style.noise[0])
+    eur = cost_eur(shop, desk.rates, plan)
+    near_eur = limit_eur + style.polish_within * desk.rates.scale_eur * shop.furnace_kw
+    if broken == 0 and abs(eur - old_eur) > 1e-7 and eur < near_eur:
+        for place in range(furnaces):
+            furnace = (leader + place) % furnaces
+            if pad.touched[furnace]:
+                replans += 1
+                replan(desk, furnace, begin, end, Mood(FIRM, FIRM, 0.0, 0.0))
+        eur, broken = cost_eur(shop, desk.rates, plan), breaches(shop, plan, desk.weights, pad.blame)
+    steps = max(min(end, shop.steps) - max(begin, shop.frozen_steps), 0)
+    return eur, broken, replans * (steps / shop.melt_steps + 0.2)
+
+
+@kernel
+def _settle(desk: Desk, pad: Pad, keep: bool) -> None:
+    for furnace in range(len(pad.touched)):
+        if pad.touched[furnace] and keep:
+            copy_furnace(desk.shop, draft_of(desk.plan), pad.kept, furnace)
+        elif pad.touched[furnace]:
+            tally(desk.shop, desk.plan, furnace, -1.0)
+            copy_furnace(desk.shop, pad.kept, draft_of(desk.plan), furnace)
+            tally(desk.shop, desk.plan, furnace, 1.0)
+        pad.touched[furnace] = False
+
+
+@kernel
+def _weigh_breaches(desk: Desk, pad: Pad) -> tuple[int, int]:
+    """Make every breach weigh more, and pick one: its step, and a furnace that could mend it."""
+    shop, picked_limit, picked_step, count = desk.shop, 0, 0, 0
+    for limit in range(len(shop.members)):
+        for step in range(shop.frozen_steps, shop.steps + 1):
+            if breach(shop, limit, step, desk.plan.used[limit, step]) > 0:
+                desk.weights[limit, step] += WEIGHT_STEP
+                count += 1
+                if np.random.random() * count < 1:
+                    picked_limit, picked_step = limit, step
+    for furnace in range(len(pad.blame)):
+        pad.blame[furnace] = shop.members[picked_limit, furnace]
+    return picked_step, max(_draw(pad.blame), 0)
+
+
+@inlined
+def _leader(desk: Desk, pad: Pad) -> int:
+    """Any furnace; in a call, most likely one that still draws power."""
+    for furnace in range(len(pad.blame)):
+        pad.blame[furnace] = 0.3 * desk.shop.furnace_kw
+        for step in range(desk.rates.call_start, desk.rates.call_end):
+            pad.blame[furnace] += desk.plan.power_kw[furnace, step]
+    return _draw(pad.blame)
 
 
 @kernel
@@ -48,79 +196,11 @@ def _draw(chances: np.ndarray) -> int:
     return chosen
 
 
-@entry
-def anneal(desk: Desk, kept: Plan, best: Plan, by_step: np.ndarray, blame: np.ndarray, touched: np.ndarray,
-           moves: int, heat0: float, heat1: float, seed: int, P: np.ndarray, stats: np.ndarray) -> float:
-    np.random.seed(seed)
-    shop, plan, rates = desk.shop, desk.plan, desk.rates
-    furnaces = len(shop.furnace_line)
-    retally(shop, plan)
-    eur, breach = cost_eur(shop, rates, plan), breaches(shop, plan, desk.weights, by_step, blame)
-    best_eur = eur if breach == 0 else NEVER
-    for furnace in range(furnaces):
-        copy_furnace(shop, plan, kept, furnace)
-        copy_furnace(shop, plan, best, furnace)
-    for move in range(moves):
-        heat = heat0 * (heat1 / heat0) ** (move / moves) * rates.scale_eur * shop.furnace_kw
-        width = int(shop.melt_steps * _between(P[0], P[1]))
-        begin = np.random.randint(-width // 2, shop.steps - width // 2)
-        leader = np.random.randint(furnaces)
-        if breach > 0:
-            breaches(shop, plan, desk.weights, by_step, blame)
-            step = _draw(by_step)
-            width *= 2
-            begin, leader = step - np.random.randint(width + 1), _draw(blame)
-            for step in range(shop.steps + 1):
-                desk.weights[step] += 0.1 * (by_step[step] > 0)
-            breach = breaches(shop, plan, desk.weights, by_step, blame)
-            stats[0] += 1
-        end = begin + width
-        for furnace in range(furnaces):
-            touched[furnace] = False
-        metal = _between(P[4], P[5]) if np.random.random() < P[6] else FIRM
-        power = _between(P[2], P[3]) if np.random.random() < P[16] else FIRM
-        mood = Mood(power, metal, P[7] + (P[8] - P[7]) * np.random.random(), _between(P[9], P[10]))
-        furnace, new_breach = leader, 0.0
-        for turn in range(int(P[11]) + 1):
-            touched[furnace] |= replan(desk, furnace, begin, end, mood)
-            stats[1] += 1
-            new_breach = breaches(shop, plan, desk.weights, by_step, blame)
-            if new_breach == 0:
-                break
-            blame[furnace] = 0.0
-            furnace = _draw(blame)
-            if furnace < 0:
-                break
-            if turn == 0:
-                begin, end = begin - int(P[12] * shop.melt_steps), end + int(P[12] * shop.melt_steps)
-            firm = _between(P[13], P[14]) * P[19] ** turn
-            mood = Mood(firm, firm * P[17], P[15], 0.0)
-        new_eur = cost_eur(shop, rates, plan)
-        limit = eur - heat * np.log(1.0 - np.random.random())
-        stats[2] += new_breach == 0
-        if new_breach == 0 and eur != new_eur and new_eur < limit + P[18] * rates.scale_eur * shop.furnace_kw:
-            for furnace in range(furnaces):
-                other = (leader + furnace) % furnaces
-                if touched[other]:
-                    replan(desk, other, begin, end, Mood(FIRM, FIRM, 0.0, 0.0))
-                    stats[3] += 1
-            new_eur, new_breach = cost_eur(shop, rates, plan), breaches(shop, plan, desk.weights, by_step, blame)
-        accept = new_breach <= breach and (breach > 0 or new_eur <= limit)
-        stats[4] += accept and abs(new_eur - eur) > 1e-6
-        for furnace in range(furnaces):
-            if touched[furnace] and accept:
-                copy_furnace(shop, plan, kept, furnace)
-            elif touched[furnace]:
-                tally(shop, plan, furnace, -1.0)
-                copy_furnace(shop, kept, plan, furnace)
-                tally(shop, plan, furnace, 1.0)
-        if accept:
-            if breach > 0 and new_breach == 0:
-                for step in range(shop.steps + 1):
-                    desk.weights[step] = 1.0
-            eur, breach = new_eur, new_breach
-            if breach == 0 and eur < best_eur:
-                best_eur = eur
-                for furnace in range(furnaces):
-                    copy_furnace(shop, plan, best, furnace)
-    return best_eur
+@inlined
+def _along(span: Range, share: float) -> float:
+    return span[0] * (span[1] / span[0]) ** share
+
+
+@inlined
+def _between(span: Range) -> float:
+    return _along(span, np.random.random())

@@ -4,7 +4,7 @@ import numpy as np
 
 from dsm_core.problem.stages import ENERGY, TAP, TIME
 from dsm_core.search.fill import EUR, FROM, NEVER, OWED, fill
-from dsm_core.search.jit import inlined, kernel
+from dsm_core.search.jit import inlined, kernel, unsigned
 from dsm_core.search.tables import Labels, Market, Shop
 
 
@@ -46,26 +46,24 @@ def cheapest_path(
     last: int,
     starts: np.ndarray,
     past_kw: np.ndarray,
-    relaxed: bool,
-    owed_eur: float,
 ) -> float:
     """Choose the starts of rows `first` to `last` within the market's windows, and return the cost.
 
-    A label's cost includes the loss that it owes at `owed_eur`, until an energy stage pays it.
+    A label's cost includes the loss that it owes at the usual price, until an energy stage pays it.
     """
     for row in range(first, last + 1):
         for start in range(market.low[row], market.high[row] + 1):
             labels.eur[row - first, start], labels.owed[row - first, start] = NEVER, 0.0
     labels.owed[0, market.low[first]] = owed = owed_at(shop, starts, first)
-    labels.eur[0, market.low[first]] = owed * owed_eur
+    labels.eur[0, market.low[first]] = owed * market.usual_eur[0]
     for row in range(first, last):
         stage, at = shop.stages[row], row - first
         endless = stage["kind"] == TIME and stage["max_steps"] > shop.steps and stage["payer"] < 0
         if endless and shop.stages[row + 1]["kind"] != TAP:
             _wait_at_will(shop, market, labels, row, at)
         else:
-            _run_stage(shop, market, labels, row, at, starts, past_kw, relaxed, owed_eur)
-        for start in range(market.low[row + 1], market.high[row + 1] + 1):
+            _run_stage(shop, market, labels, row, at, starts, past_kw)
+        for start in range(unsigned(market.low[row + 1]), unsigned(market.high[row + 1] + 1)):
             labels.eur[at + 1, start] += market.start_eur[at + 1, start]
 
     start = market.low[last]
@@ -115,10 +113,8 @@ def _run_stage(
     at: int,
     starts: np.ndarray,
     past_kw: np.ndarray,
-    relaxed: bool,
-    owed_eur: float,
 ) -> None:
-    stage, never = shop.stages[row], shop.steps + 1
+    stage, never, relaxed, owed_eur = shop.stages[row], shop.steps + 1, market.relaxed, market.usual_eur[0]
     melts, joined = stage["kind"] == ENERGY, _follows_wait(shop, row, at)
     carries = not melts and (stage["payer"] >= 0 or _owes(shop, row))
     twin = shop.twin[row] if relaxed else -1
@@ -131,7 +127,7 @@ def _run_stage(
         arc_eur = labels.arc_eur
         if start == never:
             eur -= owed * owed_eur * melts
-            arc_eur[0] = (stage["energy_kw_steps"] + owed * melts) * market.offer_eur[shop.steps, 0]
+            arc_eur[0] = (stage["energy_kw_steps"] + owed * melts) * market.offer_eur[0, shop.steps]
         elif stage["max_kw"] == 0:
             loss_eur = stage["loss_kw"] * owed_eur if stage["payer"] >= 0 else 0.0
             for steps in range(shortest, longest + 1):
@@ -139,16 +135,16 @@ def _run_stage(
         elif twin >= 0 and labels.twin_known[twin, start]:
             arc_eur = labels.twin_arcs[twin, start]
         else:
-            ways, least, most = 1, shortest, longest
-            labels.ways[0, EUR] = labels.ways[0, OWED] = 0.0
+            ways, least, most = np.int64(1), shortest, longest
+            labels.ways[EUR, 0] = labels.ways[OWED, 0] = 0.0
             if twin >= 0:
                 least, most = stage["min_steps"], min(stage["max_steps"], shop.steps - start)
             elif joined:
-                eur, ways = 0.0, _ways_after_wait(shop, market, labels, row, at, start, relaxed, owed_eur)
+                eur, ways = 0.0, _ways_after_wait(shop, market, labels, row, at, start)
             elif melts:
-                labels.ways[0, OWED] = max(shop.far_owed[row], 0.0) if relaxed else owed
-                eur -= labels.ways[0, OWED] * owed_eur
-            fill(shop, market, labels, row, start, least, most, ways, past_kw, relaxed, owed_eur, False)
+                labels.ways[OWED, 0] = max(shop.far_owed[row], 0.0) if relaxed else owed
+                eur -= labels.ways[OWED, 0] * owed_eur
+            fill(shop, market, labels, row, start, least, most, ways, past_kw, False)
             if twin >= 0:
                 labels.twin_known[twin, start] = True
                 for steps in range(least, most + 1):
@@ -163,16 +159,20 @@ def _run_stage(
                 if eur + arc_eur[steps] < ends_eur[end]:
                     ends_eur[end], came_from[end] = eur + arc_eur[steps], start
                     if joined:
-                        labels.wait_from[at + 1, end] = int(labels.ways[labels.arc_way[steps], FROM])
+                        labels.wait_from[at + 1, end] = int(labels.ways[FROM, labels.arc_way[steps]])
                     else:
                         loss_kw = stage["loss_kw"] if stage["payer"] >= 0 else 0.0
-                        labels.owed[at + 1, end] = owed + loss_kw * (min(end, shop.steps) - min(start, shop.steps))
+                        labels.owed[at + 1, end] = owed + loss_kw * (
+                            min(end, shop.steps) - min(start, shop.steps)
+                        )
         else:
-            for steps in range(np.uint64(shortest), np.uint64(max(longest + 1, 0))):
-                end = np.uint64(start) + steps
-                better = eur + arc_eur[steps] < ends_eur[end]
-                ends_eur[end] = eur + arc_eur[steps] if better else ends_eur[end]
-                came_from[end] = start if better else came_from[end]
+            for steps in range(shortest, longest + 1):
+                end, new_eur = unsigned(start + steps), eur + arc_eur[unsigned(steps)]
+                old_eur, old_start = ends_eur[end], came_from[end]
+                ends_eur[end] = min(new_eur, old_eur)
+                came_from[end] = old_start + (start - old_start) * (
+                    new_eur < old_eur
+                )  # no branch to mispredict
 
 
 @inlined
@@ -186,14 +186,17 @@ def _owes(shop: Shop, row: int) -> bool:
 
 
 @inlined
-def _ways_after_wait(
-    shop: Shop, market: Market, labels: Labels, row: int, at: int, start: int, relaxed: bool, owed_eur: float
-) -> int:
+def _ways_after_wait(shop: Shop, market: Market, labels: Labels, row: int, at: int, start: int) -> int:
     """List the lengths of the wait before `row` that could be the best."""
-    stage, wait = shop.stages[row], shop.stages[row - 1]
+    stage, wait, relaxed, owed_eur = (
+        shop.stages[row],
+        shop.stages[row - 1],
+        market.relaxed,
+        market.usual_eur[0],
+    )
     cheapest = NEVER
     for step in range(start, min(start + stage["max_steps"], market.high[row + 1])):
-        cheapest = min(cheapest, market.offer_eur[step, 0])
+        cheapest = min(cheapest, market.offer_eur[0, step])
     # Where a stage must take a least energy, owing more can be what makes it possible.
     keep_all = stage["overflow_kw"] > 0 or not stage["may_pause"] or 2 * stage["min_kw"] > stage["max_kw"]
     ways, best = 0, NEVER / 2
@@ -203,8 +206,8 @@ def _ways_after_wait(
         eur, owed = labels.eur[at - 1, begun] - before * owed_eur, before + wait["loss_kw"] * (start - begun)
         if eur + owed * cheapest < best:
             best = best if keep_all else eur + owed * cheapest
-            labels.ways[ways, EUR], labels.ways[ways, OWED] = eur + market.start_eur[at, start], owed
-            labels.ways[ways, FROM] = begun
+            labels.ways[EUR, ways], labels.ways[OWED, ways] = eur + market.start_eur[at, start], owed
+            labels.ways[FROM, ways] = begun
             ways += 1
     return ways
 
@@ -232,7 +235,7 @@ def _add_own_ladles(
             eur = 0.0
             for step in range(min(begun + away, shop.steps) - 1, start + shortest - 1, -1):
                 if taps - 1 < market.ladles_free[step] < taps + 1:
-                    eur += market.ladle_eur[step]
+                    eur += market.excess_eur[step]
                 if step <= start + longest:
                     labels.arc_eur[step - start] += eur
         if row == shop.first_rows[furnace]:

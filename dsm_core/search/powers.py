@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsm_core.problem.stages import ENERGY
-from dsm_core.search.fill import DUST, EUR, NEVER, OWED, fill, need_kw_steps
+from dsm_core.search.fill import DUST, EUR, NEVER, OWED, fill
 from dsm_core.search.jit import inlined, kernel
 from dsm_core.search.path import owed_at
 from dsm_core.search.tables import TIERS, Labels, Market, Shop
@@ -18,7 +18,6 @@ def place_powers(
     last: int,
     starts: np.ndarray,
     power_kw: np.ndarray,
-    relaxed: bool,
 ) -> bool:
     """Write one furnace's powers for rows `first` up to `last`. False if they cannot be run."""
     closes_day = last + 1 == shop.first_rows[shop.stages[first]["furnace"] + 1]
@@ -29,23 +28,23 @@ def place_powers(
         owed = owed_at(shop, starts, row) if stage["kind"] == ENERGY else 0.0
         if steps == 0:
             power_kw[shop.steps] += stage["energy_kw_steps"] + owed
-        if steps == 0 or stage["max_kw"] == 0 or need_kw_steps(stage, steps) + owed == 0:
+        if steps == 0 or stage["max_kw"] == 0 or (stage["kind"] != ENERGY and steps <= stage["grace_steps"]):
             continue
-        labels.ways[0, EUR], labels.ways[0, OWED] = 0.0, owed
-        fill(shop, market, labels, row, start, steps, steps, 1, power_kw, relaxed, 0.0, True)
-        if labels.arc_eur[steps] > NEVER / 2:
-            if relaxed:
-                continue  # a relaxed path may owe more than it priced; it only steers the multipliers
-            return False
-        for step in range(start, start + steps):
-            power_kw[step] = labels.placed_kw[step]
-        if not relaxed and not _mend_low_steps(shop, market, stage, start, start + steps, power_kw):
+        labels.ways[EUR, 0], labels.ways[OWED, 0] = 0.0, owed
+        fill(shop, market, labels, row, start, steps, steps, 1, power_kw, True)
+        if market.relaxed:
+            continue  # such powers only steer the tolls
+        if labels.arc_eur[steps] > NEVER / 2 or not _mend_low_steps(
+            shop, market, stage, start, start + steps, power_kw
+        ):
             return False
     return True
 
 
 @kernel
-def _mend_low_steps(shop: Shop, market: Market, stage: np.void, start: int, end: int, power_kw: np.ndarray) -> bool:
+def _mend_low_steps(
+    shop: Shop, market: Market, stage: np.void, start: int, end: int, power_kw: np.ndarray
+) -> bool:
     """The fill leaves remainders below the minimum power: top each up, or else hand it to other steps."""
     end = min(end, shop.steps)
     for low in range(max(start, shop.frozen_steps), end):
@@ -62,7 +61,14 @@ def _mend_low_steps(shop: Shop, market: Market, stage: np.void, start: int, end:
 
 @inlined
 def _trade(
-    shop: Shop, market: Market, stage: np.void, start: int, end: int, power_kw: np.ndarray, low: int, wanted_kw: float
+    shop: Shop,
+    market: Market,
+    stage: np.void,
+    start: int,
+    end: int,
+    power_kw: np.ndarray,
+    low: int,
+    wanted_kw: float,
 ) -> bool:
     """Move up to `wanted_kw` into step `low` (out of it, if negative), with the step where that is cheapest."""
     sign = 1.0 if wanted_kw > 0 else -1.0
@@ -72,11 +78,13 @@ def _trade(
         if other == low or other < shop.frozen_steps or power_kw[other] < DUST:
             continue
         top_kw = min(stage["max_kw"], stage["ramp_start_kw"] + stage["ramp_kw_per_step"] * powered)
-        top_kw = min(top_kw, market.offer_kw[other, 0] + market.offer_kw[other, 1] + market.offer_kw[other, 2])
+        top_kw = min(top_kw, market.total_kw[other])
         spare_kw = power_kw[other] - stage["min_kw"] if sign > 0 else top_kw - power_kw[other]
         kw = min(abs(wanted_kw), spare_kw, _corridor_room(stage, start, power_kw, low, other, sign))
         if kw > DUST:
-            eur = (_cost(market, other, power_kw[other] - sign * kw) - _cost(market, other, power_kw[other])) / kw
+            eur = (
+                _cost(market, other, power_kw[other] - sign * kw) - _cost(market, other, power_kw[other])
+            ) / kw
             if eur < best_eur:
                 best, best_kw, best_eur = other, kw, eur
     if best >= 0:
@@ -86,7 +94,9 @@ def _trade(
 
 
 @inlined
-def _corridor_room(stage: np.void, start: int, power_kw: np.ndarray, low: int, other: int, sign: float) -> float:
+def _corridor_room(
+    stage: np.void, start: int, power_kw: np.ndarray, low: int, other: int, sign: float
+) -> float:
     earlier = (low < other) == (sign > 0)
     room, energy = NEVER, 0.0
     for step in range(start, max(low, other)):
@@ -102,6 +112,6 @@ def _corridor_room(stage: np.void, start: int, power_kw: np.ndarray, low: int, o
 def _cost(market: Market, step: int, kw: float) -> float:
     eur = 0.0
     for tier in range(TIERS):
-        taken = min(kw, market.offer_kw[step, tier])
-        kw, eur = kw - taken, eur + taken * market.offer_eur[step, tier]
+        taken = min(kw, market.offer_kw[tier, step])
+        kw, eur = kw - taken, eur + taken * market.offer_eur[tier, step]
     return eur
