@@ -16,8 +16,8 @@ def check_bytes(size: int, what: str = "The file") -> None:
         )
 
 
-def check_shape(rows: int, columns: int = 1) -> None:
-    if rows > MAX_ROWS or columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+def check_shape(rows: int, columns: int = 1, cells: int = 0) -> None:
+    if rows > MAX_ROWS or columns > MAX_COLUMNS or max(rows * columns, cells) > MAX_CELLS:
         raise InputError(
             f"The table is too large: the limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and "
             f"{MAX_CELLS:,} cells. Export a shorter range or fewer zones."

@@ -13,7 +13,7 @@ from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.table.assemble import read_table
 from dsm_core.prices.table.job import Job, Wanted
 from dsm_core.prices.table.layout import Kind, Table, find_table
-from dsm_core.prices.table.words import quoted, same_name
+from dsm_core.prices.table.words import UP, quoted, same_name, says
 from dsm_core.prices.table.zones import is_zone, zone_code
 
 Source = str | Path | bytes
@@ -50,10 +50,11 @@ def read_rewards(source: Source, **options: Any) -> PriceSeries:
 
 
 def read_imbalance(source: Source, *, down_column: str | None = None, **options: Any) -> ImbalancePrices:
-    """Imbalance prices in EUR/MWh. `column` names the up price, or the only one without a `down_column`."""
+    """Imbalance prices in EUR/MWh. `column` names the only price, or the up price beside `down_column`."""
     sheets, up_options = load_sheets(source), ReadOptions.of(**options)
     up = _read(sheets, Job(up_options, Wanted.IMBALANCE_UP))
-    if (up_options.column or up_options.series) and not down_column:
+    chosen_by_user = up_options.column or up_options.series
+    if chosen_by_user and not down_column and not says(up.reading.column, UP):
         return ImbalancePrices(up, up)
     down_options = up_options.model_copy(update={"column": down_column})
     try:

@@ -71,7 +71,7 @@ class Rate(Window):
     name: str = ""
     price_eur_mwh: Price
     days: Literal["all", "working", "weekend-or-holiday"] = "all"
-    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = Field(tuple(range(1, 13)), min_length=1)
+    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = Field(default=tuple(range(1, 13)), min_length=1)
 
 
 class _Contract(Frozen):

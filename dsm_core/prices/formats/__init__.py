@@ -26,7 +26,9 @@ def load_sheets(source: str | Path | bytes) -> list[Sheet]:
     check_bytes(len(content))
     try:
         return _sheets(content, unpack=True)
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, UnicodeError) as error:
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"The file is damaged or locked ({error}); download it again.") from None
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from dsm_core.errors import InputError
 from dsm_core.prices.formats.sheet import Row, Sheet
-from dsm_core.prices.limits import MAX_CELLS, check_shape
+from dsm_core.prices.limits import check_shape
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -49,12 +49,11 @@ def _encoding(content: bytes) -> str:
 def delimited_sheet(text: str) -> Sheet:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_shape(text.count("\n"))
-    lines = [line for line in text[:200_000].split("\n")[:400] if line.strip()]
-    if lines and sum(bool(re.fullmatch(r'"(?:[^"]|"")*[;\t,](?:[^"]|"")*"', line)) for line in lines) > 1:
-        text, lines = _unwrapped(text, lines)
+    lines = [line[:5000] for line in text[:200_000].split("\n")[:400] if line.strip()]
+    if 2 * sum(map(_is_wrapped, lines)) > len(lines) > 1:
+        text, lines = "\n".join(map(_unwrapped, text.split("\n"))), list(map(_unwrapped, lines))
     separator = _separator(lines)
-    if separator and text.count(separator) > MAX_CELLS:
-        check_shape(1, MAX_CELLS)
+    check_shape(1, cells=text.count(separator or "  "))
     try:
         rows = _split(text, separator) if separator else map(_split_at_spaces, text.split("\n"))
         sheet = Sheet.of(f"text, separated by {_SEPARATORS.get(separator, 'spaces')}", rows)
@@ -67,18 +66,18 @@ def delimited_sheet(text: str) -> Sheet:
     return sheet
 
 
-def _unwrapped(text: str, lines: list[str]) -> tuple[str, list[str]]:
+def _is_wrapped(line: str) -> bool:
     """A spreadsheet that took each line for one cell saves it within quotation marks."""
+    return bool(re.fullmatch(r'"(?:[^"]|"")*"', line) and re.search(r"[;\t,]", line))
 
-    def unwrap(line: str) -> str:
-        return line[1:-1].replace('""', '"') if line.startswith('"') and line.endswith('"') else line
 
-    return "\n".join(map(unwrap, text.split("\n"))), list(map(unwrap, lines))
+def _unwrapped(line: str) -> str:
+    return line[1:-1].replace('""', '"') if _is_wrapped(line) else line
 
 
 def _separator(lines: list[str]) -> str:
     """The first that most lines with figures hold; a comma comes last, as it may be the decimal mark."""
-    unquoted = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines if not line.startswith("#")]
+    unquoted = [re.sub(r'"[^"]*"', "'0'", line).strip(" ") for line in lines if not line.startswith("#")]
     figures = [line for line in unquoted if re.search(r"\d", line)][-200:]
     figures = figures[len(figures) // 3 :]
     separator = next((mark for mark in _SEPARATORS if 2 * sum(mark in x for x in figures) > len(figures)), "")

@@ -23,7 +23,7 @@ class _Tables(HTMLParser):
         self._text: list[str] | None = None
         self._span = (1, 1)
         self._from_above: dict[int, tuple[str, int]] = {}
-        self._rows = 0
+        self._rows = self._cells = 0
         self._hidden = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
@@ -63,7 +63,8 @@ class _Tables(HTMLParser):
         if rows > 1:
             self._from_above |= {len(row) + n: ("" if n else text, self._rows + rows) for n in range(columns)}
         row += [text] + [""] * (columns - 1)
-        check_shape(self._rows, len(row))
+        self._cells += columns
+        check_shape(self._rows, len(row), self._cells)
 
 
 def _count(text: str | None) -> int:

@@ -7,7 +7,7 @@ import zipfile
 
 from dsm_core.errors import InputError
 from dsm_core.prices.formats.sheet import Cell, Sheet
-from dsm_core.prices.limits import check_bytes, check_shape
+from dsm_core.prices.limits import check_shape
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:
@@ -17,7 +17,6 @@ def check_extent(archive: zipfile.ZipFile) -> None:
             content = file.read(member.file_size)
         if b"sheetData" not in content:
             continue
-        check_bytes(len(content))
         # Cells that close at once carry only formatting and are skipped by the library.
         filled = re.findall(rb"""\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]{0,200}(?<!/)>""", content)
         letters = max({column.upper() for column, _ in filled}, key=lambda c: (len(c), c), default=b"A")

@@ -2,7 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +42,8 @@ def parse_amount(cell: Cell) -> Amount | None:
         return Amount(float(cell.replace(",", ".")), plain[1] or "")
     if len(cell) > 50:
         return None
-    text = re.sub(
-        r"(?<=\d)\s(?=\d{3}(?!\d))|(?<!\d)\s|\s(?!\d)", "", cell.translate(_TIDY).replace("kr.", "kr")
-    )
+    tidy = unicodedata.normalize("NFKC", cell).translate(_TIDY).replace("kr.", "kr")
+    text = re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))|(?<!\d)\s|\s(?!\d)", "", tidy)
     if not (match := _DRESSED.fullmatch(text)):
         return None
     bracket, sign, prefix, inner_sign, digits, exponent, minus, suffix = match.groups("")
@@ -50,8 +51,9 @@ def parse_amount(cell: Cell) -> Amount | None:
     amount = _unsigned(digits)
     if amount is None or (unit and not is_unit(unit)) or bool(bracket) != (")" in suffix):
         return None
-    value = amount.value * float(f"1{exponent}") * (-1 if bracket or "-" in sign + inner_sign + minus else 1)
-    return Amount(value, amount.mark, amount.doubtful and not exponent, unit)
+    value = float(Decimal(repr(amount.value)).scaleb(int(exponent[1:] or 0)))
+    is_negative = bracket or "-" in sign + inner_sign + minus
+    return Amount(-value if is_negative else value, amount.mark, amount.doubtful and not exponent, unit)
 
 
 def _unsigned(digits: str) -> Amount | None:

@@ -27,10 +27,12 @@ def settle_dates(days: Sequence[Day], job: Job) -> Dates:
             readings[orders] = dates
     if len(readings) == 1:
         return next(iter(readings.values()))
-    if orders := _telling_order(readings):
-        how = "with day and month swapped back" if "swapped" in orders else " and ".join(sorted(set(orders)))
+    if telling := _telling_order(readings):
+        how = (
+            "with day and month swapped back" if "swapped" in telling else " and ".join(sorted(set(telling)))
+        )
         job.warn(f"The dates were read {how}, as only then do the days follow one another.")
-        return readings[orders]
+        return readings[telling]
     unswapped = [dates for orders, dates in readings.items() if "swapped" not in orders]
     if len(unswapped) == 1:
         return unswapped[0]

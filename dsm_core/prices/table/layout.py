@@ -99,7 +99,8 @@ def find_table(sheet: Sheet) -> Table:
     headings = tuple(_heading(header, index) for index in range(len(kinds)))
     width = max(map(len, header), default=Counter(map(len, sheet.rows[first:])).most_common(1)[0][0])
     rows, lines = sheet.rows[first:], sheet.lines[first:]
-    return Table(sheet, (*sheet.title, *title, sheet.name), headings, kinds, rows, lines, width)
+    texts = tuple(text[:400] for text in (sheet.name, *title, *sheet.title)[:_MAX_TITLE_ROWS])
+    return Table(sheet, texts, headings, kinds, rows, lines, width)
 
 
 def _column_kinds(rows: Sequence[Row]) -> tuple[Kind, ...]:

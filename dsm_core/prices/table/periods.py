@@ -11,7 +11,7 @@ from dsm_core.prices.formats.sheet import Cell, text_of
 from dsm_core.prices.table.clocks import wall_offsets
 from dsm_core.prices.table.words import PERIOD, vocabulary
 
-_LABEL = re.compile(r"([a-z]*)[ ._]?(\d{1,3})(?:\.0+)? ?(?:q([1-4]))? ?([ab*]?)")
+_LABEL = re.compile(r"([a-z]*)[ ._]?(\d{1,3})(?:[.,]0+)? ?(?:q([1-4]))? ?([ab*]?)")
 _PREFIXES = PERIOD | vocabulary("h q p sp")
 _STEPS_MINUTES = np.array([60, 30, 15, 5])
 

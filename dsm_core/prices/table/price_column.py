@@ -1,7 +1,8 @@
 """Choose the column of prices, and ask where more than one could be meant."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 from dsm_core.errors import InputError
 from dsm_core.prices.reading import ChoiceError
@@ -15,7 +16,8 @@ from dsm_core.prices.table.zones import bare_name, zone_code, zone_in
 T = TypeVar("T")
 
 
-class PriceColumn(NamedTuple):
+@dataclass(frozen=True)
+class PriceColumn:
     index: int
     zone: str | None
     zones: tuple[str, ...]
@@ -90,16 +92,15 @@ def _has_use(table: Table, index: int) -> bool:
 
 
 def _looks_like_price(heading: str) -> bool:
-    unit = unit_in(heading)
-    if unit.per and not unit.currency and not w.says_price(heading):
-        return False
-    return bool(w.says_price(heading) or unit.currency or zone_in(heading))
+    is_money = unit_in(heading).currency and not w.says(heading, w.CHARGE)
+    return w.says_price(heading) or bool((is_money or zone_in(heading)) and not _is_something_else(heading))
 
 
 def _is_something_else(heading: str) -> bool:
     unit = unit_in(heading)
-    is_amount = unit.per and not unit.currency and not w.says_price(heading)
-    return bool(is_amount) or w.says(heading, (w.NOT_PRICE - w.vocabulary("day minute")) | w.SERIES)
+    if w.says_price(heading) or (unit.currency and unit.per):
+        return False
+    return bool(unit.per and not unit.currency) or w.says(heading, w.NOT_PRICE | w.SERIES)
 
 
 def _likely(table: Table, figures: list[int], wanted: Wanted) -> list[int]:
@@ -108,7 +109,7 @@ def _likely(table: Table, figures: list[int], wanted: Wanted) -> list[int]:
     # Among columns named by zone alone, one with an unknown name is a zone too.
     if any(w.says_price(heading(i)) or unit_in(heading(i)).currency for i in candidates):
         candidates = prefer(candidates, lambda index: _looks_like_price(heading(index)))
-    candidates = prefer(candidates, heading)
+    candidates = prefer(candidates, lambda index: heading(index) or index > 0)  # Not pandas' row numbers.
     return fitting(candidates, heading, wanted)
 
 
@@ -149,7 +150,8 @@ def _check_meaning(table: Table, index: int, names: tuple[str, ...], job: Job) -
     heading = table.headings[index]
     other_market = job.wanted is Wanted.DAY_AHEAD and w.says(heading, w.OTHER_MARKET)
     is_spot = job.wanted is not Wanted.DAY_AHEAD and w.says(heading, w.vocabulary("spot ahead elspot"))
-    if other_market or is_spot or (_is_something_else(heading) and not w.says_price(heading)):
+    is_downward = job.wanted in (Wanted.REWARD, Wanted.IMBALANCE_UP) and w.says(heading, w.DOWN)
+    if other_market or is_spot or is_downward or _is_something_else(heading):
         raise ChoiceError(
             f"No column looks like {job.wanted.value}. To use one anyway, choose it: {w.quoted(names)}.",
             "column",

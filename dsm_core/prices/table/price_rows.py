@@ -8,7 +8,7 @@ import numpy as np
 from dsm_core.prices.formats.sheet import text_of
 from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.table import words as w
-from dsm_core.prices.table.clocks import wall_offsets
+from dsm_core.prices.table.clocks import clock_in, wall_offsets
 from dsm_core.prices.table.job import Job
 from dsm_core.prices.table.layout import Kind, Table
 from dsm_core.prices.table.price_column import PriceColumn, choose_zone, fitting, unit_rank
@@ -16,7 +16,7 @@ from dsm_core.prices.table.times import Times
 from dsm_core.prices.table.units import Unit, is_unit, unit_in
 from dsm_core.prices.table.zones import is_zone, zone_code
 
-_MAX_SERIES = 80
+_MAX_SERIES = 200
 
 
 class Selection(NamedTuple):
@@ -44,20 +44,21 @@ class _Labels(NamedTuple):
 
 def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Selection:
     zone, zones, unit, others = column.zone, column.zones, Unit(), []
-    for labels in _label_columns(table, times, column.index):
-        names = labels.distinct(times)
-        if not names:
+    columns = _label_columns(table, times, column.index)
+    if area := _zone_column(columns, times, zone):
+        names = area.distinct(times)
+        zones = tuple(sorted(set(map(zone_code, names))))
+        zone = choose_zone(zones, job, _about_currency(table.headings[column.index], job))
+        if len(zones) > 1:
+            times = area.keep(times, [name for name in names if zone_code(name) == zone])
+    for labels in columns:
+        if labels is area or not (names := labels.distinct(times)):
             continue
-        if _names_zones(labels.heading, names) and not (zone and len(names) == 1):
-            zones = tuple(sorted(set(map(zone_code, names))))
-            zone = choose_zone(zones, job, _about_currency(table.headings[column.index], job))
-            if len(zones) > 1:
-                times = labels.keep(times, [name for name in names if zone_code(name) == zone])
-        elif all(map(is_unit, names)):
+        if all(map(is_unit, names)):
             best = min(map(unit_in, names), key=lambda unit: unit_rank(unit, job))
             times = labels.keep(times, ["", *(name for name in names if unit_in(name) == best)])
             unit = unit.completed_by(best)
-        elif w.says(labels.heading, w.vocabulary("currency wahrung valuta")) and len(names) == 1:
+        elif w.says(labels.heading, w.CURRENCY) and len(names) == 1:
             unit = Unit(names[0][:10]).completed_by(unit)
         else:
             others.append(labels)
@@ -65,16 +66,26 @@ def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Se
     return Selection(times, zone, zones, series, all_series, unit)
 
 
+def _zone_column(columns: list[_Labels], times: Times, zone_in_heading: str | None) -> _Labels | None:
+    """Of a country and a price area, the finer one."""
+    named = [(labels, labels.distinct(times)) for labels in columns]
+    areas = [
+        (labels, names)
+        for labels, names in named
+        if len(names) > bool(zone_in_heading) and _names_zones(labels.heading, names)
+    ]
+    finest = max(areas, key=lambda a: (len(a[1]), is_zone(a[1][0]), zone_code(a[1][0]) != "DK"), default=None)
+    return finest[0] if finest else None
+
+
 def _label_columns(table: Table, times: Times, price_column: int) -> list[_Labels]:
     numbered = [
         index for index in table.of_kind(Kind.NUMBER) if w.says(table.headings[index], w.SERIES | w.ZONE)
     ]
     found = []
-    for index in {*table.of_kind(Kind.TEXT, Kind.EMPTY), *numbered} - {*times.columns, price_column}:
+    for index in sorted({*table.of_kind(Kind.TEXT, Kind.EMPTY), *numbered} - {*times.columns, price_column}):
         cells = table.column(index)
-        if len(set(cells)) <= _MAX_SERIES or w.says(table.headings[index], w.ZONE) > w.says_price(
-            table.headings[index]
-        ):
+        if len(set(cells)) <= _MAX_SERIES:
             found.append(_Labels(table.headings[index], np.array(list(map(text_of, cells)), dtype=object)))
     for index in table.of_kind(Kind.CLOCK):
         # Reserve products carry their direction in their name, as in POS_00_04.
@@ -86,12 +97,12 @@ def _label_columns(table: Table, times: Times, price_column: int) -> list[_Label
 
 
 def _names_zones(heading: str, names: list[str]) -> bool:
-    if w.says(heading, w.TIME) or any("/" in name and name[:2].istitle() for name in names[:1]):
-        return False
-    known = sum(map(is_zone, names))
-    return 2 * known > len(names) or (
-        w.says(heading, w.ZONE) and len(names) > 1 and w.words(heading)[-1] in w.ZONE
-    )
+    if 2 * sum(map(is_zone, names)) > len(names):
+        return not w.says(
+            heading, w.vocabulary("day weekday wochentag tag ugedag language")
+        )  # "Fr" is Friday.
+    is_clock = w.says(heading, w.TIME) or clock_in(names[0])
+    return not is_clock and not w.ZONE.isdisjoint(w.words(heading)[-1:])
 
 
 def _about_currency(heading: str, job: Job) -> str:

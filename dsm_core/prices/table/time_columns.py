@@ -63,7 +63,9 @@ class _Candidate:
         """The least is the best: a delivery's start, in a clock that never changes."""
         has_offset = any(stamp.clock and stamp.clock.offset is not None for stamp in self.sample)
         certain = has_offset or clock_in(self.heading) == "UTC"
-        return self.is_constant and self.timed, self.is_end, not certain, not w.says(self.heading, w.TIME)
+        described = clock_in(self.heading) or w.says(self.heading, w.LOCAL)
+        named = w.says(self.heading, w.TIME)
+        return self.is_constant and self.timed, self.is_end, not certain, not described, not named
 
     def read(self, table: Table) -> list[Stamp]:
         cells = table.column(self.index)
@@ -91,12 +93,19 @@ def written_times(table: Table, job: Job) -> Written:
     date = next((c for c in usable if c.dated), None)
     days, date_columns = (_filled_down(table, date), ()) if date else _days_without_column(table, job)
     taken, date_heading = taken + date_columns, date.heading if date else ""
-    if start := next((c for c in usable if not c.dated), None):
+    if clocks_only := [c for c in usable if not c.dated]:
+        start = min(clocks_only, key=lambda c: (c.is_end, _midnights_within_days(c.read(table), days)))
         heading = f"{start.heading} {_clock_part(date_heading)}".strip()
         return Written(
             days, taken, [s.clock for s in start.read(table)], _ends(table, start, found), None, heading
         )
     return _numbered(table, days, taken, _clock_part(date_heading))
+
+
+def _midnights_within_days(stamps: list[Stamp], days: list[Day | None]) -> int:
+    """A column of times in another clock than the dates' passes midnight while the date stays."""
+    rows = [(day, stamp.clock.minute) for day, stamp in zip(days, stamps, strict=True) if stamp.clock]
+    return sum(a[0] == b[0] and abs(a[1] - b[1]) > MINUTES_PER_DAY / 2 for a, b in pairwise(rows))
 
 
 def _clock_part(heading: str) -> str:

@@ -112,7 +112,7 @@ def _marks_end(times: Times, job: Job) -> bool:
     is_local = times.timezone != "UTC" and not (times.offset == 0).all()
     runs_to_midnight = len(wall) > 22 and wall[-1] % MINUTES_PER_DAY == 0
     looks_shifted = runs_to_midnight and wall[0] % MINUTES_PER_DAY == wall[1] - wall[0]
-    if is_local and looks_shifted and not w.says(times.heading, w.START):
+    if is_local and looks_shifted and not (w.says(times.heading, w.START) or _begins_with_the_auction(times)):
         raise ChoiceError(
             f"The times run from {wall_text(wall[0])} to {wall_text(wall[-1])}, so each may be the end of "
             "its period. Say whether they mark the start or the end.",
@@ -120,6 +120,14 @@ def _marks_end(times: Times, job: Job) -> bool:
             ("start", "end"),
         )
     return False
+
+
+def _begins_with_the_auction(times: Times) -> bool:
+    """Its day begins at midnight in Central Europe, which is 01:00 in Finland."""
+    first = times.only(times.wall == times.wall.min())
+    offset = np.where(first.offset == UNKNOWN, wall_offsets(first.wall, first.timezone, 0), first.offset)
+    moment = first.wall - offset
+    return bool((moment + utc_offsets(moment, "Europe/Berlin"))[0] % MINUTES_PER_DAY == 0)
 
 
 def _real_times(times: Times, values: np.ndarray, spoilt: list[Gap], job: Job) -> tuple[Times, np.ndarray]:
@@ -178,7 +186,7 @@ def _one_resolution(start: np.ndarray, minutes: np.ndarray, job: Job) -> np.ndar
         return np.ones(len(start), dtype=bool)
     if wanted not in lengths:
         raise ChoiceError(
-            f"The same times have two series of prices, every {' and every '.join(map(str, lengths))} minutes. "
+            f"The same times have two series of prices, of {' and '.join(map(str, lengths))} minutes. "
             "Choose the resolution.",
             "resolution_minutes",
             map(str, lengths),

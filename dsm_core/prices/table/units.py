@@ -18,8 +18,9 @@ _CURRENCIES = {code: code.upper() for code in _CODES} | {
 _HUNDREDTHS = dict.fromkeys(("ct", "cts", "cent", "cents", "eurocent", "snt", "c"), "EUR") | {
     "ore": "kr", "oere": "kr", "p": "GBP", "pence": "GBP", "rp": "CHF", "rappen": "CHF", "gr": "PLN",
 }  # fmt: skip
-_ONLY_BEFORE_KWH = vocabulary("c p gr ore")
+_ONLY_BEFORE_KWH = vocabulary("c p gr")
 _QUANTITIES = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW"}
+_CROWNS = ("DKK", "SEK", "NOK")
 _WORTH_LESS_THAN_A_EURO = vocabulary("DKK SEK NOK kr PLN CZK HUF RON BGN")
 UNIT_WORDS = frozenset((*_CURRENCIES, *_HUNDREDTHS, *_QUANTITIES, "per", "pr", "pro", "h", "in"))
 ENERGY_UNITS = ("EUR/MWh", "ct/kWh", "EUR/kWh")
@@ -34,11 +35,12 @@ class Unit(NamedTuple):
     per: str | None = None
 
     def completed_by(self, other: "Unit") -> "Unit":
+        if other.per and not (self.per or self.hundredths) and self.currency == other.currency:
+            return other  # "EUR" beside "ct/kWh".
         money = self if self.currency else other
-        currency = (
-            other.currency if self.currency == "kr" and other.currency in ("DKK", "SEK", "NOK") else None
-        )
-        return Unit(currency or money.currency, money.hundredths, self.per or other.per)
+        currency = other.currency if self.currency == "kr" and other.currency in _CROWNS else None
+        in_ore = other.currency == "kr" and other.hundredths and not self.per and self.currency in _CROWNS
+        return Unit(currency or money.currency, money.hundredths or in_ore, self.per or other.per)
 
     def label(self, reward: bool = False) -> str:
         money = self.currency or "EUR"
@@ -54,7 +56,10 @@ def unit_in(text: str) -> Unit:
     """Where a text names several currencies or quantities, it settles neither."""
     tokens = [word for word in words(text) if word not in ("per", "pr", "pro")]
     following = dict(pairwise(tokens))
-    currencies = {_CURRENCIES[word] for word in tokens if word in _CURRENCIES}
+    # "Kr.sand" is a Norwegian zone.
+    currencies = {
+        _CURRENCIES[word] for word in tokens if word in _CURRENCIES and following.get(word) != "sand"
+    }
     currencies |= {word[-3:].upper() for word in tokens if word.endswith(("dkk", "pln", "czk"))}
     currencies |= {code.upper() for code in re.findall(r"[(\[]([A-Z]{3})/[kKM]W", text)}
     small = [

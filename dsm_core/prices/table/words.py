@@ -13,7 +13,7 @@ START = vocabulary(
     "start from begin beginning von ab beginn fra fran van alku desde debut od startzeit starts"
 )
 END = vocabulary(
-    "end ending ends to till until bis ende til slut slutt tot loppu hasta fin he "
+    "end ending ends stop to till until bis ende til slut slutt tot loppu hasta fin he "
     "endzeit sluttid sluttidspunkt"
 )
 HOUR = vocabulary("hour hours hr he stunde std time timer timme tunti uur hora ora heure godzina hodina")
@@ -36,13 +36,15 @@ PAPERWORK = vocabulary(
     "fetched retrieved trade trading traded handelstag stand erstellt aktualisiert opdateret"
 )
 ZONE = vocabulary("zone area bzn region country gebotszone gebiet omrade prisomrade elomrade mapcode")
-UNIT = vocabulary("unit units currency einheit wahrung valuta enhed enhet")
+CURRENCY = vocabulary("currency wahrung valuta")
+LOCAL = vocabulary("local lokal ortszeit lokaltid dk")
 SERIES = vocabulary("sequence sequenz series version revision tender scenario")
 NOT_PRICE = vocabulary(
     "volume volumen volym menge quantity demand load last consumption verbrauch forbrug forbruk forbrukning "
-    "production purchased expected id index nr week weekday kw woche uge vecka year month day minute exr "
+    "production purchased expected id index nr week weekday kw woche uge vecka year month exr "
     "exchange kurs temperature co2 gas direction rank count resolution duration unnamed row"
 )
+CHARGE = vocabulary("fee fees tax vat levy margin cost costs kosten steuer mwst entgelt afgift avgift moms")
 UP = vocabulary("up upward upp op opp pos positive negpos short deficit shortage")
 DOWN = vocabulary("down downward ned neg negative long surplus excess")
 IMBALANCE = vocabulary("imbalance ubalance ubalanse obalans rebap ausgleichsenergiepreis onbalans")
