@@ -25,8 +25,10 @@ from dsm_core.prices import (
     sample_prices,
 )
 from dsm_core.reserve import ReserveResult, ReserveSettings, block_rewards
+from dsm_core.studies.contracts import Contracts
 
 LONGEST_NAME = 120
+_CHANGE_ORDER = ("level", "spread", "spike", "hourly-mean", "fee", "set")
 SAMPLE_PRICE_NAMES = {"double-peak": "Sample with two daily peaks", "solar-dip": "Sample with a solar dip"}
 
 
@@ -49,6 +51,7 @@ class Scenario:
     reserve: ReserveSettings = ReserveSettings()  # noqa: RUF009 (frozen)
     rewards: PriceSeries | None = None  # in place of the settings' reward
     imbalance: ImbalancePrices | None = None  # in place of the settings' band
+    contracts: Contracts = Contracts()  # noqa: RUF009 (frozen); only to compare with
     effort: Effort = "standard"
     solver: Solver = "highs"
     day_result: DayAheadResult | None = None
@@ -117,6 +120,14 @@ class Scenario:
             prices.day(self.date, self.plant.timezone)  # raises, with the reason
         date = self.date if self.date in dates else dates[-1]
         return self.changed(prices=prices, prices_name=name, date=date, tariff=None)
+
+    def with_changes(self, kind: str, *changes: PriceChange) -> Self:
+        """With `changes` in place of all of their kind. A single value goes when its period does."""
+        merged = [*(change for change in self.changes if change.kind != kind), *changes]
+        merged.sort(key=lambda change: _CHANGE_ORDER.index(change.kind))
+        starts = apply_changes(self.base_prices(), [c for c in merged if c.kind != "set"]).start_minute
+        kept = (c for c in merged if not isinstance(c, SetPrice) or c.start_minute in starts)
+        return self.changed(changes=tuple(kept))
 
     def to_json(self) -> dict[str, Any]:
         from dsm_core.studies.scenario_file import scenario_to_json

@@ -12,6 +12,7 @@ from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict
 from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff
 from dsm_core.reserve import ReserveResult, ReserveSettings
+from dsm_core.studies.contracts import Contracts
 from dsm_core.studies.scenario import Scenario
 
 FORMAT = 1
@@ -70,6 +71,7 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
         "tariff": _TARIFF.dump_python(scenario.tariff, mode="json"),
         "changes": _CHANGES.dump_python(scenario.changes, mode="json"),
         "reserve": scenario.reserve.to_json(),
+        "contracts": scenario.contracts.to_json(),
         "prices": scenario.prices.to_json(),
         "rewards": scenario.rewards and scenario.rewards.to_json(),
         "imbalance": imbalance and {"up": imbalance.up.to_json(), "down": imbalance.down.to_json()},
@@ -106,6 +108,7 @@ def _inputs(data: Mapping[str, Any]) -> Scenario:
         reserve=ReserveSettings.from_json(data["reserve"]),
         rewards=PriceSeries.from_json(data["rewards"]) if data["rewards"] else None,
         imbalance=ImbalancePrices(*imbalance) if imbalance else None,
+        contracts=Contracts.from_json(data["contracts"]),
         effort=data["effort"],
         solver=data["solver"],
     )

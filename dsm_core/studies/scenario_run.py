@@ -53,6 +53,10 @@ class ScenarioRun:
         self._cancelled = self._waited_for
         self._pool.release(self._owner)
 
+    def leave(self) -> None:
+        """Stop waiting. Unlike after `cancel`, the next `advance` takes the work up again."""
+        self._pool.release(self._owner)
+
     def retry(self) -> None:
         self._jobs = {stage: job for stage, job in self._jobs.items() if job.state == "done"}
         self._cancelled = None
@@ -118,6 +122,22 @@ def reserve_job_key(scenario: Scenario) -> Hashable:
 def _sell(day: DayAheadResult, settings: ReserveSettings, progress: Progress) -> ReserveResult:
     from dsm_core.reserve import schedule_reserve
 
-    result = schedule_reserve(day, settings, progress=progress)
-    _ = result.bids, result.bids_without_daf, result.aggregation  # may need a solver, so not in the page
-    return result
+    return _with_bids(schedule_reserve(day, settings, progress=progress))
+
+
+def reward_curve(reserve: ReserveResult, progress: Progress) -> list[ReserveResult]:
+    """The same schedule at rewards from a tenth of the present one to four times it."""
+    from dsm_core.reserve import schedule_reserves
+
+    mean_eur_mw_h = sum(bid.reward_eur_mw_h for bid in reserve.bids) / len(reserve.bids) or 10
+    settings = [
+        reserve.settings.changed(reward_eur_mw_h=mean_eur_mw_h * factor, readiness="off")
+        for factor in (0.1, 0.25, 0.5, 1, 2, 4)
+    ]
+    return list(map(_with_bids, schedule_reserves(reserve.day, settings, progress=progress)))
+
+
+def _with_bids(reserve: ReserveResult) -> ReserveResult:
+    """Bids are worked out on first use and may need a solver, which belongs in the worker."""
+    _ = reserve.bids, reserve.bids_without_daf, reserve.aggregation
+    return reserve

@@ -1,0 +1,32 @@
+"""The app's first page, the Overview. Start it with `foundry-dsm app` or `streamlit run app.py`."""
+
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.exports import GLOSSARY, summarise
+from pages.widgets import text
+from pages.widgets.downloads import show_downloads
+from pages.widgets.frame import day_to_show, open_page
+
+page = open_page("Overview", "What melting in cheap hours and selling reserve are worth.", reserve=True)
+day = day_to_show(page)
+summary = summarise(day, page.reserve, page.scenario.contracts)
+figures = summary.figures
+if page.reserve is None and page.standing.job:
+    figures = figures | {"reserve": figures["reserve"]._replace(note="being worked out")}
+
+with st.container(key="results"):
+    text.sentence(summary.sentence)
+    text.figures([figures[name] for name in ("saving", "reserve", "yearly", "peak")])
+    text.chart(charts.overview_chart(page.reserve.day if page.reserve else day), "overview")
+    st.header("What a megawatt-hour costs", anchor=False)
+    text.figures([figures[name] for name in ("efr", "mean_price", "flat", "time_of_use")])
+    text.terms("MCT", "EFR")
+    if summary.caveats:
+        st.header("Bear in mind", anchor=False)
+        st.markdown("\n".join(f"- {text.plain(caveat)}" for caveat in summary.caveats))
+
+if page.day:
+    show_downloads(page.scenario, page.day, page.reserve)
+with st.expander("All terms explained"):
+    text.terms(*GLOSSARY)

@@ -1,0 +1,146 @@
+"""Scenarios side by side: the inputs that differ, and the figures."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from dsm_core.errors import InputError
+from dsm_core.plant import plant_to_dict
+from dsm_core.prices import PriceChange
+from dsm_core.studies.scenario import Scenario, digest
+
+ABSENT = "–"
+_PARTS = {
+    "recipes": "Recipe",
+    "stages": "stage",
+    "power_units": "Power unit",
+    "power_windows": "Power window",
+    "lines": "Line",
+    "furnaces": "Furnace",
+    "rates": "rate",
+}
+_UNSAID = {"format", "kind", "note", "title", "gate_closure", "historical"}
+_UNITS = {"eur_mw_h": "EUR/MW per hour", "eur_mwh": "EUR/MWh", "kw_per_t": "kW per t", "kwh": "kWh"}
+_UNITS |= {"kw": "kW", "mw": "MW", "t": "t"}
+_WORDS = {"min": "minimum", "max": "maximum"}
+
+Fact = tuple[str, str]
+
+
+def differences(scenarios: Mapping[str, Scenario]) -> pd.DataFrame:
+    """A row for each input that is not the same in all, and a column for each scenario."""
+    facts = {name: dict(_facts(scenario)) for name, scenario in scenarios.items()}
+    labels = dict.fromkeys(label for each in facts.values() for label in each)
+    rows = {label: [each.get(label, ABSENT) for each in facts.values()] for label in labels}
+    differing = {label: row for label, row in rows.items() if len(set(row)) > 1}
+    return pd.DataFrame(list(differing.values()), index=list(differing), columns=list(facts))
+
+
+def key_figures(scenarios: Mapping[str, Scenario]) -> pd.DataFrame:
+    """A row for each figure, and NaN where a scenario has no such result. Unlike days compare per tonne."""
+    table = pd.DataFrame({name: _figures(scenario) for name, scenario in scenarios.items()}, dtype=float)
+    return table.dropna(how="all")
+
+
+def _figures(scenario: Scenario) -> dict[str, float | None]:
+    reserve = scenario.reserve_result
+    if (day := reserve.cheapest if reserve else scenario.day_result) is None:
+        return {}
+    costs = day.costs
+    return {
+        "Saving, EUR": day.saving_eur,
+        "Energy cost, EUR": costs.cost_eur,
+        "Cost of today's practice (MCT), EUR": day.mct_costs.cost_eur,
+        "Price paid (EFR), EUR/MWh": costs.efr_eur_mwh,
+        "Mean price, EUR/MWh": day.prices.mean_eur_mwh,
+        "Cost of a tonne, EUR/t": costs.cost_eur / costs.tonnes if costs.tonnes else None,
+        "Metal tapped, t": costs.tonnes,
+        "Energy, MWh": costs.energy_mwh,
+        "Peak power, MW": (reserve.day if reserve else day).costs.peak_kw / 1000,
+        "Left to gain (gap), EUR": day.gap_eur,
+        "Reserve revenue, EUR": reserve.revenue_eur if reserve else None,
+        "Reserve gain, EUR": reserve.net_gain_eur if reserve else None,
+        "Saving and reserve gain, EUR": day.saving_eur + reserve.net_gain_eur if reserve else None,
+    }
+
+
+def change_in_words(change: PriceChange) -> str:
+    match change.kind:
+        case "level":
+            return f"level × {change.factor:g}" + f" {change.add_eur_mwh:+g}" * bool(change.add_eur_mwh)
+        case "spread":
+            return f"spread × {change.factor:g}"
+        case "spike":
+            return f"{change.price_eur_mwh:,g} EUR/MWh from {change.start} to {change.end}"
+        case "set":
+            return f"{change.price_eur_mwh:,g} EUR/MWh at {change.start_minute / 60:g} h into the day"
+        case "fee":
+            rates = (f", {rate.price_eur_mwh:g} from {rate.start} to {rate.end}" for rate in change.rates)
+            return f"fee of {change.price_eur_mwh:g} EUR/MWh{''.join(rates)}"
+    return "hourly means"
+
+
+def _facts(scenario: Scenario) -> Iterator[Fact]:
+    yield "Day", scenario.date.isoformat()
+    yield "Prices", f"{scenario.tariff.kind} tariff" if scenario.tariff else scenario.prices_name
+    try:
+        yield "The day's prices before changes", _price_range(scenario.base_prices().price_eur_mwh)
+    except InputError:
+        yield "The day's prices before changes", "missing"
+    yield "Price changes", "; ".join(map(change_in_words, scenario.changes)) or "none"
+    plant = plant_to_dict(scenario.plant)
+    yield "Plant", plant.pop("name")
+    for key, value in plant.items():
+        yield from _flattened({key: value}, "" if key in _PARTS else "Plant")
+    reserve = scenario.reserve.to_json()
+    yield "Reserve: day-after flexibility (DAF)", "on" if reserve["day_after"] else "off"
+    yield from _flattened(reserve.pop("day_after") or {}, "Reserve, DAF")
+    yield from _flattened(reserve, "Reserve")
+    imbalance = scenario.imbalance and scenario.imbalance.up
+    for label, series in (("rewards", scenario.rewards), ("imbalance prices", imbalance)):
+        if series is not None:
+            yield f"Reserve: {label} from a file", _price_range(series.price_eur_mwh.tolist())
+    yield from _flattened(scenario.contracts.to_json(), "Contracts")
+    yield "Effort", scenario.effort
+    yield "Solver", scenario.solver
+
+
+def _price_range(prices: Sequence[float]) -> str:
+    """The mark tells series apart that have the same range."""
+    return f"{min(prices):,.2f} to {max(prices):,.2f} (mark {digest(prices)[:4]})"
+
+
+def _flattened(table: Mapping[str, Any], place: str) -> Iterator[Fact]:
+    within = f"{place}, " if place else ""
+    for key, value in table.items():
+        if key in _UNSAID or value is None:
+            continue
+        if key in _PARTS:
+            for number, part in enumerate(value, 1):
+                name = number if key == "rates" else part.get("name", number)
+                rest = {k: v for k, v in part.items() if k != "name"}
+                yield from _flattened(rest, f"{within}{_PARTS[key]} {name}")
+            if key == "stages":
+                yield f"{place}: stages", ", ".join(stage["name"] for stage in value)
+        elif key == "casting":
+            rates = (f"{rate['t_per_hour']:g} t/h from {rate['from']}" for rate in value)
+            yield f"{place}: casting", ", ".join(rates)
+        elif isinstance(value, Mapping):
+            yield from _flattened(value, f"{within}{_in_words(key)}")
+        else:
+            yield f"{place}: {_in_words(key)}", _text(value)
+
+
+def _in_words(key: str) -> str:
+    ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
+    words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
+    return f"{words}, {_UNITS[ending]}" if ending else words
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,.10g}" if isinstance(value, int | float) else str(value)

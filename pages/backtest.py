@@ -1,0 +1,81 @@
+"""What scheduling would have saved over many days."""
+
+import datetime as dt
+
+import pandas as pd
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.exports.headings import cell_text, heading
+from dsm_core.exports.study_summary import contracts_note, summarise_backtest
+from dsm_core.studies import Backtest, BacktestResult
+from dsm_core.studies.backtest import priced_range
+from pages.widgets import study, text
+from pages.widgets.fields import Form, bound
+from pages.widgets.frame import open_page
+
+FORECASTS = {"exact": "The day's own prices", "last-week": "The prices of a week before"}
+page = open_page("Backtest", "Plan every day of a range, and settle it at the real prices.")
+desk, form = study.desk_for("backtest"), Form("backtest")
+
+
+def day_field(label: str, default: dt.date) -> dt.date:
+    """Other prices have other days, so a date is kept for the range that it was chosen in."""
+    date, set_date = desk.field(f"{label} in {priced_range(page.scenario)}", default)
+    limits = {"min_value": dt.date(1990, 1, 1), "max_value": dt.date(2099, 12, 31)}
+    st.date_input(label, format="YYYY-MM-DD", required=True, **limits, **bound(label, date, set_date))
+    return date
+
+
+def show_table(table: pd.DataFrame, numbers: bool = True) -> None:
+    cells = pd.DataFrame({heading(key): [cell_text(key, cell) for cell in table[key]] for key in table})
+    text.table(cells, range(1, table.shape[1]) if numbers else ())
+
+
+def show(result: BacktestResult) -> None:
+    summary = summarise_backtest(result)
+    if result.totals.days:
+        text.sentence(summary.sentence)
+        text.figures(list(summary.figures.values()))
+    text.notes(summary.caveats)
+    if result.totals.days:
+        text.chart(charts.cumulative_chart(result), "cumulative")
+        st.header("Day by day", anchor=False)
+        text.chart(charts.calendar_chart(result), "calendar")
+        st.header("Scheduling and the contract, apart", anchor=False)
+        text.chart(charts.contracts_chart(result), "contracts")
+        show_table(result.contracts())
+        st.caption(text.plain(f"{contracts_note(result)} Enter your own on the Prices page."))
+        st.header("Price paid (EFR) by week, EUR/MWh", anchor=False)
+        show_table(result.weeks())
+        text.terms("MCT", "EFR")
+    if len(skipped := result.skipped()):
+        st.header("Skipped days", anchor=False)
+        show_table(skipped, numbers=False)
+    if result.totals.days and not desk.running:
+        study.study_downloads(result, "backtest", page, desk)
+
+
+with st.container(border=True):
+    begin, end = priced_range(page.scenario)
+    from_column, to_column, forecast_column, effort_column = st.columns([2, 2, 3.2, 2.4])
+    with from_column:
+        first = day_field("From", max(begin, end - dt.timedelta(days=365)))
+    with to_column:
+        last = day_field("To", end)
+    with forecast_column:
+        forecast, set_forecast = desk.field("forecast", "exact")
+        form.choice("Plan each day on", forecast, set_forecast, FORECASTS)
+    with effort_column:
+        scenario = study.with_effort(desk, page)
+    reserve, set_reserve = desk.field("reserve", False)
+    explanation = "With the settings and the rewards of the Reserve page. It takes much longer."
+    form.switch("Sell reserve too", reserve, set_reserve, help=explanation)
+    study.controls(
+        desk, lambda: Backtest(scenario, first, last, forecast, reserve), Backtest.estimate, Backtest.stream
+    )
+
+hint = (
+    "One day convinces nobody. Press Run to try every day of these prices, or load a year on the Prices page."
+)
+study.results(desk, BacktestResult.of, show, hint)

@@ -1,0 +1,59 @@
+"""Edit the plant."""
+
+from functools import partial
+
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.plant import plant_to_toml, read_plant, rounding_notes, sample_plant
+from pages.widgets import plant_draft, plant_forms, session, text
+from pages.widgets.downloads import download
+from pages.widgets.frame import open_page
+from pages.widgets.plant_forms import FORM
+from pages.widgets.recipe_form import recipe_form
+
+page = open_page("Plant", "Your furnaces, recipes and casting lines. Each change is planned at once.")
+plant, problems = page.scenario.plant, plant_draft.problems()
+
+
+def upload() -> None:
+    if file := st.session_state["plant file"]:
+        plant_draft.use_plant(read_plant(file.getvalue()))
+
+
+with st.container(horizontal=True):
+    fit_help = "Shares the day's tonnage among the furnaces and staggers them."
+    FORM.button(
+        "Fit melts to casting",
+        plant_draft.fit,
+        icon=":material/tune:",
+        help=fit_help,
+        disabled=bool(problems),
+    )
+    with st.popover("Open a plant", icon=":material/upload:"):
+        uploaded = partial(session.attempt, upload, place="plant")
+        st.file_uploader("A plant file (TOML)", key="plant file", on_change=uploaded)
+        st.caption("Or start from a synthetic sample:")
+        FORM.button("Reference foundry: 8 furnaces", lambda: plant_draft.use_plant(sample_plant("reference")))
+        FORM.button("Small foundry: 2 furnaces", lambda: plant_draft.use_plant(sample_plant("small")))
+    download("Download", partial(plant_to_toml, plant), plant.name, "toml", disabled=bool(problems))
+    if problems:
+        FORM.button("Undo the faulty edits", lambda: plant_draft.use_plant(plant), icon=":material/undo:")
+text.show_refusal("plant")
+
+forms = {
+    "Casting lines": plant_forms.lines_form,
+    "Furnaces": plant_forms.furnaces_form,
+    "Power": plant_forms.power_form,
+    "Recipes": recipe_form,
+    "General": plant_forms.general_form,
+}
+for tab, form in zip(st.tabs(list(forms), key="plant tabs"), forms.values(), strict=True):
+    with tab:
+        form()
+
+st.header("Layout", anchor=False)
+if problems:
+    st.caption("As it was before the faulty edits.")
+text.chart(charts.plant_diagram(plant), "plant")
+text.notes(rounding_notes(plant))

@@ -1,0 +1,58 @@
+"""Choose the prices, and try changes to them."""
+
+import datetime as dt
+
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.errors import InputError
+from pages.widgets import price_changes, price_sources, text
+from pages.widgets.frame import open_page
+from pages.widgets.price_file import show_reading
+from pages.widgets.tariff_forms import fee_form, tariff_source
+
+page = open_page("Prices", "Where the electricity prices come from, and what if they were different.")
+scenario, timezone = page.scenario, page.scenario.plant.timezone
+
+sources = {
+    "Upload": price_sources.upload_source,
+    "Paste": price_sources.paste_source,
+    "Download": price_sources.download_source,
+    "Sample": price_sources.sample_source,
+    "Tariff": tariff_source,
+}
+with st.container(border=True):
+    for tab, source in zip(st.tabs(list(sources), key="price tabs"), sources.values(), strict=True):
+        with tab:
+            source()
+    price_sources.show_questions()
+
+st.header("All days", anchor=False)
+week = dt.timedelta(days=7)
+series = scenario.prices
+if scenario.tariff:
+    series = scenario.tariff.series(scenario.date - week, scenario.date + week, timezone)
+left, right = st.columns([2, 1], gap="medium")
+with left:
+    text.chart(charts.price_range_chart(series, timezone, scenario.date), "price range")
+with right:
+    show_reading(series.reading)
+
+st.header(f"What if, on {scenario.date:%A} {scenario.date.day} {scenario.date:%B %Y}", anchor=False)
+left, right = st.columns([2, 1], gap="medium")
+with right:
+    price_changes.level_and_spread()
+    price_changes.spike()
+    price_changes.undo_button()
+    text.show_refusal(price_changes.FORM.place)
+try:
+    prices = scenario.day_prices()
+except InputError:  # the reason is at the top of the page
+    left.info("This day has no prices. Choose another in the side bar.", icon=":material/info:")
+    st.stop()
+with left:
+    text.chart(charts.day_prices_chart(prices, scenario.base_prices()), "day prices")
+with st.expander("Change single prices"):
+    price_changes.single_values(prices)
+with st.expander("Fees and billing"):
+    fee_form()

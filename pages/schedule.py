@@ -1,0 +1,82 @@
+"""The day's schedule, from the whole plant down to one melt."""
+
+import streamlit as st
+
+from dsm_core import charts, exports
+from pages.widgets import text
+from pages.widgets.downloads import show_downloads
+from pages.widgets.fields import pick
+from pages.widgets.frame import day_to_show, open_page
+
+page = open_page("Schedule", "When each furnace melts, beside today's practice.")
+day, reserve = day_to_show(page), page.reserve
+
+with st.container(key="results"):
+    headline = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        lines = [line.name for line in day.plant.lines]
+        line = pick("Casting line", lines, "schedule line", "Whole plant") if len(lines) > 1 else None
+        if reserve and reserve.day.schedule != day.schedule:
+            options, explanation = ["Cheapest", "Ready for reserve"], exports.GLOSSARY["Readiness"]
+            if (
+                st.segmented_control("Schedule", options, default=options[0], required=True, help=explanation)
+                == options[0]
+            ):
+                day, reserve = reserve.cheapest, None
+            else:
+                day = reserve.day
+    with headline:
+        figures = exports.summarise(day).figures
+        text.figures([figures[name] for name in ("cost", "saving", "peak", "gap")])
+
+    names = ["Power and buffer", "Stages", "Energy in each furnace", "Corridor", "Melt plan", "Energy to buy"]
+    power, stages, energy, corridor, plan, buy = st.tabs(names, key="schedule tabs", on_change="rerun")
+    if power.open:
+        with power:
+            text.chart(charts.schedule_chart(day, line), "schedule")
+            text.terms("MCT", "Baseline", "Buffer")
+    if stages.open:
+        with stages:
+            todays = st.toggle("Show today's practice instead", help=exports.GLOSSARY["MCT"])
+            text.chart(charts.gantt_chart(day, line, todays), "stages")
+    if energy.open:
+        with energy:
+            st.caption("Each line climbs as a melt takes up energy. Where it is flat, the furnace waits.")
+            text.chart(charts.energy_profiles_chart(day, line), "energy")
+    if corridor.open:
+        with corridor:
+            on_line = {furnace.name for furnace in day.plant.furnaces if line in (None, furnace.line)}
+            if furnaces := [name for name in charts.corridor_furnaces(day.plant) if name in on_line]:
+                text.chart(
+                    charts.corridor_chart(day, pick("Furnace", furnaces, "corridor furnace")), "corridor"
+                )
+            else:
+                st.info(
+                    "No recipe here has a corridor. You can add one on the Plant page.",
+                    icon=":material/info:",
+                )
+            text.terms("Corridor")
+    if plan.open:
+        with plan:
+            rows = exports.melt_plan(day).drop(columns=["start", "end"], errors="ignore")
+            rows = rows[rows["line"] == line] if line else rows
+            st.dataframe(exports.labelled(rows), hide_index=True, height=520, placeholder="")
+    if buy.open:
+        with buy:
+            st.caption("For the whole plant: melting and holding.")
+            rows = exports.energy_to_buy(day).drop(columns=["start", "end"], errors="ignore")
+            st.dataframe(exports.labelled(rows), hide_index=True, height=520)
+
+    st.header("How good is it?", anchor=False)
+    proof = (
+        "No lower bound on its cost was proven."
+        if day.gap_eur is None
+        else f"No schedule can cost less than {day.bound_eur:,.0f} EUR, so this one is at most "
+        f"**{day.gap_eur:,.0f} EUR** from the best possible."
+    )
+    st.markdown(f"It keeps every rule of the plant, as a separate check has confirmed. {proof}")
+    st.caption(f"Found in {day.solve_seconds:.1f} seconds at {text.plain(day.effort)} effort.")
+    text.notes(day.notes)
+
+if page.day:
+    show_downloads(page.scenario, day, reserve)

@@ -1,0 +1,158 @@
+"""How the result changes with the reward, the prices and the plant."""
+
+import pandas as pd
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.errors import InputError
+from dsm_core.exports.headings import cell_text, heading
+from dsm_core.exports.study_summary import summarise_sweep
+from dsm_core.paths import APP_DIR
+from dsm_core.studies import Sweep, SweepResult, tornado_values
+from dsm_core.studies.sweep import describe, read_values
+from dsm_core.studies.sweep_parameters import PARAMETERS
+from dsm_core.studies.sweep_run import estimate_sweep, stream_sweep
+from pages.widgets import session, study, text
+from pages.widgets.fields import Form
+from pages.widgets.frame import open_page
+
+KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
+NAMES = {name: each.label for name, each in PARAMETERS.items()}
+page = open_page("Sensitivity", "How the day's result changes with the reward, the prices and the plant.")
+desk, form = study.desk_for("sweep"), Form("sweep")
+
+
+def values_field(name: str) -> str:
+    try:
+        suggested = ", ".join(f"{value:.4g}" for value in PARAMETERS[name].suggested(page.scenario))
+    except InputError:
+        suggested = ""
+    typed, set_typed = desk.field(f"values {name}", suggested)
+    explanation = f"{PARAMETERS[name].help} List the values, or write 0:50:6 for six from 0 to 50."
+    form.text(PARAMETERS[name].title, typed, set_typed, help=explanation)
+    return typed
+
+
+def choose_parameters() -> dict[str, str]:
+    typed: dict[str, str] = {}
+    for label, key, default in (("Vary", "first", "buffer"), ("And also", "second", "")):
+        options = (
+            NAMES if not typed else {"": "Nothing else"} | {k: v for k, v in NAMES.items() if k not in typed}
+        )
+        name, set_name = desk.field(key, default)
+        name = name if name in options else default
+        left, right = st.columns([2, 3])
+        with left:
+            form.choice(label, name, set_name, options)
+        if name:
+            with right:
+                typed[name] = values_field(name)
+    return typed
+
+
+def use_papers_sweep() -> None:
+    desk.choices |= {
+        "kind": "curves",
+        "first": "reward",
+        "second": "block_hours",
+        "values block_hours": "1, 4",
+    }
+
+
+def show_charts(result: SweepResult, measure: str) -> None:
+    if result.study.tornado:
+        text.chart(charts.tornado_chart(result, measure), "tornado")
+        return
+    text.chart(charts.sweep_chart(result, measure), "curves")
+    if len(result.study.vary) == 2:
+        text.chart(charts.heat_map(result, measure), "heat map")
+    if result.study.reserve:
+        st.header("Bids over the day", anchor=False)
+        text.chart(charts.sweep_bids_chart(result), "bids")
+    if "reward" in result.study.vary:
+        st.header("Minimum price by reward", anchor=False)
+        text.chart(charts.sweep_min_price_chart(result), "minimum price")
+        text.terms("Minimum price", "DAF")
+
+
+def show_points(result: SweepResult) -> None:
+    shown = ["cost_eur", "gap_eur", "saving_eur", "peak_mw"]
+    shown += ["mean_bid_mw", "reserve_gain_eur"] * result.study.reserve
+    shown += ["net_cost_eur"] * bool(result.study.reserve or result.study.peak_charge_eur_mw_year)
+    table, names = result.table(), [describe(point.values) for point in result.points]
+    cells = {"Point": names} | {heading(key): [cell_text(key, cell) for cell in table[key]] for key in shown}
+    failed = [at for at, point in enumerate(result.points) if point.problem]
+    text.table(pd.DataFrame(cells), range(1, len(cells)), failed)
+    text.notes(f"{names[at]}: {' '.join(result.points[at].problem.split())}" for at in failed)
+    st.caption(
+        "Savings are against today's practice in the plant as it is. "
+        "Net cost is energy cost and peak charge, less the reserve gain."
+    )
+    text.terms("Gap")
+
+
+def open_point(result: SweepResult) -> None:
+    points = {describe(point.values): point for point in result.points}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox("Look closer at", list(points), width=440)
+        explanation = "It takes the place of the current inputs; save those first if you want to keep them."
+        if st.button("Open as a scenario", icon=":material/open_in_new:", help=explanation):
+            try:
+                session.open_scenario(result.scenario(points[chosen]))
+            except InputError as error:
+                st.error(text.plain(error), icon=":material/error:")
+            else:
+                st.switch_page(APP_DIR / "app.py")
+
+
+def show(result: SweepResult) -> None:
+    measure, set_measure = desk.field(f"measure {result.study.key}", result.main_measure)
+    summary = summarise_sweep(result, measure)
+    text.sentence(summary.sentence)
+    form.choice("Show", measure, set_measure, result.measures, width=440)
+    show_charts(result, measure)
+    text.notes(summary.caveats)
+    st.header("Every point", anchor=False)
+    show_points(result)
+    if not desk.running:
+        open_point(result)
+        study.study_downloads(result, "sensitivity", page, desk)
+
+
+with st.container(border=True):
+    kind_column, effort_column, charge_column = st.columns([4, 2.6, 3.8])
+    with kind_column:
+        kind, set_kind = desk.field("kind", "curves")
+        form.choice("Question", kind, set_kind, KINDS)
+    with effort_column:
+        scenario = study.with_effort(desk, page)
+    with charge_column:
+        charge, set_charge = desk.field("peak charge", None)
+        about_charge = (
+            "What the grid bills for your highest power. With it, a sweep shows the best power cap."
+        )
+        form.number(
+            "Peak charge, EUR/MW·year", charge, set_charge, 10_000, "none", min_value=0.0, help=about_charge
+        )
+    with st.container():
+        typed = choose_parameters() if kind == "curves" else {}
+    needed = any(PARAMETERS[name].needs_reserve for name in typed)
+    reserve, set_reserve = desk.field("reserve", False)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        form.switch("Sell reserve too", reserve or needed, set_reserve, disabled=needed)
+        form.button("Use the paper's sweep: reward and block length", use_papers_sweep)
+
+    def make() -> Sweep:
+        if kind == "tornado":
+            return Sweep(
+                scenario, tornado_values(scenario, reserve=reserve), reserve, charge or 0, tornado=True
+            )
+        return Sweep(
+            scenario, {name: read_values(values) for name, values in typed.items()}, reserve, charge or 0
+        )
+
+    study.controls(desk, make, estimate_sweep, stream_sweep)
+
+study.results(
+    desk, SweepResult.of, show, "Choose what to vary and press Run. Points appear as they are solved."
+)

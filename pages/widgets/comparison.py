@@ -1,0 +1,114 @@
+"""Two or more scenarios side by side."""
+
+import math
+
+import pandas as pd
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.errors import DsmError
+from dsm_core.studies import Saved, Scenario, ScenarioStore
+from dsm_core.studies.compare import ABSENT, differences, key_figures
+from pages.widgets import session, text
+from pages.widgets.status import watch
+
+MOST_COMPARED = 6
+_CURRENT = ""  # no saved scenario has this name
+
+
+def compare(store: ScenarioStore, entries: list[Saved]) -> None:
+    saved = {entry.name: entry for entry in entries if not entry.problem}
+    is_listed = session.is_saved() and session.scenario().name in saved
+    has_current = not is_listed and session.workspace().plant_draft is None
+    options = [_CURRENT] * has_current + list(saved)
+    if len(options) < 2:
+        st.caption("Save a scenario and change something. Both then appear here, side by side.")
+        return
+    chosen = _choose(options)
+    with_reserve = st.toggle("Also work out reserve where it is missing", key="compare reserve")
+    scenarios = {}
+    with st.container():
+        for slot, name in enumerate(chosen):
+            label = name or _current_label(saved)
+            try:
+                scenario = store.open(saved[name]) if name else session.scenario()
+                scenarios[label] = _solved(label, scenario, f"compare {slot}", with_reserve)
+            except DsmError as error:
+                st.error(text.plain(f"{label}: {error}"), icon=":material/error:")
+    for slot in range(len(chosen), MOST_COMPARED):
+        session.run(f"compare {slot}").leave()
+    if len(scenarios) < 2:
+        st.caption("Choose at least two.")
+    else:
+        _show(scenarios)
+
+
+def _current_label(saved: dict[str, Saved]) -> str:
+    label = "Current inputs"
+    while label in saved:
+        label += " (not saved)"
+    return label
+
+
+def _choose(options: list[str]) -> list[str]:
+    """The two newest, older first, until the user chooses."""
+    picked = [name for name in st.session_state.get("picked", ()) if name in options]
+    if st.session_state.get("options picked from") != options and len(picked) < 2:
+        picked = options[1::-1]
+    st.session_state.update({"picked": picked, "options picked from": options})
+    if st.session_state.get("compared") != picked:
+        st.session_state["compared"] = picked
+    return st.multiselect(
+        "Scenarios to compare",
+        options,
+        format_func=lambda name: name or "Current inputs (not saved)",
+        key="compared",
+        max_selections=MOST_COMPARED,
+        on_change=lambda: st.session_state.update(picked=st.session_state["compared"]),
+    )
+
+
+def _solved(label: str, scenario: Scenario, slot: str, with_reserve: bool) -> Scenario:
+    run = session.run(slot)
+    standing = run.advance(scenario, with_reserve)
+    if standing.job is not None:
+        watch(standing.job, f"Working out {label}", run.cancel, slot)
+    elif standing.problem or standing.stopped:
+        st.warning(text.plain(f"{label}: {standing.problem or 'cancelled.'}"), icon=":material/warning:")
+        if standing.can_retry:
+            st.button("Try again", key=f"retry {slot}", on_click=run.retry)
+    return standing.scenario
+
+
+def _show(scenarios: dict[str, Scenario]) -> None:
+    st.subheader("What differs", anchor=False)
+    if (differing := differences(scenarios)).empty:
+        st.caption("Nothing: the inputs are the same.")
+    else:
+        text.table(pd.DataFrame(list(differing.itertuples()), columns=["Input", *differing.columns]))
+    days = {name: s.day_result for name, s in scenarios.items() if s.day_result}
+    if not days:
+        return
+    st.subheader("Figures", anchor=False)
+    figures = key_figures(scenarios)
+    rows = [[label, *_cells(label, values)] for label, *values in figures.itertuples()]
+    text.table(pd.DataFrame(rows, columns=["Figure", *figures.columns]), range(1, len(scenarios) + 1))
+    st.caption(
+        "In brackets: the difference from the first scenario. Compare unlike days by the cost of a tonne."
+    )
+    text.terms("MCT", "EFR")
+    st.subheader("Over the day", anchor=False)
+    text.chart(charts.compare_chart(days), "compare")
+    if reserves := {name: s.reserve_result for name, s in scenarios.items() if s.reserve_result}:
+        st.subheader("Reserve", anchor=False)
+        text.chart(charts.compare_bids_chart(reserves), "compare bids")
+
+
+def _cells(label: str, values: list[float]) -> list[str]:
+    places = 0 if label.endswith((", EUR", ", t")) else 2 if "EUR/" in label else 1
+
+    def cell(value: float) -> str:
+        more = round(value, places) - round(values[0], places)
+        return f"{value:,.{places}f}" + (f" ({more:+,.{places}f})" if more and not math.isnan(more) else "")
+
+    return [ABSENT if math.isnan(value) else cell(value) for value in values]

@@ -1,0 +1,61 @@
+"""The report, the workbook and single tables to download. Each is made when it is asked for."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dsm_core import exports
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.reserve import ReserveResult
+from dsm_core.studies import Scenario
+
+_TYPES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "json": "application/json",
+    "toml": "application/toml",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def download(label: str, make: Callable[[], bytes | str], name: str, ending: str, **more: object) -> None:
+    options: dict = {"key": f"download {label}", "icon": ":material/download:", "on_click": "ignore"} | more
+    st.download_button(label, make, exports.file_name(name, ending), _TYPES[ending], **options)
+
+
+def show_downloads(scenario: Scenario, day: DayAheadResult, reserve: ReserveResult | None) -> None:
+    name, about = f"{scenario.name} {scenario.date}", {"name": scenario.name, "contracts": scenario.contracts}
+    st.header("Take it with you", anchor=False)
+    with st.container(horizontal=True):
+        report = partial(exports.html_report, day, reserve, **about)
+        download("Report for management", report, f"{name} report", "html", type="primary")
+        download("Workbook", partial(exports.workbook, day, reserve, **about), name, "xlsx")
+        with st.popover("CSV tables", icon=":material/table:"):
+            comma = st.toggle("Semicolons and decimal commas", key="decimal comma")
+            for title, make in _tables(day, reserve).items():
+                download(title, partial(_csv, make, comma), f"{name} {title}", "csv", width="stretch")
+    st.caption(
+        "They hold the reserve bids, and the schedule that those bids rest on."
+        if reserve
+        else "They hold the cheapest schedule, without reserve."
+    )
+
+
+def _tables(day: DayAheadResult, reserve: ReserveResult | None) -> dict[str, Callable[[], pd.DataFrame]]:
+    to_run = reserve.day if reserve else day
+    tables: dict[str, Callable[[], pd.DataFrame]] = {
+        "Melt plan": partial(exports.melt_plan, to_run),
+        "Energy to buy": partial(exports.energy_to_buy, to_run),
+        "Power steps": partial(exports.power_steps, to_run),
+    }
+    if reserve is not None:
+        tables["Bids"] = partial(exports.bid_table, reserve)
+        tables["Capacity"] = partial(exports.capacity_table, reserve)
+        tables["Contingency plans"] = partial(exports.contingency_plans, reserve)
+    return tables
+
+
+def _csv(make: Callable[[], pd.DataFrame], decimal_comma: bool) -> bytes:
+    return exports.to_csv(make(), decimal_comma)

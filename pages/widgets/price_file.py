@@ -1,0 +1,119 @@
+"""Reading a file of prices, rewards or imbalance prices, with the questions that it may raise."""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dsm_core.errors import InputError
+from dsm_core.prices import ChoiceError, Reading, ReadOptions
+from pages.widgets import session, text
+from pages.widgets.fields import Form, bound
+
+_LABELS = {
+    "zone": "Zone",
+    "column": "Price column",
+    "series": "Series",
+    "unit": "Unit",
+    "exchange_rate": "Exchange rate",
+    "timezone": "Time zone",
+    "time_column": "Time column",
+    "resolution_minutes": "Resolution, min",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "time_marks": "Times mark a period's",
+    "sheet": "Sheet",
+    "date": "Date",
+}
+_CHOICES = {
+    "date_order": ("day-first", "month-first", "year-first"),
+    "decimal": ("point", "comma"),
+    "time_marks": ("start", "end"),
+}
+_FROM_FILE = "as in the file"
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: bytes
+    options: dict[str, Any] = field(default_factory=dict)
+    reading: Reading | None = None
+    refusal: InputError | None = None
+
+
+@dataclass(frozen=True)
+class PriceFile:
+    """`use(content, name, **options)` reads the file into the scenario, and says how it was read."""
+
+    slot: str
+    use: Callable[..., Reading]
+
+    @property
+    def upload(self) -> Upload | None:
+        return session.workspace().uploads.get(self.slot)
+
+    def load(self, upload: Upload) -> None:
+        timezone = session.scenario().plant.timezone
+        try:
+            reading = self.use(upload.content, upload.name, default_timezone=timezone, **upload.options)
+            upload = replace(upload, reading=reading, refusal=None)
+        except InputError as error:
+            upload = replace(upload, refusal=error)
+        session.update(uploads=session.workspace().uploads | {self.slot: upload})
+
+    def forget(self) -> None:
+        session.update(uploads=session.workspace().uploads | {self.slot: None})
+
+    def uploader(self, label: str) -> None:
+        def uploaded() -> None:
+            if file := st.session_state[f"{self.slot} file"]:
+                self.load(Upload(file.name, file.getvalue()))
+
+        st.file_uploader(label, key=f"{self.slot} file", on_change=uploaded)
+
+    def questions(self) -> None:
+        """What the file leaves open, and a way to override how it was read."""
+        if (upload := self.upload) is None:
+            return
+        with st.container():
+            if isinstance(refusal := upload.refusal, ChoiceError):
+                st.warning(text.plain(f"{upload.name} is not in use yet. {refusal}"), icon=":material/help:")
+                self._option(upload, refusal.option, refusal.choices, Form(f"{self.slot} question"), "")
+            elif refusal:
+                st.error(text.plain(f"{upload.name} is not in use. {refusal}"), icon=":material/error:")
+        with st.expander("Read the file another way"):
+            seen = upload.reading or Reading()
+            choices = _CHOICES | {"zone": seen.zones, "column": seen.columns, "series": seen.all_series}
+            columns = st.columns(3)
+            for at, option in enumerate(_LABELS):
+                with columns[at % 3]:
+                    self._option(upload, option, choices.get(option, ()), Form(self.slot), _FROM_FILE)
+
+    def _option(self, upload: Upload, option: str, choices: tuple[str, ...], form: Form, unset: str) -> None:
+        def apply(value: Any) -> None:
+            self.load(replace(upload, options=upload.options | {option: value or None}))
+
+        label = _LABELS.get(option, option.replace("_", " ").capitalize())
+        value, known = upload.options.get(option), ReadOptions.model_fields.get(option)
+        more: dict[str, Any] = {"help": known and known.description}
+        if choices:
+            options = {"": unset or "Choose one"} | {choice: choice for choice in choices}
+            form.choice(label, value or "", apply, options, **more)
+        elif option == "date":
+            tied = bound(f"{form.place}: date", value, apply)
+            st.date_input(
+                label, None, dt.date(2000, 1, 1), dt.date(2099, 12, 31), format="YYYY-MM-DD", **tied
+            )
+        else:
+            form.text(label, value, apply, placeholder=unset, **more)
+
+
+def show_reading(reading: Reading) -> None:
+    text.table(pd.DataFrame(reading.summary().items(), columns=["Read as", ""]))
+    text.notes(reading.notes)
+    for warning in reading.warnings:
+        st.warning(text.plain(warning), icon=":material/warning:")

@@ -1,0 +1,110 @@
+"""The form for a recipe: its stages as a table, and the finer rules of one stage."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from dsm_core.exports import GLOSSARY
+from pages.widgets.plant_draft import choose, draft, setter, show_problems
+from pages.widgets.plant_forms import FORM, TABLE_HINT
+from pages.widgets.rows import Row, edit_rows, number_column
+
+
+class _Rule(NamedTuple):
+    kind: str
+    label: str
+    help: str
+    fields: dict[str, str]
+
+
+_RULES = {
+    "ramp": _Rule(
+        "energy",
+        "Power rises gradually",
+        "A cold charge takes little power at first.",
+        {"start_kw": "Power at the start, kW", "kw_per_minute": "Rise, kW per min"},
+    ),
+    "corridor": _Rule(
+        "energy",
+        "Charge-melting corridor",
+        GLOSSARY["Corridor"],
+        {
+            "splash_kwh": "Splash: at start, kWh",
+            "splash_kw": "Splash: slope, kW",
+            "overflow_minutes": "Overflow: after, min",
+            "overflow_kw": "Overflow: slope, kW",
+        },
+    ),
+    "reheat": _Rule(
+        "tap",
+        "Reheat after a long wait",
+        "Metal that waits for the next ladle cools, and needs this energy for each such period.",
+        {"after_minutes": "After, min", "kwh": "Energy, kWh", "max_kw": "Most power, kW"},
+    ),
+}
+
+
+def recipe_form() -> None:
+    at = choose("recipes", "recipe", "plant")
+    recipe = draft()["recipes"][at]
+    FORM.text("Name of the recipe", recipe["name"], setter("recipes", at, "name"), width=400)
+    show_problems("recipes")
+    kinds = ["time", "energy", "tap"]
+    columns = {
+        "name": st.column_config.TextColumn("Stage", required=True, pinned=True),
+        "kind": st.column_config.SelectboxColumn("Kind", options=kinds, default="time", required=True),
+        "min_minutes": number_column("Shortest, min"),
+        "max_minutes": number_column("Longest, min"),
+        "energy_kwh": number_column("Energy, kWh"),
+        "min_kw": number_column("Least kW"),
+        "max_kw": number_column("Most kW"),
+        "loss_kw": number_column("Loss, kW", help="Heat that is lost while the stage lasts"),
+        "tonnes": number_column("Ladle, t"),
+    }
+    edit_rows(f"stages {at}", recipe["stages"], columns, setter("recipes", at, "stages"), "plant")
+    st.caption(
+        "A *time* stage draws no power, an *energy* stage heats the charge, and a *tap* fills one ladle. "
+        + TABLE_HINT
+    )
+    if recipe["stages"]:
+        with st.container(border=True):
+            _stage_form(at, recipe["stages"])
+
+
+def _stage_form(recipe: int, stages: list[Row]) -> None:
+    at = min(st.session_state.get("chosen stage", 1), len(stages) - 1)
+
+    def move(by: int) -> None:
+        order = list(stages)
+        order.insert(at + by, order.pop(at))
+        setter("recipes", recipe, "stages")(order)
+        st.session_state["chosen stage"] = at + by
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        words = {index: f"{index + 1}. {stage.get('name', '')}" for index, stage in enumerate(stages)}
+        FORM.choice(
+            "More on a stage", at, lambda i: st.session_state.update({"chosen stage": i}), words, width=240
+        )
+        FORM.button("Move earlier", lambda: move(-1), icon=":material/arrow_upward:", disabled=at == 0)
+        FORM.button(
+            "Move later", lambda: move(1), icon=":material/arrow_downward:", disabled=at == len(stages) - 1
+        )
+    stage, path = stages[at], ("recipes", recipe, "stages", at)
+    if stage.get("kind") == "energy":
+        pauses = setter(*path, "may_pause")
+        FORM.switch("Power may pause", stage.get("may_pause", True), lambda on: pauses(None if on else False))
+    for key, rule in _RULES.items():
+        if rule.kind == stage.get("kind"):
+            _rule_form(rule, stage, (*path, key))
+
+
+def _rule_form(rule: _Rule, stage: Row, path: tuple[str | int, ...]) -> None:
+    key, power_kw = str(path[-1]), stage.get("max_kw", 1000)
+    # Values that bind nothing until the user enters the plant's own.
+    loose = {"start_kw": power_kw, "splash_kw": power_kw, "max_kw": power_kw, "after_minutes": 20}
+    first = {field: loose.get(field, 0) for field in rule.fields}
+    FORM.switch(rule.label, key in stage, lambda on: setter(*path)(first if on else None), help=rule.help)
+    if key in stage:
+        for column, (field, label) in zip(st.columns(4), rule.fields.items(), strict=False):
+            with column:
+                FORM.number(label, stage[key][field], setter(*path, field), 10)

@@ -1,0 +1,237 @@
+"""The choices about selling reserve."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from dsm_core.errors import InputError
+from dsm_core.exports import GLOSSARY
+from dsm_core.prices import Reading, read_imbalance, read_rewards
+from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
+from pages.widgets import session, text
+from pages.widgets.fields import Form
+from pages.widgets.price_file import PriceFile, show_reading
+from pages.widgets.rows import edit_rows, number_column
+
+FORM = Form("reserve")
+_BLOCK_HOURS = {hours: f"{hours:g} h" for hours in (0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 24.0)}
+_READINESS = {"auto": "Best net gain", "off": "None", "manual": "Set by hand"}
+
+
+def _use(**values: Any) -> None:
+    settings = session.scenario().reserve
+    market, reward = values.get("market", settings.market), settings.reward_eur_mw_h
+    if isinstance(reward, tuple) and market.block_hours != settings.market.block_hours:
+        values["reward_eur_mw_h"] = round(sum(reward) / len(reward), 2)  # those blocks are gone
+    session.change(reserve=settings.changed(**values))
+
+
+def _set(key: str, scale: float | None = None) -> Callable[[Any], None]:
+    return lambda value: _use(**{key: value if scale is None else value * scale})
+
+
+def _use_rewards(content: bytes, name: str, **options: Any) -> Reading:
+    session.change(rewards=(series := read_rewards(content, **options)))
+    return series.reading
+
+
+def _use_imbalance(content: bytes, name: str, **options: Any) -> Reading:
+    session.change(imbalance=(prices := read_imbalance(content, **options)))
+    return prices.up.reading
+
+
+def reserve_form() -> None:
+    settings = session.scenario().reserve
+    _main_choices(settings)
+    with st.expander("More settings: market rules, rewards by block, calls, imbalance, DAF"):
+        forms = (_market, _rewards, _calls, _imbalance, _day_after)
+        tabs = st.tabs(["Market rules", "Rewards", "Calls", "Imbalance", "DAF"], key="reserve settings")
+        for tab, form in zip(tabs, forms, strict=True):
+            with tab:
+                form(settings)
+    text.show_refusal("reserve")
+
+
+def _main_choices(settings: ReserveSettings) -> None:
+    market, reward, readiness, daf = st.columns([5, 4, 4, 2.4], vertical_alignment="bottom")
+    with market:
+        titles = {name: preset.title for name, preset in MARKETS.items()}
+        name = settings.market.name if settings.market in MARKETS.values() else "Own rules"
+        FORM.choice("Market", name, lambda name: _use(market=MARKETS.get(name, settings.market)), titles)
+    with reward:
+        from_file = session.scenario().rewards is not None
+        flat = None if from_file or isinstance(settings.reward_eur_mw_h, tuple) else settings.reward_eur_mw_h
+        empty = "" if flat is not None else "from the file" if from_file else "by block"
+        more = {"help": GLOSSARY["Reward"], "disabled": from_file}
+        FORM.number("Reward, EUR/MW/h", flat, _set("reward_eur_mw_h"), 1, empty, **more)
+    with readiness:
+        mode = "manual" if isinstance(settings.readiness, Readiness) else settings.readiness
+        modes = {"auto": "auto", "off": "off", "manual": Readiness()}
+        FORM.choice(
+            "Readiness", mode, lambda m: _use(readiness=modes[m]), _READINESS, help=GLOSSARY["Readiness"]
+        )
+    with daf:
+        on = settings.day_after is not None
+        FORM.switch("DAF", on, lambda on: _use(day_after=DayAfter() if on else None), help=GLOSSARY["DAF"])
+    with st.container():
+        if isinstance(settings.readiness, Readiness):
+            _readiness_by_hand(settings.readiness)
+
+
+def _readiness_by_hand(readiness: Readiness) -> None:
+    fields = {
+        "floor_weight_eur_mw_h": ("Worth of steady power, EUR/MW/h", "Paid on each block's lowest baseline."),
+        "margin_t": ("Metal kept in hand, t", "The schedule keeps each buffer this far above its minimum."),
+    }
+    for column, (key, (label, explanation)) in zip(st.columns(2), fields.items(), strict=True):
+
+        def apply(value: float, key: str = key) -> None:
+            _use(readiness=replace(readiness, **{key: value}))
+
+        with column:
+            FORM.number(label, getattr(readiness, key), apply, help=explanation)
+
+
+def _market(settings: ReserveSettings) -> None:
+    market = settings.market
+
+    def rule(key: str) -> Callable[[Any], None]:
+        own = {"name": "custom", "title": "", "note": "", "historical": False}
+        return lambda value: _use(market=market.changed(**own, **{key: value}))
+
+    time, size, pay = st.columns(3)
+    with time:
+        FORM.choice(
+            "Block length", market.block_hours, rule("block_hours"), _BLOCK_HOURS, help=GLOSSARY["Block"]
+        )
+        FORM.number("A call lasts, min", market.sustain_minutes, rule("sustain_minutes"), 5)
+        bases = {"interval": "On average", "step": "At every moment"}
+        FORM.choice("The drop must hold", market.basis, rule("basis"), bases)
+    with size:
+        FORM.number("Smallest bid, MW", market.min_mw, rule("min_mw"), 0.1)
+        FORM.number("In steps of, MW", market.step_mw, rule("step_mw"), 0.1)
+        FORM.number("Largest bid, MW", market.max_mw, rule("max_mw"), 1, "no limit")
+    with pay:
+        FORM.choice(
+            "Payment", market.pricing, rule("pricing"), {"marginal": "The reward", "pay-as-bid": "As bid"}
+        )
+        if market.pricing == "pay-as-bid":
+            explanation = "The plant asks this share of the way from its minimum price up to the reward."
+            FORM.number(
+                "Price asked, %", 100 * settings.bid_share, _set("bid_share", 0.01), 5, help=explanation
+            )
+    closes = f"Bids close at {market.gate_closure} the day before." if market.gate_closure else ""
+    st.caption(
+        text.plain(f"{market.note or 'Check these rules with your grid operator or aggregator.'} {closes}")
+    )
+
+
+def _rewards(settings: ReserveSettings) -> None:
+    scenario = session.scenario()
+    _file(
+        "rewards",
+        "Rewards from a file of auction results",
+        _use_rewards,
+        scenario.rewards and scenario.rewards.reading,
+    )
+    if scenario.rewards is not None:
+        return
+    try:
+        blocks = settings.market.blocks(scenario.grid, scenario.plant.baseline_minutes)
+        rewards = settings.rewards(blocks).tolist()
+    except InputError:  # shown at the top of the page
+        return
+    rows = [{"block": label, "reward": reward} for label, reward in zip(blocks.labels, rewards, strict=True)]
+    columns = {
+        "block": st.column_config.TextColumn("Block", disabled=True),
+        "reward": number_column("Reward, EUR/MW per hour", required=True, min_value=0),
+    }
+    apply = _set("reward_eur_mw_h")
+    edit_rows(
+        "rewards",
+        rows,
+        columns,
+        lambda new: apply([r.get("reward") for r in new]),
+        "reserve",
+        True,
+        height="auto",
+    )
+
+
+def _calls(settings: ReserveSettings) -> None:
+    chance, calls, pause = st.columns(3)
+    with chance:
+        percent, explanation = (
+            round(100 * settings.call_probability, 4),
+            "In any one hour. 2.08 % is once in two days.",
+        )
+        FORM.number("Chance of a call, %", percent, _set("call_probability", 0.01), 0.5, help=explanation)
+    with calls:
+        explanation = "Each line can answer once a day, so with more calls the lines take turns and bid less."
+        FORM.count("Most calls a day", settings.calls_per_day, _set("calls_per_day"), help=explanation)
+    with pause:
+        hours, single = settings.hours_between_calls, settings.calls_per_day == 1
+        FORM.number("Least time between, h", hours, _set("hours_between_calls"), disabled=single)
+
+
+def _imbalance(settings: ReserveSettings) -> None:
+    imbalance, from_file = settings.imbalance, session.scenario().imbalance
+    st.caption(GLOSSARY["Imbalance"])
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        FORM.number(
+            "Worse than the spot price by, %",
+            round(100 * imbalance.band, 6),
+            lambda percent: _use(imbalance=imbalance.changed(band=percent / 100)),
+            5,
+            disabled=imbalance.one_price or from_file is not None,
+        )
+    with right:
+        FORM.switch(
+            "One price for both directions",
+            imbalance.one_price,
+            lambda on: _use(imbalance=imbalance.changed(one_price=on)),
+            disabled=from_file is not None,
+        )
+    _file("imbalance", "Imbalance prices from a file", _use_imbalance, from_file and from_file.up.reading)
+
+
+def _day_after(settings: ReserveSettings) -> None:
+    st.caption(GLOSSARY["DAF"])
+    if (daf := settings.day_after) is None:
+        st.caption("Switch DAF on above to set its limits.")
+        return
+    melts, price, cap = st.columns(3)
+    with melts:
+        FORM.count("Late melts per furnace", daf.melts, lambda n: _use(day_after=replace(daf, melts=n)))
+    with price:
+        FORM.number(
+            "Their energy, EUR/MWh",
+            daf.price_eur_mwh,
+            lambda p: _use(day_after=replace(daf, price_eur_mwh=p)),
+            10,
+        )
+    with cap:
+        FORM.number(
+            "Most shifted, kWh",
+            daf.max_kwh,
+            lambda kwh: _use(day_after=replace(daf, max_kwh=kwh)),
+            500,
+            "no limit",
+        )
+
+
+def _file(slot: str, label: str, use: Callable[..., Reading], in_use: Reading | None) -> None:
+    file = PriceFile(slot, use)
+
+    def drop() -> None:
+        session.change(**{slot: None})
+        file.forget()
+
+    file.uploader(label)
+    file.questions()
+    if in_use is not None:
+        show_reading(in_use)
+        FORM.button(f"Stop using the {slot} file", drop, icon=":material/close:")

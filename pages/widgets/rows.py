@@ -1,0 +1,69 @@
+"""A list of dictionaries, edited as a table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.widgets.session import attempt
+
+Row = dict[str, Any]
+
+
+def edit_rows(
+    key: str,
+    rows: Sequence[Row],
+    columns: Mapping[str, Any],
+    apply: Callable[[list[Row]], object],
+    place: str = "page",
+    fixed: bool = False,
+    **more: Any,
+) -> None:
+    """Keys without a column stay in their rows, and an emptied cell takes its key away."""
+    state = st.session_state.setdefault(f"rows {key}", {"version": 0})
+    # The editor reports edits against the rows that it began with, and keeps its cursor while those stay.
+    if f"{key} {state['version']}" not in st.session_state or state["rows"] != list(rows):
+        state.update(version=state["version"] + 1, first=list(rows), rows=list(rows))
+    widget = f"{key} {state['version']}"
+
+    def edited() -> None:
+        state["rows"] = with_edits(state["first"], st.session_state[widget])
+        attempt(apply, state["rows"], place=place)
+
+    numeric = {name: column["type_config"]["type"] == "number" for name, column in columns.items()}
+    frame = pd.DataFrame(
+        {
+            name: pd.Series([row.get(name) for row in state["first"]], dtype=float if number else "string")
+            for name, number in numeric.items()
+        }
+    )
+    st.data_editor(
+        frame,
+        key=widget,
+        on_change=edited,
+        column_config=columns,
+        num_rows="fixed" if fixed else "dynamic",
+        hide_index=True,
+        placeholder="",
+        **{"height": "content"} | more,
+    )
+
+
+def with_edits(rows: Sequence[Row], edits: Mapping[str, Any]) -> list[Row]:
+    changes = {int(at): cells for at, cells in edits["edited_rows"].items()}
+    kept = [row | changes.get(at, {}) for at, row in enumerate(rows) if at not in edits["deleted_rows"]]
+    return [
+        {key: value for key, value in row.items() if value not in (None, "") and key != "_index"}
+        for row in [*kept, *edits["added_rows"]]
+    ]
+
+
+def number_column(label: str, **more: Any) -> Any:
+    return st.column_config.NumberColumn(label, format="%g", **more)
+
+
+def clock_column(label: str, default: str) -> Any:
+    return st.column_config.TextColumn(
+        label, default=default, required=True, validate=r"^\d\d?:\d\d$", help="A time such as 06:00"
+    )

@@ -1,0 +1,90 @@
+"""Contracts with fixed prices, and fees on top of the spot price."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from dsm_core.exports import GLOSSARY
+from dsm_core.prices import Fee, FlatTariff, HourlyMean, TimeOfUseTariff
+from pages.widgets import session, text
+from pages.widgets.fields import Form
+from pages.widgets.rows import Row, clock_column, edit_rows, number_column
+
+_PAID = {"spot": "Spot prices", "flat": "The flat contract", "time-of-use": "The time-of-use tariff"}
+_ALL_MONTHS = tuple(range(1, 13))
+
+
+def tariff_source() -> None:
+    scenario, form = session.scenario(), Form("tariff")
+    paid, contracts = scenario.tariff.kind if scenario.tariff else "spot", scenario.contracts
+
+    def use(paid: str, **values: Any) -> None:
+        new = contracts.changed(**values)
+        tariffs = {"flat": FlatTariff(price_eur_mwh=new.flat_eur_mwh), "time-of-use": new.time_of_use}
+        session.change(contracts=new, tariff=tariffs.get(paid))
+
+    st.caption("The Overview compares the schedule with both contracts. You can also plan on one of them.")
+    left, right = st.columns(2)
+    with left:
+        form.choice("Plan on", paid, use, _PAID)
+    with right:
+        form.number(
+            "Flat contract, EUR/MWh", contracts.flat_eur_mwh, lambda price: use(paid, flat_eur_mwh=price)
+        )
+    st.subheader("Time-of-use tariff", anchor=False, help=GLOSSARY["Time-of-use tariff"])
+    tariff = TimeOfUseTariff(**contracts.time_of_use.model_dump(exclude={"kind"}))
+    _timetable(form, "Price at other times, EUR/MWh", tariff, lambda new: use(paid, time_of_use=new))
+
+
+def fee_form() -> None:
+    scenario, form = session.scenario(), Form("fee")
+    fee = next((change for change in scenario.changes if isinstance(change, Fee)), Fee())
+
+    def use(kind: str, *changes: Any) -> None:
+        session.update(scenario=scenario.with_changes(kind, *changes))
+
+    st.caption("A grid fee, levy or margin is added to each price.")
+    _timetable(form, "Fee, EUR/MWh", fee, lambda new: use("fee", *[new] * (new != Fee())))
+    hourly = HourlyMean() in scenario.changes
+    form.switch(
+        "We are billed on each hour's mean price", hourly, lambda on: use("hourly-mean", *[HourlyMean()] * on)
+    )
+
+
+def _timetable(form: Form, label: str, table: Fee | TimeOfUseTariff, apply: Callable[[Any], None]) -> None:
+    def use(**values: Any) -> None:
+        apply(type(table)(**(dict(table) | values)))
+
+    def use_rates(rows: list[Row]) -> None:
+        use(
+            rates=[
+                row | {"months": row.get("months", "").replace(",", " ").split() or _ALL_MONTHS}
+                for row in rows
+            ]
+        )
+
+    left, right = st.columns(2)
+    with left:
+        form.number(label, table.price_eur_mwh, lambda price: use(price_eur_mwh=price))
+    with right:
+        country, hint = table.holiday_country, "a code such as DK or DE-BY"
+        form.text(
+            "Public holidays of", country, lambda code: use(holiday_country=code or None), placeholder=hint
+        )
+    rows = [
+        rate.model_dump() | {"months": "" if rate.months == _ALL_MONTHS else " ".join(map(str, rate.months))}
+        for rate in table.rates
+    ]
+    days = ["all", "working", "weekend-or-holiday"]
+    columns = {
+        "name": st.column_config.TextColumn("Period"),
+        "start": clock_column("From", "08:00"),
+        "end": clock_column("To", "12:00"),
+        "price_eur_mwh": number_column("EUR/MWh", required=True),
+        "days": st.column_config.SelectboxColumn("Days", options=days, default="all", required=True),
+        "months": st.column_config.TextColumn("Months", help="Numbers such as 11 12 1 2; empty for all"),
+    }
+    edit_rows(f"{form.place} rates", rows, columns, use_rates, form.place)
+    st.caption("Rows set other rates for times of day. The first row that covers a time counts.")
+    text.show_refusal(form.place)

@@ -1,0 +1,80 @@
+"""Text, figures, tables and charts in one look. A user's text stays text in all of them."""
+
+import html
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from dsm_core.exports import GLOSSARY, KeyFigure
+
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: object) -> str:
+    """For wherever Streamlit reads Markdown. The joiner breaks links and :icons:, which ignore escapes."""
+    broken = re.sub(r"(?i)(:(?=[^\s\d])|@|www(?=\.))", rf"\1{_WORD_JOINER}", str(text))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", broken).replace("\n", "  \n")
+
+
+def show_refusal(place: str) -> None:
+    """Always takes up a place, so that what follows keeps its own, and with it its state."""
+    slot = st.empty()
+    if message := st.session_state.pop(f"refusal {place}", None):
+        slot.error(plain(message), icon=":material/error:")
+
+
+def sentence(text: str) -> None:
+    st.html(f'<p class="sentence">{html.escape(text)}</p>')
+
+
+def tags(words: Iterable[str], marked: Iterable[str] = ()) -> None:
+    spans = [f"<span>{html.escape(word)}</span>" for word in words]
+    spans += [f'<span class="marked">{html.escape(word)}</span>' for word in marked]
+    st.html(f'<div class="tags">{"".join(spans)}</div>')
+
+
+def notes(lines: Iterable[str]) -> None:
+    if lines := list(lines):
+        st.caption("\n".join(f"- {plain(line)}" for line in lines))
+
+
+def terms(*names: str) -> None:
+    st.caption("  \n".join(f"**{name}:** {GLOSSARY[name]}" for name in names))
+
+
+def figure(shown: KeyFigure) -> None:
+    value = shown.number if shown.value is None else f"{shown.number} :small[{shown.unit}]"
+    st.metric(shown.label, value, help=shown.help)
+    st.caption(plain(shown.note))
+
+
+def figures(row: Sequence[KeyFigure]) -> None:
+    for column, shown in zip(st.columns(len(row), border=True, gap="xsmall"), row, strict=True):
+        with column, st.container(gap=None):
+            figure(shown)
+
+
+def chart(drawn: go.Figure, key: str) -> None:
+    unwanted = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
+    config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted}
+    st.plotly_chart(drawn, key=f"chart {key}", width="stretch", config=config)
+
+
+def table(rows: pd.DataFrame, numbers: Collection[int] = (), muted: Collection[int] = ()) -> None:
+    """A short table of text that wraps. `numbers` are columns to align right, `muted` rows to grey."""
+
+    def cell(tag: str, at: int, text: str) -> str:
+        kinds = f"{'number' * (at in numbers)} {'short' * (len(text) < 14)}"
+        return f'<{tag} class="{kinds}">{html.escape(text)}</{tag}>'
+
+    def cells(tag: str, values: Iterable[object]) -> str:
+        return "".join(cell(tag, at, str(value)) for at, value in enumerate(values))
+
+    body = "".join(
+        f'<tr class="{"muted" * (at in muted)}">{cells("td", row)}</tr>'
+        for at, row in enumerate(rows.itertuples(index=False))
+    )
+    st.html(f'<div class="rows"><table><tr>{cells("th", rows.columns)}</tr>{body}</table></div>')
