@@ -9,6 +9,7 @@ from dsm_core.reserve.imbalance import Imbalance
 from dsm_core.reserve.market import MARKETS, Market, market_preset, read_market
 from dsm_core.reserve.result import ReserveResult
 from dsm_core.reserve.settings import Readiness, ReserveSettings, block_rewards
+from dsm_core.reserve.solve import schedule_reserve, schedule_reserves
 from dsm_core.schedule import DayAfter
 
 __all__ = [
@@ -35,4 +36,6 @@ __all__ = [
     "make_bids",
     "market_preset",
     "read_market",
+    "schedule_reserve",
+    "schedule_reserves",
 ]
