@@ -45,7 +45,8 @@ def test_the_coupled_auction_is_taken_unless_the_user_chooses():
         (document(time_series([(25, 1)])), "outside"),
         (document(time_series([(1, 1)], resolution="P1Y")), "resolution"),
         (
-            "<Acknowledgement_MarketDocument><Reason><text>No data</text></Reason></Acknowledgement_MarketDocument>",
+            "<Acknowledgement_MarketDocument><Reason><text>No data</text></Reason>"
+            "</Acknowledgement_MarketDocument>",
             "No data",
         ),
     ],

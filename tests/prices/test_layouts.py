@@ -110,6 +110,15 @@ LAYOUTS = {
     + "".join(f"{DAY},{(h - 1) % 24}:00,{h}:00,{p}\n" for h, p in enumerate(PRICES)),
     "beside a fee": "time,Exchange price,Grid fee EUR\n" + rows("2025-01-15 {h}:00,{p},9"),
     "currency beside unit": "time,currency,unit,price\n" + scaled("2025-01-15 {h}:00,EUR,ct/kWh,{p}", 0.1),
+    "Finnish": "Aika;Hinta (snt/kWh)\n" + scaled("15.1.2025 klo {h}.00;{p}", 0.1),
+    "unit in the footer": "Zeit;Preis\n" + scaled("15.01.2025 {h}:00;{p}", 0.1) + "Alle Preise in ct/kWh\n",
+    "offset column": "time,offset,price\n"
+    + "".join(f"{t + dt.timedelta(hours=2)},+03:00,{p}\n" for t, p in zip(HOURS, PRICES, strict=True)),
+    "western offset column": "time,offset,price\n"
+    + "".join(f"{t - dt.timedelta(hours=6)},-05:00,{p}\n" for t, p in zip(HOURS, PRICES, strict=True)),
+    "JSON with metadata": json.dumps(
+        {"meta": {"unit": "ct/kWh"}, "data": records(t=ISO, v=[p / 10 for p in PRICES])}
+    ),
     "gzip": gzip.compress(PLAIN.encode()),
     "zip": zipped(prices=PLAIN, readme="Thank you for your download."),
     "workbook": workbook(About=[["Made up"]], Prices=[["Time", "Price"], *zip(HOURS, PRICES, strict=True)]),

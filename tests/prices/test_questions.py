@@ -87,6 +87,8 @@ def test_time_zone_override_moves_naive_times_only():
 def test_another_zone_than_the_files_is_refused():
     asked = question(PLAIN.replace("price", "DK2 price"), zone="DK1")
     assert asked.choices == ("DK2",)
+    assert question("Prices for DK2\n" + PLAIN, zone="DK1").choices == ("DK2",)
+    assert prices_of("Example Energy Germany GmbH\n" + PLAIN, zone="DK1") == PRICES
 
 
 @pytest.mark.parametrize(

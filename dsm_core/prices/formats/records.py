@@ -15,6 +15,7 @@ from dsm_core.prices.limits import check_shape
 Record = dict[str, Cell]
 # What is said once, above the records, and holds for each of them.
 _INHERITED = re.compile(r"unit|currency|zone|area|bzn|region|date$|^day$|^tz$|^name$|^type$|^title$", re.I)
+_METADATA = re.compile(r"meta|info|header|query|param|request", re.I)
 
 
 def json_sheets(text: str) -> list[Sheet]:
@@ -68,7 +69,9 @@ def _sheet(records: list[Record], format: str, name: str) -> Sheet:
 
 def _lists(node: Any, path: str, inherited: Record) -> Iterator[tuple[str, list[Record], Record]]:
     if isinstance(node, dict):
-        own = {key: v for key, v in node.items() if isinstance(v, str) and _INHERITED.search(key)}
+        about = [part for key, part in node.items() if isinstance(part, dict) and _METADATA.match(key)]
+        said = [*node.items(), *(item for part in about for item in part.items())]
+        own = {key: v for key, v in said if isinstance(v, str) and _INHERITED.search(key)}
         inherited = inherited | dict(list(own.items())[:20])
         if records := _from_columns(node) or _from_keys(node):
             yield path, records, inherited

@@ -20,7 +20,7 @@ from dsm_core.prices.table.price_rows import select_rows
 from dsm_core.prices.table.timeline import Placed, place
 from dsm_core.prices.table.times import Times, read_times
 from dsm_core.prices.table.units import Unit, unit_in
-from dsm_core.prices.table.zones import zone_in, zones_in
+from dsm_core.prices.table.zones import has_code, zone_in, zones_in
 
 
 def read_table(table: Table, job: Job) -> PriceSeries:
@@ -147,7 +147,8 @@ def _series(table: Table, index: int, placed: Placed, prices: np.ndarray) -> Pri
 
 def _zone_in_title(table: Table, job: Job) -> str | None:
     texts = (*table.title, *(table.headings[index] for index in table.of_kind(Kind.EMPTY)))
-    if len(zones := {zone for text in texts for zone in zones_in(text)}) == 1:
+    # Only a code counts: a country's name may be part of the supplier's.
+    if len(zones := {z for text in texts for z in zones_in(text) if has_code(text, z)} - {"DK"}) == 1:
         return choose_zone(list(zones), job)
     if job.options.zone:
         job.warn(f"The file names no zone; check that its prices are those of {job.options.zone}.")

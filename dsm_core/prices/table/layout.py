@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import takewhile
 
 from dsm_core.errors import InputError
 from dsm_core.prices.formats.sheet import Cell, Row, Sheet, text_of
@@ -99,8 +100,14 @@ def find_table(sheet: Sheet) -> Table:
     headings = tuple(_heading(header, index) for index in range(len(kinds)))
     width = max(map(len, header), default=Counter(map(len, sheet.rows[first:])).most_common(1)[0][0])
     rows, lines = sheet.rows[first:], sheet.lines[first:]
-    texts = tuple(text[:400] for text in (sheet.name, *title, *sheet.title)[:_MAX_TITLE_ROWS])
+    texts = tuple(text[:400] for text in (sheet.name, *title, *_footer(rows), *sheet.title)[:_MAX_TITLE_ROWS])
     return Table(sheet, texts, headings, kinds, rows, lines, width)
+
+
+def _footer(rows: Sequence[Row]) -> list[str]:
+    """Remarks below the figures may name the unit or the time zone, as a title does."""
+    remarks = takewhile(lambda row: set(map(kind_of, row)) <= {Kind.TEXT, Kind.EMPTY}, reversed(rows[-20:]))
+    return [" ".join(map(text_of, row)).strip() for row in remarks]
 
 
 def _column_kinds(rows: Sequence[Row]) -> tuple[Kind, ...]:

@@ -119,7 +119,7 @@ def _day(text: str) -> Day | None:
 @lru_cache(maxsize=16384)
 def parse_clock(text: str) -> Clock | None:
     text = " ".join(text.translate(_TIDY).lower().split())
-    text = re.sub(r"^[t_, -]*(?:kl\.?|klo|um|at|(?:negpos|pos|neg)_)? ?", "", text)
+    text = re.sub(r"^[t_, -]*(?:klo|kl\.?|um|at|(?:negpos|pos|neg)_)? ?", "", text)
     text = re.sub(r"(?<=\d)([ab])(:\d\d(?::\d\d)?)", r"\2\1", text)
     if not (match := _CLOCK.fullmatch(text)):
         return None

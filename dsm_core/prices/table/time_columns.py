@@ -84,7 +84,7 @@ def written_times(table: Table, job: Job) -> Written:
         usable = usable or found
     taken = tuple(c.index for c in found)
     if start := next((c for c in usable if c.dated and c.timed and not c.is_constant), None):
-        stamps = start.read(table)
+        stamps = _with_offsets(table, start.read(table))
         # Spreadsheets leave out the time at midnight.
         clocks = [stamp.clock or (Clock(0) if stamp.day else None) for stamp in stamps]
         twin = any(c.dated and c.timed and not c.is_end and clock_in(c.heading) != "UTC" for c in usable)
@@ -106,6 +106,18 @@ def _midnights_within_days(stamps: list[Stamp], days: list[Day | None]) -> int:
     """A column of times in another clock than the dates' passes midnight while the date stays."""
     rows = [(day, stamp.clock.minute) for day, stamp in zip(days, stamps, strict=True) if stamp.clock]
     return sum(a[0] == b[0] and abs(a[1] - b[1]) > MINUTES_PER_DAY / 2 for a, b in pairwise(rows))
+
+
+def _with_offsets(table: Table, stamps: list[Stamp]) -> list[Stamp]:
+    """Take in a column of UTC offsets such as +02:00."""
+    for index in table.of_kind(Kind.TEXT, Kind.CLOCK):
+        if re.fullmatch(r"[-+]\d\d:\d\d", "".join(map(text_of, table.rows[0][index : index + 1]))):
+            marks = [parse_clock(f"00:00 utc{text_of(cell)}") for cell in table.column(index)]
+            return [
+                Stamp(day, (clock or Clock(0))._replace(offset=mark.offset)) if mark else _NOTHING
+                for (day, clock), mark in zip(stamps, marks, strict=True)
+            ]
+    return stamps
 
 
 def _clock_part(heading: str) -> str:

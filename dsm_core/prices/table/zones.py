@@ -82,6 +82,10 @@ def zones_in(text: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def has_code(text: str, zone: str) -> bool:
+    return set(words(zone)) <= set(words(text))
+
+
 def zone_in(text: str) -> str | None:
     zones = zones_in(text)
     return zones[0] if len(zones) == 1 else None
