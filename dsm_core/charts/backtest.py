@@ -94,8 +94,12 @@ def contracts_chart(result: BacktestResult) -> go.Figure:
     table = result.contracts()
     figure = new_figure(
         320,
-        xaxis=axis("Gain, EUR", zerolinecolor=see_through(GREY, 0.9), tickformat=",.0f"),
-        yaxis=axis("Today's contract", autorange="reversed", showgrid=False),
+        xaxis=axis(
+            "Gain over today's practice under each contract, EUR",
+            zerolinecolor=see_through(GREY, 0.9),
+            tickformat=",.0f",
+        ),
+        yaxis=axis(autorange="reversed", showgrid=False),
         barmode="group",
         hovermode="y unified",
     )

@@ -33,8 +33,8 @@ def price_range_chart(series: PriceSeries, timezone: str, chosen: dt.date | None
         _add_every_price(figure, series, timezone)
     else:
         _add_days(figure, table, days)
-    week_means = _means(table, table["day"] - pd.to_timedelta(table["day"].dt.weekday, unit="D"))
-    by_day = week_means.reindex(days - pd.to_timedelta(days.weekday, unit="D"))
+    week_means = _means(table, table["day"] - pd.to_timedelta(table["day"].dt.day_of_week, unit="D"))
+    by_day = week_means.reindex(days - pd.to_timedelta(days.day_of_week, unit="D"))
     _add_daily(figure, "Weekly mean", days, by_day, line={"color": BLUE, "width": 2.5, "shape": "hv"})
     if chosen is not None:
         colour, end = see_through(OCHRE, 0.3), chosen + dt.timedelta(days=1)

@@ -1,23 +1,23 @@
 """`foundry-dsm backtest`"""
 
-from collections.abc import Callable
+import datetime as dt
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 from dsm_core.cli.flags import AsJson, flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags, PricesFile
-from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.cli.reserve_flags import ReserveFlags, _read
 from dsm_core.cli.study_flags import (
     FlatPrice,
     OutFlags,
     RunnerFlags,
     ScenarioFlags,
     WithReserve,
-    contracts,
     show_frame,
     show_summary,
     study_progress,
+    with_flat_price,
 )
 from dsm_core.cli.terminal import show, show_json, tell
 from dsm_core.errors import InputError, NoScheduleError
@@ -55,12 +55,14 @@ def backtest(
     end = None if last is None else parse_date(last, "--to")
     if (scenario := case.saved(plant, prices, offer, source)) is None:
         foundry = plant.load()
-        series = source.load(prices, foundry.timezone, begin, end)
+        # Prices that are fetched or made for the range must also hold the week that it is planned on.
+        lead = dt.timedelta(days=7 * bool(forecast == "last-week" and (source.download or source.tariff)))
+        series = source.load(prices, foundry.timezone, begin and begin - lead, end)
         scenario = case.made(foundry, series, begin or parse_date("today"), prices)
         scenario = _with_reserve(scenario, offer, source.zone)
     begin, end = begin or priced_range(scenario)[0], end or priced_range(scenario)[1]
     reserve, runner = reserve or offer != ReserveFlags(), running.runner()
-    study = Backtest(scenario, begin, end, cast("Forecast", forecast), reserve, contracts(flat_price))
+    study = Backtest(with_flat_price(scenario, flat_price), begin, end, cast("Forecast", forecast), reserve)
     with study_progress(study.estimate(runner), runner) as progress:
         result = run_backtest(study, runner, progress=progress)
     skipped = [f"Skipped {day.date}: {day.skipped}" for day in result.finished if day.skipped]
@@ -81,26 +83,20 @@ def backtest(
 
 def _with_reserve(scenario: "Scenario", offer: ReserveFlags, zone: str | None) -> "Scenario":
     """Files of rewards and imbalance prices are kept whole, since each day needs its own part."""
-    from dsm_core.prices import ChoiceError, read_imbalance, read_rewards
+    from dsm_core.prices import read_imbalance, read_rewards
 
-    def read(reader: Callable[..., Any], file: str, **options: str | None) -> Any:
-        try:
-            try:
-                return reader(file, default_timezone=scenario.plant.timezone, **options)
-            except ChoiceError as error:
-                if error.option != "zone" or zone is None:
-                    raise
-                return reader(file, default_timezone=scenario.plant.timezone, zone=zone, **options)
-        except InputError as error:
-            raise InputError(f"{file}: {error}") from None
-
-    if offer.reward_file is not None and offer.reward is None:
-        scenario = replace(
-            scenario, rewards=read(read_rewards, offer.reward_file, column=offer.reward_column)
+    clock = {"default_timezone": scenario.plant.timezone}
+    if (file := offer.reward_file) is not None and offer.reward is None:
+        rewards = _read(read_rewards, file, "--reward-column", zone, column=offer.reward_column, **clock)
+        scenario, offer = (
+            replace(scenario, rewards=rewards),
+            replace(offer, reward_file=None, reward_column=None),
         )
-        offer = replace(offer, reward_file=None, reward_column=None)
-    if offer.imbalance_file is not None and offer.imbalance_band is None:
+    if (file := offer.imbalance_file) is not None and offer.imbalance_band is None:
         columns = {"column": offer.up_column, "down_column": offer.down_column}
-        scenario = replace(scenario, imbalance=read(read_imbalance, offer.imbalance_file, **columns))
+        both = _read(read_imbalance, file, "--up-column", zone, **columns, **clock)
+        if offer.one_price and both.up != both.down:
+            raise InputError(f"{file} holds two imbalance prices; drop --one-price or give --up-column.")
+        scenario = replace(scenario, imbalance=both)
         offer = replace(offer, imbalance_file=None, up_column=None, down_column=None)
     return replace(scenario, reserve=offer.settings(scenario.grid, zone))

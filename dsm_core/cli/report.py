@@ -8,7 +8,7 @@ from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
 from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
 from dsm_core.cli.reserve_flags import ReserveFlags
-from dsm_core.cli.study_flags import FlatPrice, OutFlags, ScenarioFlags, WithReserve, contracts
+from dsm_core.cli.study_flags import FlatPrice, OutFlags, ScenarioFlags, WithReserve, with_flat_price
 from dsm_core.cli.terminal import progress_bar, show, show_json
 from dsm_core.errors import InputError
 
@@ -42,11 +42,11 @@ def report(
 
     if table not in _DAY_TABLES + _RESERVE_TABLES:
         raise InputError(f"There is no table {table!r:.40}; choose one of {_TABLES}.")
-    scenario, compared = case.for_day(plant, prices, date, offer, source), contracts(flat_price)
+    scenario = with_flat_price(case.for_day(plant, prices, date, offer, source), flat_price)
     files = replace(files, out=files.out or [Path(f"report-{scenario.date}.html")])
     files.check()
     day, sold = _solved(scenario, reserve or offer != ReserveFlags() or table in _RESERVE_TABLES)
-    name = scenario.name if case.scenario else ""
+    name, compared = scenario.name if case.scenario else "", scenario.contracts
     files.write(
         lambda: html_report(day, sold, name=name, contracts=compared),
         lambda: workbook(day, sold, name=name, contracts=compared),

@@ -19,17 +19,19 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from dsm_core.exports import Summary
-    from dsm_core.studies import Contracts, Runner, Scenario
+    from dsm_core.plant import Plant
+    from dsm_core.prices import PriceSeries
+    from dsm_core.studies import Runner, Scenario
     from dsm_core.workers import Progress
 
 WithReserve = Annotated[bool, flag("Sell reserve too; any reserve flag implies it.", None, "--reserve")]
 FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/MWh; 30.4.", "EUR")]
 
 
-def contracts(flat_price: float | None) -> "Contracts":
-    from dsm_core.studies import Contracts
-
-    return Contracts() if flat_price is None else Contracts(flat_eur_mwh=flat_price)
+def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":
+    if eur_mwh is None:
+        return scenario
+    return scenario.changed(contracts=scenario.contracts.changed(flat_eur_mwh=eur_mwh))
 
 
 @dataclass(frozen=True)
@@ -59,21 +61,23 @@ class ScenarioFlags:
             raise InputError(f"The scenario file {self.scenario} cannot be read: {error.strerror}.") from None
         return read_scenario(content).changed(**self._given())
 
-    def made(self, plant: Any, series: Any, date: dt.date, prices: str | None) -> "Scenario":
+    def made(self, plant: "Plant", series: "PriceSeries", date: dt.date, prices: str | None) -> "Scenario":
         from dsm_core.studies import Scenario
         from dsm_core.studies.scenario import LONGEST_NAME
 
-        name, prices_name = plant.name[:LONGEST_NAME], Path(prices or "sample prices").name
+        name, prices_name = plant.name[:LONGEST_NAME], Path(prices or "").name
         return Scenario(name, plant, series, date, prices_name, effort="quick").changed(**self._given())
 
     def for_day(
         self, plant: PlantFlags, prices: str | None, date: str | None, offer: ReserveFlags, source: PriceFlags
     ) -> "Scenario":
+        from dsm_core.prices import PriceSeries
+
         if (saved := self.saved(plant, prices, offer, source)) is not None:
             return saved if date is None else saved.changed(date=parse_date(date))
         foundry = plant.load()
         series, day = source.load_day(prices, date, foundry.timezone)
-        scenario = self.made(foundry, series, day.date, prices)
+        scenario = self.made(foundry, PriceSeries.from_days([day], series.reading), day.date, prices)
         return scenario.changed(reserve=offer.settings(scenario.grid, source.zone))
 
     def _given(self) -> dict[str, Any]:

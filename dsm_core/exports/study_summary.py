@@ -65,7 +65,7 @@ def _backtest_caveats(result: BacktestResult) -> tuple[str, ...]:
 
 
 def contracts_note(result: BacktestResult) -> str:
-    contracts = result.study.contracts
+    contracts = result.study.scenario.contracts
     return (
         f"Flat contract: {contracts.flat_eur_mwh:g} EUR/MWh, {contracts.flat_source}. "
         f"Time-of-use tariff: {contracts.time_of_use_source}. "
@@ -100,16 +100,16 @@ def _sweep_sentence(result: SweepResult, measure: str) -> str:
         widest = result.swings(measure).iloc[0] if len(values) > 1 else None
         if widest is None or pd.isna(values.iloc[0]) or result.points[0].values:
             return "The scenario itself has no result to compare with, or nothing else has one."
+        label, swing = PARAMETERS[widest["parameter"]].label, widest["swing"]
         return (
-            f"{title}: {values.iloc[0]:,.2f} as things are. Within the values tried, "
-            f"{PARAMETERS[widest['parameter']].label} matters most, "
-            f"with a swing of {widest['swing']:,.2f}."
+            f"{title}: {values.iloc[0]:,.2f} as things are. Within the values tried, {label} matters most, "
+            f"with a swing of {swing:,.2f}."
         )
     low, high = (describe(result.points[int(at)].values) for at in (values.idxmin(), values.idxmax()))
     sentence = f"{title}: from {values.min():,.2f} ({low}) to {values.max():,.2f} ({high})."
     if study.peak_charge_eur_mw_year and (best := result.best()):
         sentence += (
-            f" With a peak charge of {study.peak_charge_eur_mw_year:,.0f} EUR per MW and year, the best choice "
-            f"is {describe(best.values)}."
+            f" With a peak charge of {study.peak_charge_eur_mw_year:,.0f} EUR per MW and year, "
+            f"the best choice is {describe(best.values)}."
         )
     return sentence

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -12,7 +12,6 @@ from dsm_core.prices import ImbalancePrices, PriceSeries, move_prices
 from dsm_core.prices.day import day_minutes, local_time
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.backtest_pieces import Market, settle_day
-from dsm_core.studies.contracts import Contracts
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
 from dsm_core.studies.runner import Estimate, Piece, Runner
 from dsm_core.studies.runner_shelf import Record
@@ -35,16 +34,16 @@ class BacktestDay(NamedTuple):
 
 @dataclass(frozen=True)
 class Backtest:
-    """The scenario's plant, prices, fees and effort on each day from `first` to `last`, both included."""
+    """The scenario's plant, prices, fees and contracts on each day from `first` to `last`, both included."""
 
     scenario: Scenario
     first: dt.date
     last: dt.date
     forecast: Forecast = "exact"  # the prices and rewards that each day is planned on
     reserve: bool = False
-    contracts: Contracts = field(default_factory=Contracts)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "scenario", self.scenario.with_results(None))
         if self.forecast not in ("exact", "last-week"):
             raise InputError(f"There is no forecast '{self.forecast}'; choose exact or last-week.")
         if self.first > self.last:
@@ -77,7 +76,7 @@ class Backtest:
             except InputError as error:
                 skipped.append(BacktestDay(date, None, str(error)))
                 continue
-            time_of_use = self.contracts.time_of_use.day(date, plant.timezone)
+            time_of_use = self.scenario.contracts.time_of_use.day(date, plant.timezone)
             markets = [(m.prices.to_json(), m.reserve and m.reserve.to_json()) for m in (expected, real)]
             key = digest("backtest", inputs, markets, time_of_use.to_json())
             args = (plant, expected, real, time_of_use, scenario.effort, scenario.solver)
@@ -90,7 +89,7 @@ class Backtest:
     def key(self) -> str:
         """A hash of all that the result depends on."""
         keys = [piece.key for piece in self._work[0].values()]
-        return digest(keys, str(self.first), str(self.last), self.forecast, self.contracts.to_json())
+        return digest(keys, str(self.first), str(self.last), self.forecast, self.scenario.contracts.to_json())
 
     def estimate(self, runner: Runner | None = None) -> Estimate:
         return (runner or Runner()).estimate(list(self._work[0].values()))

@@ -105,7 +105,7 @@ class BacktestResult:
         cost_eur = {
             "Spot prices (MCT)": totals.mct_cost_eur,
             "Each day's mean spot price": float((days["mct_energy_mwh"] * days["mean_price_eur_mwh"]).sum()),
-            "Flat contract": mct_mwh * self.study.contracts.flat_eur_mwh,
+            "Flat contract": mct_mwh * self.study.scenario.contracts.flat_eur_mwh,
             "Time-of-use tariff": float(days["mct_tou_cost_eur"].sum()),
         }
         return pd.DataFrame(

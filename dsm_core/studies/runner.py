@@ -14,8 +14,8 @@ import joblib
 
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
-from dsm_core.studies.runner_pools import ClusterError, ClusterPool, LocalPool
-from dsm_core.studies.runner_shelf import Record, Shelf, code_version
+from dsm_core.studies.runner_pools import ClusterPool, LocalPool
+from dsm_core.studies.runner_shelf import Record, Shelf
 from dsm_core.workers import Progress, no_progress
 
 MOST_WORKERS = 61  # Windows allows no more
@@ -150,7 +150,7 @@ class Session:
             return
         if not runner.cluster and (runner.cores == 1 or len(left) == 1):
             for index in left:
-                yield index, *_attempt(pieces[index], code_version(), runner.cores, report)
+                yield index, *_attempt(pieces[index], runner.cores, report)
             return
         if self._pool is None:
             report("Starting the workers")
@@ -171,7 +171,7 @@ def _in_pool(
             if running and any(losses[index] for index in (waiting[0], *running.values())):
                 break  # after a loss a piece runs alone, so that it is not blamed for another's
             index = waiting.popleft()
-            running[pool.submit(_attempt, pieces[index], code_version(), threads)] = index
+            running[pool.submit(_attempt, pieces[index], threads)] = index
         finished = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
         if not finished:
             report("" if slots else "Waiting for the cluster to get a worker")
@@ -188,11 +188,7 @@ def _in_pool(
                 yield index, {"problem": WORKER_LOST, "proven": False, "no_schedule": True}, 0.0
 
 
-def _attempt(
-    piece: Piece, version: str, threads: int, progress: Progress = no_progress
-) -> tuple[Record, float]:
-    if version != code_version():
-        raise ClusterError("A worker has another version of Foundry DSM; install the same one everywhere.")
+def _attempt(piece: Piece, threads: int, progress: Progress = no_progress) -> tuple[Record, float]:
     began = time.perf_counter()
     try:
         record = piece.work(*piece.args, threads=threads, progress=progress)

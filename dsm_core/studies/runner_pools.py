@@ -7,6 +7,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from dsm_core.day_ahead import is_cached, warm_up
 from dsm_core.errors import DsmError, InputError
+from dsm_core.studies.runner_shelf import code_version
 
 _IDLE_SECONDS = 60  # a worker whose parent was killed ends after this
 _CONNECT_SECONDS = 10
@@ -66,7 +67,7 @@ class ClusterPool:
         raise ClusterError(f"The cluster at {self._address} has gone. Start the study again to resume it.")
 
     def submit(self, *call: Any) -> Future:
-        return self._executor.submit(*call)
+        return self._executor.submit(_with_same_code, code_version(), *call)
 
     def lost(self, future: Future) -> bool:
         from distributed import KilledWorker
@@ -75,3 +76,9 @@ class ClusterPool:
 
     def close(self) -> None:
         self._client.close()  # which also drops the pieces under way
+
+
+def _with_same_code(version: str, work: Any, *args: Any) -> Any:
+    if version != code_version():
+        raise ClusterError("A worker has another version of Foundry DSM; install the same one everywhere.")
+    return work(*args)

@@ -1,0 +1,114 @@
+import json
+import os
+import socket
+from contextlib import closing
+from itertools import islice
+
+import psutil
+import pytest
+
+from dsm_core.errors import DsmError, InputError
+from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep, runner_pools
+from dsm_core.studies.runner import WORKER_LOST, Piece
+from tests.study_cases import MONDAY, day_number, tiny_scenario
+
+BACKTEST = Backtest(tiny_scenario(missing=[3]), MONDAY, day_number(13))
+SWEEP = Sweep(tiny_scenario(), {"buffer": [5, 7, 14], "reward": [5, 50]})
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    return both(Runner(workers=1, folder=tmp_path_factory.mktemp("alone")))
+
+
+def both(runner):
+    return run_backtest(BACKTEST, runner).to_json(), run_sweep(SWEEP, runner).to_json()
+
+
+def workers():
+    return [child for child in psutil.Process().children() if "LokyProcess" in " ".join(child.cmdline())]
+
+
+def test_two_workers_give_the_same_results_as_one_and_are_gone_afterwards(alone, tmp_path):
+    before = workers()
+    assert both(Runner(workers=2, folder=tmp_path)) == alone
+    assert set(workers()) <= set(before)
+
+
+def test_a_dask_cluster_gives_the_same_results_and_must_run_the_same_code(alone, tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster:
+        assert both(Runner(cluster=cluster.scheduler_address, folder=tmp_path)) == alone
+        monkeypatch.setattr(runner_pools, "code_version", lambda: "another")
+        with pytest.raises(DsmError, match="another version"):
+            run_backtest(BACKTEST, Runner(cluster=cluster.scheduler_address, folder=tmp_path, resume=False))
+
+
+def test_a_cluster_that_does_not_answer_gives_a_plain_message(tmp_path, monkeypatch):
+    monkeypatch.setattr(runner_pools, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        runner = Runner(cluster=f"tcp://127.0.0.1:{silent.getsockname()[1]}", folder=tmp_path)
+        with pytest.raises(DsmError, match="No Dask scheduler answers"):
+            run_backtest(BACKTEST, runner)
+
+
+def test_a_worker_killed_midway_changes_nothing(alone, tmp_path):
+    before, stream = workers(), BACKTEST.stream(Runner(workers=2, folder=tmp_path))
+    first_days = list(islice(stream, 4))
+    next(worker for worker in workers() if worker not in before).kill()
+    assert BacktestResult.of(BACKTEST, [*first_days, *stream]).to_json() == alone[0]
+
+
+def test_a_piece_that_kills_every_worker_fails_alone_and_is_not_kept(tmp_path, monkeypatch):
+    def work(number, threads, progress):
+        if number == 1:
+            os._exit(1)
+        return {"number": number}
+
+    monkeypatch.setattr("dsm_core.studies.runner.TRIES", 2)
+    pieces, runner = [Piece(f"key{n}", work, (n,), 1) for n in range(3)], Runner(workers=2, folder=tmp_path)
+    with runner.session() as session:
+        records = dict(session.run(pieces, "pieces"))
+    assert (records[0], records[1]["problem"], records[2]) == ({"number": 0}, WORKER_LOST, {"number": 2})
+    assert runner.estimate(pieces).kept == 2
+
+
+def test_a_cancelled_study_resumes_without_solving_again(alone, tmp_path, monkeypatch):
+    from dsm_core.studies import backtest_pieces
+
+    runner = Runner(workers=1, folder=tmp_path)
+    fresh = BACKTEST.estimate(runner)
+    with closing(BACKTEST.stream(runner)) as stream:
+        assert len(list(islice(stream, 6))) == 6  # one of them is the missing day
+    resumed = BACKTEST.estimate(runner)
+    assert (fresh.kept, fresh.measured, resumed.kept, resumed.measured) == (0, False, 5, True)
+    solved, solve = [], backtest_pieces.schedule_day
+    monkeypatch.setattr(backtest_pieces, "schedule_day", lambda *a, **k: solved.append(a) or solve(*a, **k))
+    assert run_backtest(BACKTEST, runner).to_json() == alone[0]
+    assert len(solved) == 8
+
+
+def test_damaged_pieces_are_solved_again(alone, tmp_path):
+    runner = Runner(workers=1, folder=tmp_path)
+    run_backtest(BACKTEST, runner)
+    cut, edited, *_ = (path for path in tmp_path.rglob("*.json") if path.stem != "pace")
+    cut.write_bytes(cut.read_bytes()[:50])
+    data = json.loads(edited.read_bytes())
+    data["record"]["cost_eur"] = 1
+    edited.write_text(json.dumps(data))
+    assert run_backtest(BACKTEST, runner).to_json() == alone[0]
+
+
+def test_a_disk_that_refuses_costs_only_the_keeping(alone, tmp_path):
+    (tmp_path / "file").touch()
+    result = run_backtest(BACKTEST, Runner(workers=1, folder=tmp_path / "file"))
+    assert result.to_json()["days"] == alone[0]["days"]
+    assert "could not be kept" in result.notes[0]
+
+
+def test_no_workers_are_refused():
+    with pytest.raises(InputError, match="from 1 to 61"):
+        Runner(workers=0)
