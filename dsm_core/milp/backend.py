@@ -88,6 +88,11 @@ def run_problem(problem: cp.Problem, solver: Solver, patience: Patience) -> tupl
         with _CVXPY:
             data, chain, inverse = problem.get_problem_data(solver.upper())
         raw = chain.solve_via_data(problem, data, solver_opts=_options(solver, patience))
+        if (
+            solver == "scip" and not raw["model"].getNSols()
+        ):  # CVXPY cannot unpack a node limit's empty result
+            proven = raw["model"].getStatus() in ("infeasible", "inforunbd")
+            return ("infeasible", np.inf) if proven else ("unknown", -np.inf)
         with _CVXPY, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # "inaccurate" means stopped early, which the status tells
             problem.unpack_results(raw, chain, inverse)
@@ -104,7 +109,7 @@ def run_problem(problem: cp.Problem, solver: Solver, patience: Patience) -> tupl
         proven = problem.status == cp.OPTIMAL
     else:
         model = stats["model"]
-        found, bound = model.getNSols() > 0, model.getDualbound()
+        found, bound = True, model.getDualbound()
         proven = model.getStatus() in ("optimal", "gaplimit")
     if not found or problem.variables()[0].value is None:
         return "unknown", -np.inf

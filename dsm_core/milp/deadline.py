@@ -17,7 +17,9 @@ def solve_by_deadline(problem: Problem, goal: Goal, solver: Solver, patience: Pa
         return solve_milp(problem, goal, solver, patience)
     pool = ProcessPoolExecutor(1)
     try:
-        return pool.submit(solve_milp, problem, goal, solver, patience).result(patience.seconds + GRACE_SECONDS)
+        return pool.submit(solve_milp, problem, goal, solver, patience).result(
+            patience.seconds + GRACE_SECONDS
+        )
     except (TimeoutError, BrokenExecutor):
         return Solution("unknown")
     finally:

@@ -11,7 +11,7 @@ from dsm_core.problem import Draft, EnergyCost, Goal, Problem
 
 
 class Solution(NamedTuple):
-    """ "infeasible" is a proof for the problem's windows; "unknown" proves nothing."""
+    """The status "infeasible" is a proof for the problem's windows; "unknown" proves nothing."""
 
     status: Status
     draft: Draft | None = None

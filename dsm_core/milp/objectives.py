@@ -30,7 +30,9 @@ def reserve_floor(v: Variables, floor: Floor) -> None:
         v.matrix.pay(floors, -floor.weight_eur_mw_h * hours)
         at = np.flatnonzero(v.problem.furnace_line[v.cell["furnace"]] == line)
         baseline = (v.cell_step[at] // span, v.power[at], 1 / span)
-        v.matrix.rows("reserve_floor", len(blocks), baseline, (np.arange(len(blocks)), floors[blocks], -1), lower=0)
+        v.matrix.rows(
+            "reserve_floor", len(blocks), baseline, (np.arange(len(blocks)), floors[blocks], -1), lower=0
+        )
 
 
 def call_answer(v: Variables, goal: CallAnswer) -> None:
@@ -62,7 +64,9 @@ def imbalance(v: Variables, goal: CallAnswer) -> None:
     matrix.pay(below, -down * hours)
     at, rows = np.flatnonzero(v.cell_step >= goal.end), np.arange(count)
     mean = ((v.cell_step[at] - goal.end) // span, v.power[at], 1 / span)
-    matrix.rows("imbalance", count, mean, (rows, above, -1), (rows, below, 1), lower=baseline_mw, upper=baseline_mw)
+    matrix.rows(
+        "imbalance", count, mean, (rows, above, -1), (rows, below, 1), lower=baseline_mw, upper=baseline_mw
+    )
 
     # Where being above costs less than being below earns, both at once would make money from nothing.
     odd = np.flatnonzero(up < down)

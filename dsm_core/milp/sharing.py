@@ -61,7 +61,10 @@ def arrived_t(v: Variables, line: int) -> list[Term]:
     rows, steps = spread(taps, problem.earliest[taps] + travel, last)
     tonnes = problem.stages["tonnes"]
     certain_t = np.cumsum(np.bincount(last, tonnes[taps], problem.steps + 1))[:-1]
-    return [(steps, v.started(rows, steps - travel), tonnes[rows]), (np.arange(problem.steps), ONE, certain_t)]
+    return [
+        (steps, v.started(rows, steps - travel), tonnes[rows]),
+        (np.arange(problem.steps), ONE, certain_t),
+    ]
 
 
 def buffer_level(v: Variables, slacks: list[Slack] | None) -> None:

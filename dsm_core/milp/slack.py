@@ -1,8 +1,6 @@
 """The model with named slacks: by how much would limits have to give for a schedule to exist?"""
 
-from collections.abc import Collection
-
-import numpy as np
+from collections.abc import Collection, Mapping
 
 from dsm_core.milp.backend import Patience, Solver, solve_matrix
 from dsm_core.milp.model import build_rules
@@ -13,14 +11,20 @@ from dsm_core.problem import Draft, Problem
 def least_breach(
     problem: Problem, solver: Solver, patience: Patience, loose: Collection[tuple[str, str]] | None = None
 ) -> Draft | None:
-    """A draft that misses shared limits by as little as it can; only the (rule, name) in `loose`, if given."""
+    """A draft that misses shared limits by as little as it can.
+
+    Only the (rule, name) in `loose` may give, if given; a mapping also says by how much at most.
+    """
     if problem.has_empty_window:
         return None
     slacks: list[Slack] = []
     v = build_rules(problem, slacks)
-    furnace_kw, ladle_t = (max(problem.stages[key].max(), 1e-3) for key in ("max_kw", "tonnes"))
+    furnace_kw, ladle_t = (problem.stages[key].max(initial=1e-3) for key in ("max_kw", "tonnes"))
     for rule, name, column in slacks:
         v.matrix.pay(column, 1 / (furnace_kw if "power" in rule else ladle_t if "buffer" in rule else 1))
-        v.matrix.upper[column] = np.inf if loose is None or (rule, name) in loose else 0.0
+        if loose is not None and (rule, name) not in loose:
+            v.matrix.upper[column] = 0.0
+        elif isinstance(loose, Mapping):
+            v.matrix.upper[column] = loose[rule, name]
     values = solve_matrix(v.matrix, solver, patience).values
     return None if values is None else v.draft(values)

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+from dsm_core.errors import InputError
+from dsm_core.milp import Patience, check_solver, least_breach, solve_milp, solve_near
+from dsm_core.milp.backend import solve_matrix
+from dsm_core.milp.matrix import ONE, Matrix
+from dsm_core.problem import EnergyCost, build_problem
+from tests.milp.solving import both_solvers, hourly, optimum, whole
+from tests.plants import furnace, heat, line, make_plant, make_schedule, random_plant, tap, wait
+
+GOAL = EnergyCost(hourly({5: 10}))
+
+
+def hard_equations():
+    """Has a solution, but none that a solver comes upon in its first node."""
+    rng, matrix = np.random.default_rng(0), Matrix()
+    columns = matrix.binaries(40)
+    chosen = rng.integers(0, 2, 40)
+    for weights in rng.integers(1, 100, (5, 40)):
+        matrix.rows("sum", 1, (0, columns, weights), lower=weights @ chosen, upper=weights @ chosen)
+    return matrix
+
+
+@both_solvers
+@pytest.mark.parametrize("patience", [Patience(nodes=1), Patience(seconds=0)])
+def test_a_solver_stopped_without_a_solution_knows_nothing(solver, patience):
+    answer = solve_matrix(hard_equations(), solver, patience)
+    assert (answer.status, answer.values, answer.bound) == ("unknown", None, -np.inf)
+
+
+@both_solvers
+def test_a_stopped_solver_gives_neither_draft_nor_proof(solver):
+    plant, witness = random_plant(1, "small")
+    problem = build_problem(plant, witness.grid, plant.lines)
+    solution = solve_milp(problem, EnergyCost(np.ones(problem.steps)), solver, Patience(seconds=0))
+    assert (solution.status, solution.draft, solution.bound_eur) == ("unknown", None, -np.inf)
+
+
+@both_solvers
+def test_a_broken_row_without_a_variable_is_not_dropped(solver):
+    matrix = Matrix()
+    matrix.each("free", (matrix.binaries(1), 1), upper=1)
+    matrix.each("broken", ([ONE], 1), upper=0)
+    assert solve_matrix(matrix, solver, Patience()).status == "infeasible"
+
+
+@both_solvers
+def test_an_infeasible_plant_is_proven_so(solver):
+    plant = make_plant([wait(), heat(min_kw=600), tap()], max_kw=500)
+    assert solve_milp(whole(plant), GOAL, solver).status == "infeasible"
+
+
+@both_solvers
+def test_narrow_windows_give_no_bound_for_the_day(solver):
+    plant = make_plant()
+    problem = whole(plant)
+    draft = problem.to_draft(make_schedule(plant, F1=[15, [1000], 1]))
+    narrow = solve_near(problem, GOAL, draft, solver, Patience(), open_starts=10)
+    assert (narrow.objective_eur, narrow.bound_eur) == (pytest.approx(100), -np.inf)
+    wide = solve_near(problem, GOAL, draft, solver, Patience(), open_starts=1000)
+    assert (wide.objective_eur, wide.bound_eur) == pytest.approx((10, 10), abs=1e-3)
+
+
+@both_solvers
+def test_a_limit_set_out_of_the_way_leaks_no_power(solver):
+    """A binary within a solver's tolerance of 0, times a billion kW, would be a running furnace."""
+    plant = make_plant([wait(), heat(min_kw=600, max_kw=1e9), tap()], unit_kw=1e9)
+    assert optimum(plant, hourly({0: -500, 23: -500, 5: 10}), solver)[1] == pytest.approx(10)
+
+
+@both_solvers
+def test_slack_goes_only_where_and_as_far_as_it_is_allowed(solver):
+    problem = whole(make_plant(furnaces=[furnace()], lines=[line(t_per_hour=5)]))  # 16 t short
+    assert least_breach(problem, solver, Patience()) is not None
+    assert least_breach(problem, solver, Patience(), [("buffer_max", "A")]) is None
+    assert least_breach(problem, solver, Patience(), {("buffer_min", "A"): 15}) is None
+    assert least_breach(problem, solver, Patience(), {("buffer_min", "A"): 16}) is not None
+
+
+def test_an_unknown_solver_is_refused():
+    with pytest.raises(InputError, match="highs or scip"):
+        check_solver("gurobi")
