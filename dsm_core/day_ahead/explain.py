@@ -1,12 +1,102 @@
-"""Why a group of lines has no schedule."""
+"""Why a plant has no schedule: which limit, by how much, when, and a value that works."""
 
+from collections.abc import Sequence
+
+from dsm_core.clock import DayGrid
+from dsm_core.day_ahead.explain_limits import Setting, settings_of, use_of
+from dsm_core.day_ahead.explain_remedy import find_remedy
+from dsm_core.day_ahead.explain_trials import Remedy, Trials
 from dsm_core.day_ahead.group import GroupPlan
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
-from dsm_core.problem import Problem
+from dsm_core.problem import Problem, group_problems
+from dsm_core.schedule import FurnacePlan, Schedule, impossibilities
+
+NONE_EXISTS = "No schedule exists."
+NONE_FOUND = "No schedule was found, though one may exist."
+NO_REMEDY = (
+    "Nor was one found with more power, ladles or buffer room. "
+    "Check each furnace's melts and start_stage, and the limits of its stages."
+)
 
 
-def no_schedule(plant: Plant, problem: Problem, failed: GroupPlan, solver: Solver) -> NoScheduleError:
-    proven = failed.bound_eur == float("inf")
-    return NoScheduleError("No schedule exists." if proven else "No schedule was found.", proven)
+def refuse_impossible(plant: Plant, grid: DayGrid, solver: Solver) -> None:
+    """Raise `NoScheduleError` if arithmetic alone shows that there is no schedule."""
+    if not (reasons := impossibilities(plant, grid)):
+        return
+    problems = group_problems(plant, grid)
+    remedy = _remedy(Trials(plant, grid, solver), problems, [None] * len(problems))
+    raise NoScheduleError(
+        "\n".join([NONE_EXISTS, *reasons, *(_advice(plant, remedy) if remedy else [])]), True
+    )
+
+
+def rescue_or_refuse(
+    plant: Plant, problems: Sequence[Problem], plans: Sequence[GroupPlan], solver: Solver
+) -> Schedule:
+    """Some group has no draft. Raises the explanation, unless looking for it turns up a schedule."""
+    remedy = _remedy(Trials(plant, problems[0].grid, solver), problems, plans)
+    if remedy and not remedy.values:
+        return remedy.schedule
+    proven = any(plan.draft is None and plan.bound_eur == float("inf") for plan in plans)
+    advice = _advice(plant, remedy) if remedy else [NO_REMEDY]
+    raise NoScheduleError("\n".join([NONE_EXISTS if proven else NONE_FOUND, *advice]), proven)
+
+
+def _remedy(whole: Trials, problems: Sequence[Problem], plans: Sequence[GroupPlan | None]) -> Remedy | None:
+    """One for the whole plant, group by group. A plan is None where no search has run yet."""
+    settings = settings_of(whole.plant)
+    if whole.ruled_out({setting: setting.loosest for setting in settings}):
+        return None
+    by_label: dict[str, float] = {}
+    furnaces: dict[str, FurnacePlan] = {}
+    for problem, plan in zip(problems, plans, strict=True):
+        part = Trials(_group_alone(whole.plant, problem), whole.grid, whole.solver)
+        remedy: Remedy | None
+        if plan is None:
+            remedy = part.search({}) or find_remedy(part)
+        elif plan.draft is None:
+            remedy = find_remedy(part, plan.closest)
+        else:
+            remedy = Remedy({}, problem.to_schedule(plan.draft))
+        if remedy is None:
+            return None
+        by_label |= {setting.label: value for setting, value in remedy.values.items()}
+        furnaces |= remedy.schedule.furnaces
+    schedule = Schedule(
+        whole.grid, {furnace.name: furnaces[furnace.name] for furnace in whole.plant.furnaces}
+    )
+    values = {setting: by_label[setting.label] for setting in settings if setting.label in by_label}
+    # An eased limit can bring one into play that the groups share.
+    return whole.checked(values, schedule) or (find_remedy(whole) if len(problems) > 1 else None)
+
+
+def _group_alone(plant: Plant, problem: Problem) -> Plant:
+    names = {buffer.name for buffer in problem.buffers}
+    lines = tuple(line for line in plant.lines if line.name in names)
+    furnaces = tuple(furnace for furnace in plant.furnaces if furnace.line in names)
+    return plant.model_copy(update={"lines": lines, "furnaces": furnaces})
+
+
+def _advice(plant: Plant, remedy: Remedy) -> list[str]:
+    values = remedy.values.items()
+    changes = ", ".join(f"{setting.label} = {_amount(setting, value)}" for setting, value in values)
+    return [
+        *(_breach(plant, setting, value, remedy.schedule) for setting, value in values),
+        f"It works with {changes}: a schedule for the plant so changed passes the checker.",
+    ]
+
+
+def _breach(plant: Plant, setting: Setting, value: float, schedule: Schedule) -> str:
+    missed, grid = setting.exceeded(use_of(plant, setting, schedule)), schedule.grid
+    minutes = int(missed.sum()) * grid.step_minutes
+    return (
+        f"In the way is {setting.label} = {_amount(setting, setting.now)}. The closest schedule found "
+        f"misses it by up to {_amount(setting, abs(value - setting.now))}, first at "
+        f"{grid.label(int(missed.argmax()))} and for {minutes:,} minutes in all."
+    )
+
+
+def _amount(setting: Setting, value: float) -> str:
+    return f"{round(value, 6):,.12g} {setting.unit}".strip()

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import MCT_WORK, Effort, Work, work_for
-from dsm_core.day_ahead.explain import no_schedule
+from dsm_core.day_ahead.effort import MCT_WORK, Effort, work_for
+from dsm_core.day_ahead.explain import refuse_impossible, rescue_or_refuse
+from dsm_core.day_ahead.explain_trials import FLAT_EUR_MWH
 from dsm_core.day_ahead.group import GroupPlan, plan_group
 from dsm_core.day_ahead.result import DayAheadResult
 from dsm_core.errors import InputError, NoScheduleError
@@ -18,7 +19,6 @@ from dsm_core.problem import Draft, EnergyCost, Problem, group_problems
 from dsm_core.schedule import Schedule, check_schedule, costs
 from dsm_core.workers import Progress, no_progress, part_of, side_by_side
 
-FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 _MCT_KEPT = 16
 _mct_known: dict[tuple[Plant, bytes, str], Schedule] = {}
 
@@ -41,9 +41,12 @@ def schedule_day(
     began, work = time.perf_counter(), work_for(effort)
     check_solver(solver)
     if prices.timezone != plant.timezone:
-        raise InputError(f"The prices are a day in {prices.timezone}; cut the day in the plant's {plant.timezone}.")
+        raise InputError(
+            f"The prices are a day in {prices.timezone}; cut the day in the plant's {plant.timezone}."
+        )
     plant = fit_melts(plant)
     grid = DayGrid(prices.date, plant.timezone, plant.step_minutes)
+    refuse_impossible(plant, grid, solver)
     problems = group_problems(plant, grid)
     mct = _mct(plant, problems, solver, threads, part_of(progress, 0.0, 0.15))
 
@@ -83,7 +86,9 @@ def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> 
     return schedule
 
 
-def _mct(plant: Plant, problems: list[Problem], solver: Solver, threads: int | None, progress: Progress) -> Schedule:
+def _mct(
+    plant: Plant, problems: list[Problem], solver: Solver, threads: int | None, progress: Progress
+) -> Schedule:
     """Today's practice never sees the prices, so one schedule serves every day with the same clock."""
     grid = problems[0].grid
     key = (plant, grid.wall_minutes.tobytes(), solver)
@@ -91,13 +96,18 @@ def _mct(plant: Plant, problems: list[Problem], solver: Solver, threads: int | N
         return Schedule(grid, known.furnaces)
     goal = EnergyCost(np.full(grid.steps, FLAT_EUR_MWH))
 
-    def plan(problem: Problem, work: Work = MCT_WORK) -> Draft:
-        planned = plan_group(problem, goal, work, solver)
-        if planned.draft is None:
-            raise no_schedule(plant, problem, planned, solver)
-        return planned.draft
+    def plan(problem: Problem, starts: Sequence[Draft] = ()) -> GroupPlan:
+        return plan_group(problem, goal, MCT_WORK, solver, starts)
 
-    mct = join(plant, problems, side_by_side(plan, problems, threads, "Planning today's practice", progress))
+    plans = side_by_side(plan, problems, threads, "Planning today's practice", progress)
+    drafts = [planned.draft for planned in plans if planned.draft is not None]
+    if len(drafts) < len(problems):
+        rescued = rescue_or_refuse(plant, problems, plans, solver)
+        starts = [problem.to_draft(rescued) for problem in problems]
+        drafts = [
+            plan(problem, [start]).draft or start for problem, start in zip(problems, starts, strict=True)
+        ]
+    mct = join(plant, problems, drafts)
     if len(_mct_known) >= _MCT_KEPT:
         _mct_known.clear()
     _mct_known[key] = mct
