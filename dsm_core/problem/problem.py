@@ -39,7 +39,8 @@ class Buffer(NamedTuple):
     round_trip_steps: int
     holding_kw_per_t: float
     unfilled_t: np.ndarray  # the level if no ladle came
-    least_t: np.ndarray  # its last column is the end-of-day margin's base
+    needed_t: np.ndarray  # to keep the minimum
+    least_t: np.ndarray  # in whole ladles; its last column is the base of the end-of-day margin
     most_t: np.ndarray
 
 

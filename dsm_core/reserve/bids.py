@@ -116,7 +116,7 @@ def make_bids(
             reward_eur_mw_h=reward,
             paid_eur_mw_h=paid if mw else 0.0,
             revenue_eur=paid * mw * hours,
-            call_cost_eur=hours * mw * float(price[span].mean()) if mw else 0.0,
+            call_cost_eur=hours * mw * max(float(price[span].mean()), 0.0),  # never count on a call to earn
             weakest_interval=weakest,
             why_no_bid=why,
         )

@@ -29,6 +29,7 @@ class ReserveWork(NamedTuple):
     search: CallBudget
     open_starts: int
     nodes: int
+    readiness_tries: int
 
 
 class Menu:
@@ -102,7 +103,12 @@ class Menu:
         if worth_eur_mw < close_eur_mw and (top := _choose(plans, close_eur_mw)):
             # None above what a higher worth would choose, which keeps capacity rising with the reward.
             dear = [cut for cut, plan in largest.items() if worth_eur_mw < CLOSE_CALL * _mean_eur_mw(plan)]
-            plans += [plan for cut in dear for plan in self._smaller_plans(cut) if plan.capacity_kw <= top.capacity_kw]
+            plans += [
+                plan
+                for cut in dear
+                for plan in self._smaller_plans(cut)
+                if plan.capacity_kw <= top.capacity_kw
+            ]
         return _choose(plans, worth_eur_mw)
 
     def answer(self, reward_eur_mw_h: float, call_probability: float) -> IntervalAnswer:
@@ -112,7 +118,9 @@ class Menu:
 
     def _limiter(self, plan: Contingency | None) -> Limiter:
         kw, line = plan.capacity_kw if plan else 0.0, self.line
-        largest = max((found[0] for found in self._largest.values()), key=lambda p: p.capacity_kw, default=None)
+        largest = max(
+            (found[0] for found in self._largest.values()), key=lambda p: p.capacity_kw, default=None
+        )
         if self.goal.most_kw < LEAST_KW:
             return "idle"
         if kw > self.goal.most_kw - LEAST_KW:

@@ -21,7 +21,9 @@ class LineDay:
         self.day, self.plain, self.name = day, plain, plain.buffers[0].name
         self.solver, self.day_after = cast(Solver, day.solver), settings.day_after
         self.scheduled = plain.to_draft(day.schedule)
-        self._opened = with_day_after(plant, plain, self.scheduled, self.day_after) if self.day_after else plain
+        self._opened = (
+            with_day_after(plant, plain, self.scheduled, self.day_after) if self.day_after else plain
+        )
         self._up_eur_mwh, self._down_eur_mwh = settings.imbalance.prices(day.prices, plant.baseline_minutes)
         self.usual_eur_mwh = max(float(np.abs(self._up_eur_mwh).mean()), 10.0)
         self.melt_steps = plain.steps // max(int(plain.stages["melt"].max()), 1)

@@ -8,9 +8,10 @@ from dsm_core.problem import CallAnswer, Draft, Problem
 from dsm_core.search.desk import desk_for
 from dsm_core.search.improver import Improver
 from dsm_core.search.rates import call_rates
-from dsm_core.search.style import CALL, CALL_POLISH
+from dsm_core.search.style import CALL, CALL_POLISH, Style
 
 REACHED_KW = 1.0
+LOOKS = 3  # at whether an aim is reached, so that work stops early
 RECOVERY_MELTS = 2.5  # how far the first, plain replanning looks ahead
 
 
@@ -41,7 +42,10 @@ class CallSearch:
         shop = self._desk.shop._replace(
             frozen_steps=problem.frozen_steps, earliest=problem.earliest, latest=problem.latest
         )
-        improver, furnaces = Improver(self._desk._replace(shop=shop), goal.start), len(shop.furnace_line)
+        improver, furnaces = (
+            Improver(self._desk._replace(shop=shop), goal.start + 7919 * int(budget.aim_work)),
+            len(shop.furnace_line),
+        )
         near = goal.start, goal.end + shop.melt_steps
         ahead = goal.start, goal.end + int(RECOVERY_MELTS * shop.melt_steps)
 
@@ -51,28 +55,26 @@ class CallSearch:
         def measured(draft: Draft) -> Shed:
             return Shed(min(goal.drop_kw(draft.power_kw.sum(axis=0)), goal.most_kw), draft)
 
+        def improved(shed: Shed, style: Style, span: tuple[int, int], work: float, rounds: int) -> Shed:
+            trial = improver.run(shed.draft, style, span, furnaces * work, furnaces * budget.aim_work, rounds)
+            return shed if trial.broken else measured(trial.draft)
+
         best, aim_kw = measured(start), goal.most_kw
         for _ in range(budget.aims):
             aim_at(aim_kw)
-            found = measured(improver.run(best.draft, CALL, ahead, 0, rounds=1).draft)
-            for _ in range(4):
-                if found.drop_kw < aim_kw - REACHED_KW and budget.aim_work:
-                    found = measured(
-                        improver.run(found.draft, CALL, near, furnaces * budget.aim_work / 4).draft
-                    )
+            found = improved(best, CALL, ahead, 0, 1)
+            for _ in range(LOOKS):
+                if found.drop_kw < aim_kw - REACHED_KW:
+                    found = improved(found, CALL, near, budget.aim_work / LOOKS, 0)
             best = max(found, best, key=lambda shed: shed.drop_kw)
             if best.drop_kw > goal.most_kw - REACHED_KW:
                 break
             # What one span of the call sheds beyond the others may be traded for them.
-            spans_kw = np.minimum(
-                goal.spans_kw(goal.scheduled_kw - found.draft.power_kw.sum(axis=0)[:-1]), aim_kw
-            )
+            spans_kw = goal.spans_kw(goal.scheduled_kw - found.draft.power_kw.sum(axis=0)[:-1])
             higher_kw = goal.most_kw if found.drop_kw > aim_kw - REACHED_KW else aim_kw
-            aim_kw = max(spans_kw.mean(), best.drop_kw + 0.25 * (higher_kw - best.drop_kw))
+            aim_kw = max(np.minimum(spans_kw, aim_kw).mean(), 0.75 * best.drop_kw + 0.25 * higher_kw)
         if best.drop_kw >= REACHED_KW and budget.polish_work:
             aim_at(best.drop_kw)
-            found = measured(
-                improver.run(best.draft, CALL_POLISH, ahead, furnaces * budget.polish_work, rounds=1).draft
-            )
+            found = improved(best, CALL_POLISH, ahead, budget.polish_work, 1)
             best = found if found.drop_kw > best.drop_kw - REACHED_KW else best
         return best

@@ -25,6 +25,7 @@ class Budget(NamedTuple):
     runs: int
     run_work: float
     final_work: float
+    span: tuple[int, int] | None = None  # the steps that the final work is kept to
 
 
 class Found(NamedTuple):
@@ -58,7 +59,10 @@ def search_day(
     best = min(trials, key=Trial.rank)
     if best.broken > 0:
         return Found([], best.draft if best.broken < NEVER else None, bound_eur)
-    trials.append(improver.run(best.draft, DAY, day, budget.final_work * melts))
+    first, last = budget.span or day
+    trials.append(
+        improver.run(best.draft, DAY, (first, last), budget.final_work * melts * (last - first) / shop.steps)
+    )
     return Found(
         [trial.draft for trial in sorted(trials, key=Trial.rank) if trial.broken == 0], None, bound_eur
     )

@@ -1,0 +1,57 @@
+"""Day-ahead schedules that are ready for calls: a floor under the baseline, and metal in hand."""
+
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.day_ahead.solve import join
+from dsm_core.milp import Patience, Solver, solve_near
+from dsm_core.problem import Draft, EnergyCost, Floor, Problem, group_problems
+from dsm_core.problem.build import with_margin
+from dsm_core.search import Budget, search_day
+from dsm_core.workers import side_by_side
+
+AFRESH = Budget(bound_rounds=40, runs=1, run_work=10, final_work=20)
+ADJUST = Budget(bound_rounds=25, runs=0, run_work=0, final_work=25)
+FINISH = Patience(nodes=50, gap_eur=0.1)
+
+
+class Stance(NamedTuple):
+    """By line: a floor for each of the blocks, and a margin in each baseline interval."""
+
+    floor: Floor
+    margin_t: np.ndarray
+
+
+class Preparer:
+    def __init__(self, cheapest: DayAheadResult, threads: int | None) -> None:
+        self.cheapest, self.threads = cheapest, threads
+        self.problems = group_problems(cheapest.plant, cheapest.grid)
+        self._line_index = {line.name: index for index, line in enumerate(cheapest.plant.lines)}
+
+    def prepare(
+        self, stance: Stance, start: DayAheadResult, budget: Budget, seed: int, free_floor: bool = False
+    ) -> DayAheadResult | None:
+        """A checked day that takes the stance; None if none was found that keeps the margins."""
+        day = self.cheapest
+
+        def plan(problem: Problem) -> Draft | None:
+            lines = [self._line_index[buffer.name] for buffer in problem.buffers]
+            goal = EnergyCost(day.price_eur_mwh, replace(stance.floor, aim_kw=stance.floor.aim_kw[lines]))
+            problem = with_margin(problem, np.repeat(stance.margin_t[lines], problem.interval_steps, axis=1))
+            drafts = search_day(problem, goal, budget, [problem.to_draft(start.schedule)], seed).drafts
+            if free_floor:
+                goal = replace(
+                    goal, floor=replace(stance.floor, aim_kw=np.full_like(stance.floor.aim_kw[lines], np.inf))
+                )
+            for draft in drafts:
+                if finished := solve_near(problem, goal, draft, cast(Solver, day.solver), FINISH).draft:
+                    return finished
+            return None
+
+        drafts = [draft for draft in side_by_side(plan, self.problems, self.threads) if draft]
+        if len(drafts) < len(self.problems):
+            return None
+        return replace(day, schedule=join(day.plant, self.problems, drafts))
