@@ -10,7 +10,8 @@ from dsm_core.day_ahead.explain_trials import Remedy, Trials, loosest
 from dsm_core.problem import Draft
 
 SMALL_OPEN_STARTS = 600  # up to here the MILP answers for the whole day
-MOST_SUSPECTS = 6
+MOST_SUSPECTS = 8
+MOST_ALONE = 4
 # A value is tight enough within this factor of one that fails. A search that fails takes many times
 # as long as one that succeeds, so each failure lowers the demand.
 CLOSE_FACTORS = (1.1, 1.25)
@@ -24,8 +25,7 @@ def find_remedy(trials: Trials, closest: Draft | None = None) -> Remedy | None:
     if trials.whole_problem(loosest(settings)).open_starts <= SMALL_OPEN_STARTS:
         singles = filter(None, (trials.with_slacks([setting]) for setting in settings))
         return min(singles, key=lambda remedy: remedy.share, default=None) or trials.with_slacks(settings)
-    suspects = (some for some in _suspects(trials, settings, closest) if not trials.ruled_out(loosest(some)))
-    for some in islice(suspects, MOST_SUSPECTS):
+    for some in islice(_suspects(trials, settings, closest), MOST_SUSPECTS):
         if remedy := trials.search(loosest(some)):
             return _tightened(trials, remedy)
     if remedy := trials.search(loosest(settings)):
@@ -38,13 +38,13 @@ def _suspects(trials: Trials, settings: list[Setting], closest: Draft | None) ->
     problem = trials.whole_problem({})
     caps = [setting for setting in settings if setting.rule == "plant_power"]
     if any(limit.rule == "plant_power" for limit in problem.power_limits):
-        yield from _alone_then_together(caps)
+        yield from _alone_then_together(trials, caps)
     near = None if closest is None else trials.with_slacks(settings, closest)
     broken = {setting: setting.share(value) for setting, value in near.values.items()} if near else {}
     others = [setting for setting in settings if setting not in caps]
     others.sort(key=lambda setting: -broken.get(setting, 0))
     for family in _families(others):
-        yield from _alone_then_together(family)
+        yield from _alone_then_together(trials, family)
 
 
 def _families(settings: Iterable[Setting]) -> list[list[Setting]]:
@@ -54,9 +54,14 @@ def _families(settings: Iterable[Setting]) -> list[list[Setting]]:
     return list(by_rule.values())
 
 
-def _alone_then_together(family: Sequence[Setting]) -> Iterator[list[Setting]]:
-    yield from ([setting] for setting in family[:2])
-    if len(family) > 1:
+def _alone_then_together(trials: Trials, family: Sequence[Setting]) -> Iterator[list[Setting]]:
+    """Those of a kind that arithmetic shows must give, or else one at a time; then all of the kind."""
+    if not family or trials.ruled_out(loosest(family)):
+        return
+    must = [one for one in family if trials.ruled_out(loosest(set(family) - {one}))]
+    fewer = [must] if must else [[setting] for setting in family[:MOST_ALONE]]
+    yield from fewer
+    if len(fewer[0]) < len(family):
         yield list(family)
 
 

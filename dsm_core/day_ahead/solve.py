@@ -16,7 +16,7 @@ from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, rounding_notes
 from dsm_core.prices import DayPrices
 from dsm_core.problem import Draft, EnergyCost, Problem, group_problems
-from dsm_core.schedule import Schedule, check_schedule, costs
+from dsm_core.schedule import FurnacePlan, Schedule, check_schedule, costs
 from dsm_core.workers import Progress, no_progress, part_of, side_by_side
 
 _MCT_KEPT = 16
@@ -77,7 +77,7 @@ def schedule_day(
 
 def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> Schedule:
     """The groups' drafts as one checked schedule."""
-    plans = {}
+    plans: dict[str, FurnacePlan] = {}
     for problem, draft in zip(problems, drafts, strict=True):
         plans |= problem.to_schedule(draft).furnaces
     schedule = Schedule(problems[0].grid, {furnace.name: plans[furnace.name] for furnace in plant.furnaces})

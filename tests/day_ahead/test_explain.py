@@ -9,7 +9,7 @@ from dsm_core.problem import group_problems
 from dsm_core.schedule import impossibilities
 from tests.day_ahead.days import day_prices, reference_line, tiny_plant
 from tests.milp.solving import both_solvers
-from tests.plants import changed, furnace, grid_of, heat, line, tap, wait
+from tests.plants import changed, furnace, grid_of, heat, line, random_plant, tap, wait
 
 REFERENCE = reference_line()
 FIRM = [wait(), heat(min_kw=1000), tap()]
@@ -152,3 +152,9 @@ def test_a_line_of_the_reference_plant_runs_with_the_value_named(path, keys, nam
     assert list(values) == [name]
     assert keys[key] < values[name] <= most
     assert solves(changed(plant, *path, **{key: values[name]}))
+
+
+def test_only_the_weak_one_of_four_power_units_is_named():
+    plant, _ = random_plant(5, "small")
+    weak = changed(plant, "power_units", 3, max_kw=round(0.55 * plant.power_units[3].max_kw))
+    assert list(advice(refusal(weak))) == ["max_kw of power unit PU4"]
