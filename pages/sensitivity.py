@@ -131,9 +131,7 @@ with st.container(border=True):
         about_charge = (
             "What the grid bills for your highest power. With it, a sweep shows the best power cap."
         )
-        form.number(
-            "Peak charge, EUR/MW·year", charge, set_charge, 10_000, "none", min_value=0.0, help=about_charge
-        )
+        form.optional("Peak charge, EUR/MW·year", charge, set_charge, "none", help=about_charge)
     with st.container():
         typed = choose_parameters() if kind == "curves" else {}
     needed = any(PARAMETERS[name].needs_reserve for name in typed)

@@ -97,7 +97,7 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
     yield "Reserve: day-after flexibility (DAF)", "on" if reserve["day_after"] else "off"
     yield from _flattened(reserve.pop("day_after") or {}, "Reserve, DAF")
     yield from _flattened(reserve, "Reserve")
-    imbalance = scenario.imbalance and scenario.imbalance.up
+    imbalance = scenario.imbalance.up if scenario.imbalance else None
     for label, series in (("rewards", scenario.rewards), ("imbalance prices", imbalance)):
         if series is not None:
             yield f"Reserve: {label} from a file", _price_range(series.price_eur_mwh.tolist())

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import joblib
 
-from dsm_core.studies.jobs_process import CANCEL, WorkerLostError, WorkerProcess, pack
+from dsm_core.studies.jobs_process import CANCEL, Message, WorkerLostError, WorkerProcess, pack
 from dsm_core.workers import Progress
 
 # Each lane has workers of its own, so a quick answer never waits behind a long one.
@@ -20,8 +20,8 @@ WORKER_LOST = (
     "The calculation was stopped from outside, perhaps for lack of memory. Your inputs are safe; try again."
 )
 _GRACE_SECONDS = {"quick": 3.0, "long": 1.0, "study": 1.0}  # to stop by itself, and so stay warm
-_NICENESS = {"quick": 0, "long": 5, "study": 10}
 _POLL_SECONDS = 0.1
+_SILENCE: Message = ("", None)
 
 
 @dataclass(eq=False)
@@ -169,7 +169,7 @@ class JobPool:
 
     def _start(self, lane: Lane) -> WorkerProcess | None:
         try:
-            worker = WorkerProcess(_NICENESS[lane])
+            worker = WorkerProcess()
         except OSError:
             return None
         if self._prepare is not None:
@@ -206,7 +206,7 @@ class JobPool:
         job.worker_pid = worker.pid
         worker.send(task)
         while job.active and not self._closed:
-            kind, value = worker.receive(_POLL_SECONDS) or ("", None)
+            kind, value = worker.receive(_POLL_SECONDS) or _SILENCE
             if kind == "progress":
                 job.doing, job.share = value[0], min(1.0, max(0.0, value[1]))
             elif kind == "part":

@@ -28,9 +28,9 @@ class WorkerLostError(Exception):
 class WorkerProcess:
     """The parent's end. loky starts it, since `spawn` would run the app's script again."""
 
-    def __init__(self, niceness: int = 0) -> None:
+    def __init__(self) -> None:
         self._pipe, theirs = multiprocessing.Pipe()
-        self._process = get_context("loky").Process(target=_serve, args=(theirs, niceness))
+        self._process = get_context("loky").Process(target=_serve, args=(theirs,))
         self._process.start()
         theirs.close()
         self.pid: int = self._process.pid
@@ -71,10 +71,8 @@ class _Cancelled(BaseException):
     """Not an Exception, so that a job which carries on after a failed step still stops."""
 
 
-def _serve(pipe: Any, niceness: int) -> None:
+def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
-    if niceness and hasattr(os, "nice"):
-        os.nice(niceness)
     tasks: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     sending = threading.Lock()

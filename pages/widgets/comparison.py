@@ -10,6 +10,7 @@ from dsm_core.errors import DsmError
 from dsm_core.studies import Saved, Scenario, ScenarioStore
 from dsm_core.studies.compare import ABSENT, differences, key_figures
 from pages.widgets import session, text
+from pages.widgets.fields import bound
 from pages.widgets.status import watch
 
 MOST_COMPARED = 6
@@ -56,15 +57,14 @@ def _choose(options: list[str]) -> list[str]:
     if st.session_state.get("options picked from") != options and len(picked) < 2:
         picked = options[1::-1]
     st.session_state.update({"picked": picked, "options picked from": options})
-    if st.session_state.get("compared") != picked:
-        st.session_state["compared"] = picked
+    tied = bound(f"compared {hash(tuple(options))}", picked, lambda new: st.session_state.update(picked=new))
     return st.multiselect(
         "Scenarios to compare",
         options,
+        tied.pop("value"),
         format_func=lambda name: name or "Current inputs (not saved)",
-        key="compared",
         max_selections=MOST_COMPARED,
-        on_change=lambda: st.session_state.update(picked=st.session_state["compared"]),
+        **tied,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -26,7 +27,8 @@ def download(label: str, make: Callable[[], bytes | str], name: str, ending: str
 
 
 def show_downloads(scenario: Scenario, day: DayAheadResult, reserve: ReserveResult | None) -> None:
-    name, about = f"{scenario.name} {scenario.date}", {"name": scenario.name, "contracts": scenario.contracts}
+    name = f"{scenario.name} {scenario.date}"
+    about: dict[str, Any] = {"name": scenario.name, "contracts": scenario.contracts}
     st.header("Take it with you", anchor=False)
     with st.container(horizontal=True):
         report = partial(exports.html_report, day, reserve, **about)

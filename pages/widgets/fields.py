@@ -3,22 +3,34 @@
 Streamlit forgets a widget's value on another page, so the widget never holds the only copy.
 """
 
+import datetime as dt
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
+from dsm_core.errors import InputError
 from pages.widgets.session import attempt
 
 Apply = Callable[[Any], object]
 
 
-def bound(key: str, value: Any, apply: Apply, place: str = "page") -> dict[str, Any]:
-    """The keywords that tie any widget to a value."""
-    # Setting it when nothing has changed would wipe what the user is typing.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: attempt(apply, st.session_state[key], place=place)}
+def bound(name: str, value: Any, apply: Apply, place: str = "page") -> dict[str, Any]:
+    """The keywords that tie a widget to a value.
+
+    A value that was changed elsewhere, or refused, gets a new widget. Writing to the old one's state would
+    be lost whenever the run is interrupted, and the browser would then send the old value back.
+    """
+    versions = st.session_state.setdefault("versions", {})
+    if st.session_state.get(f"{name} {versions.setdefault(name, 0)}", value) != value:
+        versions[name] += 1
+    key = f"{name} {versions[name]}"
+    return {
+        "value": value,
+        "key": key,
+        "on_change": lambda: attempt(apply, st.session_state[key], place=place),
+    }
 
 
 class Form:
@@ -30,17 +42,23 @@ class Form:
     def _bound(self, label: str, value: Any, apply: Apply) -> dict[str, Any]:
         return bound(f"{self.place}: {label}", value, apply, self.place)
 
-    def number(
-        self, label: str, value: float | None, apply: Apply, step: float = 1, empty: str = "", **more: Any
-    ) -> None:
-        """`empty` says what no value means; without it the field can't be cleared."""
-        tied = self._bound(label, None if value is None else float(value), apply)
-        more |= {"placeholder": empty or None, "required": not empty}
-        st.number_input(label, value=None, step=float(step), format="%g", **tied, **more)
+    def number(self, label: str, value: float, apply: Apply, step: float = 1, **more: Any) -> None:
+        st.number_input(
+            label, step=float(step), format="%g", **self._bound(label, float(value), apply), **more
+        )
 
-    def count(self, label: str, value: int | None, apply: Apply, empty: str = "", **more: Any) -> None:
-        more |= {"placeholder": empty or None, "required": not empty}
-        st.number_input(label, value=None, step=1, **self._bound(label, value, apply), **more)
+    def count(self, label: str, value: int, apply: Apply, **more: Any) -> None:
+        st.number_input(label, step=1, **self._bound(label, int(value), apply), **more)
+
+    def optional(self, label: str, value: float | None, apply: Apply, empty: str, **more: Any) -> None:
+        """A number that may be left out; `empty` says what that means."""
+
+        def parse(typed: str) -> None:
+            if not re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)?\s*", typed):
+                raise InputError(f"{label}: write a number such as 1200.5, or nothing for {empty}.")
+            apply(float(typed) if typed.strip() else None)
+
+        self.text(label, "" if value is None else f"{value:.12g}", parse, placeholder=empty, **more)
 
     def text(self, label: str, value: str | None, apply: Apply, **more: Any) -> None:
         st.text_input(label, **self._bound(label, value or "", apply), **more)
@@ -51,6 +69,10 @@ class Form:
     def slider(self, label: str, value: int, apply: Apply, least: int, most: int, **more: Any) -> None:
         st.slider(label, min(least, value), max(most, value), **self._bound(label, value, apply), **more)
 
+    def date(self, label: str, value: dt.date | None, apply: Apply, first: dt.date, last: dt.date) -> None:
+        tied = self._bound(label, value, apply)
+        st.date_input(label, min_value=first, max_value=last, format="YYYY-MM-DD", **tied)
+
     def choice(
         self, label: str, value: Any, apply: Apply, options: Sequence[Any] | Mapping[Any, str], **more: Any
     ) -> None:
@@ -58,8 +80,9 @@ class Form:
         words = dict(options) if isinstance(options, Mapping) else {option: str(option) for option in options}
         if value is not None:
             words.setdefault(value, str(value))
-        tied = self._bound(label, value, apply)
-        index = None if value is None else 0
+        # The browser knows an option by its words, so other words make another widget.
+        tied = bound(f"{self.place}: {label} {hash(tuple(words.values()))}", value, apply, self.place)
+        index = None if tied.pop("value") is None else list(words).index(value)
         st.selectbox(label, list(words), index, lambda option: words.get(option, option), **tied, **more)
 
     def button(self, label: str, action: Callable[[], object], **more: Any) -> None:
@@ -67,10 +90,15 @@ class Form:
         st.button(label, key=key, on_click=lambda: attempt(action, place=self.place), **more)
 
 
+def viewed(key: str, options: Sequence[Any], default: Any) -> tuple[Any, Apply]:
+    """A choice of what to look at, which changes no input: its value and its setter."""
+    chosen = st.session_state.get(key, default)
+    return (chosen if chosen in options else default), lambda new: st.session_state.update({key: new})
+
+
 def pick(label: str, names: Sequence[str], key: str, whole: str | None = None) -> str | None:
-    """A choice of what to look at, which changes no input. `whole` names an option for all, given as None."""
-    options = [""] * bool(whole) + list(names)
-    if st.session_state.get(key) not in options:
-        st.session_state[key] = options[0]
-    chosen = st.selectbox(label, options, format_func=lambda name: name or str(whole), key=key, width=240)
+    """`whole` names an option for all, which is given as None."""
+    words = ({"": whole} if whole else {}) | {name: name for name in names}
+    chosen, choose = viewed(key, list(words), next(iter(words)))
+    Form(key).choice(label, chosen, choose, words, width=240)
     return chosen or None

@@ -15,7 +15,7 @@ from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario, ScenarioStore, StoreError
 from dsm_core.studies.scenario_run import Standing
 from pages.widgets import session, text
-from pages.widgets.fields import Form, bound
+from pages.widgets.fields import Form
 from pages.widgets.status import show_status
 
 HERE = Path(__file__).parent
@@ -56,17 +56,17 @@ def open_page(title: str, lead: str, reserve: bool = False) -> Page:
         st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
     with st.sidebar:
         _sidebar(page)
-    left, right = st.columns([3, 2])
-    with left.container(gap=None):
+    left, right = st.columns([4, 3])
+    with left.container(key="title"):
         st.title(title, anchor=False)
         st.caption(lead)
     with right.container(key="status"):
         show_status(standing)
     _inputs_in_brief(page.scenario)
-    with st.container():
-        text.show_refusal("page")
-        if standing.problem:
-            st.error(text.plain(standing.problem), icon=":material/error:")
+    text.show_refusal("page")
+    slot = st.empty()
+    if standing.problem:
+        slot.error(text.plain(standing.problem), icon=":material/error:")
     return page
 
 
@@ -99,13 +99,13 @@ def _add_results_to_file(space: session.Workspace) -> None:
 def _sidebar(page: Page) -> None:
     logo = base64.b64encode((HERE / "logo.svg").read_bytes()).decode()
     st.html(f'<div class="brand"><img alt="" src="data:image/svg+xml;base64,{logo}">Foundry DSM</div>')
-    with st.container(key="menu", gap="xxsmall"):
+    with st.container(key="menu", gap="small"):
         for label, (path, icon) in MENU.items():
             st.page_link(APP_DIR / path, label=label, icon=f":material/{icon}:", width="stretch")
     scenario = page.scenario
-    day = bound("day", scenario.date, lambda date: session.change(date=date or scenario.date))
-    first, last = _day_range(scenario)
-    st.date_input("Day", min_value=first, max_value=last, format="YYYY-MM-DD", required=True, **day)
+    Form("page").date(
+        "Day", scenario.date, lambda day: session.change(date=day or scenario.date), *_day_range(scenario)
+    )
     explanation = "A first answer always comes quickly. More effort then looks longer for a cheaper schedule."
     Form("page").choice(
         "Effort", scenario.effort, lambda e: session.change(effort=e), EFFORTS, help=explanation

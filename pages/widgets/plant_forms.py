@@ -120,7 +120,7 @@ def power_form() -> None:
     with limits:
         st.subheader("Limits for the whole plant", anchor=False)
         show_problems("max_kw")
-        FORM.number("Most power of all furnaces, kW", plant.get("max_kw"), setter("max_kw"), 500, "no limit")
+        FORM.optional("Most power of all furnaces, kW", plant.get("max_kw"), setter("max_kw"), "no limit")
         st.caption("Lower limits at times of day:")
         show_problems("power_windows")
         columns = {
@@ -136,7 +136,7 @@ def general_form() -> None:
     with left:
         FORM.text("Name of the plant", plant["name"], setter("name"))
         FORM.choice("Time zone", plant["timezone"], setter("timezone"), _time_zones())
-        FORM.count("Ladles that all lines share", plant.get("ladles"), setter("ladles"), "no shared limit")
+        FORM.optional("Ladles that all lines share", plant.get("ladles"), setter("ladles"), "no shared limit")
         FORM.switch("The figures are made up (synthetic)", plant.get("synthetic", False), setter("synthetic"))
     with right:
         step_help = "Shorter steps follow the process more closely and take longer to solve."

@@ -11,7 +11,7 @@ import streamlit as st
 from dsm_core.errors import InputError
 from dsm_core.prices import ChoiceError, Reading, ReadOptions
 from pages.widgets import session, text
-from pages.widgets.fields import Form, bound
+from pages.widgets.fields import Form
 
 _LABELS = {
     "zone": "Zone",
@@ -104,10 +104,7 @@ class PriceFile:
             options = {"": unset or "Choose one"} | {choice: choice for choice in choices}
             form.choice(label, value or "", apply, options, **more)
         elif option == "date":
-            tied = bound(f"{form.place}: date", value, apply)
-            st.date_input(
-                label, None, dt.date(2000, 1, 1), dt.date(2099, 12, 31), format="YYYY-MM-DD", **tied
-            )
+            form.date(label, value, apply, dt.date(2000, 1, 1), dt.date(2099, 12, 31))
         else:
             form.text(label, value, apply, placeholder=unset, **more)
 

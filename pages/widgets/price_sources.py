@@ -66,7 +66,7 @@ def download_source() -> None:
     columns, today = st.columns(4), dt.date.today()
     service = columns[0].selectbox("Service", PRICE_SERVICES, format_func=lambda s: PRICE_SERVICES[s].title)
     zone = columns[1].selectbox("Zone", PRICE_SERVICES[service].zones)
-    days: dict[str, Any] = {"min_value": dt.date(2000, 1, 1), "format": "YYYY-MM-DD", "required": True}
+    days: dict[str, Any] = {"min_value": dt.date(2000, 1, 1), "format": "YYYY-MM-DD"}
     first = columns[2].date_input("From", today - dt.timedelta(days=13), **days)
     last = columns[3].date_input("To", today + dt.timedelta(days=1), **days)
     with st.container(horizontal=True):

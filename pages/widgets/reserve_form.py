@@ -8,7 +8,7 @@ import streamlit as st
 
 from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
-from dsm_core.prices import Reading, read_imbalance, read_rewards
+from dsm_core.prices import PriceSeries, Reading, read_imbalance, read_rewards
 from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
 from pages.widgets import session, text
 from pages.widgets.fields import Form
@@ -63,9 +63,14 @@ def _main_choices(settings: ReserveSettings) -> None:
     with reward:
         from_file = session.scenario().rewards is not None
         flat = None if from_file or isinstance(settings.reward_eur_mw_h, tuple) else settings.reward_eur_mw_h
-        empty = "" if flat is not None else "from the file" if from_file else "by block"
-        more = {"help": GLOSSARY["Reward"], "disabled": from_file}
-        FORM.number("Reward, EUR/MW/h", flat, _set("reward_eur_mw_h"), 1, empty, **more)
+        label, apply = "Reward, EUR/MW/h", _set("reward_eur_mw_h")
+        if flat is not None:
+            FORM.number(label, flat, apply, help=GLOSSARY["Reward"])
+        else:
+            empty = "from the file" if from_file else "by block"
+            FORM.optional(
+                "Reward in EUR/MW/h", None, apply, empty, help=GLOSSARY["Reward"], disabled=from_file
+            )
     with readiness:
         mode = "manual" if isinstance(settings.readiness, Readiness) else settings.readiness
         modes = {"auto": "auto", "off": "off", "manual": Readiness()}
@@ -112,7 +117,7 @@ def _market(settings: ReserveSettings) -> None:
     with size:
         FORM.number("Smallest bid, MW", market.min_mw, rule("min_mw"), 0.1)
         FORM.number("In steps of, MW", market.step_mw, rule("step_mw"), 0.1)
-        FORM.number("Largest bid, MW", market.max_mw, rule("max_mw"), 1, "no limit")
+        FORM.optional("Largest bid, MW", market.max_mw, rule("max_mw"), "no limit")
     with pay:
         FORM.choice(
             "Payment", market.pricing, rule("pricing"), {"marginal": "The reward", "pay-as-bid": "As bid"}
@@ -120,7 +125,11 @@ def _market(settings: ReserveSettings) -> None:
         if market.pricing == "pay-as-bid":
             explanation = "The plant asks this share of the way from its minimum price up to the reward."
             FORM.number(
-                "Price asked, %", 100 * settings.bid_share, _set("bid_share", 0.01), 5, help=explanation
+                "Price asked, %",
+                round(100 * settings.bid_share, 6),
+                _set("bid_share", 0.01),
+                5,
+                help=explanation,
             )
     closes = f"Bids close at {market.gate_closure} the day before." if market.gate_closure else ""
     st.caption(
@@ -134,7 +143,7 @@ def _rewards(settings: ReserveSettings) -> None:
         "rewards",
         "Rewards from a file of auction results",
         _use_rewards,
-        scenario.rewards and scenario.rewards.reading,
+        scenario.rewards,
     )
     if scenario.rewards is not None:
         return
@@ -195,7 +204,7 @@ def _imbalance(settings: ReserveSettings) -> None:
             lambda on: _use(imbalance=imbalance.changed(one_price=on)),
             disabled=from_file is not None,
         )
-    _file("imbalance", "Imbalance prices from a file", _use_imbalance, from_file and from_file.up.reading)
+    _file("imbalance", "Imbalance prices from a file", _use_imbalance, from_file.up if from_file else None)
 
 
 def _day_after(settings: ReserveSettings) -> None:
@@ -214,16 +223,15 @@ def _day_after(settings: ReserveSettings) -> None:
             10,
         )
     with cap:
-        FORM.number(
+        FORM.optional(
             "Most shifted, kWh",
             daf.max_kwh,
             lambda kwh: _use(day_after=replace(daf, max_kwh=kwh)),
-            500,
             "no limit",
         )
 
 
-def _file(slot: str, label: str, use: Callable[..., Reading], in_use: Reading | None) -> None:
+def _file(slot: str, label: str, use: Callable[..., Reading], in_use: PriceSeries | None) -> None:
     file = PriceFile(slot, use)
 
     def drop() -> None:
@@ -233,5 +241,5 @@ def _file(slot: str, label: str, use: Callable[..., Reading], in_use: Reading | 
     file.uploader(label)
     file.questions()
     if in_use is not None:
-        show_reading(in_use)
+        show_reading(in_use.reading)
         FORM.button(f"Stop using the {slot} file", drop, icon=":material/close:")

@@ -11,7 +11,7 @@ from dsm_core.reserve import LIMITER_WORDS, ReserveResult
 from dsm_core.studies import Scenario
 from dsm_core.studies.scenario_run import reserve_job_key, reward_curve
 from pages.widgets import session, text
-from pages.widgets.fields import pick
+from pages.widgets.fields import bound, pick, viewed
 from pages.widgets.status import watch
 
 
@@ -61,9 +61,10 @@ def contingency(reserve: ReserveResult) -> None:
         line = str(pick("Line", list(reserve.answers), "plan line"))
     answers, clock = reserve.answers[line], reserve.blocks.clock
     times = [clock(interval) for interval in range(len(answers))]
-    if st.session_state.get("call time") not in times:
-        st.session_state["call time"] = times[int(reserve.capacity_kw[line].argmax())]
-    interval = times.index(right.select_slider("The call comes at", times, key="call time"))
+    time = viewed("call time", times, times[int(reserve.capacity_kw[line].argmax())])
+    interval = times.index(
+        right.select_slider("The call comes at", times, **bound(f"call {len(times)}", *time))
+    )
     answer = answers[interval]
     if (plan := answer.plan) is None:
         why = f"At {clock(interval)} line {line} {LIMITER_WORDS[answer.limiter]}, so it offers nothing."

@@ -38,6 +38,7 @@ def edit_rows(
             for name, number in numeric.items()
         }
     )
+    more.setdefault("height", "content")
     st.data_editor(
         frame,
         key=widget,
@@ -46,7 +47,7 @@ def edit_rows(
         num_rows="fixed" if fixed else "dynamic",
         hide_index=True,
         placeholder="",
-        **{"height": "content"} | more,
+        **more,
     )
 
 

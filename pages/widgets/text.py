@@ -60,6 +60,7 @@ def figures(row: Sequence[KeyFigure]) -> None:
 def chart(drawn: go.Figure, key: str) -> None:
     unwanted = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted}
+    drawn.update_yaxes(title_standoff=16)  # the theme sets tick labels further out
     st.plotly_chart(drawn, key=f"chart {key}", width="stretch", config=config)
 
 

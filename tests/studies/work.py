@@ -4,11 +4,11 @@ import os
 import time
 
 
-def until(condition, seconds=240):
+def until(condition, seconds=240, pause=0.02):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause)
 
 
 def pid(progress):

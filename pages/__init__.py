@@ -1,0 +1,1 @@
+"""The pages of the app, after the Overview in app.py."""

@@ -1,0 +1,92 @@
+from dsm_core.plant import plant_from_dict, plant_to_dict, plant_to_toml, sample_plant
+from pages.widgets.plant_draft import with_value
+from pages.widgets.rows import with_edits
+from tests.app.driver import App, small_scenario
+
+SMALL = plant_to_dict(sample_plant("small"))
+
+
+def test_a_smaller_buffer_saves_less_and_survives_a_page_change():
+    app = App("plant")
+    before = app.figure("Saving this day")
+    app.set("number_input", "Most it holds, t", 13).settle()
+    assert app.figure("Saving this day") < before
+    assert app.open("prices").open("plant").widget("number_input", "Most it holds, t").value == 13
+
+
+def test_another_session_does_not_see_the_change():
+    App("plant").set("number_input", "Most it holds, t", 13)
+    assert App("plant").widget("number_input", "Most it holds, t").value == 16
+
+
+def test_a_problem_is_shown_in_place_and_hides_all_results_until_undone():
+    app = App("plant").set("number_input", "Least it must hold, t", 20)
+    assert "buffer_min_t" in app.test.tabs[0].error[0].value.replace("\\", "")
+    assert app.widget("number_input", "Least it must hold, t").value == 20
+    assert not app.open("schedule").charts
+    app.open("plant").press("Undo the faulty edits")
+    assert not app.test.error
+    assert app.widget("number_input", "Least it must hold, t").value == 3
+
+
+def test_fitting_melts_mends_a_plant_that_casts_more_than_it_melts():
+    hungry = with_value(SMALL, ("lines", 0, "casting"), [{"from": "00:00", "t_per_hour": 2.3}])
+    app = App("plant", small_scenario(plant=plant_from_dict(hungry)))
+    assert app.test.error
+    app.press("Fit melts to casting").settle()
+    assert not app.test.error
+    assert sum(furnace.melts for furnace in app.scenario.plant.furnaces) > 10
+
+
+def test_a_plant_file_is_uploaded_and_a_bad_one_changes_nothing():
+    app = App("plant").upload("plant file", "bad.toml", b"format = one")
+    assert "not valid TOML" in app.said("error")
+    assert app.scenario.plant == sample_plant("small")
+    renamed = plant_from_dict(SMALL | {"name": "Gießerei"})
+    assert app.upload("plant file", "good.toml", plant_to_toml(renamed).encode()).scenario.plant == renamed
+
+
+def test_a_limit_can_be_set_and_cleared_and_text_is_refused():
+    app, label = App("plant"), "Most power of all furnaces, kW"
+    assert app.set("text_input", label, "2300").scenario.plant.max_kw == 2300
+    assert "write a number" in app.set("text_input", label, "2,000").said("error")
+    assert app.set("text_input", label, "").scenario.plant.max_kw is None
+
+
+def test_recipes_are_copied_and_their_stages_given_rules():
+    app = App("plant").press("Add a copy of this recipe").set("toggle", "Charge-melting corridor", True)
+    app.set("number_input", "Splash: at start, kWh", 300)
+    first, second = app.scenario.plant.recipes
+    assert first.stages[1].corridor is None
+    assert second.stages[1].corridor.splash_kwh == 300
+    assert app.press("Move later").scenario.plant.recipes[1].stages[2].name == "melting"
+
+
+def test_furnaces_follow_a_renamed_line_unit_recipe_and_stage():
+    plant = with_value(SMALL, ("lines", 0, "name"), "North")
+    plant = with_value(plant, ("power_units",), [{"name": "T1", "max_kw": 2400}])
+    plant = with_value(plant, ("recipes", 0, "name"), "GJS")
+    plant = with_value(plant, ("recipes", 0, "stages", 2, "name"), "lab")
+    furnace = plant_from_dict(plant).furnaces[0]
+    assert (furnace.line, furnace.power_unit, furnace.recipe, furnace.start_stage) == (
+        "North",
+        "T1",
+        "GJS",
+        "lab",
+    )
+
+
+def test_a_stage_of_another_kind_loses_the_old_kinds_values():
+    plant = with_value(SMALL, ("recipes", 0, "stages", 1, "kind"), "time")
+    assert plant["recipes"][0]["stages"][1] == {
+        "name": "melting",
+        "kind": "time",
+        "max_minutes": 120,
+        "loss_kw": 60,
+    }
+
+
+def test_table_edits_keep_hidden_keys_and_zeros_and_drop_emptied_cells():
+    rows = [{"a": 1, "b": 2, "hidden": {"x": 1}}, {"a": 3}]
+    edits = {"edited_rows": {0: {"a": 0, "b": None}}, "deleted_rows": [1], "added_rows": [{"a": 5}]}
+    assert with_edits(rows, edits) == [{"a": 0, "hidden": {"x": 1}}, {"a": 5}]

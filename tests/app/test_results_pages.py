@@ -1,0 +1,128 @@
+import datetime as dt
+
+import psutil
+import pytest
+
+from dsm_core.day_ahead import schedule_day
+from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
+from dsm_core.prices import DayPrices, PriceSeries
+from dsm_core.studies import sample_scenario
+from pages.widgets import session
+from tests.app.driver import App, small_scenario
+from tests.studies.work import until
+
+
+def test_the_overview_shows_the_figures_that_the_library_gives():
+    app = App()
+    day = schedule_day(app.scenario.plant, app.scenario.day_prices())
+    assert app.figure("Saving") == round(day.saving_eur) > 0
+    assert app.figure("Price paid (EFR)") == pytest.approx(day.costs.efr_eur_mwh, abs=0.005)
+    assert app.figure("Reserve gain") == round(app.scenario.reserve_result.net_gain_eur)
+    assert app.figure("A year, extrapolated") > 0
+    assert "Synthetic plant" in app.html
+    assert "Synthetic prices" in app.html
+    assert len(app.charts) == 1
+
+
+@pytest.mark.parametrize(
+    ("tab", "charts", "tables"),
+    [
+        ("Power and buffer", 1, 0),
+        ("Stages", 1, 0),
+        ("Energy in each furnace", 1, 0),
+        ("Melt plan", 0, 1),
+        ("Energy to buy", 0, 1),
+    ],
+)
+def test_each_view_of_the_schedule_opens(tab, charts, tables):
+    app = App("schedule").tab("schedule tabs", tab)
+    assert (len(app.charts), len(app.test.dataframe)) == (charts, tables)
+    assert app.figure("Left to gain (gap)") == round(app.scenario.day_result.gap_eur)
+
+
+def test_the_corridor_is_drawn_for_a_furnace_of_the_chosen_line():
+    app = App("schedule", small_scenario(plant=sample_plant("reference")))
+    app.widget("selectbox", "Casting line").set_value("B")
+    app.tab("schedule tabs", "Corridor")
+    assert app.widget("selectbox", "Furnace").options == ["F5", "F6", "F7", "F8"]
+    assert len(app.charts) == 1
+
+
+def test_a_result_for_earlier_inputs_is_marked_and_not_offered_for_download():
+    app = App("schedule")
+    before = app.figure("Energy cost")
+    app.set("date_input", "Day", dt.date(2016, 9, 16))
+    assert "Out of date" in app.said("warning")
+    assert not app.test.get("download_button")
+    app.settle()
+    assert not app.test.warning
+    assert app.figure("Energy cost") != before
+    assert app.test.get("download_button")
+
+
+def test_a_day_without_prices_shows_the_reason_and_no_figures():
+    app = App("schedule")
+    app.space.scenario = app.scenario.changed(date=dt.date(2020, 1, 1))
+    assert "no prices for 2020-01-01" in app.run().said("error")
+    assert not app.charts
+
+
+def test_the_repeated_october_hour_stays_distinct():
+    date = dt.date(2025, 10, 26)
+    prices = PriceSeries.from_days([DayPrices.of(date, "Europe/Copenhagen", range(25))])
+    app = App("schedule", small_scenario(prices=prices, date=date)).tab("schedule tabs", "Energy to buy")
+    assert {"02:00", "02:00 (2nd)"} <= set(app.test.dataframe[0].value["From"])
+
+
+def test_cancel_keeps_the_first_answer_and_a_killed_worker_keeps_the_inputs():
+    scenario = sample_scenario().changed(effort="thorough")
+    app = App("schedule", scenario, wait=False)
+    until(lambda: app.run().charts, pause=0.3)
+    app.press("Cancel")
+    assert not app.test.get("progress")
+    assert app.figure("Saving") > 0
+
+    app.press("Continue")
+    job = session.pool().submit("test", ("day", scenario.day_key), "long", None)
+    until(lambda: job.doing)
+    psutil.Process(job.worker_pid).kill()
+    assert "stopped from outside" in app.settle().said("error")
+    assert app.widget("button", "Try again")
+    assert app.scenario == scenario
+
+
+def test_the_reserve_page_shows_bids_and_each_view():
+    app = App("reserve")
+    reserve = app.scenario.reserve_result
+    assert app.figure("Revenue") == round(reserve.revenue_eur) > 0
+    assert "No bid for" in app.said("caption")
+    assert "keeps casting" in app.tab("reserve tabs", "If a call comes").html
+    for tab in ("If a call comes", "Minimum price", "Solve time"):
+        assert len(app.tab("reserve tabs", tab).charts) == 1
+
+
+def test_reserve_settings_reach_the_scenario_and_keep_the_schedule():
+    app = App("reserve")
+    day = app.scenario.day_result
+    app.set("number_input", "Reward, EUR/MW/h", 25).set("toggle", "DAF", False)
+    app.set("selectbox", "Block length", 2.0).set("text_input", "Largest bid, MW", "")
+    settings = app.scenario.reserve
+    assert (settings.reward_eur_mw_h, settings.day_after) == (25, None)
+    assert (settings.market.block_hours, settings.market.max_mw) == (2, None)
+    assert app.scenario.day_result is day
+    app.press("Cancel")
+
+
+def test_bad_reserve_settings_get_a_plain_message():
+    app = App("reserve").set("number_input", "Chance of a call, %", 150)
+    assert "from 0 to 1" in app.said("error")
+    assert app.scenario.reserve.call_probability == 1 / 48
+    assert "outside aggregator" in app.set("number_input", "Most calls a day", 2).said("error")
+    assert not app.charts
+
+
+def test_names_stay_text():
+    plant = plant_to_dict(sample_plant("small")) | {"name": "<b>x</b> **y**"}
+    app = App("schedule", small_scenario(plant=plant_from_dict(plant)))
+    assert "&lt;b&gt;x&lt;/b&gt; **y**" in app.html
+    assert "<b>x" not in app.html
