@@ -1,6 +1,6 @@
 """Synthetic plants, other than the samples, on which the method is measured."""
 
-from dsm_core.plant import Plant, plant_from_dict
+from dsm_core.plant import Plant, plant_from_dict, plant_to_dict, sample_plant
 
 
 def small_furnace_plant() -> Plant:
@@ -49,3 +49,26 @@ def small_furnace_plant() -> Plant:
             ],
         }
     )
+
+
+def reference_copies(lines: int, **keys: object) -> Plant:
+    """The reference plant's two lines, repeated; `keys` are set at the top level."""
+    data = plant_to_dict(sample_plant())
+    for part in ("lines", "power_units", "furnaces"):
+        data[part] = [
+            item | {key: f"{item[key]}-{copy}" for key in ("name", "line", "power_unit") if key in item}
+            for copy in range(lines // 2)
+            for item in data[part]
+        ]
+    return plant_from_dict(data | keys)
+
+
+def one_long_line() -> Plant:
+    """The reference plant's eight furnaces on a single line of twice the size."""
+    data = plant_to_dict(sample_plant())
+    doubled = {
+        key: 2 * data["lines"][0][key] for key in ("buffer_min_t", "buffer_max_t", "buffer_start_t", "ladles")
+    }
+    data["lines"] = [data["lines"][0] | doubled | {"casting": [{"from": "00:00", "t_per_hour": 24}]}]
+    data["furnaces"] = [furnace | {"line": "A"} for furnace in data["furnaces"]]
+    return plant_from_dict(data)

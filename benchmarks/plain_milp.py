@@ -1,0 +1,45 @@
+"""Quick effort against the whole MILP without a start, which gets 300 times as long on each solver.
+
+python -m benchmarks.plain_milp [--date 2016-09-06]
+
+The two solvers run side by side, on one line each time, and each line has the whole allowance.
+"""
+
+from benchmarks.reference import known_days, parser
+from dsm_core.day_ahead import schedule_day, warm_up
+from dsm_core.milp import Patience, Solver, solve_by_deadline
+from dsm_core.plant import sample_plant
+from dsm_core.problem import EnergyCost, group_problems
+from dsm_core.schedule import costs
+from dsm_core.workers import side_by_side
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--date", default="2016-09-06")
+    options.add_argument("--factor", type=float, default=300)
+    args = options.parse_args()
+    plant, prices = sample_plant(), known_days(args.reference)[args.date].prices
+    warm_up()
+    quick = schedule_day(plant, prices)
+    patience = Patience(seconds=args.factor * quick.solve_seconds)
+    print(f"Quick, with MCT: {quick.cost_eur:.2f} EUR in {quick.solve_seconds:.2f} s.")
+    solvers: tuple[Solver, ...] = ("highs", "scip")
+    for problem in group_problems(plant, quick.grid):
+        line = problem.buffers[0].name
+        print(
+            f"Line {line}: quick {costs(plant, quick.schedule, quick.price_eur_mwh, line).cost_eur:.2f} EUR"
+        )
+        jobs = [(problem, EnergyCost(quick.price_eur_mwh), solver, patience) for solver in solvers]
+        for solver, found in zip(
+            solvers, side_by_side(lambda job: solve_by_deadline(*job), jobs), strict=True
+        ):
+            outcome = f"{found.objective_eur:.2f} EUR" if found.draft else "no schedule"
+            print(
+                f"  {solver}, {problem.open_starts} open starts, {patience.seconds:.0f} s: {outcome}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

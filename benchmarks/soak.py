@@ -1,0 +1,66 @@
+"""Seeded random plants that are feasible by construction: each must end in a checked schedule.
+
+python -m benchmarks.soak [--seeds 100] [--sizes tiny small medium]
+"""
+
+import argparse
+import time
+from typing import Literal
+
+import numpy as np
+
+from benchmarks.random_plants import random_plant
+from dsm_core.clock import DayGrid
+from dsm_core.day_ahead import DayAheadResult, schedule_day, warm_up
+from dsm_core.errors import NoScheduleError
+from dsm_core.prices import DayPrices
+from dsm_core.schedule import costs
+
+Size = Literal["tiny", "small", "medium"]
+
+
+def random_prices(grid: DayGrid, seed: int) -> DayPrices:
+    """An hourly random walk, now calm and now wild, and in some draws below zero."""
+    random = np.random.default_rng(seed)
+    walk = np.cumsum(random.normal(0, random.choice([2, 10, 40]), grid.steps * grid.step_minutes // 60))
+    return DayPrices.of(grid.date, grid.timezone, (random.uniform(10, 90) + walk).round(2), synthetic=True)
+
+
+def solve_random(seed: int, size: Size) -> tuple[DayAheadResult, float]:
+    """The result, and the cost of the schedule that the plant was built around, which the solver never sees."""
+    plant, witness = random_plant(seed, size)
+    result = schedule_day(plant, random_prices(witness.grid, seed))
+    return result, costs(plant, witness, result.price_eur_mwh).cost_eur
+
+
+def main() -> None:
+    options = argparse.ArgumentParser(description=__doc__)
+    options.add_argument("--seeds", type=int, default=100)
+    options.add_argument("--first", type=int, default=0)
+    options.add_argument("--sizes", nargs="+", default=["tiny", "small", "medium"])
+    args, misses = options.parse_args(), 0
+    warm_up()
+    print("| Size | Plants | Checked schedules | Median s | Slowest s |\n|---|---|---|---|---|")
+    for size in args.sizes:
+        seconds, solved = [], 0
+        for seed in range(args.first, args.first + args.seeds):
+            began = time.perf_counter()
+            try:
+                result, known_eur = solve_random(seed, size)
+                if (result.bound_eur or 0) > min(known_eur, result.cost_eur) + 1e-3:
+                    print(f"{size} {seed}: the bound {result.bound_eur} lies above a known cost", flush=True)
+                else:
+                    solved += 1
+            except NoScheduleError as error:
+                print(f"{size} {seed}: {error}", flush=True)
+            seconds.append(time.perf_counter() - began)
+        print(
+            f"| {size} | {args.seeds} | {solved} | {np.median(seconds):.2f} | {max(seconds):.1f} |",
+            flush=True,
+        )
+        misses += args.seeds - solved
+    raise SystemExit(1 if misses else 0)
+
+
+if __name__ == "__main__":
+    main()
