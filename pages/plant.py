@@ -6,8 +6,9 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.plant import plant_to_toml, read_plant, rounding_notes, sample_plant
-from pages.widgets import plant_draft, plant_forms, session, text
+from pages.widgets import plant_draft, plant_forms, text
 from pages.widgets.downloads import download
+from pages.widgets.fields import uploader
 from pages.widgets.frame import open_page
 from pages.widgets.plant_forms import FORM
 from pages.widgets.recipe_form import recipe_form
@@ -16,9 +17,8 @@ page = open_page("Plant", "Your furnaces, recipes and casting lines. Each change
 plant, problems = page.scenario.plant, plant_draft.problems()
 
 
-def upload() -> None:
-    if file := st.session_state["plant file"]:
-        plant_draft.use_plant(read_plant(file.getvalue()))
+def upload(name: str, content: bytes) -> None:
+    plant_draft.use_plant(read_plant(content))
 
 
 with st.container(horizontal=True):
@@ -31,8 +31,7 @@ with st.container(horizontal=True):
         disabled=bool(problems),
     )
     with st.popover("Open a plant", icon=":material/upload:"):
-        uploaded = partial(session.attempt, upload, place="plant")
-        st.file_uploader("A plant file (TOML)", key="plant file", on_change=uploaded)
+        uploader("A plant file (TOML)", "plant file", upload, "plant")
         st.caption("Or start from a synthetic sample:")
         FORM.button("Reference foundry: 8 furnaces", lambda: plant_draft.use_plant(sample_plant("reference")))
         FORM.button("Small foundry: 2 furnaces", lambda: plant_draft.use_plant(sample_plant("small")))

@@ -8,7 +8,7 @@ from dsm_core import charts
 from dsm_core.errors import InputError
 from pages.widgets import price_changes, price_sources, text
 from pages.widgets.frame import open_page
-from pages.widgets.price_file import show_reading
+from pages.widgets.price_file import show_reading, show_remarks
 from pages.widgets.tariff_forms import fee_form, tariff_source
 
 page = open_page("Prices", "Where the electricity prices come from, and what if they were different.")
@@ -37,6 +37,7 @@ with left:
     text.chart(charts.price_range_chart(series, timezone, scenario.date), "price range")
 with right:
     show_reading(series.reading)
+show_remarks(series.reading)
 
 st.header(f"What if, on {scenario.date:%A} {scenario.date.day} {scenario.date:%B %Y}", anchor=False)
 left, right = st.columns([2, 1], gap="medium")

@@ -22,15 +22,29 @@ def bound(name: str, value: Any, apply: Apply, place: str = "page") -> dict[str,
     A value that was changed elsewhere, or refused, gets a new widget. Writing to the old one's state would
     be lost whenever the run is interrupted, and the browser would then send the old value back.
     """
-    versions = st.session_state.setdefault("versions", {})
-    if st.session_state.get(f"{name} {versions.setdefault(name, 0)}", value) != value:
-        versions[name] += 1
-    key = f"{name} {versions[name]}"
-    return {
-        "value": value,
-        "key": key,
-        "on_change": lambda: attempt(apply, st.session_state[key], place=place),
-    }
+    tie = st.session_state.setdefault(f"tie {name}", {"version": 0})
+    if st.session_state.get(f"{name} {tie['version']}", value) != value:
+        tie["version"] += 1
+    key, tie["value"] = f"{name} {tie['version']}", value
+
+    def changed() -> None:
+        # A poll that was already on its way repeats the values of widgets that have just been replaced.
+        if key == f"{name} {tie['version']}" and (new := st.session_state.get(key, value)) != tie["value"]:
+            tie["value"] = new
+            attempt(apply, new, place=place)
+
+    return {"value": value, "key": key, "on_change": changed}
+
+
+def uploader(label: str, key: str, use: Callable[[str, bytes], object], place: str = "page") -> None:
+    """`use` gets each upload's name and content, once."""
+
+    def uploaded() -> None:
+        if (file := st.session_state.get(key)) and file.file_id != st.session_state.get(f"used {key}"):
+            st.session_state[f"used {key}"] = file.file_id
+            attempt(use, file.name, file.getvalue(), place=place)
+
+    st.file_uploader(label, key=key, on_change=uploaded)
 
 
 class Form:

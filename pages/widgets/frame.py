@@ -75,8 +75,10 @@ def _advance(reserve: bool) -> Standing:
     if space.plant_draft is not None:
         session.run().leave()
         return Standing(space.scenario, problem="The plant has problems. They are marked on the Plant page.")
-    standing = session.run().advance(space.scenario, reserve)
-    space.scenario = standing.scenario
+    asked = space.scenario
+    standing = session.run().advance(asked, reserve)
+    if space.scenario is asked:  # else a newer run of the page has changed it meanwhile
+        space.scenario = standing.scenario
     space.earlier_day = standing.day or space.earlier_day
     space.earlier_reserve = standing.scenario.reserve_result or space.earlier_reserve
     _add_results_to_file(space)

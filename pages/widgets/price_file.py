@@ -11,7 +11,7 @@ import streamlit as st
 from dsm_core.errors import InputError
 from dsm_core.prices import ChoiceError, Reading, ReadOptions
 from pages.widgets import session, text
-from pages.widgets.fields import Form
+from pages.widgets.fields import Form, uploader
 
 _LABELS = {
     "zone": "Zone",
@@ -69,11 +69,7 @@ class PriceFile:
         session.update(uploads=session.workspace().uploads | {self.slot: None})
 
     def uploader(self, label: str) -> None:
-        def uploaded() -> None:
-            if file := st.session_state[f"{self.slot} file"]:
-                self.load(Upload(file.name, file.getvalue()))
-
-        st.file_uploader(label, key=f"{self.slot} file", on_change=uploaded)
+        uploader(label, f"{self.slot} file", lambda name, content: self.load(Upload(name, content)))
 
     def questions(self) -> None:
         """What the file leaves open, and a way to override how it was read."""
@@ -111,6 +107,10 @@ class PriceFile:
 
 def show_reading(reading: Reading) -> None:
     text.table(pd.DataFrame(reading.summary().items(), columns=["Read as", ""]))
-    text.notes(reading.notes)
-    for warning in reading.warnings:
-        st.warning(text.plain(warning), icon=":material/warning:")
+
+
+def show_remarks(reading: Reading) -> None:
+    with st.container():
+        if reading.warnings:
+            st.warning(text.plain("\n".join(reading.warnings)), icon=":material/warning:")
+        text.notes(reading.notes)

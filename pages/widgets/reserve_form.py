@@ -12,7 +12,7 @@ from dsm_core.prices import PriceSeries, Reading, read_imbalance, read_rewards
 from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
 from pages.widgets import session, text
 from pages.widgets.fields import Form
-from pages.widgets.price_file import PriceFile, show_reading
+from pages.widgets.price_file import PriceFile, show_reading, show_remarks
 from pages.widgets.rows import edit_rows, number_column
 
 FORM = Form("reserve")
@@ -242,4 +242,5 @@ def _file(slot: str, label: str, use: Callable[..., Reading], in_use: PriceSerie
     file.questions()
     if in_use is not None:
         show_reading(in_use.reading)
+        show_remarks(in_use.reading)
         FORM.button(f"Stop using the {slot} file", drop, icon=":material/close:")

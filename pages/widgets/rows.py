@@ -9,6 +9,7 @@ import streamlit as st
 from pages.widgets.session import attempt
 
 Row = dict[str, Any]
+_NO_EDITS: dict[str, Any] = {"edited_rows": {}, "deleted_rows": [], "added_rows": []}
 
 
 def edit_rows(
@@ -28,8 +29,13 @@ def edit_rows(
     widget = f"{key} {state['version']}"
 
     def edited() -> None:
-        state["rows"] = with_edits(state["first"], st.session_state[widget])
-        attempt(apply, state["rows"], place=place)
+        if widget != f"{key} {state['version']}" or widget not in st.session_state:
+            return  # a late message from an editor that has been replaced
+        if (new := with_edits(state["first"], st.session_state[widget])) != with_edits(
+            state["rows"], _NO_EDITS
+        ):
+            state["rows"] = new
+            attempt(apply, new, place=place)
 
     numeric = {name: column["type_config"]["type"] == "number" for name, column in columns.items()}
     frame = pd.DataFrame(

@@ -9,7 +9,7 @@ from dsm_core.studies import Saved, Scenario, ScenarioStore, read_scenario, samp
 from dsm_core.studies.scenario import LONGEST_NAME
 from pages.widgets import session, text
 from pages.widgets.downloads import download
-from pages.widgets.fields import Form
+from pages.widgets.fields import Form, uploader
 
 FORM = Form("scenarios")
 _ON_A_PAGE = 8
@@ -112,12 +112,8 @@ def _even_if_damaged(read: partial[Scenario]) -> Scenario:
 
 
 def upload_form() -> None:
-    def uploaded() -> None:
-        if file := st.session_state["scenario file"]:
-            session.open_scenario(_even_if_damaged(partial(read_scenario, file.getvalue())))
-            st.toast("Opened. Press Save to keep it.", icon=":material/check:")
+    def use(name: str, content: bytes) -> None:
+        session.open_scenario(_even_if_damaged(partial(read_scenario, content)))
+        st.toast("Opened. Press Save to keep it.", icon=":material/check:")
 
-    action = partial(session.attempt, uploaded, place=FORM.place)
-    st.file_uploader(
-        "Open a scenario file in place of the current one", key="scenario file", on_change=action
-    )
+    uploader("Open a scenario file in place of the current one", "scenario file", use, FORM.place)
