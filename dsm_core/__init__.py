@@ -31,6 +31,13 @@ if TYPE_CHECKING:
     from dsm_core.reserve import read_market as read_market
     from dsm_core.reserve import schedule_reserve as schedule_reserve
     from dsm_core.schedule import check_schedule as check_schedule
+    from dsm_core.studies import Backtest as Backtest
+    from dsm_core.studies import Runner as Runner
+    from dsm_core.studies import Scenario as Scenario
+    from dsm_core.studies import Sweep as Sweep
+    from dsm_core.studies import run_backtest as run_backtest
+    from dsm_core.studies import run_sweep as run_sweep
+    from dsm_core.studies import sample_scenario as sample_scenario
 
 _PUBLIC = {
     "errors": "DsmError InputError NoScheduleError",
@@ -40,6 +47,7 @@ _PUBLIC = {
     "day_ahead": "DayAheadResult schedule_day",
     "reserve": "DayAfter Imbalance Market Readiness ReserveResult ReserveSettings "
     "check_result market_preset read_market schedule_reserve",
+    "studies": "Backtest Runner Scenario Sweep run_backtest run_sweep sample_scenario",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 

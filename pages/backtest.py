@@ -11,7 +11,7 @@ from dsm_core.exports.study_summary import contracts_note, summarise_backtest
 from dsm_core.studies import Backtest, BacktestResult
 from dsm_core.studies.backtest import priced_range
 from pages.widgets import study, text
-from pages.widgets.fields import Form, bound
+from pages.widgets.fields import Form
 from pages.widgets.frame import open_page
 
 FORECASTS = {"exact": "The day's own prices", "last-week": "The prices of a week before"}
@@ -22,8 +22,7 @@ desk, form = study.desk_for("backtest"), Form("backtest")
 def day_field(label: str, default: dt.date) -> dt.date:
     """Other prices have other days, so a date is kept for the range that it was chosen in."""
     date, set_date = desk.field(f"{label} in {priced_range(page.scenario)}", default)
-    limits = {"min_value": dt.date(1990, 1, 1), "max_value": dt.date(2099, 12, 31)}
-    st.date_input(label, format="YYYY-MM-DD", required=True, **limits, **bound(label, date, set_date))
+    form.date(label, date, lambda new: set_date(new or date), dt.date(1901, 1, 1), dt.date(2199, 12, 31))
     return date
 
 

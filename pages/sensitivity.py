@@ -18,7 +18,7 @@ from pages.widgets.frame import open_page
 
 KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
 NAMES = {name: each.label for name, each in PARAMETERS.items()}
-page = open_page("Sensitivity", "How the day's result changes with the reward, the prices and the plant.")
+page = open_page("Sensitivity", "How the result changes with reward, prices and plant.")
 desk, form = study.desk_for("sweep"), Form("sweep")
 
 
@@ -94,7 +94,8 @@ def show_points(result: SweepResult) -> None:
 def open_point(result: SweepResult) -> None:
     points = {describe(point.values): point for point in result.points}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.selectbox("Look closer at", list(points), width=440)
+        solved = next((at for at, point in enumerate(points.values()) if point.day), 0)
+        chosen = st.selectbox("Look closer at", list(points), solved, width=440)
         explanation = "It takes the place of the current inputs; save those first if you want to keep them."
         if st.button("Open as a scenario", icon=":material/open_in_new:", help=explanation):
             try:
@@ -127,7 +128,7 @@ with st.container(border=True):
     with effort_column:
         scenario = study.with_effort(desk, page)
     with charge_column:
-        charge, set_charge = desk.field("peak charge", None)
+        charge, set_charge = desk.field("peak charge", 0.0)
         about_charge = (
             "What the grid bills for your highest power. With it, a sweep shows the best power cap."
         )
@@ -142,12 +143,8 @@ with st.container(border=True):
 
     def make() -> Sweep:
         if kind == "tornado":
-            return Sweep(
-                scenario, tornado_values(scenario, reserve=reserve), reserve, charge or 0, tornado=True
-            )
-        return Sweep(
-            scenario, {name: read_values(values) for name, values in typed.items()}, reserve, charge or 0
-        )
+            return Sweep(scenario, tornado_values(scenario, reserve=reserve), reserve, charge, tornado=True)
+        return Sweep(scenario, {name: read_values(values) for name, values in typed.items()}, reserve, charge)
 
     study.controls(desk, make, estimate_sweep, stream_sweep)
 

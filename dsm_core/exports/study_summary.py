@@ -79,7 +79,7 @@ def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
     if not result.complete:
         caveats.append("Unfinished: points are missing or may still improve.")
     if failed := sum(bool(point.problem) for point in result.points):
-        caveats.append(f"No result at {_count(failed, 'point')}; the table gives the cause.")
+        caveats.append(f"No result at {_count(failed, 'point')}. The causes are listed with the points.")
     pays = len(study.vary.get("reward", [0])) * len(study.vary.get("call_probability", [0]))
     auto = study.scenario.reserve.readiness == "auto" and "floor_weight" not in study.vary
     if auto and pays > READINESS_CHOICES and not (study.every_point or study.tornado):

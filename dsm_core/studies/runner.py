@@ -6,7 +6,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -64,7 +64,7 @@ class Runner:
     workers: int | None = None  # local processes; by default one for each core
     cluster: str | None = None  # or the address of a Dask scheduler
     resume: bool = True  # take the pieces that earlier runs have finished
-    folder: Path | None = None  # where they are kept; by default in the user's data folder
+    folder: Path = field(default_factory=lambda: data_dir() / "studies")  # where they are kept
 
     def __post_init__(self) -> None:
         if self.workers is not None and not 1 <= self.workers <= MOST_WORKERS:
@@ -75,7 +75,7 @@ class Runner:
         return self.workers or min(joblib.cpu_count(), MOST_WORKERS)
 
     def shelf(self) -> Shelf:
-        return Shelf(self.folder or data_dir() / "studies")
+        return Shelf(self.folder)
 
     def estimate(self, pieces: Sequence[Piece]) -> Estimate:
         """For this computer: a cluster is not contacted until the study starts."""

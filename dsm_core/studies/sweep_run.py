@@ -8,6 +8,7 @@ import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.plant import PlantError
 from dsm_core.reserve import ReserveSettings
 from dsm_core.schedule import costs, furnaces_to_json
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
@@ -100,7 +101,8 @@ def _prepare(study: Sweep) -> list[_Point]:
                 point.settings = scenario.reserve_settings()
                 point.settings.check(scenario.plant, scenario.grid)
         except InputError as error:
-            point.problem = str(error)
+            causes = error.problems if isinstance(error, PlantError) else [error]
+            point.problem = " ".join(str(cause)[0].upper() + str(cause)[1:] for cause in causes)
             continue
         point.scenario = scenario
         # Prices times a positive factor have the same best schedule, so one solve serves every level.

@@ -1,0 +1,66 @@
+"""Time and memory of a backtest over a whole year, with nothing kept from earlier runs.
+
+python -m benchmarks.backtest_year PRICES --year 2024
+"""
+
+import datetime as dt
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from benchmarks.study_setup import load_plant, machine, parser
+from dsm_core.day_ahead import warm_up
+from dsm_core.errors import DsmError
+from dsm_core.exports import summarise_study
+from dsm_core.prices import read_prices
+from dsm_core.studies import Backtest, BacktestResult, Runner, Scenario
+
+
+def memory_mb() -> float:
+    """Resident memory of this process and its workers."""
+    total = 0
+    for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total / 2**20
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("prices", type=Path)
+    options.add_argument("--year", type=int, default=2024)
+    options.add_argument("--days", type=int, help="only the year's first days, to try it out")
+    args = options.parse_args()
+    plant, first, last = load_plant(args.plant), dt.date(args.year, 1, 1), dt.date(args.year, 12, 31)
+    prices = read_prices(args.prices, zone=args.zone, default_timezone=plant.timezone)
+    last = min(last, first + dt.timedelta(days=(args.days or 366) - 1))
+    study = Backtest(Scenario("Benchmark", plant, prices, first, effort=args.effort), first, last)
+    warm_up()  # compiling is not the backtest's time
+    days, memory, began = [], [], time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for day in study.stream(Runner(args.workers, folder=Path(folder))):
+            days.append(day)
+            memory.append(memory_mb())
+            if len(days) % 30 == 0:
+                print(
+                    f"{len(days):4} days  {time.perf_counter() - began:6.0f} s  {memory[-1]:6.0f} MB",
+                    flush=True,
+                )
+    seconds, result = time.perf_counter() - began, BacktestResult.of(study, days)
+    quarters = [memory[len(memory) * n // 4 : len(memory) * (n + 1) // 4] for n in range(4)]
+    print(f"{plant.name}, {args.effort} effort, {machine(args.workers)}")
+    print(summarise_study(result).sentence)
+    print(f"{result.totals.days} days checked and {len(result.skipped())} skipped in {seconds:.0f} s.")
+    print("Most memory in each quarter of the run, MB:", *(f"{max(part):.0f}" for part in quarters if part))
+    for skipped in result.skipped().itertuples():
+        print(f"Skipped {skipped.date}: {skipped.reason}")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except DsmError as error:
+        raise SystemExit(str(error)) from None
