@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.errors import InputError
-from pages.widgets.session import attempt
+from pages.widgets.session import attempt, state
 
 Apply = Callable[[Any], object]
 
@@ -29,9 +29,9 @@ def bound(name: str, value: Any, apply: Apply, place: str = "page") -> dict[str,
 
     def changed() -> None:
         # A poll that was already on its way repeats the values of widgets that have just been replaced.
-        if key == f"{name} {tie['version']}" and (new := st.session_state.get(key, value)) != tie["value"]:
-            tie["value"] = new
+        if key == f"{name} {tie['version']}" and (new := state(key)) not in (None, tie["value"]):
             attempt(apply, new, place=place)
+            tie["value"] = new
 
     return {"value": value, "key": key, "on_change": changed}
 
@@ -40,9 +40,9 @@ def uploader(label: str, key: str, use: Callable[[str, bytes], object], place: s
     """`use` gets each upload's name and content, once."""
 
     def uploaded() -> None:
-        if (file := st.session_state.get(key)) and file.file_id != st.session_state.get(f"used {key}"):
-            st.session_state[f"used {key}"] = file.file_id
+        if (file := state(key)) and file.file_id != state(f"used {key}"):
             attempt(use, file.name, file.getvalue(), place=place)
+            st.session_state[f"used {key}"] = file.file_id
 
     st.file_uploader(label, key=key, on_change=uploaded)
 

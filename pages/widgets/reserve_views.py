@@ -72,7 +72,7 @@ def contingency(reserve: ReserveResult) -> None:
         return
     late = f", and {plan.shifted_kwh:,.0f} kWh of melting moves to the next day" * (plan.shifted_kwh >= 0.5)
     text.sentence(
-        f"Called at {clock(interval)}, line {line} drops {plan.capacity_kw / 1000:.2f} MW until "
+        f"Called at {clock(interval)}, line {line} can drop {plan.capacity_kw / 1000:.2f} MW until "
         f"{reserve.day.grid.label(plan.call.end)} and keeps casting. Catching up "
         f"{'costs' if plan.cost_eur >= 0 else 'earns'} {abs(plan.cost_eur):,.0f} EUR{late}."
     )

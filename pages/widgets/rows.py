@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.widgets.session import attempt
+from pages.widgets.session import attempt, state
 
 Row = dict[str, Any]
 _NO_EDITS: dict[str, Any] = {"edited_rows": {}, "deleted_rows": [], "added_rows": []}
@@ -22,25 +22,23 @@ def edit_rows(
     **more: Any,
 ) -> None:
     """Keys without a column stay in their rows, and an emptied cell takes its key away."""
-    state = st.session_state.setdefault(f"rows {key}", {"version": 0})
+    editor = st.session_state.setdefault(f"rows {key}", {"version": 0})
     # The editor reports edits against the rows that it began with, and keeps its cursor while those stay.
-    if f"{key} {state['version']}" not in st.session_state or state["rows"] != list(rows):
-        state.update(version=state["version"] + 1, first=list(rows), rows=list(rows))
-    widget = f"{key} {state['version']}"
+    if f"{key} {editor['version']}" not in st.session_state or editor["rows"] != list(rows):
+        editor.update(version=editor["version"] + 1, first=list(rows), rows=list(rows))
+    widget = f"{key} {editor['version']}"
 
     def edited() -> None:
-        if widget != f"{key} {state['version']}" or widget not in st.session_state:
+        if widget != f"{key} {editor['version']}" or (edits := state(widget)) is None:
             return  # a late message from an editor that has been replaced
-        if (new := with_edits(state["first"], st.session_state[widget])) != with_edits(
-            state["rows"], _NO_EDITS
-        ):
-            state["rows"] = new
+        if (new := with_edits(editor["first"], edits)) != with_edits(editor["rows"], _NO_EDITS):
             attempt(apply, new, place=place)
+            editor["rows"] = new
 
     numeric = {name: column["type_config"]["type"] == "number" for name, column in columns.items()}
     frame = pd.DataFrame(
         {
-            name: pd.Series([row.get(name) for row in state["first"]], dtype=float if number else "string")
+            name: pd.Series([row.get(name) for row in editor["first"]], dtype=float if number else "string")
             for name, number in numeric.items()
         }
     )

@@ -46,15 +46,20 @@ def _remembered() -> dict[str, Workspace]:
     return {}
 
 
+def state(key: str) -> Any:
+    """A value of the session, or None. Indexing would let the user's next click stop an edit halfway."""
+    return st.session_state.to_dict().get(key)
+
+
 def workspace() -> Workspace:
     """A new session takes up a copy of what its browser changed last."""
-    if "workspace" not in st.session_state:
+    if (space := state("workspace")) is None:
         cookie = st.context.cookies.get(COOKIE)
         known = isinstance(cookie, str) and re.fullmatch("[0-9a-f]{32}", cookie)
         browser = str(cookie) if known else secrets.token_hex(16)
         earlier = _remembered().get(browser)
-        st.session_state["workspace"] = copy.copy(earlier) or Workspace(sample_scenario(), browser)
-    return st.session_state["workspace"]
+        space = st.session_state["workspace"] = copy.copy(earlier) or Workspace(sample_scenario(), browser)
+    return space
 
 
 def scenario() -> Scenario:

@@ -11,7 +11,7 @@ from pages.widgets.plant_draft import with_value
 from tests.app.browser import PATIENCE_MS, Visitor, chromium_path, served
 
 PRICES = "\n".join(
-    ["time;price", *(f"14.03.2025 {h:02}:00;{150 if h % 12 in (7, 8) else 40 + h},5" for h in range(24))]
+    ["time;price", *(f"14.03.2025 {h:02}:00;{150 if 8 <= h < 16 else 40 + h},5" for h in range(24))]
 )
 NAME = "<b>x</b> =1+1 ../x **y** :smile:"
 
@@ -43,11 +43,11 @@ def test_from_opening_the_app_to_the_report(visit):
     page.locator(".js-plotly-plot .scatterlayer path").first.wait_for(state="attached")
 
     user.go("Plant")
+    user.choose("Effort", "Quick")
     user.press("Open a plant")
     user.press("Small foundry")
     expect(page.locator(".tags")).to_contain_text("Small foundry", timeout=PATIENCE_MS)
     page.keyboard.press("Escape")
-    user.choose("Effort", "Quick")
     user.go("Prices")
     page.locator("input[type=file]").set_input_files(
         {"name": "march.csv", "mimeType": "text/csv", "buffer": PRICES.encode()}
@@ -70,7 +70,7 @@ def test_from_opening_the_app_to_the_report(visit):
     user.sees(re.compile(r"bids in [1-9]\d* of 24 blocks"))
     user.sees("Up to date")
     user.tab("If a call comes")
-    user.sees(re.compile(r"line A drops [\d.]+ MW until"))
+    user.sees(re.compile(r"line A can drop [\d.]+ MW until"))
 
     user.go("Scenarios")
     user.type("Name", "Bigger buffer")
