@@ -100,10 +100,15 @@ def _add_band(
 
 def _mark_failures(figure: go.Figure, result: SweepResult, first: str) -> None:
     if failed := [point for point in result.points if point.problem]:
-        figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False})
+        strip = {
+            "domain": [0, 0.07],
+            "range": [-1, 1],
+            "visible": False,
+        }  # below the curves: a cross is no value
+        figure.update_layout(yaxis_domain=[0.09, 1], yaxis2=strip, xaxis_anchor="y2")
         figure.add_scatter(
             x=[point.values[first] for point in failed],
-            y=[0.04] * len(failed),
+            y=[0] * len(failed),
             yaxis="y2",
             name="No result",
             mode="markers",
@@ -175,7 +180,7 @@ def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
         now = PARAMETERS[name].now(scenario)
         return value < (max(result.study.vary[name]) if now is None else now)
 
-    for legend, colour, lower in (("Lower value", OCHRE, True), ("Higher value", BLUE, False)):
+    for legend, colour, lower in (("Low value", OCHRE, True), ("High value", BLUE, False)):
         rows = [row for row in swings.itertuples() if is_lower(row.parameter, row.value) == lower]
         figure.add_bar(
             name=legend,

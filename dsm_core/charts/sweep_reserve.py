@@ -21,7 +21,7 @@ def sweep_bids_chart(result: SweepResult) -> go.Figure:
     names, grid = list(study.vary), study.scenario.grid
     by_panel = None if len(names) == 1 else "block_hours" if "block_hours" in names else names[1]
     by_line = next(name for name in names if name != by_panel)
-    levels = list(study.vary[by_panel]) if by_panel else [0.0]
+    levels = sorted({point.values[by_panel] for point in points}) if by_panel else [0.0]
     levels = [levels[round(at)] for at in np.linspace(0, len(levels) - 1, min(len(levels), MOST_PANELS))]
     titles = [f"Bid, MW<br>{describe_value(by_panel, level)}" if by_panel else "Bid, MW" for level in levels]
     panels = Panels(grid, titles, 170 + 170 * len(levels))

@@ -1,5 +1,9 @@
 """Where pieces run: in processes on this computer, or on a Dask cluster."""
 
+import os
+import signal
+import threading
+import time
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any
 
@@ -9,7 +13,7 @@ from dsm_core.day_ahead import is_cached, warm_up
 from dsm_core.errors import DsmError, InputError
 from dsm_core.studies.runner_shelf import code_version
 
-_IDLE_SECONDS = 60  # a worker whose parent was killed ends after this
+_IDLE_SECONDS = 60  # on Windows a worker can't see its parent go, and ends after this
 _CONNECT_SECONDS = 10
 
 
@@ -22,7 +26,12 @@ class LocalPool:
         if not is_cached():
             warm_up()  # or each worker would compile the same code
         self._workers = workers
-        self._executor = ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS)
+        self._executor = self._start()
+
+    def _start(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(
+            self._workers, timeout=_IDLE_SECONDS, initializer=_follow_parent, initargs=(os.getpid(),)
+        )
 
     def slots(self) -> int:
         return self._workers
@@ -32,7 +41,7 @@ class LocalPool:
             return self._executor.submit(*call)
         except BrokenExecutor:  # a pool that has lost one worker has lost them all
             self.close()
-            self._executor = ProcessPoolExecutor(self._workers, timeout=_IDLE_SECONDS)
+            self._executor = self._start()
             return self._executor.submit(*call)
 
     def lost(self, future: Future) -> bool:
@@ -40,6 +49,19 @@ class LocalPool:
 
     def close(self) -> None:
         self._executor.shutdown(wait=True, kill_workers=True)
+
+
+def _follow_parent(parent_pid: int) -> None:
+    """In each worker: Ctrl+C is the parent's to handle, and a killed parent leaves nothing running."""
+
+    def watch() -> None:
+        while os.getppid() == parent_pid:
+            time.sleep(1)
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 class ClusterPool:

@@ -31,6 +31,7 @@ class Desk:
     owner: tuple[str, str]
     choices: dict[str, Any] = field(default_factory=dict)
     asked: Any = None  # the study that the choices describe
+    takes: str = ""  # how long that one would
     started: Any = None
     job: Job | None = None
     cancelled: bool = False
@@ -48,7 +49,7 @@ class Desk:
         self.job = session.pool().submit(
             self.owner, secrets.token_hex(8), "study", stream, self.asked, runner
         )
-        self.started, self.cancelled = self.asked, False
+        self.started, self.cancelled, self.takes = self.asked, False, ""
 
     def cancel(self) -> None:
         self.cancelled = True
@@ -83,10 +84,11 @@ def controls(
         if session.workspace().plant_draft is not None:
             raise DsmError("Mend the plant first.")
         if (study := make()) != desk.asked:  # an equal study keeps what it has worked out
-            desk.asked = study
-        takes = "" if desk.running else str(estimate(desk.asked, runner))
+            desk.asked, desk.takes = study, ""
+        if not (desk.takes or desk.running):
+            desk.takes = str(estimate(desk.asked, runner))
     except DsmError as error:
-        desk.asked, problem, takes = None, str(error), ""
+        desk.asked, desk.takes, problem = None, "", str(error)
     with st.container():
         if desk.job is not None and desk.running:
             watch(desk.job, "Running; you can use the other pages meanwhile", desk.cancel, "study")
@@ -101,7 +103,9 @@ def controls(
                 disabled=bool(problem),
                 on_click=partial(desk.start, stream, runner),
             )
-            st.caption(text.plain(f"On this computer alone: {takes}" if runner.cluster and takes else takes))
+            st.caption(
+                text.plain("On this computer alone: " * bool(runner.cluster and desk.takes) + desk.takes)
+            )
         if problem:
             st.error(text.plain(problem), icon=":material/error:")
 

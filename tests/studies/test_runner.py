@@ -12,6 +12,8 @@ from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backte
 from dsm_core.studies.runner import WORKER_LOST, Piece
 from tests.study_cases import MONDAY, day_number, tiny_scenario
 
+ON_LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
+ON_LOOPBACK |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 BACKTEST = Backtest(tiny_scenario(missing=[3]), MONDAY, day_number(13))
 SWEEP = Sweep(tiny_scenario(), {"buffer": [5, 7, 14], "reward": [5, 50]})
 
@@ -38,8 +40,7 @@ def test_two_workers_give_the_same_results_as_one_and_are_gone_afterwards(alone,
 def test_a_dask_cluster_gives_the_same_results_and_must_run_the_same_code(alone, tmp_path, monkeypatch):
     from distributed import LocalCluster
 
-    quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster:
+    with LocalCluster(n_workers=2, **ON_LOOPBACK) as cluster:
         assert both(Runner(cluster=cluster.scheduler_address, folder=tmp_path)) == alone
         monkeypatch.setattr(runner_pools, "code_version", lambda: "another")
         with pytest.raises(DsmError, match="another version"):
@@ -74,6 +75,18 @@ def test_a_piece_that_kills_every_worker_fails_alone_and_is_not_kept(tmp_path, m
         records = dict(session.run(pieces, "pieces"))
     assert (records[0], records[1]["problem"], records[2]) == ({"number": 0}, WORKER_LOST, {"number": 2})
     assert runner.estimate(pieces).kept == 2
+
+
+def test_a_cluster_that_goes_midway_gives_a_plain_message_and_loses_nothing(tmp_path):
+    from distributed import LocalCluster
+
+    runner = Runner(folder=tmp_path)
+    with LocalCluster(n_workers=1, processes=False, protocol="tcp", **ON_LOOPBACK) as cluster:
+        stream = BACKTEST.stream(Runner(cluster=cluster.scheduler_address, folder=tmp_path))
+        assert len(list(islice(stream, 3))) == 3
+    with pytest.raises(DsmError, match="has gone"):
+        list(stream)
+    assert BACKTEST.estimate(runner).kept >= 2
 
 
 def test_a_cancelled_study_resumes_without_solving_again(alone, tmp_path, monkeypatch):

@@ -115,6 +115,7 @@ def test_the_papers_figures_from_reward_and_block_length(runner):
     assert table.loc[(40, 1), "mean_bid_mw"] > table.loc[(40, 4), "mean_bid_mw"]
     assert "do not divide the day" in table.loc[(40, 5), "problem"]
     hourly = [each for each in charts.sweep_bids_chart(result).data if each.yaxis == "y"]
+    assert charts.sweep_bids_chart(result).layout.xaxis.anchor == "y2"  # no empty panel for 5 hours
     assert np.mean(hourly[1].y[:-1]) == pytest.approx(table.loc[(40, 1), "mean_bid_mw"])
     assert charts.heat_map(result, "mean_bid_mw").data[0].z[0][1] == table.loc[(40, 1), "mean_bid_mw"]
     with_daf = charts.sweep_min_price_chart(result).data[1]
