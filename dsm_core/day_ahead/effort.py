@@ -14,13 +14,15 @@ class Work(NamedTuple):
     nodes: int
 
 
+_STANDARD = Budget(bound_rounds=300, runs=10, run_work=30, final_work=600, splices=150, splits=4)
 _WORK = {
-    "quick": Work(Budget(60, 3, 15, 60), 80, 100),
-    "standard": Work(Budget(300, 16, 40, 500), 200, 500),
-    "thorough": Work(Budget(1500, 60, 120, 4000), 400, 2000),
-    "exact": Work(Budget(300, 16, 40, 500), 0, 0),  # then the whole MILP, until its time limit
+    "quick": Work(Budget(bound_rounds=60, runs=3, run_work=20, final_work=100, splices=6), 80, 100),
+    "standard": Work(_STANDARD, 200, 500),
+    "thorough": Work(Budget(800, runs=30, run_work=80, final_work=2000, splices=1000, splits=60), 400, 2000),
+    "exact": Work(_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
-MCT_WORK = Work(Budget(10, 1, 5, 10), 80, 100)  # fixed, so that savings have one base at every effort
+# Fixed, so that savings have one base at every effort.
+MCT_WORK = Work(Budget(bound_rounds=10, runs=1, run_work=3, final_work=7), 80, 100)
 
 
 def work_for(effort: str) -> Work:

@@ -1,7 +1,6 @@
 """From a plant to the problems of its independent groups of lines."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -11,8 +10,6 @@ from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import cast_t, day_run, may_finish_early, plant_cap_kw, steps_up
 from dsm_core.problem.problem import Buffer, Limit, Problem
 from dsm_core.problem.stages import END, NO_LIMIT, stage_table
-
-MARGIN_BUILD_UP = 0.15  # a margin above the start level grows by this share of what is cast
 
 
 def group_problems(plant: Plant, grid: DayGrid) -> list[Problem]:
@@ -74,34 +71,18 @@ def _buffer(line: Line, grid: DayGrid, ladles_t: np.ndarray) -> Buffer:
         holding_kw_per_t=line.holding_kw_per_t,
         unfilled_t=unfilled_t,
         needed_t=least_t,
-        least_t=np.append(_whole_ladles(least_t, ladles_t), least_t[-1]),
-        most_t=np.append(-_whole_ladles(-most_t, ladles_t), NO_LIMIT),
+        least_t=np.append(whole_ladles(least_t, ladles_t), least_t[-1]),
+        most_t=np.append(-whole_ladles(-most_t, ladles_t), NO_LIMIT),
     )
 
 
-def _whole_ladles(tonnes: np.ndarray, ladles_t: np.ndarray) -> np.ndarray:
+def whole_ladles(tonnes: np.ndarray, ladles_t: np.ndarray) -> np.ndarray:
     """Round up to what whole ladles can bring. That loses no schedule and tightens every relaxation."""
     kilos = np.round(ladles_t * 1000)
     if not kilos.any() or not np.allclose(kilos, ladles_t * 1000, rtol=0, atol=1e-7):
         return tonnes
     unit_t = np.gcd.reduce(kilos.astype(np.int64)) / 1000
     return np.ceil((tonnes - 1e-7) / unit_t) * unit_t
-
-
-def with_margin(problem: Problem, margin_t: np.ndarray) -> Problem:
-    """Raise each line's buffer minimum, step by step, as far as the day's ladles can meet it."""
-    buffers = []
-    for line, buffer in enumerate(problem.buffers):
-        on_line = problem.furnace_line[problem.stages["furnace"]] == line
-        ladles_t = problem.stages["tonnes"][on_line]
-        # The buffer starts and ends as it must, so a margin has to build up from there.
-        soonest = np.minimum(problem.earliest[on_line] + buffer.travel_steps, problem.steps)
-        possible_t = np.cumsum(np.bincount(soonest, ladles_t, problem.steps + 1))[:-1]
-        in_hand_t = MARGIN_BUILD_UP * (buffer.needed_t - buffer.needed_t[0]) - buffer.needed_t[0]
-        least_t = _whole_ladles(buffer.needed_t + np.minimum(margin_t[line], in_hand_t), ladles_t)
-        least_t = np.minimum(least_t, np.minimum(possible_t, buffer.most_t[:-1] - ladles_t.max(initial=0)))
-        buffers.append(buffer._replace(least_t=np.maximum(buffer.least_t, np.append(least_t, -NO_LIMIT))))
-    return replace(problem, buffers=tuple(buffers))
 
 
 def _power_limits(

@@ -71,7 +71,7 @@ def ready_by_hand(preparer: Preparer, blocks: Blocks, readiness: Readiness) -> t
         days += filter(None, [preparer.prepare(scaled, cheapest, AFRESH, seed, free_floor=True)])
     if not days:
         raise NoScheduleError(
-            f"No schedule was found that keeps a buffer margin of {readiness.margin_t:g} t; choose a smaller one."
+            f"No schedule was found that keeps a buffer margin of {readiness.margin_t:g} t; lower it."
         )
 
     def objective_eur(day: DayAheadResult) -> float:

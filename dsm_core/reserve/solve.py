@@ -40,7 +40,7 @@ def schedule_reserves(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> list[ReserveResult]:
-    """One result for each of the settings. Those that differ only in what a drop is worth share their plans."""
+    """One result for each of the settings. Those that differ only in reward or probability share work."""
     for each in settings:
         each.check(day.plant, day.grid)
     planner, count = _Planner(day, threads), len(settings)
@@ -84,7 +84,7 @@ class _Planner:
         if best is None:
             return self._set(settings, part_of(progress, 0.55, 1.0))
         menus = self._menus(best.gauge, settings, part_of(progress, 0.55, 0.9))
-        ready = self._result(settings, best.day, chooser.stance(best.floor_kw, best.margin), menus)
+        ready = self._result(settings, best.day, chooser.stance(best.choice), menus)
         # The cheapest schedule is worked out only if it could win even by shedding its whole baseline.
         one_call, idle = (
             settings.model_copy(update={"calls_per_day": 1}),

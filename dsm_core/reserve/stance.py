@@ -9,7 +9,7 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.day_ahead.solve import join
 from dsm_core.milp import Patience, Solver, solve_near
 from dsm_core.problem import Draft, EnergyCost, Floor, Problem, group_problems
-from dsm_core.problem.build import with_margin
+from dsm_core.problem.margins import with_margin, with_time_in_hand
 from dsm_core.search import Budget, search_day
 from dsm_core.workers import side_by_side
 
@@ -23,6 +23,7 @@ class Stance(NamedTuple):
 
     floor: Floor
     margin_t: np.ndarray
+    steps_in_hand: int = 0  # by which a call can delay a melting stage
 
 
 class Preparer:
@@ -32,7 +33,12 @@ class Preparer:
         self._line_index = {line.name: index for index, line in enumerate(cheapest.plant.lines)}
 
     def prepare(
-        self, stance: Stance, start: DayAheadResult, budget: Budget, seed: int, free_floor: bool = False
+        self,
+        stance: Stance,
+        start: DayAheadResult | None,
+        budget: Budget,
+        seed: int,
+        free_floor: bool = False,
     ) -> DayAheadResult | None:
         """A checked day that takes the stance; None if none was found that keeps the margins."""
         day = self.cheapest
@@ -41,7 +47,9 @@ class Preparer:
             lines = [self._line_index[buffer.name] for buffer in problem.buffers]
             goal = EnergyCost(day.price_eur_mwh, replace(stance.floor, aim_kw=stance.floor.aim_kw[lines]))
             problem = with_margin(problem, np.repeat(stance.margin_t[lines], problem.interval_steps, axis=1))
-            drafts = search_day(problem, goal, budget, [problem.to_draft(start.schedule)], seed).drafts
+            problem = with_time_in_hand(problem, stance.steps_in_hand)
+            starts = [problem.to_draft(start.schedule)] if start else []
+            drafts = search_day(problem, goal, budget, starts, seed).drafts
             if free_floor:
                 goal = replace(
                     goal, floor=replace(stance.floor, aim_kw=np.full_like(stance.floor.aim_kw[lines], np.inf))

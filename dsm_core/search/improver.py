@@ -32,6 +32,9 @@ class Improver:
         work_space = np.zeros(furnaces), np.zeros(furnaces, bool)
         self._pad = Pad(blank_draft(shop), blank_draft(shop), desk.tolls.copy(), strides(desk), *work_space)
 
+    def use_tolls(self, tolls: np.ndarray) -> None:
+        self.desk.tolls[:] = self._pad.first_tolls[:] = tolls
+
     def run(
         self,
         draft: Draft,

@@ -9,6 +9,7 @@ from dsm_core.search.jit import inlined
 from dsm_core.search.ledger import breach, unfinished_from
 
 NOISE_PIECES_PER_MELT = 8
+RAMP_PAUSE_CHANCE = 0.3  # that ramps pause in a price spike; a pause cannot always be afforded
 SOFT = 5.0  # below this penalty a ramp counts on power that another furnace has
 
 
@@ -40,6 +41,10 @@ def offer_power(desk: Desk, furnace: int, begin: int, end: int, mood: Mood) -> N
             market.easy_kw[step] = room_kw + (beyond_kw if mood.power_penalty < SOFT or lean > 0.5 else 0.0)
         total_eur += eur
     market.usual_eur[0] = total_eur / max(end - begin, 1)
+    if np.random.random() < RAMP_PAUSE_CHANCE:
+        for step in range(begin, end):
+            if market.offer_eur[0, step] > market.usual_eur[0] + rates.scale_eur:
+                market.easy_kw[step] = 0.0
 
 
 @inlined

@@ -70,7 +70,7 @@ def _trade(
     low: int,
     wanted_kw: float,
 ) -> bool:
-    """Move up to `wanted_kw` into step `low` (out of it, if negative), with the step where that is cheapest."""
+    """Move up to `wanted_kw` into step `low`, or out of it if negative, where that is cheapest."""
     sign = 1.0 if wanted_kw > 0 else -1.0
     best, best_kw, best_eur, powered = -1, 0.0, NEVER, 0
     for other in range(start, end):

@@ -50,7 +50,7 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
 
 
 def call_rates(problem: Problem, goal: CallAnswer, aim_kw: float) -> Rates:
-    """Imbalance after the call; during it, power is free up to the scheduled less `aim_kw`, and dear above."""
+    """Imbalance after the call; during it, only power above the scheduled less `aim_kw` costs."""
     per_kw, span = problem.grid.step_hours / 1000, problem.interval_steps
     up, down = (np.repeat(price, span) * per_kw for price in (goal.up_eur_mwh, goal.down_eur_mwh))
     rate = np.append(down, goal.day_after_eur_mwh * per_kw)

@@ -30,26 +30,29 @@ class Style(NamedTuple):
 
 
 DAY = Style(
-    opening_penalty=(0.015, 2.4),
-    opening_metal_share=0.42,
-    opening_noise=0.0034,
+    opening_penalty=(0.016, 3.0),
+    opening_metal_share=0.55,
+    opening_noise=0.002,
     toll_drift=0.025,
     width=(0.7, 2.3),
-    power_penalty=(0.005, 0.45),
+    power_penalty=(0.007, 0.3),
     metal_penalty=(0.007, 0.2),
-    soft_power_chance=0.75,
+    soft_power_chance=0.6,
     soft_metal_chance=0.55,
     toll_share=(0.45, 1.5),
-    noise=(0.027, 0.075),
+    noise=(0.04, 0.07),
     turns=11,
     widening=0.14,
-    room_penalty=(0.2, 2.3),
-    room_growth=10.0,
+    room_penalty=(0.2, 1.9),
+    room_growth=7.0,
     room_metal_share=0.25,
-    room_toll_share=0.45,
+    room_toll_share=0.58,
     polish_within=0.33,
     heat=(0.03, 0.0035),
 )
+
+# Joining two schedules: only the seam is negotiated, and little is gambled.
+SEAM = DAY._replace(opening_penalty=(0.2, 5.0), heat=(0.005, 0.002))
 
 # A call's dear steps outweigh all else, so penalties have to reach up to their price.
 CALL = DAY._replace(
@@ -60,6 +63,7 @@ CALL = DAY._replace(
     width=(1.0, 4.0),
     power_penalty=(0.1, 10.0),
     metal_penalty=(0.1, 20.0),
+    soft_power_chance=0.75,
     soft_metal_chance=0.8,
     noise=(0.02, 0.5),
     room_penalty=(1.0, 30.0),

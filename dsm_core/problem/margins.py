@@ -1,0 +1,39 @@
+"""Tighter rules for a day-ahead schedule, so that it keeps something in hand for a reserve call."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dsm_core.problem.build import whole_ladles
+from dsm_core.problem.problem import Problem
+from dsm_core.problem.stages import ENERGY, NO_LIMIT
+
+MARGIN_BUILD_UP = 0.15  # a margin above the start level grows by this share of what is cast
+
+
+def with_margin(problem: Problem, margin_t: np.ndarray) -> Problem:
+    """Raise each line's buffer minimum, step by step, as far as the day's ladles can meet it."""
+    buffers = []
+    for line, buffer in enumerate(problem.buffers):
+        on_line = problem.furnace_line[problem.stages["furnace"]] == line
+        ladles_t = problem.stages["tonnes"][on_line]
+        # The buffer starts and ends as it must, so a margin has to build up from there.
+        soonest = np.minimum(problem.earliest[on_line] + buffer.travel_steps, problem.steps)
+        possible_t = np.cumsum(np.bincount(soonest, ladles_t, problem.steps + 1))[:-1]
+        in_hand_t = MARGIN_BUILD_UP * (buffer.needed_t - buffer.needed_t[0]) - buffer.needed_t[0]
+        least_t = whole_ladles(buffer.needed_t + np.minimum(margin_t[line], in_hand_t), ladles_t)
+        least_t = np.minimum(least_t, np.minimum(possible_t, buffer.most_t[:-1] - ladles_t.max(initial=0)))
+        buffers.append(buffer._replace(least_t=np.maximum(buffer.least_t, np.append(least_t, -NO_LIMIT))))
+    return replace(problem, buffers=tuple(buffers))
+
+
+def with_time_in_hand(problem: Problem, steps: int) -> Problem:
+    """Keep stages clear of their longest duration and of the overflow line, so that a call can delay them."""
+    stages = problem.stages.copy()
+    limited = (stages["kind"] == ENERGY) & (stages["max_steps"] <= problem.steps)
+    halfway = (stages["min_steps"] + stages["max_steps"] + 1) // 2
+    stages["max_steps"][limited] = np.maximum(stages["max_steps"] - steps, halfway)[limited]
+    # The line moves only as far as a furnace at half power can stay above it.
+    gentle = 2 * stages["overflow_kw"] <= np.minimum(stages["max_kw"], stages["splash_kw"])
+    stages["overflow_steps"][gentle] = np.maximum(stages["overflow_steps"] - steps, 0)[gentle]
+    return replace(problem, stages=stages).within(problem.earliest, problem.latest)
