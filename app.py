@@ -19,6 +19,10 @@ with st.container(key="results"):
     text.sentence(summary.sentence)
     text.figures([figures[name] for name in ("saving", "reserve", "yearly", "peak")])
     text.chart(charts.overview_chart(page.reserve.day if page.reserve else day), "overview")
+    if page.reserve and page.reserve.readiness_cost_eur >= 0.5:
+        st.caption(
+            "The chart shows the schedule that is ready for reserve. Its extra cost is in the reserve gain."
+        )
     st.header("What a megawatt-hour costs", anchor=False)
     text.figures([figures[name] for name in ("efr", "mean_price", "flat", "time_of_use")])
     text.terms("MCT", "EFR")

@@ -13,7 +13,7 @@ from pages.widgets.frame import open_page
 from pages.widgets.plant_forms import FORM
 from pages.widgets.recipe_form import recipe_form
 
-page = open_page("Plant", "Your furnaces, recipes and casting lines. Each change is planned at once.")
+page = open_page("Plant", "Your casting lines, furnaces and recipes.")
 plant, problems = page.scenario.plant, plant_draft.problems()
 
 

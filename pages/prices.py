@@ -11,7 +11,7 @@ from pages.widgets.frame import open_page
 from pages.widgets.price_file import show_reading, show_remarks
 from pages.widgets.tariff_forms import fee_form, tariff_source
 
-page = open_page("Prices", "Where the electricity prices come from, and what if they were different.")
+page = open_page("Prices", "Bring your own prices, and try what-ifs on them.")
 scenario, timezone = page.scenario, page.scenario.plant.timezone
 
 sources = {

@@ -4,10 +4,11 @@ import streamlit as st
 
 from dsm_core.studies import ScenarioStore
 from pages.widgets import saved, text
-from pages.widgets.comparison import compare
+from pages.widgets.comparison import WITH_RESERVE, compare
 from pages.widgets.frame import open_page
 
-open_page("Scenarios", "Keep a case, come back to it, and set it beside others.")
+with_reserve = st.session_state.get(WITH_RESERVE, False)
+open_page("Scenarios", "Keep a case, come back to it, and set it beside others.", with_reserve)
 store = ScenarioStore()
 entries = store.entries()
 

@@ -13,7 +13,7 @@ day, reserve = day_to_show(page), page.reserve
 
 with st.container(key="results"):
     headline = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    with st.container(horizontal=True, gap="medium"):
         lines = [line.name for line in day.plant.lines]
         line = pick("Casting line", lines, "schedule line", "Whole plant") if len(lines) > 1 else None
         if reserve and reserve.day.schedule != day.schedule:
@@ -75,6 +75,10 @@ with st.container(key="results"):
         f"**{day.gap_eur:,.0f} EUR** from the best possible."
     )
     st.markdown(f"It keeps every rule of the plant, as a separate check has confirmed. {proof}")
+    if reserve and day is reserve.day and reserve.readiness_cost_eur >= 0.5:
+        st.markdown(
+            f"Of that, {reserve.readiness_cost_eur:,.0f} EUR is spent on purpose, to be ready for reserve."
+        )
     st.caption(f"Found in {day.solve_seconds:.1f} seconds at {text.plain(day.effort)} effort.")
     text.notes(day.notes)
 

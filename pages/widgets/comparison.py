@@ -14,26 +14,33 @@ from pages.widgets.fields import bound
 from pages.widgets.status import watch
 
 MOST_COMPARED = 6
+WITH_RESERVE = "compare reserve"
 _CURRENT = ""  # no saved scenario has this name
 
 
 def compare(store: ScenarioStore, entries: list[Saved]) -> None:
     saved = {entry.name: entry for entry in entries if not entry.problem}
-    is_listed = session.is_saved() and session.scenario().name in saved
+    own = session.workspace().saved
+    is_listed = session.is_saved() and own is not None and own[0] in saved.values()
     has_current = not is_listed and session.workspace().plant_draft is None
     options = [_CURRENT] * has_current + list(saved)
     if len(options) < 2:
         st.caption("Save a scenario and change something. Both then appear here, side by side.")
         return
     chosen = _choose(options)
-    with_reserve = st.toggle("Also work out reserve where it is missing", key="compare reserve")
+    with_reserve = st.toggle("Also work out reserve where it is missing", key=WITH_RESERVE)
     scenarios = {}
     with st.container():
         for slot, name in enumerate(chosen):
             label = name or _current_label(saved)
             try:
-                scenario = store.open(saved[name]) if name else session.scenario()
-                scenarios[label] = _solved(label, scenario, f"compare {slot}", with_reserve)
+                if name == _CURRENT or (is_listed and name == session.scenario().name):
+                    scenarios[label] = session.scenario()  # the page's own status bar covers it
+                    session.run(f"compare {slot}").leave()
+                else:
+                    scenarios[label] = _solved(
+                        label, store.open(saved[name]), f"compare {slot}", with_reserve
+                    )
             except DsmError as error:
                 st.error(text.plain(f"{label}: {error}"), icon=":material/error:")
     for slot in range(len(chosen), MOST_COMPARED):

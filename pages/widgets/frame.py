@@ -114,7 +114,9 @@ def _sidebar(page: Page) -> None:
     )
     with st.container(border=True, gap=None, key="saving"):
         if page.day is not None:
-            text.figure(summarise(page.day, page.reserve).figures["saving"]._replace(label="Saving this day"))
+            figures = summarise(page.day, page.reserve).figures
+            cost = f"energy cost: {figures['cost'].text}"
+            text.figure(figures["saving"]._replace(label="Saving this day", note=cost))
         else:
             st.metric("Saving this day", "–")
             st.caption("being worked out" if page.standing.job else "no schedule")

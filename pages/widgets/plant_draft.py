@@ -1,6 +1,7 @@
 """Edits to the plant. Until they make a valid plant they are kept as a draft, with its problems."""
 
 import copy
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -14,6 +15,26 @@ from pages.widgets.fields import Form
 from pages.widgets.text import plain
 
 _FURNACE_KEY = {"lines": "line", "power_units": "power_unit", "recipes": "recipe", "stages": "start_stage"}
+# Problems name the keys of the plant file; the page shows these words for them.
+LABELS = {
+    "buffer_max_t": "Most it holds",
+    "buffer_min_t": "Least it must hold",
+    "buffer_start_t": "Level at midnight",
+    "holding_kw_per_t": "Holding power",
+    "ladle_travel_minutes": "Way to the buffer",
+    "ladle_round_trip_minutes": "Round trip",
+    "t_per_hour": "t/h",
+    "min_minutes": "Shortest",
+    "max_minutes": "Longest",
+    "energy_kwh": "Energy",
+    "min_kw": "Least power",
+    "max_kw": "Most power",
+    "loss_kw": "Heat loss",
+    "power_unit": "Power unit",
+    "start_stage": "Stage at midnight",
+    "step_minutes": "Planning step",
+    "baseline_minutes": "Settlement interval",
+}
 _OF_SOME_KIND = {key for keys in KEYS_OF_KIND.values() for key in keys}
 
 
@@ -35,7 +56,12 @@ def show_problems(key: str) -> None:
     found = [problem for problem in problems() if problem.path[:1] == (key,)]
     slot = st.empty()
     if found:
-        slot.error("\n".join(f"- {plain(str(p)[0].upper() + str(p)[1:])}" for p in found[:20]))
+        slot.error("\n\n".join(map(_in_the_pages_words, found[:20])), icon=":material/error:")
+
+
+def _in_the_pages_words(problem: PlantProblem) -> str:
+    words = re.sub(r"\w+", lambda key: f"“{LABELS[key[0]]}”" if key[0] in LABELS else key[0], str(problem))
+    return plain(words[0].upper() + words[1:])
 
 
 def use_plant(plant: Plant) -> None:

@@ -26,6 +26,7 @@ def lines_form() -> None:
     def number(label: str, key: str, **more: Any) -> None:
         form.number(label, line.get(key, 0), setter("lines", at, key), **more)
 
+    form.text("Name of the line", line["name"], setter("lines", at, "name"), width=240)
     show_problems("lines")
     buffer, ladles, casting = st.columns(3, border=True)
     with buffer:
@@ -41,8 +42,7 @@ def lines_form() -> None:
         number("Round trip, min", "ladle_round_trip_minutes", step=5)
     with casting:
         st.subheader("Casting", anchor=False)
-        form.text("Name of the line", line["name"], setter("lines", at, "name"))
-        rate = number_column("t per hour", default=0, required=True, min_value=0)
+        rate = number_column("t/h", default=0, required=True, min_value=0)
         columns = {"from": clock_column("From", "12:00"), "t_per_hour": rate}
         edit_rows(f"casting {at}", line["casting"], columns, setter("lines", at, "casting"), "plant")
         st.caption("Each rate holds until the next. After a change, press *Fit melts to casting*.")

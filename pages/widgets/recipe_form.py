@@ -5,7 +5,8 @@ from typing import NamedTuple
 import streamlit as st
 
 from dsm_core.exports import GLOSSARY
-from pages.widgets.plant_draft import choose, draft, setter, show_problems
+from dsm_core.plant.consistency import KEYS_OF_KIND
+from pages.widgets.plant_draft import LABELS, choose, draft, setter, show_problems
 from pages.widgets.plant_forms import FORM, TABLE_HINT
 from pages.widgets.rows import Row, edit_rows, number_column
 
@@ -39,7 +40,7 @@ _RULES = {
         "tap",
         "Reheat after a long wait",
         "Metal that waits for the next ladle cools, and needs this energy for each such period.",
-        {"after_minutes": "After, min", "kwh": "Energy, kWh", "max_kw": "Most power, kW"},
+        {"after_minutes": "After, min", "kwh": "Energy, kWh", "max_kw": "Reheat power, kW"},
     ),
 }
 
@@ -47,18 +48,15 @@ _RULES = {
 def recipe_form() -> None:
     at = choose("recipes", "recipe", "plant")
     recipe = draft()["recipes"][at]
-    FORM.text("Name of the recipe", recipe["name"], setter("recipes", at, "name"), width=400)
+    FORM.text("Name of the recipe", recipe["name"], setter("recipes", at, "name"), width=240)
     show_problems("recipes")
     kinds = ["time", "energy", "tap"]
     columns = {
-        "name": st.column_config.TextColumn("Stage", required=True, pinned=True),
+        "name": st.column_config.TextColumn("Stage", required=True),
         "kind": st.column_config.SelectboxColumn("Kind", options=kinds, default="time", required=True),
         "min_minutes": number_column("Shortest, min"),
         "max_minutes": number_column("Longest, min"),
         "energy_kwh": number_column("Energy, kWh"),
-        "min_kw": number_column("Least kW"),
-        "max_kw": number_column("Most kW"),
-        "loss_kw": number_column("Loss, kW", help="Heat that is lost while the stage lasts"),
         "tonnes": number_column("Ladle, t"),
     }
     edit_rows(f"stages {at}", recipe["stages"], columns, setter("recipes", at, "stages"), "plant")
@@ -83,13 +81,21 @@ def _stage_form(recipe: int, stages: list[Row]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         words = {index: f"{index + 1}. {stage.get('name', '')}" for index, stage in enumerate(stages)}
         FORM.choice(
-            "More on a stage", at, lambda i: st.session_state.update({"chosen stage": i}), words, width=240
+            "Power and rules of a stage",
+            at,
+            lambda i: st.session_state.update({"chosen stage": i}),
+            words,
+            width=240,
         )
         FORM.button("Move earlier", lambda: move(-1), icon=":material/arrow_upward:", disabled=at == 0)
         FORM.button(
             "Move later", lambda: move(1), icon=":material/arrow_downward:", disabled=at == len(stages) - 1
         )
     stage, path = stages[at], ("recipes", recipe, "stages", at)
+    powers = {key: LABELS[key] for key in KEYS_OF_KIND.get(stage.get("kind", ""), ()) if key.endswith("_kw")}
+    for column, (key, label) in zip(st.columns(4), powers.items(), strict=False):
+        with column:
+            FORM.number(f"{label}, kW", stage.get(key, 0), setter(*path, key), 10)
     if stage.get("kind") == "energy":
         pauses = setter(*path, "may_pause")
         FORM.switch("Power may pause", stage.get("may_pause", True), lambda on: pauses(None if on else False))

@@ -115,7 +115,7 @@ def test_a_cell_of_a_table_is_edited_and_its_problem_shown(visit):
     visitor.is_on("Plant")
     visitor.tab("Power")
     table = visitor.page.get_by_test_id("stDataFrame").filter(visible=True).first
-    for typed, said in (("0", "max_kw must be above 0"), ("5500", "5.5 MW")):
+    for typed, said in (("0", "“Most power” must be above 0"), ("5500", "5.5 MW")):
         table.dblclick(position={"x": table.bounding_box()["width"] - 60, "y": 50}, delay=100)
         cell = visitor.page.locator("#portal input")
         cell.fill(typed)

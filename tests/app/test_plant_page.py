@@ -21,7 +21,7 @@ def test_another_session_does_not_see_the_change():
 
 def test_a_problem_is_shown_in_place_and_hides_all_results_until_undone():
     app = App("plant").set("number_input", "Least it must hold, t", 20)
-    assert "buffer_min_t" in app.test.tabs[0].error[0].value.replace("\\", "")
+    assert "“Least it must hold”" in app.test.tabs[0].error[0].value
     assert app.widget("number_input", "Least it must hold, t").value == 20
     assert not app.open("schedule").charts
     app.open("plant").press("Undo the faulty edits")
@@ -55,9 +55,10 @@ def test_a_limit_can_be_set_and_cleared_and_text_is_refused():
 
 def test_recipes_are_copied_and_their_stages_given_rules():
     app = App("plant").press("Add a copy of this recipe").set("toggle", "Charge-melting corridor", True)
-    app.set("number_input", "Splash: at start, kWh", 300)
+    app.set("number_input", "Splash: at start, kWh", 300).set("number_input", "Heat loss, kW", 70)
     first, second = app.scenario.plant.recipes
     assert first.stages[1].corridor is None
+    assert (first.stages[1].loss_kw, second.stages[1].loss_kw) == (60, 70)
     assert second.stages[1].corridor.splash_kwh == 300
     assert app.press("Move later").scenario.plant.recipes[1].stages[2].name == "melting"
 

@@ -101,6 +101,14 @@ def test_the_reserve_page_shows_bids_and_each_view():
         assert len(app.tab("reserve tabs", tab).charts) == 1
 
 
+def test_the_minimum_price_is_drawn_over_other_rewards_on_request():
+    app = App("reserve").tab("reserve tabs", "Minimum price")
+    app.widget("button", "Work out other rewards").click()
+    until(lambda: not app.tab("reserve tabs", "Minimum price").test.get("progress"), pause=0.3)
+    assert not app.test.error
+    assert len(app.charts) == 2
+
+
 def test_reserve_settings_reach_the_scenario_and_keep_the_schedule():
     app = App("reserve")
     day = app.scenario.day_result
