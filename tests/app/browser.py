@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 from dsm_core.paths import APP_DIR
 from tests.studies.work import until
 
-PATIENCE_MS = 120_000  # the first solve after an install compiles
+PATIENCE_MS = 300_000  # the first solve after an install compiles
 
 
 def chromium_path(playwright):

@@ -32,7 +32,7 @@ def expect_saving(visitor, buffer_t):
     series = read_prices(PRICES.encode())
     day = schedule_day(plant, series.day(series.dates(plant.timezone)[0], plant.timezone))
     expect(visitor.saving).to_have_text(f"{day.saving_eur:,.0f} EUR", timeout=PATIENCE_MS)
-    return day.saving_eur
+    return day
 
 
 def test_from_opening_the_app_to_the_report(visit):
@@ -53,7 +53,7 @@ def test_from_opening_the_app_to_the_report(visit):
         {"name": "march.csv", "mimeType": "text/csv", "buffer": PRICES.encode()}
     )
     user.sees("Fri 14 Mar 2025")
-    first_eur = expect_saving(user, 16)
+    first = expect_saving(user, 16)
 
     user.go("Scenarios")
     user.type("Name", NAME)
@@ -61,7 +61,9 @@ def test_from_opening_the_app_to_the_report(visit):
     user.sees("Saved with its results.")
     user.go("Plant")
     user.type("Most it holds, t", "24")
-    assert expect_saving(user, 24) > first_eur
+    second = expect_saving(user, 24)
+    assert second.cost_eur < first.cost_eur
+    assert round(second.saving_eur) != round(first.saving_eur)
 
     user.go("Reserve")
     user.choose("Readiness", "None")

@@ -6,11 +6,12 @@ from tests.app.driver import App, small_scenario
 SMALL = plant_to_dict(sample_plant("small"))
 
 
-def test_a_smaller_buffer_saves_less_and_survives_a_page_change():
+def test_a_smaller_buffer_costs_more_and_survives_a_page_change():
     app = App("plant")
-    before = app.figure("Saving this day")
+    before = app.scenario.day_result
     app.set("number_input", "Most it holds, t", 13).settle()
-    assert app.figure("Saving this day") < before
+    assert app.scenario.day_result.cost_eur > before.cost_eur
+    assert app.figure("Saving this day") == round(app.scenario.day_result.saving_eur)
     assert app.open("prices").open("plant").widget("number_input", "Most it holds, t").value == 13
 
 
