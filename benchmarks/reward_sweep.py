@@ -33,6 +33,9 @@ def main() -> None:
     began = time.perf_counter()
     single = schedule_reserve(day, settings, threads=args.workers)
     single_seconds = time.perf_counter() - began
+    began = time.perf_counter()
+    schedule_reserve(day, settings.changed(reward_eur_mw_h=min(REWARDS)), threads=args.workers)
+    lowest_seconds = time.perf_counter() - began
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         result = run_sweep(Sweep(scenario, {"reward": REWARDS}), Runner(args.workers, folder=Path(folder)))
@@ -51,8 +54,10 @@ def main() -> None:
         f"One run at a reward of {settings.reward_eur_mw_h}: {single_seconds:.1f} s, "
         f"{single.net_gain_eur:.2f} EUR."
     )
+    # Where shedding all that is possible does not pay, smaller drops must be planned as well.
+    print(f"One run at a reward of {min(REWARDS)}: {lowest_seconds:.1f} s.")
     print(f"The sweep, with its day-ahead solve: {sweep_seconds:.1f} s.")
-    print(f"Ratio: {sweep_seconds / single_seconds:.2f}")
+    print(f"Ratio to the run at {settings.reward_eur_mw_h}: {sweep_seconds / single_seconds:.2f}")
 
 
 if __name__ == "__main__":

@@ -126,10 +126,10 @@ def _min_price_by_reward(reserves: Sequence[ReserveResult]) -> go.Figure:
 
 def solve_time_chart(reserve: ReserveResult) -> go.Figure:
     """The time that each line's problem took, by the interval of the call."""
-    panels = Panels(reserve.day.grid, ["Solve time, ms"], 280)
+    panels = Panels(reserve.day.grid, ["Solve time, s"], 280)
     for index, (line, answers) in enumerate(reserve.answers.items()):
-        milliseconds = _by_interval(reserve, [1000 * answer.solve_seconds for answer in answers])
-        panels.steps(0, f"Line {text(line)}", milliseconds, "ms", nth_line(index) | {"width": 1.5})
+        seconds = _by_interval(reserve, [answer.solve_seconds for answer in answers])
+        panels.steps(0, f"Line {text(line)}", seconds, "s", nth_line(index) | {"width": 1.5})
     panels.from_zero(0)
     return panels.figure.update_layout(showlegend=True)
 
@@ -144,8 +144,8 @@ def plan_chart(reserve: ReserveResult, line: str, interval: int) -> go.Figure:
         return style.message_figure(f"Line {text(line)} can shed nothing at {clock}, so it has no plan.")
     panels = Panels(day.grid, ["Melting power, MW", "Buffer, t"], 460, [3, 2])
     for name, schedule, look in (
-        ("Schedule", day.schedule, {"color": BLUE}),
-        ("Contingency plan", plan.furnaces, {"color": RED, "dash": "3px,2px"}),
+        ("Schedule", day.schedule, {"color": see_through(BLUE, 0.55), "width": 3.5}),
+        ("Contingency plan", plan.furnaces, {"color": RED, "width": 1.3}),
     ):
         panels.steps(0, name, melting_kw(day.plant, schedule, line) / 1000, "MW", look)
         panels.steps(1, name, buffer_t(day.plant, schedule, line), "t", look)

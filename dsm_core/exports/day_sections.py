@@ -14,7 +14,7 @@ _HEADLINES = ("saving", "reserve", "yearly", "peak", "efr", "mean_price", "flat"
 
 
 def result_section(day: DayAheadResult, summary: Summary) -> Section:
-    caption = "The day's price, and the power that the plant buys with and without regard to it."
+    caption = "The day's price, and the power that the plant buys as optimised and as it does today."
     figures = Figures([summary.figures[key] for key in _HEADLINES])
     chart = Chart(charts.overview_chart(day), caption)
     return Section("Result", [summary.sentence, figures, chart, Notes(summary.caveats)])

@@ -65,7 +65,7 @@ def summarise(
     """
     to_run, cheapest = schedule_to_run(day, reserve), reserve.cheapest if reserve else day
     figures = _money(cheapest) | _rates(cheapest, contracts or Contracts()) | _rest(cheapest, to_run, reserve)
-    caveats = (*_caveats(to_run), *cheapest.notes, *(reserve.notes if reserve else ()))
+    caveats = (*_readiness(reserve), *_caveats(to_run), *cheapest.notes, *(reserve.notes if reserve else ()))
     return Summary(figures, _sentence(cheapest, reserve), caveats)
 
 
@@ -143,7 +143,7 @@ def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
     return (
         f"{words} Selling up to {max(bid.mw for bid in reserve.bids):g} MW of reserve in {blocks} of "
         f"{len(reserve.bids)} blocks {effect} {euros(abs(reserve.net_gain_eur))} after its costs, "
-        "if every bid is accepted."
+        f"if every bid is accepted: {euros(day.saving_eur + reserve.net_gain_eur)} in all."
     )
 
 
@@ -152,6 +152,16 @@ def synthetic_note(plant: bool, prices: bool) -> list[str]:
         "The plant and the prices are" if plant and prices else "The plant is" if plant else "The prices are"
     )
     return [f"{subject} synthetic: made up for trying the tool."] if plant or prices else []
+
+
+def _readiness(reserve: ReserveResult | None) -> list[str]:
+    if reserve is None or reserve.readiness_cost_eur < 0.5:
+        return []
+    return [
+        "The saving and the price paid are those of the cheapest schedule. To sell the reserve the plant "
+        f"runs a steadier one, shown here, which costs {euros(reserve.readiness_cost_eur)} more and pays "
+        f"{reserve.day.costs.efr_eur_mwh:,.2f} {_PER_MWH}. The reserve gain is net of that."
+    ]
 
 
 def _caveats(day: DayAheadResult) -> list[str]:

@@ -43,7 +43,7 @@ def test_a_plan_is_drawn_against_the_schedule_with_its_call_shaded():
 
 
 def test_solve_times_and_overlaid_bids():
-    assert by_time(charts.solve_time_chart(result_by_hand()), "Line B")["05:00"] == 100
+    assert by_time(charts.solve_time_chart(result_by_hand()), "Line B")["05:00"] == 0.1
     overlay = charts.compare_bids_chart(
         {"paid": result_by_hand(), "unpaid": result_by_hand(reward_eur_mw_h=0)}
     )

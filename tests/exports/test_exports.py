@@ -103,6 +103,10 @@ def test_the_summary_counts_readiness_once_and_calls_the_year_an_extrapolation()
     assert figures["yearly"].value == pytest.approx(365 * (40 - reserve.call_cost_eur), rel=0.005)
     assert "extrapolated" in figures["yearly"].label
     assert (figures["flat"].text, figures["time_of_use"].text) == ("55.00 EUR/MWh", "44.00 EUR/MWh")
+    assert (
+        "steadier one, shown here, which costs 10 EUR more"
+        in exports.summarise(reserve.day, reserve).caveats[0]
+    )
     assert figures["gap"].text == "–"
 
 
