@@ -14,7 +14,7 @@ MOST_SUSPECTS = 8
 MOST_ALONE = 4
 # A value is tight enough within this factor of one that fails. A search that fails takes many times
 # as long as one that succeeds, so each failure lowers the demand.
-CLOSE_FACTORS = (1.1, 1.25)
+CLOSE_FACTORS = (1.02, 1.04, 1.07, 1.12, 1.25)
 
 
 def find_remedy(trials: Trials, closest: Draft | None = None) -> Remedy | None:

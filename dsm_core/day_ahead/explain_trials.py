@@ -51,14 +51,14 @@ class Trials:
         return bool(impossibilities(eased(self.plant, values), self.grid))
 
     def search(self, values: Values) -> Remedy | None:
-        """The first search that the plant so changed would get, so that a second run finds it again."""
+        """How the search of the plant so changed would begin, so that a second run finds it again."""
         if self.ruled_out(values):
             return None
         goal = EnergyCost(np.full(self.grid.steps, FLAT_EUR_MWH))
         patience = Patience(MCT_WORK.nodes, gap_eur=1e9)
         plans: dict[str, FurnacePlan] = {}
         for problem in group_problems(eased(self.plant, values), self.grid):
-            drafts = search_day(problem, goal, MCT_WORK.search).drafts
+            drafts = search_day(problem, goal, MCT_WORK.search._replace(persist_runs=1)).drafts
             solutions = (solve_near(problem, goal, draft, self.solver, patience) for draft in drafts)
             if (draft := next((found.draft for found in solutions if found.draft), None)) is None:
                 return None

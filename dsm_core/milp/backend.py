@@ -23,6 +23,7 @@ class Patience(NamedTuple):
     nodes: int | None = None
     seconds: float | None = None
     gap_eur: float = 1e-4
+    easy: bool = False  # stage times are fixed, so heuristics for a first solution only cost time
 
 
 class Answer(NamedTuple):
@@ -117,11 +118,12 @@ def run_problem(problem: cp.Problem, solver: Solver, patience: Patience) -> tupl
 
 
 def _options(solver: Solver, patience: Patience) -> dict[str, Any]:
-    nodes, seconds, gap_eur = patience
+    nodes, seconds, gap_eur, easy = patience
     options: dict[str, Any]
     if solver == "highs":
         options = {"mip_max_nodes": nodes, "time_limit": seconds, "mip_abs_gap": gap_eur, "mip_rel_gap": 0.0}
         options |= {"threads": 1, "mip_feasibility_tolerance": 1e-7}
+        options |= {"mip_heuristic_run_feasibility_jump": not easy, "mip_detect_symmetry": not easy}
         return {key: value for key, value in options.items() if value is not None}
     options = {"limits/nodes": nodes, "limits/time": seconds, "limits/absgap": gap_eur}
     options["numerics/feastol"] = 1e-7

@@ -55,7 +55,8 @@ def solve_near(
 
     The bound is that of the whole problem, or minus infinity if the windows left some of it out.
     """
-    best = solve_milp(problem.around(draft), goal, solver, patience)._replace(bound_eur=-np.inf)
+    best = solve_milp(problem.around(draft), goal, solver, patience._replace(easy=True))
+    best = best._replace(bound_eur=-np.inf)
     if problem.open_starts <= open_starts:
         wide = solve_milp(problem, goal, solver, patience)
         best = min(best, wide, key=lambda solution: solution.objective_eur)

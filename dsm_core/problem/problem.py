@@ -110,4 +110,5 @@ class Problem:
         """This problem's furnaces in a whole-day schedule."""
         plans = [schedule.furnaces[name] for name in self.furnace_names]
         starts = [step for plan in plans for step in (0, *(stage.end for stage in plan.stages))]
-        return Draft(np.array(starts), np.array([np.append(plan.power_kw, 0.0) for plan in plans]))
+        power_kw = np.array([np.append(plan.power_kw, 0.0) for plan in plans])
+        return Draft(np.array(starts, np.int64), power_kw.reshape(len(plans), self.steps + 1))

@@ -16,7 +16,7 @@ from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.search import CallBudget
 from dsm_core.workers import side_by_side
 
-LOOKS = (CallBudget(1, 1, 0), CallBudget(2, 8, 0), CallBudget(3, 30, 0))
+LOOKS = (CallBudget(1, 1, 0), CallBudget(3, 6, 0), CallBudget(5, 15, 0))
 DAY_AFTER_MELTS = 2  # so long before midnight a look lets midnight cut
 
 

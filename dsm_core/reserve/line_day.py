@@ -10,8 +10,9 @@ from dsm_core.milp import Solver
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.problem import CallAnswer, Draft, Problem
 from dsm_core.problem.recourse import frozen_until, line_problems, with_day_after
+from dsm_core.reserve.answers import Limiter
 from dsm_core.reserve.settings import ReserveSettings
-from dsm_core.schedule import Call
+from dsm_core.schedule import Call, Schedule, buffer_t
 from dsm_core.search import CallBudget, CallSearch, Shed
 
 
@@ -26,10 +27,12 @@ class LineDay:
         )
         self._up_eur_mwh, self._down_eur_mwh = settings.imbalance.prices(day.prices, plant.baseline_minutes)
         self.usual_eur_mwh = max(float(np.abs(self._up_eur_mwh).mean()), 10.0)
-        self.melt_steps = plain.steps // max(int(plain.stages["melt"].max()), 1)
+        self.melt_steps = plain.steps // max(int(plain.stages["melt"].max(initial=0)), 1)
         line = next(line for line in plant.lines if line.name == self.name)
         # Below this level, a ladle that comes a little late empties the buffer.
-        self.low_level_t = line.buffer_min_t + plain.stages["tonnes"].max() + cast_t(line, day.grid).max()
+        self._low_level_t = (
+            line.buffer_min_t + plain.stages["tonnes"].max(initial=0) + cast_t(line, day.grid).max()
+        )
         self._local = threading.local()
 
     def hours_of(self, call: Call) -> float:
@@ -65,6 +68,14 @@ class LineDay:
             searches[cut] = CallSearch(problem, goal)
         shed: Shed = searches[cut].shed(problem, goal, start, budget)
         return shed
+
+    def limiter(self, call: Call, schedule: Schedule) -> Limiter:
+        """The likeliest reason why the line cannot shed more, read from the hours after the call."""
+        steps_left = self.plain.steps - call.end
+        level_t = buffer_t(self.day.plant, schedule, self.name)[call.start : call.end + self.melt_steps]
+        if steps_left > self.melt_steps // 2 and level_t.min() < self._low_level_t:
+            return "buffer_low"
+        return "process" if steps_left > self.melt_steps else "end_of_day"
 
 
 def line_days(day: DayAheadResult, settings: ReserveSettings) -> list[LineDay]:

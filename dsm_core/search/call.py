@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from dsm_core.problem import CallAnswer, Draft, Problem
 from dsm_core.search.desk import desk_for
 from dsm_core.search.improver import Improver
@@ -11,6 +9,7 @@ from dsm_core.search.rates import call_rates
 from dsm_core.search.style import CALL, CALL_POLISH, Style
 
 REACHED_KW = 1.0
+SHORTER_STRIDE, SHORTEST_STRIDE = 0.4, 0.05  # of the last stride, and of the whole drop
 LOOKS = 3  # at whether an aim is reached, so that work stops early
 RECOVERY_MELTS = 2.5  # how far the first, plain replanning looks ahead
 
@@ -59,20 +58,22 @@ class CallSearch:
             trial = improver.run(shed.draft, style, span, furnaces * work, furnaces * budget.aim_work, rounds)
             return shed if trial.broken else measured(trial.draft)
 
-        best, aim_kw = measured(start), goal.most_kw
+        # Far out of reach, an aim is met best by emptying one span of the call and leaving the other.
+        # So the aims stride up from the best drop so far, and less far after a failure.
+        best, stride_kw = measured(start), goal.most_kw
         for _ in range(budget.aims):
-            aim_at(aim_kw)
+            aim_at(aim_kw := min(best.drop_kw + stride_kw, goal.most_kw))
             found = improved(best, CALL, ahead, 0, 1)
             for _ in range(LOOKS):
                 if found.drop_kw < aim_kw - REACHED_KW:
                     found = improved(found, CALL, near, budget.aim_work / LOOKS, 0)
+            stride_kw = (aim_kw - best.drop_kw) * (
+                1.0 if found.drop_kw > aim_kw - REACHED_KW else SHORTER_STRIDE
+            )
             best = max(found, best, key=lambda shed: shed.drop_kw)
             if best.drop_kw > goal.most_kw - REACHED_KW:
                 break
-            # What one span of the call sheds beyond the others may be traded for them.
-            spans_kw = goal.spans_kw(goal.scheduled_kw - found.draft.power_kw.sum(axis=0)[:-1])
-            higher_kw = goal.most_kw if found.drop_kw > aim_kw - REACHED_KW else aim_kw
-            aim_kw = max(np.minimum(spans_kw, aim_kw).mean(), 0.75 * best.drop_kw + 0.25 * higher_kw)
+            stride_kw = max(stride_kw, SHORTEST_STRIDE * goal.most_kw)
         if best.drop_kw >= REACHED_KW and budget.polish_work:
             aim_at(best.drop_kw)
             found = improved(best, CALL_POLISH, ahead, budget.polish_work, 1)

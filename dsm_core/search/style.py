@@ -69,7 +69,6 @@ CALL = DAY._replace(
     room_penalty=(1.0, 30.0),
     room_growth=3.0,
     room_metal_share=1.0,
-    turns=6,
     polish_within=5.0,
     heat=(0.3, 0.03),
 )

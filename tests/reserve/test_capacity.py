@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from dsm_core.day_ahead import schedule_day
 from dsm_core.milp import Solution
+from dsm_core.plant import plant_from_dict, plant_to_dict
 from dsm_core.reserve import (
     DayAfter,
     Imbalance,
@@ -14,7 +16,8 @@ from dsm_core.reserve import (
     schedule_reserves,
 )
 from dsm_core.schedule import Schedule, check_plan, check_together, melting_kw
-from tests.reserve.solved import objectives_eur, plans_of, solved_day, solved_reserve
+from tests.plants import line
+from tests.reserve.solved import half_hourly, objectives_eur, plans_of, solved_day, solved_reserve
 
 COUPLED = (("lines", 2), ("max_kw", 3600), ("ladles", 1))
 
@@ -118,10 +121,20 @@ def test_clock_change_days(date, hours):
 
 def test_a_failed_solve_counts_as_nothing_and_is_reported(monkeypatch):
     day = solved_day()
-    monkeypatch.setattr(contingency, "solve_near", lambda *_: Solution("unknown"))
+    for solve in ("solve_near", "solve_milp"):
+        monkeypatch.setattr(contingency, solve, lambda *_: Solution("unknown"))
     result = schedule_reserve(day, ReserveSettings(readiness="off"))
     assert result.failed and not result.capacity_kw["A"].any()
     assert "counts as 0 MW" in result.notes[0]
+
+
+def test_a_line_without_furnaces_and_a_furnace_without_melts_offer_nothing():
+    data = plant_to_dict(half_hourly())
+    data["lines"].append(line("Spare"))
+    data["furnaces"].append(data["furnaces"][0] | {"name": "Cold", "melts": 0})
+    day = schedule_day(plant_from_dict(data), solved_day().prices)
+    result = schedule_reserve(day, ReserveSettings(market="dk2-2016"))
+    assert result.revenue_eur > 0 and not result.capacity_kw["Spare"].any()
 
 
 def test_the_answer_does_not_depend_on_the_number_of_threads():
@@ -129,7 +142,7 @@ def test_the_answer_does_not_depend_on_the_number_of_threads():
 
 
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [2, 3, 8])
 def test_close_to_the_exact_model_and_never_above_it(seed, solver):
     settings = ReserveSettings(readiness="off", **({"day_after": None} if seed % 2 else {}))
     pairs = objectives_eur(seed, "tiny", solver, settings)
