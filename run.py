@@ -80,7 +80,7 @@ def lint() -> int:
     checks = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],
-        [PYTHON, "-m", "mypy", *(name for name in TYPED if (ROOT / name).exists())],
+        [PYTHON, "-m", "mypy", *TYPED],
         [str(SCRIPTS / "lint-imports")],
     ]
     failures = [check for check in checks if call(check, cwd=ROOT)]

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.study_setup import load_plant, machine, parser
+from benchmarks.machine import machine
+from benchmarks.options import load_plant, parser
 from dsm_core.day_ahead import warm_up
 from dsm_core.errors import DsmError
 from dsm_core.exports import summarise_study

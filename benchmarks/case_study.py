@@ -11,7 +11,8 @@ import time
 from pathlib import Path
 
 from benchmarks.case_study_text import Measured, page
-from benchmarks.study_setup import load_plant, machine, parser
+from benchmarks.machine import machine
+from benchmarks.options import load_plant, parser
 from dsm_core.day_ahead import warm_up
 from dsm_core.errors import DsmError
 from dsm_core.prices import TARIFF_PRESETS, download_prices, read_prices

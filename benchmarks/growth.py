@@ -3,7 +3,7 @@
 python -m benchmarks.growth
 """
 
-from benchmarks.memory import peak_mb
+from benchmarks.machine import peak_mb
 from benchmarks.plants import one_long_line, reference_copies, small_furnace_plant
 from benchmarks.reference import known_days, parser
 from dsm_core.day_ahead import schedule_day, warm_up

@@ -5,9 +5,8 @@ python -m benchmarks.quality [--efforts quick standard thorough]
 
 import numpy as np
 
-from benchmarks.memory import peak_mb
+from benchmarks.machine import machine, peak_mb
 from benchmarks.reference import known_days, parser
-from benchmarks.study_setup import machine
 from dsm_core.day_ahead import schedule_day, warm_up
 from dsm_core.plant import sample_plant
 
@@ -19,7 +18,7 @@ def main() -> None:
     args = options.parse_args()
     days, plant = known_days(args.reference), sample_plant()
     warm_up()
-    print(machine(None))
+    print(machine())
     for effort in args.efforts:
         print(f"\n{effort}; the first day of each length also plans MCT\n")
         print(
@@ -37,8 +36,8 @@ def main() -> None:
             share, proven, seconds = 100 * day.share(cost), 100 * day.share(cost, bound), result.solve_seconds
             rows.append((share, proven, seconds, cost < day.best_known_eur))
             print(
-                f"| {date} | {cost:.2f} | {day.best_known_eur:.2f} | {bound:.2f} | {share:.1f} | {proven:.1f} "
-                f"| {seconds:.2f} | {peak_mb():.0f} |",
+                f"| {date} | {cost:.2f} | {day.best_known_eur:.2f} | {bound:.2f} | {share:.1f} "
+                f"| {proven:.1f} | {seconds:.2f} | {peak_mb():.0f} |",
                 flush=True,
             )
         shares, proofs, times, cheaper = np.array(rows).T

@@ -3,15 +3,18 @@
 python -m benchmarks.reserve [--fortnight]
 """
 
-from benchmarks.memory import peak_mb
+from typing import Literal
+
+from benchmarks.machine import peak_mb
 from benchmarks.reference import KnownDay, known_days, parser
 from dsm_core.day_ahead import schedule_day, warm_up
 from dsm_core.plant import sample_plant
 from dsm_core.reserve import ReserveResult, ReserveSettings, schedule_reserve
 
 
-def measure(day: KnownDay, readiness: str, daf: bool) -> ReserveResult:
-    settings = ReserveSettings(readiness=readiness, **({} if daf else {"day_after": None}))
+def measure(day: KnownDay, readiness: Literal["off", "auto"], daf: bool) -> ReserveResult:
+    settings = ReserveSettings(readiness=readiness)
+    settings = settings if daf else settings.changed(day_after=None)
     result = schedule_reserve(schedule_day(sample_plant(), day.prices), settings)
     capacity_mw = sum(kw.mean() for kw in result.capacity_kw.values()) / 1000
     print(

@@ -8,7 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.study_setup import load_plant, machine, parser
+from benchmarks.machine import machine
+from benchmarks.options import load_plant, parser
 from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import DsmError
 from dsm_core.prices import read_prices, sample_prices

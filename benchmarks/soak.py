@@ -27,7 +27,7 @@ def random_prices(grid: DayGrid, seed: int) -> DayPrices:
 
 
 def solve_random(seed: int, size: Size) -> tuple[DayAheadResult, float]:
-    """The result, and the cost of the schedule that the plant was built around, which the solver never sees."""
+    """The result, and the cost of the schedule that the plant was built around, unseen by the solver."""
     plant, witness = random_plant(seed, size)
     result = schedule_day(plant, random_prices(witness.grid, seed))
     return result, costs(plant, witness, result.price_eur_mwh).cost_eur

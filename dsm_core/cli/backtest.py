@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 from dsm_core.cli.flags import AsJson, flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags, PricesFile
-from dsm_core.cli.reserve_flags import ReserveFlags, _read
+from dsm_core.cli.reserve_flags import ReserveFlags, read_series
 from dsm_core.cli.study_flags import (
     FlatPrice,
     OutFlags,
@@ -87,14 +87,16 @@ def _with_reserve(scenario: "Scenario", offer: ReserveFlags, zone: str | None) -
 
     clock = {"default_timezone": scenario.plant.timezone}
     if (file := offer.reward_file) is not None and offer.reward is None:
-        rewards = _read(read_rewards, file, "--reward-column", zone, column=offer.reward_column, **clock)
+        rewards = read_series(
+            read_rewards, file, "--reward-column", zone, column=offer.reward_column, **clock
+        )
         scenario, offer = (
             replace(scenario, rewards=rewards),
             replace(offer, reward_file=None, reward_column=None),
         )
     if (file := offer.imbalance_file) is not None and offer.imbalance_band is None:
         columns = {"column": offer.up_column, "down_column": offer.down_column}
-        both = _read(read_imbalance, file, "--up-column", zone, **columns, **clock)
+        both = read_series(read_imbalance, file, "--up-column", zone, **columns, **clock)
         if offer.one_price and both.up != both.down:
             raise InputError(f"{file} holds two imbalance prices; drop --one-price or give --up-column.")
         scenario = replace(scenario, imbalance=both)

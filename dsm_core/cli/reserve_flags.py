@@ -88,7 +88,7 @@ class ReserveFlags:
             if self.reward is not None:
                 raise InputError("Give --reward or --reward-file, not both.")
             options = {"column": self.reward_column, "default_timezone": grid.timezone}
-            series = _read(read_rewards, self.reward_file, "--reward-column", zone, **options)
+            series = read_series(read_rewards, self.reward_file, "--reward-column", zone, **options)
             _day_of(series, self.reward_file, grid)
             return block_rewards(series, market, grid)
         if self.reward_column is not None:
@@ -109,7 +109,9 @@ class ReserveFlags:
                 raise InputError("--up-column and --down-column need --imbalance-file.")
             return Imbalance(one_price=self.one_price, **_given(band=self.imbalance_band))
         columns = {"column": self.up_column, "down_column": self.down_column}
-        read = _read(read_imbalance, file, "--up-column", zone, default_timezone=grid.timezone, **columns)
+        read = read_series(
+            read_imbalance, file, "--up-column", zone, default_timezone=grid.timezone, **columns
+        )
         up = _day_of(read.up, file, grid)
         down = up if read.down == read.up else _day_of(read.down, file, grid)
         return Imbalance(one_price=self.one_price or up == down, up=up, down=down)
@@ -131,7 +133,9 @@ class ReserveFlags:
         return Readiness(**by_hand) if by_hand else self.readiness
 
 
-def _read(reader: Callable[..., Read], file: str, column_flag: str, zone: str | None, **options: Any) -> Read:
+def read_series(
+    reader: Callable[..., Read], file: str, column_flag: str, zone: str | None, **options: Any
+) -> Read:
     """The price file's flags don't reach these files, so a question about one must not point to them."""
     from dsm_core.prices import ChoiceError
 
@@ -139,7 +143,7 @@ def _read(reader: Callable[..., Read], file: str, column_flag: str, zone: str | 
         return reader(file, **_given(**options))
     except ChoiceError as error:
         if error.option == "zone" and zone is not None:
-            return _read(partial(reader, zone=zone), file, column_flag, None, **options)
+            return read_series(partial(reader, zone=zone), file, column_flag, None, **options)
         flags = {"column": column_flag, "down_column": "--down-column", "zone": "--zone"}
         hint = f" Give {flags[error.option]}." if error.option in flags else " Save it as time,price columns."
         raise InputError(f"{file}: {error}{hint}") from None

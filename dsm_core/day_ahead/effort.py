@@ -21,6 +21,7 @@ _WORK = {
     "thorough": Work(Budget(800, runs=30, run_work=80, final_work=2000, splices=1000, splits=60), 400, 2000),
     "exact": Work(_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
+FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 # Fixed, so that savings have one base at every effort.
 MCT_WORK = Work(Budget(bound_rounds=10, runs=1, run_work=3, final_work=7), 80, 100)
 

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import MCT_WORK, Effort, work_for
+from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK, Effort, work_for
 from dsm_core.day_ahead.explain import refuse_impossible, rescue_or_refuse
-from dsm_core.day_ahead.explain_trials import FLAT_EUR_MWH
 from dsm_core.day_ahead.group import GroupPlan, plan_group
 from dsm_core.day_ahead.result import DayAheadResult
 from dsm_core.errors import InputError, NoScheduleError

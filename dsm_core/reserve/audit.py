@@ -137,10 +137,10 @@ class _Audit:
         stated_kw, capacity_kw = (np.array(data[key], dtype=float) for key in ("baseline_kw", "capacity_kw"))
         if not stated_kw.shape == capacity_kw.shape == actual_kw.shape:
             raise ValueError(f"line {line} needs {len(actual_kw)} baselines and as many capacities")
-        for at in np.flatnonzero(~(np.abs(stated_kw - actual_kw) <= 0.1)):
+        for at in np.flatnonzero(~(np.abs(stated_kw - actual_kw) <= 0.1)).tolist():
             place = f"{line}, {reader.blocks.clock(at)}"
             self.faults += misstated("baseline_kw", place, stated_kw[at], actual_kw[at], 0)
-        for at in np.flatnonzero(~((capacity_kw >= 0) & (capacity_kw <= actual_kw + TOLERANCE_KW))):
+        for at in np.flatnonzero(~((capacity_kw >= 0) & (capacity_kw <= actual_kw + TOLERANCE_KW))).tolist():
             message = (
                 f"{capacity_kw[at]:,.2f} kW does not lie between 0 and the baseline, {actual_kw[at]:,.2f}"
             )

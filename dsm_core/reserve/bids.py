@@ -81,7 +81,7 @@ def make_bids(
     if settings.calls_per_day > 1:
         shared = aggregation or aggregate(settings, blocks, capacity_kw, solver)
         offer_mw = np.array(shared.mw)
-        for block in np.flatnonzero(offer_mw):
+        for block in np.flatnonzero(offer_mw).tolist():
             span = blocks.span(block)
             teams = np.array([[line in team for line in lines] for team in shared.teams(block)])
             by_team = min_price_eur_mw_h(settings.call_probability, teams @ kw[:, span], teams @ eur[:, span])

@@ -81,7 +81,7 @@ class Chooser:
         return guess_kw
 
     def _concentrated(self, best: Candidate, guess_kw: np.ndarray) -> Choice:
-        """A plant that melts too little to hold a floor all day does better with a higher one where it is cheap."""
+        """A plant that cannot hold a floor all day does better with a higher one where it is cheap."""
         floor_kw = np.minimum(1.6 * guess_kw, self.most_kw)
         gain_eur = self._eur_per_kw * (guess_kw + best.bid_kw) - floor_cost_eur(
             self.cheapest, self.blocks, floor_kw

@@ -22,7 +22,9 @@ _COMPILED = (
     "offers",
     "path",
     "powers",
+    "rates",
     "replan",
+    "style",
     "tables",
 )
 

@@ -1,5 +1,7 @@
 """One furnace's cheapest path through (stage, start step), at a market's prices."""
 
+from typing import Any
+
 import numpy as np
 
 from dsm_core.problem.stages import ENERGY, TAP, TIME
@@ -135,7 +137,8 @@ def _run_stage(
         elif twin >= 0 and labels.twin_known[twin, start]:
             arc_eur = labels.twin_arcs[twin, start]
         else:
-            ways, least, most = np.int64(1), shortest, longest
+            ways: Any = np.int64(1)  # a literal 1 would compile `fill` a second time
+            least, most = shortest, longest
             labels.ways[EUR, 0] = labels.ways[OWED, 0] = 0.0
             if twin >= 0:
                 least, most = stage["min_steps"], min(stage["max_steps"], shop.steps - start)

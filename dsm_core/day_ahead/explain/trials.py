@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import MCT_WORK
-from dsm_core.day_ahead.explain_limits import Setting, Values, eased, furnaces_under, holds_in, needed
+from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK
+from dsm_core.day_ahead.explain.limits import Setting, Values, eased, furnaces_under, holds_in, needed
 from dsm_core.milp import Patience, Solver, least_breach, solve_near
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
@@ -17,7 +17,6 @@ from dsm_core.problem.stages import NO_LIMIT
 from dsm_core.schedule import FurnacePlan, Schedule, check_schedule, impossibilities
 from dsm_core.search import search_day
 
-FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 _WHOLE = Patience(nodes=300, gap_eur=0.002)  # the gap is in furnaces or ladles here
 _ROUGH = Patience(nodes=1, gap_eur=0.25)
 

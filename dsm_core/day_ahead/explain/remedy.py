@@ -5,8 +5,8 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from dsm_core.day_ahead.explain_limits import Setting, Values, needed, settings_of
-from dsm_core.day_ahead.explain_trials import Remedy, Trials, loosest
+from dsm_core.day_ahead.explain.limits import Setting, Values, needed, settings_of
+from dsm_core.day_ahead.explain.trials import Remedy, Trials, loosest
 from dsm_core.problem import Draft
 
 SMALL_OPEN_STARTS = 600  # up to here the MILP answers for the whole day

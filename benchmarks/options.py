@@ -1,10 +1,6 @@
-"""What the study benchmarks share: their options, and the name of the machine."""
+"""The options that the study benchmarks share."""
 
 import argparse
-import platform
-from pathlib import Path
-
-import joblib
 
 from dsm_core.plant import Plant, read_plant, sample_plant
 from dsm_core.plant.file import SAMPLE_PLANTS
@@ -21,12 +17,3 @@ def parser(description: str | None) -> argparse.ArgumentParser:
 
 def load_plant(name: str) -> Plant:
     return sample_plant(name) if name in SAMPLE_PLANTS else read_plant(name)
-
-
-def machine(workers: int | None) -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text(encoding="utf-8").splitlines() if info.exists() else []
-    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    processor = models[0] if models else platform.processor() or platform.machine()
-    cores, python = workers or joblib.cpu_count(), platform.python_version()
-    return f"{cores} core{'s' * (cores > 1)} of {processor}, {platform.system()}, Python {python}"

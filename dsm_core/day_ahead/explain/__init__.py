@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.explain_limits import Setting, settings_of, use_of
-from dsm_core.day_ahead.explain_remedy import find_remedy
-from dsm_core.day_ahead.explain_trials import Remedy, Trials
+from dsm_core.day_ahead.explain.limits import Setting, settings_of, use_of
+from dsm_core.day_ahead.explain.remedy import find_remedy
+from dsm_core.day_ahead.explain.trials import Remedy, Trials
 from dsm_core.day_ahead.group import GroupPlan
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
