@@ -69,7 +69,7 @@ class ClusterPool:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError('A cluster needs Dask: pip install "foundry-dsm[cluster]".') from None
+            raise InputError('A cluster needs Dask: pip install "dask[distributed]".') from None
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:

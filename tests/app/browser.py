@@ -12,7 +12,6 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from dsm_core.paths import APP_DIR
 from tests.studies.work import until
 
 PATIENCE_MS = 300_000  # the first solve after an install compiles
@@ -27,13 +26,13 @@ def chromium_path(playwright):
 
 
 @contextmanager
-def served(folder):
+def served(folder, program=(sys.executable, "-m", "dsm_core")):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "dsm_core", "app", "--port", str(port), "--no-browser"]
+    command = [*program, "app", "--port", str(port), "--no-browser"]
     environment = os.environ | {"FOUNDRY_DSM_DATA": str(folder / "data")}
     with (folder / "server.log").open("wb") as log:
-        server = psutil.Popen(command, cwd=APP_DIR, env=environment, stdout=log, stderr=subprocess.STDOUT)
+        server = psutil.Popen(command, cwd=folder, env=environment, stdout=log, stderr=subprocess.STDOUT)
     try:
         until(lambda: server.poll() is not None or _answers(port))
         assert server.poll() is None, (folder / "server.log").read_text(errors="replace")
