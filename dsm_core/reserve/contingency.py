@@ -22,6 +22,8 @@ ABOVE_ALL = 1000  # times the usual cost of a drop: capacity first, cost second
 # Smaller plans matter only where a drop is worth less than this many times its mean cost.
 CLOSE_CALL = 4.0
 SMALLER_PLANS = ((0.7, 2.0), (0.35, 1.0))  # share of the drop aimed at; worth over mean cost
+SMALL_LINE_OPEN_STARTS = 2500
+SMALL_LINE_SEARCH = CallBudget(10, 40, 40)
 
 
 class ReserveWork(NamedTuple):
@@ -30,13 +32,21 @@ class ReserveWork(NamedTuple):
     nodes: int
     readiness_tries: int
 
+    def for_line(self, line: LineDay) -> "ReserveWork":
+        """A small line has few ways to answer, so that missing one costs much, and looking costs little."""
+        if line.plain.open_starts > SMALL_LINE_OPEN_STARTS:
+            return self
+        return self._replace(
+            search=max(self.search, SMALL_LINE_SEARCH), open_starts=max(self.open_starts, 400)
+        )
+
 
 class Menu:
     """The checked plans for one call. `cut` says whether midnight may cut the last melts."""
 
     def __init__(self, line: LineDay, call: Call, work: ReserveWork, hint: Draft | None = None) -> None:
         began = time.perf_counter()
-        self.line, self.call, self.work = line, call, work
+        self.line, self.call, self.work = line, call, work.for_line(line)
         self.goal, self._failed = line.goal(call), False
         self._cuts = (False, True) if line.day_after else (False,)
         self._largest: dict[bool, Contingency] = {}
@@ -45,7 +55,7 @@ class Menu:
         self._top_eur_mw = ABOVE_ALL * line.usual_eur_mwh * line.hours_of(call)
         self._is_small = False
         if self.goal.most_kw >= LEAST_KW:
-            self._is_small = line.problem(self.goal, self._cuts[-1]).open_starts <= work.open_starts
+            self._is_small = line.problem(self.goal, self._cuts[-1]).open_starts <= self.work.open_starts
             self._find_largest(hint or line.scheduled)
         self.solve_seconds = time.perf_counter() - began
 
@@ -88,6 +98,15 @@ class Menu:
         return _choose(plans, worth_eur_mw)
 
     def _solved_whole(self, cut: bool, worth_eur_mw: float) -> Contingency | None:
+        for (was_cut, worth), plan in self._whole.items():
+            # Shedding everything stays best at any higher worth.
+            if (
+                plan
+                and was_cut == cut
+                and worth <= worth_eur_mw
+                and plan.capacity_kw > self.goal.most_kw - 1e-5
+            ):
+                return plan
         if (cut, worth_eur_mw) not in self._whole:
             goal, line = replace(self.goal, worth_eur_mw=worth_eur_mw), self.line
             solution = solve_milp(line.problem(goal, cut), goal, line.solver, Patience(self.work.nodes))

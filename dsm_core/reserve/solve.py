@@ -17,7 +17,7 @@ from dsm_core.reserve.stance import Preparer, Stance
 from dsm_core.search import CallBudget
 from dsm_core.workers import Progress, no_progress, part_of, side_by_side
 
-_USUAL = ReserveWork(CallBudget(6, 12, 10), open_starts=120, nodes=50, readiness_tries=10)
+_USUAL = ReserveWork(CallBudget(6, 12, 10), open_starts=120, nodes=50, readiness_tries=16)
 _HARDER = ReserveWork(CallBudget(10, 40, 40), open_starts=300, nodes=500, readiness_tries=40)
 WORK = {"quick": _USUAL, "standard": _USUAL, "thorough": _HARDER, "exact": _HARDER}
 

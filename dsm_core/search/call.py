@@ -74,7 +74,9 @@ class CallSearch:
             if best.drop_kw > goal.most_kw - REACHED_KW:
                 break
             stride_kw = max(stride_kw, SHORTEST_STRIDE * goal.most_kw)
-        if best.drop_kw >= REACHED_KW and budget.polish_work:
+        if best.drop_kw < REACHED_KW:
+            return measured(start)  # a vain try may even have raised the power in some span
+        if budget.polish_work:
             aim_at(best.drop_kw)
             found = improved(best, CALL_POLISH, ahead, budget.polish_work, 1)
             best = found if found.drop_kw > best.drop_kw - REACHED_KW else best

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.reference import known_days
 from dsm_core.day_ahead import schedule_day
 from dsm_core.milp import Solution
-from dsm_core.plant import plant_from_dict, plant_to_dict
+from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.reserve import (
     DayAfter,
     Imbalance,
@@ -150,3 +151,10 @@ def test_close_to_the_exact_model_and_never_above_it(seed, solver):
     for ours, exact in pairs:
         assert ours <= exact + 1e-2
         assert ours >= 0.95 * exact - 1e-2
+
+
+def test_a_vain_search_for_a_drop_is_no_failure(shared):
+    day = schedule_day(sample_plant(), known_days(shared)["2016-09-17"].prices)
+    result = schedule_reserve(day, ReserveSettings(readiness="off", day_after=None))
+    assert not result.failed
+    assert any(answer.limiter == "end_of_day" and not answer.plan for answer in result.answers["A"])
