@@ -18,7 +18,7 @@ _STANDARD = Budget(bound_rounds=300, runs=10, run_work=30, final_work=600, splic
 _WORK = {
     "quick": Work(Budget(bound_rounds=60, runs=3, run_work=20, final_work=100, splices=6), 80, 100),
     "standard": Work(_STANDARD, 200, 500),
-    "thorough": Work(Budget(800, runs=30, run_work=80, final_work=2000, splices=1000, splits=60), 400, 2000),
+    "thorough": Work(Budget(800, runs=36, run_work=80, final_work=2500, splices=1200, splits=100), 400, 2000),
     "exact": Work(_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
