@@ -26,7 +26,8 @@ def first_chart(page: Page) -> tuple[float, float]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     began = time.perf_counter()
-    server = psutil.Popen([*COMMAND, "app", "--port", str(port), "--no-browser"], stdout=subprocess.DEVNULL)
+    command = [*COMMAND, "app", "--port", str(port), "--no-browser"]
+    server = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         while server.poll() is None and time.perf_counter() - began < PATIENCE_SECONDS:
             with suppress(Error):

@@ -17,7 +17,7 @@ from dsm_core.prices import (
     TimeOfUseTariff,
     apply_changes,
 )
-from dsm_core.reserve.small_toml import read_small_toml
+from dsm_core.toml_file import read_toml
 
 
 def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
@@ -45,7 +45,7 @@ def _timetable(kind: Any, text: str, flag: str) -> Any:
     """From a TOML file, or from a price and its exceptions, such as 20,08:00-12:00=35."""
     try:
         is_file = text.lower().endswith(".toml")
-        return kind.model_validate(read_small_toml(text, f"{flag} file") if is_file else _inline(text, flag))
+        return kind.model_validate(read_toml(text, f"{flag} file") if is_file else _inline(text, flag))
     except ValidationError as error:
         found = (f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors())
         raise InputError(f"{flag} is wrong at {'; '.join(found).replace('Value error, ', '')}") from None

@@ -15,8 +15,8 @@ from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.errors import InputError
 from dsm_core.plant.problems import quoted, suggestion
 from dsm_core.reserve.blocks import Blocks, cut_day
-from dsm_core.reserve.small_toml import read_small_toml
 from dsm_core.reserve.validated import Validated
+from dsm_core.toml_file import read_toml
 
 FORMAT = 1
 NOISE_MW = 5e-7  # a solver's 2.9999999 MW is 3
@@ -75,7 +75,7 @@ class Market(Validated):
 
 def read_market(source: str | Path | bytes) -> Market:
     """Read a file, or its content, that describes one market."""
-    markets = _markets_in(read_small_toml(source, "market file"))
+    markets = _markets_in(read_toml(source, "market file"))
     if len(markets) != 1:
         raise InputError(f"The market file describes {len(markets)} markets; keep exactly one.")
     return markets[0]
@@ -83,12 +83,12 @@ def read_market(source: str | Path | bytes) -> Market:
 
 def _markets_in(data: dict[str, Any]) -> list[Market]:
     if (version := data.pop("format", FORMAT)) != FORMAT:
-        raise InputError(f"The market file has format {version!r:.20} and this version reads {FORMAT}.")
+        raise InputError(f"The market file has format {version!r:.20}; this version reads format = {FORMAT}.")
     listed = set(data) == {"markets"} and isinstance(data["markets"], list)
     return [Market.from_json(table) for table in (data["markets"] if listed else [data])]
 
 
-_PRESETS = read_small_toml(Path(__file__).with_name("markets.toml"), "file of market presets")
+_PRESETS = read_toml(Path(__file__).with_name("markets.toml"), "file of market presets")
 MARKETS: Mapping[str, Market] = MappingProxyType({market.name: market for market in _markets_in(_PRESETS)})
 
 
