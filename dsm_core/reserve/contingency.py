@@ -98,15 +98,14 @@ class Menu:
         return _choose(plans, worth_eur_mw)
 
     def _solved_whole(self, cut: bool, worth_eur_mw: float) -> Contingency | None:
-        for (was_cut, worth), plan in self._whole.items():
-            # Shedding everything stays best at any higher worth.
-            if (
-                plan
-                and was_cut == cut
-                and worth <= worth_eur_mw
-                and plan.capacity_kw > self.goal.most_kw - 1e-5
-            ):
-                return plan
+        lower = [worth for was_cut, worth in self._whole if was_cut == cut and worth < worth_eur_mw]
+        if lower:  # in a sweep: a plan that sheds all that can be shed stays best at any higher worth
+            known, top = self._whole[cut, max(lower)], self._solved_at(cut, self._top_eur_mw)
+            if (known.capacity_kw if known else 0.0) > (top.capacity_kw if top else 0.0) - 1e-5:
+                return known
+        return self._solved_at(cut, worth_eur_mw)
+
+    def _solved_at(self, cut: bool, worth_eur_mw: float) -> Contingency | None:
         if (cut, worth_eur_mw) not in self._whole:
             goal, line = replace(self.goal, worth_eur_mw=worth_eur_mw), self.line
             solution = solve_milp(line.problem(goal, cut), goal, line.solver, Patience(self.work.nodes))
