@@ -22,7 +22,7 @@ ABOVE_ALL = 1000  # times the usual cost of a drop: capacity first, cost second
 # Smaller plans matter only where a drop is worth less than this many times its mean cost.
 CLOSE_CALL = 4.0
 SMALLER_PLANS = ((0.7, 2.0), (0.35, 1.0))  # share of the drop aimed at; worth over mean cost
-SMALL_LINE_OPEN_STARTS = 2500
+TINY_LINE_OPEN_STARTS, SMALL_LINE_OPEN_STARTS = 400, 2500
 SMALL_LINE_SEARCH = CallBudget(10, 40, 40)
 
 
@@ -36,8 +36,10 @@ class ReserveWork(NamedTuple):
         """A small line has few ways to answer, so that missing one costs much, and looking costs little."""
         if line.plain.open_starts > SMALL_LINE_OPEN_STARTS:
             return self
+        # On a line with more choices, a call of 400 open starts can take the MILP ten seconds.
+        whole = 600 if line.plain.open_starts <= TINY_LINE_OPEN_STARTS else 200
         return self._replace(
-            search=max(self.search, SMALL_LINE_SEARCH), open_starts=max(self.open_starts, 400)
+            search=max(self.search, SMALL_LINE_SEARCH), open_starts=max(self.open_starts, whole)
         )
 
 
