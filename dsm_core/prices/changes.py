@@ -71,6 +71,12 @@ PriceChange = Annotated[Level | Spread | Spike | SetPrice | Fee | HourlyMean, Fi
 
 
 def apply_changes(day: DayPrices, changes: Iterable[PriceChange]) -> DayPrices:
+    """Each day of a range is changed on its own. A `SetPrice` holds for the first."""
+    if day.days > 1:
+        first, *later = day.split()
+        changes = list(changes)
+        daily = [change for change in changes if not isinstance(change, SetPrice)]
+        return DayPrices.joined([apply_changes(first, changes), *(apply_changes(d, daily) for d in later)])
     for change in changes:
         day = change.apply(day)
     return day

@@ -1,7 +1,8 @@
-"""The prices of one local day, at their own resolution."""
+"""The prices of one local day, or of several that follow one another, at their own resolution."""
 
 import datetime as dt
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,10 +10,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from dsm_core.clock import DayGrid, time_zone
+from dsm_core.clock import time_zone
 from dsm_core.errors import InputError
 
 FORMAT = 1
+SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
 
 
 def midnight_s(date: dt.date, timezone: str, days_later: int = 0) -> int:
@@ -35,15 +37,21 @@ def local_time(unix_s: int, timezone: str) -> dt.datetime:
 
 @dataclass(frozen=True)
 class DayPrices:
-    """Price i holds from `start_minute[i]`, in real minutes since local midnight, until the next one."""
+    """Price i holds from `start_minute[i]`, in real minutes since local midnight, until the next one.
+
+    The prices cover `days` local days from `date`.
+    """
 
     date: dt.date
     timezone: str
     start_minute: tuple[int, ...]
     price_eur_mwh: tuple[float, ...]
     synthetic: bool = False
+    days: int = 1
 
     def __post_init__(self) -> None:
+        if not isinstance(self.days, int) or self.days < 1:
+            raise InputError(f"Prices cover one or more whole days, not {self.days!r:.20}.")
         if not self.price_eur_mwh or len(self.price_eur_mwh) != len(self.start_minute):
             raise InputError(f"{self.date} needs one price for each start time.")
         if self.start_minute[0] != 0 or any(a >= b for a, b in pairwise(self._edges)):
@@ -62,9 +70,47 @@ class DayPrices:
             )
         return cls(date, timezone, tuple(range(0, minutes, minutes // len(prices))), prices, synthetic)
 
+    @classmethod
+    def joined(cls, days: Iterable["DayPrices"]) -> Self:
+        """Days that follow one another, as one range. Raises `InputError` for a gap or no days."""
+        parts = list(days)
+        if not parts:
+            raise InputError("There are no days of prices to join.")
+        first, starts, prices, count = parts[0], list[int](), list[float](), 0
+        for part in parts:
+            due = first.date + dt.timedelta(days=count)
+            if (part.date, part.timezone) != (due, first.timezone):
+                raise InputError(
+                    f"The prices of {part.date} in {part.timezone} can't be joined on: "
+                    f"{due} in {first.timezone} comes next."
+                )
+            offset = first._minutes_to(count)
+            starts += [offset + minute for minute in part.start_minute]
+            prices += part.price_eur_mwh
+            count += part.days
+        synthetic = any(part.synthetic for part in parts)
+        return cls(first.date, first.timezone, tuple(starts), tuple(prices), synthetic, count)
+
+    def split(self) -> list[Self]:
+        """Each day on its own: the reverse of `joined`."""
+        days = []
+        for day, (begin, end) in enumerate(pairwise(map(self._minutes_to, range(self.days + 1)))):
+            span = slice(bisect_right(self.start_minute, begin) - 1, bisect_left(self.start_minute, end))
+            starts = tuple(max(0, minute - begin) for minute in self.start_minute[span])
+            date = self.date + dt.timedelta(days=day)
+            days.append(type(self)(date, self.timezone, starts, self.price_eur_mwh[span], self.synthetic))
+        return days
+
+    @property
+    def last_date(self) -> dt.date:
+        return self.date + dt.timedelta(days=self.days - 1)
+
+    def _minutes_to(self, days_later: int) -> int:
+        return (midnight_s(self.date, self.timezone, days_later) - midnight_s(self.date, self.timezone)) // 60
+
     @property
     def _edges(self) -> tuple[int, ...]:
-        return (*self.start_minute, day_minutes(self.date, self.timezone))
+        return (*self.start_minute, self._minutes_to(self.days))
 
     @property
     def start(self) -> tuple[dt.datetime, ...]:
@@ -80,8 +126,13 @@ class DayPrices:
         return float(np.average(self.price_eur_mwh, weights=self.duration_minutes))
 
     def on_grid(self, step_minutes: int) -> np.ndarray:
-        """The time-weighted mean price of each step of the day's `DayGrid`."""
-        steps = DayGrid(self.date, self.timezone, step_minutes).steps
+        """The time-weighted mean price of each step of the whole range."""
+        steps, rest = divmod(self._minutes_to(self.days), step_minutes)
+        if rest:
+            raise InputError(
+                f"Steps of {step_minutes} minutes do not fit {self.date} in {self.timezone}; "
+                "use shorter ones."
+            )
         by_minute = np.repeat(self.price_eur_mwh, self.duration_minutes).reshape(steps, step_minutes)
         # A step within one price gets exactly that price, with no rounding from the mean.
         return np.where(np.ptp(by_minute, axis=1) == 0, by_minute[:, 0], by_minute.mean(axis=1))
@@ -91,8 +142,8 @@ class DayPrices:
         return replace(self, price_eur_mwh=tuple(map(float, values)))
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
+        version = {"format": FORMAT} if self.days == 1 else {"format": SEVERAL_DAYS_FORMAT, "days": self.days}
+        return version | {
             "date": self.date.isoformat(),
             "timezone": self.timezone,
             "synthetic": self.synthetic,
@@ -103,13 +154,17 @@ class DayPrices:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         try:
-            check_format(data, FORMAT)
+            several = data["format"] != FORMAT
+            if several:
+                check_format(data, SEVERAL_DAYS_FORMAT)
             date, timezone = dt.date.fromisoformat(data["date"]), data["timezone"]
             midnight = local_time(midnight_s(date, timezone), timezone)
             starts = [dt.datetime.fromisoformat(text) - midnight for text in data["start"]]
             minutes = tuple(start // dt.timedelta(minutes=1) for start in starts)
             prices = tuple(map(float, data["price_eur_mwh"]))
-            return cls(date, timezone, minutes, prices, bool(data.get("synthetic")))
+            return cls(
+                date, timezone, minutes, prices, bool(data.get("synthetic")), data["days"] if several else 1
+            )
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -112,6 +112,26 @@ class PriceSeries:
         prices = tuple(self.price_eur_mwh[span].tolist())
         return DayPrices(date, timezone, tuple(minutes.tolist()), prices, self.reading.synthetic)
 
+    def days(self, first: dt.date, count: int, timezone: str) -> DayPrices:
+        """`count` local days from `first` as one. Raises `InputError` unless each has all its prices."""
+        if count < 1:
+            raise InputError(f"The number of days must be at least 1, not {count}.")
+        whole = self.whole_days(first, count, timezone)
+        if 0 < whole < count and midnight_s(first, timezone, whole + 1) > self.end_s[-1]:
+            raise InputError(
+                f"{count} days from {first} reach past the prices, whose last whole day is "
+                f"{first + dt.timedelta(days=whole - 1)}. Plan at most {whole}, begin earlier, "
+                "or load more prices."
+            )
+        return DayPrices.joined(self.day(first + dt.timedelta(days=n), timezone) for n in range(count))
+
+    def whole_days(self, first: dt.date, most: int, timezone: str) -> int:
+        """How many days in a row from `first`, up to `most`, have a price for every minute."""
+        for day in range(most):
+            if self._first_hole(midnight_s(first, timezone, day), midnight_s(first, timezone, day + 1)):
+                return day
+        return most
+
     def _explain(self, date: dt.date, timezone: str, begin_s: int, end_s: int) -> str:
         cause = next((gap.cause for gap in self.gaps if gap.start_s < end_s and gap.end_s > begin_s), None)
         midnight, next_midnight = midnight_s(date, timezone), midnight_s(date, timezone, 1)
