@@ -1,8 +1,6 @@
-"""How the search is compiled and cached."""
+"""How the search is compiled."""
 
-import hashlib
 import os
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,57 +8,32 @@ from typing import Any, TypeVar
 import numba
 
 from dsm_core.paths import cache_dir
+from dsm_core.search.code_cache import SealedFiles, code_key, is_filled, open_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_COMPILED = (
-    "bound",
-    "desk",
-    "fill",
-    "jit",
-    "ledger",
-    "moves",
-    "offers",
-    "path",
-    "powers",
-    "rates",
-    "replan",
-    "style",
-    "tables",
-)
 
-
-def _cache_folder() -> str | None:
-    """One folder per state of the sources: numba alone misses a change in a callee's file."""
-    here = Path(__file__).parent
-    sources = [here / f"{name}.py" for name in _COMPILED] + [here.parent / "problem" / "stages.py"]
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    folder = cache_dir() / "compiled" / digest
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return os.fspath(folder)
-
-
-_CACHE = _cache_folder()
+_FOLDER = open_folder(cache_dir() / "compiled", code_key(Path(__file__).parents[1]))
 unsigned: Any = numba.uint64  # an index that cannot be negative spares the check for wrapping around
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, **options: Any) -> Any:
     # Kernels allocate nothing, so reference counting, which would dominate short calls, is off.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""
-    try:
-        return numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)(
-            function
-        )
-    finally:
-        numba.config.CACHE_DIR = usual
+    return numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True, **options)(function)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls."""
-    return _compile(function, cache=_CACHE is not None)
+    """A kernel that Python calls. Its machine code is kept between runs."""
+    if _FOLDER is None or numba.config.DISABLE_JIT:
+        return _compile(function)
+    # Numba wants a folder that it can write to, which the package's own may not be.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, os.fspath(_FOLDER)
+    try:
+        compiled = _compile(function, cache=True)
+    finally:
+        numba.config.CACHE_DIR = usual
+    module = function.__module__.rpartition(".")[2]
+    compiled._cache._cache_file = SealedFiles(_FOLDER, f"{module}.{function.__name__}")
+    return compiled
 
 
 def kernel(function: Function) -> Function:
@@ -73,5 +46,5 @@ def inlined(function: Function) -> Function:
 
 
 def is_cached() -> bool:
-    """False before the first run after an install, which has to compile."""
-    return _CACHE is not None and any(Path(_CACHE).rglob("*improve*.nbc"))
+    """False if the next run has to compile: after an install, or when the cache is damaged."""
+    return _FOLDER is not None and is_filled(_FOLDER)
