@@ -263,7 +263,10 @@ def _limit_buffers(rng: Generator, data: Table, plant: Plant, witness: Schedule)
     casting = plant_from_dict(data)
     for line, model in zip(data["lines"], casting.lines, strict=True):
         change_t = buffer_t(casting, witness, model.name)
-        fall_t, rise_t = max(0, (cast_t(model, witness.grid) - change_t).max()), max(0, change_t.max())
+        fall_t, rise_t = (
+            max(0, (cast_t(casting, model, witness.grid) - change_t).max()),
+            max(0, change_t.max()),
+        )
         below_t, above_t = ((fall_t + rise_t) * (_leeway(rng) - 1) for _ in range(2))
         line["buffer_min_t"] = _pick(rng, (0, 2, 5))
         line["buffer_start_t"] = math.ceil(100 * (line["buffer_min_t"] + fall_t + below_t)) / 100

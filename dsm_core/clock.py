@@ -1,4 +1,4 @@
-"""A local day of 23, 24 or 25 hours, cut into equal steps."""
+"""Local days of 23, 24 or 25 hours, cut into equal steps."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -31,11 +31,13 @@ def minute_of_day(clock: str) -> int:
 
 @dataclass(frozen=True)
 class DayGrid:
-    """Step k covers [k, k+1), counted in real time from local midnight."""
+    """Step k covers [k, k+1), in real time from local midnight: `days` whole days, then `extra_steps`."""
 
     date: dt.date
     timezone: str
     step_minutes: int
+    days: int = 1
+    extra_steps: int = 0
 
     def _midnight_utc(self, days_later: int) -> dt.datetime:
         day = self.date + dt.timedelta(days=days_later)
@@ -43,8 +45,12 @@ class DayGrid:
 
     @cached_property
     def steps(self) -> int:
+        return self.midnight_step(self.days) + self.extra_steps
+
+    def midnight_step(self, days_later: int) -> int:
+        """The step at which a later day begins."""
         steps, rest = divmod(
-            self._midnight_utc(1) - self._midnight_utc(0), dt.timedelta(minutes=self.step_minutes)
+            self._midnight_utc(days_later) - self._midnight_utc(0), dt.timedelta(minutes=self.step_minutes)
         )
         if rest:
             raise InputError(
@@ -63,16 +69,43 @@ class DayGrid:
         return moment.astimezone(time_zone(self.timezone))
 
     def label(self, step: int) -> str:
-        """The wall clock at a step, with the repeated October hour kept distinct."""
-        if step >= self.steps:
-            return "24:00"
-        moment = self.time(step)
-        return f"{moment:%H:%M}" + (" (2nd)" if moment.fold else "")
+        """The wall clock at a step, with the repeated October hour kept distinct.
+
+        A grid longer than a day adds the weekday, and one longer than a week the date too.
+        """
+        moment = self.time(min(step, self.steps))
+        clock = f"{moment:%H:%M}" + (" (2nd)" if moment.fold else "")
+        if step >= self.steps > 0 and (last := self.time(self.steps - 1)).date() != moment.date():
+            moment, clock = last, "24:00"
+        if self._dates == 1:
+            return clock
+        return f"{moment:%a} " + f"{moment.day} {moment:%b} " * (self._dates > 7) + clock
+
+    @cached_property
+    def _dates(self) -> int:
+        return (self.time(max(0, self.steps - 1)).date() - self.date).days + 1
+
+    @cached_property
+    def minutes_on_clock(self) -> np.ndarray:
+        """What the wall clock shows, in minutes since the first midnight, by step and minute of the step."""
+        midnight = dt.datetime.combine(self.date, dt.time())
+
+        def shown(step: int) -> int:
+            return (self.time(step).replace(tzinfo=None) - midnight) // dt.timedelta(minutes=1)
+
+        starts: list[int] = []
+        per_day = MINUTES_PER_DAY // self.step_minutes
+        for first in range(0, self.steps, per_day):
+            steps = range(first, min(first + per_day, self.steps))
+            even = range(shown(steps[0]), shown(steps[-1]) + 1, self.step_minutes)
+            starts += even if len(even) == len(steps) and even[-1] == shown(steps[-1]) else map(shown, steps)
+        minutes = np.array(starts, dtype=int)[:, None] + np.arange(self.step_minutes)
+        minutes.flags.writeable = False
+        return minutes
 
     @cached_property
     def wall_minutes(self) -> np.ndarray:
         """Wall-clock minute of the day at which each step begins."""
-        times = [self.time(step) for step in range(self.steps)]
-        minutes = np.array([moment.hour * 60 + moment.minute for moment in times])
+        minutes = self.minutes_on_clock[:, 0] % MINUTES_PER_DAY
         minutes.flags.writeable = False
         return minutes

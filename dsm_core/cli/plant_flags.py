@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class PlantFlags:
-    plant: Annotated[str | None, flag("Plant file, or a sample: reference (default) or small.", "FILE")] = (
-        None
-    )
+    plant: Annotated[
+        str | None,
+        flag("Plant file, or a sample: reference (default), small, two_shift or three_shift.", "FILE"),
+    ] = None
     fit: Annotated[bool, flag("Choose melts and start stages afresh to fit the casting.", None, "--fit")] = (
         False
     )

@@ -2,12 +2,13 @@
 
 from dsm_core.plant.file import plant_to_toml, read_plant, sample_plant
 from dsm_core.plant.fit import fit_melts
-from dsm_core.plant.model import Furnace, Line, Plant, Stage
+from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
 from dsm_core.plant.on_grid import rounding_notes
 from dsm_core.plant.problems import PlantError, PlantProblem
 from dsm_core.plant.tables import plant_from_dict, plant_to_dict
 
 __all__ = [
+    "Crew",
     "Furnace",
     "Line",
     "Plant",

@@ -4,16 +4,12 @@ They read plain tables from which values that are wrong in themselves have been 
 mistake does not hide the others.
 """
 
-from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import Any
 
 from dsm_core.clock import MINUTES_PER_DAY, minute_of_day
-from dsm_core.plant.problems import Finding, KeyPath, quoted, suggestion
+from dsm_core.plant.problems import KeyPath, quoted, suggestion
 from dsm_core.plant.rounding import steps_down, steps_up
-
-Table = Mapping[str, Any]
-Findings = Iterator[Finding]
+from dsm_core.plant.week_checks import Findings, Table, week_inconsistencies
 
 KEYS_OF_KIND = {
     "time": ("loss_kw",),
@@ -27,20 +23,30 @@ def inconsistencies(plant: Table, as_written: Table) -> Findings:
     """`as_written` still has the dropped values, which tells a wrong value from one left out."""
     step = plant.get("step_minutes", None if "step_minutes" in as_written else 5)
     baseline = plant.get("baseline_minutes", None if "baseline_minutes" in as_written else 15)
+    has_shifts = bool(as_written.get("shifts"))
     yield from _grid(step, baseline)
     for key in ("recipes", "power_units", "lines", "furnaces"):
         yield from _named_list(plant, key, ())
+    if plant.get("crews"):
+        yield from _named_list(plant, "crews", ())
     for r, recipe in enumerate(plant.get("recipes", ())):
         yield from _named_list(recipe, "stages", ("recipes", r))
         for s, stage in enumerate(recipe.get("stages", ())):
             yield from _stage_keys(stage, ("recipes", r, "stages", s))
             yield from _stage_limits(stage, step, ("recipes", r, "stages", s))
+            if "crew" in stage and ("crews" in plant or "crews" not in as_written):
+                path = ("recipes", r, "stages", s, "crew")
+                yield from _known([stage["crew"]], plant.get("crews", []), path, "crew")
     for index, line in enumerate(plant.get("lines", ())):
         yield from _buffer(line, ("lines", index))
-        yield from _casting(line, ("lines", index, "casting"))
+        if not has_shifts and not any("to" in rate for rate in line.get("casting", ())):
+            yield from _casting(line, ("lines", index, "casting"))
     for index, furnace in enumerate(plant.get("furnaces", ())):
         yield from _references(plant, furnace, ("furnaces", index))
-        yield from _melts(plant, furnace, ("furnaces", index))
+        yield from _references(plant, furnace.get("cold_start", {}), ("furnaces", index, "cold_start"))
+        if not has_shifts:
+            yield from _melts(plant, furnace, ("furnaces", index))
+    yield from week_inconsistencies(plant, has_shifts, step)
 
 
 def _grid(step: int | None, baseline: int | None) -> Findings:

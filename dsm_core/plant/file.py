@@ -13,7 +13,7 @@ from dsm_core.plant.tables import plant_from_dict, plant_to_dict
 from dsm_core.toml_file import read_toml
 
 LARGEST_FILE_BYTES = 5_000_000
-SAMPLE_PLANTS = ("reference", "small")
+SAMPLE_PLANTS = ("reference", "small", "two_shift", "three_shift")
 
 
 def read_plant(source: str | Path | bytes) -> Plant:
@@ -25,7 +25,7 @@ def read_plant(source: str | Path | bytes) -> Plant:
 
 def sample_plant(name: str = "reference") -> Plant:
     if name not in SAMPLE_PLANTS:
-        raise InputError(f"There is no sample plant {quoted(name)}; choose {' or '.join(SAMPLE_PLANTS)}.")
+        raise InputError(f"There is no sample plant {quoted(name)}; choose from {', '.join(SAMPLE_PLANTS)}.")
     return read_plant(SAMPLE_DIR / f"{name}_plant.toml")
 
 
@@ -38,11 +38,11 @@ def _sections(table: dict[str, Any], header: str) -> list[str]:
     """A [[section]] for every part, however short, so that the file is easy to edit by hand."""
     lists = [
         key
-        for key in ("power_windows", "recipes", "stages", "power_units", "lines", "furnaces")
+        for key in ("power_windows", "crews", "recipes", "stages", "power_units", "lines", "furnaces")
         if key in table
     ]
     rows = [f"[[{header}]]\n"] if header else []
-    rows += [f"{key} = {_inline(value)}\n" for key, value in table.items() if key not in lists]
+    rows += [f"{key} = {_inline(value, key)}\n" for key, value in table.items() if key not in lists]
     sections = ["".join(rows)]
     for key in lists:
         for part in table[key]:
@@ -50,9 +50,11 @@ def _sections(table: dict[str, Any], header: str) -> list[str]:
     return sections
 
 
-def _inline(value: Any) -> str:
+def _inline(value: Any, under: str) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {_inline(item, under)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
-        return "[\n" + "".join(f"  {_inline(item)},\n" for item in value) + "]"
+        return "[\n" + "".join(f"  {_inline(item, under)},\n" for item in value) + "]"
+    if under in ("closed", "outages"):  # TOML's own dates stand without quotes
+        return value
     return tomli_w.dumps({"value": value}).removeprefix("value = ").removesuffix("\n")

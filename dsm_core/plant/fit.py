@@ -12,7 +12,10 @@ def fit_melts(plant: Plant, refit: bool = False) -> Plant:
     """Fill in each `melts` and `start_stage` that is left out, or with `refit` all of them.
 
     A furnace with a list of recipes keeps its list. The result does not depend on the day or the prices.
+    A plant with shifts has neither key, and stays as it is.
     """
+    if plant.shifts:
+        return plant
     if refit:
         plant = plant.model_copy(update={"furnaces": tuple(map(_unfitted, plant.furnaces))})
     any_day = DayGrid(dt.date(2001, 1, 1), "UTC", plant.step_minutes)

@@ -1,4 +1,4 @@
-"""The plant as its file states it (format 1): frozen and validated."""
+"""The plant as its file states it: frozen and validated."""
 
 import datetime as dt
 import unicodedata
@@ -6,9 +6,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from dsm_core.clock import MINUTES_PER_DAY, minute_of_day, time_zone
+from dsm_core.clock import MINUTES_PER_DAY, time_zone
 from dsm_core.plant.consistency import inconsistencies
+from dsm_core.plant.dates import Closure, Outage
 from dsm_core.plant.problems import PlantError
+from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays
 
 LARGEST_NUMBER = 1_000_000_000
 
@@ -26,16 +28,14 @@ def _printable(name: str) -> str:
     return name
 
 
-def _clock(value: Any) -> Any:
-    if isinstance(value, dt.time) and not value.second:
-        return f"{value:%H:%M}"
-    minute_of_day(str(value))
-    return value
-
-
 def _zone(name: str) -> str:
     time_zone(name)
     return name
+
+
+def _country(code: str) -> str:
+    public_holidays(code)
+    return code
 
 
 def _names(value: Any) -> Any:
@@ -50,7 +50,6 @@ Count = Annotated[int, Field(ge=1, le=LARGEST_NUMBER), BeforeValidator(_no_text)
 GridMinutes = Annotated[int, Field(ge=1, le=60), BeforeValidator(_no_text)]
 Melts = Annotated[int, Field(ge=0, le=MINUTES_PER_DAY), BeforeValidator(_no_text)]
 Name = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
-Clock = Annotated[str, BeforeValidator(_clock)]
 
 
 class Part(BaseModel):
@@ -89,6 +88,8 @@ class Stage(Part):
     corridor: Corridor | None = None
     tonnes: NonNegative = 0
     reheat: Reheat | None = None
+    crew: str | None = None
+    unattended: bool = False
 
 
 class Recipe(Part):
@@ -99,16 +100,34 @@ class Recipe(Part):
 class PowerUnit(Part):
     name: Name
     max_kw: Positive
+    switched: bool = False
+
+
+class Crew(Part):
+    name: Name
+    count: Count
+    breaks: tuple[Window, ...] = ()
+
+
+class ColdStart(Part):
+    after_minutes: NonNegative
+    recipe: str
 
 
 class CastingRate(Part):
+    """With shifts, a window. Without, it has no end and holds until the next rate."""
+
+    days: Days = EVERY_DAY
     start: Clock = Field(alias="from")
+    end: Clock | None = Field(default=None, alias="to")
     t_per_hour: NonNegative
 
+    @property
+    def window(self) -> Window:
+        return Window.model_construct(days=self.days, start=self.start, end=self.end or "24:00")
 
-class PowerWindow(Part):
-    start: Clock = Field(alias="from")
-    end: Clock = Field(alias="to")
+
+class PowerWindow(Window):
     max_kw: NonNegative
 
 
@@ -117,6 +136,7 @@ class Line(Part):
     buffer_min_t: NonNegative
     buffer_max_t: Positive
     buffer_start_t: NonNegative
+    holding_kw: NonNegative = 0
     holding_kw_per_t: NonNegative = 0
     ladles: Count
     ladle_travel_minutes: NonNegative
@@ -131,12 +151,14 @@ class Furnace(Part):
     recipe: Annotated[str | tuple[str, ...], BeforeValidator(_names)]
     melts: Melts | None = None
     start_stage: str | None = None
+    cold_start: ColdStart | None = None
+    outages: tuple[Outage, ...] = ()
 
 
 class Plant(Part):
     """Make one with `read_plant` or `plant_from_dict`, which word all problems for the user."""
 
-    format: Literal[1]
+    format: Literal[1, 2]
     name: Name
     synthetic: bool = False
     timezone: Annotated[str, AfterValidator(_zone)]
@@ -144,7 +166,12 @@ class Plant(Part):
     baseline_minutes: GridMinutes = 15
     max_kw: Positive | None = None
     ladles: Count | None = None
+    hold_minutes: NonNegative | None = None
+    shifts: tuple[Window, ...] = ()
+    closed: tuple[Closure, ...] = ()
+    holiday_country: Annotated[str, AfterValidator(_country)] | None = None
     power_windows: tuple[PowerWindow, ...] = ()
+    crews: tuple[Crew, ...] = ()
     recipes: tuple[Recipe, ...]
     power_units: tuple[PowerUnit, ...]
     lines: tuple[Line, ...]
@@ -156,3 +183,12 @@ class Plant(Part):
         if found := list(inconsistencies(data, data)):
             raise PlantError.locate(data, found)
         return self
+
+    def recipe_named(self, name: str) -> Recipe:
+        return {recipe.name: recipe for recipe in self.recipes}[name]
+
+    def is_closed(self, date: dt.date) -> bool:
+        """No shift and no casting begins on such a day."""
+        if any(period.start <= date <= period.end for period in self.closed):
+            return True
+        return self.holiday_country is not None and date in public_holidays(self.holiday_country)

@@ -1,12 +1,16 @@
-"""What a plant's minutes and wall-clock times mean on a day's grid."""
+"""What a plant's minutes and wall-clock times mean on a grid of steps."""
 
+import datetime as dt
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
-from dsm_core.plant.model import Furnace, Line, Plant, Stage
+from dsm_core.plant.model import LARGEST_NUMBER, Crew, Furnace, Line, Plant, Stage
 from dsm_core.plant.rounding import steps_down, steps_up
+from dsm_core.windows import Window, covered
+
+DEFAULT_HOLD_MINUTES = 15
 
 
 class RunStage(NamedTuple):
@@ -45,24 +49,66 @@ def may_finish_early(run: tuple[RunStage, ...]) -> bool:
     return not run or (run[0].stage.kind == "time" and run[0].stage.max_minutes is None)
 
 
-def cast_t(line: Line, grid: DayGrid) -> np.ndarray:
-    """Tonnes cast in each step. A clock-change day casts the tonnage of a 24-hour day."""
+def hold_steps(plant: Plant) -> int:
+    """For how many steps a power level is kept; 1 means no such rule."""
+    default = DEFAULT_HOLD_MINUTES if plant.shifts else 0
+    return max(1, steps_up(default if plant.hold_minutes is None else plant.hold_minutes, plant.step_minutes))
+
+
+def warm_steps(furnace: Furnace, step_minutes: int) -> int:
+    """A melt is cold if the furnace stood empty for more steps than these. Without `cold_start`: never."""
+    return steps_down(
+        furnace.cold_start.after_minutes if furnace.cold_start else LARGEST_NUMBER, step_minutes
+    )
+
+
+def on_shift(plant: Plant, grid: DayGrid) -> np.ndarray:
+    """Whether each step lies wholly within shifts."""
+    if not plant.shifts:
+        return np.ones(grid.steps, dtype=bool)
+    return np.asarray(covered(plant.shifts, grid, plant.is_closed).all(axis=1))
+
+
+def in_service(furnace: Furnace, grid: DayGrid) -> np.ndarray:
+    """Whether each step is clear of the furnace's outages."""
+    midnight, minute = dt.datetime.combine(grid.date, dt.time()), dt.timedelta(minutes=1)
+    clear = np.ones(grid.steps, dtype=bool)
+    for outage in furnace.outages:
+        start, end = (outage.start - midnight) / minute, (outage.end - midnight) / minute
+        clear &= ~((grid.minutes_on_clock + 1 > start) & (grid.minutes_on_clock < end)).any(axis=1)
+    return clear
+
+
+def crew_count(crew: Crew, grid: DayGrid) -> np.ndarray:
+    """How many can be held in each step: none where it touches a break."""
+    return np.where(covered(crew.breaks, grid).any(axis=1), 0, crew.count)
+
+
+def cast_t(plant: Plant, line: Line, grid: DayGrid) -> np.ndarray:
+    """Tonnes cast in each step. Without shifts, a clock-change day casts the tonnage of a 24-hour day."""
+    if plant.shifts:
+        cast = np.zeros(grid.steps)
+        for rate in line.casting:
+            cast += covered([rate.window], grid, plant.is_closed).sum(axis=1) * rate.t_per_hour / 60
+        return cast
     by_minute = np.zeros(MINUTES_PER_DAY)
     for rate in line.casting:
         by_minute[minute_of_day(rate.start) :] = rate.t_per_hour / 60
-    cast = by_minute[_step_minutes(grid)].sum(axis=1)
-    return cast * (by_minute.sum() / cast.sum()) if cast.any() else cast
+    cast = by_minute[grid.minutes_on_clock % MINUTES_PER_DAY].sum(axis=1)
+    for day in range(grid.days):
+        of_day = cast[grid.midnight_step(day) : grid.midnight_step(day + 1)]
+        if of_day.any():
+            of_day *= by_minute.sum() / of_day.sum()
+    return cast
 
 
 def plant_cap_kw(plant: Plant, grid: DayGrid) -> np.ndarray:
     """The cap on all furnaces together in each step, infinite where there is none."""
-    by_minute = np.full(MINUTES_PER_DAY, np.inf if plant.max_kw is None else plant.max_kw)
-    minute = np.arange(MINUTES_PER_DAY)
+    cap_kw = np.full(grid.steps, np.inf if plant.max_kw is None else plant.max_kw, dtype=float)
     for window in plant.power_windows:
-        start, end = minute_of_day(window.start), minute_of_day(window.end)
-        inside = (minute >= start) & (minute < end) if start < end else (minute >= start) | (minute < end)
-        by_minute[inside] = np.minimum(by_minute[inside], window.max_kw)
-    return by_minute[_step_minutes(grid)].min(axis=1)
+        touched = covered([window], grid).any(axis=1)
+        cap_kw[touched] = np.minimum(cap_kw[touched], window.max_kw)
+    return cap_kw
 
 
 def rounding_notes(plant: Plant) -> list[str]:
@@ -77,17 +123,18 @@ def rounding_notes(plant: Plant) -> list[str]:
     for line in plant.lines:
         for key in ("ladle_travel_minutes", "ladle_round_trip_minutes"):
             times.append((f"Line '{line.name}'", key, getattr(line, key), steps_up(getattr(line, key), step)))
+    times.append(("The plant", "hold_minutes", plant.hold_minutes, hold_steps(plant)))
     notes = [
         f"{place}: {key} = {minutes:g} counts as {steps * step} minutes with {step}-minute steps."
         for place, key, minutes, steps in times
         if minutes and steps is not None and abs(steps * step - minutes) > 1e-6
     ]
+    touched = f"holds in every {step}-minute step that it touches"
+    windows: list[tuple[str, Window, str]] = [("power window", item, touched) for item in plant.power_windows]
+    windows += [("break", item, touched) for crew in plant.crews for item in crew.breaks]
+    windows += [("shift", item, f"counts in whole {step}-minute steps only") for item in plant.shifts]
     return notes + [
-        f"The power window {window.start} to {window.end} holds in every {step}-minute step that it touches."
-        for window in plant.power_windows
+        f"The {what} {window} {effect}."
+        for what, window, effect in windows
         if minute_of_day(window.start) % step or minute_of_day(window.end) % step
     ]
-
-
-def _step_minutes(grid: DayGrid) -> np.ndarray:
-    return (grid.wall_minutes[:, None] + np.arange(grid.step_minutes)) % MINUTES_PER_DAY

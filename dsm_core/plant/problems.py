@@ -19,6 +19,11 @@ _PART = {
     "lines": "line",
     "casting": "casting rate",
     "furnaces": "furnace",
+    "shifts": "shift",
+    "closed": "closed period",
+    "crews": "crew",
+    "breaks": "break",
+    "outages": "outage",
 }
 _MOST_SHOWN = 100
 

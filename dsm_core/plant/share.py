@@ -41,7 +41,7 @@ def share_melts(plant: Plant, grid: DayGrid) -> Plant:
             on_line = np.array([furnace.line == line.name for furnace in plant.furnaces])
             free = np.flatnonzero(on_line & left_out & (loads.tonnes > 0)).tolist()
             melts[free] = 0
-            melts = _share_line(line, cast_t(line, grid), loads, on_line, free, melts)
+            melts = _share_line(line, cast_t(plant, line, grid), loads, on_line, free, melts)
     furnaces = (f.model_copy(update={"melts": int(n)}) for f, n in zip(plant.furnaces, melts, strict=True))
     return plant.model_copy(update={"furnaces": tuple(furnaces)})
 

@@ -108,7 +108,7 @@ class _Score:
 
     def __init__(self, plant: Plant, grid: DayGrid) -> None:
         self.plant = plant
-        self.lines = {line.name: (line, cast_t(line, grid)) for line in plant.lines}
+        self.lines = {line.name: (line, cast_t(plant, line, grid)) for line in plant.lines}
         self.unit_kwh = {u.name: np.full(grid.steps, u.max_kw * grid.step_hours) for u in plant.power_units}
         all_units_kwh = sum(self.unit_kwh.values())
         self.plant_kwh = np.minimum(plant_cap_kw(plant, grid) * grid.step_hours, all_units_kwh)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from dsm_core.clock import MINUTES_PER_DAY
@@ -12,10 +12,10 @@ from dsm_core.plant.consistency import NEEDED_BY_KIND, inconsistencies
 from dsm_core.plant.model import Plant
 from dsm_core.plant.problems import Finding, KeyPath, PlantError, suggestion
 
-FORMAT = 1
-LONGEST_LIST = {"furnaces": 64, "lines": 64, "power_units": 64, "recipes": 256, "stages": 100}
+FORMAT = 2
+LONGEST_LIST = {"furnaces": 64, "lines": 64, "power_units": 64, "recipes": 256, "stages": 100, "crews": 64}
 
-_PART_UNDER: dict[str, type[model.Part]] = {
+_PART_UNDER: dict[str, type[BaseModel]] = {
     "recipes": model.Recipe,
     "stages": model.Stage,
     "ramp": model.Ramp,
@@ -26,6 +26,12 @@ _PART_UNDER: dict[str, type[model.Part]] = {
     "lines": model.Line,
     "casting": model.CastingRate,
     "furnaces": model.Furnace,
+    "shifts": model.Window,
+    "closed": model.Closure,
+    "crews": model.Crew,
+    "breaks": model.Window,
+    "cold_start": model.ColdStart,
+    "outages": model.Outage,
 }
 _WORDING = {
     "greater_than": "must be above {gt:g}",
@@ -79,7 +85,7 @@ def _copy(value: Any, depth: int = 0) -> Any:
     """Fresh dictionaries and lists, with whole numbers as integers and without None."""
     if depth > 8:  # deeper than any plant, so it will be refused
         return "…"
-    if isinstance(value, model.Part):
+    if isinstance(value, BaseModel):
         value = value.model_dump(by_alias=True)
     if isinstance(value, Mapping):
         return {str(key): _copy(item, depth + 1) for key, item in value.items() if item is not None}
@@ -91,7 +97,7 @@ def _copy(value: Any, depth: int = 0) -> Any:
 def _beyond_limits(table: dict[str, Any], path: KeyPath = ()) -> Iterator[Finding]:
     version = table.get("format")
     if not path and isinstance(version, int | float) and version > FORMAT:
-        yield ("format",), f"is {version}, but this version reads format {FORMAT}; update Foundry DSM"
+        yield ("format",), f"is {version}, but this version reads formats up to {FORMAT}; update Foundry DSM"
     for key, items in table.items():
         if not isinstance(items, list):
             continue
@@ -115,7 +121,9 @@ def _lists_under_recipe(plant: dict[str, Any]) -> None:
 def _wording(error: ErrorDetails) -> str:
     kind, path, context = error["type"], error["loc"], error.get("ctx", {})
     if kind == "missing":
-        return f"is missing; add format = {FORMAT} at the top" if path == ("format",) else "is missing"
+        return (
+            "is missing; add format = 1 at the top, or 2 with shifts" if path == ("format",) else "is missing"
+        )
     if kind == "extra_forbidden":
         return _unknown_key(path)
     if kind == "value_error":

@@ -2,8 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from functools import cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
@@ -13,6 +12,7 @@ from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices
 from dsm_core.prices.reading import Reading
 from dsm_core.prices.series import PriceSeries
+from dsm_core.windows import public_holidays
 
 
 def _checked_clock(text: str) -> str:
@@ -20,21 +20,8 @@ def _checked_clock(text: str) -> str:
     return text
 
 
-@cache
-def _holidays(country: str) -> Any:
-    import holidays
-
-    code, _, region = country.upper().partition("-")
-    try:
-        return holidays.country_holidays(code, subdiv=region or None)
-    except (NotImplementedError, AttributeError, TypeError):
-        raise InputError(
-            f"No public holidays are known for '{country}'; use a code such as DK or DE-BY."
-        ) from None
-
-
 def _checked_country(country: str) -> str:
-    _holidays(country)
+    public_holidays(country)
     return country
 
 
@@ -103,7 +90,7 @@ class _Timetable(Frozen):
     holidays: tuple[dt.date, ...] = ()
 
     def _is_working_day(self, date: dt.date) -> bool:
-        public = self.holiday_country is not None and date in _holidays(self.holiday_country)
+        public = self.holiday_country is not None and date in public_holidays(self.holiday_country)
         return date.weekday() < 5 and not public and date not in self.holidays
 
     def _by_minute(self, date: dt.date, timezone: str) -> np.ndarray:

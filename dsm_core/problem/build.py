@@ -54,14 +54,14 @@ def build_problem(plant: Plant, grid: DayGrid, lines: Sequence[Line]) -> Problem
         stages=stages,
         earliest=earliest,
         latest=latest,
-        buffers=tuple(_buffer(line, grid, sizes) for line, sizes in zip(lines, tonnes, strict=True)),
+        buffers=tuple(_buffer(plant, line, grid, sizes) for line, sizes in zip(lines, tonnes, strict=True)),
         power_limits=_power_limits(plant, grid, furnaces, top_kw),
         ladle_limits=_ladle_limits(plant, grid, lines, furnace_line),
     ).within(earliest, latest)
 
 
-def _buffer(line: Line, grid: DayGrid, ladles_t: np.ndarray) -> Buffer:
-    cast = cast_t(line, grid)
+def _buffer(plant: Plant, line: Line, grid: DayGrid, ladles_t: np.ndarray) -> Buffer:
+    cast = cast_t(plant, line, grid)
     unfilled_t = line.buffer_start_t - (np.cumsum(cast) - cast)
     least_t, most_t = line.buffer_min_t - (unfilled_t - cast), line.buffer_max_t - unfilled_t
     return Buffer(

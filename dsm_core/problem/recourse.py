@@ -59,7 +59,7 @@ def with_day_after(plant: Plant, problem: Problem, scheduled: Draft, day_after: 
     may_be_cut = (stages["kind"] != END) & (stages["melt"] > last_melt - day_after.melts)
     line = next(line for line in plant.lines if line.name == problem.buffers[0].name)
     durations = np.diff(scheduled.starts, append=0)
-    stages["margin_t"] = np.where(may_be_cut, durations * cast_t(line, problem.grid)[-1], 0.0)
+    stages["margin_t"] = np.where(may_be_cut, durations * cast_t(plant, line, problem.grid)[-1], 0.0)
 
     latest = np.where(np.roll(may_be_cut, 1), problem.steps + 1, problem.steps)
     latest[problem.first_rows[:-1]] = 0

@@ -55,7 +55,7 @@ def usual_margin_t(cheapest: DayAheadResult, blocks: Blocks) -> np.ndarray:
     """By line, the metal cast while a call holds up the furnaces."""
     plant, grid = cheapest.plant, cheapest.grid
     minutes = blocks.call_intervals * plant.baseline_minutes + RESTART_MINUTES
-    return np.array([cast_t(line, grid).mean() * minutes / grid.step_minutes for line in plant.lines])
+    return np.array([cast_t(plant, line, grid).mean() * minutes / grid.step_minutes for line in plant.lines])
 
 
 def ready_by_hand(preparer: Preparer, blocks: Blocks, readiness: Readiness) -> tuple[DayAheadResult, Stance]:

@@ -31,7 +31,7 @@ class LineDay:
         line = next(line for line in plant.lines if line.name == self.name)
         # Below this level, a ladle that comes a little late empties the buffer.
         self._low_level_t = (
-            line.buffer_min_t + plain.stages["tonnes"].max(initial=0) + cast_t(line, day.grid).max()
+            line.buffer_min_t + plain.stages["tonnes"].max(initial=0) + cast_t(plant, line, day.grid).max()
         )
         self._local = threading.local()
 

@@ -33,7 +33,7 @@ def costs(plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike, line: str 
     mwh_per_kw = grid.step_hours / 1000
     cost_eur = float(_prices(price_eur_mwh, grid.steps, "step") @ (melting + holding)) * mwh_per_kw
     energy_mwh = float((melting + holding).sum()) * mwh_per_kw
-    end_t = sum(buffer_t(plant, schedule, item.name)[-1] - cast_t(item, grid)[-1] for item in lines)
+    end_t = sum(buffer_t(plant, schedule, item.name)[-1] - cast_t(plant, item, grid)[-1] for item in lines)
     return Costs(
         cost_eur=cost_eur,
         energy_mwh=energy_mwh,

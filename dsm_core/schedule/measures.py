@@ -37,7 +37,7 @@ def buffer_t(plant: Plant, schedule: Schedule, line: str) -> np.ndarray:
     for start, tonnes in taps(plant, schedule, line):
         if start + travel < grid.steps:
             arrived_t[start + travel] += tonnes
-    cast = cast_t(item, grid)
+    cast = cast_t(plant, item, grid)
     return item.buffer_start_t + np.cumsum(arrived_t - cast) + cast
 
 

@@ -125,7 +125,7 @@ def _shifted_energy(line: Line, kwh: float, max_kwh: float | None) -> Iterator[F
 def _end_margin(plant: Plant, plan: Schedule, line: Line, unfinished_steps: int) -> Iterator[Fault]:
     if not unfinished_steps:
         return
-    last_cast_t = cast_t(line, plan.grid)[-1]
+    last_cast_t = cast_t(plant, line, plan.grid)[-1]
     left_t = buffer_t(plant, plan, line.name)[-1] - last_cast_t
     due_t = line.buffer_min_t + last_cast_t * unfinished_steps
     if left_t < due_t - TOLERANCE_T:

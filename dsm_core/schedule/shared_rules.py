@@ -34,7 +34,7 @@ def line_faults(plant: Plant, schedule: Schedule, line: Line) -> Iterator[Fault]
     level_t = buffer_t(plant, schedule, line.name)
     message = "the buffer holds {:,.3f} t, over its maximum of {:,g}"
     yield from spells("buffer_max", line.name, grid, level_t, line.buffer_max_t, TOLERANCE_T, message)
-    left_t = level_t - cast_t(line, grid)
+    left_t = level_t - cast_t(plant, line, grid)
     message = "the buffer falls to {1:,.3f} t, under its minimum of {0:,g}"
     yield from spells("buffer_min", line.name, grid, line.buffer_min_t, left_t, TOLERANCE_T, message)
 

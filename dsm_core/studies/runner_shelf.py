@@ -13,7 +13,17 @@ from dsm_core.studies.store import write_atomically
 FORMAT = 1
 Record = dict[str, Any]  # plain data that JSON holds
 
-_CALCULATING = ("clock.py", "plant", "schedule", "problem", "search", "milp", "day_ahead", "reserve")
+_CALCULATING = (
+    "clock.py",
+    "windows.py",
+    "plant",
+    "schedule",
+    "problem",
+    "search",
+    "milp",
+    "day_ahead",
+    "reserve",
+)
 
 
 @cache

@@ -60,8 +60,8 @@ def test_all_problems_come_at_once():
     [
         (
             "format = 1",
-            "format = 2\nnew_key = 1",
-            "1 problem:\n- plant: format is 2, but this version reads format 1",
+            "format = 3\nnew_key = 1",
+            "1 problem:\n- plant: format is 3, but this version reads formats up to 2",
         ),
         ("format = 1", "", "add format = 1"),
         ("Europe/Copenhagen", "Copenhagen", "no time zone"),

@@ -92,7 +92,7 @@ def use_of(plant: Plant, setting: Setting, schedule: Schedule) -> np.ndarray:
     if setting.rule == "line_ladles":
         return ladles_away(plant, schedule, line)
     level_t = buffer_t(plant, schedule, line.name)
-    return level_t - cast_t(line, schedule.grid) if setting.rule == "buffer_min" else level_t
+    return level_t - cast_t(plant, line, schedule.grid) if setting.rule == "buffer_min" else level_t
 
 
 def needed(plant: Plant, settings: Iterable[Setting], schedule: Schedule) -> Values:

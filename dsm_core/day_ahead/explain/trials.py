@@ -96,7 +96,7 @@ class Trials:
                 buffer = buffers[setting.position]
                 arrived_t = np.append(setting.now - buffer.unfilled_t, NO_LIMIT)
                 if setting.rule == "buffer_min":
-                    arrived_t[:-1] += cast_t(self.plant.lines[setting.position], self.grid)
+                    arrived_t[:-1] += cast_t(self.plant, self.plant.lines[setting.position], self.grid)
                     arrived_t[-1] = arrived_t[-2]
                     buffers[setting.position] = buffer._replace(least_t=arrived_t)
                 else:

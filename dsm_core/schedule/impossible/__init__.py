@@ -29,9 +29,9 @@ def impossibilities(plant: Plant, grid: DayGrid) -> list[str]:
     for line in plant.lines:
         own_runs = {furnace: run for furnace, run in runs.items() if furnace.line == line.name}
         on_line = [item for item in timelines if item.furnace.line == line.name]
-        imbalance = list(metal_imbalance(line, own_runs, grid))
+        imbalance = list(metal_imbalance(plant, line, own_runs, grid))
         reasons += imbalance
         if not imbalance and len(on_line) == len(own_runs):
-            reasons += metal_timing(line, on_line, grid)
+            reasons += metal_timing(plant, line, on_line, grid)
     reasons += [*power_shortages(plant, timelines, grid), *ladle_shortages(plant, timelines, grid)]
     return list(dict.fromkeys(reasons))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.plant.model import Furnace, Line
+from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import RunStage, cast_t, melt_count, steps_up
 from dsm_core.schedule.fault import TOLERANCE_T
 from dsm_core.schedule.impossible.figures import at_least, at_most, counted
@@ -15,9 +15,11 @@ from dsm_core.schedule.impossible.timeline import Timeline, by_step
 _SLACK_T = 3 * TOLERANCE_T
 
 
-def metal_imbalance(line: Line, runs: dict[Furnace, tuple[RunStage, ...]], grid: DayGrid) -> Iterator[str]:
+def metal_imbalance(
+    plant: Plant, line: Line, runs: dict[Furnace, tuple[RunStage, ...]], grid: DayGrid
+) -> Iterator[str]:
     """Too little metal for the day, whenever it comes."""
-    cast = np.cumsum(cast_t(line, grid))
+    cast = np.cumsum(cast_t(plant, line, grid))
     tapped_t = sum(item.stage.tonnes for run in runs.values() for item in run)
     usable_t = line.buffer_start_t - line.buffer_min_t + tapped_t
     if (short_t := cast[-1] - usable_t) <= _SLACK_T:
@@ -31,10 +33,10 @@ def metal_imbalance(line: Line, runs: dict[Furnace, tuple[RunStage, ...]], grid:
     )
 
 
-def metal_timing(line: Line, timelines: list[Timeline], grid: DayGrid) -> Iterator[str]:
+def metal_timing(plant: Plant, line: Line, timelines: list[Timeline], grid: DayGrid) -> Iterator[str]:
     """Metal that cannot come soon enough, or cannot be held back."""
     travel = steps_up(line.ladle_travel_minutes, grid.step_minutes)
-    cast, early_t, late_t = cast_t(line, grid), np.zeros(grid.steps), np.zeros(grid.steps)
+    cast, early_t, late_t = cast_t(plant, line, grid), np.zeros(grid.steps), np.zeros(grid.steps)
     sure_ladle_t = 0.0
     for item in timelines:
         early_t += by_step(item.earliest_start + travel, item.tonnes, grid)
