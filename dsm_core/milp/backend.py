@@ -1,8 +1,8 @@
-"""Hands a matrix to HiGHS or SCIP through CVXPY, and reads the answer with due suspicion."""
+"""Turns a matrix into a CVXPY problem, and solves it."""
 
-import threading
-import warnings
-from typing import Any, Literal, NamedTuple, get_args
+import copy
+import time
+from typing import Any, NamedTuple, get_args
 
 import cvxpy as cp
 import numpy as np
@@ -10,20 +10,10 @@ import scipy.sparse as sp
 
 from dsm_core.errors import InputError
 from dsm_core.milp.matrix import Matrix
+from dsm_core.milp.solvers import CVXPY_LOCK, FEASIBLE, Patience, Solver, Status, run_problem
 
-Solver = Literal["highs", "scip"]
-Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+__all__ = ["Answer", "Patience", "Solver", "Status", "check_solver", "run_problem", "solve_matrix"]
 _SETTLED = 1e-6  # tolerance for rows without a variable
-_CVXPY = threading.Lock()  # CVXPY keeps global state; only the solvers run side by side
-
-
-class Patience(NamedTuple):
-    """When a solver may stop. Nodes keep answers repeatable; seconds are a last resort."""
-
-    nodes: int | None = None
-    seconds: float | None = None
-    gap_eur: float = 1e-4
-    easy: bool = False  # stage times are fixed, so heuristics for a first solution only cost time
 
 
 class Answer(NamedTuple):
@@ -38,7 +28,42 @@ def check_solver(solver: str) -> None:
         raise InputError(f"There is no solver '{solver}'; choose highs or scip.")
 
 
-def solve_matrix(matrix: Matrix, solver: Solver, patience: Patience) -> Answer:
+def solve_matrix(
+    matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray | None = None
+) -> Answer:
+    """`start` has a value for each column, or NaN for the solver to fill in; its binaries are enough.
+
+    The answer is never worse than a start that can be completed. Any other start is dropped.
+    """
+    if start is None:
+        return _solve(matrix, solver, patience)
+    began = time.monotonic()
+    first = _completed(matrix, solver, patience, start)
+    if patience.seconds is not None:
+        patience = patience._replace(seconds=max(0.0, patience.seconds - (time.monotonic() - began)))
+    answer = _solve(matrix, solver, patience, first)
+    if first is None or answer.objective <= (objective := float(matrix.cost @ first)) + _SETTLED:
+        return answer
+    return Answer("feasible", first, objective, min(objective, answer.bound))
+
+
+def _completed(matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray) -> np.ndarray | None:
+    """A whole solution with the start's binaries. Solvers drop one that misses a row by a hair."""
+    if start.shape != matrix.lower.shape:
+        raise ValueError(f"A start needs {len(matrix.lower)} values, one for each column.")
+    start = np.where(matrix.lower < matrix.upper, start, matrix.lower)
+    start = np.where(matrix.binary, start.round().clip(matrix.lower, matrix.upper), start)
+    table, lower, upper = matrix.assemble()
+    sums = table @ start
+    margins = (start - matrix.lower, matrix.upper - start, sums - lower, upper - sums)
+    if all((margin >= -FEASIBLE).all() for margin in margins):
+        return start
+    given, fixed = matrix.binary & ~np.isnan(start), copy.copy(matrix)
+    fixed.lower, fixed.upper = np.where(given, start, matrix.lower), np.where(given, start, matrix.upper)
+    return _solve(fixed, solver, patience._replace(easy=True)).values
+
+
+def _solve(matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray | None = None) -> Answer:
     table, lower, upper = matrix.assemble()
     free = matrix.lower < matrix.upper
     values = np.where(free, 0.0, matrix.lower)
@@ -52,11 +77,11 @@ def solve_matrix(matrix: Matrix, solver: Solver, patience: Patience) -> Answer:
     if not free.any():
         return Answer("optimal", values, offset, offset)
 
-    with _CVXPY:
+    with CVXPY_LOCK:
         variables = _variables(matrix, free)
         rows = _rows(table[~settled], lower[~settled], upper[~settled], variables)
         problem = cp.Problem(cp.Minimize(matrix.cost[free] @ variables), rows)
-    status, bound = run_problem(problem, solver, patience)
+    status, bound = run_problem(problem, solver, patience, None if start is None else start[free])
     if status in ("infeasible", "unknown"):
         return Answer(status)
     values[free] = variables.value
@@ -81,50 +106,3 @@ def _rows(table: sp.csr_array, lower: np.ndarray, upper: np.ndarray, variables: 
         sides = np.concatenate([upper[below], -lower[above]])
         rows.append(sp.vstack([table[below], -table[above]]) @ variables <= sides)
     return rows
-
-
-def run_problem(problem: cp.Problem, solver: Solver, patience: Patience) -> tuple[Status, float]:
-    """The status, and the solver's bound, which lacks the objective's constant."""
-    try:
-        with _CVXPY:
-            data, chain, inverse = problem.get_problem_data(solver.upper())
-        raw = chain.solve_via_data(problem, data, solver_opts=_options(solver, patience))
-        if (
-            solver == "scip" and not raw["model"].getNSols()
-        ):  # CVXPY cannot unpack a node limit's empty result
-            proven = raw["model"].getStatus() in ("infeasible", "inforunbd")
-            return ("infeasible", np.inf) if proven else ("unknown", -np.inf)
-        with _CVXPY, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # "inaccurate" means stopped early, which the status tells
-            problem.unpack_results(raw, chain, inverse)
-    except cp.SolverError:
-        return "unknown", -np.inf
-    # Every objective here is bounded, so "infeasible or unbounded" is infeasible.
-    if problem.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
-        return "infeasible", np.inf
-    stats = problem.solver_stats.extra_stats
-    if solver == "highs":
-        # Stopped with no solution, HiGHS still returns values: all zeros.
-        found = stats.primal_solution_status == 2
-        bound = stats.mip_dual_bound if problem.is_mixed_integer() else problem.value
-        proven = problem.status == cp.OPTIMAL
-    else:
-        model = stats["model"]
-        found, bound = True, model.getDualbound()
-        proven = model.getStatus() in ("optimal", "gaplimit")
-    if not found or problem.variables()[0].value is None:
-        return "unknown", -np.inf
-    return ("optimal" if proven else "feasible"), float(bound)
-
-
-def _options(solver: Solver, patience: Patience) -> dict[str, Any]:
-    nodes, seconds, gap_eur, easy = patience
-    options: dict[str, Any]
-    if solver == "highs":
-        options = {"mip_max_nodes": nodes, "time_limit": seconds, "mip_abs_gap": gap_eur, "mip_rel_gap": 0.0}
-        options |= {"threads": 1, "mip_feasibility_tolerance": 1e-7}
-        options |= {"mip_heuristic_run_feasibility_jump": not easy, "mip_detect_symmetry": not easy}
-        return {key: value for key, value in options.items() if value is not None}
-    options = {"limits/nodes": nodes, "limits/time": seconds, "limits/absgap": gap_eur}
-    options["numerics/feastol"] = 1e-7
-    return {"scip_params": {key: value for key, value in options.items() if value is not None}}

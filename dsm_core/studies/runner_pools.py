@@ -102,5 +102,7 @@ class ClusterPool:
 
 def _with_same_code(version: str, work: Any, *args: Any) -> Any:
     if version != code_version():
-        raise ClusterError("A worker has another version of Foundry DSM; install the same one everywhere.")
+        raise ClusterError(
+            "A worker has another version of Foundry DSM or of a solver; install the same everywhere."
+        )
     return work(*args)

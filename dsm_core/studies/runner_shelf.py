@@ -4,6 +4,7 @@ import hashlib
 import json
 from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +25,14 @@ _CALCULATING = (
     "day_ahead",
     "reserve",
 )
+_LIBRARIES = ("cvxpy", "highspy", "holidays", "numba", "numpy", "pyscipopt")  # each can change a result
 
 
 @cache
 def code_version() -> str:
     """A hash of the code that calculates, so that an update never serves an older version's results."""
     package, source = Path(__file__).resolve().parents[1], hashlib.sha256()
+    source.update(repr([version(name) for name in _LIBRARIES]).encode())
     for path in sorted(package.rglob("*.py"), key=Path.as_posix):
         if path.relative_to(package).parts[0] in _CALCULATING or path.stem.endswith("_pieces"):
             source.update(path.read_bytes().replace(b"\r\n", b"\n"))

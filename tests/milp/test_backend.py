@@ -1,3 +1,4 @@
+import highspy
 import numpy as np
 import pytest
 
@@ -20,6 +21,58 @@ def hard_equations():
     for weights in rng.integers(1, 100, (5, 40)):
         matrix.rows("sum", 1, (0, columns, weights), lower=weights @ chosen, upper=weights @ chosen)
     return matrix
+
+
+def hard_with_a_start():
+    """Also a paid column that follows the binaries, and a choice that the start gets wrong."""
+    matrix = hard_equations()
+    chosen = np.random.default_rng(0).integers(0, 2, 40)
+    paid, bonus = matrix.columns(1), matrix.binaries(1)
+    matrix.rows("paid", 1, (0, paid, 1), (0, np.arange(2, 42), -1), lower=0)
+    matrix.pay([*paid, *bonus], [1, -5])
+    return matrix, np.array([0, 1, *chosen, chosen.sum(), 0], float)
+
+
+@both_solvers
+@pytest.mark.parametrize("paid", [0, np.nan, -1e-3], ids=["whole", "only binaries", "a little off"])
+def test_the_solver_sets_out_from_a_start_and_improves_it(solver, paid):
+    matrix, start = hard_with_a_start()
+    cost = matrix.cost @ start
+    start[-2] += paid
+    answer = solve_matrix(matrix, solver, Patience(nodes=1), start)
+    assert answer.status == "feasible"
+    assert answer.values[2:42] == pytest.approx(start[2:42])
+    assert -np.inf < answer.bound < answer.objective == pytest.approx(cost - 5)
+
+
+@both_solvers
+def test_a_solver_with_no_time_gives_the_start_back(solver):
+    matrix, start = hard_with_a_start()
+    answer = solve_matrix(matrix, solver, Patience(seconds=0), start)
+    assert answer.status == "feasible"
+    assert answer.bound <= answer.objective <= matrix.cost @ start
+
+
+def one_of_three():
+    matrix = Matrix()
+    columns = matrix.binaries(3)
+    matrix.rows("one", 1, (0, columns, 1), lower=1, upper=1)
+    matrix.pay(columns, [3, 2, 4])
+    return matrix
+
+
+@both_solvers
+def test_a_start_that_breaks_a_row_is_dropped(solver):
+    answer = solve_matrix(one_of_three(), solver, Patience(), np.zeros(5))
+    assert (answer.status, answer.objective) == ("optimal", 2)
+
+
+@pytest.mark.parametrize("ending", ["kUnknown", "kMemoryLimit", "kInterrupt", "kPostsolveError"])
+def test_an_odd_ending_of_highs_keeps_its_solution_and_proves_nothing(ending, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: getattr(highspy.HighsModelStatus, ending))
+    answer = solve_matrix(one_of_three(), "highs", Patience())
+    assert (answer.status, answer.objective, answer.bound) == ("feasible", 2, -np.inf)
+    assert solve_matrix(hard_equations(), "highs", Patience(seconds=0)).status == "unknown"
 
 
 @both_solvers

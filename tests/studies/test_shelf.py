@@ -1,0 +1,17 @@
+import importlib.metadata
+
+import pytest
+
+from dsm_core.studies.runner_shelf import Shelf, code_version
+
+
+@pytest.mark.parametrize("solver", ["highspy", "pyscipopt"])
+def test_kept_results_do_not_outlive_a_change_of_solver(solver, tmp_path, monkeypatch, request):
+    request.addfinalizer(code_version.cache_clear)
+    Shelf(tmp_path).put("day", {"cost_eur": 1})
+    assert Shelf(tmp_path).take("day") == {"cost_eur": 1}
+    installed = importlib.metadata.Distribution.version.fget
+    updated = property(lambda found: "99" if found.name.lower() == solver else installed(found))
+    monkeypatch.setattr(importlib.metadata.Distribution, "version", updated)
+    code_version.cache_clear()
+    assert Shelf(tmp_path).take("day") is None
