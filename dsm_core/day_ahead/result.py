@@ -1,7 +1,7 @@
 """A day-ahead result. It cannot be made from a schedule that the checker refuses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -14,15 +14,21 @@ from dsm_core.prices import DayPrices
 from dsm_core.schedule import (
     Costs,
     Schedule,
+    State,
     baseline_kw,
     buffer_t,
     check_schedule,
+    cold_state,
     costs,
     furnaces_to_json,
     schedule_from_json,
+    state_at,
 )
+from dsm_core.schedule.stock import stock_gain_kwh
 
 FORMAT = 1
+SHIFTS_FORMAT = 2  # adds days, states and stock, and each stage's recipe and melt
+_STOCK_NOTE = "The saving includes"
 
 
 @dataclass(frozen=True)
@@ -38,11 +44,27 @@ class DayAheadResult:
     solver: str
     solve_seconds: float = field(compare=False)
     notes: tuple[str, ...] = ()
+    stock_price_eur_mwh: float = 0.0  # what metal and heat in stock are worth
 
     def __post_init__(self) -> None:
         for name, schedule in (("schedule", self.schedule), ("MCT schedule", self.mct)):
             if faults := check_schedule(self.plant, schedule):
                 raise InputError(f"The {name} breaks the plant's rules: {faults[0]}")
+        if self.plant.shifts:
+            for name in ("schedule", "mct"):
+                if (schedule := getattr(self, name)).start is None:
+                    object.__setattr__(self, name, replace(schedule, start=cold_state(self.plant)))
+            notes = [note for note in self.notes if not note.startswith(_STOCK_NOTE)]
+            object.__setattr__(self, "notes", (*notes, *self._stock_notes()))
+
+    def _stock_notes(self) -> list[str]:
+        if abs(self.stock_eur) < 0.005:
+            return []
+        kwh = f"{abs(self._stock_kwh):,.0f} kWh {'more' if self._stock_kwh > 0 else 'less'}"
+        return [
+            f"{_STOCK_NOTE} {self.stock_eur:+,.2f} EUR for stock: the schedule adds {kwh} to the metal "
+            f"and heat in stock than today's practice, valued at {self.stock_price_eur_mwh:,.2f} EUR/MWh."
+        ]
 
     @property
     def grid(self) -> DayGrid:
@@ -65,9 +87,30 @@ class DayAheadResult:
     def cost_eur(self) -> float:
         return self.costs.cost_eur
 
+    @cached_property
+    def first_state(self) -> State:
+        return state_at(self.plant, self.schedule, 0)
+
+    @cached_property
+    def last_state(self) -> State:
+        return state_at(self.plant, self.schedule, self.grid.steps)
+
+    @cached_property
+    def mct_last_state(self) -> State:
+        return state_at(self.plant, self.mct, self.grid.steps)
+
+    @cached_property
+    def _stock_kwh(self) -> float:
+        return stock_gain_kwh(self.plant, self.schedule) - stock_gain_kwh(self.plant, self.mct)
+
+    @property
+    def stock_eur(self) -> float:
+        """The worth of what the schedule adds to the stock of metal and heat, beyond what MCT adds."""
+        return self._stock_kwh * self.stock_price_eur_mwh / 1000
+
     @property
     def saving_eur(self) -> float:
-        return self.mct_costs.cost_eur - self.cost_eur
+        return self.mct_costs.cost_eur - self.cost_eur + self.stock_eur
 
     @property
     def gap_eur(self) -> float | None:
@@ -75,13 +118,17 @@ class DayAheadResult:
         return None if self.bound_eur is None else max(0.0, self.cost_eur - self.bound_eur)
 
     def to_json(self) -> dict[str, Any]:
+        stock = {"stock_eur": self.stock_eur, "stock_price_eur_mwh": self.stock_price_eur_mwh}
         return {
-            "format": FORMAT,
+            **(
+                {"format": SHIFTS_FORMAT, "days": self.grid.days} if self.plant.shifts else {"format": FORMAT}
+            ),
             "start": self.grid.time(0).isoformat(),
             "step_minutes": self.grid.step_minutes,
             "price_eur_mwh": self.price_eur_mwh.tolist(),
             "mean_price_eur_mwh": self.prices.mean_eur_mwh,
             "saving_eur": self.saving_eur,
+            **(stock if self.plant.shifts else {}),
             "bound_eur": self.bound_eur,
             "gap_eur": self.gap_eur,
             "effort": self.effort,
@@ -102,7 +149,9 @@ class DayAheadResult:
             for line in self.plant.lines
         }
         names = ("cost_eur", "energy_mwh", "efr_eur_mwh", "peak_kw", "tonnes", "buffer_change_t")
+        ends = {"first_state": 0, "last_state": self.grid.steps} if self.plant.shifts else {}
         return {name: getattr(figures, name) for name in names} | {
+            **{key: state_at(self.plant, schedule, step).to_json() for key, step in ends.items()},
             "lines": lines,
             "furnaces": furnaces_to_json(schedule),
         }
@@ -111,7 +160,7 @@ class DayAheadResult:
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         """Both schedules are checked and costed afresh."""
         try:
-            if data["format"] != FORMAT:
+            if data["format"] not in (FORMAT, SHIFTS_FORMAT):
                 raise InputError(f"The result has format {data['format']}; update Foundry DSM to open it.")
             plant = plant_from_dict(data["inputs"]["plant"])
             return cls(
@@ -124,6 +173,7 @@ class DayAheadResult:
                 solver=str(data["solver"]),
                 solve_seconds=float(data["solve_seconds"]),
                 notes=tuple(map(str, data["notes"])),
+                stock_price_eur_mwh=float(data.get("stock_price_eur_mwh", 0.0)),
             )
         except InputError:
             raise

@@ -19,15 +19,18 @@ from dsm_core.reserve.stored_plans import TOLERANCE_EUR, PlanReader, misstated
 from dsm_core.schedule import (
     Fault,
     Schedule,
+    State,
     baseline_kw,
     check_schedule,
     check_together,
     costs,
     schedule_from_json,
+    state_at,
 )
 from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.schedule.stock import stock_gain_kwh
 
-FORMAT = 1
+FORMATS = (1, 2)
 _FIGURES = {"cost_eur": TOLERANCE_EUR, "energy_mwh": 0.001, "efr_eur_mwh": 0.01, "peak_kw": 0.1}
 
 
@@ -43,7 +46,7 @@ def check_result(data: Any, plant: Plant, market: Market | None = None) -> Verdi
     """`data` is parsed JSON. `market` serves for a reserve result that states no settings."""
     if not isinstance(data, dict) or not {"furnaces", "schedule"} & set(data):
         raise InputError("This is no stored result; make one with `schedule --json` or `reserve --json`.")
-    if data.get("format", FORMAT) != FORMAT:
+    if data.get("format", 1) not in FORMATS:
         raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to check it.")
     audit = _Audit(fit_melts(plant))
     try:
@@ -69,6 +72,7 @@ class _Audit:
     checked: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cost_eur: dict[str, float] = field(default_factory=dict)
+    stock_eur: dict[str, float] = field(default_factory=dict)  # what each schedule adds to the stock
 
     def day(self, data: Mapping[str, Any]) -> Schedule | None:
         schedule = self.schedule("schedule", data, data)
@@ -79,12 +83,18 @@ class _Audit:
             message = f"bound_eur is {bound_eur:,.2f}, yet this schedule costs only {cost_eur:,.2f}"
             self.faults.append(Fault("stated_figure", "schedule", message))
         if cost_eur is not None and "MCT" in self.cost_eur:
-            self.stated("schedule", data, "saving_eur", self.cost_eur["MCT"] - cost_eur, 2 * TOLERANCE_EUR)
+            stock_eur = self.stock_eur["schedule"] - self.stock_eur["MCT"]
+            self.stated("schedule", data, "stock_eur", stock_eur, TOLERANCE_EUR)
+            saving_eur = self.cost_eur["MCT"] - cost_eur + stock_eur
+            self.stated("schedule", data, "saving_eur", saving_eur, 2 * TOLERANCE_EUR)
         return schedule
 
     def schedule(self, name: str, day: Mapping[str, Any], own: Mapping[str, Any]) -> Schedule | None:
         """The schedule in `own`, on the grid and at the prices of `day`; None if it breaks a rule."""
-        schedule = schedule_from_json({**day, "furnaces": own["furnaces"]}, self.plant.timezone)
+        start = own.get("first_state", day.get("first_state"))
+        schedule = schedule_from_json(
+            {**day, "furnaces": own["furnaces"], "first_state": start}, self.plant.timezone
+        )
         self.checked.append(name)
         if faults := check_schedule(self.plant, schedule):
             named = [replace(fault, place=f"{name}, {fault.place}") for fault in faults]
@@ -94,6 +104,13 @@ class _Audit:
         self.cost_eur[name] = figures.cost_eur
         for key, tolerance in _FIGURES.items():
             self.stated(name, own, key, getattr(figures, key), tolerance)
+        stock_eur_kwh = float(day.get("stock_price_eur_mwh", 0)) / 1000
+        self.stock_eur[name] = stock_gain_kwh(self.plant, schedule) * stock_eur_kwh
+        if "last_state" in own:
+            actual = state_at(self.plant, schedule, schedule.grid.steps)
+            for place in State.from_json(own["last_state"]).differences(actual):
+                message = "last_state is not where the stages and powers lead"
+                self.faults.append(Fault("stated_figure", f"{name}, {place}", message))
         return schedule
 
     def stated(self, place: str, data: Mapping[str, Any], key: str, actual: float, tolerance: float) -> None:

@@ -37,15 +37,18 @@ def plan_to_json(interval: int, plan: Contingency, base: Schedule | None) -> dic
 
 def _changes(before: FurnacePlan, after: FurnacePlan) -> dict[str, Any]:
     steps = np.flatnonzero(after.power_kw != before.power_kw)
+    # With shifts there are gaps, so the ends do not tell where stages start.
+    starts = {"starts": [int(stage.start) for stage in after.stages]} if after.recipes else {}
     ends = [int(stage.end) for stage in after.stages]
-    return {"ends": ends, "steps": steps.tolist(), "power_kw": after.power_kw[steps].tolist()}
+    return starts | {"ends": ends, "steps": steps.tolist(), "power_kw": after.power_kw[steps].tolist()}
 
 
 def _changed(before: FurnacePlan, changes: Mapping[str, Any]) -> FurnacePlan:
     ends, power_kw = [int(end) for end in changes["ends"]], before.power_kw.copy()
     power_kw[np.array(changes["steps"], dtype=int)] = changes["power_kw"]
-    names = (stage.name for stage in before.stages)
-    return FurnacePlan(tuple(map(StageRun, names, [0, *ends], ends)), power_kw)
+    names, starts = (stage.name for stage in before.stages), map(int, changes.get("starts", [0, *ends]))
+    stages = tuple(map(StageRun, names, starts, ends))
+    return FurnacePlan(stages, power_kw, before.recipes[: len(stages)], before.melts[: len(stages)])
 
 
 class PlanReader:
@@ -54,7 +57,11 @@ class PlanReader:
     def __init__(
         self, plant: Plant, schedule: Schedule, prices: DayPrices, settings: ReserveSettings
     ) -> None:
-        self.plant, self.schedule, self.day_after = plant, schedule, settings.day_after
+        self.plant, self.schedule, self.day_after = (
+            plant,
+            schedule,
+            None if plant.shifts else settings.day_after,
+        )
         self.blocks = settings.market.blocks(schedule.grid, plant.baseline_minutes)
         self.imbalance = settings.imbalance.prices(prices, plant.baseline_minutes)
 
@@ -79,9 +86,11 @@ class PlanReader:
     def _furnaces(self, item: Mapping[str, Any]) -> Schedule:
         grid, base = self.schedule.grid, self.schedule.furnaces
         if "changes" in item:
-            return Schedule(grid, {name: _changed(base[name], own) for name, own in item["changes"].items()})
-        day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes}
-        return schedule_from_json(day | {"furnaces": item["furnaces"]}, grid.timezone)
+            plans = {name: _changed(base[name], own) for name, own in item["changes"].items()}
+            return replace(self.schedule, furnaces=plans)
+        day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes, "days": grid.days}
+        plan = schedule_from_json(day | {"furnaces": item["furnaces"]}, grid.timezone)
+        return replace(plan, start=self.schedule.start)
 
 
 def misstated(key: str, place: str, stated: float, actual: float, tolerance: float) -> list[Fault]:

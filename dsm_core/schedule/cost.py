@@ -10,7 +10,7 @@ from dsm_core.plant.model import Plant
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule.call import Call
 from dsm_core.schedule.measures import buffer_t, holding_kw, interval_means, lines_in, melting_kw, taps
-from dsm_core.schedule.schedule import Schedule
+from dsm_core.schedule.schedule import Schedule, line_start
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class Costs:
     tonnes: float  # tapped
     melting_mwh: float
     holding_mwh: float
-    buffer_change_t: float  # the buffers' level at the day's end, less that at its start
+    buffer_change_t: float  # the buffers' level at the end, less that at its start
 
 
 def costs(plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike, line: str | None = None) -> Costs:
-    """The day's cost and key figures at one price a step."""
+    """The cost and key figures at one price a step."""
     grid, lines = schedule.grid, lines_in(plant, schedule, line)
     melting, holding = melting_kw(plant, schedule, line), holding_kw(plant, schedule, line)
     mwh_per_kw = grid.step_hours / 1000
@@ -43,7 +43,7 @@ def costs(plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike, line: str 
         tonnes=float(sum(tonnes for item in lines for _, tonnes in taps(plant, schedule, item.name))),
         melting_mwh=float(melting.sum()) * mwh_per_kw,
         holding_mwh=float(holding.sum()) * mwh_per_kw,
-        buffer_change_t=float(end_t - sum(item.buffer_start_t for item in lines)),
+        buffer_change_t=float(end_t - sum(line_start(schedule, item).buffer_t for item in lines)),
     )
 
 

@@ -1,13 +1,13 @@
-"""Power, buffer level and ladles over the day. A schedule may hold only some of the plant's lines."""
+"""Power, buffer level and ladles over time. A schedule may hold only some of the plant's lines."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from dsm_core.errors import InputError
-from dsm_core.plant.model import Furnace, Line, Plant
-from dsm_core.plant.on_grid import cast_t, day_run, steps_up
-from dsm_core.schedule.schedule import Schedule
+from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
+from dsm_core.plant.on_grid import cast_t, min_steps, steps_up
+from dsm_core.schedule.schedule import Schedule, furnace_start, line_start, stages_run
 
 
 def melting_kw(plant: Plant, schedule: Schedule, line: str | None = None) -> np.ndarray:
@@ -20,7 +20,7 @@ def holding_kw(plant: Plant, schedule: Schedule, line: str | None = None) -> np.
     """Power of the pouring furnaces in each step."""
     total_kw = np.zeros(schedule.grid.steps)
     for item in lines_in(plant, schedule, line):
-        total_kw += item.holding_kw_per_t * buffer_t(plant, schedule, item.name)
+        total_kw += item.holding_kw + item.holding_kw_per_t * buffer_t(plant, schedule, item.name)
     return total_kw
 
 
@@ -34,29 +34,57 @@ def buffer_t(plant: Plant, schedule: Schedule, line: str) -> np.ndarray:
     grid, item = schedule.grid, line_named(plant, line)
     travel = steps_up(item.ladle_travel_minutes, grid.step_minutes)
     arrived_t = np.zeros(grid.steps)
-    for start, tonnes in taps(plant, schedule, line):
+    for start, tonnes in ladle_trips(plant, schedule, item):
         if start + travel < grid.steps:
-            arrived_t[start + travel] += tonnes
+            arrived_t[max(0, start + travel)] += tonnes
     cast = cast_t(plant, item, grid)
-    return item.buffer_start_t + np.cumsum(arrived_t - cast) + cast
+    return line_start(schedule, item).buffer_t + np.cumsum(arrived_t - cast) + cast
 
 
 def ladles_away(plant: Plant, schedule: Schedule, line: Line) -> np.ndarray:
     round_trip = steps_up(line.ladle_round_trip_minutes, schedule.grid.step_minutes)
     away = np.zeros(schedule.grid.steps, dtype=int)
-    for start, _ in taps(plant, schedule, line.name):
-        away[start : start + round_trip] += 1
+    for start, _ in ladle_trips(plant, schedule, line):
+        away[max(0, start) : max(0, start + round_trip)] += 1
     return away
 
 
+def crew_held(plant: Plant, schedule: Schedule, crew: Crew) -> np.ndarray:
+    """A stage holds one of its crew for its least steps."""
+    held = np.zeros(schedule.grid.steps, dtype=int)
+    for stage, start in _stage_starts(plant, schedule, plant.furnaces):
+        if stage.crew == crew.name:
+            held[max(0, start) : max(0, start + min_steps(stage, schedule.grid.step_minutes))] += 1
+    return held
+
+
 def taps(plant: Plant, schedule: Schedule, line: str) -> Iterator[tuple[int, float]]:
-    """The step at which each of a line's ladles leaves, and its tonnes."""
-    for furnace in plant.furnaces:
-        if furnace.line == line and furnace.name in schedule.furnaces:
-            stages = schedule.furnaces[furnace.name].stages
-            for item, stage in zip(day_run(plant, furnace), stages, strict=False):
-                if item.stage.kind == "tap":
-                    yield stage.start, item.stage.tonnes
+    """The step at which each of a line's ladles leaves within the schedule, and its tonnes."""
+    for stage, start in _stage_starts(
+        plant, schedule, (item for item in plant.furnaces if item.line == line)
+    ):
+        if stage.kind == "tap" and start >= 0:
+            yield start, stage.tonnes
+
+
+def ladle_trips(plant: Plant, schedule: Schedule, line: Line) -> Iterator[tuple[int, float]]:
+    """As `taps`, after the ladles that the start state has under way: those left at a negative step."""
+    for ladle in line_start(schedule, line).ladles:
+        yield -round(ladle.minutes_away / schedule.grid.step_minutes), ladle.tonnes
+    yield from taps(plant, schedule, line.name)
+
+
+def _stage_starts(
+    plant: Plant, schedule: Schedule, furnaces: Iterable[Furnace]
+) -> Iterator[tuple[Stage, int]]:
+    """A stage that the start state finds running began at a negative step."""
+    for furnace in furnaces:
+        if (plan := schedule.furnaces.get(furnace.name)) is not None:
+            state = furnace_start(schedule, furnace.name)
+            earlier = round(state.minutes / schedule.grid.step_minutes) if state.running else 0
+            for item, run in zip(stages_run(plant, furnace, plan), plan.stages, strict=False):
+                yield item.stage, run.start - earlier
+                earlier = 0
 
 
 def power_of(schedule: Schedule, furnaces: Iterable[Furnace]) -> np.ndarray:

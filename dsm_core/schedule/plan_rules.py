@@ -1,6 +1,7 @@
 """The checker for contingency plans: one line's day, planned again from a reserve call on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
@@ -13,9 +14,10 @@ from dsm_core.schedule.check import shape_faults
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_KWH, TOLERANCE_T, Fault
 from dsm_core.schedule.furnace_rules import furnace_faults
 from dsm_core.schedule.measures import buffer_t, interval_means, line_named, melting_kw
+from dsm_core.schedule.rejoin import rejoin_faults
 from dsm_core.schedule.schedule import FurnacePlan, Schedule
 from dsm_core.schedule.shared_rules import line_faults, plant_faults, spells
-from dsm_core.schedule.stage_energy import StageAccount, lacking_kwh, stage_accounts
+from dsm_core.schedule.stage_energy import StageAccount, furnace_accounts, lacking_kwh
 
 
 def check_plan(
@@ -28,35 +30,46 @@ def check_plan(
 ) -> list[Fault]:
     """Every rule that `plan`, the called line's furnaces, breaks while other lines run as in `schedule`.
 
-    `schedule` is taken as checked already.
+    `schedule` is taken as checked already. With shifts the plan must rejoin it, whatever `day_after` says.
     """
+    day_after = None if plant.shifts else day_after
     grid, line, may_cut = schedule.grid, line_named(plant, call.line), day_after is not None
     furnaces = [furnace for furnace in plant.furnaces if furnace.line == line.name]
     faults = list(_call_faults(plant, schedule, plan, call, drop_kw))
+    plan = replace(plan, start=schedule.start)
     faults = faults or shape_faults(plant, plan, furnaces, may_cut)
     if faults:
         return faults
-    shifted, unfinished_steps = 0.0, 0
     for furnace in furnaces:
-        name, run = furnace.name, day_run(plant, furnace)
-        before, after = schedule.furnaces[name], plan.furnaces[name]
-        accounts = stage_accounts(run, after, grid.step_minutes)
-        faults += furnace_faults(name, run, after, accounts, grid, may_cut)
-        faults += _frozen_past(name, before, after, call.start, grid)
-        if day_after is not None and run:
-            faults += _cut_melts(name, run, accounts[len(after.stages) - 1 :], day_after.melts, grid)
-            shifted += lacking_kwh(accounts)
-            if len(after.stages) < len(run) or not accounts[-1].complete:
-                unfinished_steps += sum(
-                    end - start for _, start, end in before.stages[len(after.stages) - 1 :]
-                )
+        name = furnace.name
+        faults += furnace_faults(plant, plan, furnace, may_cut, call.start)
+        faults += _frozen_past(name, schedule.furnaces[name], plan.furnaces[name], call.start, grid)
     faults += line_faults(plant, plan, line)
-    faults += plant_faults(plant, Schedule(grid, {**schedule.furnaces, **plan.furnaces}))
+    faults += plant_faults(plant, replace(schedule, furnaces={**schedule.furnaces, **plan.furnaces}))
     faults += _reserve_drop(plant, schedule, plan, call, drop_kw)
-    if day_after is not None:
-        faults += _shifted_energy(line, shifted, day_after.max_kwh)
-        faults += _end_margin(plant, plan, line, unfinished_steps)
+    if plant.shifts:
+        faults += rejoin_faults(plant, schedule, plan, line)
+    elif day_after is not None:
+        faults += _day_after_faults(plant, schedule, plan, line, day_after)
     return faults
+
+
+def _day_after_faults(
+    plant: Plant, schedule: Schedule, plan: Schedule, line: Line, day_after: DayAfter
+) -> Iterator[Fault]:
+    shifted, unfinished_steps = 0.0, 0
+    for furnace in plant.furnaces:
+        if furnace.line != line.name or not (run := day_run(plant, furnace)):
+            continue
+        accounts, last = furnace_accounts(plant, plan, furnace), len(plan.furnaces[furnace.name].stages) - 1
+        yield from _cut_melts(furnace.name, run, accounts[last:], day_after.melts, plan.grid)
+        shifted += lacking_kwh(accounts)
+        if last + 1 < len(run) or not accounts[-1].complete:
+            unfinished_steps += sum(
+                end - start for _, start, end in schedule.furnaces[furnace.name].stages[last:]
+            )
+    yield from _shifted_energy(line, shifted, day_after.max_kwh)
+    yield from _end_margin(plant, plan, line, unfinished_steps)
 
 
 def _call_faults(
@@ -82,14 +95,14 @@ def _frozen_past(
     if changed.size:
         step = int(changed[0])
         yield Fault("frozen_past", name, "the power changes before the call", None, step, grid.label(step))
-    # Each stage starts where the last one ends, so the ends tell all.
     for old, new in zip_longest(before.stages, after.stages):
-        old_end, new_end = (min(stage.end, now) if stage else now for stage in (old, new))
-        if old_end != new_end:
-            step = min(old_end, new_end)
-            message = "the stage's end moves, which the call comes too late for"
-            yield Fault("frozen_past", name, message, (old or new).name, step, grid.label(step))
-            return
+        for edge in ("start", "end"):
+            old_step, new_step = (min(getattr(stage, edge), now) if stage else now for stage in (old, new))
+            if old_step != new_step:
+                step = min(old_step, new_step)
+                message = f"the stage's {edge} moves, which the call comes too late for"
+                yield Fault("frozen_past", name, message, (old or new).name, step, grid.label(step))
+                return
 
 
 def _reserve_drop(

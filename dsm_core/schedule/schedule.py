@@ -1,4 +1,4 @@
-"""A day's plan for some or all furnaces, as plain frozen data."""
+"""A plan for some or all furnaces, as plain frozen data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.plant.model import Furnace, Line, Plant
+from dsm_core.plant.on_grid import RunStage, day_run
+from dsm_core.schedule.state import FurnaceState, LineState, State
 
 
 class StageRun(NamedTuple):
@@ -19,10 +22,16 @@ class StageRun(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FurnacePlan:
-    """Stages in the order run, and one power a step. Stages that midnight cuts off are left out."""
+    """Stages in the order run, and one power a step. Stages that the grid's end cuts off are left out.
+
+    With shifts, `recipes` and `melts` have an entry for each stage, and a stage that the start state finds
+    running comes first: it begins at step 0, and may end there.
+    """
 
     stages: tuple[StageRun, ...]
     power_kw: np.ndarray
+    recipes: tuple[str, ...] = ()
+    melts: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         power_kw = np.array(self.power_kw, dtype=float)
@@ -32,7 +41,7 @@ class FurnacePlan:
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, FurnacePlan)
-            and self.stages == other.stages
+            and (self.stages, self.recipes, self.melts) == (other.stages, other.recipes, other.melts)
             and np.array_equal(self.power_kw, other.power_kw)
         )
 
@@ -41,3 +50,25 @@ class FurnacePlan:
 class Schedule:
     grid: DayGrid
     furnaces: Mapping[str, FurnacePlan]
+    start: State | None = None  # None stands for `cold_state`
+
+
+def furnace_start(schedule: Schedule, name: str) -> FurnaceState:
+    return FurnaceState() if schedule.start is None else schedule.start.furnaces[name]
+
+
+def line_start(schedule: Schedule, line: Line) -> LineState:
+    return LineState(line.buffer_start_t) if schedule.start is None else schedule.start.lines[line.name]
+
+
+def stages_run(plant: Plant, furnace: Furnace, plan: FurnacePlan) -> tuple[RunStage, ...]:
+    """What each stage of a well-formed plan is. Without shifts, those that midnight cuts off follow."""
+    if not plant.shifts:
+        return day_run(plant, furnace)
+    stages = {
+        (name, stage.name): stage for name in set(plan.recipes) for stage in plant.recipe_named(name).stages
+    }
+    return tuple(
+        RunStage(stages[recipe, run.name], melt, recipe)
+        for run, melt, recipe in zip(plan.stages, plan.melts, plan.recipes, strict=True)
+    )

@@ -1,4 +1,4 @@
-"""The rules that furnaces must meet together: power units, plant limits, ladles and buffers."""
+"""The rules that furnaces must meet together: power units, plant limits, crews, ladles and buffers."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Line, Plant
-from dsm_core.plant.on_grid import cast_t, plant_cap_kw
+from dsm_core.plant.on_grid import cast_t, crew_count, plant_cap_kw
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_T, Fault
-from dsm_core.schedule.measures import buffer_t, ladles_away, power_of
+from dsm_core.schedule.measures import buffer_t, crew_held, ladles_away, power_of
 from dsm_core.schedule.schedule import Schedule
+from dsm_core.windows import spans
 
 
 def plant_faults(plant: Plant, schedule: Schedule) -> Iterator[Fault]:
@@ -17,8 +18,18 @@ def plant_faults(plant: Plant, schedule: Schedule) -> Iterator[Fault]:
     grid = schedule.grid
     too_much = "draws {:,.2f} kW, over its limit of {:,.2f}"
     for unit in plant.power_units:
-        kw = power_of(schedule, (furnace for furnace in plant.furnaces if furnace.power_unit == unit.name))
+        on_unit = [furnace for furnace in plant.furnaces if furnace.power_unit == unit.name]
+        kw = power_of(schedule, on_unit)
         yield from spells("power_unit", unit.name, grid, kw, unit.max_kw, TOLERANCE_KW, too_much)
+        if unit.switched and on_unit:
+            fed = np.sum([power_of(schedule, [furnace]) > TOLERANCE_KW for furnace in on_unit], axis=0)
+            yield from spells(
+                "switched", unit.name, grid, fed, 1, 0, "feeds {} furnaces, but can feed only {}"
+            )
+    for crew in plant.crews:
+        held, there = crew_held(plant, schedule, crew), crew_count(crew, grid)
+        yield from spells("crew", crew.name, grid, held * (there > 0), crew.count, 0, "needs {}, but has {}")
+        yield from spells("crew_break", crew.name, grid, held * (there == 0), 0, 0, "is needed in its break")
     if plant.max_kw is not None or plant.power_windows:
         kw = power_of(schedule, plant.furnaces)
         yield from spells("plant_power", "plant", grid, kw, plant_cap_kw(plant, grid), TOLERANCE_KW, too_much)
@@ -53,7 +64,7 @@ def spells(
     if not over.any():
         return
     values, limits = np.broadcast_arrays(value, limit)
-    for start, end in np.flatnonzero(np.diff(over, prepend=False, append=False)).reshape(-1, 2).tolist():
+    for start, end in spans(over):
         text = message.format(values[start], limits[start])
         if end - start > 1:
             text += f"; this goes on until {grid.label(end)}"

@@ -2,21 +2,35 @@
 
 from typing import NamedTuple
 
-from dsm_core.plant.model import Plant, Stage
-from dsm_core.plant.on_grid import RunStage, day_run, min_steps
-from dsm_core.schedule.fault import TOLERANCE_KWH
-from dsm_core.schedule.schedule import FurnacePlan, Schedule
+from dsm_core.plant.model import Furnace, Plant, Stage
+from dsm_core.plant.on_grid import RunStage, min_steps
+from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_KWH
+from dsm_core.schedule.schedule import FurnacePlan, Schedule, furnace_start, stages_run
+from dsm_core.schedule.state import FurnaceState
+
+_NOT_BEGUN = FurnaceState()
 
 
 class StageAccount(NamedTuple):
-    """One stage of a furnace's day. A stage that never began has no steps."""
+    """One stage of a furnace's plan. A stage that never began has no steps."""
 
     stage: Stage
     start: int
-    power_kw: list[float]
+    power_kw: list[float]  # from `start` on; all that follows also counts what came `before`
     needs_kwh: float
     got_kwh: float
     complete: bool
+    steps: int
+    owed_kwh: float  # for the waits before it
+    before: FurnaceState  # all zero, unless the start state finds this stage running
+
+
+class Level(NamedTuple):
+    """A run of equal power, in steps from the account's start: negative for those before the grid."""
+
+    kw: float
+    start: int
+    end: int
 
 
 def reheat_kwh(stage: Stage, minutes: float) -> float:
@@ -25,27 +39,54 @@ def reheat_kwh(stage: Stage, minutes: float) -> float:
     return stage.reheat.kwh * max(0.0, minutes / stage.reheat.after_minutes - 1)
 
 
-def stage_accounts(run: tuple[RunStage, ...], plan: FurnacePlan, step_minutes: int) -> list[StageAccount]:
+def needed_kwh(stage: Stage, minutes: float, owed_kwh: float) -> float:
+    if stage.kind == "energy":
+        return stage.energy_kwh + stage.loss_kw * minutes / 60 + owed_kwh
+    return reheat_kwh(stage, minutes)
+
+
+def furnace_accounts(plant: Plant, schedule: Schedule, furnace: Furnace) -> list[StageAccount]:
+    plan = schedule.furnaces[furnace.name]
+    start = furnace_start(schedule, furnace.name) if plant.shifts else None
+    return stage_accounts(stages_run(plant, furnace, plan), plan, schedule.grid.step_minutes, start)
+
+
+def stage_accounts(
+    run: tuple[RunStage, ...], plan: FurnacePlan, step_minutes: int, state: FurnaceState | None = None
+) -> list[StageAccount]:
+    """`state` is given with shifts. Then a melt owes no heat for the one before."""
     all_kw = plan.power_kw.tolist()
     spans = [(start, end) for _, start, end in plan.stages]
     spans += [(len(all_kw), len(all_kw))] * (len(run) - len(spans))
-    accounts = []
-    owed_kwh = 0.0
-    for (stage, _, _), (start, end) in zip(run, spans, strict=False):
-        minutes = (end - start) * step_minutes
-        if stage.kind == "time":
-            owed_kwh += stage.loss_kw * minutes / 60
-            needs_kwh = 0.0
-        elif stage.kind == "energy":
-            needs_kwh = stage.energy_kwh + stage.loss_kw * minutes / 60 + owed_kwh
+    accounts: list[StageAccount] = []
+    before = state if state and state.running else _NOT_BEGUN
+    owed_kwh = before.owed_kwh
+    for index, ((stage, melt, _), (start, end)) in enumerate(zip(run, spans, strict=False)):
+        if state and index and melt != run[index - 1].melt:
             owed_kwh = 0.0
-        else:
-            needs_kwh = reheat_kwh(stage, minutes)
-        power_kw = all_kw[start:end]
-        got_kwh = sum(power_kw) * step_minutes / 60
-        complete = end - start >= min_steps(stage, step_minutes) and got_kwh >= needs_kwh - TOLERANCE_KWH
-        accounts.append(StageAccount(stage, start, power_kw, needs_kwh, got_kwh, complete))
+        steps, power_kw = round(before.minutes / step_minutes) + end - start, all_kw[start:end]
+        needs_kwh = needed_kwh(stage, steps * step_minutes, owed_kwh)
+        got_kwh = before.energy_kwh + sum(power_kw) * step_minutes / 60
+        complete = steps >= min_steps(stage, step_minutes) and got_kwh >= needs_kwh - TOLERANCE_KWH
+        accounts.append(
+            StageAccount(stage, start, power_kw, needs_kwh, got_kwh, complete, steps, owed_kwh, before)
+        )
+        owed_kwh = 0.0 if stage.kind == "energy" else owed_kwh + stage.loss_kw * steps * step_minutes / 60
+        before = _NOT_BEGUN
     return accounts
+
+
+def levels(before: FurnaceState, power_kw: list[float], step_minutes: int) -> list[Level]:
+    """A stage's runs of equal power, from the one that it holds in the start state on."""
+    found = [Level(before.level_kw, -round(before.level_minutes / step_minutes), 0)] * bool(
+        before.level_minutes
+    )
+    for offset, kw in enumerate(power_kw):
+        if found and abs(kw - found[-1].kw) <= TOLERANCE_KW:
+            found[-1] = Level(found[-1].kw, found[-1].start, offset + 1)
+        else:
+            found.append(Level(kw, offset, offset + 1))
+    return found
 
 
 def lacking_kwh(accounts: list[StageAccount]) -> float:
@@ -54,8 +95,8 @@ def lacking_kwh(accounts: list[StageAccount]) -> float:
 
 def shifted_kwh(plant: Plant, plan: Schedule) -> float:
     """The energy that stages cut by midnight still lack, with the heat they have lost until then."""
+    if plant.shifts:  # a contingency plan rejoins the schedule
+        return 0.0
     return sum(
-        lacking_kwh(stage_accounts(day_run(plant, f), plan.furnaces[f.name], plan.grid.step_minutes))
-        for f in plant.furnaces
-        if f.name in plan.furnaces
+        lacking_kwh(furnace_accounts(plant, plan, f)) for f in plant.furnaces if f.name in plan.furnaces
     )

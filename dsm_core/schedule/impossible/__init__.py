@@ -8,15 +8,19 @@ from dsm_core.schedule.impossible.capacity import ladle_shortages, power_shortag
 from dsm_core.schedule.impossible.furnace import day_misfit, stuck_stages
 from dsm_core.schedule.impossible.metal import metal_imbalance, metal_timing
 from dsm_core.schedule.impossible.timeline import timeline
+from dsm_core.schedule.impossible.week import week_impossibilities
+from dsm_core.schedule.state import State, cold_state
 
 __all__ = ["impossibilities"]
 
 
-def impossibilities(plant: Plant, grid: DayGrid) -> list[str]:
-    """Reasons why no schedule exists on this day. An empty list does not prove that one does.
+def impossibilities(plant: Plant, grid: DayGrid, state: State | None = None) -> list[str]:
+    """Reasons why no schedule exists on this grid. An empty list does not prove that one does.
 
     A suggested value lifts that reason; other limits may ask for more. Fit left-out melts first.
     """
+    if plant.shifts:
+        return week_impossibilities(plant, grid, state or cold_state(plant))
     runs = {furnace: day_run(plant, furnace) for furnace in plant.furnaces}
     reasons: list[str] = []
     timelines = []

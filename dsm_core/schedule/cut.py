@@ -1,0 +1,97 @@
+"""A schedule cut at a step: the state there, and the part that follows."""
+
+from dataclasses import replace
+
+from dsm_core.clock import DayGrid
+from dsm_core.plant.model import Furnace, Line, Plant
+from dsm_core.plant.on_grid import cast_t, max_steps, steps_up
+from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.schedule.measures import buffer_t, ladle_trips, lines_in
+from dsm_core.schedule.schedule import FurnacePlan, Schedule, StageRun, furnace_start, line_start, stages_run
+from dsm_core.schedule.stage_energy import furnace_accounts, levels
+from dsm_core.schedule.state import FurnaceState, Ladle, LineState, State
+
+
+def state_at(plant: Plant, schedule: Schedule, step: int) -> State:
+    """The state in which `step` begins, for the furnaces and lines that the schedule holds.
+
+    A furnace is in the stage that occupied the step before, or empty if its melt has ended. At the grid's end
+    a melt has surely ended only if its last stage can last no longer.
+    """
+    if not 0 <= step <= schedule.grid.steps:
+        raise ValueError(f"Step {step} lies outside the schedule's {schedule.grid.steps} steps.")
+    furnaces = (furnace for furnace in plant.furnaces if furnace.name in schedule.furnaces)
+    return State(
+        {furnace.name: _furnace_state(plant, schedule, furnace, step) for furnace in furnaces},
+        {line.name: _line_state(plant, schedule, line, step) for line in lines_in(plant, schedule)},
+    )
+
+
+def between(plant: Plant, schedule: Schedule, first_step: int, grid: DayGrid) -> Schedule:
+    """The part of a schedule that `grid` covers, which begins at `first_step`. Melts keep their numbers."""
+    last_step = first_step + grid.steps
+    if grid.time(0) != schedule.grid.time(first_step) or last_step > schedule.grid.steps:
+        raise ValueError(f"{grid} is no part of {schedule.grid} from step {first_step}.")
+    state = state_at(plant, schedule, first_step)
+    plans = {
+        name: _part(plan, first_step, last_step, state.furnaces[name].running)
+        for name, plan in schedule.furnaces.items()
+    }
+    return Schedule(grid, plans, state if plant.shifts else None)
+
+
+def _part(plan: FurnacePlan, first: int, last: int, running: bool) -> FurnacePlan:
+    kept = [n for n, run in enumerate(plan.stages) if run.end + running > first and run.start < last]
+    span = slice(kept[0], kept[-1] + 1) if kept else slice(0)
+    stages = tuple(
+        StageRun(name, max(start, first) - first, min(end, last) - first)
+        for name, start, end in plan.stages[span]
+    )
+    return FurnacePlan(stages, plan.power_kw[first:last], plan.recipes[span], plan.melts[span])
+
+
+def _furnace_state(plant: Plant, schedule: Schedule, furnace: Furnace, step: int) -> FurnaceState:
+    plan, start = schedule.furnaces[furnace.name], furnace_start(schedule, furnace.name)
+    step_minutes = schedule.grid.step_minutes
+    index = sum(run.start < step for run in plan.stages) - 1
+    if index < 0:
+        if start.empty_minutes is None:
+            return start
+        return replace(start, empty_minutes=start.empty_minutes + step * step_minutes)
+    item, end = stages_run(plant, furnace, plan)[index], int(plan.stages[index].end)
+    account = furnace_accounts(plant, schedule, furnace)[index]
+    stages, before = plant.recipe_named(item.recipe).stages, account.before
+    may_go_on = end == schedule.grid.steps and account.steps != max_steps(item.stage, step_minutes)
+    if end < step or (end == step and item.stage == stages[-1] and not may_go_on):
+        return FurnaceState(float((step - end) * step_minutes), melt=int(item.melt))
+    power_kw = account.power_kw[: step - account.start]
+    level = levels(before, power_kw, step_minutes)[-1]
+    return FurnaceState(
+        empty_minutes=None,
+        recipe=item.recipe,
+        stage=stages.index(item.stage),
+        melt=int(item.melt),
+        minutes=float(before.minutes + len(power_kw) * step_minutes),
+        energy_kwh=before.energy_kwh + sum(power_kw) * step_minutes / 60,
+        owed_kwh=account.owed_kwh,
+        powered_minutes=float(
+            before.powered_minutes + step_minutes * sum(kw > TOLERANCE_KW for kw in power_kw)
+        ),
+        level_kw=level.kw,
+        level_minutes=float((level.end - level.start) * step_minutes),
+    )
+
+
+def _line_state(plant: Plant, schedule: Schedule, line: Line, step: int) -> LineState:
+    if step == 0:
+        return line_start(schedule, line)
+    grid = schedule.grid
+    travel = steps_up(line.ladle_travel_minutes, grid.step_minutes)
+    round_trip = steps_up(line.ladle_round_trip_minutes, grid.step_minutes)
+    ladles = []
+    for left, tonnes in sorted(ladle_trips(plant, schedule, line)):
+        full_t = float(tonnes) if left + travel >= step else 0.0
+        if left < step and (full_t or left + round_trip > step):
+            ladles.append(Ladle(float((step - left) * grid.step_minutes), full_t))
+    level_t = buffer_t(plant, schedule, line.name)[step - 1] - cast_t(plant, line, grid)[step - 1]
+    return LineState(round(float(level_t), 9), tuple(ladles))

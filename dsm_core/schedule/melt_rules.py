@@ -1,0 +1,119 @@
+"""With shifts: melts run whole and in order from the start state, on the recipe that the lining calls for."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple
+
+from dsm_core.clock import DayGrid
+from dsm_core.plant.model import Furnace, Line, Plant
+from dsm_core.plant.on_grid import warm_steps
+from dsm_core.schedule.fault import Fault
+from dsm_core.schedule.schedule import FurnacePlan
+from dsm_core.schedule.state import FurnaceState, State, cold_state
+
+
+def state_faults(
+    plant: Plant, state: State, furnaces: Sequence[Furnace], lines: Sequence[Line]
+) -> list[Fault]:
+    """What keeps a state from being one of these furnaces and lines."""
+    if not plant.shifts:
+        message = "a plant without shifts begins every day alike, and takes no start state"
+        return [] if state == cold_state(plant) else [Fault("malformed", "plant", message)]
+    found = [
+        (item.name, _furnace_state_fault(plant, item, state.furnaces.get(item.name))) for item in furnaces
+    ]
+    for line in lines:
+        if (own := state.lines.get(line.name)) is None:
+            found.append((line.name, "is missing"))
+        elif not math.isfinite(own.buffer_t):
+            found.append((line.name, "has a buffer level that is no number"))
+        else:
+            minutes = [ladle.minutes_away for ladle in own.ladles]
+            found.append((line.name, _amounts_fault([ladle.tonnes for ladle in own.ladles], minutes, plant)))
+    return [Fault("start_state", name, f"its start state {message}") for name, message in found if message]
+
+
+def _furnace_state_fault(plant: Plant, furnace: Furnace, state: FurnaceState | None) -> str | None:
+    if state is None:
+        return "is missing"
+    if state.empty_minutes is not None:
+        return None if state.empty_minutes >= 0 else "has empty_minutes that are not 0 or more"
+    if state.recipe not in (furnace.recipe, furnace.cold_start and furnace.cold_start.recipe):
+        return f"is in recipe {state.recipe!r:.80}, which this furnace does not run"
+    if state.stage not in range(len(plant.recipe_named(state.recipe).stages)):
+        return f"is in stage no. {state.stage} from 0, which its recipe lacks"
+    if max(state.powered_minutes, state.level_minutes) > state.minutes:
+        return "has been powered for longer than its stage has lasted"
+    # A solver's zero can be a hair below 0.
+    amounts = [round(amount, 1) for amount in astuple(state)[4:]]
+    return _amounts_fault(amounts, [state.minutes, state.powered_minutes, state.level_minutes], plant)
+
+
+def _amounts_fault(amounts: list[float], minutes: list[float], plant: Plant) -> str | None:
+    if not all(0 <= amount < math.inf for amount in (*amounts, *minutes)):
+        return "has an amount that is not 0 or more"
+    if any(value % plant.step_minutes for value in minutes):
+        return f"has times that are no whole steps of {plant.step_minutes} minutes"
+    return None
+
+
+def order_fault(
+    plant: Plant, furnace: Furnace, plan: FurnacePlan, start: FurnaceState, grid: DayGrid
+) -> Fault | None:
+    """The first thing that keeps a plan from being read as whole melts, one after the other."""
+    if not len(plan.stages) == len(plan.recipes) == len(plan.melts):
+        return Fault("malformed", furnace.name, "with shifts, every stage must name its recipe and melt")
+    recipes = {recipe.name: recipe.stages for recipe in plant.recipes}
+    recipe, due = start.recipe, recipes[start.recipe][start.stage :] if start.running else ()
+    now, melt = 0, None
+    for (name, first, end), own_recipe, own_melt in zip(plan.stages, plan.recipes, plan.melts, strict=True):
+        begins, found_running = not due, start.running and melt is None
+        if begins:
+            recipe, due = own_recipe, recipes.get(own_recipe, ())
+        rule = "stage_order"
+        if not due:
+            message = f"there is no recipe {own_recipe!r:.80}"
+        elif (own_recipe, name) != (recipe, due[0].name):
+            message = f"'{due[0].name}' of recipe '{recipe}' is due here"
+        elif melt is not None and (own_melt <= melt if begins else own_melt != melt):
+            message = f"counts as melt {own_melt}, but {'follows' if begins else 'belongs to'} melt {melt}"
+        elif first < now or (first > now and not begins):
+            message = (
+                f"starts at step {first}, but must {'wait until' if begins else 'follow on at'} step {now}"
+            )
+        elif end < first or (end == first and not found_running):
+            rule, message = "stage_duration", "must last at least one step"
+        elif end > grid.steps:
+            rule, message = "day_end", f"ends at step {end}, after the plan's {grid.steps} steps"
+        else:
+            now, melt, due = end, own_melt, due[1:]
+            continue
+        return Fault(rule, furnace.name, message, name, now, grid.label(now))
+    if due and now < grid.steps:
+        message = f"the melt breaks off before '{due[0].name}'"
+        return Fault("stage_order", furnace.name, message, None, now, grid.label(now))
+    return None
+
+
+def cold_start_faults(
+    furnace: Furnace, plan: FurnacePlan, start: FurnaceState, grid: DayGrid
+) -> Iterator[Fault]:
+    warm_minutes = warm_steps(furnace, grid.step_minutes) * grid.step_minutes
+    for index, (name, first, _) in enumerate(plan.stages):
+        if index and plan.melts[index] != plan.melts[index - 1]:
+            empty_minutes = float(first - plan.stages[index - 1].end) * grid.step_minutes
+        elif not index and start.empty_minutes is not None:
+            empty_minutes = start.empty_minutes + first * grid.step_minutes
+        else:
+            continue
+        due = (
+            furnace.cold_start.recipe
+            if furnace.cold_start and empty_minutes > warm_minutes
+            else furnace.recipe
+        )
+        if plan.recipes[index] != due:
+            why = (
+                "is cold" if empty_minutes == math.inf else f"has stood empty for {empty_minutes:,g} minutes"
+            )
+            message = f"runs '{plan.recipes[index]}', but {why} and must run '{due}'"
+            yield Fault("cold_start", furnace.name, message, name, first, grid.label(first))

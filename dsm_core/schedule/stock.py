@@ -1,0 +1,68 @@
+"""The electricity that metal and heat in stock stand for."""
+
+from statistics import fmean
+
+from dsm_core.plant.model import Plant, Recipe
+from dsm_core.schedule.cut import state_at
+from dsm_core.schedule.schedule import Schedule
+from dsm_core.schedule.state import FurnaceState, State
+
+
+def stock_kwh(plant: Plant, state: State) -> float:
+    """What it takes, at the fastest pace, to melt the metal in buffers, ladles and furnaces.
+
+    A melt under way counts by the share of its heat that it has. A warm lining counts for nothing: whether
+    it will save a cold start depends on what comes next.
+    """
+    total_kwh = 0.0
+    for name, line in state.lines.items():
+        on_line = (item.name for item in plant.furnaces if item.line == name and item.name in state.furnaces)
+        tonnes = line.buffer_t + sum(ladle.tonnes for ladle in line.ladles)
+        tonnes += sum(_molten_t(plant, state.furnaces[furnace]) for furnace in on_line)
+        total_kwh += tonnes * kwh_per_t(plant, name)
+    return total_kwh
+
+
+def stock_gain_kwh(plant: Plant, schedule: Schedule) -> float:
+    """From the first state to the last. A repeating day counts none: both plans run the same melts."""
+    if not plant.shifts:
+        return 0.0
+    first, last = (stock_kwh(plant, state_at(plant, schedule, step)) for step in (0, schedule.grid.steps))
+    return last - first
+
+
+def kwh_per_t(plant: Plant, line: str) -> float:
+    """The mean over a line's furnaces, each with its own recipe and the heat that it loses at full speed."""
+    names = [furnace.recipe for furnace in plant.furnaces if furnace.line == line]
+    recipes = [plant.recipe_named(name) for own in names for name in ([own] if isinstance(own, str) else own)]
+    return fmean([_least_kwh(recipe) / _tonnes(recipe) for recipe in recipes if _tonnes(recipe)] or [0.0])
+
+
+def _tonnes(recipe: Recipe) -> float:
+    return sum(stage.tonnes for stage in recipe.stages)
+
+
+def _least_kwh(recipe: Recipe) -> float:
+    kwh = owed_kwh = 0.0
+    for stage in recipe.stages:
+        net_kw = stage.max_kw - stage.loss_kw
+        owed_kwh += stage.loss_kw * max(
+            stage.min_minutes / 60, stage.energy_kwh / net_kw if net_kw > 0 else 0
+        )
+        if stage.kind == "energy":
+            kwh, owed_kwh = kwh + stage.energy_kwh + owed_kwh, 0.0
+    return kwh
+
+
+def _molten_t(plant: Plant, state: FurnaceState) -> float:
+    if not state.running:
+        return 0.0
+    recipe = plant.recipe_named(state.recipe)
+    done, stage = recipe.stages[: state.stage], recipe.stages[state.stage]
+    heat_kwh = sum(item.energy_kwh for item in done)
+    if any(item.kind == "energy" for item in recipe.stages[state.stage :]):  # else no loss is made up
+        heat_kwh -= state.owed_kwh + stage.loss_kw * state.minutes / 60
+        heat_kwh += state.energy_kwh if stage.kind == "energy" else 0.0
+    whole_kwh = sum(item.energy_kwh for item in recipe.stages)
+    tapped_t = sum(item.tonnes for item in done) + (stage.tonnes if state.minutes else 0.0)
+    return _tonnes(recipe) * heat_kwh / whole_kwh - tapped_t if whole_kwh else 0.0
