@@ -45,7 +45,7 @@ def random_plant(seed: int, size: Literal["tiny", "small", "medium"] = "small") 
     rng = np.random.default_rng([seed, list(SIZES).index(size)])
     data = _layout(rng, SIZES[size], true_to_life=size == "medium") | {"name": f"Random {size} plant {seed}"}
     loose = plant_from_dict(data)
-    grid = DayGrid(_pick(rng, DATES), TIMEZONE, loose.step_minutes)
+    grid = DayGrid(pick(rng, DATES), TIMEZONE, loose.step_minutes)
     witness = Schedule(grid, {f.name: _draw_day(rng, day_run(loose, f), grid) for f in loose.furnaces})
     _limit_stages(rng, data, loose, witness)
     _limit_power(rng, data, loose, witness)
@@ -54,31 +54,31 @@ def random_plant(seed: int, size: Literal["tiny", "small", "medium"] = "small") 
     return plant_from_dict(data), witness
 
 
-def _pick(rng: Generator, choices: Any) -> Any:
+def pick(rng: Generator, choices: Any) -> Any:
     return choices[rng.integers(len(choices))]
 
 
-def _between(rng: Generator, ends: tuple[int, int]) -> int:
+def whole_number(rng: Generator, ends: tuple[int, int]) -> int:
     return int(rng.integers(*ends, endpoint=True))
 
 
 def _leeway(rng: Generator) -> float:
-    return _pick(rng, (1.0, 1.05, 1.2, 1.5))
+    return pick(rng, (1.0, 1.05, 1.2, 1.5))
 
 
 def _layout(rng: Generator, size: Size, true_to_life: bool) -> Table:
     """A plant with its structure and energies, and no limit that binds."""
-    step, count = _pick(rng, size.step_minutes), _between(rng, size.furnaces)
-    recipes = [_recipe(rng, f"recipe {i + 1}", size, true_to_life) for i in range(_between(rng, (1, 2)))]
+    step, count = pick(rng, size.step_minutes), whole_number(rng, size.furnaces)
+    recipes = [_recipe(rng, f"recipe {i + 1}", size, true_to_life) for i in range(whole_number(rng, (1, 2)))]
     lines = [_line(rng, name, step) for name in "AB"[: 2 if count > 1 and rng.random() < 0.4 else 1]]
-    unit_count = _between(rng, (math.ceil(count / 2), count))
+    unit_count = whole_number(rng, (math.ceil(count / 2), count))
     # Even a 23-hour day leaves some steps to spare.
     most_melts = int(0.75 * 23 * 60 / step) // max(len(recipe["stages"]) for recipe in recipes)
-    usual_melts = _between(rng, size.melts)
+    usual_melts = whole_number(rng, size.melts)
     furnaces = []
     for index in range(count):
-        melts = min(most_melts, max(size.melts[0], usual_melts - _between(rng, (0, 1))))
-        cycle = [_pick(rng, recipes) for _ in range(melts)]
+        melts = min(most_melts, max(size.melts[0], usual_melts - whole_number(rng, (0, 1))))
+        cycle = [pick(rng, recipes) for _ in range(melts)]
         furnaces.append(
             {
                 "name": f"F{index + 1}",
@@ -105,14 +105,14 @@ def _layout(rng: Generator, size: Size, true_to_life: bool) -> Table:
 
 
 def _recipe(rng: Generator, name: str, size: Size, true_to_life: bool) -> Table:
-    count = _between(rng, size.stages)
+    count = whole_number(rng, size.stages)
     if true_to_life:
-        tap_count = _between(rng, (1, min(3, count - 4)))
+        tap_count = whole_number(rng, (1, min(3, count - 4)))
         kinds = ["time"] + ["energy"] * (count - tap_count - 3) + ["time", "energy"] + ["tap"] * tap_count
     else:
-        kinds = ["energy", "tap"] + [_pick(rng, ("time", "time", "energy", "tap")) for _ in range(count - 2)]
+        kinds = ["energy", "tap"] + [pick(rng, ("time", "time", "energy", "tap")) for _ in range(count - 2)]
         rng.shuffle(kinds)
-    ladle_t = [_pick(rng, (1.5, 2, 3, 4, 6)) for _ in range(kinds.count("tap"))]
+    ladle_t = [pick(rng, (1.5, 2, 3, 4, 6)) for _ in range(kinds.count("tap"))]
     energy_kwh = list(sum(ladle_t) * rng.uniform(480, 620) * rng.dirichlet([3] * kinds.count("energy")))
     loss_kw = sum(ladle_t) * (15 if true_to_life else 5)
     stages = []
@@ -121,10 +121,10 @@ def _recipe(rng: Generator, name: str, size: Size, true_to_life: bool) -> Table:
         if kind == "tap":
             stage["tonnes"] = ladle_t.pop()
             if rng.random() < 0.6:
-                after_minutes = _pick(rng, (20, 45) if true_to_life else (45, 90, 120))
+                after_minutes = pick(rng, (20, 45) if true_to_life else (45, 90, 120))
                 stage["reheat"] = {
                     "after_minutes": after_minutes,
-                    "kwh": _between(rng, (20, 80)),
+                    "kwh": whole_number(rng, (20, 80)),
                     "max_kw": 1,
                 }
         elif kind == "energy":
@@ -139,16 +139,16 @@ def _recipe(rng: Generator, name: str, size: Size, true_to_life: bool) -> Table:
 
 
 def _line(rng: Generator, name: str, step: int) -> Table:
-    travel = _pick(rng, (0, 0.6, 1, 1)) * step
+    travel = pick(rng, (0, 0.6, 1, 1)) * step
     return {
         "name": name,
         "buffer_min_t": 0,
         "buffer_max_t": NO_LIMIT,
         "buffer_start_t": 0,
-        "holding_kw_per_t": _pick(rng, (0, 4, 8, 12)),
+        "holding_kw_per_t": pick(rng, (0, 4, 8, 12)),
         "ladles": 1,
         "ladle_travel_minutes": travel,
-        "ladle_round_trip_minutes": travel + _pick(rng, (0, 1, 1, 1.5)) * step,
+        "ladle_round_trip_minutes": travel + pick(rng, (0, 1, 1, 1.5)) * step,
         "casting": [{"from": "00:00", "t_per_hour": 0}],
     }
 
@@ -189,10 +189,10 @@ def _limit_stages(rng: Generator, data: Table, plant: Plant, witness: Schedule) 
         for stage in recipe["stages"]:
             if not (powers := seen[recipe["name"], stage["name"]]):
                 continue
-            off_grid = _pick(rng, (0, 0, 0.4))
+            off_grid = pick(rng, (0, 0, 0.4))
             least, most = min(map(len, powers)), max(map(len, powers))
             if stage["kind"] != "energy" or rng.random() < 0.3:
-                stage["min_minutes"] = (_between(rng, (math.ceil(least / 3), least)) - off_grid) * step
+                stage["min_minutes"] = (whole_number(rng, (math.ceil(least / 3), least)) - off_grid) * step
             if "max_minutes" in stage or (stage["kind"] != "time" and rng.random() < 0.85):
                 stage["max_minutes"] = (math.ceil(most * _leeway(rng)) + off_grid) * step
             if stage["kind"] == "energy":
@@ -204,7 +204,7 @@ def _limit_stages(rng: Generator, data: Table, plant: Plant, witness: Schedule) 
 def _energy_limits(rng: Generator, powers: list[np.ndarray], step: int) -> Table:
     all_kw = np.concatenate(powers)
     limits: Table = {
-        "min_kw": math.floor(all_kw[all_kw > 0].min() * _pick(rng, (0, 0.4, 0.7, 1))),
+        "min_kw": math.floor(all_kw[all_kw > 0].min() * pick(rng, (0, 0.4, 0.7, 1))),
         "max_kw": math.ceil(all_kw.max() * _leeway(rng) ** 2),
     }
     if all_kw.all() and limits["min_kw"] and rng.random() < 0.3:
@@ -236,7 +236,7 @@ def _limit_power(rng: Generator, data: Table, plant: Plant, witness: Schedule) -
     if rng.random() < 0.3:
         data["max_kw"] = math.ceil(kw.max() * _leeway(rng))
     if rng.random() < 0.3:
-        hour, hours = _between(rng, (0, 23)), _between(rng, (1, 4))
+        hour, hours = whole_number(rng, (0, 23)), whole_number(rng, (1, 4))
         inside = (witness.grid.wall_minutes // 60 - hour) % 24 < hours
         window = {"from": f"{hour:02}:00", "to": f"{(hour + hours) % 24:02}:00"}
         data["power_windows"] = [window | {"max_kw": math.ceil(kw[inside].max(initial=0) * _leeway(rng))}]
@@ -245,17 +245,17 @@ def _limit_power(rng: Generator, data: Table, plant: Plant, witness: Schedule) -
 def _limit_ladles(rng: Generator, data: Table, plant: Plant, witness: Schedule) -> None:
     away = np.array([ladles_away(plant, witness, line) for line in plant.lines])
     for line, own in zip(data["lines"], away, strict=True):
-        line["ladles"] = max(1, int(own.max())) + _pick(rng, (0, 0, 1))
+        line["ladles"] = max(1, int(own.max())) + pick(rng, (0, 0, 1))
     if len(away) > 1 and rng.random() < 0.4:
         data["ladles"] = max(1, int(away.sum(axis=0).max()))
 
 
 def _limit_buffers(rng: Generator, data: Table, plant: Plant, witness: Schedule) -> None:
     for line in data["lines"]:
-        hours = [0, *sorted(rng.choice(np.arange(1, 24), _between(rng, (0, 2)), replace=False).tolist())]
+        hours = [0, *sorted(rng.choice(np.arange(1, 24), whole_number(rng, (0, 2)), replace=False).tolist())]
         rates = rng.uniform(0.75, 1.25, len(hours))
         tapped_t = sum(tonnes for _, tonnes in taps(plant, witness, line["name"]))
-        rates *= tapped_t * _pick(rng, (1, 1, 0.97, 1.03)) / (rates @ np.diff([*hours, 24]))
+        rates *= tapped_t * pick(rng, (1, 1, 0.97, 1.03)) / (rates @ np.diff([*hours, 24]))
         line["casting"] = [
             {"from": f"{hour:02}:00", "t_per_hour": round(float(rate), 3)}
             for hour, rate in zip(hours, rates, strict=True)
@@ -268,6 +268,6 @@ def _limit_buffers(rng: Generator, data: Table, plant: Plant, witness: Schedule)
             max(0, change_t.max()),
         )
         below_t, above_t = ((fall_t + rise_t) * (_leeway(rng) - 1) for _ in range(2))
-        line["buffer_min_t"] = _pick(rng, (0, 2, 5))
+        line["buffer_min_t"] = pick(rng, (0, 2, 5))
         line["buffer_start_t"] = math.ceil(100 * (line["buffer_min_t"] + fall_t + below_t)) / 100
         line["buffer_max_t"] = math.ceil(100 * (line["buffer_start_t"] + rise_t + above_t)) / 100

@@ -1,15 +1,16 @@
 """Seeded random plants that are feasible by construction: each must end in a checked schedule.
 
-python -m benchmarks.soak [--seeds 100] [--sizes tiny small medium]
+python -m benchmarks.soak [--seeds 100] [--sizes tiny small medium shifts]
 """
 
 import argparse
 import time
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from benchmarks.random_plants import random_plant
+from benchmarks.random_shift_plants import random_shift_case
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, schedule_day, warm_up
 from dsm_core.errors import NoScheduleError
@@ -23,11 +24,20 @@ def random_prices(grid: DayGrid, seed: int) -> DayPrices:
     """An hourly random walk, now calm and now wild, and in some draws below zero."""
     random = np.random.default_rng(seed)
     walk = np.cumsum(random.normal(0, random.choice([2, 10, 40]), grid.steps * grid.step_minutes // 60))
-    return DayPrices.of(grid.date, grid.timezone, (random.uniform(10, 90) + walk).round(2), synthetic=True)
+    prices = (random.uniform(10, 90) + walk).round(2).tolist()
+    starts = tuple(range(0, 60 * len(prices), 60))
+    return DayPrices(grid.date, grid.timezone, starts, tuple(prices), synthetic=True, days=grid.days)
 
 
-def solve_random(seed: int, size: Size) -> tuple[DayAheadResult, float]:
-    """The result, and the cost of the schedule that the plant was built around, unseen by the solver."""
+def solve_random(seed: int, size: Size | Literal["shifts"]) -> tuple[DayAheadResult, float]:
+    """The result, and the cost of the schedule that the plant was built around, unseen by the solver.
+
+    With shifts that schedule ends with another stock, so its cost says nothing of the bound.
+    """
+    if size == "shifts":
+        plant, witness, state = random_shift_case(seed)
+        start: dict[str, Any] = {"state": state}
+        return schedule_day(plant, random_prices(witness.grid, seed), **start), np.inf
     plant, witness = random_plant(seed, size)
     result = schedule_day(plant, random_prices(witness.grid, seed))
     return result, costs(plant, witness, result.price_eur_mwh).cost_eur
@@ -37,7 +47,7 @@ def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--seeds", type=int, default=100)
     options.add_argument("--first", type=int, default=0)
-    options.add_argument("--sizes", nargs="+", default=["tiny", "small", "medium"])
+    options.add_argument("--sizes", nargs="+", default=["tiny", "small", "medium", "shifts"])
     args, misses = options.parse_args(), 0
     warm_up()
     print("| Size | Plants | Checked schedules | Median s | Slowest s |\n|---|---|---|---|---|")
