@@ -1,19 +1,19 @@
-"""One runner for all studies: independent pieces, whose results come as they finish and are kept."""
+"""One runner for all studies: pieces of work, whose results come as they finish and are kept."""
 
 import json
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import joblib
 
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
+from dsm_core.studies.runner_backlog import Backlog, Piece
 from dsm_core.studies.runner_pools import ClusterPool, LocalPool
 from dsm_core.studies.runner_shelf import Record, Shelf
 from dsm_core.workers import Progress, no_progress
@@ -25,15 +25,6 @@ WORKER_LOST = (
 )
 _POLL_SECONDS = 0.5
 _START_SECONDS = 4.0  # of a new process
-
-
-class Piece(NamedTuple):
-    """`work(*args, threads=, progress=)` gives a record. One that fails gives {"problem": its cause}."""
-
-    key: str  # a hash of all its inputs
-    work: Callable[..., Record]
-    args: tuple[Any, ...]
-    core_seconds: float  # a rough guess, which the runner corrects by what it measures
 
 
 @dataclass(frozen=True)
@@ -80,7 +71,7 @@ class Runner:
     def estimate(self, pieces: Sequence[Piece]) -> Estimate:
         """For this computer: a cluster is not contacted until the study starts."""
         shelf = self.shelf()
-        left = [piece for piece in pieces if not (self.resume and shelf.has(piece.key))]
+        left = [pieces[index] for index in Backlog(pieces, shelf if self.resume else None).left]
         paces = shelf.take("pace") or {}
         core_seconds = sum(piece.core_seconds * paces.get(piece.work.__name__, 1.0) for piece in left)
         seconds = core_seconds / self.cores + _START_SECONDS * (len(left) > 1 and self.cores > 1)
@@ -108,31 +99,30 @@ class Session:
         self, pieces: Sequence[Piece], what: str, progress: Progress = no_progress
     ) -> Iterator[tuple[int, Record]]:
         """Each piece's place in `pieces` and its record, in the order in which they finish."""
-        left = []
-        for index, piece in enumerate(pieces):
-            if self._runner.resume and (record := self.shelf.take(piece.key)) is not None:
-                yield index, record
-            else:
-                left.append(index)
-        began, kept, done, cores = 0.0, len(pieces) - len(left), 0, self._runner.cores
+        backlog = Backlog(pieces, self.shelf if self._runner.resume else None)
+        yield from backlog.take_kept()
+        began, done, cores = 0.0, 0, self._runner.cores
 
         def report(doing: str = "", share: float = 0.0) -> None:
-            words = f"{kept + done} of {len(pieces)} {what}"
-            if 2 * cores <= done < len(left):
-                seconds_each = (time.monotonic() - began) / (done - cores)
-                words += f", about {duration(seconds_each * (len(left) - done))} left"
-            progress(f"{words}. {doing}" if doing else words, (kept + done + share) / len(pieces))
+            left = len(backlog.left)
+            words = f"{len(pieces) - left} of {len(pieces)} {what}"
+            if left and done >= 2 * cores:
+                words += f", about {duration((time.monotonic() - began) / (done - cores) * left)} left"
+            progress(f"{words}. {doing}" if doing else words, (len(pieces) - left + share) / len(pieces))
 
-        for index, record, core_seconds in self._work_out(pieces, left, report):
+        for index, record, core_seconds in self._work_out(backlog, report):
+            piece = backlog.pieces[index]
             if "problem" not in record:
-                self._guessed.update({pieces[index].work.__name__: pieces[index].core_seconds})
-                self._taken.update({pieces[index].work.__name__: core_seconds})
+                self._guessed.update({piece.work.__name__: piece.core_seconds})
+                self._taken.update({piece.work.__name__: core_seconds})
             if "problem" not in record or record["proven"]:
-                self.shelf.put(pieces[index].key, record)
+                self.shelf.put(piece.key, record)
+            backlog.finish(index, record)
             done += 1
             if done == cores:  # the first pieces also bear the workers' start
                 began = time.monotonic()
             yield index, record
+            yield from backlog.take_kept()
             report()
 
     def close(self) -> None:
@@ -142,36 +132,35 @@ class Session:
             paces = {kind: self._taken[kind] / self._guessed[kind] for kind in self._taken}
             self.shelf.put("pace", (self.shelf.take("pace") or {}) | paces)
 
-    def _work_out(
-        self, pieces: Sequence[Piece], left: list[int], report: Callable[..., None]
-    ) -> Iterator[tuple[int, Record, float]]:
+    def _work_out(self, backlog: Backlog, report: Callable[..., None]) -> Iterator[tuple[int, Record, float]]:
         runner = self._runner
-        if not left:
+        if not backlog.ready:
             return
-        if not runner.cluster and (runner.cores == 1 or len(left) == 1):
-            for index in left:
-                yield index, *_attempt(pieces[index], runner.cores, report)
+        if not runner.cluster and (runner.cores == 1 or len(backlog.ready) == 1):
+            while backlog.ready:
+                index = backlog.ready.popleft()
+                yield index, *_attempt(backlog.pieces[index], runner.cores, report)
             return
         if self._pool is None:
             report("Starting the workers")
             self._pool = ClusterPool(runner.cluster) if runner.cluster else LocalPool(runner.cores)
-        yield from _in_pool(self._pool, pieces, left, report)
+        yield from _in_pool(self._pool, backlog, report)
 
 
 def _in_pool(
-    pool: LocalPool | ClusterPool, pieces: Sequence[Piece], left: list[int], report: Callable[..., None]
+    pool: LocalPool | ClusterPool, backlog: Backlog, report: Callable[..., None]
 ) -> Iterator[tuple[int, Record, float]]:
     """Only as many pieces are handed out as can run, so memory does not grow with the study."""
-    waiting, losses = deque(left), Counter[int]()
+    waiting, chains, losses = backlog.ready, len(backlog.ready), Counter[int]()
     running: dict[Future, int] = {}
     while waiting or running:
         slots = pool.slots()
-        threads = max(1, slots // len(left)) if isinstance(pool, LocalPool) else 1
+        threads = max(1, slots // chains) if isinstance(pool, LocalPool) else 1
         while waiting and len(running) < max(1, slots):
             if running and any(losses[index] for index in (waiting[0], *running.values())):
                 break  # after a loss a piece runs alone, so that it is not blamed for another's
             index = waiting.popleft()
-            running[pool.submit(_attempt, pieces[index], threads)] = index
+            running[pool.submit(_attempt, backlog.pieces[index], threads)] = index
         finished = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
         if not finished:
             report("" if slots else "Waiting for the cluster to get a worker")

@@ -9,7 +9,8 @@ import pytest
 
 from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep, runner_pools
-from dsm_core.studies.runner import WORKER_LOST, Piece
+from dsm_core.studies.runner import WORKER_LOST
+from dsm_core.studies.runner_backlog import HANDED_ON, Piece
 from tests.study_cases import MONDAY, day_number, tiny_scenario
 
 ON_LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
@@ -125,3 +126,31 @@ def test_a_disk_that_refuses_costs_only_the_keeping(alone, tmp_path):
 def test_no_workers_are_refused():
     with pytest.raises(InputError, match="from 1 to 61"):
         Runner(workers=0)
+
+
+def add(number, before=None, *, threads, progress):
+    if number < 0:
+        raise InputError("A bad day.")
+    return {HANDED_ON: number + (before or 0)}
+
+
+def chains(*numbers):
+    return [Piece(f"{n}", add, (n,), 1, follows=at > 0) for chain in numbers for at, n in enumerate(chain)]
+
+
+def sums(runner, pieces):
+    with runner.session() as session:
+        return [record.get(HANDED_ON) for _, record in sorted(session.run(pieces, "sums"))]
+
+
+def test_a_piece_goes_on_from_the_one_before_and_afresh_after_a_failure(tmp_path):
+    runner = Runner(workers=1, folder=tmp_path)
+    assert sums(runner, chains([1, 2, 3], [10, -1, 20, 30])) == [1, 3, 6, 10, None, 20, 50]
+
+
+def test_a_kept_piece_serves_only_after_the_same_past(tmp_path):
+    runner = Runner(workers=1, folder=tmp_path)
+    sums(runner, chains([1, 2, 3]))
+    assert runner.estimate(chains([1, 2, 3, 4])).kept == 3
+    assert runner.estimate(chains([5, 2, 3])).kept == 0
+    assert sums(runner, chains([5, 2, 3], [1, 2, 3, 4])) == [5, 7, 10, 1, 3, 6, 10]
