@@ -37,7 +37,7 @@ def random_shift_case(seed: int) -> ShiftCase:
     date = pick(rng, MONDAYS) + dt.timedelta(days=whole_number(rng, (0, 6)))
     days, running = pick(rng, (1, 1, 1, 2, 3, 7)), rng.random() < 0.5
     data = _layout(rng, date) | {"name": f"Random shift plant {seed}"}
-    plant = plant_from_dict(_casting_times(data, 0.1))
+    plant = plant_from_dict(_casting_times(data, 0))
     before = _days_since_cold(plant, date, at_least=whole_number(rng, (1, 3)) if running else 0)
     first = date - dt.timedelta(days=before)
     whole = DayGrid(first, TIMEZONE, plant.step_minutes, before + days + DAYS_SHOWN_TO_RUN)

@@ -146,9 +146,12 @@ ANYTHING = st.recursive(
 
 
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
-@given(st.lists(st.tuples(st.integers(0, 10_000), ANYTHING), min_size=1, max_size=3))
-def test_any_value_anywhere_gives_a_plant_or_its_problems(edits):
-    data = plant_to_dict(SMALL)
+@given(
+    st.sampled_from([SMALL, sample_plant("two_shift")]),
+    st.lists(st.tuples(st.integers(0, 10_000), ANYTHING), min_size=1, max_size=3),
+)
+def test_any_value_anywhere_gives_a_plant_or_its_problems(sample, edits):
+    data = plant_to_dict(sample)
     places = list(slots(data))
     for index, value in edits:
         owner, key = places[index % len(places)]

@@ -9,7 +9,7 @@ from dsm_core.schedule.impossible.furnace import day_misfit, stuck_stages
 from dsm_core.schedule.impossible.metal import metal_imbalance, metal_timing
 from dsm_core.schedule.impossible.timeline import timeline
 from dsm_core.schedule.impossible.week import week_impossibilities
-from dsm_core.schedule.state import State, cold_state
+from dsm_core.schedule.state import State
 
 __all__ = ["impossibilities"]
 
@@ -18,9 +18,10 @@ def impossibilities(plant: Plant, grid: DayGrid, state: State | None = None) -> 
     """Reasons why no schedule exists on this grid. An empty list does not prove that one does.
 
     A suggested value lifts that reason; other limits may ask for more. Fit left-out melts first.
+    With shifts and no `state` the plant starts cold, or in any state if the grid begins during a shift.
     """
     if plant.shifts:
-        return week_impossibilities(plant, grid, state or cold_state(plant))
+        return week_impossibilities(plant, grid, state)
     runs = {furnace: day_run(plant, furnace) for furnace in plant.furnaces}
     reasons: list[str] = []
     timelines = []

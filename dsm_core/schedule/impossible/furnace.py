@@ -7,7 +7,7 @@ from typing import Any
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Furnace, Plant, Stage
-from dsm_core.plant.on_grid import RunStage, may_finish_early, melt_count, plant_cap_kw
+from dsm_core.plant.on_grid import RunStage, in_service, may_finish_early, melt_count, plant_cap_kw
 from dsm_core.plant.pace import Owed, Pace, furnace_cap_kw, step_range
 from dsm_core.schedule.impossible.figures import counted
 
@@ -57,6 +57,13 @@ def day_misfit(furnace: Furnace, run: tuple[RunStage, ...], speed: Pace, grid: D
             f"Furnace {furnace.name} needs at least {least:,} minutes for {counted(melts, 'melt')}, "
             f"{least - day:,} more than the day has; it has time for at most {melts * day // least}."
         ]
+    if run and not (usable := in_service(furnace, grid)).all():
+        first = int(usable.argmin())
+        if first * grid.step_minutes < least or not may_finish_early(run):
+            return [
+                f"Furnace {furnace.name} is out of service at {grid.label(first)}, before its repeating day "
+                "can be over; set its melts to 0 for this day, or give the plant shifts."
+            ]
     if most < day and not may_finish_early(run):
         return [
             f"Furnace {furnace.name} cannot stretch {counted(melts, 'melt')} beyond {most:,} minutes, "
