@@ -6,6 +6,7 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.plant import plant_to_toml, read_plant, rounding_notes, sample_plant
+from dsm_core.plant.doubts import plant_doubts
 from pages.widgets import plant_draft, plant_forms, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import uploader
@@ -39,6 +40,7 @@ with st.container(horizontal=True):
     if problems:
         FORM.button("Undo the faulty edits", lambda: plant_draft.use_plant(plant), icon=":material/undo:")
 text.show_refusal("plant")
+text.warnings(plant_doubts(plant))
 
 forms = {
     "Casting lines": plant_forms.lines_form,

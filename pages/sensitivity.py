@@ -8,6 +8,7 @@ from dsm_core.errors import InputError
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.study_summary import summarise_sweep
 from dsm_core.paths import APP_DIR
+from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
 from dsm_core.studies.sweep import describe, read_values
 from dsm_core.studies.sweep_parameters import PARAMETERS
@@ -133,6 +134,7 @@ with st.container(border=True):
             "What the grid bills for your highest power. With it, a sweep shows the best power cap."
         )
         form.optional("Peak charge, EUR/MW·year", charge, set_charge, "none", help=about_charge)
+    text.warnings(unit_doubts("A peak charge", PEAK_CHARGE, charge or 0))
     with st.container():
         typed = choose_parameters() if kind == "curves" else {}
     needed = any(PARAMETERS[name].needs_reserve for name in typed)

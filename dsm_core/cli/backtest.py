@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 from dsm_core.cli.flags import AsJson, flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags, PricesFile
-from dsm_core.cli.reserve_flags import ReserveFlags, read_series
+from dsm_core.cli.reserve_flags import ReserveFlags
 from dsm_core.cli.study_flags import (
     FlatPrice,
     OutFlags,
@@ -83,22 +83,14 @@ def backtest(
 
 def _with_reserve(scenario: "Scenario", offer: ReserveFlags, zone: str | None) -> "Scenario":
     """Files of rewards and imbalance prices are kept whole, since each day needs its own part."""
-    from dsm_core.prices import read_imbalance, read_rewards
-
-    clock = {"default_timezone": scenario.plant.timezone}
-    if (file := offer.reward_file) is not None and offer.reward is None:
-        rewards = read_series(
-            read_rewards, file, "--reward-column", zone, column=offer.reward_column, **clock
-        )
-        scenario, offer = (
-            replace(scenario, rewards=rewards),
-            replace(offer, reward_file=None, reward_column=None),
-        )
+    timezone = scenario.plant.timezone
+    if offer.reward_file is not None and offer.reward is None:
+        scenario = replace(scenario, rewards=offer.read_rewards(timezone, zone))
+        offer = replace(offer, reward_file=None, reward_column=None, reward_option=None)
     if (file := offer.imbalance_file) is not None and offer.imbalance_band is None:
-        columns = {"column": offer.up_column, "down_column": offer.down_column}
-        both = read_series(read_imbalance, file, "--up-column", zone, **columns, **clock)
+        both = offer.read_imbalance(timezone, zone)
         if offer.one_price and both.up != both.down:
             raise InputError(f"{file} holds two imbalance prices; drop --one-price or give --up-column.")
         scenario = replace(scenario, imbalance=both)
-        offer = replace(offer, imbalance_file=None, up_column=None, down_column=None)
+        offer = replace(offer, imbalance_file=None, up_column=None, down_column=None, imbalance_option=None)
     return replace(scenario, reserve=offer.settings(scenario.grid, zone))

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from dsm_core.cli.flags import parse_number
+from dsm_core.cli.terminal import warn
 from dsm_core.errors import InputError
 from dsm_core.prices import (
     TARIFF_PRESETS,
@@ -33,7 +34,9 @@ def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
 def as_billed(series: PriceSeries, timezone: str, hourly_mean: bool, fee: str | None) -> PriceSeries:
     """The whole days of `series`, averaged by the hour and then with the fee on top."""
     changes: list[HourlyMean | Fee] = [HourlyMean()] if hourly_mean else []
-    changes += [] if fee is None else [_timetable(Fee, fee, "--fee")]
+    if fee is not None:
+        changes.append(timetable := _timetable(Fee, fee, "--fee"))
+        warn(timetable.doubts())
     days = (apply_changes(series.day(date, timezone), changes) for date in series.dates(timezone))
     notes = ["Prices are hourly means."] * hourly_mean + [f"Prices include the fee {fee}."] * (
         fee is not None

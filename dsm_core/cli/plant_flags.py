@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
 from dsm_core.cli.flags import flag
-from dsm_core.cli.terminal import tell
+from dsm_core.cli.terminal import tell, warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,11 +28,13 @@ class PlantFlags:
 
     def load(self) -> "Plant":
         from dsm_core.plant import fit_melts, read_plant, sample_plant
+        from dsm_core.plant.doubts import plant_doubts
         from dsm_core.plant.file import SAMPLE_PLANTS
 
         name = "reference" if self.plant is None else self.plant
         is_sample = self.plant is None or (name in SAMPLE_PLANTS and not Path(name).is_file())
         plant = sample_plant(name) if is_sample else read_plant(name)
+        warn(plant_doubts(plant))
         if self.fit:
             plant = fit_melts(plant, refit=True)
             tell(

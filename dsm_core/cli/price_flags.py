@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from dsm_core.cli.flags import flag, parse_date
-from dsm_core.cli.terminal import tell
+from dsm_core.cli.terminal import tell, warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,45 +68,57 @@ class PriceFlags:
     ) -> "PriceSeries":
         if sum(given is not None for given in (source, self.download, self.tariff)) > 1:
             raise InputError("Give only one of a price file, --download and --tariff.")
+        is_file = source is not None and Path(source).is_file()
+        if self.timezone not in (None, timezone) and not is_file:
+            warn([f"--timezone is for a price file; the day is that of the plant, in {timezone}."])
         if self.download is None and self.tariff is None:
             series = self._stored(source, timezone, first)
         else:
             series = self._for_days(timezone, first or parse_date("tomorrow"), last or parse_date("tomorrow"))
             if first is None:
                 tell(f"No --date given: taking tomorrow, {parse_date('tomorrow')}.")
-        tell(*(f"Warning: {warning}" for warning in series.reading.warnings))
+        warn(series.reading.warnings)
         return series
+
+    def _warn_of_file_flags(self, source: str, but: str = "") -> None:
+        from dsm_core.prices import ReadOptions
+
+        names = [
+            name for name in (*ReadOptions.model_fields, "file_timezone") if name not in ("timezone", but)
+        ]
+        given = [f"--{name.replace('_', '-')}" for name in names if getattr(self, name, None) is not None]
+        warn(f"{name} is for a price file, and has no effect on {source}." for name in given)
 
     def _for_days(self, timezone: str, first: dt.date, last: dt.date) -> "PriceSeries":
         from dsm_core.cli.contracts import parse_tariff
         from dsm_core.prices import download_prices
 
         if self.tariff is not None:
+            self._warn_of_file_flags("a tariff")
             return parse_tariff(self.tariff).series(first, last, timezone)
         if self.zone is None:
             raise InputError("--download needs --zone, such as DK1 or DE-LU.")
+        self._warn_of_file_flags("a download", but="zone")
         series = download_prices(self.download or "", self.zone, first, last, timezone=timezone)
         tell(f"Licence of the prices: {series.reading.licence}")
         return series
 
     def _stored(self, source: str | None, timezone: str, first: dt.date | None) -> "PriceSeries":
-        from dsm_core.prices import SAMPLE_PRICES, ChoiceError, ReadOptions, read_prices, sample_prices
+        from dsm_core.prices import SAMPLE_PRICES, ReadOptions, read_prices, sample_prices
 
         if source is None:
             covering = (name for name in SAMPLE_PRICES if first in sample_prices(name).dates(timezone))
-            name = next(covering, "double-peak")
-            tell(f"No prices given: using the synthetic sample {name}.")
-            return sample_prices(name)
-        if source in SAMPLE_PRICES and not Path(source).is_file():
+            source = next(covering, "double-peak")
+            tell(f"No prices given: using the synthetic sample {source}.")
+            is_sample = True
+        else:
+            is_sample = source in SAMPLE_PRICES and not Path(source).is_file()
+        if is_sample:
+            self._warn_of_file_flags("a sample")
             return sample_prices(source)
         options = {key: value for key, value in asdict(self).items() if key in ReadOptions.model_fields}
         options |= {"timezone": self.file_timezone, "default_timezone": self.timezone or timezone}
-        try:
-            return read_prices(source, **options)
-        except ChoiceError as error:
-            if error.option != "date" or first is None:
-                raise
-            return read_prices(source, date=first, **options)
+        return read_prices(source, date=first, **options)
 
 
 def _default_day(series: "PriceSeries", timezone: str) -> dt.date:

@@ -1,22 +1,23 @@
 """The reserve settings as flags."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from dsm_core.cli.flags import flag, parse_number
-from dsm_core.cli.terminal import tell
+from dsm_core.cli.terminal import tell, warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
     from dsm_core.clock import DayGrid
-    from dsm_core.prices import DayPrices, PriceSeries
+    from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries
     from dsm_core.reserve import DayAfter, Imbalance, Market, ReserveSettings
 
 Number = float | None
 Text = str | None
+Pairs = list[str] | None
 Read = TypeVar("Read")
 
 
@@ -39,6 +40,9 @@ class ReserveFlags:
     )
     reward_file: Annotated[Text, flag("A series of rewards in EUR/MW per hour.", "FILE")] = None
     reward_column: Annotated[Text, flag("Its column, by heading or number.", "COLUMN")] = None
+    reward_option: Annotated[Pairs, flag("How to read it, such as series=2; repeatable.", "NAME=VALUE")] = (
+        None
+    )
     bid_share: Annotated[Number, flag("Pay-as-bid: ask from minimum price (0) to reward (1); 0.9.", "X")] = (
         None
     )
@@ -48,6 +52,7 @@ class ReserveFlags:
     imbalance_file: Annotated[Text, flag("Imbalance prices, instead of the band.", "FILE")] = None
     up_column: Annotated[Text, flag("Its column for energy above the baseline.", "COLUMN")] = None
     down_column: Annotated[Text, flag("Its column for energy below the baseline.", "COLUMN")] = None
+    imbalance_option: Annotated[Pairs, flag("How to read it, as --reward-option.", "NAME=VALUE")] = None
     daf: Annotated[bool, flag("Whether a call may push the last melts past midnight.")] = True
     daf_melts: Annotated[int | None, flag("How many melts of each furnace; 1.", "N")] = None
     daf_price: Annotated[Number, flag("EUR/MWh for energy shifted to the next day; 100.", "EUR")] = None
@@ -78,40 +83,58 @@ class ReserveFlags:
             ),
         )
 
+    def read_rewards(self, timezone: str, zone: str | None, date: dt.date | None = None) -> "PriceSeries":
+        from dsm_core.prices import read_rewards
+
+        file, flags = self.reward_file or "", {"column": "--reward-column", "": "--reward-option"}
+        options = {"column": self.reward_column, "default_timezone": timezone, "date": date}
+        series = _read_series(read_rewards, file, flags, self.reward_option, zone, **options)
+        _tell_reading(series, file)
+        return series
+
+    def read_imbalance(
+        self, timezone: str, zone: str | None, date: dt.date | None = None
+    ) -> "ImbalancePrices":
+        from dsm_core.prices import read_imbalance
+
+        file = self.imbalance_file or ""
+        flags = {"column": "--up-column", "down_column": "--down-column", "": "--imbalance-option"}
+        options = {"column": self.up_column, "down_column": self.down_column, "default_timezone": timezone}
+        read = _read_series(read_imbalance, file, flags, self.imbalance_option, zone, date=date, **options)
+        for series in dict.fromkeys((read.up, read.down)):
+            _tell_reading(series, file)
+        return read
+
     def _reward(
         self, market: "Market", grid: "DayGrid", zone: str | None
     ) -> float | tuple[float, ...] | None:
-        from dsm_core.prices import read_rewards
+        from dsm_core.prices.doubts import reward_doubts
         from dsm_core.reserve import block_rewards
 
         if self.reward_file is not None:
             if self.reward is not None:
                 raise InputError("Give --reward or --reward-file, not both.")
-            options = {"column": self.reward_column, "default_timezone": grid.timezone}
-            series = read_series(read_rewards, self.reward_file, "--reward-column", zone, **options)
+            series = self.read_rewards(grid.timezone, zone, grid.date)
             _day_of(series, self.reward_file, grid)
             return block_rewards(series, market, grid)
-        if self.reward_column is not None:
-            raise InputError("--reward-column needs --reward-file.")
+        if self.reward_column is not None or self.reward_option:
+            raise InputError("--reward-option or --reward-column needs --reward-file.")
         if self.reward is None:
             return None
         rewards = tuple(parse_number(part, "--reward") for part in self.reward.split(","))
+        warn(reward_doubts(rewards))
         return rewards if len(rewards) > 1 else rewards[0]
 
     def _imbalance(self, grid: "DayGrid", zone: str | None) -> "Imbalance":
-        from dsm_core.prices import read_imbalance
         from dsm_core.reserve import Imbalance
 
         if self.imbalance_band is not None and (self.one_price or self.imbalance_file):
             raise InputError("--imbalance-band has no effect with --one-price or --imbalance-file; drop one.")
         if (file := self.imbalance_file) is None:
-            if self.up_column or self.down_column:
-                raise InputError("--up-column and --down-column need --imbalance-file.")
+            if self.up_column or self.down_column or self.imbalance_option:
+                raise InputError("--imbalance-option, --up-column and --down-column need --imbalance-file.")
             return Imbalance(one_price=self.one_price, **_given(band=self.imbalance_band))
-        columns = {"column": self.up_column, "down_column": self.down_column}
-        read = read_series(
-            read_imbalance, file, "--up-column", zone, default_timezone=grid.timezone, **columns
-        )
+        read = self.read_imbalance(grid.timezone, zone, grid.date)
         up = _day_of(read.up, file, grid)
         down = up if read.down == read.up else _day_of(read.down, file, grid)
         return Imbalance(one_price=self.one_price or up == down, up=up, down=down)
@@ -133,26 +156,45 @@ class ReserveFlags:
         return Readiness(**by_hand) if by_hand else self.readiness
 
 
-def read_series(
-    reader: Callable[..., Read], file: str, column_flag: str, zone: str | None, **options: Any
+def _read_series(
+    reader: Callable[..., Read],
+    file: str,
+    flags: dict[str, str],
+    pairs: list[str] | None,
+    zone: str | None,
+    **options: Any,
 ) -> Read:
-    """The price file's flags don't reach these files, so a question about one must not point to them."""
-    from dsm_core.prices import ChoiceError
+    """The price file's flags don't reach these files. `flags` has their own, under "" the one for `pairs`."""
+    from dsm_core.prices import ChoiceError, ReadOptions
 
+    options = _given(**options)
+    for pair in pairs or ():
+        name, _, value = pair.partition("=")
+        name = name.strip("- ").replace("-", "_").replace("file_timezone", "timezone")
+        if not value or name not in ReadOptions.model_fields:
+            names = ", ".join(ReadOptions.model_fields).replace("_", "-")
+            raise InputError(f"Write {flags['']} as NAME=VALUE, not {pair!r:.40}. The names are {names}.")
+        options[name] = value
     try:
-        return reader(file, **_given(**options))
+        try:
+            return reader(Path(file), **options)
+        except ChoiceError as error:
+            if error.option != "zone" or zone is None or "zone" in options:
+                raise
+            return reader(Path(file), zone=zone, **options)
     except ChoiceError as error:
-        if error.option == "zone" and zone is not None:
-            return read_series(partial(reader, zone=zone), file, column_flag, None, **options)
-        flags = {"column": column_flag, "down_column": "--down-column", "zone": "--zone"}
-        hint = f" Give {flags[error.option]}." if error.option in flags else " Save it as time,price columns."
-        raise InputError(f"{file}: {error}{hint}") from None
+        hint = flags.get(error.option, f"{flags['']} {error.option.replace('_', '-')}=VALUE")
+        raise InputError(f"{file}: {error} Give {hint}.") from None
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
 
+def _tell_reading(series: "PriceSeries", file: str) -> None:
+    tell(f"Read {series.reading.column} from {file}.")
+    warn(series.reading.warnings)
+
+
 def _day_of(series: "PriceSeries", file: str, grid: "DayGrid") -> "DayPrices":
-    tell(f"Read {series.reading.column} from {file}.", *(f"Warning: {w}" for w in series.reading.warnings))
     try:
         return series.day(grid.date, grid.timezone)
     except InputError as error:

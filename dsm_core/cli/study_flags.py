@@ -12,7 +12,7 @@ from dsm_core.cli.flags import flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags
 from dsm_core.cli.reserve_flags import ReserveFlags
-from dsm_core.cli.terminal import progress_bar, show, show_table, tell
+from dsm_core.cli.terminal import progress_bar, show, show_table, tell, warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,8 +29,11 @@ FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/
 
 
 def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":
+    from dsm_core.prices.doubts import PRICE, unit_doubts
+
     if eur_mwh is None:
         return scenario
+    warn(unit_doubts("A flat contract", PRICE, eur_mwh))
     return scenario.changed(contracts=scenario.contracts.changed(flat_eur_mwh=eur_mwh))
 
 

@@ -15,7 +15,7 @@ from dsm_core.cli.study_flags import (
     show_summary,
     study_progress,
 )
-from dsm_core.cli.terminal import show, show_json
+from dsm_core.cli.terminal import show, show_json, warn
 from dsm_core.errors import InputError, NoScheduleError
 
 VARY_HELP = (
@@ -44,6 +44,7 @@ def sweep(
 ) -> None:
     """See how cost and reserve change with one or two parameters. Run it again to resume."""
     from dsm_core.exports import summarise_study
+    from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
     from dsm_core.studies import Sweep, run_sweep, tornado_values
     from dsm_core.studies.sweep import describe, read_values
     from dsm_core.studies.sweep_parameters import parameter
@@ -64,6 +65,7 @@ def sweep(
                 tornado_values(scenario, [name])[name] if tornado else [*parameter(name).suggested(scenario)]
             )
     study = Sweep(scenario, values, reserve, peak_charge, tornado, every_point)
+    warn(unit_doubts("A peak charge", PEAK_CHARGE, peak_charge))
     with study_progress(estimate_sweep(study, runner), runner) as progress:
         result = run_sweep(study, runner, progress=progress)
     causes = [

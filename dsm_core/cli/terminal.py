@@ -42,6 +42,10 @@ def tell(*lines: object) -> None:
         print(plain(line), file=sys.stderr, flush=True)
 
 
+def warn(warnings: Iterable[str]) -> None:
+    tell(*(f"Warning: {warning}" for warning in warnings))
+
+
 def show_json(data: Any) -> None:
     print(json.dumps(data, allow_nan=False), flush=True)
 

@@ -4,14 +4,18 @@ import pandas as pd
 
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.summary import DAYS_A_YEAR, KeyFigure, Summary, euros, synthetic_note
+from dsm_core.plant.doubts import plant_doubts
+from dsm_core.prices import Reading
 from dsm_core.studies import BacktestResult, Scenario, SweepResult
 from dsm_core.studies.sweep import describe
 from dsm_core.studies.sweep_parameters import PARAMETERS
 from dsm_core.studies.sweep_run import READINESS_CHOICES
 
 
-def _synthetic(scenario: Scenario) -> list[str]:
-    return synthetic_note(scenario.plant.synthetic, not scenario.tariff and scenario.prices.reading.synthetic)
+def _about_inputs(scenario: Scenario) -> list[str]:
+    reading = Reading() if scenario.tariff else scenario.prices.reading
+    made_up = synthetic_note(scenario.plant.synthetic, reading.synthetic)
+    return [*made_up, *plant_doubts(scenario.plant), *reading.source_notes()]
 
 
 def _count(number: int, noun: str) -> str:
@@ -50,7 +54,7 @@ def summarise_backtest(result: BacktestResult) -> Summary:
 
 
 def _backtest_caveats(result: BacktestResult) -> tuple[str, ...]:
-    study, caveats = result.study, _synthetic(result.study.scenario)
+    study, caveats = result.study, _about_inputs(result.study.scenario)
     if not result.complete:
         caveats.append(f"Unfinished: {len(result.finished)} of {_count(len(study.dates), 'day')} are done.")
     if skipped := len(result.skipped()):
@@ -75,7 +79,7 @@ def contracts_note(result: BacktestResult) -> str:
 
 def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
     study, measure = result.study, result.check_measure(measure)
-    caveats = _synthetic(study.scenario)
+    caveats = _about_inputs(study.scenario)
     if not result.complete:
         caveats.append("Unfinished: points are missing or may still improve.")
     if failed := sum(bool(point.problem) for point in result.points):

@@ -8,6 +8,7 @@ import pandas as pd
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.plant.doubts import plant_doubts
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.contracts import Contracts
 
@@ -166,6 +167,7 @@ def _readiness(reserve: ReserveResult | None) -> list[str]:
 
 def _caveats(day: DayAheadResult) -> list[str]:
     caveats = synthetic_note(day.plant.synthetic, day.prices.synthetic)
+    caveats += [*plant_doubts(day.plant), *day.prices.source_notes]
     if (more_mw := (day.costs.peak_kw - day.mct_costs.peak_kw) / 1000) >= 0.05:
         caveats.append(
             f"The peak is {more_mw:,.1f} MW above today's practice. If your grid charge depends on the peak, "

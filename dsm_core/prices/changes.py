@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -78,7 +79,7 @@ def apply_changes(day: DayPrices, changes: Iterable[PriceChange]) -> DayPrices:
         daily = [change for change in changes if not isinstance(change, SetPrice)]
         return DayPrices.joined([apply_changes(first, changes), *(apply_changes(d, daily) for d in later)])
     for change in changes:
-        day = change.apply(day)
+        day = replace(change.apply(day), source_notes=day.source_notes)
     return day
 
 
@@ -89,7 +90,7 @@ def move_prices(day: DayPrices, date: dt.date) -> DayPrices:
     """
     old_wall, new_wall = wall_minutes(day.date, day.timezone), wall_minutes(date, day.timezone)
     if np.array_equal(old_wall, new_wall):
-        return DayPrices(date, day.timezone, day.start_minute, day.price_eur_mwh, day.synthetic)
+        return replace(day, date=date, days=1)
     count = np.bincount(old_wall, minlength=MINUTES_PER_DAY)
     by_wall = np.bincount(old_wall, day.on_grid(1), MINUTES_PER_DAY) / np.maximum(count, 1)
     is_start = np.isin(np.arange(MINUTES_PER_DAY), old_wall[list(day.start_minute)])
@@ -97,4 +98,5 @@ def move_prices(day: DayPrices, date: dt.date) -> DayPrices:
     stand_in = skipped + len(skipped) * (1 if 0 in skipped else -1)
     by_wall[skipped], is_start[skipped] = by_wall[stand_in], is_start[stand_in]
     starts = [0, *np.flatnonzero(is_start[new_wall]).tolist()]
-    return from_minutes(date, day.timezone, by_wall[new_wall], starts, day.synthetic)
+    moved = from_minutes(date, day.timezone, by_wall[new_wall], starts, day.synthetic)
+    return replace(moved, source_notes=day.source_notes)

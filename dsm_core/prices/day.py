@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Self
 
@@ -48,6 +48,7 @@ class DayPrices:
     price_eur_mwh: tuple[float, ...]
     synthetic: bool = False
     days: int = 1
+    source_notes: tuple[str, ...] = field(default=(), compare=False)  # such as the credit, for reports
 
     def __post_init__(self) -> None:
         if not isinstance(self.days, int) or self.days < 1:
@@ -89,7 +90,8 @@ class DayPrices:
             prices += part.price_eur_mwh
             count += part.days
         synthetic = any(part.synthetic for part in parts)
-        return cls(first.date, first.timezone, tuple(starts), tuple(prices), synthetic, count)
+        notes = tuple(dict.fromkeys(note for part in parts for note in part.source_notes))
+        return cls(first.date, first.timezone, tuple(starts), tuple(prices), synthetic, count, notes)
 
     def split(self) -> list[Self]:
         """Each day on its own: the reverse of `joined`."""
@@ -98,7 +100,8 @@ class DayPrices:
             span = slice(bisect_right(self.start_minute, begin) - 1, bisect_left(self.start_minute, end))
             starts = tuple(max(0, minute - begin) for minute in self.start_minute[span])
             date = self.date + dt.timedelta(days=day)
-            days.append(type(self)(date, self.timezone, starts, self.price_eur_mwh[span], self.synthetic))
+            prices = self.price_eur_mwh[span]
+            days.append(replace(self, date=date, start_minute=starts, price_eur_mwh=prices, days=1))
         return days
 
     @property
@@ -149,6 +152,7 @@ class DayPrices:
             "synthetic": self.synthetic,
             "start": [moment.isoformat() for moment in self.start],
             "price_eur_mwh": list(self.price_eur_mwh),
+            **({"source_notes": list(self.source_notes)} if self.source_notes else {}),
         }
 
     @classmethod
@@ -162,9 +166,8 @@ class DayPrices:
             starts = [dt.datetime.fromisoformat(text) - midnight for text in data["start"]]
             minutes = tuple(start // dt.timedelta(minutes=1) for start in starts)
             prices = tuple(map(float, data["price_eur_mwh"]))
-            return cls(
-                date, timezone, minutes, prices, bool(data.get("synthetic")), data["days"] if several else 1
-            )
+            days, notes = data["days"] if several else 1, tuple(map(str, data.get("source_notes", ())))
+            return cls(date, timezone, minutes, prices, bool(data.get("synthetic")), days, notes)
         except InputError:
             raise
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:

@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import json
 import os
+import re
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,14 +17,20 @@ from dsm_core.errors import InputError
 from dsm_core.paths import cache_dir
 from dsm_core.prices.day import local_time, midnight_s
 from dsm_core.prices.fetch import UPLOAD_INSTEAD, DownloadError, fetch
+from dsm_core.prices.provisional import AUCTION_TIMEZONE, with_last_hour
 from dsm_core.prices.read import read_prices
 from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.series import PriceSeries
+from dsm_core.prices.table.checks import MISSING
 from dsm_core.prices.table.zones import zone_code
 
-_MARKET_TIMEZONE = "Europe/Copenhagen"
 _FIRST_QUARTER_HOURLY_DAY = dt.date(2025, 10, 1)
 _DAY = dt.timedelta(days=1)
+# Energy-Charts counts dates on the zone's own clock; that of the other zones is the auction's.
+_ZONE_CLOCKS = dict.fromkeys(
+    ("BG", "EE", "FI", "GR", "LT", "LV", "RO", "UA-BEI", "UA-IPS"), "Europe/Helsinki"
+)
+_ZONE_CLOCKS |= dict.fromkeys(("GB", "IE(SEM)", "PT"), "Europe/Lisbon")
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,7 @@ class _Request(NamedTuple):
     query: dict[str, str]
     first: dt.date
     last: dt.date
+    timezone: str = AUCTION_TIMEZONE
 
 
 def download_prices(
@@ -72,7 +80,7 @@ def download_prices(
     first: dt.date,
     last: dt.date,
     *,
-    timezone: str = _MARKET_TIMEZONE,
+    timezone: str = AUCTION_TIMEZONE,
     base_url: str | None = None,
     timeout_s: float = 30,
     refresh: bool = False,
@@ -86,18 +94,22 @@ def download_prices(
         raise InputError(f"{first} to {last} is no range of days up to 20 years.")
     source = PRICE_SERVICES[service]
     url = (base_url or os.environ.get(source.url_variable) or source.url).rstrip("/")
-    edges = (midnight_s(first, timezone), midnight_s(last, timezone, 1) - 1)
-    begin, end = (local_time(unix_s, _MARKET_TIMEZONE).date() for unix_s in edges)
+    edges_s = (midnight_s(first, timezone), midnight_s(last, timezone, 1) - 1)
     zone = next((code for code in source.zones if zone_code(code) == zone_code(zone)), zone)
-    requests = (_energinet if service == "energinet" else _energy_charts)(zone, begin, end)
+    requests = (_energinet if service == "energinet" else _energy_charts)(zone, edges_s)
     parts = [part for request in requests if (part := _get(source, url, request, timeout_s, refresh))]
     if not parts:
         raise DownloadError(
             f"{source.title} has no prices for {zone} from {first} to {last}. "
             "Tomorrow's appear at about 13:00 Central European time."
         )
-    series = _joined(parts).between(first, last, timezone)
-    warnings = [warning for part in parts for warning in part.reading.warnings]
+    series = with_last_hour(_joined(parts), timezone).between(first, last, timezone)
+    # A reply's own days may reach past those asked for, so what is missing is counted afresh.
+    warnings = [text for part in parts for text in part.reading.warnings if not text.startswith(MISSING)]
+    if series.reading.provisional_day > last.isoformat():
+        series = replace(series, reading=replace(series.reading, provisional_day=""))
+    if series.reading.provisional_day:
+        warnings.append(series.reading.provisional_note)
     if (missing := (last - first).days + 1 - len(series.dates(timezone))) > 0:
         warnings.append(f"{source.title} has no whole prices for {missing} of the days asked for.")
     reading = replace(
@@ -105,12 +117,13 @@ def download_prices(
         format=f"download from {source.title}",
         zone=zone_code(zone),
         licence=series.reading.licence or source.licence,
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
     return replace(series, reading=reading)
 
 
-def _energinet(zone: str, first: dt.date, last: dt.date) -> list[_Request]:
+def _energinet(zone: str, edges_s: tuple[int, int]) -> list[_Request]:
+    first, last = (local_time(unix_s, AUCTION_TIMEZONE).date() for unix_s in edges_s)
     zones = PRICE_SERVICES["energinet"].zones
     if zone not in zones:
         raise ChoiceError(f"Energinet has no zone '{zone}'; choose one of {', '.join(zones)}.", "zone", zones)
@@ -126,30 +139,41 @@ def _energinet(zone: str, first: dt.date, last: dt.date) -> list[_Request]:
     ]
 
 
-def _energy_charts(zone: str, first: dt.date, last: dt.date) -> list[_Request]:
+def _energy_charts(zone: str, edges_s: tuple[int, int]) -> list[_Request]:
     """The service has more zones than are listed here, and judges the zone itself."""
-    return [_Request("/price", {"bzn": zone, "start": str(first), "end": str(last)}, first, last)]
+    clock = _ZONE_CLOCKS.get(zone.upper(), AUCTION_TIMEZONE)
+    first, last = (local_time(unix_s, clock).date() for unix_s in edges_s)
+    return [_Request("/price", {"bzn": zone, "start": str(first), "end": str(last)}, first, last, clock)]
 
 
 def _get(source: Service, url: str, request: _Request, timeout_s: float, refresh: bool) -> PriceSeries | None:
     key = hashlib.sha256(json.dumps([url, request.path, request.query]).encode()).hexdigest()[:32]
     cached = cache_dir() / "prices-1" / f"{key}.json"
     if not refresh and cached.is_file():
-        with suppress(InputError):  # A damaged copy is fetched again.
-            return read_prices(cached)
+        with suppress(InputError, OSError):  # A damaged copy is fetched again.
+            return _read(source, cached.read_bytes(), request)
     content = fetch(source.title, url + request.path, request.query, timeout_s)
     if content is None or _is_empty(content):
         return None
     try:
-        series = read_prices(content)
+        series = _read(source, content, request)
     except InputError as error:
         raise DownloadError(f"The reply of {source.title} cannot be read: {error} {UPLOAD_INSTEAD}") from None
-    hours = (
-        midnight_s(request.last, _MARKET_TIMEZONE, 1) - midnight_s(request.first, _MARKET_TIMEZONE)
-    ) / 3600
-    if not series.gaps and (series.end_s - series.start_s).sum() / 3600 >= hours:
+    days = (request.last - request.first).days + 1
+    if series.whole_days(request.first, days, request.timezone) == days:
         _store(cached, content)
     return series
+
+
+def _read(source: Service, content: bytes, request: _Request) -> PriceSeries:
+    series = read_prices(content, default_timezone=request.timezone)
+    if not re.search(rb'"deprecated"\s*:\s*true', content):
+        return series
+    notice = (
+        f"{source.title} will withdraw this way of downloading, perhaps within six months. "
+        "These prices are good; update Foundry DSM to keep downloading."
+    )
+    return replace(series, reading=replace(series.reading, warnings=(*series.reading.warnings, notice)))
 
 
 def _is_empty(content: bytes) -> bool:

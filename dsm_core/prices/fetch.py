@@ -1,5 +1,7 @@
 """One request to a price service, with every failure put in plain words."""
 
+import ssl
+import sys
 import time
 from urllib.parse import urlsplit
 
@@ -35,7 +37,9 @@ def _request(service: str, url: str, query: dict[str, str], timeout_s: float) ->
     deadline, content = time.monotonic() + timeout_s, bytearray()
     try:
         through_proxy = urlsplit(url).hostname not in ("127.0.0.1", "localhost", "::1")
-        with httpx.stream("GET", url, params=query, timeout=timeout_s, trust_env=through_proxy) as reply:
+        with httpx.stream(
+            "GET", url, params=query, timeout=timeout_s, trust_env=through_proxy, verify=_trust()
+        ) as reply:
             if reply.status_code == 404:
                 return None
             _check_status(service, reply.status_code, reply.headers.get("Retry-After", ""))
@@ -50,11 +54,39 @@ def _request(service: str, url: str, query: dict[str, str], timeout_s: float) ->
         ) from None
     except InputError:
         raise
-    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+    except httpx.ProxyError as error:
         raise DownloadError(
-            f"{service} cannot be reached, so this computer may be offline ({error}). {UPLOAD_INSTEAD}"
+            f"The proxy refused the way to {service} ({error}); check HTTPS_PROXY. {UPLOAD_INSTEAD}"
         ) from None
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        raise DownloadError(f"{_why_unreachable(service, error)} {UPLOAD_INSTEAD}") from None
     return bytes(content)
+
+
+def _trust() -> ssl.SSLContext:
+    """The system's certificates, where a company puts its proxy's, and the usual public ones."""
+    import certifi
+
+    if sys.platform in ("darwin", "win32"):  # OpenSSL does not see all of their stores
+        from truststore import SSLContext
+    else:
+        from ssl import SSLContext  # type: ignore[assignment]
+    context = SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.load_default_certs()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
+def _why_unreachable(service: str, error: BaseException) -> str:
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, ssl.SSLCertVerificationError):
+        cause = cause.__cause__ or cause.__context__
+    if cause is None:
+        return f"{service} cannot be reached, so this computer may be offline ({error})."
+    return (
+        f"The certificate shown for {service} is not trusted ({getattr(cause, 'verify_message', cause)}). "
+        "Behind a company proxy, add its certificate to the system's, or name its file in SSL_CERT_FILE."
+    )
 
 
 def _check_status(service: str, status: int, retry_after: str) -> None:
@@ -65,5 +97,7 @@ def _check_status(service: str, status: int, retry_after: str) -> None:
         )
     if status in (400, 422):
         raise DownloadError(f"{service} refused the request (HTTP {status}); check the zone and the dates.")
+    if status == 410:
+        raise DownloadError(f"{service} has withdrawn this address; update Foundry DSM. {UPLOAD_INSTEAD}")
     if status != 200:
         raise DownloadError(f"{service} failed with HTTP {status}. Try again later. {UPLOAD_INSTEAD}")

@@ -30,7 +30,7 @@ class ReadOptions(BaseModel):
     )
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark")
     time_marks: Literal["start", "end"] | None = Field(None, description="Which end of its period a time is")
-    date: dt.date | None = Field(None, description="The day of prices that come without a date")
+    date: dt.date | None = Field(None, description="The day wanted, or that of prices without a date")
 
     @classmethod
     def of(cls, **options: Any) -> Self:

@@ -68,8 +68,17 @@ def _read(sheets: list[Sheet], job: Job) -> PriceSeries:
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
         raise InputError("The file is empty, or holds no list of prices.")
-    table = find_table(sheets[0]) if len(sheets) == 1 else _chosen_table(sheets, job)
-    return read_table(table, job)
+    if doubt := next((sheet.doubt for sheet in sheets if sheet.doubt), ""):
+        job.warn(doubt)
+    try:
+        if len(sheets) > 1:
+            return read_table(_chosen_table(sheets, job), job)
+        if job.options.sheet and not same_name(sheets[0].name, job.options.sheet):
+            job.unused("sheet", "The file holds one table only")
+        return read_table(find_table(sheets[0]), job)
+    except InputError as error:
+        error.args = (f"{error} {doubt}".strip(),)
+        raise
 
 
 def _chosen_table(sheets: list[Sheet], job: Job) -> Table:

@@ -1,5 +1,6 @@
 """How a price file was read, and the question to ask where a file can be read in several ways."""
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -39,6 +40,23 @@ class Reading:
     columns: tuple[str, ...] = ()
     zones: tuple[str, ...] = ()
     all_series: tuple[str, ...] = ()
+    provisional_day: str = ""  # the date whose last hour is assumed, as it was not yet auctioned
+
+    def source_notes(self, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> tuple[str, ...]:
+        """What every result that rests on the prices of these days must say of them."""
+        notes = []
+        if self.licence:
+            notes.append(f"Prices: {self.format or 'as given'}. Licence: {self.licence.rstrip('.')}.")
+        if first.isoformat() <= self.provisional_day <= last.isoformat():
+            notes.append(self.provisional_note)
+        return tuple(notes)
+
+    @property
+    def provisional_note(self) -> str:
+        return (
+            f"The last hour of {self.provisional_day} belongs to the next day's auction and had no price "
+            "yet, so it repeats the hour before. Download the day again once that auction has closed."
+        )
 
     def summary(self) -> dict[str, str]:
         """Labels and plain text to show to the user; notes and warnings come on top."""

@@ -110,7 +110,8 @@ class PriceSeries:
         span = self._span(begin, end)
         minutes = np.maximum(self.start_s[span] - begin, 0) // 60
         prices = tuple(self.price_eur_mwh[span].tolist())
-        return DayPrices(date, timezone, tuple(minutes.tolist()), prices, self.reading.synthetic)
+        notes = self.reading.source_notes(date, date)
+        return DayPrices(date, timezone, tuple(minutes.tolist()), prices, self.reading.synthetic, 1, notes)
 
     def days(self, first: dt.date, count: int, timezone: str) -> DayPrices:
         """`count` local days from `first` as one. Raises `InputError` unless each has all its prices."""

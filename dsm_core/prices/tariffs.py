@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices
+from dsm_core.prices.doubts import FEE, PRICE, unit_doubts
 from dsm_core.prices.reading import Reading
 from dsm_core.prices.series import PriceSeries
 from dsm_core.windows import public_holidays
@@ -65,12 +66,17 @@ class _Contract(Frozen):
     def day(self, date: dt.date, timezone: str) -> DayPrices:
         raise NotImplementedError
 
+    def doubts(self) -> list[str]:
+        """Warnings about what is allowed, but hardly meant."""
+        raise NotImplementedError
+
     def series(self, first: dt.date, last: dt.date, timezone: str) -> PriceSeries:
         """The tariff over these days, both included."""
         if not 0 <= (last - first).days < 20 * 366:
             raise InputError(f"{first} to {last} is no range of days up to 20 years.")
         days = (self.day(first + dt.timedelta(days=n), timezone) for n in range((last - first).days + 1))
-        return PriceSeries.from_days(days, Reading(format="tariff", timezone=timezone))
+        reading = Reading(format="tariff", timezone=timezone, warnings=tuple(self.doubts()))
+        return PriceSeries.from_days(days, reading)
 
 
 class FlatTariff(_Contract):
@@ -79,6 +85,9 @@ class FlatTariff(_Contract):
 
     def day(self, date: dt.date, timezone: str) -> DayPrices:
         return TimeOfUseTariff(price_eur_mwh=self.price_eur_mwh).day(date, timezone)
+
+    def doubts(self) -> list[str]:
+        return unit_doubts("A tariff", PRICE, self.price_eur_mwh)
 
 
 class _Timetable(Frozen):
@@ -102,6 +111,23 @@ class _Timetable(Frozen):
                 prices[rate.covers(wall)] = rate.price_eur_mwh
         return prices
 
+    def _amounts(self) -> list[float]:
+        return [self.price_eur_mwh, *(rate.price_eur_mwh for rate in self.rates)]
+
+    def _covered_rates(self) -> list[str]:
+        doubts, taken = [], np.zeros((2, 12, MINUTES_PER_DAY), bool)
+        for number, rate in enumerate(self.rates, 1):
+            days = [rate.days in ("all", kind) for kind in ("working", "weekend-or-holiday")]
+            months = [month in rate.months for month in range(1, 13)]
+            times = np.ix_(np.array(days), np.array(months), rate.covers(np.arange(MINUTES_PER_DAY)))
+            if taken[times].all():
+                doubts.append(
+                    f"Rate {number} ({rate.start} to {rate.end}, {rate.price_eur_mwh:g} EUR/MWh) can never "
+                    "apply: the first rate that covers a time counts, and earlier ones cover it. Move it up."
+                )
+            taken[times] = True
+        return doubts
+
 
 class TimeOfUseTariff(_Timetable, _Contract):
     kind: Literal["time-of-use"] = "time-of-use"
@@ -110,6 +136,9 @@ class TimeOfUseTariff(_Timetable, _Contract):
     def day(self, date: dt.date, timezone: str) -> DayPrices:
         prices = self._by_minute(date, timezone)
         return from_minutes(date, timezone, prices, range(0, len(prices), 60))
+
+    def doubts(self) -> list[str]:
+        return unit_doubts("A tariff", PRICE, *self._amounts()) + self._covered_rates()
 
 
 class Fee(_Timetable):
@@ -120,6 +149,9 @@ class Fee(_Timetable):
     def apply(self, day: DayPrices) -> DayPrices:
         prices = day.on_grid(1) + self._by_minute(day.date, day.timezone)
         return from_minutes(day.date, day.timezone, prices, day.start_minute, day.synthetic)
+
+    def doubts(self) -> list[str]:
+        return unit_doubts("A fee", FEE, *self._amounts()) + self._covered_rates()
 
 
 class HourlyMean(Frozen):

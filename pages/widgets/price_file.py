@@ -111,6 +111,5 @@ def show_reading(reading: Reading) -> None:
 
 def show_remarks(reading: Reading) -> None:
     with st.container():
-        if reading.warnings:
-            st.warning(text.plain("\n".join(reading.warnings)), icon=":material/warning:")
+        text.warnings(reading.warnings)
         text.notes(reading.notes)

@@ -9,6 +9,7 @@ import streamlit as st
 from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
 from dsm_core.prices import PriceSeries, Reading, read_imbalance, read_rewards
+from dsm_core.prices.doubts import reward_doubts
 from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
 from pages.widgets import session, text
 from pages.widgets.fields import Form
@@ -45,6 +46,7 @@ def _use_imbalance(content: bytes, name: str, **options: Any) -> Reading:
 def reserve_form() -> None:
     settings = session.scenario().reserve
     _main_choices(settings)
+    text.warnings(reward_doubts(settings.reward_eur_mw_h) if session.scenario().rewards is None else ())
     with st.expander("More settings: market rules, rewards by block, calls, imbalance, DAF"):
         forms = (_market, _rewards, _calls, _imbalance, _day_after)
         tabs = st.tabs(["Market rules", "Rewards", "Calls", "Imbalance", "DAF"], key="reserve settings")

@@ -32,6 +32,7 @@ def tariff_source() -> None:
         form.number(
             "Flat contract, EUR/MWh", contracts.flat_eur_mwh, lambda price: use(paid, flat_eur_mwh=price)
         )
+    text.warnings(FlatTariff(price_eur_mwh=contracts.flat_eur_mwh).doubts())
     st.subheader("Time-of-use tariff", anchor=False, help=GLOSSARY["Time-of-use tariff"])
     tariff = TimeOfUseTariff(**contracts.time_of_use.model_dump(exclude={"kind"}))
     _timetable(form, "Price at other times, EUR/MWh", tariff, lambda new: use(paid, time_of_use=new))
@@ -87,4 +88,5 @@ def _timetable(form: Form, label: str, table: Fee | TimeOfUseTariff, apply: Call
     }
     edit_rows(f"{form.place} rates", rows, columns, use_rates, form.place)
     st.caption("Rows set other rates for times of day. The first row that covers a time counts.")
+    text.warnings(table.doubts())
     text.show_refusal(form.place)

@@ -41,6 +41,13 @@ def notes(lines: Iterable[str]) -> None:
         st.caption("\n".join(f"- {plain(line)}" for line in lines))
 
 
+def warnings(lines: Iterable[str]) -> None:
+    """Always takes up a place, as `show_refusal` does."""
+    slot = st.empty()
+    if lines := list(lines):
+        slot.warning(plain("\n".join(lines)), icon=":material/warning:")
+
+
 def terms(*names: str) -> None:
     st.caption("  \n".join(f"**{name}:** {GLOSSARY[name]}" for name in names))
 

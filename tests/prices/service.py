@@ -10,6 +10,7 @@ from urllib.parse import parse_qsl, urlsplit
 from dsm_core.prices.day import midnight_s
 
 LICENCE = "Made-up licence of the test server"
+CLOCKS = {"FI": "Europe/Helsinki", "GR": "Europe/Athens", "PT": "Europe/Lisbon"}
 QUARTERS_FROM_S = midnight_s(dt.date(2025, 10, 1), "Europe/Copenhagen")
 
 
@@ -35,8 +36,9 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _answer(self, path, query):
         first, last = (dt.date.fromisoformat(query[key]) for key in ("start", "end"))
-        begin = midnight_s(first, "Europe/Copenhagen")
-        end = min(midnight_s(last, "Europe/Copenhagen", path == "/price"), self.server.published_until_s)
+        clock = CLOCKS.get(query.get("bzn"), "Europe/Copenhagen")
+        begin = midnight_s(first, clock)
+        end = min(midnight_s(last, clock, path == "/price"), self.server.published_until_s)
         hours, quarters = (
             range(begin, min(end, QUARTERS_FROM_S), 3600),
             range(max(begin, QUARTERS_FROM_S), end, 900),
@@ -44,7 +46,8 @@ class _Handler(BaseHTTPRequestHandler):
         if path == "/price":
             starts = [*hours, *quarters]
             reply = {"license_info": LICENCE, "unix_seconds": starts, "price": list(map(price_at, starts))}
-            return (200, {}, json.dumps(reply | {"unit": "EUR / MWh"})) if starts else (404, {}, "")
+            reply |= {"unit": "EUR / MWh", "deprecated": self.server.deprecated}
+            return (200, {}, json.dumps(reply)) if starts else (404, {}, "")
         starts, time, price = {
             "/dataset/Elspotprices": (hours, "HourUTC", "SpotPriceEUR"),
             "/dataset/DayAheadPrices": (quarters, "TimeUTC", "DayAheadPriceEUR"),
@@ -69,12 +72,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def price_service():
+def price_service(tls=None):
     """Has `url` and `requests`. Put (status, headers, body) or "hang" into `replies` to answer otherwise."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.url = f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
         server.requests, server.replies, server.closing = [], [], threading.Event()
-        server.published_until_s = 2**32
+        server.published_until_s, server.deprecated = 2**32, False
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

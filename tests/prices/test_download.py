@@ -1,13 +1,25 @@
 import datetime as dt
+import shutil
 import socket
+import ssl
+import subprocess
+import sys
 
 import pytest
 
 from dsm_core.errors import InputError
-from dsm_core.prices import PRICE_SERVICES, DownloadError, download_prices
+from dsm_core.prices import (
+    PRICE_SERVICES,
+    DayPrices,
+    DownloadError,
+    Fee,
+    PriceSeries,
+    apply_changes,
+    download_prices,
+)
 from dsm_core.prices.day import midnight_s
 from tests.prices.helpers import COPENHAGEN, DAY
-from tests.prices.service import LICENCE, price_at, price_service
+from tests.prices.service import CLOCKS, LICENCE, price_at, price_service
 
 NEXT_DAY = dt.date(2025, 1, 16)
 each_service = pytest.mark.parametrize("service", PRICE_SERVICES)
@@ -72,6 +84,7 @@ def test_a_short_pause_is_waited_out_and_a_long_one_told(server):
     ("reply", "message"),
     [
         ((422, {}, ""), "check the zone"),
+        ((410, {}, ""), "update Foundry DSM"),
         ((503, {}, ""), "HTTP 503.*upload"),
         ((200, {}, "<html>Log in to the guest network</html>"), "cannot be read.*upload"),
         ("hang", "did not answer"),
@@ -100,3 +113,66 @@ def test_a_bad_request_is_not_sent(server, request_):
     with pytest.raises(InputError):
         download_prices(*request_)
     assert not server.requests
+
+
+@pytest.mark.parametrize("zone", CLOCKS)
+@pytest.mark.parametrize("own_clock", [True, False])
+def test_energy_charts_counts_dates_on_the_zones_clock(server, zone, own_clock):
+    timezone = CLOCKS[zone] if own_clock else COPENHAGEN
+    for _ in range(2):
+        series = download_prices("energy-charts", zone, DAY, DAY, timezone=timezone)
+        assert (series.dates(timezone), series.reading.warnings, len(server.requests)) == ([DAY], (), 1)
+        assert series.price_eur_mwh.tolist() == list(map(price_at, series.start_s))
+
+
+def test_finlands_tomorrow_is_whole(server):
+    server.published_until_s = midnight_s(DAY, COPENHAGEN, 1)
+    series = download_prices("energy-charts", "FI", DAY, DAY, timezone=CLOCKS["FI"])
+    assert (series.dates(CLOCKS["FI"]), series.reading.warnings) == ([DAY], ())
+
+
+def test_lisbon_plans_tomorrow_with_a_last_hour_that_is_marked_as_assumed(server):
+    def download():
+        return download_prices("energy-charts", "PT", DAY, NEXT_DAY, timezone=CLOCKS["PT"])
+
+    server.published_until_s = midnight_s(NEXT_DAY, COPENHAGEN, 1)
+    series = PriceSeries.from_json(download().to_json())
+    today, tomorrow = (series.day(date, CLOCKS["PT"]) for date in (DAY, NEXT_DAY))
+    assert (
+        tomorrow.price_eur_mwh[23] == tomorrow.price_eur_mwh[22] == price_at(server.published_until_s - 3600)
+    )
+    (warning,) = series.reading.warnings
+    assert "last hour of 2025-01-16" in warning
+    assert set(tomorrow.source_notes) - set(today.source_notes) == {warning}
+    server.published_until_s += 86_400
+    later = download()
+    assert (later.price_eur_mwh[-1], later.reading.warnings) == (price_at(later.start_s[-1]), ())
+
+
+def test_a_notice_of_withdrawal_is_passed_on_from_the_cache_too(server):
+    server.deprecated = True
+    for _ in range(2):
+        (warning,) = download_prices("energy-charts", "DK1", DAY, DAY).reading.warnings
+        assert "update Foundry DSM" in warning
+    assert len(server.requests) == 1
+
+
+def test_the_credit_stays_with_the_prices():
+    days = download_prices("energinet", "DK1", DAY, NEXT_DAY).days(DAY, 2, COPENHAGEN)
+    changed = apply_changes(days, [Fee(price_eur_mwh=5)])
+    (credit,) = DayPrices.from_json(changed.to_json()).source_notes
+    assert "CC BY 4.0. Source: Energinet (www.energidataservice.dk)" in credit
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("openssl"), reason="needs OpenSSL's store")
+def test_a_companys_certificate_is_named_as_the_cause_until_the_system_trusts_it(tmp_path, monkeypatch):
+    certificate, key = tmp_path / "company.pem", tmp_path / "key.pem"
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=Company -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*make.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    with price_service(tls) as proxy:
+        with pytest.raises(DownloadError, match="certificate shown for Energinet is not trusted"):
+            download_prices("energinet", "DK1", DAY, DAY, base_url=proxy.url)
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))  # where OpenSSL looks for the system's
+        assert download_prices("energinet", "DK1", DAY, DAY, base_url=proxy.url).dates(COPENHAGEN) == [DAY]

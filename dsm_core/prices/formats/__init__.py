@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.delimited import decode, delimited_sheet
+from dsm_core.prices.formats.delimited import delimited_sheet
+from dsm_core.prices.formats.encoding import decode
 from dsm_core.prices.formats.markup import html_sheets, xml_sheets
 from dsm_core.prices.formats.records import json_sheets
 from dsm_core.prices.formats.sheet import Sheet
@@ -50,7 +51,11 @@ def _sheets(content: bytes, unpack: bool) -> list[Sheet]:
         unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
         check_bytes(len(unpacked), "Unpacked, the file")
         return _sheets(unpacked, unpack=False)
-    text = decode(content)
+    text, doubt = decode(content)
+    return [replace(sheet, doubt=doubt) for sheet in _text_sheets(text)]
+
+
+def _text_sheets(text: str) -> list[Sheet]:
     head = text[:20_000].lstrip()
     if head.startswith("%PDF") or re.search(r"[\x00-\x08]", head):
         raise InputError(f"The file is no table or text; {_SAVE_AS}")

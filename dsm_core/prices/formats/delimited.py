@@ -1,6 +1,5 @@
 """CSV files and pasted cells."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,39 +10,11 @@ from dsm_core.errors import InputError
 from dsm_core.prices.formats.sheet import Row, Sheet
 from dsm_core.prices.limits import check_shape
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ("cp1252", "cp1250", "iso8859_15", "mac_roman", "cp850")
-_FAMILIAR = "äöüæøåÄÖÜÆØÅßéłč€£–\xa0"
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 # Publishers that send no headings, by the first cell of their files.
 _HEADINGS = dict.fromkeys(
     ("marginalpdbc", "marginalpibc"), ("Year", "Month", "Day", "Period (CET)", "PT (EUR/MWh)", "ES (EUR/MWh)")
 )
-
-
-def decode(content: bytes) -> str:
-    return content.decode(_encoding(content), errors="replace").replace("\ufeff", "").rstrip("\x00\x1a")
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    head = content[:4000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 3:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        # A table of numbers has too few letters for a statistical detector; its headings' letters decide.
-        return max(_CODE_PAGES, key=lambda page: sum(map(head.decode(page, "replace").count, _FAMILIAR)))
-    return "utf-8"
 
 
 def delimited_sheet(text: str) -> Sheet:

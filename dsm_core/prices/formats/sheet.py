@@ -21,6 +21,7 @@ class Sheet:
     name: str = ""
     title: tuple[str, ...] = ()
     licence: str | None = None
+    doubt: str = ""  # about its encoding
 
     @classmethod
     def of(cls, format: str, rows: Iterable[Row], name: str = "", first_line: int = 1) -> Self:

@@ -11,6 +11,7 @@ import numpy as np
 
 from dsm_core.prices.formats.sheet import Cell
 from dsm_core.prices.reading import ChoiceError
+from dsm_core.prices.table.job import Job
 from dsm_core.prices.table.units import is_unit
 
 _MISSING = frozenset(("", "-", "--", "–", "—", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "#nv", "."))
@@ -42,7 +43,8 @@ def parse_amount(cell: Cell) -> Amount | None:
         return Amount(float(cell.replace(",", ".")), plain[1] or "")
     if len(cell) > 50:
         return None
-    tidy = unicodedata.normalize("NFKC", cell).translate(_TIDY).replace("kr.", "kr")
+    tidy = unicodedata.normalize("NFKC", cell).translate(_TIDY)
+    tidy = re.sub(r"\b(kr|Rs|руб|грн|лв)\.", r"\1", tidy)
     text = re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))|(?<!\d)\s|\s(?!\d)", "", tidy)
     if not (match := _DRESSED.fullmatch(text)):
         return None
@@ -68,11 +70,19 @@ def _unsigned(digits: str) -> Amount | None:
 
 
 def read_amounts(
-    cells: Sequence[Cell], decimal: str | None, nearby: Iterable[Cell]
+    cells: Sequence[Cell], days: np.ndarray, nearby: Iterable[Cell], job: Job
 ) -> tuple[np.ndarray, set[str]]:
     """A column's values, NaN where a cell holds no number, and the units written beside them."""
     amounts = {cell: amount for cell in set(cells) if (amount := parse_amount(cell)) is not None}
-    mark = {"point": ".", "comma": ","}.get(decimal or "") or _decimal_mark(amounts, nearby)
+    mark = {"point": ".", "comma": ","}.get(job.options.decimal or "")
+    if mark and _sure_marks(amounts.values()) - {mark}:
+        job.warn(f"Some prices plainly have another decimal mark than a {job.options.decimal}, and kept it.")
+    try:
+        mark = mark or _decimal_mark(amounts, nearby)
+    except ChoiceError:
+        doubted = days[[cell in amounts and amounts[cell].doubtful for cell in cells]]
+        if not job.can_spare(set(doubted), set(days)):
+            raise
     values = {
         cell: round(amount.value * 1000) if amount.doubtful and amount.mark != mark else amount.value
         for cell, amount in amounts.items()

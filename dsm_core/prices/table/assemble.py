@@ -1,5 +1,6 @@
 """Read a table from end to end, and account for every row that gives no price."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,8 @@ from dsm_core.prices.table.times import Times, read_times
 from dsm_core.prices.table.units import Unit, unit_in
 from dsm_core.prices.table.zones import has_code, zone_in, zones_in
 
+_LICENCE = re.compile(r"\b(licen[cs]e|lizenz|CC[ -]BY)\b|©", re.I)
+
 
 def read_table(table: Table, job: Job) -> PriceSeries:
     times = read_times(table, job)
@@ -29,10 +32,10 @@ def read_table(table: Table, job: Job) -> PriceSeries:
     times = _without_strays(table, times, column.index, job)
     selection = select_rows(table, times, column, job)
     check_prices(len(selection.times.row))
-    values, cell_unit = _values(table, column.index, selection.times.row, job)
+    values, cell_unit = _values(table, column.index, selection.times, job)
     placed = place(selection.times, values, job)
     stated = (cell_unit, unit_in(table.headings[column.index]), selection.unit)
-    prices, unit = to_euro(values[placed.row], placed.end - placed.start, stated, table, job)
+    prices, unit = to_euro(values[placed.row], placed, stated, table, job)
     series = _series(table, column.index, placed, prices)
     warn_of_outliers(series, placed.local_timezone, job)
     warn_of_gaps(series, placed.local_timezone, job)
@@ -46,7 +49,7 @@ def read_table(table: Table, job: Job) -> PriceSeries:
         timezone="UTC offsets in the file" if times.all_have_offsets else times.timezone,
         notes=tuple(job.notes),
         warnings=tuple(job.warnings),
-        licence=table.sheet.licence,
+        licence=table.sheet.licence or next(filter(_LICENCE.search, table.title), None),
         synthetic=any(w.says(text, w.vocabulary("synthetic")) for text in (*table.title, *table.headings)),
         columns=column.columns,
         zones=selection.zones,
@@ -85,8 +88,8 @@ def _begins_another_table(table: Table, cells: list[str], cell: str, index: int)
     return bool(w.says_price(cell) or unit_in(text).currency or zone_in(text))
 
 
-def _values(table: Table, index: int, rows: np.ndarray, job: Job) -> tuple[np.ndarray, Unit]:
-    cells = table.column(index)
+def _values(table: Table, index: int, times: Times, job: Job) -> tuple[np.ndarray, Unit]:
+    cells, rows = table.column(index), times.row
     figures = table.of_kind(Kind.NUMBER)
     nearby = [row[other] for row in table.rows[:300] for other in figures if other < len(row)]
     if table.sheet.format.endswith(("commas", "JSON", "XML")) and not any(
@@ -94,7 +97,7 @@ def _values(table: Table, index: int, rows: np.ndarray, job: Job) -> tuple[np.nd
     ):
         nearby.append("0.5")  # These formats write a decimal point unless they show otherwise.
     values = np.full(len(cells), np.nan)
-    values[rows], units = read_amounts([cells[row] for row in rows.tolist()], job.options.decimal, nearby)
+    values[rows], units = read_amounts([cells[row] for row in rows.tolist()], times.day, nearby, job)
     values[[row for row in rows.tolist() if _overflows(table, row)]] = np.nan
     if len(found := set(map(unit_in, units))) > 1:
         raise InputError(f"The prices are in several units ({w.quoted(sorted(units))}); keep to one.")
@@ -116,6 +119,8 @@ def _why_no_price(table: Table, index: int, row: int) -> str:
         return f"the price in {where} is empty"
     if is_missing(cell):
         return f"{where} holds '{cell}' in place of a price, so it may not have been published yet"
+    if (amount := parse_amount(cell)) and amount.doubtful:
+        return f"'{cell}' in {where} may have three decimals or be in the thousands; set the decimal mark"
     return f"{where} holds '{cell[:40]}', which is no price"
 
 
@@ -135,7 +140,7 @@ def _series(table: Table, index: int, placed: Placed, prices: np.ndarray) -> Pri
         if low[at] < high[at]:
             cause = (
                 f"{' and '.join(map(table.place, rows[:4]))} give different prices for the same time, "
-                f"{low[at]:g} and {high[at]:g}; keep one of the two series"
+                f"{low[at]:g} and {high[at]:g}; choose or keep one of the two series"
             )
         gaps.append(Gap(int(start_s[at]), int(end_s[at]), cause))
     for gap in placed.spoilt:

@@ -5,14 +5,22 @@ import datetime as dt
 import numpy as np
 
 from dsm_core.prices.day import local_time
+from dsm_core.prices.doubts import PRICE, reward_doubts
 from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.table.job import Job, Wanted
 
+MISSING = "Prices are missing or unusable"
 _USUAL_EUR_MWH = (-600, 4000)
 
 
 def warn_of_outliers(series: PriceSeries, timezone: str, job: Job) -> None:
     """The auction's limits move, so a price beyond them may well be true."""
+    paid = series.price_eur_mwh[series.price_eur_mwh != 0]
+    if job.wanted is Wanted.REWARD:
+        for doubt in reward_doubts(tuple(paid.tolist())):
+            job.warn(f"{doubt.partition(';')[0]}; check the file's unit.")
+    elif paid.size and np.quantile(np.abs(paid), 0.75) < PRICE.least:
+        job.warn("Most prices are below 1 EUR/MWh, as if they were per kWh. Check the unit.")
     low, high = _USUAL_EUR_MWH
     beyond = np.flatnonzero((series.price_eur_mwh < low) | (series.price_eur_mwh > high))
     if beyond.size and job.wanted is Wanted.DAY_AHEAD:
@@ -31,4 +39,4 @@ def warn_of_gaps(series: PriceSeries, timezone: str, job: Job) -> None:
     if bad := [day for day in range(first, last + 1) if day not in whole]:
         named = ", ".join(str(dt.date.fromordinal(day)) for day in bad[:3])
         more = f" and {len(bad) - 3} more days" if len(bad) > 3 else ""
-        job.warn(f"Prices are missing or unusable on {named}{more}; only whole days can be used.")
+        job.warn(f"{MISSING} on {named}{more}; only whole days can be used.")

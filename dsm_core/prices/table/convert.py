@@ -8,27 +8,32 @@ import numpy as np
 from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.table.job import Job, Wanted
 from dsm_core.prices.table.layout import Table
+from dsm_core.prices.table.timeline import Placed
 from dsm_core.prices.table.units import ENERGY_UNITS, REWARD_UNITS, Unit, factor_to_euro, given_unit, unit_in
+
+_UNNAMED = "currency"  # the money of a file that names none, where an exchange rate is given
+_YEAR_2022_MINUTE = 27_349_920  # since then, few zones have had a week below 20 EUR/MWh
 
 
 def to_euro(
-    values: np.ndarray, minutes: np.ndarray, stated: Iterable[Unit], table: Table, job: Job
+    values: np.ndarray, placed: Placed, stated: Iterable[Unit], table: Table, job: Job
 ) -> tuple[np.ndarray, str]:
     """Prices in EUR/MWh or rewards in EUR/MW per hour, and the name of the unit that they came in."""
     in_file = reduce(Unit.completed_by, stated).completed_by(_title_unit(table))
     unit = given_unit(job.options.unit) if job.options.unit else in_file
-    reward = job.wanted is Wanted.REWARD
+    reward, minutes = job.wanted is Wanted.REWARD, placed.end - placed.start
     if in_file.currency and in_file.completed_by(unit) != unit:
         job.warn(
             f"The file says {in_file.label(reward)}, but it was read as {unit.label(reward)} as you asked."
         )
     if not job.options.unit:
-        unit = _completed_reward(unit, minutes, job) if reward else _completed(unit, values, job)
+        unit = _completed_reward(unit, minutes, job) if reward else _completed(unit, values, placed, job)
     factor = factor_to_euro(unit, job.options.exchange_rate)
     if unit.currency != "EUR":
-        job.note(f"Converted at {job.options.exchange_rate:g} {unit.currency} per euro.")
-    elif job.options.exchange_rate:
-        job.note("The prices are in euros, so the exchange rate was not used.")
+        money = "units" if unit.currency == _UNNAMED else unit.currency
+        job.note(f"Converted at {job.options.exchange_rate:g} {money} per euro.")
+    else:
+        job.unused("exchange_rate", "The prices are in euros")
     if reward and unit.per in ("MW", "kW"):
         if (minutes != 60).any():
             job.note("The rewards are per block, and were divided by each block's hours.")
@@ -50,36 +55,63 @@ def _ask(why: str, choices: Iterable[str]) -> ChoiceError:
     return ChoiceError(f"{why} Choose the unit: {', '.join(choices)} or another.", "unit", choices)
 
 
-def _completed(unit: Unit, values: np.ndarray, job: Job) -> Unit:
+def _assumed_money(job: Job) -> str:
+    return _UNNAMED if job.options.exchange_rate else "EUR"
+
+
+def _choices(currency: str | None, job: Job) -> tuple[str, ...]:
+    currency = currency or _assumed_money(job)
+    if " or " in currency:
+        return tuple(f"{each}/MWh" for each in currency.split(" or "))
+    return ENERGY_UNITS if currency == "EUR" else (f"{currency}/MWh", f"{currency}/kWh")
+
+
+def _completed(unit: Unit, values: np.ndarray, placed: Placed, job: Job) -> Unit:
+    choices = _choices(unit.currency, job)
     if unit.per in ("MW", "kW"):
-        raise _ask(f"The prices are per {unit.per}, as reserve rewards are, and not per MWh.", ENERGY_UNITS)
+        raise _ask(f"The prices are per {unit.per}, as reserve rewards are, and not per MWh.", choices)
     if (unit.per == "kWh" and not unit.currency) or " or " in (unit.currency or ""):
-        raise _ask("The file does not say clearly which money its prices are in.", ENERGY_UNITS)
-    completed = unit.completed_by(Unit("EUR", per="kWh" if unit.hundredths else "MWh"))
-    if not (unit.per or unit.hundredths):
-        highest = np.abs(values[~np.isnan(values)]).max(initial=0) * factor_to_euro(
-            completed, job.options.exchange_rate
-        )
-        if 0 < highest < 1:
-            choices = (
-                ENERGY_UNITS if completed.currency == "EUR" else (f"{unit.currency}/{x}Wh" for x in "Mk")
-            )
+        raise _ask("The file does not say clearly which money its prices are in.", choices)
+    completed = unit.completed_by(Unit(_assumed_money(job), per="kWh" if unit.hundredths else "MWh"))
+    sizes = np.abs(values[~np.isnan(values) & (values != 0)])
+    if not (unit.per or unit.hundredths) and sizes.size:
+        usual = np.quantile(sizes, 0.75) * factor_to_euro(completed, job.options.exchange_rate)
+        if usual < 1:
             raise _ask(
-                "The file gives no full unit, and its prices are so low that they may be per kWh.", choices
+                "The file gives no full unit, and most prices are so low that they may be per kWh.", choices
             )
-    if not unit.currency:
+        if completed.currency == "EUR" and not unit.currency and _look_like_cents(sizes, placed):
+            raise _ask("The file gives no unit, and its prices look like cents per kWh.", choices)
+    if not unit.currency and job.options.exchange_rate:
+        job.warn(
+            "The file names no currency, so its prices were taken as per MWh in that of the exchange rate."
+        )
+    elif not unit.currency:
         job.warn(f"The file names no currency, so its prices were assumed to be in {completed.label()}.")
     elif not unit.per:
         job.note(f"The file names only the currency; its prices were taken as {completed.label()}.")
     return completed
 
 
+def _look_like_cents(sizes: np.ndarray, placed: Placed) -> bool:
+    """Auctions quote EUR/MWh with two decimals, which is ct/kWh with three."""
+    two, three = (np.isclose(sizes, sizes.round(digits), rtol=0, atol=1e-9) for digits in (2, 3))
+    if three.all() and two.mean() < 0.5 and len(sizes) > 20 and np.median(sizes) < 40:
+        return True
+    is_recent_week = placed.start[0] >= _YEAR_2022_MINUTE and placed.end[-1] - placed.start[0] >= 7 * 1440
+    return bool(is_recent_week and np.quantile(sizes, 0.9) < 20)
+
+
 def _completed_reward(unit: Unit, minutes: np.ndarray, job: Job) -> Unit:
     per_block = unit.per in ("MW", "kW")
     unclear = (minutes < 60).any() if per_block else unit.per is None and (minutes > 60).any()
-    if unclear or " or " in (unit.currency or ""):
-        raise _ask("The file does not say whether its rewards are per hour or per block.", REWARD_UNITS)
-    completed = unit.completed_by(Unit("EUR", per="MWh"))
+    monies = (unit.currency or _assumed_money(job)).split(" or ")
+    choices = [choice.replace("EUR", money) for money in monies for choice in REWARD_UNITS]
+    if len(monies) > 1:
+        raise _ask("The file does not say clearly which money its rewards are in.", choices)
+    if unclear:
+        raise _ask("The file does not say whether its rewards are per hour or per block.", choices)
+    completed = unit.completed_by(Unit(_assumed_money(job), per="MWh"))
     if completed != unit:
         job.warn(
             f"The file gives no full unit, so its rewards were assumed to be in {completed.label(True)}."

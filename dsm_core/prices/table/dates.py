@@ -16,6 +16,8 @@ Dates = dict[Day, dt.date]
 def settle_dates(days: Sequence[Day], job: Job) -> Dates:
     """The date of each day that has one. Where several orders are possible, consecutive days decide."""
     styles = list(dict.fromkeys(day.style for day in days))
+    if set(styles) == {ISO} and job.options.date_order != "year-first":
+        job.unused("date_order", "The dates can be read in one way only")
     possible = [
         _orders([day for day in days if day.style == style], len(styles) > 1, job) for style in styles
     ]
@@ -36,6 +38,12 @@ def settle_dates(days: Sequence[Day], job: Job) -> Dates:
     unswapped = [dates for orders, dates in readings.items() if "swapped" not in orders]
     if len(unswapped) == 1:
         return unswapped[0]
+    holding = {orders: dates for orders, dates in readings.items() if job.options.date in dates.values()}
+    if len(holding) == 1:
+        orders, dates = holding.popitem()
+        how = " and ".join(sorted(set(orders)))
+        job.warn(f"The dates were read {how}, as only then does the file hold {job.options.date}.")
+        return dates
     raise _question(days, dict(zip(styles, possible, strict=True)))
 
 

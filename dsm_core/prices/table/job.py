@@ -1,11 +1,15 @@
 """One reading of a file: what is wanted, and what the user should be told about it."""
 
+import datetime as dt
+from collections.abc import Set
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dsm_core.prices.options import ReadOptions
+
+_OPTION_NAMES = {"timezone": "time zone", "resolution_minutes": "resolution", "time_marks": "time mark"}
 
 
 class Wanted(Enum):
@@ -31,3 +35,16 @@ class Job:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def unused(self, option: str, why: str) -> None:
+        """An option that was given is never passed over in silence."""
+        if (value := getattr(self.options, option)) is not None:
+            self.warn(
+                f"{why}, so the {_OPTION_NAMES.get(option, option.replace('_', ' '))} '{value}' was not used."
+            )
+
+    def can_spare(self, doubted: Set[int], days: Set[int]) -> bool:
+        """Whether to read on without the doubted days, rather than ask. Days count from 1970-01-01."""
+        if self.options.date and (wanted := (self.options.date - dt.date(1970, 1, 1)).days) in days:
+            return wanted not in doubted
+        return 2 * len(doubted) < len(days)

@@ -40,6 +40,27 @@ class Numbered(NamedTuple):
     beyond_the_day: np.ndarray
 
 
+def counted_on(midnight: np.ndarray, index: np.ndarray, fold: np.ndarray, timezone: str) -> np.ndarray:
+    """Number a clock change's day in real time where it has just one label for each of its periods.
+
+    Publishers differ in which hour they add, as 2A or 3B, or leave out; their order tells.
+    """
+    index, days = index.copy(), np.unique(midnight)
+    change = wall_offsets(days, timezone, 0) - wall_offsets(days + MINUTES_PER_DAY, timezone, 0)
+    for day, minutes in zip(days[change != 0], change[change != 0], strict=True):
+        rows = np.flatnonzero(midnight == day)
+        per_hour, rest = divmod(int(index[rows].max()) + 1, 24)
+        if rest or abs(minutes) != 60:
+            continue
+        labels = np.column_stack([index[rows] // per_hour, fold[rows], index[rows]])
+        distinct, rank = np.unique(labels, axis=0, return_inverse=True)
+        per_number = np.bincount(distinct[:, 0], minlength=24)
+        odd = np.flatnonzero(per_number != per_hour)
+        if len(odd) == 1 and 1 <= odd[0] <= 3 and len(distinct) == per_hour * (24 + minutes // 60):
+            index[rows] = rank.ravel()
+    return index
+
+
 def place_periods(
     midnight: np.ndarray, index: np.ndarray, priced: np.ndarray, timezone: str, step_minutes: int | None
 ) -> Numbered:

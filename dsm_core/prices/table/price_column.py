@@ -71,7 +71,9 @@ def price_column(table: Table, time_columns: tuple[int, ...], job: Job) -> Price
     candidates = [index for index in candidates if zone_of.get(index) == zone]
     candidates = _without_twins(table, prefer(candidates, lambda i: _is_filled(table, i)), job)
     if len(candidates) > 1:
-        choices = [table.name(index) for index in candidates]
+        # A heading that means nothing to the reader may still be the one that is wanted.
+        others = [i for i in figures if _is_unknown(table.headings[i]) and i not in (*candidates, *zone_of)]
+        choices = [table.name(index) for index in (*candidates, *others)]
         message = (
             f"Several columns could hold the {job.wanted.value}: {w.quoted(choices)}. Choose the column."
         )
@@ -96,6 +98,10 @@ def _looks_like_price(heading: str) -> bool:
     return w.says_price(heading) or bool((is_money or zone_in(heading)) and not _is_something_else(heading))
 
 
+def _is_unknown(heading: str) -> bool:
+    return bool(heading) and not (_looks_like_price(heading) or _is_something_else(heading))
+
+
 def _is_something_else(heading: str) -> bool:
     unit = unit_in(heading)
     if w.says_price(heading) or (unit.currency and unit.per):
@@ -103,12 +109,16 @@ def _is_something_else(heading: str) -> bool:
     return bool(unit.per and not unit.currency) or w.says(heading, w.NOT_PRICE | w.SERIES)
 
 
+def _is_total(heading: str) -> bool:
+    return w.says(heading, w.TOTAL) and not w.says(heading, w.CHARGE)
+
+
 def _likely(table: Table, figures: list[int], wanted: Wanted) -> list[int]:
     heading = table.headings.__getitem__
     candidates = prefer(figures, lambda index: not _is_something_else(heading(index)))
     # Among columns named by zone alone, one with an unknown name is a zone too.
     if any(w.says_price(heading(i)) or unit_in(heading(i)).currency for i in candidates):
-        candidates = prefer(candidates, lambda index: _looks_like_price(heading(index)))
+        candidates = prefer(candidates, lambda i: _looks_like_price(heading(i)) or _is_total(heading(i)))
     candidates = prefer(candidates, lambda index: heading(index) or index > 0)  # Not pandas' row numbers.
     return fitting(candidates, heading, wanted)
 
@@ -151,7 +161,7 @@ def _check_meaning(table: Table, index: int, names: tuple[str, ...], job: Job) -
     other_market = job.wanted is Wanted.DAY_AHEAD and w.says(heading, w.OTHER_MARKET)
     is_spot = job.wanted is not Wanted.DAY_AHEAD and w.says(heading, w.vocabulary("spot ahead elspot"))
     is_downward = job.wanted in (Wanted.REWARD, Wanted.IMBALANCE_UP) and w.says(heading, w.DOWN)
-    if other_market or is_spot or is_downward or _is_something_else(heading):
+    if other_market or w.says(heading, w.PART) or is_spot or is_downward or _is_something_else(heading):
         raise ChoiceError(
             f"No column looks like {job.wanted.value}. To use one anyway, choose it: {w.quoted(names)}.",
             "column",

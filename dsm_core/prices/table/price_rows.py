@@ -8,8 +8,9 @@ import numpy as np
 from dsm_core.prices.formats.sheet import text_of
 from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.table import words as w
+from dsm_core.prices.table.auctions import is_other_exchange, names_auctions, warn_of_other_auction
 from dsm_core.prices.table.clocks import clock_in, wall_offsets
-from dsm_core.prices.table.job import Job
+from dsm_core.prices.table.job import Job, Wanted
 from dsm_core.prices.table.layout import Kind, Table
 from dsm_core.prices.table.price_column import PriceColumn, choose_zone, fitting, unit_rank
 from dsm_core.prices.table.times import Times
@@ -63,6 +64,8 @@ def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Se
         else:
             others.append(labels)
     times, series, all_series = _one_series(times, others, job)
+    taken = [_label(c.heading, name) for c in others for name in c.distinct(times)]
+    warn_of_other_auction([*taken, table.headings[column.index]], table.title, job)
     return Selection(times, zone, zones, series, all_series, unit)
 
 
@@ -112,55 +115,71 @@ def _about_currency(heading: str, job: Job) -> str:
     return f" The prices are in {currency} only, so give the exchange rate too."
 
 
-def _repeats(times: Times, labels: np.ndarray | None = None) -> int:
-    """How many rows have the time, and the label, of an earlier row. October's repeated hour is left out."""
+def _repeated(times: Times, labels: np.ndarray | None = None) -> np.ndarray:
+    """The rows with the time, and the label, of an earlier row. October's repeated hour is left out."""
     wall = times.wall
     plain = wall_offsets(wall, times.timezone, 0) == wall_offsets(wall, times.timezone, 1)
-    keys = (wall * 32_768 + times.offset)[plain].tolist()
-    return len(keys) - len(
-        set(keys if labels is None else zip(keys, labels[times.row][plain].tolist(), strict=True))
-    )
+    keys = (wall * 32_768 + times.offset).tolist()
+    keys = keys if labels is None else list(zip(keys, labels[times.row].tolist(), strict=True))
+    plain[list({key: at for at, key in reversed(list(enumerate(keys)))}.values())] = False
+    return plain
 
 
 def _one_series(times: Times, columns: list[_Labels], job: Job) -> tuple[Times, str | None, tuple[str, ...]]:
-    """A column parts series only if it tells rows of the same time apart; "peak" and "off-peak" do not."""
+    """A column parts series if it names auctions or tells rows of one time apart, as "peak" does not."""
     varying = [labels for labels in columns if len(set(labels.of_row[times.row].tolist())) > 1]
-    repeats = _repeats(times) if varying else 0
-    parting = [labels for labels in varying if repeats and _repeats(times, labels.of_row) < repeats]
+    repeats = _repeated(times).sum() if varying else 0
+    parting = [
+        labels
+        for labels in varying
+        if (repeats and _repeated(times, labels.of_row).sum() < repeats)
+        or (job.wanted is Wanted.DAY_AHEAD and names_auctions(labels.heading, labels.of_row[times.row]))
+    ]
     if not parting:
-        if job.options.series:
-            job.note(
-                f"The file holds one series only, so the series '{job.options.series}' was not looked for."
-            )
+        job.unused("series", "The file holds one series only")
         return times, None, ()
     parts = zip(
         *([_label(labels.heading, cell) for cell in labels.of_row] for labels in parting), strict=True
     )
     series = _Labels("", np.array([", ".join(part) for part in parts], dtype=object))
     names = series.distinct(times)
-    chosen = _chosen_series(names, job)
-    return series.keep(times, chosen), " and ".join(chosen), tuple(names)
+    chosen = _likely_series(names, job)
+    kept = series.keep(times, chosen)
+    if len(chosen) != 1 and not _are_one_auction(chosen):
+        _check_rivals(kept, chosen, names, job)
+    if not job.options.series and (lost := set(times.day) - set(kept.day)):
+        job.warn(f"Days with only another series than {w.quoted(chosen)} were left out: {len(lost)}.")
+    return kept, " and ".join(chosen), tuple(names)
 
 
 def _label(heading: str, cell: str) -> str:
     return f"{heading} {cell}".strip() if cell.isdecimal() else cell or f"without {heading}"
 
 
-def _chosen_series(names: list[str], job: Job) -> list[str]:
+def _likely_series(names: list[str], job: Job) -> list[str]:
     if wanted := job.options.series:
         likely = [name for name in names if w.same_name(name, wanted)]
-        likely = likely or [name for name in names if set(w.words(wanted)) <= set(w.words(name))]
-    else:
-        likely = fitting(names, str, job.wanted)
-        coupled = [name for name in likely if not re.search(r"sequen[cz]e? ?(?!1\b)\d", name, re.I)]
-        if 0 < len(coupled) < len(likely):
-            job.note("Sequence 1, the coupled day-ahead auction, was taken; the other is another exchange's.")
-            likely = coupled
-            if all(re.fullmatch(r"(without )?sequen[cz]e?( 1)?", name, re.I) for name in likely):
-                return likely
-    if len(likely) == 1:
-        return likely
-    problem = (
-        f"'{wanted}' names no single series" if wanted else "The same times have several series of prices"
+        return likely or [name for name in names if set(w.words(wanted)) <= set(w.words(name))]
+    likely = fitting(names, str, job.wanted)
+    coupled = [name for name in likely if not is_other_exchange(name)]
+    if 0 < len(coupled) < len(likely):
+        job.note("Sequence 1, the coupled day-ahead auction, was taken; the other is another exchange's.")
+    return coupled or likely
+
+
+def _are_one_auction(names: list[str]) -> bool:
+    """Days with a single auction come without a sequence."""
+    plain = {re.sub(r"without sequen[cz]e?|(sequen[cz]e? )+1\b", "", name, flags=re.I) for name in names}
+    return len(plain) == 1
+
+
+def _check_rivals(times: Times, rivals: list[str], names: list[str], job: Job) -> None:
+    """Ask, unless the days that have several series can be spared: their differing prices leave gaps."""
+    wanted, doubted = job.options.series, set(times.day[_repeated(times)])
+    if wanted or not doubted or not job.can_spare(doubted, set(times.day)):
+        problem = f"'{wanted}' names no single series" if wanted else "The file has several series of prices"
+        raise ChoiceError(f"{problem}. Choose one of {w.quoted(names)}.", "series", names)
+    job.warn(
+        f"The file has the series {w.quoted(rivals)}. Days with only one of them were read; "
+        f"choose the series to use the {len(doubted)} with more."
     )
-    raise ChoiceError(f"{problem}. Choose one of {w.quoted(names)}.", "series", names)

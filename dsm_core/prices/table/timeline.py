@@ -11,7 +11,7 @@ from dsm_core.prices.series import Gap
 from dsm_core.prices.table import words as w
 from dsm_core.prices.table.clocks import given_clock, utc_offsets, wall_offsets, wall_text
 from dsm_core.prices.table.job import Job, Wanted
-from dsm_core.prices.table.periods import place_periods
+from dsm_core.prices.table.periods import counted_on, place_periods
 from dsm_core.prices.table.times import UNKNOWN, Times, Told
 
 
@@ -43,7 +43,7 @@ def place(times: Times, values: np.ndarray, job: Job) -> Placed:
     if marks_end:
         return Placed(times.row, moment - _steps(moment - 1, local, job), moment, spoilt, local)
     stated = _stated_minutes(times, moment)
-    keep = _one_resolution(moment, stated, job)
+    keep = _one_resolution(times, moment, stated, spoilt, job)
     times, moment, stated = times.only(keep), moment[keep], stated[keep]
     following = np.append(moment, np.iinfo(np.int64).max)[np.searchsorted(moment, moment, "right")]
     # A start is trusted over an end that contradicts the next start.
@@ -85,6 +85,8 @@ def _from_numbers(times: Times, values: np.ndarray, spoilt: list[Gap], job: Job)
                 "price in order, oldest first."
             )
         job.warn("The rows carry no time of day, so each day's rows were taken in order from midnight.")
+    else:
+        index = counted_on(times.midnight, index, times.fold, times.timezone)
     priced = ~np.isnan(values[times.row])
     placed = place_periods(times.midnight, index, priced, times.timezone, job.options.resolution_minutes)
     if times.told is Told.BY_NUMBER:
@@ -101,6 +103,8 @@ def _from_numbers(times: Times, values: np.ndarray, spoilt: list[Gap], job: Job)
 def _marks_end(times: Times, job: Job) -> bool:
     """Meter data and some exchanges label a period by its end."""
     if (times.span_minutes != UNKNOWN).any() or not times.row.size:
+        if job.options.time_marks == "end":
+            job.unused("time_marks", "The periods are numbered or give both their ends")
         return False
     if job.options.time_marks:
         return job.options.time_marks == "end"
@@ -175,23 +179,25 @@ def _stated_minutes(times: Times, start: np.ndarray) -> np.ndarray:
     return np.where(known, np.where(times.offset == UNKNOWN, naive, span), 0)
 
 
-def _one_resolution(start: np.ndarray, minutes: np.ndarray, job: Job) -> np.ndarray:
+def _one_resolution(
+    times: Times, start: np.ndarray, minutes: np.ndarray, spoilt: list[Gap], job: Job
+) -> np.ndarray:
     """Which rows to keep where hours and quarter-hours are listed for the same times."""
     clash = np.flatnonzero((np.diff(start) == 0) & (np.diff(minutes) != 0))
     lengths = np.unique(minutes[np.append(clash, clash + 1)]).tolist()
     wanted = job.options.resolution_minutes
     if len(clash) < 3:
         if wanted and minutes.all() and wanted not in minutes:
-            job.note(f"The rows give their own ends, so the resolution of {wanted} minutes was not used.")
+            job.unused("resolution_minutes", "The rows give their own ends")
         return np.ones(len(start), dtype=bool)
-    if wanted not in lengths:
-        raise ChoiceError(
-            f"The same times have two series of prices, of {' and '.join(map(str, lengths))} minutes. "
-            "Choose the resolution.",
-            "resolution_minutes",
-            map(str, lengths),
-        )
-    return minutes == wanted
+    if wanted in lengths:
+        return minutes == wanted
+    doubt = f"same times have two series of prices, of {' and '.join(map(str, lengths))} minutes"
+    if wanted or not job.can_spare(set(times.day[clash]), set(times.day)):
+        raise ChoiceError(f"The {doubt}. Choose the resolution.", "resolution_minutes", map(str, lengths))
+    spoilt += _spoil(times.midnight[clash], times.timezone, f"the {doubt}; choose the resolution")
+    job.warn(f"On some days the {doubt}; choose the resolution to use those days.")
+    return ~np.isin(times.day, times.day[clash])
 
 
 def _steps(moment: np.ndarray, timezone: str, job: Job) -> np.ndarray:

@@ -47,6 +47,10 @@ class Times:
         return self.midnight + self.within_day
 
     @property
+    def day(self) -> np.ndarray:
+        return self.midnight // MINUTES_PER_DAY
+
+    @property
     def all_have_offsets(self) -> bool:
         return bool((self.offset != UNKNOWN).all())
 
@@ -89,6 +93,9 @@ def _within_day(written: Written) -> tuple[Told, np.ndarray]:
         # Where "CET" stands all year, it does not mark the second October hour.
         marks_summer = any(clock.fold == 0 for clock in distinct)
         numbers = {pair: _numbers(*pair, western, marks_summer) for pair in set(pairs)}
+        if not any(clock.fold == 1 or clock.zone for clock in distinct):
+            # With no "B", an "A" marks the added hour and not the first; the rows' order tells.
+            numbers = {pair: (*found[:2], UNKNOWN, found[3]) for pair, found in numbers.items()}
         return Told.BY_CLOCK, np.array([numbers[pair] for pair in pairs]).T
     if written.periods is not None:
         first = 0 if any(period and period.number == 0 for period in written.periods) else 1
@@ -133,8 +140,7 @@ def _timezone(table: Table, written: Written, all_have_offsets: bool, job: Job) 
     given = given and given_clock(given)
     stated = _stated_clock(table, written)
     if all_have_offsets or (stated == "UTC" and written.beside_local_time):
-        if given:
-            job.note(f"The file fixes its times against UTC, so the time zone {given} changes nothing.")
+        job.unused("timezone", "The file fixes its times against UTC")
         return default if all_have_offsets else "UTC"
     if given and stated and given != stated:
         job.warn(f"The file gives its times in {stated}, but they were read in {given} as you asked.")

@@ -1,28 +1,18 @@
 """Currencies and units, and the factor that turns them into euros per MWh, or per MW and hour."""
 
-import re
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from dsm_core.errors import InputError
 from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table.words import vocabulary, words
+from dsm_core.prices.table.money import CURRENCIES, HUNDREDTHS, money_in
+from dsm_core.prices.table.words import says_price, vocabulary, words
 
-_CODES = vocabulary(
-    "eur dkk sek nok gbp chf pln czk huf usd ron bgn rsd uah isk aud cad nzd jpy inr cny brl zar"
-)
-_CURRENCIES = {code: code.upper() for code in _CODES} | {
-    "euro": "EUR", "euros": "EUR", "kr": "kr", "kroner": "kr", "kronor": "kr", "zl": "PLN", "kc": "CZK",
-    "ft": "HUF", "lei": "RON", "tl": "TRY",
-}  # fmt: skip
-_HUNDREDTHS = dict.fromkeys(("ct", "cts", "cent", "cents", "eurocent", "snt", "c"), "EUR") | {
-    "ore": "kr", "oere": "kr", "p": "GBP", "pence": "GBP", "rp": "CHF", "rappen": "CHF", "gr": "PLN",
-}  # fmt: skip
-_ONLY_BEFORE_KWH = vocabulary("c p gr")
 _QUANTITIES = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW"}
 _CROWNS = ("DKK", "SEK", "NOK")
-_WORTH_LESS_THAN_A_EURO = vocabulary("DKK SEK NOK kr PLN CZK HUF RON BGN")
-UNIT_WORDS = frozenset((*_CURRENCIES, *_HUNDREDTHS, *_QUANTITIES, "per", "pr", "pro", "h", "in"))
+_WORTH_LESS_THAN_A_EURO = vocabulary("DKK SEK NOK kr PLN CZK HUF RON BGN INR rupees JPY CNY TRY RSD UAH ISK")
+UNIT_WORDS = frozenset((*CURRENCIES, *HUNDREDTHS, *_QUANTITIES, "per", "pr", "pro", "h", "in"))
 ENERGY_UNITS = ("EUR/MWh", "ct/kWh", "EUR/kWh")
 REWARD_UNITS = ("EUR/MW/h", "EUR/MW per block")
 
@@ -52,26 +42,18 @@ class Unit(NamedTuple):
         return f"{money}/{per}"
 
 
+@lru_cache(maxsize=4096)
 def unit_in(text: str) -> Unit:
-    """Where a text names several currencies or quantities, it settles neither."""
+    """Several quantities settle none. A price in several currencies has them all, joined by "or"."""
     tokens = [word for word in words(text) if word not in ("per", "pr", "pro")]
-    following = dict(pairwise(tokens))
-    # "Kr.sand" is a Norwegian zone.
-    currencies = {
-        _CURRENCIES[word] for word in tokens if word in _CURRENCIES and following.get(word) != "sand"
-    }
-    currencies |= {word[-3:].upper() for word in tokens if word.endswith(("dkk", "pln", "czk"))}
-    currencies |= {code.upper() for code in re.findall(r"[(\[]([A-Z]{3})/[kKM]W", text)}
-    small = [
-        w for w in tokens if w in _HUNDREDTHS and (w not in _ONLY_BEFORE_KWH or following.get(w) == "kwh")
-    ]
-    currencies = (currencies - {"kr"} or currencies) or {_HUNDREDTHS[word] for word in small}
+    following, (currencies, small) = dict(pairwise(tokens)), money_in(text)
     quantities = {
         _QUANTITIES[word] + ("h" if len(word) == 2 and following.get(word) in ("h", "hour", "hr") else "")
         for word in tokens
         if word in _QUANTITIES
     }
-    currency = currencies.pop() if len(currencies) == 1 else None
+    is_price = len(currencies) == 1 or quantities or says_price(text)
+    currency = " or ".join(sorted(currencies)) if currencies and is_price else None
     return Unit(currency, bool(small and currency), quantities.pop() if len(quantities) == 1 else None)
 
 
@@ -80,8 +62,8 @@ def is_unit(text: str) -> bool:
 
 
 def given_unit(text: str) -> Unit:
-    unit = unit_in(text)
-    if not (unit.currency and unit.per):
+    unit = unit_in(text) if unit_in(text).currency else unit_in(f"({text})")
+    if not (unit.currency and unit.per) or " or " in unit.currency:
         raise ChoiceError(f"'{text}' is no unit; write one like EUR/MWh or ct/kWh.", "unit", ENERGY_UNITS)
     return unit
 

@@ -45,13 +45,15 @@ NOT_PRICE = vocabulary(
     "exchange kurs temperature co2 gas direction rank count resolution duration unnamed row"
 )
 CHARGE = vocabulary("fee fees tax vat levy margin cost costs kosten steuer mwst entgelt afgift avgift moms")
+TOTAL = vocabulary("total totalt totaal totale sum summe gesamt")
+PART = vocabulary("congestion loss losses")
 UP = vocabulary("up upward upp op opp pos positive negpos short deficit shortage")
 DOWN = vocabulary("down downward ned neg negative long surplus excess")
 IMBALANCE = vocabulary("imbalance ubalance ubalanse obalans rebap ausgleichsenergiepreis onbalans")
 RESERVE = vocabulary("fcr afrr mfrr ffr reserve reward capacity settlementcapacity leistungspreis")
 OTHER_MARKET = IMBALANCE | RESERVE | vocabulary("intraday ida balancing regulating regulation")
 _PRICE = re.compile(
-    r"price|prei[sz]|pris|prijs|prix|precio|preco|prezz|hinta|cena|spot|ahead|tarif|reward|mcp"
+    r"price|prei[sz]|pris|prijs|prix|precio|preco|prezz|hinta|cena|spot|ahead|tarif|reward|mcp|lb?mp|^(smp|rrp|pun|ptf)$"
 )
 # Headings such as "spotpriceeur" are cut up where they consist of these alone.
 _GLUED = vocabulary(

@@ -1,0 +1,19 @@
+"""Figures that a plant may have, but that look like a slip of the unit or the decimal mark."""
+
+from dsm_core.plant.model import Plant
+
+_USUAL_KWH_T = (80, 3000)  # below zinc, and above titanium
+
+
+def plant_doubts(plant: Plant) -> list[str]:
+    doubts = []
+    for recipe in plant.recipes:
+        kwh = sum(stage.energy_kwh for stage in recipe.stages)
+        tonnes = sum(stage.tonnes for stage in recipe.stages)
+        if tonnes and not _USUAL_KWH_T[0] <= kwh / tonnes <= _USUAL_KWH_T[1]:
+            doubts.append(
+                f"Recipe '{recipe.name}' melts {tonnes:,.10g} t with {kwh:,.10g} kWh, or {kwh / tonnes:,.1f} "
+                "kWh/t, which is far from any foundry metal's: iron takes about 550. Check energy_kwh and "
+                "tonnes, and write 1900, not 1.900."
+            )
+    return doubts

@@ -1,0 +1,41 @@
+"""Tell the coupled day-ahead auction from those that are published beside it."""
+
+import re
+from collections.abc import Iterable
+
+from dsm_core.prices.table import words as w
+from dsm_core.prices.table.job import Job, Wanted
+
+_SEQUENCE = re.compile(r"(without )?(sequen[cz]e? ?)*[123]?", re.I)
+_LATER_SEQUENCE = re.compile(r"sequen[cz]e? ?(?!1\b)\d", re.I)
+_INTRADAY = w.vocabulary("intraday intradiario ida")
+
+
+def names_auctions(heading: str, labels: Iterable[str]) -> bool:
+    """Whether a column's labels part one auction from another, even where they share no time."""
+    labels = set(labels)
+    if "sequen" in f"{heading} {labels}".lower() and all(map(_SEQUENCE.fullmatch, labels)):
+        return bool(labels - {"", "1"})
+    return any(w.says(label, _INTRADAY) for label in labels)
+
+
+def is_other_exchange(name: str) -> bool:
+    return bool(_LATER_SEQUENCE.search(name))
+
+
+def warn_of_other_auction(labels: list[str], title: Iterable[str], job: Job) -> None:
+    """`labels` are those of the prices that were taken."""
+    if job.wanted is Wanted.REWARD and any(w.says(x, w.DOWN) and not w.says(x, w.UP) for x in labels):
+        job.warn("The file calls these rewards downward. A plant that uses less sells upward reserve.")
+    if job.wanted is not Wanted.DAY_AHEAD:
+        return
+    about = [*labels, *(text for text in title if "ahead" not in w.words(text))]
+    if any(w.says(text, _INTRADAY) for text in about):
+        job.warn("The file calls these intraday prices. They are not those of the day-ahead auction.")
+    elif others := [label for label in labels if w.says(label, w.OTHER_MARKET)]:
+        job.warn(f"The file calls these prices {w.quoted(others[:1])}, so they may not be day-ahead prices.")
+    elif any(map(is_other_exchange, labels)):
+        job.warn(
+            "These prices are not sequence 1, the coupled day-ahead auction, but another exchange's. "
+            "Check that your contract follows them."
+        )
