@@ -1,4 +1,4 @@
-"""Set up Foundry DSM in .venv and run it. Needs only Python 3.11 or newer.
+"""Set up Foundry DSM in .venv and run it. Needs only Python 3.11 to 3.14.
 
 python run.py               open the app
 python run.py schedule ...  any other foundry-dsm command
@@ -6,11 +6,16 @@ python run.py test [...]    the tests; further arguments go to pytest
 python run.py lint          style, types and the order of the layers
 """
 
+from __future__ import annotations  # so that an old Python gets as far as the message
+
 import hashlib
 import os
+import platform
+import re
 import signal
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -18,13 +23,12 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / ("python.exe" if os.name == "nt" else "python"))
-OLDEST_PYTHON = (3, 11)
+LOCK = "requirements.lock"
+OLDEST_PYTHON, NEWEST_PYTHON, NEWEST_ON_INTEL_MAC = (3, 11), (3, 14), (3, 13)
 TYPED = ("dsm_core", "app.py", "pages", "benchmarks", "run.py")
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"Foundry DSM needs Python 3.11 or newer, not {sys.version.split()[0]}; see python.org.")
     command, *rest = arguments or ["app"]
     install(dev=command in ("test", "lint"))
     if command == "test":
@@ -40,7 +44,9 @@ def main(arguments: list[str]) -> int:
 
 def install(dev: bool) -> None:
     """Make the environment and fill it, unless that was done for the same requirements."""
-    if not has_pip():
+    if not is_usable():
+        if what_is_needed():
+            sys.exit(what_is_needed())
         create_environment()
     stamp = VENV / ("installed-dev" if dev else "installed")
     wanted = fingerprint()
@@ -48,17 +54,54 @@ def install(dev: bool) -> None:
         return
     print("Installing libraries into .venv; the first time takes a few minutes.", file=sys.stderr)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # Building the solvers from source would take compilers and an hour, and then mostly fail.
+    pip += ["--only-binary", ":all:", "--constraint", LOCK, "--editable", ".[dev]" if dev else "."]
     # Standard output is kept for the command's own answer, which may be JSON.
-    if subprocess.call([*pip, "--editable", ".[dev]" if dev else "."], cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The installation failed; see pip's message above, check the network, and run this again.")
+    done = subprocess.run(pip, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace")
+    if done.returncode:
+        sys.exit(f"{done.stdout}\n{why_pip_failed(done.stdout)}")
     for path in (stamp, VENV / "installed"):
         path.write_text(wanted, encoding="ascii")
 
 
-def has_pip() -> bool:
-    """False too for an environment that is half made, or whose Python has been removed."""
+def what_is_needed() -> str:
+    """Empty if the locked libraries have wheels for this Python, as far as it tells that by itself."""
+    build, version = sysconfig.get_platform(), sys.version_info[:2]
+    intel_mac = build.startswith("macosx") and platform.machine() == "x86_64"
+    newest = NEWEST_ON_INTEL_MAC if intel_mac else NEWEST_PYTHON
+    if build == "win-arm64":
+        wanted, found = "the x64 build of Python, which Windows on ARM runs too,", "the ARM64 one"
+    elif sys.maxsize < 2**32:
+        wanted, found = "a 64-bit Python", "a 32-bit one"
+    elif platform.python_implementation() != "CPython" or sysconfig.get_config_var("Py_GIL_DISABLED"):
+        wanted, found = "the standard Python", "PyPy or a free-threaded build"
+    elif not OLDEST_PYTHON <= version <= newest:
+        wanted, found = "Python", f"{version[0]}.{version[1]}"
+    else:
+        return ""
+    return (
+        f"Foundry DSM needs {wanted} in a version from 3.{OLDEST_PYTHON[1]} to 3.{newest[1]}, not {found}. "
+        f"Install it from python.org, and run this with it: "
+        f"{'py -' if build.startswith('win') else 'python'}3.{newest[1]} run.py"
+    )
+
+
+def why_pip_failed(output: str) -> str:
+    if re.search("Retrying|ConnectionError|SSLError|ProxyError|timed out", output):
+        return "The libraries could not be fetched. Check the network or the proxy, and run this again."
+    if re.search("No matching distribution|ResolutionImpossible", output):
+        return (
+            "A library named above has no wheel for this system, or your package index lacks its version. "
+            "docs/install.md lists the systems that work."
+        )
+    return "The installation failed; see pip's message above, and run this again."
+
+
+def is_usable() -> bool:
+    """False too for an environment that is half made, or whose Python has been removed or does not suit."""
+    probe = "import pip, runpy; raise SystemExit(runpy.run_path('run.py')['what_is_needed']() or 0)"
     try:
-        return subprocess.run([PYTHON, "-c", "import pip"], capture_output=True).returncode == 0
+        return subprocess.run([PYTHON, "-c", probe], cwd=ROOT, capture_output=True).returncode == 0
     except OSError:
         return False
 
@@ -72,7 +115,7 @@ def create_environment() -> None:
 
 def fingerprint() -> str:
     """Changes with the requirements, and when the folder moves, as the installation points into it."""
-    content = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml"))
+    content = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", LOCK, "pyproject.toml"))
     return hashlib.sha256(os.fsencode(ROOT) + content).hexdigest()
 
 
