@@ -17,7 +17,7 @@ if page.reserve is None and page.standing.job:
 
 with st.container(key="results"):
     text.sentence(summary.sentence)
-    text.figures([figures[name] for name in ("saving", "reserve", "yearly", "peak")])
+    text.figures([figures[name] for name in summary.headlines])
     text.chart(charts.overview_chart(page.reserve.day if page.reserve else day), "overview")
     if page.reserve and page.reserve.readiness_cost_eur >= 0.5:
         st.caption(

@@ -68,6 +68,10 @@ class DayGrid:
         moment = self._midnight_utc(0) + dt.timedelta(minutes=int(step) * self.step_minutes)
         return moment.astimezone(time_zone(self.timezone))
 
+    @property
+    def last_date(self) -> dt.date:
+        return self.date + dt.timedelta(days=self._dates - 1)
+
     def label(self, step: int) -> str:
         """The wall clock at a step, with the repeated October hour kept distinct.
 

@@ -11,11 +11,24 @@ from pages.widgets import plant_draft, plant_forms, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import uploader
 from pages.widgets.frame import open_page
+from pages.widgets.furnace_form import furnaces_form
 from pages.widgets.plant_forms import FORM
 from pages.widgets.recipe_form import recipe_form
+from pages.widgets.week_form import week_form
 
-page = open_page("Plant", "Your casting lines, furnaces and recipes.")
+SAMPLES = {
+    "reference": "Reference foundry: 8 furnaces",
+    "small": "Small foundry: 2 furnaces",
+    "two_shift": "Two shifts: 2 furnaces",
+    "three_shift": "Three shifts: 8 furnaces",
+}
+
+page = open_page("Plant", "Your casting lines, furnaces, recipes and working hours.")
 plant, problems = page.scenario.plant, plant_draft.problems()
+
+
+def open_sample(name: str) -> None:
+    plant_draft.use_plant(sample_plant(name))
 
 
 def upload(name: str, content: bytes) -> None:
@@ -23,19 +36,19 @@ def upload(name: str, content: bytes) -> None:
 
 
 with st.container(horizontal=True):
-    fit_help = "Shares the day's tonnage among the furnaces and staggers them."
-    FORM.button(
-        "Fit melts to casting",
-        plant_draft.fit,
-        icon=":material/tune:",
-        help=fit_help,
-        disabled=bool(problems),
-    )
+    if not plant.shifts:
+        FORM.button(
+            "Fit melts to casting",
+            plant_draft.fit,
+            icon=":material/tune:",
+            help="Shares the day's tonnage among the furnaces and staggers them.",
+            disabled=bool(problems),
+        )
     with st.popover("Open a plant", icon=":material/upload:"):
         uploader("A plant file (TOML)", "plant file", upload, "plant")
         st.caption("Or start from a synthetic sample:")
-        FORM.button("Reference foundry: 8 furnaces", lambda: plant_draft.use_plant(sample_plant("reference")))
-        FORM.button("Small foundry: 2 furnaces", lambda: plant_draft.use_plant(sample_plant("small")))
+        for name, label in SAMPLES.items():
+            FORM.button(label, partial(open_sample, name))
     download("Download", partial(plant_to_toml, plant), plant.name, "toml", disabled=bool(problems))
     if problems:
         FORM.button("Undo the faulty edits", lambda: plant_draft.use_plant(plant), icon=":material/undo:")
@@ -44,9 +57,10 @@ text.warnings(plant_doubts(plant))
 
 forms = {
     "Casting lines": plant_forms.lines_form,
-    "Furnaces": plant_forms.furnaces_form,
+    "Furnaces": furnaces_form,
     "Power": plant_forms.power_form,
     "Recipes": recipe_form,
+    "Working week": week_form,
     "General": plant_forms.general_form,
 }
 for tab, form in zip(st.tabs(list(forms), key="plant tabs"), forms.values(), strict=True):

@@ -1,5 +1,9 @@
-"""The day's schedule, from the whole plant down to one melt."""
+"""The schedule, from the whole plant down to one melt."""
 
+import datetime as dt
+
+import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from dsm_core import charts, exports
@@ -10,12 +14,26 @@ from pages.widgets.frame import day_to_show, open_page
 
 page = open_page("Schedule", "When each furnace melts, beside today's practice.")
 day, reserve = day_to_show(page), page.reserve
+dates = (day.grid.date + dt.timedelta(days=later) for later in range(day.grid.days))
+days = {f"{date:%A} {date.day} {date:%B}": date for date in dates}
+
+
+def timeline(figure: go.Figure, key: str) -> None:
+    text.chart(charts.show_day(figure, day.grid, days[shown]) if shown else figure, key)
+
+
+def timetable(rows: pd.DataFrame) -> None:
+    if shown:
+        rows = rows[rows["start"].astype(str).str.startswith(days[shown].isoformat())]
+    st.dataframe(exports.labelled(rows.drop(columns="start")), hide_index=True, height=520, placeholder="")
+
 
 with st.container(key="results"):
     headline = st.container()
     with st.container(horizontal=True, gap="medium"):
         lines = [line.name for line in day.plant.lines]
         line = pick("Casting line", lines, "schedule line", "Whole plant") if len(lines) > 1 else None
+        shown = pick("Show", list(days), "schedule day", f"All {len(days)} days") if len(days) > 1 else None
         if reserve and reserve.day.schedule != day.schedule:
             options, explanation = ["Cheapest", "Ready for reserve"], exports.GLOSSARY["Readiness"]
             if (
@@ -33,16 +51,16 @@ with st.container(key="results"):
     power, stages, energy, corridor, plan, buy = st.tabs(names, key="schedule tabs", on_change="rerun")
     if power.open:
         with power:
-            text.chart(charts.schedule_chart(day, line), "schedule")
+            timeline(charts.schedule_chart(day, line), "schedule")
             text.terms("MCT", "Baseline", "Buffer")
     if stages.open:
         with stages:
             todays = st.toggle("Show today's practice instead", help=exports.GLOSSARY["MCT"])
-            text.chart(charts.gantt_chart(day, line, todays), "stages")
+            timeline(charts.gantt_chart(day, line, todays), "stages")
     if energy.open:
         with energy:
             st.caption("Each line climbs as a melt takes up energy. Where it is flat, the furnace waits.")
-            text.chart(charts.energy_profiles_chart(day, line), "energy")
+            timeline(charts.energy_profiles_chart(day, line), "energy")
     if corridor.open:
         with corridor:
             on_line = {furnace.name for furnace in day.plant.furnaces if line in (None, furnace.line)}
@@ -58,14 +76,12 @@ with st.container(key="results"):
             text.terms("Corridor")
     if plan.open:
         with plan:
-            rows = exports.melt_plan(day).drop(columns=["start", "end"], errors="ignore")
-            rows = rows[rows["line"] == line] if line else rows
-            st.dataframe(exports.labelled(rows), hide_index=True, height=520, placeholder="")
+            rows = exports.melt_plan(day)
+            timetable(rows[rows["line"] == line] if line else rows)
     if buy.open:
         with buy:
             st.caption("For the whole plant: melting and holding.")
-            rows = exports.energy_to_buy(day).drop(columns=["start", "end"], errors="ignore")
-            st.dataframe(exports.labelled(rows), hide_index=True, height=520)
+            timetable(exports.energy_to_buy(day))
 
     st.header("How good is it?", anchor=False)
     proof = (

@@ -2,7 +2,8 @@
 
 from dsm_core.charts.backtest import calendar_chart, contracts_chart, cumulative_chart
 from dsm_core.charts.compare import compare_chart
-from dsm_core.charts.furnaces import corridor_chart, corridor_furnaces, energy_profiles_chart, gantt_chart
+from dsm_core.charts.corridor import corridor_chart, corridor_furnaces
+from dsm_core.charts.furnaces import energy_profiles_chart, gantt_chart
 from dsm_core.charts.plant import plant_diagram
 from dsm_core.charts.prices import day_prices_chart, price_range_chart
 from dsm_core.charts.reserve import (
@@ -15,6 +16,8 @@ from dsm_core.charts.reserve import (
 from dsm_core.charts.schedule import overview_chart, schedule_chart
 from dsm_core.charts.sweep import heat_map, sweep_chart, tornado_chart
 from dsm_core.charts.sweep_reserve import sweep_bids_chart, sweep_min_price_chart
+from dsm_core.charts.time_axis import show_day
+from dsm_core.charts.week import week_chart
 
 __all__ = [
     "calendar_chart",
@@ -35,9 +38,11 @@ __all__ = [
     "plant_diagram",
     "price_range_chart",
     "schedule_chart",
+    "show_day",
     "solve_time_chart",
     "sweep_bids_chart",
     "sweep_chart",
     "sweep_min_price_chart",
     "tornado_chart",
+    "week_chart",
 ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
-from dsm_core.charts.panels import Panels, clock_labels
+from dsm_core.charts.panels import Panels
 from dsm_core.charts.schedule import PRICE_TITLE, bought_mw, buffers_t
 from dsm_core.charts.style import message_figure, nth_line, text
 from dsm_core.clock import DayGrid
@@ -26,11 +26,18 @@ def shared_clock(grids: Iterable[DayGrid], titles: list[str], height: int) -> tu
 
 
 def on_shared_clock(values: np.ndarray, grid: DayGrid, shared: DayGrid) -> np.ndarray:
-    """By wall clock, with a gap in an hour that this day does not have."""
+    """By wall clock, from each one's first day, with a gap where this one has no such time."""
     fine = replace(grid, step_minutes=shared.step_minutes)
     held = np.repeat(values, grid.step_minutes // shared.step_minutes)
-    by_label = dict(zip(clock_labels(fine), held, strict=False))
-    return np.array([by_label.get(label, np.nan) for label in clock_labels(shared)[:-1]])
+    by_time = dict(zip(_wall_times(fine), held, strict=False))
+    return np.array([by_time.get(time, np.nan) for time in _wall_times(shared)])
+
+
+def _wall_times(grid: DayGrid) -> list[tuple[int, bool]]:
+    """Each step's minute on the clock from the first midnight, and whether the clock repeats it."""
+    minutes = grid.minutes_on_clock[:, 0]
+    repeated = minutes <= np.append(-1, np.maximum.accumulate(minutes)[:-1])
+    return list(zip(minutes.tolist(), repeated.tolist(), strict=True))
 
 
 def compare_chart(days: Mapping[str, DayAheadResult]) -> go.Figure:

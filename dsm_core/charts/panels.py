@@ -1,39 +1,18 @@
-"""Panels stacked over one day on the plant's clock.
+"""Panels stacked over a day or several on the plant's clock.
 
 The time axis holds the steps' wall-clock labels as categories. No browser can then shift it to its own
 time zone, and the repeated October hour has a place of its own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dsm_core.charts.style import GREY, SHADE, axis, new_figure
+from dsm_core.charts.time_axis import clock_labels, clock_title, shade, ticks
 from dsm_core.clock import DayGrid
-
-
-def clock_labels(grid: DayGrid) -> list[str]:
-    """One for each step, and 24:00."""
-    return [grid.label(step) for step in range(grid.steps + 1)]
-
-
-def tick_steps(grid: DayGrid) -> list[int]:
-    on_the_hour = np.flatnonzero(grid.wall_minutes % 180 == 0)
-    return [*on_the_hour.tolist(), grid.steps]
-
-
-def clock_title(grid: DayGrid) -> str:
-    hours = grid.steps * grid.step_hours
-    change = "" if hours == 24 else f"; the clocks change, so the day has {hours:g} hours"
-    return f"{grid.date:%a} {grid.date.day} {grid.date:%b %Y}, {grid.timezone}{change}"
-
-
-def runs(flags: ArrayLike) -> Iterator[tuple[int, int]]:
-    """Start and end of each stretch of true values."""
-    edges = np.flatnonzero(np.diff(np.asarray(flags, dtype=int), prepend=0, append=0)).tolist()
-    return zip(edges[::2], edges[1::2], strict=True)
 
 
 class Panels:
@@ -50,7 +29,8 @@ class Panels:
             categoryorder="array",
             categoryarray=self.labels,
             range=[0, grid.steps],
-            tickvals=[self.labels[step] for step in tick_steps(grid)],
+            tickvals=[self.labels[step] for step in ticks(grid)],
+            ticktext=list(ticks(grid).values()),
             tickangle=0,
             anchor=self.y(len(titles) - 1),
             showgrid=True,
@@ -76,7 +56,7 @@ class Panels:
     def steps(
         self, panel: int, name: str, values: ArrayLike, unit: str, line: dict[str, Any], **more: Any
     ) -> None:
-        """One value a step, held until the next; the last one until midnight."""
+        """One value a step, held until the next; the last one until the end."""
         held = np.asarray(values, dtype=float)
         self.curve(panel, name, np.append(held, held[-1]), unit, {"shape": "hv"} | line, **more)
 
@@ -103,5 +83,4 @@ class Panels:
         self.steps(panel, name, per_step, unit, {"color": GREY, "dash": "dot", "width": 1.2})
 
     def shade(self, start: int, end: int, colour: str = SHADE) -> None:
-        box = {"x0": start, "x1": end, "y0": 0, "y1": 1, "xref": "x", "yref": "paper"}
-        self.figure.add_shape(type="rect", fillcolor=colour, line_width=0, layer="below", **box)
+        shade(self.figure, [(start, end)], colour)

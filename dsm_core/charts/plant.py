@@ -26,8 +26,11 @@ def plant_diagram(plant: Plant) -> go.Figure:
     furnaces = sorted(plant.furnaces, key=lambda f: (lines.index(f.line), units.index(f.power_unit)))
     unit_rows = _rows(units, [furnace.power_unit for furnace in furnaces])
     line_rows = _rows(lines, [furnace.line for furnace in furnaces])
-    boxes = [_Box(0, unit_rows[u.name], u.name, f"{u.max_kw / 1000:g} MW") for u in plant.power_units]
-    boxes += [_Box(1, row, furnace.name, _melts(furnace)) for row, furnace in enumerate(furnaces)]
+    boxes = [
+        _Box(0, unit_rows[u.name], u.name, f"{u.max_kw / 1000:g} MW" + ", switched" * u.switched)
+        for u in plant.power_units
+    ]
+    boxes += [_Box(1, row, furnace.name, _melts(plant, furnace)) for row, furnace in enumerate(furnaces)]
     for line in plant.lines:
         ladles = f"{line.ladles} ladle{'s' * (line.ladles != 1)}"
         limits = f"{line.buffer_min_t:g} to {line.buffer_max_t:g} t, {ladles}"
@@ -65,7 +68,13 @@ def _rows(names: list[str], used_by_row: list[str]) -> dict[str, float]:
     return rows
 
 
-def _melts(furnace: Furnace) -> str:
+def _melts(plant: Plant, furnace: Furnace) -> str:
+    if plant.shifts:
+        return (
+            f"cold after {furnace.cold_start.after_minutes / 60:.3g} h"
+            if furnace.cold_start
+            else "melts as needed"
+        )
     if furnace.melts is None and isinstance(furnace.recipe, str):
         return "melts fitted to casting"
     return f"{melt_count(furnace)} melt{'s' * (melt_count(furnace) != 1)} a day"

@@ -11,7 +11,8 @@ from dsm_core.charts import style
 from dsm_core.charts.compare import on_shared_clock, shared_clock
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.schedule import add_buffer_limits, per_step
-from dsm_core.charts.style import BLUE, GREEN, GREY, RED, axis, new_figure, nth_line, see_through, text
+from dsm_core.charts.style import BLUE, GREEN, RED, axis, new_figure, nth_line, see_through, text
+from dsm_core.charts.time_axis import shade_off_shift
 from dsm_core.errors import InputError
 from dsm_core.reserve import BlockBid, ReserveResult
 from dsm_core.schedule import buffer_t, melting_kw
@@ -50,7 +51,7 @@ def capacity_chart(reserve: ReserveResult, line: str | None = None) -> go.Figure
         return _by_interval(reserve, sum(by_line[name] for name in lines)) / 1000
 
     panels.steps(0, "Baseline", total_mw(reserve.baseline_kw), "MW", {"color": GREEN, "dash": "dash"})
-    daf = reserve.settings.day_after is not None
+    daf = reserve.has_daf
     suffix, filled = " with DAF" * daf, {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
     offers = _offers(reserve.bids, line)
     if daf:
@@ -100,8 +101,8 @@ def min_price_chart(reserves: ReserveResult | Sequence[ReserveResult]) -> go.Fig
 
 def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[BlockBid, ...], dict]]:
     plain = {"color": RED, "dash": "dot", "width": 2.5}
-    if reserve.settings.day_after is None:
-        return [(" without DAF", reserve.bids, plain)]
+    if not reserve.has_daf:
+        return [("" if reserve.day.plant.shifts else " without DAF", reserve.bids, plain)]
     return [
         (" without DAF", reserve.bids_without_daf, plain),
         (" with DAF", reserve.bids, {"color": BLUE, "width": 2.5}),
@@ -151,10 +152,10 @@ def plan_chart(reserve: ReserveResult, line: str, interval: int) -> go.Figure:
         panels.steps(1, name, buffer_t(day.plant, schedule, line), "t", look)
     add_buffer_limits(panels, 1, day, line)
     panels.from_zero(0, 1)
-    panels.shade(plan.call.start, plan.call.end, see_through(GREY, 0.3))
+    panels.shade(plan.call.start, plan.call.end, see_through(RED, 0.25))
     called = f"Call: {plan.capacity_kw / 1000:,.2f} MW less from {day.grid.label(plan.call.start)}"
-    style.legend_patch(panels.figure, called, see_through(GREY, 0.3))
-    return panels.figure
+    style.legend_patch(panels.figure, called, see_through(RED, 0.25))
+    return shade_off_shift(panels.figure, day.plant, day.grid)
 
 
 def compare_bids_chart(reserves: Mapping[str, ReserveResult]) -> go.Figure:

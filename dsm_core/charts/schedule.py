@@ -1,10 +1,11 @@
-"""A day's schedule beside today's practice: price, power and buffer."""
+"""A schedule beside today's practice: price, power and buffer."""
 
 import numpy as np
 import plotly.graph_objects as go
 
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.style import BLUE, GREEN, GREY, MCT, OCHRE, OPTIMISED, PURPLE, see_through
+from dsm_core.charts.time_axis import shade_off_shift
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import plant_cap_kw
@@ -46,7 +47,8 @@ def overview_chart(day: DayAheadResult) -> go.Figure:
     panels.steps(
         1, OPTIMISED, bought_mw(day.plant, day.schedule), "MW", {"color": BLUE, "width": 2}, **filled
     )
-    return panels.figure
+    panels.from_zero(1)
+    return shade_off_shift(panels.figure, day.plant, day.grid)
 
 
 def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
@@ -62,11 +64,11 @@ def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
         panels.steps(1, name, melting_kw(plant, schedule, line) / 1000, "MW", look)
         panels.steps(2, name, buffers_t(plant, schedule, line), "t", look)
     baseline_mw = per_step(plant, day.grid.steps, baseline_kw(plant, day.schedule, line)) / 1000
-    panels.steps(1, "Baseline", baseline_mw, "MW", BASELINE_LINE)
+    panels.steps(1, "Baseline", baseline_mw, "MW", BASELINE_LINE, visible=day.grid.days == 1 or "legendonly")
     cap_kw = plant_cap_kw(plant, day.grid)
     if np.isfinite(cap_kw).any() and (line is None or len(plant.lines) == 1):
         cap_mw = np.where(np.isfinite(cap_kw), cap_kw / 1000, np.nan)
         panels.steps(1, "Power cap", cap_mw, "MW", {"color": GREY, "dash": "dashdot"})
     add_buffer_limits(panels, 2, day, line)
     panels.from_zero(1, 2)
-    return panels.figure
+    return shade_off_shift(panels.figure, plant, day.grid)

@@ -1,4 +1,4 @@
-"""Everything about a day at once: its tables, its workbook and its report."""
+"""Everything about a plan at once: its tables, its workbook and its report."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from dsm_core.exports.page import html_page
 from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
 from dsm_core.exports.studies import StudyResult, study_section
 from dsm_core.exports.summary import schedule_to_run, summarise
-from dsm_core.exports.tables import energy_to_buy, melt_plan, power_steps
+from dsm_core.exports.tables import by_day, energy_to_buy, melt_plan, power_steps
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.contracts import Contracts
 
@@ -21,6 +21,7 @@ def day_tables(day: DayAheadResult, reserve: ReserveResult | None = None) -> dic
     """Each table by its title. With `reserve` they hold the schedule that the bids rest on."""
     day = schedule_to_run(day, reserve)
     tables = {
+        **({"By day": by_day(day)} if day.grid.days > 1 else {}),
         "Melt plan": melt_plan(day),
         "Energy to buy": energy_to_buy(day),
         "Power steps": power_steps(day),
@@ -42,7 +43,11 @@ def workbook(
     """An xlsx file with the summary, every table of `day_tables`, and notes."""
     summary = summarise(day, reserve, contracts)
     notes = [("Scenario", name)] if name else []
-    notes += [("Plant", day.plant.name), ("Day", _day_and_clock(day)), ("Result", summary.sentence)]
+    notes += [
+        ("Plant", day.plant.name),
+        ("Day" if day.grid.days == 1 else "Days", _day_and_clock(day)),
+        ("Result", summary.sentence),
+    ]
     notes += [*(("Note", caveat) for caveat in summary.caveats), *GLOSSARY.items()]
     about = pd.DataFrame(notes, columns=["subject", "text"])
     return to_workbook({"Summary": summary.table()} | day_tables(day, reserve) | {"Notes": about})
@@ -67,4 +72,5 @@ def html_report(
 
 
 def _day_and_clock(day: DayAheadResult) -> str:
-    return f"{day.grid.date:%A} {day.grid.date.day} {day.grid.date:%B %Y} ({day.grid.timezone})"
+    ends = (f"{date:%A} {date.day} {date:%B %Y}" for date in sorted({day.grid.date, day.grid.last_date}))
+    return f"{' to '.join(ends)} ({day.grid.timezone})"

@@ -1,4 +1,4 @@
-"""What the report says about one day."""
+"""What the report says about a plan of one day or several."""
 
 import pandas as pd
 
@@ -7,15 +7,16 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
 from dsm_core.exports.reserve_tables import bid_table
 from dsm_core.exports.summary import KeyFigure, Summary, euros
+from dsm_core.exports.tables import by_day
 from dsm_core.reserve import ReserveResult
 from dsm_core.schedule import costs
 
-_HEADLINES = ("saving", "reserve", "yearly", "peak", "efr", "mean_price", "flat", "time_of_use")
+_RATES = ("efr", "mean_price", "flat", "time_of_use")
 
 
 def result_section(day: DayAheadResult, summary: Summary) -> Section:
-    caption = "The day's price, and the power that the plant buys as optimised and as it does today."
-    figures = Figures([summary.figures[key] for key in _HEADLINES])
+    caption = "The price, and the power that the plant buys as optimised and as it does today."
+    figures = Figures([summary.figures[key] for key in (*summary.headlines, *_RATES)])
     chart = Chart(charts.overview_chart(day), caption)
     return Section("Result", [summary.sentence, figures, chart, Notes(summary.caveats)])
 
@@ -29,6 +30,7 @@ def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
         [
             words,
             _by_line(day),
+            *([by_day(day)] if day.grid.days > 1 else []),
             Chart(
                 charts.schedule_chart(day).update_layout(height=440),
                 "Metal in the buffer lets the furnaces wait for cheaper hours.",
@@ -76,8 +78,11 @@ def reserve_section(reserve: ReserveResult) -> Section:
         charts.capacity_chart(reserve), "What the plant can shed, and the bids that follow from it."
     )
     shown = ["block", "bid_mw", "bid_without_daf_mw", "min_price_eur_mw_h", "revenue_eur", "why_no_bid"]
+    if reserve.day.plant.shifts:
+        shown.remove("bid_without_daf_mw")
     return Section("Reserve", [words, Figures(figures), chart, bid_table(reserve)[shown]])
 
 
 def plant_section(day: DayAheadResult) -> Section:
-    return Section("Plant", [Chart(charts.plant_diagram(day.plant), day.plant.name)])
+    shifts = [f"Shifts: {'; '.join(map(str, day.plant.shifts))}."] if day.plant.shifts else []
+    return Section("Plant", [*shifts, Chart(charts.plant_diagram(day.plant), day.plant.name)])

@@ -3,7 +3,7 @@
 GLOSSARY = {
     "MCT": "Minimum cycle time, today's practice: melt as fast and with as little loss as the plant allows, "
     "without looking at prices. Savings are measured against it.",
-    "EFR": "Equivalent flat rate: the day's cost divided by its energy. A flat contract at this price "
+    "EFR": "Equivalent flat rate: the plan's cost divided by its energy. A flat contract at this price "
     "would cost the same.",
     "Spot price": "The day-ahead market's price for each hour or quarter-hour, known the afternoon before.",
     "Time-of-use tariff": "A contract with fixed prices for peak, shoulder and off-peak hours.",

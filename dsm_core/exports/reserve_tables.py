@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from dsm_core.exports.tables import STAGE_COLUMNS, intervals, period, stage_rows
+from dsm_core.exports.tables import intervals, period, stage_columns, stage_rows
 from dsm_core.reserve import LIMITER_WORDS, ReserveResult
 from dsm_core.schedule.measures import line_named
 
@@ -60,7 +60,7 @@ def contingency_plans(
     """For each call, or the one named: every stage from the call on, and whether it leaves the schedule."""
     lines = list(reserve.answers) if line is None else [line_named(reserve.day.plant, line).name]
     rows = (row for name in lines for row in _plan_rows(reserve, name, interval))
-    return pd.DataFrame(rows, columns=[*_CALL_COLUMNS, *STAGE_COLUMNS, "differs"])
+    return pd.DataFrame(rows, columns=[*_CALL_COLUMNS, *stage_columns(reserve.day.plant), "differs"])
 
 
 def _plan_rows(reserve: ReserveResult, line: str, only: int | None) -> Iterator[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""The headline figures of a day and what they mean, as plain text for the app and the report."""
+"""The headline figures of a plan and what they mean, as plain text for the app and the report."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.plant.doubts import plant_doubts
+from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.contracts import Contracts
 
@@ -39,6 +40,11 @@ class Summary:
     sentence: str
     caveats: tuple[str, ...]
 
+    @property
+    def headlines(self) -> tuple[str, ...]:
+        """The keys of a plan's four figures to show first."""
+        return ("saving", "reserve", "per_tonne" if "per_tonne" in self.figures else "yearly", "peak")
+
     def table(self) -> pd.DataFrame:
         rows = [(figure.label, figure.value, figure.unit, figure.note) for figure in self.figures.values()]
         return pd.DataFrame(rows, columns=["figure", "value", "unit", "note"])
@@ -62,10 +68,13 @@ def summarise(
 ) -> Summary:
     """Figures by key: saving, cost, efr, mean_price, flat, time_of_use, peak, reserve, yearly, gap.
 
+    With shifts, yearly has no value and per_tonne is added.
     With `reserve` the peak is that of the schedule to run; the reserve gain bears that schedule's extra cost.
     """
     to_run, cheapest = schedule_to_run(day, reserve), reserve.cheapest if reserve else day
     figures = _money(cheapest) | _rates(cheapest, contracts or Contracts()) | _rest(cheapest, to_run, reserve)
+    if day.plant.shifts:
+        figures |= _with_shifts(cheapest)
     caveats = (*_readiness(reserve), *_caveats(to_run), *cheapest.notes, *(reserve.notes if reserve else ()))
     return Summary(figures, _sentence(cheapest, reserve), caveats)
 
@@ -75,7 +84,7 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
     # A percentage means nothing near a zero cost.
     has_share = mct_eur > 0 and day.saving_eur < mct_eur / 2
     share = f"{day.saving_eur / mct_eur:.1%} below" if has_share else "against"
-    cost_help = "Melting and holding energy at this day's prices."
+    cost_help = "Melting and holding energy at the plan's prices."
     return {
         "saving": KeyFigure("Saving", day.saving_eur, "EUR", f"{share} today's practice", GLOSSARY["MCT"]),
         "cost": KeyFigure(
@@ -95,7 +104,10 @@ def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
     return {
         "efr": rate("Price paid (EFR)", day.costs.efr_eur_mwh, mct_efr, GLOSSARY["EFR"]),
         "mean_price": rate(
-            "Mean spot price", day.prices.mean_eur_mwh, "over the day", GLOSSARY["Spot price"]
+            "Mean spot price",
+            day.prices.mean_eur_mwh,
+            "over the day" if day.grid.days == 1 else f"over the {day.grid.days} days",
+            GLOSSARY["Spot price"],
         ),
         "flat": rate("Flat contract", contracts.flat_eur_mwh, contracts.flat_source, flat_help),
         "time_of_use": rate("Time-of-use rate", tariff_eur_mwh, contracts.time_of_use_source, tariff_help),
@@ -123,19 +135,48 @@ def _rest(day: DayAheadResult, to_run: DayAheadResult, reserve: ReserveResult | 
     }
 
 
-def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
-    date = f"{day.grid.date.day} {day.grid.date:%B %Y}"
+def _cast_t(day: DayAheadResult) -> float:
+    return float(sum(cast_t(day.plant, line, day.grid).sum() for line in day.plant.lines))
+
+
+def _with_shifts(day: DayAheadResult) -> dict[str, KeyFigure]:
+    """A year has days off, holidays and closures, so no day or week is multiplied up to one."""
+    tonnes, how = _cast_t(day), "For a year's figure, run a backtest over a whole year."
+    value, note = (
+        (day.saving_eur / tonnes, f"on {tonnes:,.0f} t cast") if tonnes else (None, "nothing is cast")
+    )
+    return {
+        "yearly": KeyFigure("A year", None, "EUR", "needs a backtest", how),
+        "per_tonne": KeyFigure(
+            "Saving a tonne", value, "EUR/t", note, f"The saving over the tonnes cast. {how}", 2
+        ),
+    }
+
+
+def _saving_words(day: DayAheadResult) -> str:
+    first, last = (f"{date.day} {date:%B %Y}" for date in (day.grid.date, day.grid.last_date))
+    when, whose = (f"On {first}", "the day's") if first == last else (f"From {first} to {last}", "the")
+    if day.plant.shifts and not any(
+        plan.stages for each in (day.schedule, day.mct) for plan in each.furnaces.values()
+    ):
+        holding = f" Keeping the buffers hot costs {euros(day.cost_eur)}." if day.costs.holding_mwh else ""
+        return f"{when} the plant does not melt, so there is nothing to move.{holding}"
     if day.saving_eur < 0.005:
-        first = f"On {date} no schedule was found that costs less than today's practice"
+        outcome = f"{when} no schedule was found that costs less than today's practice"
     else:
-        first = (
-            f"On {date}, moving melts to cheaper hours saves {euros(day.saving_eur)} against today's practice"
+        same = f"{_cast_t(day):,.0f} t cast" if day.plant.shifts else f"{day.costs.tonnes:,.0f} t of metal"
+        outcome = (
+            f"{when}, moving melts to cheaper hours saves {euros(day.saving_eur)} against today's practice, "
+            f"with the same {same}"
         )
-        first += f", with the same {day.costs.tonnes:,.0f} t of metal"
-    words = (
-        f"{first}. The plant pays {day.costs.efr_eur_mwh:,.2f} {_PER_MWH} where the day's mean price is "
+    return (
+        f"{outcome}. The plant pays {day.costs.efr_eur_mwh:,.2f} {_PER_MWH} where {whose} mean price is "
         f"{day.prices.mean_eur_mwh:,.2f}."
     )
+
+
+def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
+    words = _saving_words(day)
     if reserve is None:
         return words
     if not (blocks := sum(bid.mw > 0 for bid in reserve.bids)):
@@ -175,5 +216,6 @@ def _caveats(day: DayAheadResult) -> list[str]:
         )
     if abs(change_t := day.costs.buffer_change_t) >= 0.05:
         level = "fuller" if change_t > 0 else "emptier"
-        caveats.append(f"The buffers end the day {abs(change_t):,.1f} t {level} than they began it.")
+        span = "day" if day.grid.days == 1 else "plan"
+        caveats.append(f"The buffers end the {span} {abs(change_t):,.1f} t {level} than they began it.")
     return caveats

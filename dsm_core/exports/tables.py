@@ -4,17 +4,22 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.plant import Plant
-from dsm_core.plant.on_grid import day_run
+from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule import Schedule, buffer_t, holding_kw, melting_kw
-from dsm_core.schedule.measures import interval_means
+from dsm_core.schedule.measures import interval_means, taps
+from dsm_core.schedule.schedule import furnace_start, stages_shown
 
-STAGE_COLUMNS = ["line", "furnace", "melt", "stage", "from", "to", "minutes", "energy_kwh", "highest_kw"]
-STAGE_COLUMNS += ["tapped_t", "start"]
+
+def stage_columns(plant: Plant) -> list[str]:
+    """With shifts the planner chooses each melt's recipe."""
+    what = ["line", "furnace", "melt", *["recipe"] * bool(plant.shifts), "stage"]
+    return [*what, "from", "to", "minutes", "energy_kwh", "highest_kw", "tapped_t", "start"]
 
 
 @lru_cache(maxsize=4)
@@ -42,31 +47,58 @@ def stage_rows(
         if (plan := schedule.furnaces.get(furnace.name)) is None:
             continue
         other = (against or schedule).furnaces[furnace.name]
-        for item, run, other_run in zip(day_run(plant, furnace), plan.stages, other.stages, strict=False):
+        tapped_before = furnace_start(schedule, furnace.name).minutes > 0  # if its first stage is a tap
+        for index, item, run in stages_shown(plant, furnace, plan):
             if run.end <= after_step:
                 continue
             power_kw = plan.power_kw[run.start : run.end]
-            same = run == other_run and abs(power_kw - other.power_kw[run.start : run.end]).max() < 0.5
+            same = (
+                run == other.stages[index] and abs(power_kw - other.power_kw[run.start : run.end]).max() < 0.5
+            )
             yield period(grid, run.start, run.end) | {
                 "line": furnace.line,
                 "furnace": furnace.name,
-                "melt": item.melt + 1,
+                "melt": item.melt,
+                "recipe": item.recipe,
                 "stage": run.name,
                 "minutes": (run.end - run.start) * grid.step_minutes,
                 "energy_kwh": float(power_kw.sum()) * grid.step_hours,
                 "highest_kw": float(power_kw.max(initial=0)),
-                "tapped_t": float(item.stage.tonnes),
+                "tapped_t": 0.0 if tapped_before and not index else float(item.stage.tonnes),
                 "differs": not same,
             }
 
 
 def melt_plan(day: DayAheadResult) -> pd.DataFrame:
     """For the shop floor: one row for each stage of each furnace."""
-    return pd.DataFrame(stage_rows(day.plant, day.schedule), columns=STAGE_COLUMNS)
+    return pd.DataFrame(stage_rows(day.plant, day.schedule), columns=stage_columns(day.plant))
+
+
+def by_day(day: DayAheadResult) -> pd.DataFrame:
+    """One row for each day of a plan. Metal moves between days, so only the sums of the costs compare."""
+    plant, grid = day.plant, day.grid
+    midnights = [grid.midnight_step(later) for later in range(grid.days)]
+    tapped_t = np.zeros(grid.steps)
+    for step, tonnes in (tap for line in plant.lines for tap in taps(plant, day.schedule, line.name)):
+        tapped_t[step] += tonnes
+    mwh, mct_mwh = (
+        (melting_kw(plant, each) + holding_kw(plant, each)) * grid.step_hours / 1000
+        for each in (day.schedule, day.mct)
+    )
+    by_step = {
+        "tapped_t": tapped_t,
+        "cast_t": np.sum([cast_t(plant, line, grid) for line in plant.lines], axis=0),
+        "energy_mwh": mwh,
+        "cost_eur": mwh * day.price_eur_mwh,
+        "mct_cost_eur": mct_mwh * day.price_eur_mwh,
+    }
+    dates = [grid.time(step).date() for step in midnights]
+    sums = {name: np.add.reduceat(values, midnights) for name, values in by_step.items()}
+    return pd.DataFrame({"date": dates, "weekday": [f"{date:%A}" for date in dates], **sums})
 
 
 def energy_to_buy(day: DayAheadResult) -> pd.DataFrame:
-    """One row for each baseline interval. The costs add up to the day's."""
+    """One row for each baseline interval. The costs add up to the plan's."""
     plant, spans = day.plant, intervals(day)
     table = pd.DataFrame(period(day.grid, *span) for span in spans)
     mwh_per_kw = [(end - start) * day.grid.step_hours / 1000 for start, end in spans]

@@ -154,6 +154,11 @@ class Furnace(Part):
     cold_start: ColdStart | None = None
     outages: tuple[Outage, ...] = ()
 
+    @property
+    def warm_and_cold(self) -> tuple[str, ...]:
+        """With shifts: its own recipe, then that of a cold start if it has one."""
+        return (str(self.recipe), *([self.cold_start.recipe] if self.cold_start else []))
+
 
 class Plant(Part):
     """Make one with `read_plant` or `plant_from_dict`, which word all problems for the user."""

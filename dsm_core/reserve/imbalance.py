@@ -38,10 +38,15 @@ class Imbalance(Validated):
                     f"The imbalance prices are for {prices.date} in {prices.timezone}, but the schedule is "
                     f"for {grid.date} in {grid.timezone}; load that day's, or use the band."
                 )
+            if prices is not None and prices.days != grid.days:
+                raise InputError(
+                    f"The imbalance prices end on {prices.last_date}, but the schedule on {grid.last_date}; "
+                    "load those of all its days, or use the band."
+                )
 
     def prices(self, day_ahead: DayPrices, baseline_minutes: int) -> tuple[np.ndarray, np.ndarray]:
         """The up and down price of each baseline interval, in EUR/MWh."""
-        self.check(DayGrid(day_ahead.date, day_ahead.timezone, baseline_minutes))
+        self.check(DayGrid(day_ahead.date, day_ahead.timezone, baseline_minutes, day_ahead.days))
         price = _by_interval(day_ahead, baseline_minutes)
         spread = np.abs(price) * (0 if self.one_price else self.band)
         up = price + spread if self.up is None else _by_interval(self.up, baseline_minutes)

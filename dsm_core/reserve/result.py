@@ -35,6 +35,11 @@ class ReserveResult:
     def blocks(self) -> Blocks:
         return self.settings.market.blocks(self.day.grid, self.day.plant.baseline_minutes)
 
+    @property
+    def has_daf(self) -> bool:
+        """With shifts every plan rejoins the schedule, so nothing is left to the day after."""
+        return self.settings.day_after is not None and not self.day.plant.shifts
+
     @cached_property
     def baseline_kw(self) -> ByLine:
         return {line: baseline_kw(self.day.plant, self.day.schedule, line) for line in self.answers}

@@ -38,7 +38,7 @@ def _furnace_state_fault(plant: Plant, furnace: Furnace, state: FurnaceState | N
         return "is missing"
     if state.empty_minutes is not None:
         return None if state.empty_minutes >= 0 else "has empty_minutes that are not 0 or more"
-    if state.recipe not in (furnace.recipe, furnace.cold_start and furnace.cold_start.recipe):
+    if state.recipe not in furnace.warm_and_cold:
         return f"is in recipe {state.recipe!r:.80}, which this furnace does not run"
     if state.stage not in range(len(plant.recipe_named(state.recipe).stages)):
         return f"is in stage no. {state.stage} from 0, which its recipe lacks"

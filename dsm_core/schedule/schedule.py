@@ -1,6 +1,6 @@
 """A plan for some or all furnaces, as plain frozen data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,6 +59,15 @@ def furnace_start(schedule: Schedule, name: str) -> FurnaceState:
 
 def line_start(schedule: Schedule, line: Line) -> LineState:
     return LineState(line.buffer_start_t) if schedule.start is None else schedule.start.lines[line.name]
+
+
+def stages_shown(
+    plant: Plant, furnace: Furnace, plan: FurnacePlan
+) -> Iterator[tuple[int, RunStage, StageRun]]:
+    """Each stage that takes up time: its place in the plan, what it is, with melts from 1, and when."""
+    for index, (item, run) in enumerate(zip(stages_run(plant, furnace, plan), plan.stages, strict=False)):
+        if run.end > run.start:
+            yield index, item if plant.shifts else item._replace(melt=item.melt + 1), run
 
 
 def stages_run(plant: Plant, furnace: Furnace, plan: FurnacePlan) -> tuple[RunStage, ...]:

@@ -1,8 +1,10 @@
 """The contracts that buying at spot prices is compared with."""
 
+import datetime as dt
 from typing import ClassVar
 
 from dsm_core.plant import Plant
+from dsm_core.prices import DayPrices
 from dsm_core.prices.tariffs import TARIFF_PRESETS, Price, Tariff
 from dsm_core.reserve.validated import Validated
 from dsm_core.schedule import Costs, Schedule, costs
@@ -29,9 +31,9 @@ class Contracts(Validated):
 
     def time_of_use_costs(self, plant: Plant, schedule: Schedule) -> Costs:
         grid = schedule.grid
-        return costs(
-            plant, schedule, self.time_of_use.day(grid.date, grid.timezone).on_grid(grid.step_minutes)
-        )
+        dates = (grid.date + dt.timedelta(days=later) for later in range(grid.days))
+        prices = DayPrices.joined(self.time_of_use.day(date, grid.timezone) for date in dates)
+        return costs(plant, schedule, prices.on_grid(grid.step_minutes))
 
 
 def _source(from_paper: bool) -> str:

@@ -10,17 +10,27 @@ import streamlit as st
 from dsm_core.plant import Plant, PlantError, PlantProblem, fit_melts, plant_from_dict, plant_to_dict
 from dsm_core.plant.consistency import KEYS_OF_KIND
 from dsm_core.plant.problems import KeyPath
+from dsm_core.plant.week_checks import keys_of_format_2
 from pages.widgets import session
 from pages.widgets.fields import Form
 from pages.widgets.text import plain
 
-_FURNACE_KEY = {"lines": "line", "power_units": "power_unit", "recipes": "recipe", "stages": "start_stage"}
+_NAMED_BY = {
+    "crews": "crew",
+    "lines": "line",
+    "power_units": "power_unit",
+    "recipes": "recipe",
+    "stages": "start_stage",
+}
 # Problems name the keys of the plant file; the page shows these words for them.
 LABELS = {
     "buffer_max_t": "Most it holds",
     "buffer_min_t": "Least it must hold",
     "buffer_start_t": "Level at midnight",
-    "holding_kw_per_t": "Holding power",
+    "holding_kw": "Holding power",
+    "holding_kw_per_t": "More for each tonne",
+    "hold_minutes": "Hold time",
+    "holiday_country": "Public holidays",
     "ladle_travel_minutes": "Way to the buffer",
     "ladle_round_trip_minutes": "Round trip",
     "t_per_hour": "t/h",
@@ -51,9 +61,9 @@ def problems() -> tuple[PlantProblem, ...]:
     return ()
 
 
-def show_problems(key: str) -> None:
-    """Those under one key of the plant file."""
-    found = [problem for problem in problems() if problem.path[:1] == (key,)]
+def show_problems(*keys: str) -> None:
+    """Those under some keys at the top of the plant file."""
+    found = [problem for problem in problems() if problem.path and problem.path[0] in keys]
     slot = st.empty()
     if found:
         slot.error("\n\n".join(map(_in_the_pages_words, found[:20])), icon=":material/error:")
@@ -73,19 +83,20 @@ def fit() -> None:
     st.toast("The melts now match the casting.", icon=":material/check:")
 
 
-def setter(*path: str | int) -> Callable[[Any], None]:
-    def set_value(value: Any) -> None:
-        edits = with_value(draft(), path, value)
-        try:
-            use_plant(plant_from_dict(edits))
-        except PlantError:
-            session.update(plant_draft=edits)
+def use_edits(edits: dict[str, Any]) -> None:
+    edits = edits | {"format": 2 if any(keys_of_format_2(edits)) else 1}
+    try:
+        use_plant(plant_from_dict(edits))
+    except PlantError:
+        session.update(plant_draft=edits)
 
-    return set_value
+
+def setter(*path: str | int) -> Callable[[Any], None]:
+    return lambda value: use_edits(with_value(draft(), path, value))
 
 
 def with_value(plant: dict[str, Any], path: KeyPath, value: Any) -> dict[str, Any]:
-    """A copy with one value set, or removed by None. The furnaces follow a part that is renamed."""
+    """A copy with one value set, or removed by None. What names a part follows its renaming."""
     edited = holder = copy.deepcopy(plant)
     for key in path[:-1]:
         holder = holder[key]  # type: ignore[index]
@@ -94,6 +105,12 @@ def with_value(plant: dict[str, Any], path: KeyPath, value: Any) -> dict[str, An
         del holder[path[-1]]  # type: ignore[arg-type]
     for part in ("lines", "power_units", "recipes"):
         _follow_renaming(edited["furnaces"], part, plant[part], edited[part])
+    cold_starts = [furnace["cold_start"] for furnace in edited["furnaces"] if "cold_start" in furnace]
+    _follow_renaming(cold_starts, "recipes", plant["recipes"], edited["recipes"])
+    stages = [stage for recipe in edited["recipes"] for stage in recipe["stages"]]
+    _follow_renaming(stages, "crews", plant.get("crews", []), edited.get("crews", []))
+    if path[0] == "crews":
+        _release_crews(stages, edited.get("crews", []))
     if path[0] == "recipes" and len(path) > 2:
         before, after = (each["recipes"][path[1]] for each in (plant, edited))
         users = [f for f in edited["furnaces"] if _recipes_of(f)[:1] == [after["name"]]]
@@ -103,21 +120,25 @@ def with_value(plant: dict[str, Any], path: KeyPath, value: Any) -> dict[str, An
     return edited
 
 
+def _release_crews(stages: list[dict], crews: list[dict]) -> None:
+    """The last crew takes the stages' column with it, so nobody could clear its name there."""
+    for stage in stages if not crews else ():
+        stage.pop("crew", None)
+
+
 def _recipes_of(furnace: dict[str, Any]) -> list[Any]:
     return furnace["recipe"] if isinstance(furnace.get("recipe"), list) else [furnace.get("recipe")]
 
 
-def _follow_renaming(furnaces: list[dict], part: str, before: list[dict], after: list[dict]) -> None:
+def _follow_renaming(users: list[dict], part: str, before: list[dict], after: list[dict]) -> None:
     old, new = ([row.get("name") for row in rows] for rows in (before, after))
     if len(old) != len(new):
         return
     renamed = {a: b for a, b in zip(old, new, strict=True) if a not in new and b not in old and b is not None}
-    key = _FURNACE_KEY[part]
-    for furnace in (furnace for furnace in furnaces if key in furnace):
-        name = furnace[key]
-        furnace[key] = (
-            [renamed.get(n, n) for n in name] if isinstance(name, list) else renamed.get(name, name)
-        )
+    key = _NAMED_BY[part]
+    for user in (user for user in users if key in user):
+        name = user[key]
+        user[key] = [renamed.get(n, n) for n in name] if isinstance(name, list) else renamed.get(name, name)
 
 
 def _as_its_kind(before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
@@ -129,7 +150,7 @@ def _as_its_kind(before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any
 
 
 def names(part: str) -> list[str]:
-    return [row["name"] for row in draft()[part] if row.get("name")]
+    return [row["name"] for row in draft().get(part, ()) if row.get("name")]
 
 
 def free_name(stem: str, part: str) -> str:

@@ -1,4 +1,4 @@
-"""Forms for the plant's lines, furnaces, power and general settings."""
+"""Forms for the plant's lines, power and general settings."""
 
 from functools import cache
 from typing import Any
@@ -7,10 +7,11 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from dsm_core.exports import GLOSSARY
+from dsm_core.plant.on_grid import DEFAULT_HOLD_MINUTES
 from pages.widgets import session
-from pages.widgets.fields import Form, pick
-from pages.widgets.plant_draft import choose, draft, free_name, names, setter, show_problems
-from pages.widgets.rows import Row, clock_column, edit_rows, number_column
+from pages.widgets.fields import Form
+from pages.widgets.plant_draft import choose, draft, free_name, setter, show_problems
+from pages.widgets.rows import clock_column, edit_rows, number_column, window_columns
 
 FORM = Form("plant")
 TABLE_HINT = (
@@ -21,20 +22,21 @@ _MINUTES = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 
 def lines_form() -> None:
     at = choose("lines", "line", "plant")
-    line, form = draft()["lines"][at], Form("plant")
+    line, form, shifts = draft()["lines"][at], Form("plant"), draft().get("shifts")
 
     def number(label: str, key: str, **more: Any) -> None:
         form.number(label, line.get(key, 0), setter("lines", at, key), **more)
 
     form.text("Name of the line", line["name"], setter("lines", at, "name"), width=240)
     show_problems("lines")
-    buffer, ladles, casting = st.columns(3, border=True)
+    buffer, ladles, casting = st.columns([3, 3, 5] if shifts else 3, border=True)
     with buffer:
         st.subheader("Buffer", anchor=False, help=GLOSSARY["Buffer"])
         number("Most it holds, t", "buffer_max_t")
         number("Least it must hold, t", "buffer_min_t")
-        number("Level at midnight, t", "buffer_start_t")
-        number("Holding power, kW per t", "holding_kw_per_t")
+        number("Level at the start, t" if shifts else "Level at midnight, t", "buffer_start_t")
+        number("Holding power, kW", "holding_kw", step=10, help="Drawn at all times, whatever the level.")
+        number("More for each tonne, kW", "holding_kw_per_t")
     with ladles:
         st.subheader("Ladles", anchor=False)
         form.count("Number of ladles", line["ladles"], setter("lines", at, "ladles"))
@@ -43,77 +45,28 @@ def lines_form() -> None:
     with casting:
         st.subheader("Casting", anchor=False)
         rate = number_column("t/h", default=0, required=True, min_value=0)
-        columns = {"from": clock_column("From", "12:00"), "t_per_hour": rate}
+        times = window_columns("sat", "07:00", "12:00") if shifts else {"from": clock_column("From", "12:00")}
+        columns = times | {"t_per_hour": rate}
         edit_rows(f"casting {at}", line["casting"], columns, setter("lines", at, "casting"), "plant")
-        st.caption("Each rate holds until the next. After a change, press *Fit melts to casting*.")
-
-
-def furnaces_form() -> None:
-    plant = draft()
-    lists = {
-        " / ".join(f["recipe"]): f["recipe"] for f in plant["furnaces"] if isinstance(f.get("recipe"), list)
-    }
-    lists = {f"by melt: {label}": recipes for label, recipes in lists.items()}
-    labels = {tuple(recipes): label for label, recipes in lists.items()}
-    rows = [
-        f | {"recipe": labels[tuple(f["recipe"])]} if isinstance(f.get("recipe"), list) else f
-        for f in plant["furnaces"]
-    ]
-
-    def apply(edited: list[Row]) -> None:
-        setter("furnaces")(
-            [f | {"recipe": lists[f["recipe"]]} if f.get("recipe") in lists else f for f in edited]
+        st.caption(
+            "Nothing is cast outside these hours, or on closed days."
+            if shifts
+            else "Each rate holds until the next. After a change, press *Fit melts to casting*."
         )
-
-    def one_of(label: str, options: list[str]) -> Any:
-        default = next(iter(options), None)
-        return st.column_config.SelectboxColumn(label, options=options, default=default, required=True)
-
-    stages = dict.fromkeys(s["name"] for recipe in plant["recipes"] for s in recipe["stages"] if "name" in s)
-    columns = {
-        "name": st.column_config.TextColumn("Furnace", default=free_name("F", "furnaces"), required=True),
-        "line": one_of("Line", names("lines")),
-        "power_unit": one_of("Power unit", names("power_units")),
-        "recipe": one_of("Recipe", [*names("recipes"), *lists]),
-        "melts": number_column("Melts a day", min_value=0, step=1),
-        "start_stage": st.column_config.SelectboxColumn("Stage at midnight", options=list(stages)),
-    }
-    show_problems("furnaces")
-    edit_rows("furnaces", rows, columns, apply, "plant")
-    st.caption(
-        f"{TABLE_HINT} Melts and the stage at midnight are fitted to the casting if you leave them empty."
-    )
-    if (len(plant["recipes"]) > 1 or lists) and names("furnaces"):
-        with st.expander("Give a furnace a recipe for each melt"):
-            _recipe_by_melt(plant["furnaces"])
-
-
-def _recipe_by_melt(furnaces: list[Row]) -> None:
-    name = pick("Furnace", names("furnaces"), "furnace by melt")
-    at, furnace = next((at, furnace) for at, furnace in enumerate(furnaces) if furnace.get("name") == name)
-    given = furnace.get("recipe")
-    recipes = given if isinstance(given, list) else [given] * int(furnace.get("melts", 1))
-
-    def apply(rows: list[Row]) -> None:
-        listed = [row["recipe"] for row in rows]
-        setter("furnaces", at)(furnace | {"recipe": listed or recipes[0], "melts": len(listed)})
-
-    options = names("recipes")
-    column = st.column_config.SelectboxColumn("Recipe", options=options, default=options[0], required=True)
-    edit_rows(f"melts {at}", [{"recipe": recipe} for recipe in recipes], {"recipe": column}, apply, "plant")
 
 
 def power_form() -> None:
     plant, (units, limits) = draft(), st.columns(2, border=True)
     with units:
         st.subheader("Power units", anchor=False)
-        st.caption("The furnaces on one unit share its power.")
+        st.caption("The furnaces on one unit share its power. A switched one feeds only one at a time.")
         show_problems("power_units")
         columns = {
             "name": st.column_config.TextColumn(
                 "Name", default=free_name("PU", "power_units"), required=True
             ),
             "max_kw": number_column("Most power, kW", required=True),
+            "switched": st.column_config.CheckboxColumn("Switched", default=False),
         }
         edit_rows("power units", plant["power_units"], columns, setter("power_units"), "plant")
         st.caption(TABLE_HINT)
@@ -123,11 +76,11 @@ def power_form() -> None:
         FORM.optional("Most power of all furnaces, kW", plant.get("max_kw"), setter("max_kw"), "no limit")
         st.caption("Lower limits at times of day:")
         show_problems("power_windows")
-        columns = {
-            "from": clock_column("From", "17:00"),
-            "to": clock_column("To", "19:00"),
-            "max_kw": number_column("Most power, kW", required=True),
+        columns = window_columns("", "17:00", "19:00") | {
+            "max_kw": number_column("Most power, kW", required=True)
         }
+        if plant["format"] == 1:
+            del columns["days"]
         edit_rows("power windows", plant.get("power_windows", []), columns, setter("power_windows"), "plant")
 
 
@@ -146,10 +99,16 @@ def general_form() -> None:
         FORM.choice(
             "Settlement interval, min", plant["baseline_minutes"], setter("baseline_minutes"), _MINUTES
         )
+        FORM.optional(
+            "Hold time, min",
+            plant.get("hold_minutes"),
+            setter("hold_minutes"),
+            f"{DEFAULT_HOLD_MINUTES}, as usual with shifts" if plant.get("shifts") else "none",
+            help="A furnace keeps each power level at least this long, so that people can follow the plan.",
+        )
         solvers = {"highs": "HiGHS", "scip": "SCIP"}
         FORM.choice("Solver", session.scenario().solver, lambda name: session.change(solver=name), solvers)
-    for key in ("name", "timezone", "ladles", "step_minutes", "baseline_minutes"):
-        show_problems(key)
+    show_problems("name", "timezone", "ladles", "step_minutes", "baseline_minutes", "hold_minutes")
 
 
 @cache

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dsm_core.exports import GLOSSARY
 from dsm_core.plant.consistency import KEYS_OF_KIND
-from pages.widgets.plant_draft import LABELS, choose, draft, setter, show_problems
+from pages.widgets.plant_draft import LABELS, choose, draft, names, setter, show_problems
 from pages.widgets.plant_forms import FORM, TABLE_HINT
 from pages.widgets.rows import Row, edit_rows, number_column
 
@@ -59,6 +59,11 @@ def recipe_form() -> None:
         "energy_kwh": number_column("Energy, kWh"),
         "tonnes": number_column("Ladle, t"),
     }
+    if names("crews"):
+        columns["crew"] = st.column_config.SelectboxColumn("Crew", options=names("crews"))
+    if draft().get("shifts"):
+        explanation = "It may run outside the shifts."
+        columns["unattended"] = st.column_config.CheckboxColumn("Unattended", default=False, help=explanation)
     edit_rows(f"stages {at}", recipe["stages"], columns, setter("recipes", at, "stages"), "plant")
     st.caption(
         "A *time* stage draws no power, an *energy* stage heats the charge, and a *tap* fills one ladle. "

@@ -35,11 +35,10 @@ def edit_rows(
             attempt(apply, new, place=place)
             editor["rows"] = new
 
-    numeric = {name: column["type_config"]["type"] == "number" for name, column in columns.items()}
     frame = pd.DataFrame(
         {
-            name: pd.Series([row.get(name) for row in editor["first"]], dtype=float if number else "string")
-            for name, number in numeric.items()
+            name: _series([row.get(name) for row in editor["first"]], column["type_config"]["type"])
+            for name, column in columns.items()
         }
     )
     more.setdefault("height", "content")
@@ -55,6 +54,14 @@ def edit_rows(
     )
 
 
+def _series(cells: list[Any], kind: str) -> pd.Series:
+    if kind in ("date", "datetime"):
+        return pd.to_datetime(pd.Series(cells, dtype="string"), format="ISO8601", errors="coerce")
+    if kind == "checkbox":
+        return pd.Series(map(bool, cells), dtype=bool)
+    return pd.Series(cells, dtype=float if kind == "number" else "string")
+
+
 def with_edits(rows: Sequence[Row], edits: Mapping[str, Any]) -> list[Row]:
     changes = {int(at): cells for at, cells in edits["edited_rows"].items()}
     kept = [row | changes.get(at, {}) for at, row in enumerate(rows) if at not in edits["deleted_rows"]]
@@ -66,6 +73,16 @@ def with_edits(rows: Sequence[Row], edits: Mapping[str, Any]) -> list[Row]:
 
 def number_column(label: str, **more: Any) -> Any:
     return st.column_config.NumberColumn(label, format="%g", **more)
+
+
+def window_columns(days: str, start: str, end: str) -> dict[str, Any]:
+    """With what a new row holds."""
+    explanation = "Such as mon-fri or mon,wed,sat. Empty means every day."
+    return {
+        "days": st.column_config.TextColumn("Days", default=days, help=explanation),
+        "from": clock_column("From", start),
+        "to": clock_column("To", end),
+    }
 
 
 def clock_column(label: str, default: str) -> Any:

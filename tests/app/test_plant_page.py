@@ -1,9 +1,16 @@
+import pytest
+
+from dsm_core.clock import DayGrid
 from dsm_core.plant import plant_from_dict, plant_to_dict, plant_to_toml, sample_plant
+from dsm_core.plant.on_grid import cast_t
+from pages.widgets.furnace_form import with_cold_start
 from pages.widgets.plant_draft import with_value
 from pages.widgets.rows import with_edits
+from pages.widgets.week_draft import without_shifts
 from tests.app.driver import App, small_scenario
 
 SMALL = plant_to_dict(sample_plant("small"))
+TWO_SHIFT = plant_to_dict(sample_plant("two_shift"))
 
 
 def test_a_smaller_buffer_costs_more_and_survives_a_page_change():
@@ -92,3 +99,41 @@ def test_table_edits_keep_hidden_keys_and_zeros_and_drop_emptied_cells():
     rows = [{"a": 1, "b": 2, "hidden": {"x": 1}}, {"a": 3}]
     edits = {"edited_rows": {0: {"a": 0, "b": None}}, "deleted_rows": [1], "added_rows": [{"a": 5}]}
     assert with_edits(rows, edits) == [{"a": 0, "hidden": {"x": 1}}, {"a": 5}]
+
+
+def test_a_repeating_day_becomes_a_working_week_and_back():
+    app, label = App("plant", wait=False), "The plant works in shifts"
+    week = app.set("toggle", label, True).scenario.plant
+    grid = DayGrid(app.scenario.date, week.timezone, 5)
+    small = sample_plant("small")
+    assert cast_t(week, week.lines[0], grid) == pytest.approx(cast_t(small, small.lines[0], grid))
+    assert app.set("toggle", label, False).scenario.plant == small
+    app.set("toggle", label, True).set("text_input", "Closed on the public holidays of", "Narnia")
+    assert "DK or DE-BY" in app.said("error")
+    assert (
+        app.set("text_input", "Closed on the public holidays of", "DK").scenario.plant.holiday_country == "DK"
+    )
+
+
+def test_without_shifts_a_line_casts_as_on_its_busiest_day():
+    plant = plant_from_dict(without_shifts(TWO_SHIFT))
+    assert [(rate.start, rate.t_per_hour) for rate in plant.lines[0].casting] == [
+        ("00:00", 0),
+        ("07:00", 4),
+        ("12:00", 0),
+        ("12:30", 4),
+        ("21:30", 0),
+    ]
+
+
+def test_cold_starts_and_stages_follow_a_renamed_recipe_and_crew():
+    data = with_value(TWO_SHIFT, ("recipes", 1, "name"), "first heat")
+    plant = plant_from_dict(with_value(data, ("crews",), [{"name": "crane", "count": 1}]))
+    assert (plant.furnaces[0].cold_start.recipe, plant.recipes[0].stages[0].crew) == ("first heat", "crane")
+    assert plant_from_dict(with_value(data, ("crews",), [])).recipes[0].stages[0].crew is None
+
+
+def test_the_two_cells_of_a_cold_start_are_filled_and_emptied_together():
+    furnace = with_cold_start({"recipe": "iron", "cold recipe": "cold iron"})
+    assert furnace == {"recipe": "iron", "cold_start": {"after_minutes": 240, "recipe": "cold iron"}}
+    assert with_cold_start(furnace | {"cold after_minutes": 240}) == {"recipe": "iron"}

@@ -45,7 +45,7 @@ class Bottleneck(NamedTuple):
 
 
 def source(plant: Plant, furnace: Furnace, grid: DayGrid) -> Source:
-    names = [str(furnace.recipe), *([furnace.cold_start.recipe] if furnace.cold_start else [])]
+    names = furnace.warm_and_cold
     runs = [tuple(RunStage(stage, 0, name) for stage in plant.recipe_named(name).stages) for name in names]
     week = replace(grid, days=max(grid.days, 7))  # a stage may outlast a short grid
     melts = [Melt(run, pace(run, furnace_cap_kw(plant, furnace, week), week)) for run in runs]

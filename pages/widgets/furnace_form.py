@@ -1,0 +1,108 @@
+"""The form for the furnaces: their melts in a repeating day, or their cold starts with shifts."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.widgets.fields import pick
+from pages.widgets.plant_draft import draft, free_name, names, setter, show_problems
+from pages.widgets.plant_forms import TABLE_HINT
+from pages.widgets.rows import Row, edit_rows, number_column
+
+_USUAL_COLD_MINUTES = 240
+
+
+def furnaces_form() -> None:
+    show_problems("furnaces")
+    (_with_shifts if draft().get("shifts") else _repeating_day)(draft())
+
+
+def _columns(recipes: list[str]) -> dict[str, Any]:
+    def one_of(label: str, options: list[str]) -> Any:
+        default = next(iter(options), None)
+        return st.column_config.SelectboxColumn(label, options=options, default=default, required=True)
+
+    return {
+        "name": st.column_config.TextColumn("Furnace", default=free_name("F", "furnaces"), required=True),
+        "line": one_of("Line", names("lines")),
+        "power_unit": one_of("Power unit", names("power_units")),
+        "recipe": one_of("Recipe", recipes),
+    }
+
+
+def _with_shifts(plant: Row) -> None:
+    rows = [
+        f | {f"cold {key}": value for key, value in f.get("cold_start", {}).items()}
+        for f in plant["furnaces"]
+    ]
+    columns = _columns(names("recipes")) | {
+        "cold after_minutes": number_column("Cold after, min", min_value=0),
+        "cold recipe": st.column_config.SelectboxColumn("Recipe when cold", options=names("recipes")),
+    }
+    edit_rows(
+        "furnaces",
+        rows,
+        columns,
+        lambda edited: setter("furnaces")(list(map(with_cold_start, edited))),
+        "plant",
+    )
+    st.caption(
+        f"{TABLE_HINT} A furnace that has stood empty for longer than *Cold after* runs its recipe when "
+        "cold: as a rule a copy of its own with more energy. Leave both empty if it needs none."
+    )
+
+
+def with_cold_start(row: Row) -> Row:
+    """Filling one of the two cells fills the other, and emptying one empties both."""
+    furnace = {key: value for key, value in row.items() if not key.startswith("cold")}
+    cells = {key: row[f"cold {key}"] for key in ("after_minutes", "recipe") if f"cold {key}" in row}
+    if not cells or (len(cells) == 1 and "cold_start" in row):
+        return furnace
+    return furnace | {
+        "cold_start": {"after_minutes": _USUAL_COLD_MINUTES, "recipe": row.get("recipe")} | cells
+    }
+
+
+def _repeating_day(plant: Row) -> None:
+    lists = {
+        " / ".join(f["recipe"]): f["recipe"] for f in plant["furnaces"] if isinstance(f.get("recipe"), list)
+    }
+    lists = {f"by melt: {label}": recipes for label, recipes in lists.items()}
+    labels = {tuple(recipes): label for label, recipes in lists.items()}
+    rows = [
+        f | {"recipe": labels[tuple(f["recipe"])]} if isinstance(f.get("recipe"), list) else f
+        for f in plant["furnaces"]
+    ]
+
+    def apply(edited: list[Row]) -> None:
+        setter("furnaces")(
+            [f | {"recipe": lists[f["recipe"]]} if f.get("recipe") in lists else f for f in edited]
+        )
+
+    stages = dict.fromkeys(s["name"] for recipe in plant["recipes"] for s in recipe["stages"] if "name" in s)
+    columns = _columns([*names("recipes"), *lists]) | {
+        "melts": number_column("Melts a day", min_value=0, step=1),
+        "start_stage": st.column_config.SelectboxColumn("Stage at midnight", options=list(stages)),
+    }
+    edit_rows("furnaces", rows, columns, apply, "plant")
+    st.caption(
+        f"{TABLE_HINT} Melts and the stage at midnight are fitted to the casting if you leave them empty."
+    )
+    if (len(plant["recipes"]) > 1 or lists) and names("furnaces"):
+        with st.expander("Give a furnace a recipe for each melt"):
+            _recipe_by_melt(plant["furnaces"])
+
+
+def _recipe_by_melt(furnaces: list[Row]) -> None:
+    name = pick("Furnace", names("furnaces"), "furnace by melt")
+    at, furnace = next((at, furnace) for at, furnace in enumerate(furnaces) if furnace.get("name") == name)
+    given = furnace.get("recipe")
+    recipes = given if isinstance(given, list) else [given] * int(furnace.get("melts", 1))
+
+    def apply(rows: list[Row]) -> None:
+        listed = [row["recipe"] for row in rows]
+        setter("furnaces", at)(furnace | {"recipe": listed or recipes[0], "melts": len(listed)})
+
+    options = names("recipes")
+    column = st.column_config.SelectboxColumn("Recipe", options=options, default=options[0], required=True)
+    edit_rows(f"melts {at}", [{"recipe": recipe} for recipe in recipes], {"recipe": column}, apply, "plant")

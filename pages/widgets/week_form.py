@@ -1,0 +1,118 @@
+"""The form for the working week: shifts, closed days, crews and outages."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.errors import InputError
+from pages.widgets import session, text
+from pages.widgets.plant_draft import draft, free_name, names, problems, setter, show_problems
+from pages.widgets.plant_forms import FORM, TABLE_HINT
+from pages.widgets.rows import Row, edit_rows, number_column, window_columns
+from pages.widgets.week_draft import switch_shifts
+
+
+def week_form() -> None:
+    shifts = draft().get("shifts")
+    FORM.switch("The plant works in shifts", bool(shifts), switch_shifts, disabled=bool(problems()))
+    if shifts:
+        st.caption(
+            "The planner chooses how many melts each furnace makes, and lets it stand empty in between."
+        )
+        _calendar()
+    else:
+        st.caption("Without shifts the plant runs the same day, round the clock, on every day of the year.")
+    with st.expander("Crews and their breaks"):
+        _crews()
+    if shifts or any(furnace.get("outages") for furnace in draft()["furnaces"]):
+        with st.expander("Furnaces out of service"):
+            _outages()
+
+
+def _calendar() -> None:
+    plant, scenario = draft(), session.scenario()
+    show_problems("shifts", "closed", "holiday_country", "lines", "recipes")
+    shifts, closed = st.columns(2, border=True)
+    with shifts:
+        st.subheader("Shifts", anchor=False)
+        edit_rows("shifts", plant["shifts"], window_columns("sat", "06:00", "14:00"), _set_shifts, "plant")
+        st.caption(
+            "A shift may cross midnight, and belongs to the day on which it begins. "
+            f"Casting has hours of its own, under *Casting lines*. {TABLE_HINT}"
+        )
+    with closed:
+        st.subheader("Closed days", anchor=False)
+        holidays = setter("holiday_country")
+        FORM.text(
+            "Closed on the public holidays of",
+            plant.get("holiday_country"),
+            lambda code: holidays(code.strip() or None),
+            placeholder="a code such as DK or DE-BY",
+        )
+        columns = {
+            key: st.column_config.DateColumn(label, default=scenario.date, required=True, format="YYYY-MM-DD")
+            for key, label in (("from", "First day"), ("to", "Last day"))
+        }
+        edit_rows("closed", plant.get("closed", []), columns, setter("closed"), "plant")
+    if not problems():
+        text.chart(charts.week_chart(scenario.plant, scenario.date), "week")
+
+
+def _set_shifts(rows: list[Row]) -> None:
+    if not rows:
+        raise InputError("Keep at least one shift, or switch off “The plant works in shifts”.")
+    setter("shifts")(rows)
+
+
+def _crews() -> None:
+    st.caption(
+        "People or a crane that stages must share. Name a stage's crew under *Recipes*: "
+        "it holds one of them for its shortest time."
+    )
+    show_problems("crews")
+    crews, breaks = st.columns([2, 3])
+    with crews:
+        columns = {
+            "name": st.column_config.TextColumn("Crew", default=free_name("Crew ", "crews"), required=True),
+            "count": number_column("How many", default=1, required=True, min_value=1, step=1),
+        }
+        edit_rows("crews", draft().get("crews", []), columns, setter("crews"), "plant")
+    if names("crews"):
+        with breaks:
+            _rows_of_each("crews", "breaks", "Break of", window_columns("mon-sun", "12:00", "12:30"))
+
+
+def _outages() -> None:
+    st.caption("For relining or repair, on the plant's clock.")
+    show_problems("furnaces")
+    morning = dt.datetime.combine(session.scenario().date, dt.time(6))
+    columns = {
+        key: st.column_config.DatetimeColumn(
+            label, default=moment, required=True, format="YYYY-MM-DD HH:mm", step=60
+        )
+        for key, label, moment in (("from", "From", morning), ("to", "To", morning + dt.timedelta(hours=4)))
+    }
+    if names("furnaces"):
+        _rows_of_each("furnaces", "outages", "Furnace", columns)
+
+
+def _rows_of_each(part: str, key: str, label: str, columns: Mapping[str, Any]) -> None:
+    """The lists under `key` of all crews or furnaces as one table, with a column for whose each row is."""
+    owners, options = draft()[part], names(part)
+    rows = [{"owner": owner.get("name")} | row for owner in owners for row in owner.get(key, ())]
+
+    def apply(edited: list[Row]) -> None:
+        def own(owner: Row) -> list[Row]:
+            return [
+                {k: v for k, v in row.items() if k != "owner"}
+                for row in edited
+                if row.get("owner") == owner.get("name")
+            ]
+
+        setter(part)([owner | {key: own(owner)} for owner in owners])
+
+    whose = st.column_config.SelectboxColumn(label, options=options, default=options[0], required=True)
+    edit_rows(key, rows, {"owner": whose, **columns}, apply, "plant")
