@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from dsm_core.charts import style
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.style import BLUE, GREY, MCT, OCHRE, OPTIMISED, axis, new_figure, text
-from dsm_core.charts.time_axis import clock_labels, clock_title, shade, shade_off_shift, ticks
+from dsm_core.charts.time_axis import clock_labels, clock_title, shade, shade_off_shift, tick_look, ticks
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.plant import Furnace, Plant, Stage
@@ -110,7 +110,7 @@ def gantt_chart(day: DayAheadResult, line: str | None = None, mct: bool = False)
             clock_title(grid),
             range=[0, grid.steps],
             tickvals=list(ticks(grid)),
-            ticktext=list(ticks(grid).values()),
+            **tick_look(grid),
         ),
         yaxis=axis(
             tickvals=list(range(len(names))),

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsm_core.charts.style import GREY, SHADE, axis, new_figure
-from dsm_core.charts.time_axis import clock_labels, clock_title, shade, ticks
+from dsm_core.charts.time_axis import clock_labels, clock_title, shade, tick_look, ticks
 from dsm_core.clock import DayGrid
 
 
@@ -30,8 +30,7 @@ class Panels:
             categoryarray=self.labels,
             range=[0, grid.steps],
             tickvals=[self.labels[step] for step in ticks(grid)],
-            ticktext=list(ticks(grid).values()),
-            tickangle=0,
+            **tick_look(grid),
             anchor=self.y(len(titles) - 1),
             showgrid=True,
             spikemode="across",

@@ -32,6 +32,12 @@ def ticks(grid: DayGrid) -> dict[int, str]:
     return {step: grid.label(step) for step in (*on_the_hour, grid.steps)}
 
 
+def tick_look(grid: DayGrid) -> dict[str, Any]:
+    """A date stands to the right of its midnight, under its own day."""
+    position = "outside right" if grid.days > 2 else "outside"
+    return {"ticktext": list(ticks(grid).values()), "ticklabelposition": position, "tickangle": 0}
+
+
 def clock_title(grid: DayGrid) -> str:
     hours, dates = grid.steps * grid.step_hours, f"{_date(grid.last_date)} {grid.last_date.year}"
     if grid.days > 1:
@@ -48,12 +54,12 @@ def _date(date: dt.date) -> str:
 def show_day(figure: go.Figure, grid: DayGrid, date: dt.date) -> go.Figure:
     """Zoom a chart over `grid` in on one of its days."""
     day, first = replace(grid, date=date, days=1), grid.midnight_step((date - grid.date).days)
-    steps, words = [first + step for step in ticks(day)], list(ticks(day).values())
+    steps = [first + step for step in ticks(day)]
     return figure.update_xaxes(
         range=[first, first + day.steps],
         tickvals=list(map(grid.label, steps)) if figure.layout.xaxis.type == "category" else steps,
-        ticktext=words,
         title_text=clock_title(day),
+        **tick_look(day),
     )
 
 

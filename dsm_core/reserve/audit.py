@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dsm_core.day_ahead.result import FORMAT, SHIFTS_FORMAT
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
@@ -23,6 +24,7 @@ from dsm_core.schedule import (
     baseline_kw,
     check_schedule,
     check_together,
+    cold_state,
     costs,
     schedule_from_json,
     state_at,
@@ -30,7 +32,6 @@ from dsm_core.schedule import (
 from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.schedule.stock import stock_gain_kwh
 
-FORMATS = (1, 2)
 _FIGURES = {"cost_eur": TOLERANCE_EUR, "energy_mwh": 0.001, "efr_eur_mwh": 0.01, "peak_kw": 0.1}
 
 
@@ -46,7 +47,7 @@ def check_result(data: Any, plant: Plant, market: Market | None = None) -> Verdi
     """`data` is parsed JSON. `market` serves for a reserve result that states no settings."""
     if not isinstance(data, dict) or not {"furnaces", "schedule"} & set(data):
         raise InputError("This is no stored result; make one with `schedule --json` or `reserve --json`.")
-    if data.get("format", 1) not in FORMATS:
+    if data.get("format", 1) not in (FORMAT, SHIFTS_FORMAT):
         raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to check it.")
     audit = _Audit(fit_melts(plant))
     try:
@@ -76,6 +77,8 @@ class _Audit:
 
     def day(self, data: Mapping[str, Any]) -> Schedule | None:
         schedule = self.schedule("schedule", data, data)
+        if schedule is not None and schedule.start not in (None, cold_state(self.plant)):
+            self.notes.append("The schedule was checked from the first_state that the result states.")
         if data.get("mct") is not None:
             self.schedule("MCT", data, data["mct"])
         cost_eur, bound_eur = self.cost_eur.get("schedule"), data.get("bound_eur")
@@ -121,7 +124,9 @@ class _Audit:
         plant, grid = self.plant, schedule.grid
         settings = self.settings(data, market)
         settings.check(plant, grid)
-        prices = DayPrices.of(grid.date, grid.timezone, data["schedule"]["price_eur_mwh"])
+        starts = tuple(range(0, grid.steps * grid.step_minutes, grid.step_minutes))
+        by_step = tuple(map(float, data["schedule"]["price_eur_mwh"]))
+        prices = DayPrices(grid.date, grid.timezone, starts, by_step, days=grid.days)
         reader = PlanReader(plant, schedule, prices, settings)
         lines = {line.name: data["lines"][line.name] for line in plant.lines}
         capacity_kw = {name: self.capacity(reader, name, line) for name, line in lines.items()}
@@ -142,10 +147,10 @@ class _Audit:
         if market is None:
             hours = (_hours(bid) for bid in data["bids"])
             market = market_preset("dk1-2016").changed(block_hours=float(np.median(list(hours))))
+        daf = "" if self.plant.shifts else " with each furnace's last melt free to pass midnight,"
         self.notes.append(
             f"The result states no settings: its calls were checked by the rules of {market.name} in "
-            f"{market.block_hours:g}-hour blocks, with each furnace's last melt free to pass midnight, and "
-            "its revenue was not checked."
+            f"{market.block_hours:g}-hour blocks,{daf} and its revenue was not checked."
         )
         return ReserveSettings(market=market)
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.day_ahead.result import FORMAT, SHIFTS_FORMAT
 from dsm_core.errors import InputError
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.settings import ReserveSettings
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from dsm_core.reserve.bids import BlockBid
     from dsm_core.reserve.result import ReserveResult
 
-FORMAT = 1
 _TOTALS = ("solve_seconds", "revenue_eur", "call_cost_eur", "readiness_cost_eur", "net_gain_eur")
 _BY_INTERVAL = (
     "baseline_kw",
@@ -31,7 +31,7 @@ _BY_INTERVAL = (
 def result_to_json(result: "ReserveResult", plans: bool, compact: bool) -> dict[str, Any]:
     same = result.cheapest == result.day
     return {
-        "format": FORMAT,
+        "format": SHIFTS_FORMAT if result.day.plant.shifts else FORMAT,
         **{name: float(getattr(result, name)) for name in _TOTALS},
         "notes": list(result.notes),
         "failed": [{"line": line, "interval": interval} for line, interval in result.failed],
@@ -69,7 +69,7 @@ def _line_json(result: "ReserveResult", line: str, plans: bool, compact: bool) -
 def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
     """What `ReserveResult` is made of. Bids and totals are not read, as they follow from the rest."""
     try:
-        if data["format"] != FORMAT:
+        if data["format"] not in (FORMAT, SHIFTS_FORMAT):
             raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to open it.")
         day, settings = (
             DayAheadResult.from_json(data["schedule"]),

@@ -8,10 +8,11 @@ import streamlit as st
 
 from dsm_core.exports import GLOSSARY
 from dsm_core.plant.on_grid import DEFAULT_HOLD_MINUTES
+from dsm_core.windows import EVERY_DAY
 from pages.widgets import session
 from pages.widgets.fields import Form
 from pages.widgets.plant_draft import choose, draft, free_name, setter, show_problems
-from pages.widgets.rows import clock_column, edit_rows, number_column, window_columns
+from pages.widgets.rows import clock_column, edit_rows, number_column, window_columns, with_days
 
 FORM = Form("plant")
 TABLE_HINT = (
@@ -47,7 +48,8 @@ def lines_form() -> None:
         rate = number_column("t/h", default=0, required=True, min_value=0)
         times = window_columns("sat", "07:00", "12:00") if shifts else {"from": clock_column("From", "12:00")}
         columns = times | {"t_per_hour": rate}
-        edit_rows(f"casting {at}", line["casting"], columns, setter("lines", at, "casting"), "plant")
+        rows = with_days(line["casting"]) if shifts else line["casting"]
+        edit_rows(f"casting {at}", rows, columns, setter("lines", at, "casting"), "plant")
         st.caption(
             "Nothing is cast outside these hours, or on closed days."
             if shifts
@@ -76,12 +78,18 @@ def power_form() -> None:
         FORM.optional("Most power of all furnaces, kW", plant.get("max_kw"), setter("max_kw"), "no limit")
         st.caption("Lower limits at times of day:")
         show_problems("power_windows")
-        columns = window_columns("", "17:00", "19:00") | {
+        columns = window_columns(EVERY_DAY, "17:00", "19:00") | {
             "max_kw": number_column("Most power, kW", required=True)
         }
         if plant["format"] == 1:
             del columns["days"]
-        edit_rows("power windows", plant.get("power_windows", []), columns, setter("power_windows"), "plant")
+        edit_rows(
+            "power windows",
+            with_days(plant.get("power_windows", [])),
+            columns,
+            setter("power_windows"),
+            "plant",
+        )
 
 
 def general_form() -> None:

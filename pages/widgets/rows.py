@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from dsm_core.windows import EVERY_DAY
 from pages.widgets.session import attempt, state
 
 Row = dict[str, Any]
@@ -77,12 +78,17 @@ def number_column(label: str, **more: Any) -> Any:
 
 def window_columns(days: str, start: str, end: str) -> dict[str, Any]:
     """With what a new row holds."""
-    explanation = "Such as mon-fri or mon,wed,sat. Empty means every day."
+    explanation = "Such as mon-fri or mon,wed,sat."
     return {
         "days": st.column_config.TextColumn("Days", default=days, help=explanation),
         "from": clock_column("From", start),
         "to": clock_column("To", end),
     }
+
+
+def with_days(windows: Sequence[Row]) -> list[Row]:
+    """The plant file leaves out the days of a window that holds on all."""
+    return [{"days": EVERY_DAY} | window for window in windows]
 
 
 def clock_column(label: str, default: str) -> Any:

@@ -11,20 +11,24 @@ from dsm_core.errors import InputError
 from pages.widgets import session, text
 from pages.widgets.plant_draft import draft, free_name, names, problems, setter, show_problems
 from pages.widgets.plant_forms import FORM, TABLE_HINT
-from pages.widgets.rows import Row, edit_rows, number_column, window_columns
+from pages.widgets.rows import Row, edit_rows, number_column, window_columns, with_days
 from pages.widgets.week_draft import switch_shifts
 
 
 def week_form() -> None:
     shifts = draft().get("shifts")
     FORM.switch("The plant works in shifts", bool(shifts), switch_shifts, disabled=bool(problems()))
-    if shifts:
-        st.caption(
-            "The planner chooses how many melts each furnace makes, and lets it stand empty in between."
-        )
-        _calendar()
-    else:
-        st.caption("Without shifts the plant runs the same day, round the clock, on every day of the year.")
+    show_problems(
+        "crews", *["shifts", "closed", "holiday_country", "lines", "recipes", "furnaces"] * bool(shifts)
+    )
+    with st.container():  # one place whatever it holds, so that the expanders below stay open
+        if shifts:
+            st.caption("The planner chooses each furnace's melts, and lets it stand empty in between.")
+            _calendar()
+        else:
+            st.caption(
+                "Without shifts the plant runs the same day, round the clock, on every day of the year."
+            )
     with st.expander("Crews and their breaks"):
         _crews()
     if shifts or any(furnace.get("outages") for furnace in draft()["furnaces"]):
@@ -34,11 +38,16 @@ def week_form() -> None:
 
 def _calendar() -> None:
     plant, scenario = draft(), session.scenario()
-    show_problems("shifts", "closed", "holiday_country", "lines", "recipes")
     shifts, closed = st.columns(2, border=True)
     with shifts:
         st.subheader("Shifts", anchor=False)
-        edit_rows("shifts", plant["shifts"], window_columns("sat", "06:00", "14:00"), _set_shifts, "plant")
+        edit_rows(
+            "shifts",
+            with_days(plant["shifts"]),
+            window_columns("sat", "06:00", "14:00"),
+            _set_shifts,
+            "plant",
+        )
         st.caption(
             "A shift may cross midnight, and belongs to the day on which it begins. "
             f"Casting has hours of its own, under *Casting lines*. {TABLE_HINT}"
@@ -57,8 +66,7 @@ def _calendar() -> None:
             for key, label in (("from", "First day"), ("to", "Last day"))
         }
         edit_rows("closed", plant.get("closed", []), columns, setter("closed"), "plant")
-    if not problems():
-        text.chart(charts.week_chart(scenario.plant, scenario.date), "week")
+    text.chart(charts.week_chart(scenario.plant, scenario.date), "week")
 
 
 def _set_shifts(rows: list[Row]) -> None:
@@ -72,7 +80,6 @@ def _crews() -> None:
         "People or a crane that stages must share. Name a stage's crew under *Recipes*: "
         "it holds one of them for its shortest time."
     )
-    show_problems("crews")
     crews, breaks = st.columns([2, 3])
     with crews:
         columns = {
@@ -82,12 +89,11 @@ def _crews() -> None:
         edit_rows("crews", draft().get("crews", []), columns, setter("crews"), "plant")
     if names("crews"):
         with breaks:
-            _rows_of_each("crews", "breaks", "Break of", window_columns("mon-sun", "12:00", "12:30"))
+            _rows_of_each("crews", "breaks", "Break of", window_columns("mon-sun", "18:00", "18:30"))
 
 
 def _outages() -> None:
     st.caption("For relining or repair, on the plant's clock.")
-    show_problems("furnaces")
     morning = dt.datetime.combine(session.scenario().date, dt.time(6))
     columns = {
         key: st.column_config.DatetimeColumn(
@@ -115,4 +121,6 @@ def _rows_of_each(part: str, key: str, label: str, columns: Mapping[str, Any]) -
         setter(part)([owner | {key: own(owner)} for owner in owners])
 
     whose = st.column_config.SelectboxColumn(label, options=options, default=options[0], required=True)
-    edit_rows(key, rows, {"owner": whose, **columns}, apply, "plant")
+    edit_rows(
+        key, with_days(rows) if "days" in columns else rows, {"owner": whose, **columns}, apply, "plant"
+    )
