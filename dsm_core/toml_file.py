@@ -8,8 +8,11 @@ from typing import Any
 
 from dsm_core.errors import InputError
 
+# Text copied from a web page has no-break spaces, which TOML allows only in strings and comments.
+_QUOTED_OR_WIDE_SPACE = re.compile(
+    r"""("{3}(?s:\\.|.)*?(?:"{3,5}|\Z)|'{3}(?s:.)*?(?:'{3,5}|\Z)|"(?:\\.|[^"\n])*+"?|'[^'\n]*'?|#.*)|[\xa0\u202f]"""
+)
 _SYNTAX_HINTS = (
-    ("\xa0", "replace the non-breaking space with a plain one"),
     (r"[“”„‘’]", 'use straight quotes, as in name = "F1"'),
     (r"=\s*-?\d+[,' ]\d", "write numbers with a decimal point and no separators, as in 1200.5"),
     (r"=\s*\d+:\d", 'put times in quotes, as in from = "06:00"'),
@@ -30,7 +33,7 @@ def read_toml(source: str | Path | bytes, what: str, largest_bytes: int = 100_00
     if len(source) > largest_bytes:
         limit = f"{largest_bytes // 10**6} MB" if largest_bytes >= 10**6 else f"{largest_bytes // 1000} kB"
         raise InputError(f"The {what} is over the limit of {limit}.")
-    text = _decode(source, what)
+    text = _QUOTED_OR_WIDE_SPACE.sub(lambda found: found[1] or " ", _decode(source, what))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -232,3 +232,7 @@ def test_letters_that_may_be_garbled_name_the_encoding():
     content = ("time,東京,関西\n" + rows("2025-01-15 {h}:00,{p},1")).encode("euc_jp")
     assert "encoding" in str(question(content))
     assert "encoding" in warnings_of(content, column="2")
+
+
+def test_hour_numbers_do_not_pass_for_prices():
+    assert question("Date,Hour\n" + rows("2025-01-15,{n}")).option == "column"

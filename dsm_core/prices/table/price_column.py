@@ -161,7 +161,15 @@ def _check_meaning(table: Table, index: int, names: tuple[str, ...], job: Job) -
     other_market = job.wanted is Wanted.DAY_AHEAD and w.says(heading, w.OTHER_MARKET)
     is_spot = job.wanted is not Wanted.DAY_AHEAD and w.says(heading, w.vocabulary("spot ahead elspot"))
     is_downward = job.wanted in (Wanted.REWARD, Wanted.IMBALANCE_UP) and w.says(heading, w.DOWN)
-    if other_market or w.says(heading, w.PART) or is_spot or is_downward or _is_something_else(heading):
+    is_time = w.says(heading, w.PERIOD) and not _looks_like_price(heading)
+    if (
+        other_market
+        or is_time
+        or w.says(heading, w.PART)
+        or is_spot
+        or is_downward
+        or _is_something_else(heading)
+    ):
         raise ChoiceError(
             f"No column looks like {job.wanted.value}. To use one anyway, choose it: {w.quoted(names)}.",
             "column",

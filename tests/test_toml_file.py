@@ -1,0 +1,7 @@
+from dsm_core.toml_file import read_toml
+
+
+def test_no_break_spaces_are_spaces_outside_strings():
+    text = """~a~=~1 # it's "odd\nb =~"x~\\"~#"~\nc~= '''y~\n'~'''\nd~= 'z~'"""
+    read = read_toml(text.replace("~", "\xa0").encode(), "file")
+    assert read == {"a": 1, "b": 'x\xa0"\xa0#', "c": "y\xa0\n'\xa0", "d": "z\xa0"}
