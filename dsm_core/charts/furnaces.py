@@ -21,7 +21,7 @@ from dsm_core.schedule.schedule import furnace_start, stages_shown
 from dsm_core.windows import spans
 
 _STAGE_COLOURS = {
-    "time": (style.see_through(GREY, 0.3), "#70767f"),
+    "time": (style.see_through(GREY, 0.5), "#5d636c"),
     "energy": (style.SKY, BLUE, "#5b4fc4", style.PURPLE),
     "tap": (OCHRE, style.RED, "#e8cf4a"),
 }

@@ -39,14 +39,14 @@ def add_buffer_limits(panels: Panels, panel: int, day: DayAheadResult, line: str
 
 def overview_chart(day: DayAheadResult) -> go.Figure:
     """The price, and below it the power that the plant buys with and without optimising."""
-    titles = [PRICE_TITLE, f"Power bought, MW<br>{day.plant.baseline_minutes}-minute mean"]
+    # A week of quarter-hours is a thicket.
+    plant = day.plant.model_copy(update={"baseline_minutes": 60}) if day.grid.days > 2 else day.plant
+    titles = [PRICE_TITLE, f"Power bought, MW<br>{plant.baseline_minutes}-minute mean"]
     panels = Panels(day.grid, titles, 420, [1, 2])
     panels.steps(0, "Price", day.price_eur_mwh, "EUR/MWh", PRICE_LINE)
-    panels.steps(1, MCT, bought_mw(day.plant, day.mct), "MW", {"color": OCHRE})
+    panels.steps(1, MCT, bought_mw(plant, day.mct), "MW", {"color": OCHRE})
     filled = {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
-    panels.steps(
-        1, OPTIMISED, bought_mw(day.plant, day.schedule), "MW", {"color": BLUE, "width": 2}, **filled
-    )
+    panels.steps(1, OPTIMISED, bought_mw(plant, day.schedule), "MW", {"color": BLUE, "width": 2}, **filled)
     panels.from_zero(1)
     return shade_off_shift(panels.figure, day.plant, day.grid)
 
