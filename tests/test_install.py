@@ -37,7 +37,8 @@ def test_the_lock_pins_every_dependency_within_its_range(system):
 
 
 @pytest.mark.parametrize(
-    ("name", "version"), [("typer", "0.15.0"), ("joblib", "1.99"), ("numba", "0.99"), ("cvxpy", "1.99")]
+    ("name", "version"),
+    [("typer", "0.15.0"), ("defusedxml", "0.7.0"), ("joblib", "1.99"), ("numba", "0.99"), ("cvxpy", "1.99")],
 )
 def test_versions_that_fail_or_may_move_private_parts_are_ruled_out(name, version):
     assert any(

@@ -181,5 +181,5 @@ def _check_rivals(times: Times, rivals: list[str], names: list[str], job: Job) -
         raise ChoiceError(f"{problem}. Choose one of {w.quoted(names)}.", "series", names)
     job.warn(
         f"The file has the series {w.quoted(rivals)}. Days with only one of them were read; "
-        f"choose the series to use the {len(doubted)} with more."
+        "choose the series to use the other days too."
     )
