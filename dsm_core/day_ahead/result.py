@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, settle
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
@@ -28,7 +29,10 @@ from dsm_core.schedule.stock import stock_gain_kwh
 
 FORMAT = 1
 SHIFTS_FORMAT = 2  # adds days, states and stock, and each stage's recipe and melt
+BILL_FORMAT = 3  # adds a bill to either, on which the saving is counted
+FORMATS = (FORMAT, SHIFTS_FORMAT, BILL_FORMAT)
 _STOCK_NOTE = "The saving includes"
+_EXCESS_NOTE = "The paid peak of"
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class DayAheadResult:
     solve_seconds: float = field(compare=False)
     notes: tuple[str, ...] = ()
     stock_price_eur_mwh: float = 0.0  # what metal and heat in stock are worth
+    bill: Bill | None = None
 
     def __post_init__(self) -> None:
         for name, schedule in (("schedule", self.schedule), ("MCT schedule", self.mct)):
@@ -54,8 +59,11 @@ class DayAheadResult:
             for name in ("schedule", "mct"):
                 if (schedule := getattr(self, name)).start is None:
                     object.__setattr__(self, name, replace(schedule, start=cold_state(self.plant)))
-            notes = [note for note in self.notes if not note.startswith(_STOCK_NOTE)]
-            object.__setattr__(self, "notes", (*notes, *self._stock_notes()))
+        notes = [note for note in self.notes if not note.startswith((_STOCK_NOTE, _EXCESS_NOTE))]
+        if self.bill and self.settled:
+            notes = [*self.settled.excess_notes(self.bill), *notes]
+            notes += [note for note in self.settled.notes if note not in notes]
+        object.__setattr__(self, "notes", (*notes, *self._stock_notes()))
 
     def _stock_notes(self) -> list[str]:
         if abs(self.stock_eur) < 0.005:
@@ -88,6 +96,24 @@ class DayAheadResult:
         return self.costs.cost_eur
 
     @cached_property
+    def settled(self) -> Settlement | None:
+        """The whole site's bill, if there is one."""
+        return settle(self.bill, self.plant, self.schedule, self.price_eur_mwh) if self.bill else None
+
+    @cached_property
+    def mct_settled(self) -> Settlement | None:
+        return settle(self.bill, self.plant, self.mct, self.price_eur_mwh) if self.bill else None
+
+    @property
+    def total_eur(self) -> float:
+        """The whole bill, or without one the melt shop's energy."""
+        return self.settled.total_eur if self.settled else self.cost_eur
+
+    @property
+    def mct_total_eur(self) -> float:
+        return self.mct_settled.total_eur if self.mct_settled else self.mct_costs.cost_eur
+
+    @cached_property
     def first_state(self) -> State:
         return state_at(self.plant, self.schedule, 0)
 
@@ -110,19 +136,22 @@ class DayAheadResult:
 
     @property
     def saving_eur(self) -> float:
-        return self.mct_costs.cost_eur - self.cost_eur + self.stock_eur
+        return self.mct_total_eur - self.total_eur + self.stock_eur
 
     @property
     def gap_eur(self) -> float | None:
         """The most that any schedule could save on top."""
         return None if self.bound_eur is None else max(0.0, self.cost_eur - self.bound_eur)
 
+    @property
+    def format(self) -> int:
+        return BILL_FORMAT if self.bill else SHIFTS_FORMAT if self.plant.shifts else FORMAT
+
     def to_json(self) -> dict[str, Any]:
         stock = {"stock_eur": self.stock_eur, "stock_price_eur_mwh": self.stock_price_eur_mwh}
         return {
-            **(
-                {"format": SHIFTS_FORMAT, "days": self.grid.days} if self.plant.shifts else {"format": FORMAT}
-            ),
+            "format": self.format,
+            **({"days": self.grid.days} if self.plant.shifts else {}),
             "start": self.grid.time(0).isoformat(),
             "step_minutes": self.grid.step_minutes,
             "price_eur_mwh": self.price_eur_mwh.tolist(),
@@ -135,12 +164,15 @@ class DayAheadResult:
             "solver": self.solver,
             "solve_seconds": self.solve_seconds,
             "notes": list(self.notes),
-            **self._schedule_json(self.schedule, self.costs),
-            "mct": self._schedule_json(self.mct, self.mct_costs),
-            "inputs": {"plant": plant_to_dict(self.plant), "prices": self.prices.to_json()},
+            **self._schedule_json(self.schedule, self.costs, self.settled),
+            "mct": self._schedule_json(self.mct, self.mct_costs, self.mct_settled),
+            "inputs": {"plant": plant_to_dict(self.plant), "prices": self.prices.to_json()}
+            | ({"bill": bill_to_dict(self.bill)} if self.bill else {}),
         }
 
-    def _schedule_json(self, schedule: Schedule, figures: Costs) -> dict[str, Any]:
+    def _schedule_json(
+        self, schedule: Schedule, figures: Costs, settled: Settlement | None
+    ) -> dict[str, Any]:
         lines = {
             line.name: {
                 "baseline_kw": baseline_kw(self.plant, schedule, line.name).tolist(),
@@ -152,6 +184,7 @@ class DayAheadResult:
         ends = {"first_state": 0, "last_state": self.grid.steps} if self.plant.shifts else {}
         return {name: getattr(figures, name) for name in names} | {
             **{key: state_at(self.plant, schedule, step).to_json() for key, step in ends.items()},
+            **({"bill": settled.to_json()} if settled else {}),
             "lines": lines,
             "furnaces": furnaces_to_json(schedule),
         }
@@ -160,7 +193,7 @@ class DayAheadResult:
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         """Both schedules are checked and costed afresh."""
         try:
-            if data["format"] not in (FORMAT, SHIFTS_FORMAT):
+            if data["format"] not in FORMATS:
                 raise InputError(f"The result has format {data['format']}; update Foundry DSM to open it.")
             plant = plant_from_dict(data["inputs"]["plant"])
             return cls(
@@ -174,6 +207,7 @@ class DayAheadResult:
                 solve_seconds=float(data["solve_seconds"]),
                 notes=tuple(map(str, data["notes"])),
                 stock_price_eur_mwh=float(data.get("stock_price_eur_mwh", 0.0)),
+                bill=bill_from_dict(data["inputs"]["bill"]) if "bill" in data["inputs"] else None,
             )
         except InputError:
             raise

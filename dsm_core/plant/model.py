@@ -15,7 +15,7 @@ from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays
 LARGEST_NUMBER = 1_000_000_000
 
 
-def _no_text(value: Any) -> Any:
+def no_text(value: Any) -> Any:
     # "1.000" may mean one or a thousand, so it is not guessed at.
     if isinstance(value, str | bytes | bool):
         raise ValueError(f"must be a number without quotes or unit, not {value!r:.40}")
@@ -33,7 +33,7 @@ def _zone(name: str) -> str:
     return name
 
 
-def _country(code: str) -> str:
+def known_country(code: str) -> str:
     public_holidays(code)
     return code
 
@@ -44,11 +44,11 @@ def _names(value: Any) -> Any:
     return value
 
 
-Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), BeforeValidator(_no_text)]
-NonNegative = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), BeforeValidator(_no_text)]
-Count = Annotated[int, Field(ge=1, le=LARGEST_NUMBER), BeforeValidator(_no_text)]
-GridMinutes = Annotated[int, Field(ge=1, le=60), BeforeValidator(_no_text)]
-Melts = Annotated[int, Field(ge=0, le=MINUTES_PER_DAY), BeforeValidator(_no_text)]
+Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), BeforeValidator(no_text)]
+NonNegative = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), BeforeValidator(no_text)]
+Count = Annotated[int, Field(ge=1, le=LARGEST_NUMBER), BeforeValidator(no_text)]
+GridMinutes = Annotated[int, Field(ge=1, le=60), BeforeValidator(no_text)]
+Melts = Annotated[int, Field(ge=0, le=MINUTES_PER_DAY), BeforeValidator(no_text)]
 Name = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
 
 
@@ -174,7 +174,7 @@ class Plant(Part):
     hold_minutes: NonNegative | None = None
     shifts: tuple[Window, ...] = ()
     closed: tuple[Closure, ...] = ()
-    holiday_country: Annotated[str, AfterValidator(_country)] | None = None
+    holiday_country: Annotated[str, AfterValidator(known_country)] | None = None
     power_windows: tuple[PowerWindow, ...] = ()
     crews: tuple[Crew, ...] = ()
     recipes: tuple[Recipe, ...]

@@ -33,7 +33,7 @@ _PART_UNDER: dict[str, type[BaseModel]] = {
     "cold_start": model.ColdStart,
     "outages": model.Outage,
 }
-_WORDING = {
+WORDING = {
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be at least {ge:g}",
     "less_than_equal": "must be at most {le:,.0f}",
@@ -130,8 +130,8 @@ def _wording(error: ErrorDetails) -> str:
         return str(context["error"])
     if path[-1] == "melts" and isinstance(error["input"], list):
         return "lists recipes, and recipe names another; leave recipe out"
-    if kind in _WORDING:
-        return f"{_WORDING[kind].format(**context)}, not {error['input']!r:.40}"
+    if kind in WORDING:
+        return f"{WORDING[kind].format(**context)}, not {error['input']!r:.40}"
     return f"is wrong: {error['msg'].lower()}"
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dsm_core.day_ahead.result import FORMAT, SHIFTS_FORMAT
+from dsm_core.bill import Bill, bill_from_dict, settle
+from dsm_core.day_ahead.result import FORMATS
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
@@ -33,6 +34,7 @@ from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.schedule.stock import stock_gain_kwh
 
 _FIGURES = {"cost_eur": TOLERANCE_EUR, "energy_mwh": 0.001, "efr_eur_mwh": 0.01, "peak_kw": 0.1}
+_BILL_FIGURES = {"peak_kw": 0.1} | dict.fromkeys(("energy_eur", "peak_eur", "total_eur"), TOLERANCE_EUR)
 
 
 @dataclass(frozen=True)
@@ -43,13 +45,16 @@ class Verdict:
     cost_eur: float | None  # computed afresh; None if the schedule breaks a rule
 
 
-def check_result(data: Any, plant: Plant, market: Market | None = None) -> Verdict:
-    """`data` is parsed JSON. `market` serves for a reserve result that states no settings."""
+def check_result(data: Any, plant: Plant, market: Market | None = None, bill: Bill | None = None) -> Verdict:
+    """`data` is parsed JSON. `market` serves for a reserve result that states no settings.
+
+    The bill is worked out under `bill`, or else under the one stored in the result.
+    """
     if not isinstance(data, dict) or not {"furnaces", "schedule"} & set(data):
         raise InputError("This is no stored result; make one with `schedule --json` or `reserve --json`.")
-    if data.get("format", 1) not in (FORMAT, SHIFTS_FORMAT):
+    if data.get("format", 1) not in FORMATS:
         raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to check it.")
-    audit = _Audit(fit_melts(plant))
+    audit = _Audit(fit_melts(plant), bill)
     try:
         day = data if "furnaces" in data else data["schedule"]
         schedule = audit.day(day)
@@ -69,13 +74,21 @@ def check_result(data: Any, plant: Plant, market: Market | None = None) -> Verdi
 @dataclass
 class _Audit:
     plant: Plant
+    bill: Bill | None
     faults: list[Fault] = field(default_factory=list)
     checked: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     cost_eur: dict[str, float] = field(default_factory=dict)
+    total_eur: dict[str, float] = field(default_factory=dict)  # the whole bill, if there is one
     stock_eur: dict[str, float] = field(default_factory=dict)  # what each schedule adds to the stock
 
     def day(self, data: Mapping[str, Any]) -> Schedule | None:
+        if self.bill is None and "bill" in (data.get("inputs") or {}):
+            self.bill = bill_from_dict(data["inputs"]["bill"])
+        if self.bill is None and "bill" in data:
+            self.notes.append(
+                "The result does not hold the bill that it was settled under; give it with --bill."
+            )
         schedule = self.schedule("schedule", data, data)
         if schedule is not None and schedule.start not in (None, cold_state(self.plant)):
             self.notes.append("The schedule was checked from the first_state that the result states.")
@@ -88,8 +101,9 @@ class _Audit:
         if cost_eur is not None and "MCT" in self.cost_eur:
             stock_eur = self.stock_eur["schedule"] - self.stock_eur["MCT"]
             self.stated("schedule", data, "stock_eur", stock_eur, TOLERANCE_EUR)
-            saving_eur = self.cost_eur["MCT"] - cost_eur + stock_eur
-            self.stated("schedule", data, "saving_eur", saving_eur, 2 * TOLERANCE_EUR)
+            saving_eur = self.total_eur["MCT"] - self.total_eur["schedule"] + stock_eur
+            if ("bill" in data) == (self.bill is not None):
+                self.stated("schedule", data, "saving_eur", saving_eur, 2 * TOLERANCE_EUR)
         return schedule
 
     def schedule(self, name: str, day: Mapping[str, Any], own: Mapping[str, Any]) -> Schedule | None:
@@ -104,7 +118,14 @@ class _Audit:
             self.faults += faults if name == "schedule" else named
             return None
         figures = costs(self.plant, schedule, day["price_eur_mwh"])
-        self.cost_eur[name] = figures.cost_eur
+        self.cost_eur[name] = self.total_eur[name] = figures.cost_eur
+        if self.bill is not None:
+            settled = settle(self.bill, self.plant, schedule, day["price_eur_mwh"])
+            self.total_eur[name] = settled.total_eur
+            self.checked.append(f"{name}'s bill")
+            self.notes += settled.excess_notes(self.bill) if name == "schedule" else []
+            for key, tolerance in _BILL_FIGURES.items():
+                self.stated(f"{name}, bill", own.get("bill", {}), key, getattr(settled, key), tolerance)
         for key, tolerance in _FIGURES.items():
             self.stated(name, own, key, getattr(figures, key), tolerance)
         stock_eur_kwh = float(day.get("stock_price_eur_mwh", 0)) / 1000
@@ -223,7 +244,7 @@ class _Audit:
         totals = {"revenue_eur": revenue_eur, "call_cost_eur": call_eur}
         cheapest = "schedule" if data.get("cheapest") is None else "cheapest schedule"
         if cheapest == "schedule" or self.schedule(cheapest, data["schedule"], data["cheapest"]):
-            ready_eur = self.cost_eur["schedule"] - self.cost_eur[cheapest]
+            ready_eur = self.total_eur["schedule"] - self.total_eur[cheapest]
             totals |= {"readiness_cost_eur": ready_eur, "net_gain_eur": revenue_eur - call_eur - ready_eur}
         for key, actual in totals.items():
             self.stated("reserve", data, key, actual, TOLERANCE_EUR)

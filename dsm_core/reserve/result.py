@@ -109,7 +109,7 @@ class ReserveResult:
 
     @property
     def readiness_cost_eur(self) -> float:
-        return self.day.cost_eur - self.cheapest.cost_eur
+        return self.day.total_eur - self.cheapest.total_eur
 
     @property
     def net_gain_eur(self) -> float:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.day_ahead.result import FORMAT, SHIFTS_FORMAT
+from dsm_core.day_ahead.result import FORMATS
 from dsm_core.errors import InputError
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.settings import ReserveSettings
@@ -31,7 +31,7 @@ _BY_INTERVAL = (
 def result_to_json(result: "ReserveResult", plans: bool, compact: bool) -> dict[str, Any]:
     same = result.cheapest == result.day
     return {
-        "format": SHIFTS_FORMAT if result.day.plant.shifts else FORMAT,
+        "format": result.day.format,
         **{name: float(getattr(result, name)) for name in _TOTALS},
         "notes": list(result.notes),
         "failed": [{"line": line, "interval": interval} for line, interval in result.failed],
@@ -69,15 +69,15 @@ def _line_json(result: "ReserveResult", line: str, plans: bool, compact: bool) -
 def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
     """What `ReserveResult` is made of. Bids and totals are not read, as they follow from the rest."""
     try:
-        if data["format"] not in (FORMAT, SHIFTS_FORMAT):
+        if data["format"] not in FORMATS:
             raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to open it.")
         day, settings = (
             DayAheadResult.from_json(data["schedule"]),
             ReserveSettings.from_json(data["settings"]),
         )
         cheapest = day if data["cheapest"] is None else DayAheadResult.from_json(data["cheapest"])
-        if (cheapest.plant, cheapest.prices) != (day.plant, day.prices):
-            raise ValueError("its two schedules, which differ in plant or prices")
+        if (cheapest.plant, cheapest.prices, cheapest.bill) != (day.plant, day.prices, day.bill):
+            raise ValueError("its two schedules, which differ in plant, prices or bill")
         settings.check(day.plant, day.grid)
         reader = PlanReader(day.plant, day.schedule, day.prices, settings)
         answers = {

@@ -1,0 +1,25 @@
+"""What a site pays: energy, fees and charges on its peak. Nothing here knows a solver."""
+
+from dsm_core.bill.file import bill_from_dict, bill_to_dict, bill_to_toml, read_bill
+from dsm_core.bill.model import Bill, Load, PeakCharge, Rate
+from dsm_core.bill.profile import Profile
+from dsm_core.bill.settle import ChargedPeak, Settlement, settle
+from dsm_core.bill.terms import PeakTerm, SiteTerms, site_terms
+
+__all__ = [
+    "Bill",
+    "ChargedPeak",
+    "Load",
+    "PeakCharge",
+    "PeakTerm",
+    "Profile",
+    "Rate",
+    "Settlement",
+    "SiteTerms",
+    "bill_from_dict",
+    "bill_to_dict",
+    "bill_to_toml",
+    "read_bill",
+    "settle",
+    "site_terms",
+]

@@ -1,0 +1,105 @@
+"""The bill as its file states it: frozen and validated. Amounts are in its own currency."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from dsm_core.bill.profile import Profile
+from dsm_core.plant.model import Name, NonNegative, Part, known_country, no_text
+from dsm_core.windows import EVERY_DAY, Clock, Days, Window
+
+ALL_MONTHS = tuple(range(1, 13))
+
+
+def _divides_an_hour(minutes: int) -> int:
+    if minutes < 1 or 60 % minutes:
+        raise ValueError(f"must divide an hour, as 15, 30 or 60 do, not {minutes}")
+    return minutes
+
+
+def _currency(code: str) -> str:
+    if not (code.isascii() and code.isalpha() and len(code) == 3):
+        raise ValueError(f'must be a code of three letters, such as "EUR" or "SEK", not {code!r:.40}')
+    return code.upper()
+
+
+Price = Annotated[float, Field(ge=-1e9, le=1e9), BeforeValidator(no_text)]
+Month = Annotated[int, Field(ge=1, le=12), BeforeValidator(no_text)]
+
+
+class When(Part):
+    """By default always. Months and holidays go by the day on which the window begins."""
+
+    days: Days = EVERY_DAY
+    start: Clock = Field(default="00:00", alias="from")
+    end: Clock = Field(default="00:00", alias="to")
+    months: tuple[Month, ...] = Field(default=ALL_MONTHS, min_length=1, max_length=12)
+    on_holidays: bool = True
+
+    @property
+    def window(self) -> Window:
+        return Window.model_construct(days=self.days, start=self.start, end=self.end)
+
+
+class PeakCharge(When):
+    """`per_kw` times the highest mean of the site's load over `minutes`, in each period."""
+
+    name: Name = "Peak"
+    per_kw: NonNegative
+    period: Literal["year", "month"] = "year"
+    minutes: Annotated[int, BeforeValidator(no_text), AfterValidator(_divides_an_hour)] = 15
+    paid_kw: NonNegative | None = None  # already reached or contracted
+
+
+class Rate(When):
+    name: str = Field(default="", max_length=500)
+    per_mwh: Price
+
+
+class Load(When):
+    kw: NonNegative
+
+
+class Bill(Part):
+    """Make one with `read_bill` or `bill_from_dict`, which word all problems for the user."""
+
+    format: Literal[1] = 1
+    currency: Annotated[str, AfterValidator(_currency)] = "EUR"
+    per_eur: Annotated[float, Field(ge=1e-3, le=1e7), BeforeValidator(no_text)] = 1.0
+    holiday_country: Annotated[str, AfterValidator(known_country)] | None = None  # by default the plant's
+    other_load_kw: NonNegative = 0
+    today_peak_kw: NonNegative | None = None  # on the last bill
+    price_per_mwh: Price | None = None  # in place of the day-ahead price
+    export_per_mwh: Price | None = None  # by default the day-ahead price
+    co2_per_t: NonNegative = 0  # steers the plan, but is not paid
+    includes_melt_shop: bool = False  # of `site_load`
+    fill_gaps: bool = False
+    peak_charges: tuple[PeakCharge, ...] = Field(default=(), max_length=24)
+    fees: tuple[Rate, ...] = Field(default=(), max_length=200)  # all that hold are added
+    tariff: tuple[Rate, ...] = Field(default=(), max_length=200)  # the first that holds replaces the price
+    other_load: tuple[Load, ...] = Field(
+        default=(), max_length=200
+    )  # the first that holds replaces `other_load_kw`
+    site_load: Profile | None = None
+    generation: Profile | None = None
+    co2: Profile | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.currency == "EUR" and self.per_eur != 1:
+            raise ValueError("per_eur must be 1 for euros; name the currency that it is for")
+        if self.currency != "EUR" and "per_eur" not in self.model_fields_set:
+            raise ValueError(f"per_eur is missing; say how many {self.currency} make one euro")
+        if self.co2_per_t and self.co2 is None:
+            raise ValueError("co2_per_t needs a file of CO2 intensities; add one, or leave the price out")
+        return self
+
+    def changed(self, **values: Any) -> "Bill":
+        """A copy with other values. Unlike `model_copy`, it validates them."""
+        from dsm_core.bill.file import bill_from_dict
+
+        return bill_from_dict(dict(self) | values)
+
+    def money(self, eur: float, digits: int = 0) -> str:
+        """An amount of euros as text in the bill's currency."""
+        return f"{round(eur * self.per_eur, digits) + 0.0:,.{digits}f} {self.currency}"

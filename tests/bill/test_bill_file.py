@@ -1,0 +1,35 @@
+import pytest
+
+from dsm_core import InputError
+from dsm_core.bill import bill_to_toml, read_bill
+from dsm_core.paths import SAMPLE_DIR
+from tests.bill.cases import profile
+
+
+def test_a_bill_reads_back_equal_with_its_readings():
+    bill = read_bill(SAMPLE_DIR / "sample_bill.toml")
+    assert bill.peak_charges[0].paid_kw == 18000
+    bill = bill.changed(
+        currency="dkk", per_eur=7.46, site_load=profile("2025-01-01", [1.5, 2, 3], without=[1])
+    )
+    again = read_bill(bill_to_toml(bill).encode())
+    assert (again, hash(again), again.money(100)) == (bill, hash(bill), "746 DKK")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format = 2", "update Foundry DSM"),
+        ("other_load_kw = 1", "add format = 1"),
+        ('format = 1\ncurrency = "SEK"', "how many SEK make one euro"),
+        ("format = 1\nco2_per_t = 80", "needs a file of CO2"),
+        ("format = 1\n[[peak_charges]]\nper_kW = 1", "peak charge no. 1: per_kW .* did you mean 'per_kw'"),
+        ("format = 1\n[[peak_charges]]\nper_kw = -1", "per_kw must be at least 0"),
+        ("format = 1\n[[peak_charges]]\nper_kw = 1\nminutes = 7", "minutes must divide an hour"),
+        ("format = 1\n[[peak_charges]]\nper_kw = 1\nother_load_kw = 7", "belongs at the top"),
+        ("format = 1\n[[fees]]\nper_mwh = 1\nmonths = [13]", "fee no. 1: months must be at most 12"),
+    ],
+)
+def test_a_wrong_bill_names_the_place(text, message):
+    with pytest.raises(InputError, match=message):
+        read_bill(text.encode())
