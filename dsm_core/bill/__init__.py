@@ -1,6 +1,7 @@
 """What a site pays: energy, fees and charges on its peak. Nothing here knows a solver."""
 
 from dsm_core.bill.file import bill_from_dict, bill_to_dict, bill_to_toml, read_bill
+from dsm_core.bill.meter import Meter, read_meter
 from dsm_core.bill.model import Bill, Load, PeakCharge, Rate
 from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import ChargedPeak, Settlement, settle
@@ -10,6 +11,7 @@ __all__ = [
     "Bill",
     "ChargedPeak",
     "Load",
+    "Meter",
     "PeakCharge",
     "PeakTerm",
     "Profile",
@@ -20,6 +22,7 @@ __all__ = [
     "bill_to_dict",
     "bill_to_toml",
     "read_bill",
+    "read_meter",
     "settle",
     "site_terms",
 ]

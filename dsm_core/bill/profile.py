@@ -11,7 +11,8 @@ from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.plant.model import LARGEST_NUMBER, Part
 from dsm_core.prices.day import local_time, midnight_s
 
-MOST_READINGS = 5 * 366 * 96
+MOST_YEARS = 5
+MOST_READINGS = MOST_YEARS * 366 * 96
 _LAST_SECOND = 7_000_000_000  # in 2191
 
 
@@ -38,9 +39,9 @@ class Profile(Part):
         if any(later.start_s < earlier.end_s for earlier, later in pairwise(self.runs)):
             raise ValueError("has readings that overlap or are out of order; load the file again")
         years = (self.runs[-1].end_s - self.runs[0].start_s) / (366 * 86400)
-        if years > 5 or sum(len(run.values) for run in self.runs) > MOST_READINGS:
+        if years > MOST_YEARS or sum(len(run.values) for run in self.runs) > MOST_READINGS:
             raise ValueError(
-                f"is over the limit of 5 years or {MOST_READINGS:,} readings; take a shorter range"
+                f"is over the limit of {MOST_YEARS} years or {MOST_READINGS:,} readings; take a shorter range"
             )
         return self
 
@@ -59,6 +60,12 @@ class Profile(Part):
         minutes = np.concatenate([np.full(len(run.values), run.minutes) for run in self.runs])
         start_s = np.concatenate([np.arange(run.start_s, run.end_s, 60 * run.minutes) for run in self.runs])
         return start_s, start_s + 60 * minutes, np.concatenate([run.values for run in self.runs])
+
+    def duration_curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """For how many hours each value is reached, and the values from the highest down."""
+        start_s, end_s, values = self.intervals()
+        order = np.argsort(-values, kind="stable")
+        return np.cumsum((end_s - start_s)[order]) / 3600, values[order]
 
     def by_minute(self, begin_s: int, end_s: int) -> np.ndarray:
         """NaN where there is no reading."""

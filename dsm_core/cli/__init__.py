@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import typer
 
-from dsm_core.cli import app, backtest, check, markets, prices, report, reserve, schedule, sweep
+from dsm_core.cli import app, backtest, check, markets, meter, prices, report, reserve, schedule, sweep
 from dsm_core.cli.flags import with_groups
 from dsm_core.cli.terminal import guard_stdout, report_error, set_up_streams
 from dsm_core.errors import DsmError, NoScheduleError
@@ -20,6 +20,7 @@ commands.callback(invoke_without_command=True)(app.by_default)
 for command in (
     app.app,
     prices.prices,
+    meter.meter,
     schedule.schedule,
     reserve.reserve,
     backtest.backtest,

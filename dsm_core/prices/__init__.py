@@ -4,12 +4,12 @@ from dsm_core.prices.changes import Level, PriceChange, SetPrice, Spike, Spread,
 from dsm_core.prices.day import DayPrices
 from dsm_core.prices.download import PRICE_SERVICES, download_prices
 from dsm_core.prices.fetch import DownloadError
-from dsm_core.prices.options import ReadOptions
 from dsm_core.prices.read import ImbalancePrices, read_imbalance, read_prices, read_rewards
-from dsm_core.prices.reading import ChoiceError, Reading
 from dsm_core.prices.samples import SAMPLE_PRICES, sample_prices
 from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.tariffs import TARIFF_PRESETS, Fee, FlatTariff, HourlyMean, Rate, Tariff, TimeOfUseTariff
+from dsm_core.tables.options import ReadOptions
+from dsm_core.tables.reading import ChoiceError, Reading
 
 __all__ = [
     "PRICE_SERVICES",

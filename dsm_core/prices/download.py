@@ -19,10 +19,10 @@ from dsm_core.prices.day import local_time, midnight_s
 from dsm_core.prices.fetch import UPLOAD_INSTEAD, DownloadError, fetch
 from dsm_core.prices.provisional import AUCTION_TIMEZONE, with_last_hour
 from dsm_core.prices.read import read_prices
-from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.table.checks import MISSING
-from dsm_core.prices.table.zones import zone_code
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.zones import zone_code
 
 _FIRST_QUARTER_HOURLY_DAY = dt.date(2025, 10, 1)
 _DAY = dt.timedelta(days=1)

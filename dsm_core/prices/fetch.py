@@ -6,7 +6,7 @@ import time
 from urllib.parse import urlsplit
 
 from dsm_core.errors import InputError
-from dsm_core.prices.limits import check_bytes
+from dsm_core.tables.limits import check_bytes
 
 UPLOAD_INSTEAD = "You can also save the prices from the service's web site and upload that file."
 _LONGEST_WAIT_S = 5

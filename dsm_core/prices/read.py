@@ -4,17 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dsm_core.errors import InputError
-from dsm_core.prices.formats import load_sheets
-from dsm_core.prices.formats.sheet import Sheet
-from dsm_core.prices.options import ReadOptions
-from dsm_core.prices.reading import ChoiceError
 from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.table.assemble import read_table
-from dsm_core.prices.table.job import Job, Wanted
-from dsm_core.prices.table.layout import Kind, Table, find_table
-from dsm_core.prices.table.words import UP, quoted, same_name, says
-from dsm_core.prices.table.zones import is_zone, zone_code
+from dsm_core.tables.formats import load_sheets
+from dsm_core.tables.formats.sheet import Sheet
+from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.options import ReadOptions
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.sheets import read_sheets
+from dsm_core.tables.words import UP, says
 
 Source = str | Path | bytes
 
@@ -65,42 +63,4 @@ def read_imbalance(source: Source, *, down_column: str | None = None, **options:
 
 
 def _read(sheets: list[Sheet], job: Job) -> PriceSeries:
-    sheets = [sheet for sheet in sheets if sheet.rows]
-    if not sheets:
-        raise InputError("The file is empty, or holds no list of prices.")
-    if doubt := next((sheet.doubt for sheet in sheets if sheet.doubt), ""):
-        job.warn(doubt)
-    try:
-        if len(sheets) > 1:
-            return read_table(_chosen_table(sheets, job), job)
-        if job.options.sheet and not same_name(sheets[0].name, job.options.sheet):
-            job.unused("sheet", "The file holds one table only")
-        return read_table(find_table(sheets[0]), job)
-    except InputError as error:
-        error.args = (f"{error} {doubt}".strip(),)
-        raise
-
-
-def _chosen_table(sheets: list[Sheet], job: Job) -> Table:
-    tables, problems = [], []
-    for sheet in sheets:
-        try:
-            tables.append(find_table(sheet))
-        except InputError as error:
-            problems.append(error)
-    if not tables:
-        raise problems[0]
-    wanted, zone = job.options.sheet, job.options.zone
-    if wanted:
-        likely = [table for table in tables if same_name(table.sheet.name, wanted)]
-    else:
-        likely = [table for table in tables if table.of_kind(Kind.NUMBER) and len(table.rows) > 3]
-        likely = [table for table in likely if table.of_kind(Kind.DATE, Kind.CLOCK)] or likely
-        named = [t for t in likely if zone and is_zone(zone) and zone_code(t.sheet.name) == zone_code(zone)]
-        likely = named or likely
-    if len(likely) != 1:
-        names = [table.sheet.name for table in likely or tables]
-        problem = f"There is no sheet '{wanted}' with prices" if wanted else "The file holds several tables"
-        raise ChoiceError(f"{problem}. Choose one of {quoted(names)} as the sheet.", "sheet", names)
-    job.note(f"The prices are from '{likely[0].sheet.name}'.")
-    return likely[0]
+    return read_sheets(sheets, job, read_table)

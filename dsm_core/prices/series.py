@@ -3,27 +3,19 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from dsm_core.clock import time_zone
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices, check_format, local_time, midnight_s
-from dsm_core.prices.reading import Reading
+from dsm_core.tables.reading import Gap, Reading
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
-
-
-class Gap(NamedTuple):
-    """A stretch that the file lists without a usable price, and why."""
-
-    start_s: int
-    end_s: int
-    cause: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices
 from dsm_core.prices.doubts import FEE, PRICE, unit_doubts
-from dsm_core.prices.reading import Reading
 from dsm_core.prices.series import PriceSeries
+from dsm_core.tables.reading import Reading
 from dsm_core.windows import public_holidays
 
 

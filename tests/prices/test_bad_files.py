@@ -11,7 +11,7 @@ import xlsxwriter
 
 from dsm_core.errors import InputError
 from dsm_core.prices import read_prices
-from dsm_core.prices.limits import MAX_BYTES, MAX_ROWS
+from dsm_core.tables.limits import MAX_BYTES, MAX_ROWS
 from tests.prices.helpers import PLAIN, read, rows
 from tests.prices.test_layouts import LAYOUTS
 

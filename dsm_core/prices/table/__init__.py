@@ -1,1 +1,1 @@
-"""The one table reader: from a sheet of cells to a price series, whatever format the cells came in."""
+"""What only a table of prices needs: its column, zone, auction and unit."""

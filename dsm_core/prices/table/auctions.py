@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from dsm_core.prices.table import words as w
-from dsm_core.prices.table.job import Job, Wanted
+from dsm_core.tables import words as w
+from dsm_core.tables.job import Job, Wanted
 
 _SEQUENCE = re.compile(r"(without )?(sequen[cz]e? ?)*[123]?", re.I)
 _LATER_SEQUENCE = re.compile(r"sequen[cz]e? ?(?!1\b)\d", re.I)

@@ -5,11 +5,11 @@ from functools import reduce
 
 import numpy as np
 
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table.job import Job, Wanted
-from dsm_core.prices.table.layout import Table
-from dsm_core.prices.table.timeline import Placed
-from dsm_core.prices.table.units import ENERGY_UNITS, REWARD_UNITS, Unit, factor_to_euro, given_unit, unit_in
+from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.layout import Table
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.timeline import Placed
+from dsm_core.tables.units import ENERGY_UNITS, REWARD_UNITS, Unit, factor_to_euro, given_unit, unit_in
 
 _UNNAMED = "currency"  # the money of a file that names none, where an exchange rate is given
 _YEAR_2022_MINUTE = 27_349_920  # since then, few zones have had a week below 20 EUR/MWh

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from dsm_core.errors import InputError
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table import words as w
-from dsm_core.prices.table.amounts import is_missing
-from dsm_core.prices.table.job import Job, Wanted
-from dsm_core.prices.table.layout import Kind, Table
-from dsm_core.prices.table.units import UNIT_WORDS, Unit, given_unit, unit_in
-from dsm_core.prices.table.zones import bare_name, zone_code, zone_in
+from dsm_core.tables import words as w
+from dsm_core.tables.amounts import is_missing
+from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.layout import Kind, Table
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.sheets import prefer
+from dsm_core.tables.units import UNIT_WORDS, Unit, given_unit, unit_in
+from dsm_core.tables.zones import bare_name, zone_code, zone_in
 
 T = TypeVar("T")
 
@@ -22,10 +23,6 @@ class PriceColumn:
     zone: str | None
     zones: tuple[str, ...]
     columns: tuple[str, ...]
-
-
-def prefer(items: Sequence[T], test: Callable[[T], object]) -> list[T]:
-    return [item for item in items if test(item)] or list(items)
 
 
 def fitting(items: Sequence[T], name: Callable[[T], str], wanted: Wanted) -> list[T]:

@@ -5,19 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.prices.formats.sheet import text_of
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table import words as w
 from dsm_core.prices.table.auctions import is_other_exchange, names_auctions, warn_of_other_auction
-from dsm_core.prices.table.clocks import clock_in, wall_offsets
-from dsm_core.prices.table.job import Job, Wanted
-from dsm_core.prices.table.layout import Kind, Table
 from dsm_core.prices.table.price_column import PriceColumn, choose_zone, fitting, unit_rank
-from dsm_core.prices.table.times import Times
-from dsm_core.prices.table.units import Unit, is_unit, unit_in
-from dsm_core.prices.table.zones import is_zone, zone_code
-
-_MAX_SERIES = 200
+from dsm_core.tables import words as w
+from dsm_core.tables.clocks import clock_in
+from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.labels import Labels, label_columns, repeated
+from dsm_core.tables.layout import Table
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.times import Times
+from dsm_core.tables.units import Unit, is_unit, unit_in
+from dsm_core.tables.zones import is_zone, zone_code
 
 
 class Selection(NamedTuple):
@@ -29,23 +27,9 @@ class Selection(NamedTuple):
     unit: Unit
 
 
-class _Labels(NamedTuple):
-    """A column of few different texts, such as zones or currencies."""
-
-    heading: str
-    of_row: np.ndarray
-
-    def distinct(self, times: Times) -> list[str]:
-        return [label for label in dict.fromkeys(self.of_row[times.row].tolist()) if label]
-
-    def keep(self, times: Times, labels: list[str]) -> Times:
-        kept = {*labels}
-        return times.only(np.array([label in kept for label in self.of_row[times.row].tolist()], dtype=bool))
-
-
 def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Selection:
     zone, zones, unit, others = column.zone, column.zones, Unit(), []
-    columns = _label_columns(table, times, column.index)
+    columns = label_columns(table, times, column.index)
     if area := _zone_column(columns, times, zone):
         names = area.distinct(times)
         zones = tuple(sorted(set(map(zone_code, names))))
@@ -69,7 +53,7 @@ def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Se
     return Selection(times, zone, zones, series, all_series, unit)
 
 
-def _zone_column(columns: list[_Labels], times: Times, zone_in_heading: str | None) -> _Labels | None:
+def _zone_column(columns: list[Labels], times: Times, zone_in_heading: str | None) -> Labels | None:
     """Of a country and a price area, the finer one."""
     named = [(labels, labels.distinct(times)) for labels in columns]
     areas = [
@@ -79,24 +63,6 @@ def _zone_column(columns: list[_Labels], times: Times, zone_in_heading: str | No
     ]
     finest = max(areas, key=lambda a: (len(a[1]), is_zone(a[1][0]), zone_code(a[1][0]) != "DK"), default=None)
     return finest[0] if finest else None
-
-
-def _label_columns(table: Table, times: Times, price_column: int) -> list[_Labels]:
-    numbered = [
-        index for index in table.of_kind(Kind.NUMBER) if w.says(table.headings[index], w.SERIES | w.ZONE)
-    ]
-    found = []
-    for index in sorted({*table.of_kind(Kind.TEXT, Kind.EMPTY), *numbered} - {*times.columns, price_column}):
-        cells = table.column(index)
-        if len(set(cells)) <= _MAX_SERIES:
-            found.append(_Labels(table.headings[index], np.array(list(map(text_of, cells)), dtype=object)))
-    for index in table.of_kind(Kind.CLOCK):
-        # Reserve products carry their direction in their name, as in POS_00_04.
-        directions = [re.match(r"[A-Za-z]*(?=_)|", text_of(cell)) for cell in table.column(index)]
-        found.append(
-            _Labels(table.headings[index], np.array([m[0] if m else "" for m in directions], dtype=object))
-        )
-    return found
 
 
 def _names_zones(heading: str, names: list[str]) -> bool:
@@ -115,24 +81,14 @@ def _about_currency(heading: str, job: Job) -> str:
     return f" The prices are in {currency} only, so give the exchange rate too."
 
 
-def _repeated(times: Times, labels: np.ndarray | None = None) -> np.ndarray:
-    """The rows with the time, and the label, of an earlier row. October's repeated hour is left out."""
-    wall = times.wall
-    plain = wall_offsets(wall, times.timezone, 0) == wall_offsets(wall, times.timezone, 1)
-    keys = (wall * 32_768 + times.offset).tolist()
-    keys = keys if labels is None else list(zip(keys, labels[times.row].tolist(), strict=True))
-    plain[list({key: at for at, key in reversed(list(enumerate(keys)))}.values())] = False
-    return plain
-
-
-def _one_series(times: Times, columns: list[_Labels], job: Job) -> tuple[Times, str | None, tuple[str, ...]]:
+def _one_series(times: Times, columns: list[Labels], job: Job) -> tuple[Times, str | None, tuple[str, ...]]:
     """A column parts series if it names auctions or tells rows of one time apart, as "peak" does not."""
     varying = [labels for labels in columns if len(set(labels.of_row[times.row].tolist())) > 1]
-    repeats = _repeated(times).sum() if varying else 0
+    repeats = repeated(times).sum() if varying else 0
     parting = [
         labels
         for labels in varying
-        if (repeats and _repeated(times, labels.of_row).sum() < repeats)
+        if (repeats and repeated(times, labels.of_row).sum() < repeats)
         or (job.wanted is Wanted.DAY_AHEAD and names_auctions(labels.heading, labels.of_row[times.row]))
     ]
     if not parting:
@@ -141,7 +97,7 @@ def _one_series(times: Times, columns: list[_Labels], job: Job) -> tuple[Times, 
     parts = zip(
         *([_label(labels.heading, cell) for cell in labels.of_row] for labels in parting), strict=True
     )
-    series = _Labels("", np.array([", ".join(part) for part in parts], dtype=object))
+    series = Labels("", np.array([", ".join(part) for part in parts], dtype=object))
     names = series.distinct(times)
     chosen = _likely_series(names, job)
     kept = series.keep(times, chosen)
@@ -175,7 +131,7 @@ def _are_one_auction(names: list[str]) -> bool:
 
 def _check_rivals(times: Times, rivals: list[str], names: list[str], job: Job) -> None:
     """Ask, unless the days that have several series can be spared: their differing prices leave gaps."""
-    wanted, doubted = job.options.series, set(times.day[_repeated(times)])
+    wanted, doubted = job.options.series, set(times.day[repeated(times)])
     if wanted or not doubted or not job.can_spare(doubted, set(times.day)):
         problem = f"'{wanted}' names no single series" if wanted else "The file has several series of prices"
         raise ChoiceError(f"{problem}. Choose one of {w.quoted(names)}.", "series", names)

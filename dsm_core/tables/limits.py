@@ -1,4 +1,4 @@
-"""How much the price readers take, so that a huge file is refused before it fills the memory."""
+"""How much the table reader takes, so that a huge file is refused before it fills the memory."""
 
 from dsm_core.errors import InputError
 

@@ -7,10 +7,10 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.entsoe import entsoe_sheet
-from dsm_core.prices.formats.records import record_sheets
-from dsm_core.prices.formats.sheet import Cell, Sheet
-from dsm_core.prices.limits import MAX_COLUMNS, check_shape
+from dsm_core.tables.formats.entsoe import entsoe_sheet
+from dsm_core.tables.formats.records import record_sheets
+from dsm_core.tables.formats.sheet import Cell, Sheet
+from dsm_core.tables.limits import MAX_COLUMNS, check_shape
 
 
 class _Tables(HTMLParser):

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.sheet import Row, Sheet
-from dsm_core.prices.limits import check_shape
+from dsm_core.tables.formats.sheet import Row, Sheet
+from dsm_core.tables.limits import check_shape
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 # Publishers that send no headings, by the first cell of their files.

@@ -7,7 +7,7 @@ from enum import Enum
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dsm_core.prices.options import ReadOptions
+    from dsm_core.tables.options import ReadOptions
 
 _OPTION_NAMES = {"timezone": "time zone", "resolution_minutes": "resolution", "time_marks": "time mark"}
 
@@ -17,6 +17,9 @@ class Wanted(Enum):
     REWARD = "reserve rewards"
     IMBALANCE_UP = "imbalance prices for using more"
     IMBALANCE_DOWN = "imbalance prices for using less"
+    LOAD = "load"
+    GENERATION = "generation"
+    CO2 = "CO2 intensity"
 
 
 @dataclass
@@ -27,6 +30,11 @@ class Job:
     wanted: Wanted
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def noun(self) -> str:
+        """What messages call one of the values."""
+        return "reading" if self.wanted in (Wanted.LOAD, Wanted.GENERATION, Wanted.CO2) else "price"
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -1,4 +1,4 @@
-"""What a user may override when a price file is read."""
+"""What a user may override when a price or meter file is read."""
 
 import datetime as dt
 from typing import Any, Literal, Self

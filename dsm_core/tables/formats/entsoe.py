@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.sheet import Row, Sheet
-from dsm_core.prices.limits import check_prices
+from dsm_core.tables.formats.sheet import Row, Sheet
+from dsm_core.tables.limits import check_prices
 
 _HEADINGS = ("Start", "End", "Price", "Area", "Unit", "Sequence", "Market")
 _MARKETS = {"A01": "day-ahead", "A07": "intraday"}

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dsm_core.errors import InputError
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table.money import CURRENCIES, HUNDREDTHS, money_in
-from dsm_core.prices.table.words import says_price, vocabulary, words
+from dsm_core.tables.money import CURRENCIES, HUNDREDTHS, money_in
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.words import says_price, vocabulary, words
 
 _QUANTITIES = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW"}
 _CROWNS = ("DKK", "SEK", "NOK")

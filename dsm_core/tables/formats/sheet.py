@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from dsm_core.prices.limits import check_shape
+from dsm_core.tables.limits import check_shape
 
 # A float is a number that the file itself typed as one, so it has no decimal mark to doubt.
 Cell = str | float

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from itertools import pairwise
 
-from dsm_core.prices.table.words import CHARGE, says_price, vocabulary, words
+from dsm_core.tables.words import CHARGE, says_price, vocabulary, words
 
 _CODES = vocabulary(
     "eur dkk sek nok gbp chf pln czk huf usd ron bgn rsd uah isk aud cad nzd jpy inr cny brl zar "

@@ -9,13 +9,13 @@ import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
-from dsm_core.prices.table import words as w
-from dsm_core.prices.table.clocks import clock_in, given_clock
-from dsm_core.prices.table.dates import settle_dates
-from dsm_core.prices.table.job import Job
-from dsm_core.prices.table.layout import Kind, Table
-from dsm_core.prices.table.stamps import Clock
-from dsm_core.prices.table.time_columns import Written, written_times
+from dsm_core.tables import words as w
+from dsm_core.tables.clocks import clock_in, given_clock
+from dsm_core.tables.dates import settle_dates
+from dsm_core.tables.job import Job
+from dsm_core.tables.layout import Kind, Table
+from dsm_core.tables.stamps import Clock
+from dsm_core.tables.time_columns import Written, written_times
 
 _EPOCH_DAY = dt.date(1970, 1, 1).toordinal()
 UNKNOWN = -10_000

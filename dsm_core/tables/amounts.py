@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.prices.formats.sheet import Cell
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table.job import Job
-from dsm_core.prices.table.units import is_unit
+from dsm_core.tables.formats.sheet import Cell
+from dsm_core.tables.job import Job
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.units import is_unit
 
 _MISSING = frozenset(("", "-", "--", "–", "—", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "#nv", "."))
 _PLAIN = re.compile(r"-?\d{1,9}(?:([.,])(?:\d{1,2}|\d{4,20}))?")
@@ -76,7 +76,9 @@ def read_amounts(
     amounts = {cell: amount for cell in set(cells) if (amount := parse_amount(cell)) is not None}
     mark = {"point": ".", "comma": ","}.get(job.options.decimal or "")
     if mark and _sure_marks(amounts.values()) - {mark}:
-        job.warn(f"Some prices plainly have another decimal mark than a {job.options.decimal}, and kept it.")
+        job.warn(
+            f"Some {job.noun}s plainly have another decimal mark than a {job.options.decimal}, and kept it."
+        )
     try:
         mark = mark or _decimal_mark(amounts, nearby)
     except ChoiceError:
@@ -110,7 +112,7 @@ def _decimal_mark(amounts: dict[Cell, Amount], nearby: Iterable[Cell]) -> str | 
     if len(marks) == 1:
         return marks.pop()
     raise ChoiceError(
-        f"The price '{min(map(str, doubtful))}' may have three decimals or be in the thousands. "
+        f"The value '{min(map(str, doubtful))}' may have three decimals or be in the thousands. "
         "Say whether the decimal mark is a point or a comma.",
         "decimal",
         ("point", "comma"),

@@ -8,15 +8,15 @@ from enum import Enum, auto
 from itertools import takewhile
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.sheet import Cell, Row, Sheet, text_of
-from dsm_core.prices.limits import check_shape
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table.amounts import is_missing, parse_amount
-from dsm_core.prices.table.periods import parse_period
-from dsm_core.prices.table.stamps import parse_stamp
-from dsm_core.prices.table.units import is_unit
-from dsm_core.prices.table.words import quoted, same_name, words
-from dsm_core.prices.table.zones import is_zone
+from dsm_core.tables.amounts import is_missing, parse_amount
+from dsm_core.tables.formats.sheet import Cell, Row, Sheet, text_of
+from dsm_core.tables.limits import check_shape
+from dsm_core.tables.periods import parse_period
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.stamps import parse_stamp
+from dsm_core.tables.units import is_unit
+from dsm_core.tables.words import quoted, same_name, words
+from dsm_core.tables.zones import is_zone
 
 _SAMPLE_CELLS = 6000
 _MAX_TITLE_ROWS = 200
@@ -84,16 +84,16 @@ def kind_of(cell: Cell) -> Kind:
     return Kind.NUMBER if parse_amount(cell) else Kind.TEXT
 
 
-def find_table(sheet: Sheet) -> Table:
+def find_table(sheet: Sheet, noun: str = "price") -> Table:
     if len(sheet.rows) == 1 and len(sheet.rows[0]) > 20:
         sheet = replace(
             sheet, rows=[[cell] for cell in sheet.rows[0]], lines=[sheet.lines[0]] * len(sheet.rows[0])
         )
     kinds = _column_kinds(sheet.rows)
-    first = _first_row(sheet.rows, kinds)
-    if unfolded := _unfolded(sheet, kinds, first):
+    first = _first_row(sheet.rows, kinds, noun)
+    if unfolded := _unfolded(sheet, kinds, first, noun):
         sheet, kinds = unfolded, _column_kinds(unfolded.rows)
-        first = _first_row(sheet.rows, kinds)
+        first = _first_row(sheet.rows, kinds, noun)
     above = [[text_of(cell) for cell in row] for row in sheet.rows[:first]]
     header = _header_rows(above, kinds)
     title = [" ".join(filter(None, row)) for row in above if not any(row is taken for taken in header)]
@@ -127,7 +127,7 @@ def _column_kinds(rows: Sequence[Row]) -> tuple[Kind, ...]:
     return tuple(vote.most_common(1)[0][0] if vote.total() else Kind.EMPTY for vote in votes)
 
 
-def _first_row(rows: Sequence[Row], kinds: tuple[Kind, ...]) -> int:
+def _first_row(rows: Sequence[Row], kinds: tuple[Kind, ...], noun: str) -> int:
     anchors = [index for index, kind in enumerate(kinds) if kind in (Kind.DATE, Kind.CLOCK)][:2]
     anchors = anchors or [index for index, kind in enumerate(kinds) if kind is Kind.NUMBER][:1]
 
@@ -141,8 +141,8 @@ def _first_row(rows: Sequence[Row], kinds: tuple[Kind, ...]) -> int:
         if fits(row) and not is_label and (has_figure or all(map(fits, rows[at + 1 : at + 4]))):
             return at
     raise InputError(
-        "No table of prices was found. It needs a column of dates and times and a column of prices, "
-        "such as 'time,price' above '2025-10-01 00:00,102.60'."
+        f"No table of {noun}s was found. It needs a column of dates and times and a column of {noun}s, "
+        f"such as 'time,{noun}' above '2025-10-01 00:00,102.60'."
     )
 
 
@@ -180,8 +180,8 @@ def _heading(header: list[list[str]], index: int) -> str:
     return " ".join(" ".join(dict.fromkeys(parts)).lstrip("# ").split())[:200]
 
 
-def _unfolded(sheet: Sheet, kinds: tuple[Kind, ...], first: int) -> Sheet | None:
-    """Turn a matrix of days by hours, either way round, into one price a row."""
+def _unfolded(sheet: Sheet, kinds: tuple[Kind, ...], first: int, noun: str) -> Sheet | None:
+    """Turn a matrix of days by hours, either way round, into one value a row."""
     for at in range(first - 1, max(first - 3, -1), -1):
         header = sheet.rows[at]
         if Kind.DATE in kinds:
@@ -191,14 +191,14 @@ def _unfolded(sheet: Sheet, kinds: tuple[Kind, ...], first: int) -> Sheet | None
             across = [i for i, cell in enumerate(header) if kind_of(cell) is Kind.DATE]
             heading, enough = "Date", 1
         if len(across) >= enough and across[0] > 0 and kinds[across[0]] in (Kind.NUMBER, Kind.EMPTY):
-            return _one_price_a_row(sheet, at, first, across, heading)
+            return _one_value_a_row(sheet, at, first, across, heading, noun.title())
     return None
 
 
-def _one_price_a_row(sheet: Sheet, at: int, first: int, across: list[int], heading: str) -> Sheet:
+def _one_value_a_row(sheet: Sheet, at: int, first: int, across: list[int], heading: str, noun: str) -> Sheet:
     header, body = sheet.rows[at], sheet.rows[first:]
     check_shape(len(body) * len(across), across[0] + 2)
-    rows: list[Row] = [[*header[: across[0]], heading, "Price"]]
+    rows: list[Row] = [[*header[: across[0]], heading, noun]]
     lines = [sheet.lines[at]]
     for row, line in zip(body, sheet.lines[first:], strict=True):
         # Columns such as "Hour 3B" and "Hour 25" are empty on all days but one.
@@ -213,6 +213,6 @@ def _one_price_a_row(sheet: Sheet, at: int, first: int, across: list[int], headi
             *(cell for cell in header[: across[0] - 1]),
             f"Hour {text_of(header[across[0] - 1])}",
             "Date",
-            "Price",
+            noun,
         ]
     return replace(sheet, rows=rows, lines=lines, title=(*title, *filter(is_unit, map(text_of, header))))

@@ -6,8 +6,8 @@ import re
 import zipfile
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.sheet import Cell, Sheet
-from dsm_core.prices.limits import check_shape
+from dsm_core.tables.formats.sheet import Cell, Sheet
+from dsm_core.tables.limits import check_shape
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:

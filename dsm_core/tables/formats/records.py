@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.sheet import Cell, Sheet
-from dsm_core.prices.limits import check_shape
+from dsm_core.tables.formats.sheet import Cell, Sheet
+from dsm_core.tables.limits import check_shape
 
 Record = dict[str, Cell]
 # What is said once, above the records, and holds for each of them.
@@ -32,7 +32,7 @@ def json_sheets(text: str) -> list[Sheet]:
             f"The JSON breaks off or is wrong in line {error.lineno}: {error.msg}. Download it again."
         ) from None
     except RecursionError:
-        raise InputError("The JSON is nested too deeply to be a list of prices.") from None
+        raise InputError("The JSON is nested too deeply to be a table.") from None
 
 
 def record_sheets(document: Any, format: str) -> list[Sheet]:

@@ -5,9 +5,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from dsm_core.prices.formats.sheet import Cell, text_of
-from dsm_core.prices.table.clocks import clock_in
-from dsm_core.prices.table.words import fold
+from dsm_core.tables.clocks import clock_in
+from dsm_core.tables.formats.sheet import Cell, text_of
+from dsm_core.tables.words import fold
 
 ISO = "iso"
 _MONTHS = (

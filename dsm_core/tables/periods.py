@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY
-from dsm_core.prices.formats.sheet import Cell, text_of
-from dsm_core.prices.table.clocks import wall_offsets
-from dsm_core.prices.table.words import PERIOD, vocabulary
+from dsm_core.tables.clocks import wall_offsets
+from dsm_core.tables.formats.sheet import Cell, text_of
+from dsm_core.tables.words import PERIOD, vocabulary
 
 _LABEL = re.compile(r"([a-z]*)[ ._]?(\d{1,3})(?:[.,]0+)? ?(?:q([1-4]))? ?([ab*]?)")
 _PREFIXES = PERIOD | vocabulary("h q p sp")

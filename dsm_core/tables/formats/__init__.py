@@ -9,17 +9,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsm_core.errors import InputError
-from dsm_core.prices.formats.delimited import delimited_sheet
-from dsm_core.prices.formats.encoding import decode
-from dsm_core.prices.formats.markup import html_sheets, xml_sheets
-from dsm_core.prices.formats.records import json_sheets
-from dsm_core.prices.formats.sheet import Sheet
-from dsm_core.prices.formats.workbook import check_extent, workbook_sheets
-from dsm_core.prices.limits import MAX_BYTES, check_bytes
+from dsm_core.tables.formats.delimited import delimited_sheet
+from dsm_core.tables.formats.encoding import decode
+from dsm_core.tables.formats.markup import html_sheets, xml_sheets
+from dsm_core.tables.formats.records import json_sheets
+from dsm_core.tables.formats.sheet import Sheet
+from dsm_core.tables.formats.workbook import check_extent, workbook_sheets
+from dsm_core.tables.limits import MAX_BYTES, check_bytes
 
 _ZIP, _GZIP, _OLD_EXCEL = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _MAX_ARCHIVED_FILES = 400
-_SAVE_AS = "save the prices as CSV or xlsx."
+_SAVE_AS = "save the table as CSV or xlsx."
 
 
 def load_sheets(source: str | Path | bytes) -> list[Sheet]:
@@ -39,7 +39,7 @@ def _read(path: str | Path) -> bytes:
             return file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"The price file {str(path)[:300]} cannot be opened: {reason}.") from None
+        raise InputError(f"The file {str(path)[:300]} cannot be opened: {reason}.") from None
 
 
 def _sheets(content: bytes, unpack: bool) -> list[Sheet]:

@@ -6,13 +6,12 @@ import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.series import Gap
-from dsm_core.prices.table import words as w
-from dsm_core.prices.table.clocks import given_clock, utc_offsets, wall_offsets, wall_text
-from dsm_core.prices.table.job import Job, Wanted
-from dsm_core.prices.table.periods import counted_on, place_periods
-from dsm_core.prices.table.times import UNKNOWN, Times, Told
+from dsm_core.tables import words as w
+from dsm_core.tables.clocks import given_clock, utc_offsets, wall_offsets, wall_text
+from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.periods import counted_on, place_periods
+from dsm_core.tables.reading import ChoiceError, Gap
+from dsm_core.tables.times import UNKNOWN, Times, Told
 
 
 @dataclass(frozen=True)
@@ -55,8 +54,8 @@ def place(times: Times, values: np.ndarray, job: Job) -> Placed:
     minutes = np.where(doubted, _steps(moment, local, job), stated) if doubted.any() else stated
     if (moment + minutes > following).any():
         raise InputError(
-            f"The rows are as little as {(following - moment).min()} minutes apart, so no price can hold "
-            f"for {minutes.max()}. Leave the resolution to the file."
+            f"The rows are as little as {(following - moment).min()} minutes apart, so no {job.noun} can "
+            f"hold for {minutes.max()}. Leave the resolution to the file."
         )
     return Placed(times.row, moment, moment + minutes, spoilt, local)
 
@@ -82,7 +81,7 @@ def _from_numbers(times: Times, values: np.ndarray, spoilt: list[Gap], job: Job)
         if (index.max() < 22 and not job.options.resolution_minutes) or (np.diff(times.midnight) < 0).any():
             raise InputError(
                 "No times of day were found. Add a column of times, or list every hour's or quarter-hour's "
-                "price in order, oldest first."
+                f"{job.noun} in order, oldest first."
             )
         job.warn("The rows carry no time of day, so each day's rows were taken in order from midnight.")
     else:
@@ -140,7 +139,7 @@ def _real_times(times: Times, values: np.ndarray, spoilt: list[Gap], job: Job) -
     skipped, repeated = naive & (first < second), naive & (first > second)
     if (impossible := skipped & ~np.isnan(values[times.row])).any():
         cause = (
-            f"the file has a price in the hour that the clocks skip in {times.timezone}, "
+            f"the file has a {job.noun} in the hour that the clocks skip in {times.timezone}, "
             "so its times may be in UTC or winter time; if so, set the time zone"
         )
         spoilt += _spoil(times.midnight[impossible], times.timezone, cause)
@@ -192,7 +191,7 @@ def _one_resolution(
         return np.ones(len(start), dtype=bool)
     if wanted in lengths:
         return minutes == wanted
-    doubt = f"same times have two series of prices, of {' and '.join(map(str, lengths))} minutes"
+    doubt = f"same times have two series of {job.noun}s, of {' and '.join(map(str, lengths))} minutes"
     if wanted or not job.can_spare(set(times.day[clash]), set(times.day)):
         raise ChoiceError(f"The {doubt}. Choose the resolution.", "resolution_minutes", map(str, lengths))
     spoilt += _spoil(times.midnight[clash], times.timezone, f"the {doubt}; choose the resolution")
@@ -207,7 +206,8 @@ def _steps(moment: np.ndarray, timezone: str, job: Job) -> np.ndarray:
     step = job.options.resolution_minutes
     if not step and (spacing == 0 or (spacing > 60 and job.wanted is not Wanted.REWARD)):
         raise ChoiceError(
-            "The times are too few or too far apart to tell how long a price holds. Give the resolution.",
+            f"The times are too few or too far apart to tell how long a {job.noun} holds. "
+            "Give the resolution.",
             "resolution_minutes",
             map(str, dict.fromkeys((15, 60, spacing if 0 < spacing <= MINUTES_PER_DAY else 60))),
         )

@@ -3,8 +3,8 @@
 import re
 from functools import cache, lru_cache
 
-from dsm_core.prices.table.units import UNIT_WORDS
-from dsm_core.prices.table.words import says_price, vocabulary, words
+from dsm_core.tables.units import UNIT_WORDS
+from dsm_core.tables.words import says_price, vocabulary, words
 
 _NAMES = {
     "DK1": "Dänemark 1, Denmark 1, DK West, Vestdanmark, 10YDK-1--------W",

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dsm_core.clock import MINUTES_PER_DAY
-from dsm_core.prices.formats.sheet import Cell, text_of
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table import words as w
-from dsm_core.prices.table.amounts import parse_amount
-from dsm_core.prices.table.clocks import clock_in
-from dsm_core.prices.table.job import Job
-from dsm_core.prices.table.layout import Kind, Table
-from dsm_core.prices.table.periods import Period, parse_period
-from dsm_core.prices.table.stamps import ISO, Clock, Day, Stamp, dates_in, parse_clock, parse_stamp, stamp_at
-from dsm_core.prices.table.units import unit_in
+from dsm_core.tables import words as w
+from dsm_core.tables.amounts import parse_amount
+from dsm_core.tables.clocks import clock_in
+from dsm_core.tables.formats.sheet import Cell, text_of
+from dsm_core.tables.job import Job
+from dsm_core.tables.layout import Kind, Table
+from dsm_core.tables.periods import Period, parse_period
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.stamps import ISO, Clock, Day, Stamp, dates_in, parse_clock, parse_stamp, stamp_at
+from dsm_core.tables.units import unit_in
 
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 _NOTHING = Stamp(None, None)
@@ -226,7 +226,7 @@ def _days_without_column(table: Table, job: Job) -> tuple[list[Day | None], tupl
         job.warn(f"The rows carry no date and were taken for {date}.")
         return [Day(ISO, (date.year, date.month, date.day))] * len(table.rows), ()
     raise ChoiceError(
-        "No dates were found. Add a column of dates, or say which day the prices are for.", "date"
+        f"No dates were found. Add a column of dates, or say which day the {job.noun}s are for.", "date"
     )
 
 

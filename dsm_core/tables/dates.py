@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Sequence
 from itertools import pairwise, product
 
-from dsm_core.prices.reading import ChoiceError
-from dsm_core.prices.table.job import Job
-from dsm_core.prices.table.stamps import ISO, Day
+from dsm_core.tables.job import Job
+from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.stamps import ISO, Day
 
 # Where year, month and day stand. "swapped" is what a spreadsheet makes of dates from another country.
 _PLACES = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2), "swapped": (0, 2, 1)}

@@ -8,7 +8,7 @@ import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, time_zone
 from dsm_core.errors import InputError
-from dsm_core.prices.table.words import words
+from dsm_core.tables.words import words
 
 # Publishers write "CET" all year round and mean the local time, summer time included.
 _ABBREVIATIONS = {

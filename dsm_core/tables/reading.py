@@ -1,8 +1,9 @@
-"""How a price file was read, and the question to ask where a file can be read in several ways."""
+"""How a file was read, and the question to ask where a file can be read in several ways."""
 
 import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from dsm_core.errors import InputError
 
@@ -17,6 +18,14 @@ class ChoiceError(InputError):
 
     def __reduce__(self) -> tuple[type, tuple[str, str, tuple[str, ...]]]:
         return type(self), (str(self), self.option, self.choices)
+
+
+class Gap(NamedTuple):
+    """A stretch that the file lists without a usable value, and why."""
+
+    start_s: int
+    end_s: int
+    cause: str
 
 
 @dataclass(frozen=True)
@@ -58,12 +67,12 @@ class Reading:
             "yet, so it repeats the hour before. Download the day again once that auction has closed."
         )
 
-    def summary(self) -> dict[str, str]:
+    def summary(self, zone: bool = True) -> dict[str, str]:
         """Labels and plain text to show to the user; notes and warnings come on top."""
         facts = {
             "Format": self.format,
             "Column": self.column,
-            "Zone": self.zone or "not stated",
+            "Zone": self.zone or ("not stated" if zone else None),
             "Series": self.series,
             "Unit": self.unit,
             "Time zone": self.timezone,
