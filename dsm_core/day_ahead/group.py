@@ -6,8 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.day_ahead.effort import Work
+from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Patience, Solution, Solver, solve_by_deadline, solve_near
-from dsm_core.problem import Draft, EnergyCost, Problem
+from dsm_core.plant import Plant
+from dsm_core.problem import Draft, EnergyCost, Problem, to_schedule
+from dsm_core.problem.timetables import whole_open_starts
+from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
 from dsm_core.search import search_day
 
 RESCUE_OPEN_STARTS = 3000  # up to here the MILP may find a schedule where the search found none
@@ -18,6 +22,7 @@ class GroupPlan(NamedTuple):
     draft: Draft | None
     bound_eur: float  # infinite if it is proven that there is no schedule
     closest: Draft | None = None  # with no draft: one that breaks only shared limits
+    eur: float = np.inf
 
 
 def plan_group(
@@ -28,7 +33,7 @@ def plan_group(
     starts: Sequence[Draft] = (),
     exact_seconds: float | None = None,
 ) -> GroupPlan:
-    """`starts` keep every rule; the search sets out from them where that is better."""
+    """`starts` keep every rule, but may lack the last melts; the search sets out from them too."""
     found = search_day(problem, goal, work.search, starts)
     if found.bound_eur == np.inf:
         return GroupPlan(None, np.inf, found.closest)
@@ -39,11 +44,23 @@ def plan_group(
         if best.draft is not None:
             break
     bound_eur = max(found.bound_eur, best.bound_eur)
-    if exact_seconds is not None or (best.draft is None and problem.open_starts <= RESCUE_OPEN_STARTS):
+    if exact_seconds is not None or (best.draft is None and whole_open_starts(problem) <= RESCUE_OPEN_STARTS):
         patience = RESCUE if exact_seconds is None else Patience(seconds=exact_seconds)
-        whole = solve_by_deadline(problem, goal, solver, patience)
+        whole = solve_by_deadline(problem, goal, solver, patience, start=best.draft)
         if whole.status == "infeasible" and best.draft is None:
             return GroupPlan(None, np.inf, found.closest)
         best = min(best, whole, key=lambda solution: solution.objective_eur)
         bound_eur = max(bound_eur, whole.bound_eur)
-    return GroupPlan(best.draft, bound_eur, found.closest)
+    return GroupPlan(best.draft, bound_eur, found.closest, best.objective_eur)
+
+
+def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> Schedule:
+    """The groups' drafts as one checked schedule."""
+    plans: dict[str, FurnacePlan] = {}
+    for problem, draft in zip(problems, drafts, strict=True):
+        plans |= to_schedule(problem, draft).furnaces
+    in_order = {furnace.name: plans[furnace.name] for furnace in plant.furnaces}
+    schedule = Schedule(problems[0].grid, in_order, problems[0].start)
+    if faults := check_schedule(plant, schedule):
+        raise NoScheduleError(f"No schedule was found: the checker refused the solver's. {faults[0]}")
+    return schedule

@@ -2,24 +2,28 @@
 
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK, Effort, work_for
-from dsm_core.day_ahead.explain import refuse_impossible, rescue_or_refuse
-from dsm_core.day_ahead.group import GroupPlan, plan_group
+from dsm_core.day_ahead.effort import Effort, work_for
+from dsm_core.day_ahead.explain import refuse_impossible
+from dsm_core.day_ahead.group import GroupPlan, join, plan_group
+from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
+from dsm_core.day_ahead.practice import RUN_IN_NOTE, begins_in_shift, running_state, usual_drafts
 from dsm_core.day_ahead.result import DayAheadResult
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, rounding_notes
+from dsm_core.plant.on_grid import on_shift
 from dsm_core.prices import DayPrices
-from dsm_core.problem import Draft, EnergyCost, Problem, group_problems
-from dsm_core.schedule import FurnacePlan, Schedule, check_schedule, costs
+from dsm_core.problem import Draft, EnergyCost, Problem, group_problems, to_draft, to_schedule
+from dsm_core.schedule import FurnacePlan, Schedule, State, between, check_schedule, cold_state, costs
+from dsm_core.schedule.melt_rules import state_faults
 from dsm_core.workers import Progress, no_progress, part_of, side_by_side
 
-_MCT_KEPT = 16
-_mct_known: dict[tuple[Plant, bytes, str], Schedule] = {}
+ROUNDING_EUR = 1e-3  # by which a proven optimum and its recomputed cost may differ
 
 
 def schedule_day(
@@ -32,82 +36,105 @@ def schedule_day(
     time_limit_seconds: float = 300,
     threads: int | None = None,
     progress: Progress = no_progress,
+    ahead: DayPrices | None = None,
+    state: State | None = None,
+    mct_state: State | None = None,
 ) -> DayAheadResult:
-    """The cheapest schedule found for a day; never dearer than MCT or any of `starts` that fits the plant.
+    """The cheapest schedule found for the days of `prices`: one, or with shifts up to 31.
 
-    `time_limit_seconds` holds for the effort "exact" alone. Raises `NoScheduleError` with the cause.
+    The search sets out from MCT and from any of `starts` that fits the plant, and a day that repeats is
+    never dearer than those. `time_limit_seconds` holds for the effort "exact" alone.
+
+    A plant with shifts begins in `state`, and its MCT in `mct_state` if that is another. With neither it is
+    cold, or running if a shift is. The plan looks past its last day, at the prices `ahead` as far as they go.
+
+    Raises `InputError` for inputs that don't fit together, and `NoScheduleError` with the cause.
     """
-    began, work = time.perf_counter(), work_for(effort)
+    began = time.perf_counter()
+    work_for(effort)
     check_solver(solver)
-    if prices.timezone != plant.timezone:
-        raise InputError(
-            f"The prices are a day in {prices.timezone}; cut the day in the plant's {plant.timezone}."
-        )
-    plant = fit_melts(plant)
-    grid = DayGrid(prices.date, plant.timezone, plant.step_minutes)
-    refuse_impossible(plant, grid, solver)
-    problems = group_problems(plant, grid)
-    mct = _mct(plant, problems, solver, threads, part_of(progress, 0.0, 0.15))
+    shown, plant = shown_grid(plant, prices), fit_melts(plant)
+    grid, notes = with_look_ahead(plant, shown), rounding_notes(plant)
+    for given in (state, mct_state):
+        if given and (faults := state_faults(plant, given, plant.furnaces, plant.lines)):
+            raise InputError(f"The state does not suit the plant: {faults[0]}")
+    if state is None and begins_in_shift(plant, shown):
+        progress("Finding the running state", 0.0)
+        state, notes = running_state(plant, shown, solver, threads), [*notes, RUN_IN_NOTE]
+    state = (state or cold_state(plant)) if plant.shifts else None
+    price, mct_state = prices_over(grid, prices, ahead), (mct_state or state) if plant.shifts else None
 
-    goal = EnergyCost(prices.on_grid(plant.step_minutes))
-    offered = [Schedule(grid, start.furnaces) for start in starts]
-    known = [mct, *(start for start in offered if not check_schedule(plant, start))]
-    exact_seconds = time_limit_seconds if effort == "exact" else None
-
-    def plan(problem: Problem) -> GroupPlan:
-        def cost_eur(draft: Draft) -> float:
-            return costs(plant, problem.to_schedule(draft), goal.price_eur_mwh).cost_eur
-
-        drafts = sorted((problem.to_draft(schedule) for schedule in known), key=cost_eur)
-        planned = plan_group(problem, goal, work, solver, drafts, exact_seconds)
-        if planned.draft is None:
-            raise NoScheduleError(f"{solver} gave no schedule, though one exists; try the other solver.")
-        return planned._replace(draft=min(planned.draft, drafts[0], key=cost_eur))
-
-    plans = side_by_side(plan, problems, threads, "Planning the melts", part_of(progress, 0.15, 1.0))
-    schedule = join(plant, problems, [planned.draft for planned in plans if planned.draft is not None])
-    bound_eur = sum(planned.bound_eur for planned in plans)
-    # A proven optimum and its recomputed cost differ by rounding.
-    cost_eur = costs(plant, schedule, goal.price_eur_mwh).cost_eur
-    bound_eur = cost_eur if 0 < bound_eur - cost_eur < 1e-3 else bound_eur
-    notes, seconds = tuple(rounding_notes(plant)), time.perf_counter() - began
-    return DayAheadResult(plant, prices, schedule, mct, bound_eur, effort, solver, seconds, notes)
+    schedule, mct, gap_eur = _day_off(plant, shown, state), _day_off(plant, shown, mct_state), 0.0
+    if schedule is None or mct is None:
+        planner = _Planner(plant, grid, solver, threads, progress)
+        usual = planner.usual(mct_state)
+        mct, usual = join(plant, *usual), usual if state == mct_state else planner.usual(state)
+        offered = [Schedule(shown, start.furnaces, state) for start in starts]
+        fitting = [start for start in offered if not check_schedule(plant, start)]
+        exact_seconds = time_limit_seconds if effort == "exact" else None
+        schedule, gap_eur = planner.cheapest(price, *usual, fitting, effort, exact_seconds)
+        if plant.shifts:
+            schedule, mct = between(plant, schedule, 0, shown), between(plant, mct, 0, shown)
+    bound_eur = costs(plant, schedule, price[: shown.steps]).cost_eur - gap_eur
+    seconds, stock_price = time.perf_counter() - began, stock_price_eur_mwh(plant, grid, price)
+    return DayAheadResult(
+        plant, prices, schedule, mct, bound_eur, effort, solver, seconds, (*notes,), stock_price
+    )
 
 
-def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> Schedule:
-    """The groups' drafts as one checked schedule."""
-    plans: dict[str, FurnacePlan] = {}
-    for problem, draft in zip(problems, drafts, strict=True):
-        plans |= problem.to_schedule(draft).furnaces
-    schedule = Schedule(problems[0].grid, {furnace.name: plans[furnace.name] for furnace in plant.furnaces})
-    if faults := check_schedule(plant, schedule):
-        raise NoScheduleError(f"No schedule was found: the checker refused the solver's. {faults[0]}")
-    return schedule
+def _day_off(plant: Plant, grid: DayGrid, state: State | None) -> Schedule | None:
+    """The schedule without melts, if nobody is there to begin one and that breaks no rule."""
+    if state is None or on_shift(plant, grid).any() or any(r.stages[0].unattended for r in plant.recipes):
+        return None
+    idle = Schedule(
+        grid, {furnace.name: FurnacePlan((), np.zeros(grid.steps)) for furnace in plant.furnaces}, state
+    )
+    return None if check_schedule(plant, idle) else idle
 
 
-def _mct(
-    plant: Plant, problems: list[Problem], solver: Solver, threads: int | None, progress: Progress
-) -> Schedule:
-    """Today's practice never sees the prices, so one schedule serves every day with the same clock."""
-    grid = problems[0].grid
-    key = (plant, grid.wall_minutes.tobytes(), solver)
-    if (known := _mct_known.get(key)) is not None:
-        return Schedule(grid, known.furnaces)
-    goal = EnergyCost(np.full(grid.steps, FLAT_EUR_MWH))
+class _Planner(NamedTuple):
+    plant: Plant
+    grid: DayGrid  # with the look-ahead
+    solver: Solver
+    threads: int | None
+    progress: Progress
 
-    def plan(problem: Problem, starts: Sequence[Draft] = ()) -> GroupPlan:
-        return plan_group(problem, goal, MCT_WORK, solver, starts)
+    def usual(self, state: State | None) -> tuple[list[Problem], list[Draft]]:
+        refuse_impossible(self.plant, self.grid, state, self.solver)
+        problems, progress = group_problems(self.plant, self.grid, state), part_of(self.progress, 0.0, 0.15)
+        return problems, usual_drafts(self.plant, problems, self.solver, self.threads, progress)
 
-    plans = side_by_side(plan, problems, threads, "Planning today's practice", progress)
-    drafts = [planned.draft for planned in plans if planned.draft is not None]
-    if len(drafts) < len(problems):
-        rescued = rescue_or_refuse(plant, problems, plans, solver)
-        starts = [problem.to_draft(rescued) for problem in problems]
-        drafts = [
-            plan(problem, [start]).draft or start for problem, start in zip(problems, starts, strict=True)
-        ]
-    mct = join(plant, problems, drafts)
-    if len(_mct_known) >= _MCT_KEPT:
-        _mct_known.clear()
-    _mct_known[key] = mct
-    return mct
+    def cheapest(
+        self,
+        price: np.ndarray,
+        problems: list[Problem],
+        usual: list[Draft],
+        starts: Sequence[Schedule],
+        effort: str,
+        exact_seconds: float | None,
+    ) -> tuple[Schedule, float]:
+        """The schedule, and the most that any other could save on top over the whole grid."""
+        plant, goal = self.plant, EnergyCost(price)
+
+        def plan(index: int) -> GroupPlan:
+            problem = problems[index]
+
+            def cost_eur(draft: Draft) -> float:
+                return costs(plant, to_schedule(problem, draft), price).cost_eur
+
+            offered = [to_draft(problem, start, whole_melts=True) for start in starts]
+            known = sorted([usual[index], *(offered if problem.is_timetable else ())], key=cost_eur)
+            setting_out = known if problem.is_timetable else [*known, *offered]
+            planned = plan_group(problem, goal, work_for(effort), self.solver, setting_out, exact_seconds)
+            if planned.draft is None:
+                raise NoScheduleError(
+                    f"{self.solver} gave no schedule, though one exists; try the other solver."
+                )
+            dearer_eur = max(cost_eur(planned.draft) - cost_eur(known[0]), 0.0)
+            return planned._replace(draft=known[0], eur=planned.eur - dearer_eur) if dearer_eur else planned
+
+        progress = part_of(self.progress, 0.15, 1.0)
+        plans = side_by_side(plan, range(len(problems)), self.threads, "Planning the melts", progress)
+        gap_eur = sum(planned.eur - planned.bound_eur for planned in plans)
+        schedule = join(plant, problems, [planned.draft for planned in plans if planned.draft is not None])
+        return schedule, 0.0 if -ROUNDING_EUR < gap_eur < 0 else gap_eur

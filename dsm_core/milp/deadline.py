@@ -13,6 +13,7 @@ from typing import Any, BinaryIO, TypeVar
 from dsm_core.milp.backend import Patience, Solver
 from dsm_core.milp.model import Solution, solve_milp
 from dsm_core.problem import Goal, Problem
+from dsm_core.problem.timetables import whole_open_starts
 
 Result = TypeVar("Result")
 SMALL_OPEN_STARTS = 2000  # below this, solvers keep their limit and a process is not worth its start
@@ -36,7 +37,7 @@ def solve_by_deadline(
 ) -> Solution:
     """`solve_milp`, which also gets `more`. Past the deadline its answer is "unknown"."""
     solve = partial(solve_milp, problem, goal, solver, patience, **more)
-    if patience.seconds is None or problem.open_starts <= SMALL_OPEN_STARTS:
+    if patience.seconds is None or whole_open_starts(problem) <= SMALL_OPEN_STARTS:
         return solve()
     return within(patience.seconds + GRACE_SECONDS, solve) or Solution("unknown")
 

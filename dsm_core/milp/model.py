@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.milp import heating, objectives, sharing, timing
+from dsm_core.milp import heating, holding, objectives, sharing, timing
 from dsm_core.milp.backend import Patience, Solver, Status, solve_matrix
 from dsm_core.milp.variables import Variables
 from dsm_core.problem import Draft, EnergyCost, Goal, Problem
+from dsm_core.problem.timetables import along, unrolled, whole_open_starts
+
+LONG_STEPS = 1500  # beyond this, even the steps that are on are too many to choose in time
 
 
 class Solution(NamedTuple):
@@ -19,52 +22,77 @@ class Solution(NamedTuple):
     bound_eur: float = -np.inf
 
 
-def build_rules(problem: Problem, slacks: list[sharing.Slack] | None = None) -> Variables:
-    v = Variables(problem)
+def build_rules(
+    problem: Problem, slacks: list[sharing.Slack] | None = None, pattern_kw: np.ndarray | None = None
+) -> Variables:
+    v = Variables(problem, pattern_kw)
     timing.stage_order(v)
     timing.stage_duration(v)
-    heating.ramp(v, on=heating.power_range(v))
+    timing.calendar(v)
+    timing.melt_order(v)
+    on = heating.power_range(v)
+    holding.hold(v, powered=heating.ramp(v, on))
     heating.corridor(v)
     heating.stage_energy(v)
     sharing.shared_power(v, slacks)
-    sharing.shared_ladles(v, slacks)
+    sharing.switched_supply(v, on)
+    sharing.held_resources(v, slacks)
     sharing.buffer_level(v, slacks)
     sharing.end_margin(v)
     return v
 
 
-def solve_milp(problem: Problem, goal: Goal, solver: Solver, patience: Patience | None = None) -> Solution:
+def solve_milp(
+    problem: Problem,
+    goal: Goal,
+    solver: Solver,
+    patience: Patience | None = None,
+    start: Draft | None = None,
+    pattern_kw: np.ndarray | None = None,
+) -> Solution:
     """The best draft within the problem's windows: wide ones are exact, narrow ones fast."""
-    if problem.has_empty_window:
+    timetable = unrolled(problem)
+    if timetable.problem.has_empty_window:
         return Solution("infeasible")
-    v = build_rules(problem)
+    v = build_rules(timetable.problem, None, pattern_kw)
     if isinstance(goal, EnergyCost):
         objectives.energy_cost(v, goal)
     else:
         objectives.call_answer(v, goal)
-    answer = solve_matrix(v.matrix, solver, patience or Patience())
+    values = None if start is None else v.values(timetable.starts_of(start))
+    answer = solve_matrix(v.matrix, solver, patience or Patience(), values)
     if answer.values is None:
         return Solution(answer.status)
-    return Solution(answer.status, v.draft(answer.values), answer.objective, answer.bound)
+    return Solution(answer.status, timetable.outside(v.draft(answer.values)), answer.objective, answer.bound)
 
 
 def solve_near(
     problem: Problem, goal: Goal, draft: Draft, solver: Solver, patience: Patience, open_starts: int = 0
 ) -> Solution:
-    """Exact powers at the draft's times; then the widest windows around them within `open_starts`.
+    """Exact powers at the draft's times; then the widest windows around them within `open_starts` starts.
 
     The bound is that of the whole problem, or minus infinity if the windows left some of it out.
     """
-    best = solve_milp(problem.around(draft), goal, solver, patience._replace(easy=True))
-    best = best._replace(bound_eur=-np.inf)
-    if problem.open_starts <= open_starts:
-        wide = solve_milp(problem, goal, solver, patience)
-        best = min(best, wide, key=lambda solution: solution.objective_eur)
-        return best._replace(bound_eur=wide.bound_eur)
-    reach = 0
-    while open_starts and problem.around(draft, reach + 1).open_starts <= open_starts:
+    timetable = along(problem, draft)
+    fixed, best = timetable.problem.around(draft), Solution("unknown")
+    is_hard = problem.steps > LONG_STEPS or (problem.stages["hold_steps"] > 1).any()
+    if is_hard or any(limit.switched_kw for limit in problem.power_limits):
+        best = solve_milp(fixed, goal, solver, patience._replace(easy=True), pattern_kw=draft.power_kw)
+    if best.draft is None and problem.steps <= LONG_STEPS:
+        best = solve_milp(fixed, goal, solver, patience._replace(easy=True))
+    is_whole, reach = whole_open_starts(problem) <= open_starts, 0
+    while open_starts and not (is_whole or is_hard) and reach < problem.steps:
+        if timetable.problem.around(draft, reach + 1).open_starts > open_starts:
+            break
         reach += 1
     if reach:
-        wide = solve_milp(problem.around(draft, reach), goal, solver, patience)._replace(bound_eur=-np.inf)
-        best = min(best, wide, key=lambda solution: solution.objective_eur)
+        best = min(best, solve_milp(timetable.problem.around(draft, reach), goal, solver, patience), key=_eur)
+    best = best._replace(draft=best.draft and timetable.outside(best.draft), bound_eur=-np.inf)
+    if is_whole:
+        whole = solve_milp(problem, goal, solver, patience)
+        return min(best, whole, key=_eur)._replace(bound_eur=whole.bound_eur)
     return best
+
+
+def _eur(solution: Solution) -> float:
+    return solution.objective_eur

@@ -10,11 +10,11 @@ from dsm_core.problem import CallAnswer, EnergyCost, Floor
 
 def energy_cost(v: Variables, goal: EnergyCost) -> None:
     """Σ price × (furnace power + holding power) × step length"""
-    eur_per_mw = goal.price_eur_mwh * v.problem.grid.step_hours
+    eur_per_mw = v.problem.with_run_out(goal.price_eur_mwh) * v.problem.grid.step_hours
     v.matrix.pay(v.power, eur_per_mw[v.cell_step])
     for line, buffer in enumerate(v.problem.buffers):
         eur_per_t = eur_per_mw * buffer.holding_kw_per_t * MW
-        v.matrix.pay(ONE, eur_per_t @ buffer.unfilled_t)
+        v.matrix.pay(ONE, eur_per_t @ buffer.unfilled_t + eur_per_mw.sum() * buffer.holding_kw * MW)
         for steps, columns, tonnes in arrived_t(v, line):
             v.matrix.pay(np.broadcast_to(columns, len(steps)), eur_per_t[steps] * tonnes)
     if goal.floor:

@@ -1,4 +1,4 @@
-"""Rules on what furnaces share: power, ladles and the buffer."""
+"""Rules on what furnaces share: power, ladles, crews and the buffer."""
 
 from typing import NamedTuple
 
@@ -19,37 +19,47 @@ class Slack(NamedTuple):
 
 def shared_power(v: Variables, slacks: list[Slack] | None) -> None:
     """Σ power ≤ cap at each step; for the day after, Σ lacking ≤ the cap on shifted energy."""
-    steps, first = v.problem.steps, v.problem.frozen_steps
     for limit in v.problem.power_limits:
-        at = np.flatnonzero(limit.furnaces[v.cell["furnace"]] & v.ahead)
+        at = np.flatnonzero(limit.furnaces[v.cell["furnace"]])
         lacking = v.lacking[limit.furnaces[v.problem.stages["furnace"][v.heated]]]
-        cap = np.where(limit.cap < NO_LIMIT / 2, limit.cap * MW, np.inf)[first:]
         v.matrix.rows(
             limit.rule,
-            len(cap),
-            (v.cell_step[at] - first, v.power[at], 1),
-            (steps - first, lacking, 1),
-            (np.arange(len(cap)), _slack(v, slacks, limit.rule, limit.name), -MW),
-            upper=cap,
+            len(limit.cap),
+            (v.cell_step[at], v.power[at], 1),
+            (v.problem.steps, lacking, 1),
+            (np.arange(len(limit.cap)), _slack(v, slacks, limit.rule, limit.name), -MW),
+            upper=_cap(limit.cap) * MW,
         )
 
 
-def shared_ladles(v: Variables, slacks: list[Slack] | None) -> None:
-    """Σ (started[tap, k] − started[tap, k − round trip]) ≤ ladles"""
+def switched_supply(v: Variables, on: np.ndarray) -> None:
+    """Σ on ≤ 1 at each step"""
+    for limit in v.problem.power_limits:
+        if limit.switched_kw:
+            at = np.flatnonzero(limit.furnaces[v.cell["furnace"]])
+            most = np.where(limit.cap < NO_LIMIT / 2, 1.0, np.inf)
+            v.matrix.rows("switched", len(most), (v.cell_step[at], on[at], 1), upper=most)
+
+
+def held_resources(v: Variables, slacks: list[Slack] | None) -> None:
+    """Σ (started[s, k] − started[s, k − steps held]) ≤ ladles, or members of a crew"""
     problem = v.problem
-    round_trips = np.array([buffer.round_trip_steps for buffer in problem.buffers])[problem.furnace_line]
-    for limit in problem.ladle_limits:
-        taps = _taps(v, limit.furnaces)
-        away = round_trips[problem.stages["furnace"]]
-        last = np.minimum(problem.latest[taps] + away[taps], problem.steps)
-        rows, steps = spread(taps, problem.earliest[taps], last)
+    for limit in problem.held_limits:
+        held = problem.held_steps(limit)
+        holders = np.flatnonzero(held)
+        last = np.minimum(problem.latest[holders] + held[holders], problem.steps)
+        rows, steps = spread(holders, problem.earliest[holders], last)
         v.matrix.rows(
             limit.rule,
             problem.steps,
             (steps, v.started(rows, steps), 1),
-            (steps, v.started(rows, steps - away[rows]), -1),
-            (np.arange(problem.steps), _slack(v, slacks, limit.rule, limit.name), -1),
-            upper=limit.cap[:-1],
+            (steps, v.started(rows, steps - held[rows]), -1),
+            (
+                np.arange(problem.steps),
+                _slack(v, slacks, limit.rule, limit.name),
+                -1.0 * (limit.cap[:-1] > 0),
+            ),
+            upper=_cap(limit.cap[:-1]),
         )
 
 
@@ -74,7 +84,7 @@ def buffer_level(v: Variables, slacks: list[Slack] | None) -> None:
         arrived = arrived_t(v, line)
         short, spilt = (_slack(v, slacks, rule, buffer.name) for rule in ("buffer_min", "buffer_max"))
         v.matrix.rows("buffer_min", len(steps), *arrived, (steps, short, 1), lower=buffer.least_t[:-1])
-        v.matrix.rows("buffer_max", len(steps), *arrived, (steps, spilt, -1), upper=buffer.most_t[:-1])
+        v.matrix.rows("buffer_max", len(steps), *arrived, (steps, spilt, -1), upper=_cap(buffer.most_t[:-1]))
 
 
 def end_margin(v: Variables) -> None:
@@ -91,6 +101,10 @@ def end_margin(v: Variables) -> None:
         least_t = buffer.least_t[-1] + margin_t.sum()
         terms = (0, arrived, stages["tonnes"][taps]), (0, finished, margin_t)
         v.matrix.rows("end_margin", 1, *terms, lower=least_t)
+
+
+def _cap(cap: np.ndarray) -> np.ndarray:
+    return np.where(cap < NO_LIMIT / 2, cap, np.inf)
 
 
 def _taps(v: Variables, furnaces: np.ndarray) -> np.ndarray:

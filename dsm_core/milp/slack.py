@@ -6,15 +6,22 @@ from dsm_core.milp.backend import Patience, Solver, solve_matrix
 from dsm_core.milp.model import build_rules
 from dsm_core.milp.sharing import Slack
 from dsm_core.problem import Draft, Problem
+from dsm_core.problem.timetables import along, unrolled
 
 
 def least_breach(
-    problem: Problem, solver: Solver, patience: Patience, loose: Collection[tuple[str, str]] | None = None
+    problem: Problem,
+    solver: Solver,
+    patience: Patience,
+    loose: Collection[tuple[str, str]] | None = None,
+    near: Draft | None = None,
 ) -> Draft | None:
-    """A draft that misses shared limits by as little as it can.
+    """A draft that misses shared limits by as little as it can; with `near`, at its stage times.
 
     Only the (rule, name) in `loose` may give, if given; a mapping also says by how much at most.
     """
+    timetable = unrolled(problem) if near is None else along(problem, near)
+    problem = timetable.problem if near is None else timetable.problem.around(near)
     if problem.has_empty_window:
         return None
     slacks: list[Slack] = []
@@ -27,4 +34,4 @@ def least_breach(
         elif isinstance(loose, Mapping):
             v.matrix.upper[column] = loose[rule, name]
     values = solve_matrix(v.matrix, solver, patience).values
-    return None if values is None else v.draft(values)
+    return None if values is None else timetable.outside(v.draft(values))

@@ -10,28 +10,25 @@ MW = 1e-3  # per kW: the model counts in MW, which suits the solvers' tolerances
 
 
 class Variables:
-    """`started[stage, k]`, monotone in k, and a power for each *cell*: a step that a stage may occupy."""
+    """`started[stage, k]`, monotone in k, and a power for each *cell*: a step that a stage may occupy.
 
-    def __init__(self, problem: Problem) -> None:
+    With `pattern_kw`, the steps that are on and the places where a level changes stay as they are there.
+    """
+
+    def __init__(self, problem: Problem, pattern_kw: np.ndarray | None = None) -> None:
         self.problem, self.matrix = problem, Matrix()
         earliest, latest, stages = problem.earliest, problem.latest, problem.stages
         self.open_row, self.open_step = spread(np.arange(len(stages)), earliest, latest)
         self.open_started = self.matrix.binaries(len(self.open_row))
         self._origin = 2 + np.cumsum(latest - earliest) - (latest - earliest) - earliest
 
-        # A stage that ended in the frozen past needs neither variables nor rows.
-        rows = np.flatnonzero(stages["kind"] != END)
-        self.live = rows[latest[rows + 1] >= problem.frozen_steps]
-        self.heated = self.live[(stages["max_kw"][self.live] > 0) | (stages["kind"][self.live] == ENERGY)]
+        self.rows = np.flatnonzero(stages["kind"] != END)
+        self.heated = self.rows[(stages["max_kw"][self.rows] > 0) | (stages["kind"][self.rows] == ENERGY)]
         last = np.minimum(latest[self.heated + 1], problem.steps)
         self.cell_row, self.cell_step = spread(self.heated, earliest[self.heated], last)
         self.cell = stages[self.cell_row]
-        self.ahead = self.cell_step >= problem.frozen_steps
-        lower, upper = np.zeros(len(self.cell)), self.cell["max_kw"] * MW
-        if problem.past_kw is not None:
-            past_mw = problem.past_kw[self.cell["furnace"], self.cell_step] * MW
-            lower, upper = np.where(self.ahead, lower, past_mw), np.where(self.ahead, upper, past_mw)
-        self.power = self.matrix.columns(len(self.cell), lower, upper)
+        self.pattern_kw = None if pattern_kw is None else pattern_kw[self.cell["furnace"], self.cell_step]
+        self.power = self.matrix.columns(len(self.cell), 0.0, self.cell["max_kw"] * MW)
         may_be_cut = latest[self.heated + 1] > problem.steps
         self.lacking = self.matrix.columns(len(self.heated), 0.0, np.where(may_be_cut, np.inf, 0.0))
 
@@ -41,7 +38,7 @@ class Variables:
         return np.where(steps < self.problem.earliest[rows], ZERO, inside)
 
     def duration(self, at: np.ndarray, rows: np.ndarray, factor: np.ndarray | float) -> list[Term]:
-        """Terms that add factor × (steps of stage `rows` before midnight) to the matrix rows `at`."""
+        """Terms that add factor × (steps of stage `rows` before the end) to the matrix rows `at`."""
         factors = np.broadcast_to(factor, len(rows))
         return [*self._start(at, rows + 1, factors), *self._start(at, rows, -factors)]
 
@@ -58,6 +55,12 @@ class Variables:
         self.matrix.each("running_sum", (total, -1.0), (before, 1.0), *terms, lower=0.0, upper=0.0)
         return total
 
+    def values(self, starts: np.ndarray) -> np.ndarray:
+        """A start for a solver: these stage times, and the other columns left open."""
+        values = np.full(len(self.matrix.lower), np.nan)
+        values[self.open_started] = self.open_step >= starts[self.open_row]
+        return values
+
     def draft(self, values: np.ndarray) -> Draft:
         problem = self.problem
         on_time = np.bincount(self.open_row, np.round(values[self.open_started]), len(problem.stages))
@@ -66,6 +69,4 @@ class Variables:
         np.add.at(power_kw[:, -1], problem.stages["furnace"][self.heated], values[self.lacking] / MW)
         # Solver dust would show as power in a pause.
         power_kw = np.where(power_kw < 1e-3, 0.0, np.round(power_kw, 6))
-        if problem.past_kw is not None:
-            power_kw[:, : problem.frozen_steps] = problem.past_kw[:, : problem.frozen_steps]
-        return Draft(problem.latest - on_time.astype(np.int64), power_kw)
+        return Draft(problem.latest - on_time.astype(np.int64), power_kw, np.arange(len(problem.stages)))

@@ -1,6 +1,7 @@
-"""A plant's day as arrays: the one input of the MILP and of the search."""
+"""A plant's day or week as arrays: the one input of the MILP and of the search."""
 
 from dsm_core.problem.build import build_problem, group_problems
+from dsm_core.problem.convert import to_draft, to_schedule
 from dsm_core.problem.goals import CallAnswer, EnergyCost, Floor, Goal
 from dsm_core.problem.problem import Buffer, Draft, Limit, Problem
 
@@ -15,4 +16,6 @@ __all__ = [
     "Problem",
     "build_problem",
     "group_problems",
+    "to_draft",
+    "to_schedule",
 ]

@@ -7,16 +7,21 @@ from scipy.sparse.csgraph import connected_components
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Furnace, Line, Plant
-from dsm_core.plant.on_grid import cast_t, day_run, may_finish_early, plant_cap_kw, steps_up
-from dsm_core.problem.problem import Buffer, Limit, Problem
-from dsm_core.problem.stages import END, NO_LIMIT, stage_table
+from dsm_core.plant.on_grid import day_run, in_service, may_finish_early, on_shift
+from dsm_core.problem.furnaces import stage_table
+from dsm_core.problem.limits import buffer_of, crew_limits, ladle_limits, power_limits
+from dsm_core.problem.problem import Problem
+from dsm_core.problem.stages import END, IN_SERVICE, ON_SHIFT
+from dsm_core.schedule import State, cold_state
 
 
-def group_problems(plant: Plant, grid: DayGrid) -> list[Problem]:
+def group_problems(
+    plant: Plant, grid: DayGrid, state: State | None = None, run_out: bool = True
+) -> list[Problem]:
     """Lines that share a limit that can bind form one problem; the problems are independent."""
-    whole = build_problem(plant, grid, plant.lines)
+    whole = build_problem(plant, grid, plant.lines, state, run_out)
     linked = np.eye(len(plant.lines), dtype=bool)
-    for limit in (*whole.power_limits, *whole.ladle_limits):
+    for limit in (*whole.power_limits, *whole.held_limits):
         lines = np.unique(whole.furnace_line[limit.furnaces])
         linked[np.ix_(lines, lines)] = True
     # A line without furnaces has nothing to search, so it rides along with another.
@@ -25,92 +30,66 @@ def group_problems(plant: Plant, grid: DayGrid) -> list[Problem]:
     if count == 1:
         return [whole]
     groups = [[line for line, at in zip(plant.lines, group, strict=True) if at == g] for g in range(count)]
-    return [build_problem(plant, grid, lines) for lines in groups]
+    return [build_problem(plant, grid, lines, state, run_out) for lines in groups]
 
 
-def build_problem(plant: Plant, grid: DayGrid, lines: Sequence[Line]) -> Problem:
-    """The given lines as if they were the whole plant."""
+def build_problem(
+    plant: Plant, grid: DayGrid, lines: Sequence[Line], state: State | None = None, run_out: bool = True
+) -> Problem:
+    """The given lines as if they were the whole plant. With shifts and no `state`, it starts cold."""
+    state = (state or cold_state(plant)) if plant.shifts else None
     line_names = [line.name for line in lines]
     furnaces = [furnace for furnace in plant.furnaces if furnace.line in line_names]
-    runs = [day_run(plant, furnace) for furnace in furnaces]
-    unit_kw = {unit.name: unit.max_kw for unit in plant.power_units}
-    stages = stage_table(runs, [unit_kw[furnace.power_unit] for furnace in furnaces], grid)
     furnace_line = np.array([line_names.index(furnace.line) for furnace in furnaces], dtype=np.int64)
-
-    ends = np.flatnonzero(stages["kind"] == END)
-    earliest, latest = np.zeros(len(stages), np.int64), np.full(len(stages), grid.steps)
-    earliest[ends] = [0 if may_finish_early(run) else grid.steps for run in runs]
-    latest[ends - np.array([len(run) for run in runs], dtype=np.int64)] = 0
-
+    stages, labels = stage_table(plant, furnaces, state)
+    steps = grid.steps + (_run_out_steps(stages) if state and run_out else 0)
     top_kw = np.zeros(len(furnaces))
     np.maximum.at(top_kw, stages["furnace"], stages["max_kw"])
-    tonnes = [stages["tonnes"][furnace_line[stages["furnace"]] == index] for index in range(len(lines))]
-    return Problem(
+    ladles_t = [stages["tonnes"][furnace_line[stages["furnace"]] == index] for index in range(len(lines))]
+    problem = Problem(
         grid=grid,
+        steps=steps,
+        start=state,
         interval_steps=plant.baseline_minutes // plant.step_minutes,
         furnace_names=tuple(furnace.name for furnace in furnaces),
         furnace_line=furnace_line,
-        stage_names=tuple(name for run in runs for name in (*(item.stage.name for item in run), "")),
+        labels=labels,
         stages=stages,
-        earliest=earliest,
-        latest=latest,
-        buffers=tuple(_buffer(plant, line, grid, sizes) for line, sizes in zip(lines, tonnes, strict=True)),
-        power_limits=_power_limits(plant, grid, furnaces, top_kw),
-        ladle_limits=_ladle_limits(plant, grid, lines, furnace_line),
-    ).within(earliest, latest)
-
-
-def _buffer(plant: Plant, line: Line, grid: DayGrid, ladles_t: np.ndarray) -> Buffer:
-    cast = cast_t(plant, line, grid)
-    unfilled_t = line.buffer_start_t - (np.cumsum(cast) - cast)
-    least_t, most_t = line.buffer_min_t - (unfilled_t - cast), line.buffer_max_t - unfilled_t
-    return Buffer(
-        name=line.name,
-        travel_steps=steps_up(line.ladle_travel_minutes, grid.step_minutes),
-        round_trip_steps=steps_up(line.ladle_round_trip_minutes, grid.step_minutes),
-        holding_kw_per_t=line.holding_kw_per_t,
-        unfilled_t=unfilled_t,
-        needed_t=least_t,
-        least_t=np.append(whole_ladles(least_t, ladles_t), least_t[-1]),
-        most_t=np.append(-whole_ladles(-most_t, ladles_t), NO_LIMIT),
+        earliest=np.zeros(len(stages), np.int64),
+        latest=np.full(len(stages), steps),
+        is_open=_calendars(plant, grid, steps, furnaces),
+        buffers=tuple(
+            buffer_of(plant, line, grid, steps, state, sizes_t)
+            for line, sizes_t in zip(lines, ladles_t, strict=True)
+        ),
+        power_limits=power_limits(plant, grid, steps, furnaces, top_kw),
+        held_limits=(
+            *ladle_limits(plant, grid, steps, state, lines, furnace_line),
+            *crew_limits(plant, grid, steps, stages, len(furnaces)),
+        ),
     )
+    return problem if state else _as_repeating_day(plant, furnaces, problem)
 
 
-def whole_ladles(tonnes: np.ndarray, ladles_t: np.ndarray) -> np.ndarray:
-    """Round up to what whole ladles can bring. That loses no schedule and tightens every relaxation."""
-    kilos = np.round(ladles_t * 1000)
-    if not kilos.any() or not np.allclose(kilos, ladles_t * 1000, rtol=0, atol=1e-7):
-        return tonnes
-    unit_t = np.gcd.reduce(kilos.astype(np.int64)) / 1000
-    return np.ceil((tonnes - 1e-7) / unit_t) * unit_t
+def _run_out_steps(stages: np.ndarray) -> int:
+    """Time for any melt to finish."""
+    melt = np.cumsum(stages["empty"] | (np.roll(stages["kind"], 1) == END))
+    return int(np.bincount(melt, np.where(stages["empty"], 0, stages["min_steps"]), 1).max()) + 2
 
 
-def _power_limits(
-    plant: Plant, grid: DayGrid, furnaces: Sequence[Furnace], top_kw: np.ndarray
-) -> tuple[Limit, ...]:
-    """Only limits that can bind: a furnace alone on its unit has that cap in its stages."""
-    limits, reachable_kw = [], 0.0
-    for unit in plant.power_units:
-        members = np.array([furnace.power_unit == unit.name for furnace in furnaces], dtype=bool)
-        reachable_kw += min(unit.max_kw, top_kw[members].sum())
-        if top_kw[members].sum() > unit.max_kw:
-            cap_kw = np.append(np.full(grid.steps, unit.max_kw), NO_LIMIT)
-            limits.append(Limit("power_unit", unit.name, members, cap_kw))
-    cap_kw = np.minimum(np.append(plant_cap_kw(plant, grid), NO_LIMIT), NO_LIMIT)
-    if cap_kw.min() < reachable_kw:
-        limits.append(Limit("plant_power", plant.name, np.ones(len(furnaces), bool), cap_kw))
-    return tuple(limits)
+def _calendars(plant: Plant, grid: DayGrid, steps: int, furnaces: Sequence[Furnace]) -> np.ndarray:
+    is_open, manned = np.ones((len(furnaces), 3, steps), bool), on_shift(plant, grid)
+    for index, furnace in enumerate(furnaces):
+        is_open[index, IN_SERVICE, : grid.steps] = in_service(furnace, grid)
+        is_open[index, ON_SHIFT, : grid.steps] = is_open[index, IN_SERVICE, : grid.steps] & manned
+    return is_open
 
 
-def _ladle_limits(
-    plant: Plant, grid: DayGrid, lines: Sequence[Line], furnace_line: np.ndarray
-) -> tuple[Limit, ...]:
-    limits = [
-        Limit("line_ladles", line.name, furnace_line == index, np.full(grid.steps + 1, float(line.ladles)))
-        for index, line in enumerate(lines)
+def _as_repeating_day(plant: Plant, furnaces: Sequence[Furnace], problem: Problem) -> Problem:
+    """Each furnace begins at midnight, and is back at its first stage by the next."""
+    earliest, latest, first_rows = problem.earliest.copy(), problem.latest.copy(), problem.first_rows
+    earliest[first_rows[1:] - 1] = [
+        0 if may_finish_early(day_run(plant, furnace)) else problem.steps for furnace in furnaces
     ]
-    if plant.ladles is not None and plant.ladles < sum(line.ladles for line in lines):
-        everyone = np.ones(len(furnace_line), bool)
-        cap = np.full(grid.steps + 1, float(plant.ladles))
-        limits.append(Limit("plant_ladles", plant.name, everyone, cap))
-    return tuple(limits)
+    latest[first_rows[:-1]] = 0
+    return problem.within(earliest, latest)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.problem.build import whole_ladles
+from dsm_core.problem.limits import whole_ladles
 from dsm_core.problem.problem import Problem
 from dsm_core.problem.stages import ENERGY, NO_LIMIT
 
@@ -30,7 +30,7 @@ def with_margin(problem: Problem, margin_t: np.ndarray) -> Problem:
 def with_time_in_hand(problem: Problem, steps: int) -> Problem:
     """Keep stages clear of their longest duration and of the overflow line, so that a call can delay them."""
     stages = problem.stages.copy()
-    limited = (stages["kind"] == ENERGY) & (stages["max_steps"] <= problem.steps)
+    limited = (stages["kind"] == ENERGY) & (stages["max_steps"] <= problem.steps) & (stages["found_kw"] < 0)
     halfway = (stages["min_steps"] + stages["max_steps"] + 1) // 2
     stages["max_steps"][limited] = np.maximum(stages["max_steps"] - steps, halfway)[limited]
     # The line moves only as far as a furnace at half power can stay above it.

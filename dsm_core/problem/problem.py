@@ -1,7 +1,10 @@
-"""One group of lines on one day, as the numbers that the MILP and the search both read.
+"""One group of lines over a horizon, as the numbers that the MILP and the search both read.
 
-A day has K steps. Where an array has K + 1 columns, the last is the day after: a stage that
+A horizon has K steps. Where an array has K + 1 columns, the last is the day after: a stage that
 starts at K + 1 is never begun, and "power" in column K is energy shifted past midnight.
+
+A furnace's rows are the stages that it must run, then its optional melts, then END. A problem with
+no optional melt is a *timetable*: each row is run once, within its window.
 """
 
 from dataclasses import dataclass, replace
@@ -12,23 +15,29 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.problem.stages import END
-from dsm_core.schedule import FurnacePlan, Schedule, StageRun
+from dsm_core.schedule import State
 
 
 class Draft(NamedTuple):
-    """A start for each row of the stage table, and power by furnace and column. Not yet checked."""
+    """Each furnace's *visits*, a row and its start, up to its END; and power by furnace and column.
+
+    Not yet checked.
+    """
 
     starts: np.ndarray
     power_kw: np.ndarray
+    rows: np.ndarray
 
 
 class Limit(NamedTuple):
-    """A cap by column on what some furnaces use together: kW, or ladles away."""
+    """A cap by column on what some furnaces use together: kW, ladles away or a crew's members."""
 
     rule: str
     name: str
     furnaces: np.ndarray
     cap: np.ndarray
+    switched_kw: float = 0.0  # of a switched supply: what any furnace that is on counts as
+    crew: int = -1  # for a held limit: which crew, or -1 for ladles
 
 
 class Buffer(NamedTuple):
@@ -36,7 +45,7 @@ class Buffer(NamedTuple):
 
     name: str
     travel_steps: int
-    round_trip_steps: int
+    holding_kw: float
     holding_kw_per_t: float
     unfilled_t: np.ndarray  # the level if no ladle came
     needed_t: np.ndarray  # to keep the minimum
@@ -44,33 +53,57 @@ class Buffer(NamedTuple):
     most_t: np.ndarray
 
 
+class Label(NamedTuple):
+    stage: str
+    recipe: str
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     grid: DayGrid
+    steps: int  # the grid's, and then any run-out: steps without limits, in which the last melts finish
+    start: State | None  # None for the day that repeats
     interval_steps: int
     furnace_names: tuple[str, ...]
     furnace_line: np.ndarray
-    stage_names: tuple[str, ...]
+    labels: tuple[Label, ...]
     stages: np.ndarray
-    earliest: np.ndarray
+    earliest: np.ndarray  # start, by row
     latest: np.ndarray
+    is_open: np.ndarray  # by furnace, calendar and step
     buffers: tuple[Buffer, ...]
     power_limits: tuple[Limit, ...]
-    ladle_limits: tuple[Limit, ...]
-    frozen_steps: int = 0
-    past_kw: np.ndarray | None = None
-
-    @property
-    def steps(self) -> int:
-        return self.grid.steps
+    held_limits: tuple[Limit, ...]  # ladles, then crews
 
     @cached_property
     def first_rows(self) -> np.ndarray:
         """Furnace f has the rows from first_rows[f] up to first_rows[f + 1]."""
-        return np.concatenate([[0], np.flatnonzero(self.stages["kind"] == END) + 1])
+        return np.searchsorted(self.stages["furnace"], np.arange(len(self.furnace_names) + 1))
+
+    @cached_property
+    def is_timetable(self) -> bool:
+        return not self.stages["optional"].any()
+
+    @cached_property
+    def is_unrolled(self) -> bool:
+        """A timetable in which each melt has an END of its own, and may be left out."""
+        return int(np.count_nonzero(self.stages["kind"] == END)) > len(self.furnace_names)
+
+    def held_steps(self, limit: Limit) -> np.ndarray:
+        """By row: for how many steps from its start the stage holds one of the limit."""
+        stages = self.stages
+        steps = (
+            stages["ladle_steps"] if limit.crew < 0 else stages["crew_steps"] * (stages["crew"] == limit.crew)
+        )
+        return np.asarray(steps * limit.furnaces[stages["furnace"]])
+
+    def with_run_out(self, price_eur_mwh: np.ndarray) -> np.ndarray:
+        """A price for each step. The run-out's is positive, so that no melt is made for its own sake."""
+        usual = max(float(np.abs(price_eur_mwh).mean()), 1.0)
+        return np.append(price_eur_mwh, np.full(self.steps - self.grid.steps, usual))
 
     def within(self, earliest: np.ndarray, latest: np.ndarray) -> "Problem":
-        """The same problem with narrower stage windows, made consistent with the durations."""
+        """The same timetable with narrower windows, made consistent with the durations."""
         low, high = np.maximum(self.earliest, earliest).tolist(), np.minimum(self.latest, latest).tolist()
         never = self.steps + 1
         rows = np.flatnonzero(self.stages["kind"] != END).tolist()
@@ -82,33 +115,16 @@ class Problem:
             low[row] = max(low[row], low[row + 1] - longest[row])
             if high[row + 1] < never:
                 high[row] = min(high[row], high[row + 1] - shortest[row])
-        return replace(self, earliest=np.array(low), latest=np.array(high))
+        return replace(self, earliest=np.array(low, np.int64), latest=np.array(high, np.int64))
 
     def around(self, draft: Draft, steps: int = 0) -> "Problem":
         return self.within(draft.starts - steps, draft.starts + steps)
 
     @property
     def open_starts(self) -> int:
-        """How many binaries the windows leave to the MILP."""
+        """How many binaries a timetable's windows leave to the MILP."""
         return int(np.maximum(self.latest - self.earliest, 0).sum())
 
     @property
     def has_empty_window(self) -> bool:
         return bool((self.earliest > self.latest).any())
-
-    def to_schedule(self, draft: Draft) -> Schedule:
-        starts = np.minimum(draft.starts, self.steps).tolist()
-        plans = {}
-        for furnace, name in enumerate(self.furnace_names):
-            rows = range(self.first_rows[furnace], self.first_rows[furnace + 1] - 1)
-            begun = [row for row in rows if starts[row] < self.steps]
-            stages = tuple(StageRun(self.stage_names[row], starts[row], starts[row + 1]) for row in begun)
-            plans[name] = FurnacePlan(stages, draft.power_kw[furnace, : self.steps])
-        return Schedule(self.grid, plans)
-
-    def to_draft(self, schedule: Schedule) -> Draft:
-        """This problem's furnaces in a whole-day schedule."""
-        plans = [schedule.furnaces[name] for name in self.furnace_names]
-        starts = [step for plan in plans for step in (0, *(stage.end for stage in plan.stages))]
-        power_kw = np.array([np.append(plan.power_kw, 0.0) for plan in plans])
-        return Draft(np.array(starts, np.int64), power_kw.reshape(len(plans), self.steps + 1))

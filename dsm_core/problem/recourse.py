@@ -1,64 +1,129 @@
-"""One line's problem when a reserve call comes."""
+"""A schedule's own melts, to be timed anew: after a reserve call, or to be ready for one."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.plant import Plant
-from dsm_core.plant.on_grid import cast_t
-from dsm_core.problem.build import build_problem
+from dsm_core.plant.on_grid import cast_t, on_shift, warm_steps
+from dsm_core.problem.build import build_problem, group_problems
+from dsm_core.problem.convert import to_draft
+from dsm_core.problem.part import Part, held_by, part_of, power_by
 from dsm_core.problem.problem import Draft, Limit, Problem
-from dsm_core.problem.stages import END, NO_LIMIT, TAP
+from dsm_core.problem.stages import END, NO_LIMIT
+from dsm_core.problem.timetables import along
 from dsm_core.schedule import DayAfter, Schedule
 
 
-def line_problems(plant: Plant, schedule: Schedule) -> list[Problem]:
+class Recourse(NamedTuple):
+    problem: Problem  # a timetable
+    scheduled: Draft
+    closing_rows: np.ndarray  # by furnace: from here on it does as scheduled
+
+    def from_step(self, step: int) -> Part:
+        """What can still change at `step`: nothing before it is foreseen."""
+        return part_of(self.problem, self.scheduled, step, self.closing_rows)
+
+
+def group_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
+    problems = group_problems(plant, schedule.grid, schedule.start, run_out=False)
+    return [_recourse(plant, problem, schedule) for problem in problems]
+
+
+def line_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
     """Each line alone, with its part of every shared limit: what it is scheduled to use and a share
     of what is left. So the lines' plans fit together, whichever are called and whenever."""
-    whole = build_problem(plant, schedule.grid, plant.lines)
-    draft = whole.to_draft(schedule)
-    power = [_parts(whole, limit, draft.power_kw, False) for limit in whole.power_limits]
-    ladles = [_parts(whole, limit, _ladles_away(whole, draft), True) for limit in whole.ladle_limits]
+    whole, *lines = (
+        _recourse(plant, build_problem(plant, schedule.grid, some, schedule.start, run_out=False), schedule)
+        for some in (plant.lines, *([line] for line in plant.lines))
+    )
+    problem, draft = whole.problem, whole.scheduled
+    own_visits = np.split(np.arange(len(draft.rows)), problem.first_rows[1:-1])
+    power = [
+        _shares(problem, limit, power_by(draft, limit), limit.switched_kw) for limit in problem.power_limits
+    ]
+    held = [
+        _shares(problem, limit, np.array([held_by(problem, draft, limit, own) for own in own_visits]), 1.0)
+        for limit in problem.held_limits
+    ]
     return [
-        replace(
-            build_problem(plant, schedule.grid, [line]),
-            power_limits=tuple(parts[index] for parts in power if index in parts),
-            ladle_limits=tuple(parts[index] for parts in ladles if index in parts),
+        line._replace(
+            problem=replace(
+                line.problem,
+                power_limits=tuple(shares[index] for shares in power if index in shares),
+                held_limits=tuple(shares[index] for shares in held if index in shares),
+            )
         )
-        for index, line in enumerate(plant.lines)
+        for index, line in enumerate(lines)
     ]
 
 
-def _parts(whole: Problem, limit: Limit, use: np.ndarray, whole_units: bool) -> dict[int, Limit]:
+def _shares(whole: Problem, limit: Limit, use: np.ndarray, unit: float) -> dict[int, Limit]:
+    """By line. `unit` is what cannot be split, or 0."""
     lines = np.unique(whole.furnace_line[limit.furnaces]).tolist()
-    spare = np.maximum(limit.cap - use[limit.furnaces].sum(axis=0), 0)
+    spare = np.maximum(limit.cap - use.sum(axis=0), 0)
     hour = np.arange(whole.steps + 1) * whole.grid.step_minutes // 60
-    parts = {}
+    shares = {}
     for turn, line in enumerate(lines):
         on_line = whole.furnace_line == line
-        # A spare ladle cannot be split, so the lines have it by turns, an hour each.
-        share = (spare + (turn + hour) % len(lines)) // len(lines) if whole_units else spare / len(lines)
-        cap = np.where(limit.cap < NO_LIMIT, use[limit.furnaces & on_line].sum(axis=0) + share, NO_LIMIT)
-        parts[line] = limit._replace(furnaces=limit.furnaces[on_line], cap=cap)
-    return parts
+        # The lines have a spare ladle, crew member or switched supply by turns, an hour each.
+        share = (
+            unit * ((spare // unit + (turn + hour) % len(lines)) // len(lines))
+            if unit
+            else spare / len(lines)
+        )
+        cap = np.where(limit.cap < NO_LIMIT, use[on_line].sum(axis=0) + share, NO_LIMIT)
+        shares[line] = limit._replace(furnaces=limit.furnaces[on_line], cap=cap)
+    return shares
 
 
-def _ladles_away(whole: Problem, draft: Draft) -> np.ndarray:
-    away = np.zeros_like(draft.power_kw)
-    for row in np.flatnonzero(whole.stages["kind"] == TAP):
-        furnace, start = whole.stages["furnace"][row], draft.starts[row]
-        away[furnace, start : start + whole.buffers[whole.furnace_line[furnace]].round_trip_steps] += 1
-    away[:, -1] = 0
-    return away
+def _recourse(plant: Plant, problem: Problem, schedule: Schedule) -> Recourse:
+    """With shifts, each furnace must end in the scheduled state, so that the next day can run as planned."""
+    draft = to_draft(problem, schedule)
+    timetable = along(problem, draft)
+    problem, draft = timetable.problem, timetable.inside(draft)
+    closing_rows = problem.first_rows[1:] - 1
+    if problem.start is None:
+        return Recourse(problem, draft, closing_rows)
+    stages, earliest = problem.stages, problem.earliest.copy()
+    # A ladle that is away at the end is part of that state, as is heat loss that is owed.
+    latest = np.maximum(np.minimum(problem.latest, problem.steps - 1 - stages["ladle_steps"]), draft.starts)
+    for furnace, (base, end) in enumerate(zip(problem.first_rows, closing_rows.tolist(), strict=False)):
+        rows = slice(base, end + 1)
+        done_at = np.append(draft.starts[rows][1:], 0)
+        unsettled = np.maximum(done_at, draft.starts[rows] + stages["ladle_steps"][rows]) >= problem.steps
+        last = base + int(unsettled.argmax()) if unsettled.any() else end
+        while last > base and stages["owes"][last - 1]:
+            last -= 1
+        closing_rows[furnace] = last
+        cools_by = _last_end_that_cools(plant, problem, furnace)
+        latest[end] = min(latest[end], cools_by)
+        if draft.starts[end] > cools_by:
+            earliest[end] = latest[end] = draft.starts[end]
+    return Recourse(replace(problem, earliest=earliest, latest=latest), draft, closing_rows)
 
 
-def with_day_after(plant: Plant, problem: Problem, scheduled: Draft, day_after: DayAfter) -> Problem:
-    """A line's problem in which midnight may cut each furnace's last melts."""
-    stages = problem.stages.copy()
+def _last_end_that_cools(plant: Plant, problem: Problem, index: int) -> int:
+    """Up to this step it makes no odds when the last melt ends: the next one is cold, or never is."""
+    furnace = next(furnace for furnace in plant.furnaces if furnace.name == problem.furnace_names[index])
+    if furnace.cold_start is None:
+        return problem.steps
+    grid, idle_steps = problem.grid, 0
+    if not plant.recipe_named(str(furnace.recipe)).stages[0].unattended:
+        next_day = replace(grid, extra_steps=grid.extra_steps + MINUTES_PER_DAY // grid.step_minutes)
+        idle_steps = int(np.append(on_shift(plant, next_day)[grid.steps :], True).argmax())
+    return problem.steps + idle_steps - warm_steps(furnace, grid.step_minutes) - 1
+
+
+def with_day_after(plant: Plant, recourse: Recourse, day_after: DayAfter) -> Recourse:
+    """A line's repeating day in which midnight may cut each furnace's last melts."""
+    problem, stages = recourse.problem, recourse.problem.stages.copy()
     last_melt = stages["melt"][problem.first_rows[1:] - 2][stages["furnace"]]
     may_be_cut = (stages["kind"] != END) & (stages["melt"] > last_melt - day_after.melts)
     line = next(line for line in plant.lines if line.name == problem.buffers[0].name)
-    durations = np.diff(scheduled.starts, append=0)
+    durations = np.diff(recourse.scheduled.starts, append=0)
     stages["margin_t"] = np.where(may_be_cut, durations * cast_t(plant, line, problem.grid)[-1], 0.0)
 
     latest = np.where(np.roll(may_be_cut, 1), problem.steps + 1, problem.steps)
@@ -68,13 +133,4 @@ def with_day_after(plant: Plant, problem: Problem, scheduled: Draft, day_after: 
         cap = np.append(np.full(problem.steps, NO_LIMIT), day_after.max_kwh / problem.grid.step_hours)
         limits = (*limits, Limit("shifted_energy", line.name, np.ones(len(problem.furnace_names), bool), cap))
     opened = replace(problem, stages=stages, latest=latest, power_limits=limits)
-    return opened.within(opened.earliest, latest)
-
-
-def frozen_until(problem: Problem, scheduled: Draft, step: int) -> Problem:
-    """The call is not foreseen: every start and power before `step` stays as scheduled."""
-    stays = (scheduled.starts < step) | (problem.latest == 0)
-    frozen = replace(problem, frozen_steps=step, past_kw=scheduled.power_kw)
-    return frozen.within(
-        np.where(stays, scheduled.starts, step), np.where(stays, scheduled.starts, problem.latest)
-    )
+    return recourse._replace(problem=opened.within(opened.earliest, latest))

@@ -1,34 +1,47 @@
-"""Every furnace's stages as one table of numbers on the grid.
+"""A stage as a row of numbers on the grid.
 
 Energy is counted in kW-steps, so that the powers of a stage simply add up to it.
 """
 
-from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.clock import DayGrid
+from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.plant import Stage
-from dsm_core.plant.on_grid import RunStage, max_steps, min_steps
+from dsm_core.plant.on_grid import max_steps, min_steps
 
-TIME, ENERGY, TAP, END = range(4)
+TIME, ENERGY, TAP, END = range(4)  # END closes a furnace's rows: it starts where the last stage ends
+ANY_TIME, IN_SERVICE, ON_SHIFT = range(3)  # the calendars; each is open only where the one before is
 NO_LIMIT = 1e18  # finite, so that differences of limits stay numbers
+ENDLESS = 1 << 24  # steps
 POWERED_KW = 1.0  # the least that counts as "on" where a ramp or a ban on pauses asks
+_DUST_KW_STEPS = 0.01
 
 STAGE = np.dtype(
     [
-        ("kind", "i8"),  # END closes each furnace's rows: its start is the end of the last stage
+        ("kind", "i8"),
         ("furnace", "i8"),
         ("melt", "i8"),
+        ("label", "i8"),  # index of the stage's and the recipe's name
+        ("optional", "?"),  # part of a melt that the furnace makes as often as pays
+        ("empty", "?"),  # the furnace stands empty; every melt of a plant with shifts opens with such a row
+        ("owes", "?"),  # heat lost since the last energy stage is unpaid at this row's end
+        ("may_pause", "?"),
+        ("calendar", "i8"),
         ("min_steps", "i8"),
         ("max_steps", "i8"),
+        ("stood_steps", "i8"),  # an empty row that starts at step 0 has lasted this long already
         ("payer", "i8"),  # row of the energy stage that makes up this wait's heat loss, or -1
         ("energy_kw_steps", "f8"),
         ("loss_kw", "f8"),  # a tap's reheat is a loss that begins after `grace_steps`
         ("grace_steps", "f8"),
         ("min_kw", "f8"),
         ("max_kw", "f8"),
-        ("may_pause", "?"),
+        ("hold_steps", "i8"),
+        ("found_kw", "f8"),  # the power of a stage that is found running, or -1
+        ("found_steps", "i8"),  # for how long that power must still be kept
         ("ramp_start_kw", "f8"),
         ("ramp_kw_per_step", "f8"),
         ("splash_kw_steps", "f8"),
@@ -36,46 +49,46 @@ STAGE = np.dtype(
         ("overflow_steps", "f8"),
         ("overflow_kw", "f8"),
         ("tonnes", "f8"),
+        ("ladle_steps", "i8"),  # for how long from its start the stage holds a ladle
+        ("crew", "i8"),
+        ("crew_steps", "i8"),
         ("margin_t", "f8"),  # what the buffer must hold in addition if midnight cuts this stage
     ],
     align=True,
 )
 
 
-def stage_table(runs: Sequence[Sequence[RunStage]], unit_kw: Sequence[float], grid: DayGrid) -> np.ndarray:
-    """One row per stage of each furnace's run, then one END row for that furnace."""
-    known: dict[tuple[Stage | None, float], np.ndarray] = {}
-    rows = []
-    for run, cap_kw in zip(runs, unit_kw, strict=True):
-        for stage in [*(item.stage for item in run), None]:
-            if (stage, cap_kw) not in known:
-                known[stage, cap_kw] = _row(stage, cap_kw, grid)
-            rows.append(known[stage, cap_kw])
-    table = np.array(rows, dtype=STAGE)
-    table["furnace"] = np.repeat(np.arange(len(runs)), [len(run) + 1 for run in runs])
-    table["melt"][table["kind"] != END] = [item.melt for run in runs for item in run]
-    payer = -1
-    for row in reversed(range(len(table))):
-        kind = table["kind"][row]
-        payer = row if kind == ENERGY else -1 if kind == END else payer
-        if kind == TIME and table["loss_kw"][row] > 0:
-            table["payer"][row] = payer
-    return table
+class Progress(NamedTuple):
+    """How far a stage has come when a plan finds it running."""
+
+    steps: int
+    got_kw_steps: float
+    owed_kw_steps: float  # by the waits before it
+    powered_steps: int
+    level_kw: float  # -1 if the next step begins a new level in any case
+    keep_steps: int
 
 
-def _row(stage: Stage | None, unit_kw: float, grid: DayGrid) -> np.ndarray:
+def bare_row(kind: int, min_steps: int = 0, max_steps: int = 0) -> np.ndarray:
+    """A row that draws no power and holds nothing."""
     row = np.zeros((), STAGE)
-    row["kind"], row["payer"], row["may_pause"] = END, -1, True
+    row["kind"], row["min_steps"], row["max_steps"] = kind, min_steps, max_steps
+    row["payer"] = row["crew"] = row["found_kw"] = -1
+    row["may_pause"], row["hold_steps"] = True, 1
     row["ramp_start_kw"] = row["splash_kw_steps"] = NO_LIMIT
-    if stage is None:
-        return row
-    minutes, hours = grid.step_minutes, grid.step_hours
-    longest = max_steps(stage, minutes)
-    row["kind"] = {"time": TIME, "energy": ENERGY, "tap": TAP}[stage.kind]
-    row["min_steps"] = min_steps(stage, minutes)
-    row["max_steps"] = grid.steps + 1 if longest is None else min(longest, grid.steps + 1)
+    return row
+
+
+@lru_cache(maxsize=512)
+def stage_row(stage: Stage, unit_kw: float, minutes: int) -> np.ndarray:
+    """What a stage asks by itself. Shared between calls: copy it before a change."""
+    hours, shortest, longest = minutes / 60, min_steps(stage, minutes), max_steps(stage, minutes)
+    kind = {"time": TIME, "energy": ENERGY, "tap": TAP}[stage.kind]
+    row = bare_row(kind, shortest, ENDLESS if longest is None else min(longest, ENDLESS))
+    row["calendar"] = IN_SERVICE if stage.unattended else ON_SHIFT
     row["loss_kw"], row["tonnes"] = stage.loss_kw, stage.tonnes
-    if stage.kind == "energy":
+    row["crew_steps"] = shortest if stage.crew else 0
+    if kind == ENERGY:
         row["energy_kw_steps"] = stage.energy_kwh / hours
         row["min_kw"] = max(stage.min_kw, POWERED_KW * bool(stage.ramp or not stage.may_pause))
         row["max_kw"], row["may_pause"] = min(stage.max_kw, unit_kw), stage.may_pause
@@ -89,17 +102,52 @@ def _row(stage: Stage | None, unit_kw: float, grid: DayGrid) -> np.ndarray:
         row["grace_steps"] = stage.reheat.after_minutes / minutes
         row["loss_kw"] = stage.reheat.kwh / hours / row["grace_steps"]
         row["max_kw"] = min(stage.reheat.max_kw, unit_kw)
-    if stage.kind == "energy":
-        row["min_steps"] = _fewest_steps(row)
+    if kind == ENERGY:
+        row["min_steps"] = _fewest_steps(row, min(int(row["max_steps"]), 2 * MINUTES_PER_DAY // minutes))
     return row
 
 
-def _fewest_steps(row: np.ndarray) -> int:
-    """The shortest duration in which the energy can be delivered; past the maximum if there is none."""
+def _fewest_steps(row: np.ndarray, longest: int) -> int:
+    """The shortest duration in which the energy can be delivered; past `longest` if there is none."""
     delivered = 0.0
-    for steps in range(1, int(row["max_steps"]) + 1):
+    for steps in range(1, longest + 1):
         delivered += min(row["max_kw"], row["ramp_start_kw"] + row["ramp_kw_per_step"] * steps)
         delivered = min(delivered, row["splash_kw_steps"] + row["splash_kw"] * steps)
         if steps >= row["min_steps"] and delivered >= row["energy_kw_steps"] + row["loss_kw"] * steps - 1e-6:
             return steps
-    return int(row["max_steps"]) + 1
+    return longest + 1
+
+
+def link(table: np.ndarray) -> np.ndarray:
+    """Write, for rows in a new order, which energy stage pays each wait's heat loss."""
+    rows, kind = np.arange(len(table)), table["kind"]
+    settles = (kind == ENERGY) | (kind == END) | table["empty"]
+    settler = np.minimum.accumulate(np.where(settles, rows, len(table) - 1)[::-1])[::-1]
+    loses = (kind == TIME) & (table["loss_kw"] > 0) & (kind[settler] == ENERGY)
+    table["payer"] = np.where(loses, settler, -1)
+    table["owes"] = np.maximum.accumulate(table["payer"]) > rows
+    return table
+
+
+def resume(rows: np.ndarray, progress: Progress) -> None:
+    """Leave in a furnace's first row only what is still to do. It may then have no length at all."""
+    row, steps, got = rows[0], progress.steps, progress.got_kw_steps
+    row["min_steps"], row["crew_steps"] = (max(row[key] - steps, 0) for key in ("min_steps", "crew_steps"))
+    row["max_steps"] -= steps * (row["max_steps"] < ENDLESS)
+    row["tonnes"] = row["ladle_steps"] = 0  # its ladle has left
+    lost = row["loss_kw"] * max(steps - row["grace_steps"], 0)
+    row["grace_steps"] = max(row["grace_steps"] - steps, 0)
+    owed = progress.owed_kw_steps + lost * (row["kind"] == TIME)
+    if row["kind"] != TIME:
+        row["energy_kw_steps"] += lost - got
+    opens = np.flatnonzero((rows["kind"] == ENERGY) | rows["empty"])
+    if len(opens):
+        rows["energy_kw_steps"][opens[0]] += owed * (rows["kind"][opens[0]] == ENERGY)
+    if abs(row["energy_kw_steps"]) < _DUST_KW_STEPS:
+        row["energy_kw_steps"] = 0.0
+    row["ramp_start_kw"] += row["ramp_kw_per_step"] * progress.powered_steps
+    row["splash_kw_steps"] += row["splash_kw"] * steps - got
+    if row["overflow_kw"]:
+        row["overflow_steps"] += got / row["overflow_kw"] - steps
+    if row["hold_steps"] > 1:
+        row["found_kw"], row["found_steps"] = progress.level_kw, progress.keep_steps

@@ -10,8 +10,8 @@ import time
 from dataclasses import replace
 from typing import NamedTuple
 
-from dsm_core.milp import Patience, Solution, solve_milp, solve_near
-from dsm_core.problem import CallAnswer, Draft
+from dsm_core.milp import Patience, Solution
+from dsm_core.problem import CallAnswer, Draft, to_schedule
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.line_day import LineDay
 from dsm_core.schedule import Call, check_plan, imbalance_cost_eur, shifted_kwh
@@ -57,7 +57,7 @@ class Menu:
         self._top_eur_mw = ABOVE_ALL * line.usual_eur_mwh * line.hours_of(call)
         self._is_small = False
         if self.goal.most_kw >= LEAST_KW:
-            self._is_small = line.problem(self.goal, self._cuts[-1]).open_starts <= self.work.open_starts
+            self._is_small = line.open_starts(self.goal, self._cuts[-1]) <= self.work.open_starts
             self._find_largest(hint or line.scheduled)
         self.solve_seconds = time.perf_counter() - began
 
@@ -109,8 +109,8 @@ class Menu:
 
     def _solved_at(self, cut: bool, worth_eur_mw: float) -> Contingency | None:
         if (cut, worth_eur_mw) not in self._whole:
-            goal, line = replace(self.goal, worth_eur_mw=worth_eur_mw), self.line
-            solution = solve_milp(line.problem(goal, cut), goal, line.solver, Patience(self.work.nodes))
+            goal = replace(self.goal, worth_eur_mw=worth_eur_mw)
+            solution = self.line.solve(goal, cut, Patience(self.work.nodes))
             self._whole[cut, worth_eur_mw] = self._checked(goal, solution, cut)
         return self._whole[cut, worth_eur_mw]
 
@@ -128,7 +128,7 @@ class Menu:
 
     def _near(self, goal: CallAnswer, draft: Draft, cut: bool) -> Solution:
         patience = Patience(self.work.nodes, gap_eur=0.01 * self.line.usual_eur_mwh * goal.most_kw / 1000)
-        return solve_near(self.line.problem(goal, cut), goal, draft, self.line.solver, patience)
+        return self.line.solve(goal, cut, patience, near=draft)
 
     def _checked(self, goal: CallAnswer, solution: Solution, cut: bool) -> Contingency | None:
         """Capacity and cost are worked out afresh from the plan."""
@@ -138,7 +138,7 @@ class Menu:
         kw = math.floor(min(goal.drop_kw(solution.draft.power_kw.sum(axis=0)), goal.most_kw) * 1e6) / 1e6
         if kw < LEAST_KW:
             return None
-        plant, schedule, plan = line.day.plant, line.day.schedule, line.plain.to_schedule(solution.draft)
+        plant, schedule, plan = line.day.plant, line.day.schedule, to_schedule(line.plain, solution.draft)
         if check_plan(plant, schedule, plan, call, kw, line.day_after if cut else None):
             self._failed = True
             return None

@@ -55,7 +55,9 @@ def usual_margin_t(cheapest: DayAheadResult, blocks: Blocks) -> np.ndarray:
     """By line, the metal cast while a call holds up the furnaces."""
     plant, grid = cheapest.plant, cheapest.grid
     minutes = blocks.call_intervals * plant.baseline_minutes + RESTART_MINUTES
-    return np.array([cast_t(plant, line, grid).mean() * minutes / grid.step_minutes for line in plant.lines])
+    casts_t = np.array([cast_t(plant, line, grid) for line in plant.lines])
+    steps = np.maximum(np.count_nonzero(casts_t, axis=1), 1) if plant.shifts else grid.steps
+    return np.asarray(casts_t.sum(axis=1) / steps * minutes / grid.step_minutes)
 
 
 def ready_by_hand(preparer: Preparer, blocks: Blocks, readiness: Readiness) -> tuple[DayAheadResult, Stance]:

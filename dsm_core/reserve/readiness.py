@@ -10,6 +10,7 @@ from dsm_core.reserve.floors import floor_cost_eur, line_shares, paying_floors_k
 from dsm_core.reserve.gauge import Gauge, gauge
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stance import ADJUST, AFRESH, Preparer, Stance
+from dsm_core.search.shop import melt_steps
 from dsm_core.workers import Progress
 
 DELIVERED_SHARE = 0.7  # of a floor, as a first guess at what can be shed from it
@@ -42,8 +43,8 @@ class Chooser:
         self.most_kw = 1000 * (market.max_mw or np.inf) * settings.calls_per_day
         self._eur_per_kw = self.rewards * self.blocks.hours / 1000
         self._shares, self._margin_t = line_shares(cheapest), usual_margin_t(cheapest, self.blocks)
-        melts = max(int(problem.stages["melt"].max()) for problem in preparer.problems)
-        self._lag = max(1, self.blocks.intervals // max(melts, 1) // 2)  # until a delay reaches the buffer
+        steps = min(map(melt_steps, preparer.problems))
+        self._lag = max(1, steps // self.blocks.steps_per_interval // 2)  # until a delay reaches the buffer
 
     def choose(self, tries: int, progress: Progress) -> Candidate | None:
         """The best of a few first guesses, then changed block by block while that pays."""
@@ -76,7 +77,7 @@ class Chooser:
         guess_kw = paying_floors_kw(self.cheapest, self.blocks, DELIVERED_SHARE * self.rewards, self.most_kw)
         bid_eur = 1000 * self.settings.market.biddable_mw(guess_kw / 1000) * self._eur_per_kw
         guess_kw[DELIVERED_SHARE * bid_eur <= floor_cost_eur(self.cheapest, self.blocks, guess_kw)] = 0
-        if self.settings.day_after is None:
+        if self.settings.day_after is None or self.cheapest.plant.shifts:
             guess_kw[-1] = 0  # a call in the last interval leaves no time to catch up
         return guess_kw
 

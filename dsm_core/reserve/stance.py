@@ -6,10 +6,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.day_ahead.solve import join
+from dsm_core.day_ahead.group import join
 from dsm_core.milp import Patience, Solver, solve_near
-from dsm_core.problem import Draft, EnergyCost, Floor, Problem, group_problems
+from dsm_core.problem import Draft, EnergyCost, Floor, to_draft
 from dsm_core.problem.margins import with_margin, with_time_in_hand
+from dsm_core.problem.recourse import Recourse, group_recourses
 from dsm_core.search import Budget, search_day
 from dsm_core.workers import side_by_side
 
@@ -29,7 +30,8 @@ class Stance(NamedTuple):
 class Preparer:
     def __init__(self, cheapest: DayAheadResult, threads: int | None) -> None:
         self.cheapest, self.threads = cheapest, threads
-        self.problems = group_problems(cheapest.plant, cheapest.grid)
+        self.recourses = group_recourses(cheapest.plant, cheapest.schedule)
+        self.problems = [recourse.problem for recourse in self.recourses]
         self._line_index = {line.name: index for index, line in enumerate(cheapest.plant.lines)}
 
     def prepare(
@@ -43,12 +45,14 @@ class Preparer:
         """A checked day that takes the stance; None if none was found that keeps the margins."""
         day = self.cheapest
 
-        def plan(problem: Problem) -> Draft | None:
+        def plan(recourse: Recourse) -> Draft | None:
+            part = recourse.from_step(0)
+            problem = part.problem
             lines = [self._line_index[buffer.name] for buffer in problem.buffers]
             goal = EnergyCost(day.price_eur_mwh, replace(stance.floor, aim_kw=stance.floor.aim_kw[lines]))
             problem = with_margin(problem, np.repeat(stance.margin_t[lines], problem.interval_steps, axis=1))
             problem = with_time_in_hand(problem, stance.steps_in_hand)
-            starts = [problem.to_draft(start.schedule)] if start else []
+            starts = [part.inside(to_draft(recourse.problem, start.schedule))] if start else []
             drafts = search_day(problem, goal, budget, starts, seed).drafts
             if free_floor:
                 goal = replace(
@@ -56,10 +60,10 @@ class Preparer:
                 )
             for draft in drafts:
                 if finished := solve_near(problem, goal, draft, cast(Solver, day.solver), FINISH).draft:
-                    return finished
+                    return part.outside(finished)
             return None
 
-        drafts = [draft for draft in side_by_side(plan, self.problems, self.threads) if draft]
+        drafts = [draft for draft in side_by_side(plan, self.recourses, self.threads) if draft]
         if len(drafts) < len(self.problems):
             return None
         return replace(day, schedule=join(day.plant, self.problems, drafts))

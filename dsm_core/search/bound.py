@@ -1,84 +1,74 @@
-"""A lower bound from the same paths: shared limits are priced instead of kept."""
+"""Each furnace's cheapest path alone, with the shared limits priced instead of kept."""
 
 import numpy as np
 
-from dsm_core.problem.stages import NO_LIMIT, TAP
-from dsm_core.search.desk import Desk
-from dsm_core.search.fill import NEVER
-from dsm_core.search.jit import entry, inlined, kernel
+from dsm_core.problem.stages import NO_LIMIT
+from dsm_core.search.jit import entry, inlined
 from dsm_core.search.ledger import retally
 from dsm_core.search.path import cheapest_path
 from dsm_core.search.powers import place_powers
-from dsm_core.search.tables import Shop
+from dsm_core.search.reference import by_reference
+from dsm_core.search.route import lay_loop
+from dsm_core.search.shop import NEVER, Shop
+from dsm_core.search.starts import price_holds, price_slot
+from dsm_core.search.workspace import Workspace
 
 
 @entry
-def relaxed_cost_eur(desk: Desk, order: np.ndarray) -> float:
-    """Plan every furnace alone at the desk's tolls; the sum, less what the limits earn, is a bound."""
-    shop, plan, market = desk.shop, desk.plan, desk.market
-    eur = desk.rates.fixed_eur
-    for limit in range(len(shop.members)):
-        for step in range(shop.steps):
-            toll = desk.tolls[limit, step]
-            eur -= toll * (shop.most[limit, step] if toll > 0 else shop.least[limit, step])
-    for turn, furnace in enumerate(order):
-        if turn == 0 or not _same_market(shop, furnace, order[turn - 1]):
-            _post_power(desk, furnace)
-        first, last = shop.first_rows[furnace], shop.first_rows[furnace + 1] - 1
-        _post_taps(desk, furnace, first, last)
-        path_eur = cheapest_path(shop, market, desk.labels, first, last, plan.starts, plan.power_kw[furnace])
-        if path_eur >= NEVER:
-            return NEVER
-        eur += path_eur + market.start_eur[0, 0]
-        place_powers(shop, market, desk.labels, first, last, plan.starts, plan.power_kw[furnace])
+def relaxed_paths_eur(workspace: Workspace, order: np.ndarray, like: np.ndarray) -> float:
+    """The sum of the paths' costs, which are left in the plan; `NEVER` if a furnace has none.
+
+    Furnaces are taken in `order`. One that is `like` an earlier one copies its path.
+    """
+    work = by_reference(workspace)
+    shop, plan, labels, total_eur, last = work.shop, work.plan, work.labels, 0.0, -1
+    path_eur, visits = 0.0, 0
+    for furnace in order:
+        if last < 0 or like[furnace] != like[last]:
+            if last < 0 or not _same_offers(shop, furnace, last):
+                _offer_all(work, furnace)
+            price_holds(work, furnace, 0, shop.steps, 1.0, 0.0)
+            goal = lay_loop(shop, work.route, furnace)
+            for slot in range(work.route.size[0]):
+                price_slot(work, shop.furnace_line[furnace], slot)
+            stride = 1 if shop.has_melts[furnace] else shop.steps + 2
+            path_eur, visits = cheapest_path(work, furnace, 0.0, goal, stride)
+            if path_eur >= NEVER:
+                return NEVER
+            for step in range(shop.steps + 1):
+                labels.power_kw[step] = 0.0
+            place_powers(shop, work.offers, labels, work.book, visits, 0.0)
+            last = furnace
+        total_eur, plan.closing[furnace] = total_eur + path_eur, visits
+        for visit in range(visits + 1):
+            plan.rows[furnace, visit] = labels.rows[visit] + shop.first_rows[furnace] - shop.first_rows[last]
+            plan.starts[furnace, visit] = labels.starts[visit]
+        for step in range(shop.steps + 1):
+            plan.power_kw[furnace, step] = labels.power_kw[step]
     retally(shop, plan)
-    return eur
+    return total_eur
 
 
 @inlined
-def _same_market(shop: Shop, one: int, other: int) -> bool:
+def _same_offers(shop: Shop, one: int, other: int) -> bool:
     """Furnaces with the same offers share their tables of arcs."""
     same = shop.furnace_line[one] == shop.furnace_line[other]
-    for limit in range(shop.first_ladle_limit):
+    for limit in range(shop.first_held_limit):
         same &= shop.members[limit, one] == shop.members[limit, other]
     return same
 
 
-@kernel
-def _post_power(desk: Desk, furnace: int) -> None:
-    shop, market = desk.shop, desk.market
-    market.usual_eur[0] = NEVER
+@inlined
+def _offer_all(work: Workspace, furnace: int) -> None:
+    shop, offers = work.shop, work.offers
+    offers.usual_eur[0] = NEVER
     for step in range(shop.steps):
-        eur, cap_kw = desk.rates.rate_eur[shop.furnace_line[furnace], step], NO_LIMIT
-        for limit in range(shop.first_ladle_limit):
+        eur, cap_kw = work.rates.rate_eur[shop.furnace_line[furnace], step], NO_LIMIT
+        for limit in range(shop.first_held_limit):
             if shop.members[limit, furnace]:
-                eur, cap_kw = eur + desk.tolls[limit, step], min(cap_kw, shop.most[limit, step])
-        market.offer_eur[0, step], market.usual_eur[0] = eur, min(market.usual_eur[0], eur)
-        market.offer_kw[0, step] = market.total_kw[step] = cap_kw
-        market.offer_kw[1, step] = market.offer_kw[2, step] = 0.0
-        for twin in range(len(desk.labels.twin_known)):
-            desk.labels.twin_known[twin, step] = False
-
-
-@kernel
-def _post_taps(desk: Desk, furnace: int, first: int, last: int) -> None:
-    shop, market, line = desk.shop, desk.market, desk.shop.furnace_line[furnace]
-    ladle_eur, tonne_eur = market.ladle_eur, market.excess_eur  # here: the tolls from a step to midnight
-    ladle_eur[shop.steps] = tonne_eur[shop.steps] = 0.0
-    for step in range(shop.steps - 1, -1, -1):
-        tonne_eur[step] = tonne_eur[step + 1] + desk.tolls[shop.first_buffer_limit + line, step]
-        ladle_eur[step] = ladle_eur[step + 1]
-        for limit in range(shop.first_ladle_limit, shop.first_buffer_limit):
-            ladle_eur[step] += desk.tolls[limit, step] * shop.members[limit, furnace]
-    for row in range(first, last + 1):
-        market.low[row], market.high[row] = shop.earliest[row], shop.latest[row]
-        for start in range(market.low[row], market.high[row] + 1):
-            eur = 0.0
-            if shop.stages[row]["kind"] == TAP:
-                eur = (
-                    desk.rates.tap_eur[line, start]
-                    + tonne_eur[min(start + shop.travel_steps[line], shop.steps)]
-                )
-                eur = eur * shop.stages[row]["tonnes"] + ladle_eur[start]
-                eur -= ladle_eur[min(start + shop.round_trip_steps[line], shop.steps)]
-            market.start_eur[row - first, start] = eur
+                eur, cap_kw = eur + work.multipliers[limit, step], min(cap_kw, shop.most[limit, step])
+        offers.eur[0, 0, step], offers.usual_eur[0] = eur, min(offers.usual_eur[0], eur)
+        offers.kw[0, 0, step] = offers.total_kw[0, step] = cap_kw
+        offers.kw[0, 1, step] = offers.kw[0, 2, step] = 0.0
+        for twin in range(len(work.twins.known)):
+            work.twins.known[twin, step] = False

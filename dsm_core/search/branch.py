@@ -1,4 +1,4 @@
-"""A tighter bound by branching.
+"""A tighter bound on a timetable, by branching.
 
 The plain bound mixes unlike days: a melt half before a price peak and half after it. Splitting
 such a start into "up to here" and "later" forbids the mix, and the lower of the two bounds holds.
@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.problem import Problem
-from dsm_core.search.desk import Desk
-from dsm_core.search.tolls import Bound, lagrangian_bound
+from dsm_core.search.multipliers import Bound, Relaxation, lagrangian_bound
+from dsm_core.search.rates import Rates
 
 NODE_ROUNDS = 110
-NODE_STRIDE = 0.055
+NODE_STRIDE = 0.055  # a branch sets out from its parent's multipliers, which are nearly right
 
 
 class Branch(NamedTuple):
@@ -24,11 +24,13 @@ class Branch(NamedTuple):
     bound: Bound
 
 
-def branched_bound(problem: Problem, desk: Desk, root: Bound, splits: int, cost_eur: float) -> list[Branch]:
+def branched_bound(
+    problem: Problem, relaxation: Relaxation, root: Bound, splits: int, cost_eur: float
+) -> list[Branch]:
     """The open branches after so many splits, lowest bound first; that one holds for the whole problem."""
     open_ = [Branch(root.eur, 0, problem, root)]
-    for split in range(splits):
-        row, cut = _most_mixed(problem, desk, open_[0].bound.recent_starts)
+    for split in range(splits if problem.is_timetable else 0):
+        row, cut = _most_mixed(problem, relaxation.work.rates, np.array(open_[0].bound.recent_starts))
         if row < 0 or open_[0].bound_eur >= cost_eur:
             break
         parent = heapq.heappop(open_)
@@ -36,22 +38,22 @@ def branched_bound(problem: Problem, desk: Desk, root: Bound, splits: int, cost_
             earliest, latest = parent.windows.earliest.copy(), parent.windows.latest.copy()
             (earliest if later else latest)[row] = cut + later
             windows = parent.windows.within(earliest, latest)
-            narrowed = desk._replace(
-                shop=desk.shop._replace(earliest=windows.earliest, latest=windows.latest)
-            )
-            bound = lagrangian_bound(narrowed, NODE_ROUNDS, parent.bound.tolls, NODE_STRIDE)
+            if windows.has_empty_window:
+                continue
+            relaxation.within(windows.earliest, windows.latest)
+            bound = lagrangian_bound(relaxation, NODE_ROUNDS, parent.bound.multipliers, NODE_STRIDE)
             heapq.heappush(
                 open_, Branch(max(bound.eur, parent.bound_eur), 2 * split + later + 1, windows, bound)
             )
     return sorted(open_)
 
 
-def _most_mixed(problem: Problem, desk: Desk, starts: np.ndarray) -> tuple[int, int]:
+def _most_mixed(problem: Problem, rates: Rates, starts: np.ndarray) -> tuple[int, int]:
     """The main melting stage whose start wanders furthest across unlike prices, and its mean start."""
-    energy, rate_eur = problem.stages["energy_kw_steps"], desk.rates.rate_eur[0, :-1]
+    energy, rate_eur = problem.stages["energy_kw_steps"], rates.rate_eur[0, :-1]
     low, high = np.quantile(starts, [0.1, 0.9], axis=0).astype(int).clip(0, problem.steps - 1)
     unlike = np.array([np.ptp(rate_eur[first : last + 1]) for first, last in zip(low, high, strict=True)])
     wander = np.abs(starts - starts.mean(axis=0)).mean(axis=0)
-    mixed = wander * np.sqrt(unlike + 0.1 * desk.rates.scale_eur) * (energy >= 0.6 * energy.max())
+    mixed = wander * np.sqrt(unlike + 0.1 * rates.scale_eur) * (energy >= 0.6 * energy.max())
     row = int(mixed.argmax())
     return (row, int(starts[:, row].mean())) if mixed[row] > 0 else (-1, 0)

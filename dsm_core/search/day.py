@@ -1,4 +1,4 @@
-"""The search for a day's schedule: several runs from the bound's paths, spliced, then work on the best."""
+"""The search for a schedule: several runs at the bound's multipliers, recombined, then work on the best."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,21 +7,23 @@ import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
 from dsm_core.search.branch import branched_bound
-from dsm_core.search.desk import desk_for
-from dsm_core.search.fill import NEVER
 from dsm_core.search.improver import Improver, Trial
+from dsm_core.search.multipliers import Bound, Relaxation, lagrangian_bound
 from dsm_core.search.rates import energy_rates
+from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.splice import splice_among
-from dsm_core.search.style import DAY
-from dsm_core.search.tolls import Bound, lagrangian_bound
+from dsm_core.search.tuning import DAY
+from dsm_core.search.workspace import blank_draft, workspace_for
 
 OPENING_ROUNDS = 12
 REPAIR_WORK = 30.0
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
+WINDOW_MELTS = 3.0  # a long horizon is negotiated this much at a time
+WINDOW_ROUNDS = 6
 
 
 class Budget(NamedTuple):
-    """Effort in rounds and in replans per melt of the day, so that the same inputs give the same answer."""
+    """Effort in rounds and in replans per melt, so that the same inputs give the same answer."""
 
     bound_rounds: int
     runs: int
@@ -42,23 +44,36 @@ class Found(NamedTuple):
 def search_day(
     problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0
 ) -> Found:
-    """`starts` can be run furnace by furnace, but may break shared limits."""
+    """`starts` can be run furnace by furnace, but may break shared limits or lack melts."""
     if problem.has_empty_window:
         return Found([], None, np.inf)
-    desk = desk_for(problem, energy_rates(problem, goal))
-    root = lagrangian_bound(desk, budget.bound_rounds)
+    workspace = workspace_for(problem, energy_rates(problem, goal))
+    relaxation = Relaxation(workspace)
+    root = lagrangian_bound(relaxation, budget.bound_rounds)
     if root.eur == np.inf:
         return Found([], None, root.eur)
-    shop, improver, day = desk.shop, Improver(desk, seed), (0, problem.steps)
-    melts = len(shop.furnace_line) * shop.steps / max(shop.melt_steps, shop.melt_steps**2 / USUAL_MELT_STEPS)
+    shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
+    melts = _melts_in(shop, whole)
 
     def run(bound: Bound) -> Trial:
-        improver.use_tolls(bound.tolls)
+        improver.use_multipliers(bound.multipliers)
         work, repair_work = budget.run_work * melts, REPAIR_WORK * melts
-        return improver.run(bound.paths, DAY, day, work, repair_work, OPENING_ROUNDS, runnable=False)
+        if problem.is_timetable:
+            return improver.run(bound.paths, DAY, whole, work, repair_work, OPENING_ROUNDS, runnable=False)
+        trial = improver.run(
+            blank_draft(shop), DAY, (0, 2 * shop.melt_steps), rounds=1, runnable=False, adds_melts=True
+        )
+        if trial.broken >= NEVER:
+            return trial
+        for window in _windows(shop):
+            trial = improver.run(trial.draft, DAY, window, rounds=WINDOW_ROUNDS)
+        return improver.run(trial.draft, DAY, whole, work, repair_work)
 
-    improver.use_tolls(root.tolls)
-    trials = [improver.run(start, DAY, day, 0, REPAIR_WORK * melts) for start in starts]
+    improver.use_multipliers(root.multipliers)
+    trials = [
+        improver.run(start, DAY, whole, 0, REPAIR_WORK * melts, adds_melts=not problem.is_timetable)
+        for start in starts
+    ]
     trials += [run(root) for _ in range(-(-budget.runs // 2) if budget.splits else budget.runs)]
     for _ in range(budget.persist_runs if budget.runs else 0):
         if min(trials, key=Trial.rank).broken > 0:
@@ -67,19 +82,32 @@ def search_day(
     if best.broken > 0:
         return Found([], best.draft if best.broken < NEVER else None, root.eur)
 
-    # Each branch's tolls favour another shape of day, so runs from them differ more than by noise.
-    branches = branched_bound(problem, desk, root, budget.splits, best.eur)
+    # Each branch's multipliers favour another shape of day, so runs from them differ more than by noise.
+    branches = branched_bound(problem, relaxation, root, budget.splits, best.eur)
     trials += [
         run(branch.bound)
         for branch in branches[: budget.runs // 2 if budget.splits else 0]
         if branch.bound_eur < best.eur
     ]
-    improver.use_tolls(root.tolls)
+    improver.use_multipliers(root.multipliers)
     trials = sorted((trial for trial in trials if not trial.broken), key=Trial.rank)[: max(budget.runs, 1)]
     for keep in (len(trials), max(len(trials) // 3, 2)):
         trials = sorted(trials, key=Trial.rank)[:keep]
-        splice_among(improver, trials, budget.splices // 2)
-    first, last = budget.span or day
-    final_work = budget.final_work * melts * (last - first) / shop.steps
-    trials.append(improver.run(min(trials, key=Trial.rank).draft, DAY, (first, last), final_work))
+        splice_among(improver, trials, budget.splices // 2 * problem.is_timetable)
+    span = budget.span or whole
+    trials.append(
+        improver.run(min(trials, key=Trial.rank).draft, DAY, span, budget.final_work * _melts_in(shop, span))
+    )
     return Found([trial.draft for trial in sorted(trials, key=Trial.rank)], None, branches[0].bound_eur)
+
+
+def _melts_in(shop: Shop, span: tuple[int, int]) -> float:
+    steps = shop.worked_before[span[1]] - shop.worked_before[span[0]]
+    return float(len(shop.furnace_line) * steps / max(shop.melt_steps, shop.melt_steps**2 / USUAL_MELT_STEPS))
+
+
+def _windows(shop: Shop) -> list[tuple[int, int]]:
+    """Stretches of working time that overlap by half."""
+    half = max(int(WINDOW_MELTS * shop.melt_steps / 2), 1)
+    edges = [*shop.working[:-1:half].tolist(), shop.steps]
+    return list(zip(edges, edges[2:], strict=False)) or [(0, shop.steps)]

@@ -1,154 +1,143 @@
-"""The cheapest way to give one stage its energy, for all its durations in one pass.
+"""What it costs at least to give one stage its energy, for all its durations in one pass.
 
-Each step's offers go into a book sorted by price. The corridor's lower line commits the
-cheapest, its upper line drops the dearest, and a duration's cost is the cheapest of the rest.
+Each block's offers go into a book sorted by price. The corridor's lower line buys the cheapest,
+its upper line drops the dearest, and a duration's cost is that of the cheapest of the rest.
+
+    The stage needs 5 and may take 3 a step, at prices 4, 9, 2. After two steps the book holds
+    3 at 4 and 2 at 9, which costs 30. The third puts 3 at 2 in front; 2 at 4 remain: 14.
+
+powers.py solves the same for one duration in a plainer way, and the tests compare the two.
 """
 
 import numpy as np
 
+from dsm_core.search.blocks import Cursor, Heating, first_cursor, heating_of, next_block, pattern_count
 from dsm_core.search.jit import inlined, unsigned
-from dsm_core.search.tables import TIERS, Labels, Market, Shop
+from dsm_core.search.shop import DUST, NEVER
+from dsm_core.search.workspace import TIERS, Book, Offers
 
-NEVER = 1e30  # the cost of what cannot be done
-DUST = 5e-4  # kW or kW-steps
-PRICE, AMOUNT, STEP = 0, 1, 2  # rows of the book
-EUR, OWED, FROM = 0, 1, 2  # rows of the ways
+PRICE, AMOUNT = 0, 1  # lines of the book's offers
+EUR, OWED, FROM = 0, 1, 2  # lines of its ways
 
 
 @inlined
-def fill(
-    shop: Shop,
-    market: Market,
-    labels: Labels,
-    row: int,
+def price_durations(
+    stage: np.void,
+    offers: Offers,
+    book: Book,
     start: int,
     shortest: int,
     longest: int,
     ways: int,
-    power_kw: np.ndarray,
-    place: bool,
+    may_owe_more: bool,
 ) -> None:
-    """Write the cost and best way for each duration; with `place`, the powers of the longest.
+    """Write `book.arc_eur` and `book.arc_way` for each duration, over the book's first `ways` ways.
 
-    A relaxed market never forbids what the rules allow, as the bound needs. Otherwise a ramp is
-    climbed without pause wherever there is power, so that the powers can really be run.
+    `may_owe_more`: in a relaxed path, earlier waits might owe more heat than a way says.
     """
-    # The hot loop of the whole search: fields are read once, and the loop stays in one function.
-    stage, relaxed, midnight = shop.stages[row], market.relaxed, shop.steps
-    min_kw, max_kw, may_pause = stage["min_kw"], stage["max_kw"], stage["may_pause"]
-    energy, loss_kw, grace = stage["energy_kw_steps"], stage["loss_kw"], stage["grace_steps"]
-    ramp_kw, ramp_rise_kw = stage["ramp_start_kw"] + stage["ramp_kw_per_step"], stage["ramp_kw_per_step"]
+    heating, most_owed = heating_of(stage, offers.relaxed), 0.0
+    for way in range(ways):
+        most_owed = max(most_owed, book.ways[OWED, way])
+    for steps in range(unsigned(shortest), unsigned(longest + 1)):
+        book.arc_eur[steps] = NEVER
+    if shortest == 0 and abs(heating.energy + book.ways[OWED, 0]) <= DUST:
+        book.arc_eur[0], book.arc_way[0] = book.ways[EUR, 0], 0
+    most = heating.energy + most_owed + stage["loss_kw"] * max(0.0, longest - stage["grace_steps"])
+    for pattern in range(pattern_count(stage, heating)):
+        at = first_cursor(stage, heating, pattern)
+        _price_pattern(stage, heating, offers, book, at, start, shortest, longest, ways, most, may_owe_more)
+
+
+@inlined
+def _price_pattern(
+    stage: np.void,
+    heating: Heating,
+    offers: Offers,
+    book: Book,
+    at: Cursor,
+    start: int,
+    shortest: int,
+    longest: int,
+    ways: int,
+    most: float,
+    may_owe_more: bool,
+) -> None:
+    # The hot loop of the whole search. It stays in one function, so that its sums stay in registers.
     overflow_kw, overflow_steps = stage["overflow_kw"], stage["overflow_steps"]
     splash, splash_kw = stage["splash_kw_steps"], stage["splash_kw"]
-    prices, amounts, booked = labels.book[PRICE], labels.book[AMOUNT], labels.book[STEP]
-    ways_eur, ways_owed = labels.ways[EUR], labels.ways[OWED]
-    most = 0.0
-    for way in range(ways):
-        most = max(most, ways_owed[way])
-    most += energy + loss_kw * max(0.0, longest - grace)
-    for steps in range(shortest, longest + 1):
-        labels.arc_eur[unsigned(steps)] = NEVER
-    head = tail = 0
-    held = held_eur = bought = 0.0  # what is in the book or bought already, and the part of it that is bought
-    for steps in range(1, longest + 1):
-        step, clock = unsigned(start + steps - 1), steps
-        cap, forced = max_kw, 0.0 if may_pause else min_kw
-        if start + steps <= shop.frozen_steps:
-            held, bought, cap = held + power_kw[step], bought + power_kw[step], 0.0
-            ramp_kw += ramp_rise_kw * (power_kw[step] > 0)
-        elif start + steps > midnight:
-            cap, forced, clock, splash = NEVER, 0.0, steps - 1, NEVER
-        else:
-            if ramp_kw < cap:
-                paused = not relaxed and may_pause and market.easy_kw[step] < min_kw
-                cap, ramp_kw = (0.0, ramp_kw) if paused else (ramp_kw, ramp_kw + ramp_rise_kw)
-                forced = forced if relaxed or paused else min_kw
-            if market.total_kw[step] < min_kw:
-                cap = 0.0
-            if cap < forced:
-                return
-        if place and start + steps > shop.frozen_steps:
-            power_kw[step] = 0.0
-
+    loss_kw, grace, horizon = stage["loss_kw"], stage["grace_steps"], len(offers.easy_kw) - 1
+    prices, amounts, least_block = book.offers[PRICE], book.offers[AMOUNT], min(at.length, heating.hold_steps)
+    head = tail = 0  # the open offers lie between them
+    bought = 0.0  # energy that every duration from here on takes
+    held = held_eur = 0.0  # that, with what is open in the book
+    while at.length and at.steps < longest:
+        done = at.steps
+        forced, room, at = next_block(heating, offers, start + done, horizon - start - done, at)
+        if room < forced or at.steps > longest:
+            return
+        step, length, is_cut = unsigned(start + done), at.steps - done, start + at.steps > horizon
         for tier in range(TIERS):
-            if cap <= 0:
+            if room <= 0:
                 break
-            price, amount = market.offer_eur[tier, step], min(market.offer_kw[tier, step], cap)
-            cap -= amount
+            price = offers.eur[unsigned(length - 1), tier, step]
+            kw = min(offers.kw[unsigned(length - 1), tier, step], room)
+            room -= kw
             if forced > 0:
-                taken = min(amount, forced)
-                forced, amount, bought = forced - taken, amount - taken, bought + taken
-                held, held_eur = held + taken, held_eur + taken * price
-                if place:
-                    power_kw[step] += taken
-            if amount <= 0 or (held >= most - DUST and (tail == head or price >= prices[unsigned(tail - 1)])):
+                taken = min(kw, forced)
+                forced, kw, bought = forced - taken, kw - taken, bought + taken * length
+                held, held_eur = held + taken * length, held_eur + taken * length * price
+            if kw <= 0 or (held >= most - DUST and (tail == head or price >= prices[unsigned(tail - 1)])):
                 continue
-            at = tail
-            while at > head and prices[unsigned(at - 1)] > price:
-                prices[unsigned(at)], amounts[unsigned(at)] = (
-                    prices[unsigned(at - 1)],
-                    amounts[unsigned(at - 1)],
-                )
-                if place:
-                    booked[at] = booked[at - 1]
-                at -= 1
-            prices[unsigned(at)], amounts[unsigned(at)] = price, amount
-            if place:
-                booked[at] = step
+            place, amount = tail, min(kw * length, most)
+            while place > head and prices[unsigned(place - 1)] > price:
+                prices[unsigned(place)] = prices[unsigned(place - 1)]
+                amounts[unsigned(place)] = amounts[unsigned(place - 1)]
+                place -= 1
+            prices[unsigned(place)], amounts[unsigned(place)] = price, amount
             tail, held, held_eur = tail + 1, held + amount, held_eur + amount * price
 
+        clock = at.steps - is_cut
         short = overflow_kw * (clock - overflow_steps) - bought
         while short > DUST:
             if head == tail:
                 return
             taken = min(short, amounts[unsigned(head)])
             short, bought = short - taken, bought + taken
-            if place:
-                power_kw[int(booked[head])] += taken
             amounts[unsigned(head)] -= taken
             head += amounts[unsigned(head)] <= 0
-        spare = held - min(splash + splash_kw * steps, most)
+        spare = held - (most if is_cut else min(splash + splash_kw * clock, most))
         while spare > DUST:
             if head == tail:
                 return
-            at = unsigned(tail - 1)
-            dropped = min(spare, amounts[at])
-            spare, held, held_eur = spare - dropped, held - dropped, held_eur - dropped * prices[at]
-            amounts[at] -= dropped
-            tail -= amounts[at] <= 0
+            last = unsigned(tail - 1)
+            dropped = min(spare, amounts[last])
+            spare, held, held_eur = spare - dropped, held - dropped, held_eur - dropped * prices[last]
+            amounts[last] -= dropped
+            tail -= amounts[last] <= 0
 
-        if steps < shortest:
-            continue
-        best_eur, best_way = NEVER, 0
-        for way in range(ways):
-            need, eur = energy + loss_kw * max(0.0, clock - grace) + ways_owed[way], ways_eur[way] + held_eur
+        for way in range(ways if at.steps >= shortest else 0):
+            need = heating.energy + loss_kw * max(0.0, clock - grace) + book.ways[OWED, way]
+            eur = book.ways[EUR, way] + held_eur
             if need < bought - DUST:
-                if not relaxed or shop.far_owed[row] < 0:
+                if not may_owe_more:
                     continue
-                need, eur = (
-                    bought,
-                    eur - (bought - need) * market.usual_eur[0],
-                )  # longer waits may owe the rest
-            spare, at = held - need, tail
-            if spare < -DUST or (not relaxed and clock == steps and not _in_range(need, min_kw, max_kw)):
+                need, eur = bought, eur - (bought - need) * offers.usual_eur[0]
+            spare, place = held - need, tail
+            if spare < -DUST or not (offers.relaxed or is_cut or _in_range(heating, need, least_block)):
                 continue
-            while spare > 0 and at > head:
-                at -= 1
-                dropped = min(spare, amounts[unsigned(at)])
-                spare, eur = spare - dropped, eur - dropped * prices[unsigned(at)]
-                if place:
-                    amounts[at] -= dropped
-            if eur < best_eur:
-                best_eur, best_way = eur, way
-        labels.arc_eur[unsigned(steps)], labels.arc_way[unsigned(steps)] = best_eur, best_way
-    if place:
-        for at in range(head, tail):
-            power_kw[int(booked[at])] += amounts[at]
+            while spare > 0 and place > head:
+                place -= 1
+                dropped = min(spare, amounts[unsigned(place)])
+                spare, eur = spare - dropped, eur - dropped * prices[unsigned(place)]
+            if eur < book.arc_eur[unsigned(at.steps)]:
+                book.arc_eur[unsigned(at.steps)], book.arc_way[unsigned(at.steps)] = eur, way
 
 
 @inlined
-def _in_range(need: float, min_kw: float, max_kw: float) -> bool:
+def _in_range(heating: Heating, need: float, least_block: int) -> bool:
     """Whether some number of steps gives this energy within the power range."""
-    if need >= min_kw and 2 * min_kw <= max_kw:
+    if need < heating.min_kw * least_block - DUST:
+        return need < DUST
+    if 2 * heating.min_kw <= heating.max_kw:
         return True
-    return np.ceil((need - DUST) / max_kw) * min_kw <= need + DUST
+    return np.ceil((need - DUST) / heating.max_kw) * heating.min_kw <= need + DUST

@@ -1,21 +1,20 @@
-"""The Python side of the compiled moves."""
+"""The Python side of the compiled search."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.problem import Draft
-from dsm_core.search.desk import Desk
-from dsm_core.search.moves import Errand, Pad, improve
-from dsm_core.search.style import Style
-from dsm_core.search.tables import blank_draft
-from dsm_core.search.tolls import strides
+from dsm_core.search.anneal import Job, improve
+from dsm_core.search.memory import Memory
+from dsm_core.search.multipliers import strides
+from dsm_core.search.shop import NEVER
+from dsm_core.search.tuning import Tuning
+from dsm_core.search.workspace import Workspace, blank_plan, draft_of, load
 
 
 class Trial(NamedTuple):
-    """Trials sort by breach, then cost."""
-
-    broken: float
+    broken: float  # `NEVER` if a furnace has no path
     eur: float
     draft: Draft
 
@@ -24,30 +23,42 @@ class Trial(NamedTuple):
 
 
 class Improver:
-    """Runs errands on one desk, each with the next seed, so that a search is repeatable."""
+    """Runs jobs in one workspace, each with the next seed, so that a search is repeatable."""
 
-    def __init__(self, desk: Desk, seed: int = 0) -> None:
-        shop, furnaces = desk.shop, len(desk.shop.furnace_line)
-        self.desk, self.random = desk, np.random.default_rng(seed)
-        work_space = np.zeros(furnaces), np.zeros(furnaces, bool)
-        self._pad = Pad(blank_draft(shop), blank_draft(shop), desk.tolls.copy(), strides(desk), *work_space)
+    def __init__(self, workspace: Workspace, seed: int = 0) -> None:
+        shop, (furnaces, visits) = workspace.shop, workspace.plan.rows.shape
+        self.workspace, self.random = workspace, np.random.default_rng(seed)
+        self._memory = Memory(
+            kept=blank_plan(shop, visits),
+            best=blank_plan(shop, visits),
+            stale=np.zeros(2, np.int64),
+            first_multipliers=workspace.multipliers.copy(),
+            stride=strides(workspace),
+            touched=np.zeros(furnaces, bool),
+            everyone=np.ones(furnaces, bool),
+            chances=np.zeros(furnaces),
+        )
 
-    def use_tolls(self, tolls: np.ndarray) -> None:
-        self.desk.tolls[:] = self._pad.first_tolls[:] = tolls
+    def use_multipliers(self, multipliers: np.ndarray) -> None:
+        self.workspace.multipliers[:] = self._memory.first_multipliers[:] = multipliers
 
     def run(
         self,
         draft: Draft,
-        style: Style,
+        tuning: Tuning,
         span: tuple[int, int],
-        work: float,
+        work: float = 0.0,
         repair_work: float = 0.0,
         rounds: int = 0,
         runnable: bool = True,
+        adds_melts: bool = False,
     ) -> Trial:
-        self.desk.plan.starts[:], self.desk.plan.power_kw[:] = draft
-        begin, end = max(int(span[0]), 0), min(int(span[1]), self.desk.shop.steps + 1)
+        """See `Job`."""
+        workspace = self.workspace
+        load(workspace.shop, workspace.plan, draft)
+        workspace.weights.fill(1.0)
+        since, until = (min(max(int(step), 0), workspace.shop.steps + 1) for step in span)
         seed = int(self.random.integers(2**31))
-        errand = Errand(begin, end, int(rounds), runnable, float(work), float(repair_work), seed)
-        eur, broken = improve(self.desk, self._pad, style, errand)
-        return Trial(broken, eur, Draft(self._pad.best.starts.copy(), self._pad.best.power_kw.copy()))
+        job = Job(since, until, int(rounds), runnable, adds_melts, float(work), float(repair_work), seed)
+        eur, broken = improve(workspace, self._memory, tuning, job)
+        return Trial(broken, eur, draft_of(self._memory.best) if broken < NEVER else draft)

@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.types import unliteral
 
 from dsm_core.paths import cache_dir
 from dsm_core.search.code_cache import SealedFiles, code_key, is_filled, open_folder
+from dsm_core.search.linking import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _FOLDER = open_folder(cache_dir() / "compiled", code_key(Path(__file__).parents[1]))
 unsigned: Any = numba.uint64  # an index that cannot be negative spares the check for wrapping around
+signed: Any = numba.int64
 
 
 def _compile(function: Function, **options: Any) -> Any:
@@ -36,13 +39,17 @@ def entry(function: Function) -> Function:
     return compiled
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, forceinline: bool = False) -> Function:
     """A kernel that only other kernels call; without a Python wrapper it compiles much faster."""
-    return _compile(function, no_cpython_wrapper=True)
+    compiled = _compile(function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=forceinline)
+    # Or an argument such as 0 would be a type of its own, for which all is compiled again.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)
+    return compiled
 
 
 def inlined(function: Function) -> Function:
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return kernel(function, forceinline=True)
 
 
 def is_cached() -> bool:

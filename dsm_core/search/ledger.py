@@ -1,12 +1,14 @@
-"""A plan's running totals, its cost, and how far it breaks the shared limits."""
+"""A plan's running totals, its cost, and how far it breaks the shared limits.
+
+Cost and breaches are kept by chunk of time, so that a change costs the same in a month as in a day.
+"""
 
 import numpy as np
 
-from dsm_core.problem import Draft
-from dsm_core.problem.stages import END, TAP
-from dsm_core.search.jit import inlined, kernel, unsigned
-from dsm_core.search.rates import Rates
-from dsm_core.search.tables import Plan, Shop
+from dsm_core.problem.stages import END
+from dsm_core.search.jit import inlined, kernel, signed, unsigned
+from dsm_core.search.shop import Shop
+from dsm_core.search.workspace import Plan, Workspace
 
 BREACH_DUST = 1e-7  # in a limit's unit
 ANY_BREACH = 0.2  # so that a hair's breadth too much still weighs
@@ -19,37 +21,44 @@ def unfinished_from(shop: Shop, row: int) -> int:
 
 
 @kernel
-def tally(shop: Shop, plan: Plan, furnace: int, sign: float) -> None:
-    """Add a furnace to the totals, or with sign -1 take it out."""
+def tally(
+    shop: Shop, plan: Plan, furnace: int, first: int, last: int, begin: int, end: int, sign: float
+) -> float:
+    """Add visits `first` up to `last`, and the power from column `begin` up to `end`; sign -1 takes them out.
+
+    Their metal is counted only as far as `reach_of(end)`; returns the tonnes that the columns after lack.
+    """
     line, power_kw = shop.furnace_line[furnace], plan.power_kw[furnace]
-    _add(plan.line_kw[line], power_kw, sign)
-    for limit in range(shop.first_ladle_limit):
+    for step in range(unsigned(begin), unsigned(end)):
+        plan.line_kw[line, step] += sign * power_kw[step]
+    for limit in range(shop.first_held_limit):
         if shop.members[limit, furnace]:
-            _add(plan.used[limit], power_kw, sign)
-    arrived_t, tonnes, counted = plan.used[shop.first_buffer_limit + line], 0.0, 0
-    for row in range(shop.first_rows[furnace], shop.first_rows[furnace + 1] - 1):
-        stage, start = shop.stages[row], plan.starts[row]
-        if plan.starts[row + 1] >= unfinished_from(shop, row + 1):
+            used, switched_kw = plan.used[limit], shop.switched_kw[limit]
+            for step in range(unsigned(begin), unsigned(end)):
+                used[step] += sign * (switched_kw * (power_kw[step] > 0) if switched_kw else power_kw[step])
+    arrived_t, tonnes, counted = plan.used[shop.first_buffer_limit + line], 0.0, begin
+    for visit in range(first, last):
+        row, start = plan.rows[furnace, visit], plan.starts[furnace, visit]
+        stage = shop.stages[row]
+        if stage["margin_t"] and plan.starts[furnace, visit + 1] >= unfinished_from(shop, row + 1):
             arrived_t[shop.steps] -= sign * stage["margin_t"]
-        if stage["kind"] != TAP:
-            continue
-        for limit in range(shop.first_ladle_limit, shop.first_buffer_limit):
-            if shop.members[limit, furnace]:
-                for step in range(start, min(start + shop.round_trip_steps[line], shop.steps)):
+        if stage["ladle_steps"] or stage["crew_steps"]:
+            for limit in range(shop.first_held_limit, shop.first_buffer_limit):
+                for step in range(start, min(start + shop.held_steps[row, limit], shop.steps)):
                     plan.used[limit, step] += sign
         arrival = start + shop.travel_steps[line]
-        if arrival < shop.steps:
-            for step in range(counted, arrival):
-                arrived_t[unsigned(step)] += tonnes
+        if stage["tonnes"] and arrival < shop.steps:
+            for step in range(unsigned(counted), unsigned(arrival)):
+                arrived_t[step] += tonnes
             tonnes, counted = tonnes + sign * stage["tonnes"], max(counted, arrival)
-    for step in range(counted, shop.steps + 1):
+    for step in range(unsigned(counted), unsigned(reach_of(shop, end))):
         arrived_t[step] += tonnes
+    return tonnes
 
 
 @inlined
-def _add(total: np.ndarray, part: np.ndarray, sign: float) -> None:
-    for step in range(len(total)):
-        total[step] += sign * part[step]
+def reach_of(shop: Shop, end: int) -> int:
+    return min(end + shop.reach_steps, shop.steps + 1)
 
 
 @kernel
@@ -59,24 +68,7 @@ def retally(shop: Shop, plan: Plan) -> None:
             for step in range(totals.shape[1]):
                 totals[row, step] = 0.0
     for furnace in range(len(shop.furnace_line)):
-        tally(shop, plan, furnace, 1.0)
-
-
-@kernel
-def cost_eur(shop: Shop, rates: Rates, plan: Plan) -> float:
-    eur = rates.fixed_eur
-    for line in range(len(plan.line_kw)):
-        above_kw = 0.0
-        for step in range(len(rates.span_end)):
-            eur += rates.rate_eur[line, step] * plan.line_kw[line, step]
-            above_kw += plan.line_kw[line, step] - rates.knee_kw[line, step]
-            if step + 1 == rates.span_end[step]:
-                eur, above_kw = eur + rates.surcharge_eur[line, step] * max(above_kw, 0.0), 0.0
-    for row in range(len(shop.stages)):
-        stage = shop.stages[row]
-        if stage["kind"] == TAP:
-            eur += stage["tonnes"] * rates.tap_eur[shop.furnace_line[stage["furnace"]], plan.starts[row]]
-    return eur
+        tally(shop, plan, furnace, 0, plan.closing[furnace], 0, shop.steps + 1, 1.0)
 
 
 @inlined
@@ -85,36 +77,65 @@ def breach(shop: Shop, limit: int, step: int, used: float) -> float:
     return ANY_BREACH + off / shop.unit[limit] if off > BREACH_DUST * shop.unit[limit] else 0.0
 
 
-@kernel
-def breaches(shop: Shop, plan: Plan, weights: np.ndarray, blame: np.ndarray) -> float:
-    """The weighted sum of all breaches; `blame` gets each furnace's part in them."""
-    for furnace in range(len(blame)):
-        blame[furnace] = 0.0
-    total = 0.0
-    for limit in range(len(shop.members)):
-        part = 0.0
-        for step in range(shop.frozen_steps, shop.steps + 1):
-            at = unsigned(step)
-            if not shop.least[limit, at] <= plan.used[limit, at] <= shop.most[limit, at]:
-                part += weights[limit, step] * breach(shop, limit, step, plan.used[limit, step])
-        if part > 0:
-            total += part
-            # Power is shared by few, so whoever shares it is far the likeliest to mend it.
-            share = 30.0 if limit < shop.first_ladle_limit else 1.0
-            for furnace in range(len(blame)):
-                blame[furnace] += part * share * shop.members[limit, furnace]
-    return total
-
-
-@kernel
-def copy_furnace(shop: Shop, source: Draft, target: Draft, furnace: int) -> None:
-    for row in range(shop.first_rows[furnace], shop.first_rows[furnace + 1]):
-        target.starts[row] = source.starts[row]
-    for step in range(source.power_kw.shape[1]):
-        target.power_kw[furnace, step] = source.power_kw[furnace, step]
-
-
 @inlined
-def draft_of(plan: Plan) -> Draft:
-    """A view, not a copy."""
-    return Draft(plan.starts, plan.power_kw)
+def chunks_of(shop: Shop, begin: int, end: int) -> range:
+    return range(begin // shop.chunk_steps, (end + shop.chunk_steps - 1) // shop.chunk_steps)
+
+
+@kernel
+def appraise(work: Workspace, begin: int, end: int) -> None:
+    """Work out cost and breaches afresh for the chunks of these columns, which now count as changed."""
+    shop, rates, plan = work.shop, work.rates, work.plan
+    work.changed[0], work.changed[1] = min(work.changed[0], begin), max(work.changed[1], end)
+    for chunk in chunks_of(shop, begin, end):
+        first = unsigned(chunk * shop.chunk_steps)
+        last, eur = unsigned(min((chunk + 1) * shop.chunk_steps, shop.steps + 1)), 0.0
+        for line in range(len(plan.line_kw)):
+            above_kw, arrived_t = 0.0, plan.used[shop.first_buffer_limit + line]
+            for step in range(first, last):
+                eur += rates.rate_eur[line, step] * plan.line_kw[line, step]
+                eur += rates.holding_eur[line, step] * arrived_t[step]
+                above_kw += plan.line_kw[line, step] - rates.knee_kw[line, step]
+                if signed(step) + 1 == rates.span_end[step]:
+                    eur, above_kw = eur + rates.surcharge_eur[line, step] * max(above_kw, 0.0), 0.0
+        plan.chunk_eur[chunk] = eur
+        for limit in range(len(shop.members)):
+            part = 0.0
+            for step in range(first, last):
+                if not shop.least[limit, step] <= plan.used[limit, step] <= shop.most[limit, step]:
+                    part += work.weights[limit, step] * breach(
+                        shop, limit, signed(step), plan.used[limit, step]
+                    )
+            plan.chunk_breach[chunk, limit] = part
+
+
+@kernel
+def totals(work: Workspace) -> tuple[float, float]:
+    """The plan's cost, and the weighted sum of its breaches."""
+    plan, eur, broken = work.plan, work.rates.fixed_eur, 0.0
+    for chunk in range(len(plan.chunk_eur)):
+        eur += plan.chunk_eur[chunk]
+        for limit in range(plan.chunk_breach.shape[1]):
+            broken += plan.chunk_breach[chunk, limit]
+    return eur, broken
+
+
+@kernel
+def copy_plan(shop: Shop, source: Plan, target: Plan, furnaces: np.ndarray, begin: int, end: int) -> None:
+    """Copy these furnaces' visits, and everything in the columns from `begin` up to `end`."""
+    for furnace in range(len(furnaces)):
+        if furnaces[furnace]:
+            target.closing[furnace] = source.closing[furnace]
+            for visit in range(unsigned(source.closing[furnace] + 1)):
+                target.rows[furnace, visit] = source.rows[furnace, visit]
+                target.starts[furnace, visit] = source.starts[furnace, visit]
+            for step in range(unsigned(begin), unsigned(end)):
+                target.power_kw[furnace, step] = source.power_kw[furnace, step]
+    for totals_from, totals_to in ((source.line_kw, target.line_kw), (source.used, target.used)):
+        for row in range(len(totals_from)):
+            for step in range(unsigned(begin), unsigned(end)):
+                totals_to[row, step] = totals_from[row, step]
+    for chunk in chunks_of(shop, begin, end):
+        target.chunk_eur[chunk] = source.chunk_eur[chunk]
+        for limit in range(len(shop.members)):
+            target.chunk_breach[chunk, limit] = source.chunk_breach[chunk, limit]

@@ -1,117 +1,197 @@
-"""The powers along a chosen path."""
+"""The powers along a chosen path: for each stage, the cheapest offers that the corridor lets it take."""
 
 import numpy as np
 
 from dsm_core.problem.stages import ENERGY
-from dsm_core.search.fill import DUST, EUR, NEVER, OWED, fill
+from dsm_core.search.blocks import Heating, first_cursor, heating_of, next_block, pattern_count
 from dsm_core.search.jit import inlined, kernel
-from dsm_core.search.path import owed_at
-from dsm_core.search.tables import TIERS, Labels, Market, Shop
+from dsm_core.search.shop import DUST, NEVER, Shop
+from dsm_core.search.workspace import TIERS, Book, Labels, Offers
+
+# Of each block: its first column and steps; its least, most and chosen energy; the corridor at its end
+# and the energy up to there; then what is left of each tier.
+STEP, LENGTH, LEAST, MOST, TAKEN, LOW, HIGH, SO_FAR, LEFT = range(9)
 
 
 @kernel
-def place_powers(
-    shop: Shop,
-    market: Market,
-    labels: Labels,
-    first: int,
-    last: int,
-    starts: np.ndarray,
-    power_kw: np.ndarray,
-) -> bool:
-    """Write one furnace's powers for rows `first` up to `last`. False if they cannot be run."""
-    closes_day = last + 1 == shop.first_rows[shop.stages[first]["furnace"] + 1]
-    for step in range(max(starts[first], shop.frozen_steps), shop.steps + 1 if closes_day else starts[last]):
-        power_kw[step] = 0.0
-    for row in range(first, last):
-        stage, start, steps = shop.stages[row], starts[row], starts[row + 1] - starts[row]
-        owed = owed_at(shop, starts, row) if stage["kind"] == ENERGY else 0.0
-        if steps == 0:
-            power_kw[shop.steps] += stage["energy_kw_steps"] + owed
-        if steps == 0 or stage["max_kw"] == 0 or (stage["kind"] != ENERGY and steps <= stage["grace_steps"]):
-            continue
-        labels.ways[EUR, 0], labels.ways[OWED, 0] = 0.0, owed
-        fill(shop, market, labels, row, start, steps, steps, 1, power_kw, True)
-        if market.relaxed:
-            continue  # such powers only steer the tolls
-        if labels.arc_eur[steps] > NEVER / 2 or not _mend_low_steps(
-            shop, market, stage, start, start + steps, power_kw
-        ):
-            return False
-    return True
-
-
-@kernel
-def _mend_low_steps(
-    shop: Shop, market: Market, stage: np.void, start: int, end: int, power_kw: np.ndarray
-) -> bool:
-    """The fill leaves remainders below the minimum power: top each up, or else hand it to other steps."""
-    end = min(end, shop.steps)
-    for low in range(max(start, shop.frozen_steps), end):
-        if power_kw[low] < DUST:
-            power_kw[low] = 0.0
-        for goal_kw in (stage["min_kw"], 0.0):
-            while DUST < power_kw[low] < stage["min_kw"] - DUST:
-                if not _trade(shop, market, stage, start, end, power_kw, low, goal_kw - power_kw[low]):
-                    break
-        if DUST < power_kw[low] < stage["min_kw"] - DUST:
-            return False
+def place_powers(shop: Shop, offers: Offers, labels: Labels, book: Book, visits: int, owed: float) -> bool:
+    """Add the powers of the path's `visits` to `labels.power_kw`. False if they cannot be run."""
+    for visit in range(visits):
+        stage, start = shop.stages[labels.rows[visit]], labels.starts[visit]
+        steps = labels.starts[visit + 1] - start
+        due = owed if stage["kind"] == ENERGY else 0.0
+        if stage["payer"] >= 0:
+            owed += stage["loss_kw"] * (min(start + steps, shop.steps) - min(start, shop.steps))
+        owed -= due
+        if start > shop.steps:
+            labels.power_kw[shop.steps] += stage["energy_kw_steps"] + due
+        elif steps and stage["max_kw"] and (stage["energy_kw_steps"] or due or steps > stage["grace_steps"]):
+            placed = place_stage(stage, offers, book.blocks, start, steps, due, labels.power_kw) < NEVER
+            if not (placed or offers.relaxed):  # relaxed powers only steer the multipliers
+                return False
     return True
 
 
 @inlined
-def _trade(
-    shop: Shop,
-    market: Market,
+def place_stage(
     stage: np.void,
+    offers: Offers,
+    blocks: np.ndarray,
     start: int,
-    end: int,
+    steps: int,
+    owed: float,
     power_kw: np.ndarray,
-    low: int,
-    wanted_kw: float,
-) -> bool:
-    """Move up to `wanted_kw` into step `low`, or out of it if negative, where that is cheapest."""
-    sign = 1.0 if wanted_kw > 0 else -1.0
-    best, best_kw, best_eur, powered = -1, 0.0, NEVER, 0
-    for other in range(start, end):
-        powered += power_kw[other] > 0 and other != low
-        if other == low or other < shop.frozen_steps or power_kw[other] < DUST:
+) -> float:
+    """Write one stage's cheapest powers, and return their cost; `NEVER` if there are none."""
+    heating, best_eur = heating_of(stage, offers.relaxed), NEVER
+    clock = min(steps, len(power_kw) - 1 - start)
+    need = heating.energy + stage["loss_kw"] * max(0.0, clock - stage["grace_steps"]) + owed
+    for pattern in range(pattern_count(stage, heating)):
+        count = _lay_blocks(stage, heating, offers, blocks, start, steps, pattern, need)
+        if not (count and _buy(offers, blocks, count, need)):
             continue
-        top_kw = min(stage["max_kw"], stage["ramp_start_kw"] + stage["ramp_kw_per_step"] * powered)
-        top_kw = min(top_kw, market.total_kw[other])
-        spare_kw = power_kw[other] - stage["min_kw"] if sign > 0 else top_kw - power_kw[other]
-        kw = min(abs(wanted_kw), spare_kw, _corridor_room(stage, start, power_kw, low, other, sign))
-        if kw > DUST:
+        if not (offers.relaxed or _mend_low_blocks(heating, offers, blocks, count)):
+            continue
+        eur = 0.0
+        for block in range(count):
+            eur += _cost(offers, blocks[block], blocks[block, TAKEN])
+        if eur < best_eur:
+            best_eur = eur
+            for block in range(count):
+                step, length = int(blocks[block, STEP]), int(blocks[block, LENGTH])
+                for column in range(step, step + length):
+                    power_kw[column] = blocks[block, TAKEN] / length if blocks[block, TAKEN] > DUST else 0.0
+    return best_eur
+
+
+@inlined
+def _lay_blocks(
+    stage: np.void,
+    heating: Heating,
+    offers: Offers,
+    blocks: np.ndarray,
+    start: int,
+    steps: int,
+    pattern: int,
+    need: float,
+) -> int:
+    """The blocks of a pattern, each with its least energy taken. 0 if they don't end with the stage."""
+    at, horizon, count = first_cursor(stage, heating, pattern), len(offers.easy_kw) - 1, 0
+    while at.length and at.steps < steps:
+        step, block = start + at.steps, blocks[count]
+        least_kw, most_kw, at = next_block(heating, offers, step, horizon - step, at)
+        if most_kw < least_kw or at.steps > steps:
+            return 0
+        length, clock = start + at.steps - step, min(at.steps, horizon - start)
+        block[STEP], block[LENGTH], block[MOST] = step, length, most_kw * length
+        block[LEAST] = block[TAKEN] = least_kw * length
+        block[LOW] = stage["overflow_kw"] * (clock - stage["overflow_steps"])
+        block[HIGH] = min(
+            stage["splash_kw_steps"] + stage["splash_kw"] * clock if step < horizon else need, need
+        )
+        below_kw = 0.0
+        for tier in range(TIERS):
+            above_kw = below_kw + offers.kw[length - 1, tier, step]
+            block[LEFT + tier] = max(min(above_kw, most_kw) - max(below_kw, least_kw), 0.0) * length
+            below_kw = above_kw
+        count += 1
+    return count if at.steps == steps else 0
+
+
+@inlined
+def _buy(offers: Offers, blocks: np.ndarray, count: int, need: float) -> bool:
+    """Take the cheapest offer left, as far as the corridor allows, until the stage has its energy."""
+    while _add_up(blocks, count) < need - DUST:
+        best, best_tier, best_eur = -1, 0, NEVER
+        for block in range(count):
+            for tier in range(TIERS):
+                if blocks[block, LEFT + tier] > 0:
+                    eur = offers.eur[int(blocks[block, LENGTH]) - 1, tier, int(blocks[block, STEP])]
+                    if eur < best_eur:
+                        best, best_tier, best_eur = block, tier, eur
+                    break
+        if best < 0:
+            return False
+        # It must fit under the upper line, and leave what the lower line asks of earlier blocks.
+        room = _headroom(blocks, best, count) + min(_surplus(blocks, 0, best), 0.0)
+        blocks[best, TAKEN] += max(min(blocks[best, LEFT + best_tier], room), 0.0)
+        blocks[best, LEFT + best_tier] = 0.0
+    return min(_headroom(blocks, 0, count), _surplus(blocks, 0, count)) > -2 * DUST
+
+
+@inlined
+def _mend_low_blocks(heating: Heating, offers: Offers, blocks: np.ndarray, count: int) -> bool:
+    """Buying leaves remainders below the minimum power: top each up, or else hand it to other blocks."""
+    count -= blocks[count - 1, MOST] >= NEVER  # the day after has no minimum
+    for low in range(count):
+        least = heating.min_kw * blocks[low, LENGTH]
+        for goal in (least, 0.0):
+            while DUST < blocks[low, TAKEN] < least - DUST:
+                if not _trade(heating, offers, blocks, count, low, goal - blocks[low, TAKEN]):
+                    break
+        if DUST < blocks[low, TAKEN] < least - DUST:
+            return False
+    return True
+
+
+@kernel
+def _trade(heating: Heating, offers: Offers, blocks: np.ndarray, count: int, low: int, wanted: float) -> bool:
+    """Move up to `wanted` energy into block `low`, or out of it if negative, where that is cheapest."""
+    sign, best, best_moved, best_eur = 1.0 if wanted > 0 else -1.0, -1, 0.0, NEVER
+    _add_up(blocks, count)
+    for other in range(count):
+        block = blocks[other]
+        if other == low or block[TAKEN] < DUST:
+            continue
+        least = max(block[LEAST], heating.min_kw * block[LENGTH])
+        spare = block[TAKEN] - least if sign > 0 else block[MOST] - block[TAKEN]
+        first, last = min(low, other), max(low, other)
+        is_earlier = (low < other) == (sign > 0)
+        moved = min(
+            abs(wanted),
+            spare,
+            _headroom(blocks, first, last) if is_earlier else _surplus(blocks, first, last),
+        )
+        if moved > DUST:
             eur = (
-                _cost(market, other, power_kw[other] - sign * kw) - _cost(market, other, power_kw[other])
-            ) / kw
+                _cost(offers, block, block[TAKEN] - sign * moved) - _cost(offers, block, block[TAKEN])
+            ) / moved
             if eur < best_eur:
-                best, best_kw, best_eur = other, kw, eur
+                best, best_moved, best_eur = other, moved, eur
     if best >= 0:
-        power_kw[best] -= sign * best_kw
-        power_kw[low] += sign * best_kw
+        blocks[best, TAKEN] -= sign * best_moved
+        blocks[low, TAKEN] += sign * best_moved
     return best >= 0
 
 
 @inlined
-def _corridor_room(
-    stage: np.void, start: int, power_kw: np.ndarray, low: int, other: int, sign: float
-) -> float:
-    earlier = (low < other) == (sign > 0)
-    room, energy = NEVER, 0.0
-    for step in range(start, max(low, other)):
-        energy, clock = energy + power_kw[step], step - start + 1
-        if step >= min(low, other) and earlier:
-            room = min(room, stage["splash_kw_steps"] + stage["splash_kw"] * clock - energy)
-        elif step >= min(low, other):
-            room = min(room, energy - stage["overflow_kw"] * (clock - stage["overflow_steps"]))
+def _add_up(blocks: np.ndarray, count: int) -> float:
+    total = 0.0
+    for block in range(count):
+        blocks[block, SO_FAR] = total = total + blocks[block, TAKEN]
+    return total
+
+
+@inlined
+def _headroom(blocks: np.ndarray, first: int, last: int) -> float:
+    room = NEVER
+    for block in range(first, last):
+        room = min(room, blocks[block, HIGH] - blocks[block, SO_FAR])
     return room
 
 
 @inlined
-def _cost(market: Market, step: int, kw: float) -> float:
-    eur = 0.0
+def _surplus(blocks: np.ndarray, first: int, last: int) -> float:
+    room = NEVER
+    for block in range(first, last):
+        room = min(room, blocks[block, SO_FAR] - blocks[block, LOW])
+    return room
+
+
+@inlined
+def _cost(offers: Offers, block: np.ndarray, energy: float) -> float:
+    eur, step, length = 0.0, int(block[STEP]), int(block[LENGTH])
     for tier in range(TIERS):
-        taken = min(kw, market.offer_kw[tier, step])
-        kw, eur = kw - taken, eur + taken * market.offer_eur[tier, step]
+        taken = min(energy, offers.kw[length - 1, tier, step] * length)
+        energy, eur = energy - taken, eur + taken * offers.eur[length - 1, tier, step]
     return eur

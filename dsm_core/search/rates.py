@@ -7,6 +7,7 @@ import numpy as np
 from dsm_core.problem import CallAnswer, EnergyCost, Problem
 
 CALL_WEIGHT = 30.0  # power above a call's aim costs this many times the usual imbalance
+FLAT_SCALE = 0.03  # at a flat price only heat loss and holding differ, about this share of the price
 
 
 class Rates(NamedTuple):
@@ -17,7 +18,8 @@ class Rates(NamedTuple):
     knee_kw: np.ndarray
     span_start: np.ndarray
     span_end: np.ndarray
-    tap_eur: np.ndarray  # holding one tonne, by line and the tap's start
+    holding_eur: np.ndarray  # for one tonne in the buffer, by line and column
+    tap_eur: np.ndarray  # for holding one tonne to the end, by line and the tap's start
     fixed_eur: float
     scale_eur: float  # a telling difference in rate: the unit of noise and of penalties
     call_start: int
@@ -25,18 +27,13 @@ class Rates(NamedTuple):
 
 
 def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
-    per_kw = problem.grid.step_hours / 1000
-    price = np.append(goal.price_eur_mwh, 0.0) * per_kw
-    rate = np.tile(price, (len(problem.buffers), 1))
+    per_kw, buffers = problem.grid.step_hours / 1000, problem.buffers
+    price = np.append(problem.with_run_out(goal.price_eur_mwh), 0.0) * per_kw
+    rate = np.tile(price, (len(buffers), 1))
     surcharge, knee = np.zeros_like(rate), np.zeros_like(rate)
-    tap_eur, fixed_eur = np.zeros((len(rate), problem.steps + 2)), 0.0
-    to_midnight = np.cumsum(price[::-1])[::-1]
-    for line, buffer in enumerate(problem.buffers):
-        arrival = np.minimum(np.arange(problem.steps + 2) + buffer.travel_steps, problem.steps)
-        tap_eur[line] = buffer.holding_kw_per_t * to_midnight[arrival]
-        fixed_eur += buffer.holding_kw_per_t * float(price[:-1] @ buffer.unfilled_t)
-    # At a flat price only heat loss and holding differ, a small share of the price.
-    scale = max(float(np.std(price[:-1])), 0.03 * float(np.abs(price).mean()), 0.01 * per_kw)
+    holding_eur = np.outer([buffer.holding_kw_per_t for buffer in buffers], price)
+    fixed_eur = sum(float(price[:-1] @ (b.holding_kw + b.holding_kw_per_t * b.unfilled_t)) for b in buffers)
+    scale = max(float(np.std(price[:-1])), FLAT_SCALE * float(np.abs(price).mean()), 0.01 * per_kw)
     span = 1
     if goal.floor:
         # A floor is lost by its lowest interval, so one interval's shortfall weighs as much as several.
@@ -46,7 +43,18 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
         surcharge[:, :-1] = (knee[:, :-1] > 0) * goal.floor.weight_eur_mw_h * per_kw * np.sqrt(intervals)
         rate -= surcharge
         fixed_eur += float((surcharge * knee).sum())
-    return Rates(rate, surcharge, knee, *_spans(problem, span), tap_eur, fixed_eur, scale, 0, 0)
+    tap_eur = by_tap_start(holding_eur, np.array([buffer.travel_steps for buffer in buffers]))
+    return Rates(rate, surcharge, knee, *_spans(problem, span), holding_eur, tap_eur, fixed_eur, scale, 0, 0)
+
+
+def by_tap_start(tonne_eur: np.ndarray, travel_steps: np.ndarray) -> np.ndarray:
+    """What a tonne costs from its arrival to the end, given its cost by line and column."""
+    steps = tonne_eur.shape[1] - 1
+    to_end = np.zeros((len(tonne_eur), steps + 2 + travel_steps.max()))
+    to_end[:, :steps] = np.cumsum(tonne_eur[:, -2::-1], axis=1)[:, ::-1]
+    return np.array(
+        [row[travel : travel + steps + 2] for row, travel in zip(to_end, travel_steps, strict=True)]
+    )
 
 
 def call_rates(problem: Problem, goal: CallAnswer, aim_kw: float) -> Rates:
@@ -62,9 +70,9 @@ def call_rates(problem: Problem, goal: CallAnswer, aim_kw: float) -> Rates:
     knee[call] = np.repeat(goal.spans_kw(goal.scheduled_kw), goal.drop_span_steps) - aim_kw
     span_start, span_end = _spans(problem, span)
     span_start[call], span_end[call] = (edge[call] for edge in _spans(problem, goal.drop_span_steps))
-    fixed_eur, no_holding = -float(rate[:-1] @ goal.scheduled_kw), np.zeros((1, problem.steps + 2))
-    by_line = rate[None], surcharge[None], knee[None]
-    return Rates(*by_line, span_start, span_end, no_holding, fixed_eur, scale, goal.start, goal.end)
+    no_holding = np.zeros((1, problem.steps + 1)), np.zeros((1, problem.steps + 2))
+    by_line, fixed_eur = (rate[None], surcharge[None], knee[None]), -float(rate[:-1] @ goal.scheduled_kw)
+    return Rates(*by_line, span_start, span_end, *no_holding, fixed_eur, scale, goal.start, goal.end)
 
 
 def _spans(problem: Problem, steps: int) -> tuple[np.ndarray, np.ndarray]:

@@ -2,60 +2,135 @@
 
 import numpy as np
 
-from dsm_core.problem.stages import ENERGY
-from dsm_core.search.desk import Desk, Mood
-from dsm_core.search.fill import NEVER
+from dsm_core.problem.stages import END
 from dsm_core.search.jit import inlined, kernel
-from dsm_core.search.ledger import copy_furnace, draft_of, tally
-from dsm_core.search.offers import offer_power, price_starts
-from dsm_core.search.path import cheapest_path, tighten
+from dsm_core.search.ledger import appraise, reach_of, tally
+from dsm_core.search.offers import offer_power
+from dsm_core.search.path import cheapest_path
 from dsm_core.search.powers import place_powers
-from dsm_core.search.tables import Market, Shop
+from dsm_core.search.route import lay_route, opens_melt, tighten
+from dsm_core.search.shop import NEVER, Shop
+from dsm_core.search.starts import price_starts
+from dsm_core.search.workspace import Plan, Terms, Workspace
+
+SAME_T = 1e-9
+
+
+@inlined
+def later(shop: Shop, step: int, steps: int) -> int:
+    """So many working steps after `step`, or before it; nights and weekends don't count."""
+    at = shop.worked_before[min(max(step, 0), shop.steps)] + steps
+    return 0 if at < 0 else shop.working[min(at, len(shop.working) - 1)]
 
 
 @kernel
-def replan(desk: Desk, furnace: int, begin: int, end: int, mood: Mood) -> bool:
-    """Free the starts from step `begin` to `end`. False, with nothing changed, if there is no path."""
-    shop, plan, market = desk.shop, desk.plan, desk.market
-    first, last = _free_rows(shop, plan.starts, market, furnace, begin, end)
-    if first == last:
+def replan(work: Workspace, furnace: int, since: int, until: int, terms: Terms, extra_melts: int) -> bool:
+    """Free the starts from step `since` to `until`, with so many melts more or fewer among them.
+
+    False, with nothing changed, if there is no path.
+    """
+    shop, plan, route, labels = work.shop, work.plan, work.route, work.labels
+    first, last = _free_visits(shop, plan, furnace, since, until, extra_melts)
+    if first == last and not extra_melts:
         return True
-    if not tighten(shop, market, first, last):
+    if not lay_route(shop, plan, route, furnace, first, last, extra_melts):
         return False
-    copy_furnace(shop, draft_of(plan), desk.spare, furnace)
-    tally(shop, plan, furnace, -1.0)
-    price_starts(desk, furnace, first, last, mood)
-    found = tighten(shop, market, first, last)
+    begin, end = _set_windows(work, furnace, first, last, since, until)
+    if not tighten(shop, route):
+        return False
+    tonnes = tally(shop, plan, furnace, first, last, begin, end, -1.0)
+    price_starts(work, furnace, begin, end, terms)
+    found = tighten(shop, route)
     if found:
-        power_kw = plan.power_kw[furnace]
-        offer_power(desk, furnace, market.low[first], market.high[last], mood)
-        found = cheapest_path(shop, market, desk.labels, first, last, plan.starts, power_kw) < NEVER
-        found = found and place_powers(shop, market, desk.labels, first, last, plan.starts, power_kw)
-    if not found:
-        copy_furnace(shop, desk.spare, draft_of(plan), furnace)
-    tally(shop, plan, furnace, 1.0)
+        offer_power(work, furnace, begin, end, terms)
+        owed = _owed_at(shop, plan, furnace, first)
+        eur, visits = cheapest_path(work, furnace, owed, route.size[0] - 1, shop.steps + 2)
+        for step in range(begin, end):
+            labels.power_kw[step] = 0.0
+        found = eur < NEVER and plan.closing[furnace] + first + visits - last < plan.rows.shape[1]
+        if found:
+            found = place_powers(shop, work.offers, labels, work.book, visits, owed)
+        if found:
+            last = _put_in(work, furnace, first, last, visits, begin, end)
+    tonnes += tally(shop, plan, furnace, first, last, begin, end, 1.0)
+    end = reach_of(shop, end)
+    if abs(tonnes) > SAME_T:
+        for step in range(end, shop.steps + 1):
+            plan.used[shop.first_buffer_limit + shop.furnace_line[furnace], step] += tonnes
+        end = shop.steps + 1
+    if found:
+        appraise(work, begin, end)
     return found
 
 
 @inlined
-def _free_rows(
-    shop: Shop, starts: np.ndarray, market: Market, furnace: int, begin: int, end: int
+def _free_visits(
+    shop: Shop, plan: Plan, furnace: int, since: int, until: int, extra_melts: int
 ) -> tuple[int, int]:
-    """Set the market's windows, and return the fixed rows between which the starts are free."""
-    first, closing, payer = shop.first_rows[furnace], shop.first_rows[furnace + 1] - 1, -1
-    while first + 1 < closing and starts[first + 1] < max(begin, shop.frozen_steps):
-        payer = -1 if shop.stages[first]["kind"] == ENERGY else max(payer, shop.stages[first]["payer"])
-        first += 1
-    last = first
-    # A wait and the stage that pays its loss are replanned together, as is all that midnight cuts.
-    while last < closing and (
-        last == first or starts[last] <= end or last <= payer or starts[last] >= shop.steps
-    ):
-        payer = max(payer, shop.stages[last]["payer"])
+    """The visits between which the starts are free. Their own stay, unless the last is END."""
+    rows, starts, closing = plan.rows[furnace], plan.starts[furnace], plan.closing[furnace]
+    first = max(int(np.searchsorted(starts[: closing + 1], since)) - 1, 0)
+    if first == closing and not shop.has_melts[furnace]:
+        first = max(first - 1, 0)
+    last, melt_start = min(first + 1, closing), 0
+    while last < closing:
+        melt_start = starts[last] if opens_melt(shop, rows[last - 1]) else melt_start
+        # A wait and the stage that pays its loss are replanned together, as is all that midnight cuts.
+        is_tied = starts[last] <= until or starts[last] >= shop.steps or shop.stages[rows[last - 1]]["owes"]
+        # A melt more or fewer can turn the next one warm or cold, so that one is replanned whole.
+        is_whole = opens_melt(shop, rows[last]) and (extra_melts > 0 or melt_start > until)
+        if not is_tied and (is_whole if extra_melts else not opens_melt(shop, rows[last])):
+            break
         last += 1
-    for row in range(first, last + 1):
-        market.low[row], market.high[row] = shop.earliest[row], shop.latest[row]
-    market.low[first] = market.high[first] = starts[first]
-    if last < closing:
-        market.low[last] = market.high[last] = starts[last]
     return first, last
+
+
+@inlined
+def _set_windows(
+    work: Workspace, furnace: int, first: int, last: int, since: int, until: int
+) -> tuple[int, int]:
+    """Pin the route's ends. Returns the columns in which the furnace's power may change."""
+    shop, route, starts = work.shop, work.route, work.plan.starts[furnace]
+    goal, begin = route.size[0] - 1, starts[first]
+    route.low[0] = route.high[0] = begin
+    if last < work.plan.closing[furnace]:
+        route.low[goal] = route.high[goal] = starts[last]
+    elif shop.has_melts[furnace] and goal:
+        route.high[goal] = later(shop, max(until, starts[last]), shop.melt_steps)
+    if shop.has_melts[furnace] and shop.stages[route.row[0]]["kind"] == END:
+        # A furnace may have stood empty for days, in which no melt need be looked for.
+        next_start = starts[first + 1] if first < last else since
+        begin = max(begin, later(shop, min(since, next_start), -shop.melt_steps))
+        for slot in range(1, goal + 1):
+            if route.before[slot] != 0:
+                route.low[slot] = max(route.low[slot], begin)
+    return begin, max(route.high[goal], begin)
+
+
+@inlined
+def _owed_at(shop: Shop, plan: Plan, furnace: int, visit: int) -> float:
+    """Heat loss of earlier waits that is still unpaid when a visit begins."""
+    rows, starts, owed = plan.rows[furnace], plan.starts[furnace], 0.0
+    while visit > 0 and shop.stages[rows[visit - 1]]["owes"]:
+        visit -= 1
+        if shop.stages[rows[visit]]["payer"] >= 0:
+            steps = min(starts[visit + 1], shop.steps) - min(starts[visit], shop.steps)
+            owed += shop.stages[rows[visit]]["loss_kw"] * steps
+    return owed
+
+
+@inlined
+def _put_in(work: Workspace, furnace: int, first: int, last: int, visits: int, begin: int, end: int) -> int:
+    """Write the path over the plan's visits `first` up to `last`. Returns where visit `last` is now."""
+    plan, labels, shift = work.plan, work.labels, first + visits - last
+    rows, starts, closing = plan.rows[furnace], plan.starts[furnace], plan.closing[furnace]
+    for count in range(closing + 1 - last if shift else 0):
+        visit = closing - count if shift > 0 else last + count
+        rows[visit + shift], starts[visit + shift] = rows[visit], starts[visit]
+    plan.closing[furnace] += shift
+    for visit in range(visits):
+        rows[first + visit], starts[first + visit] = labels.rows[visit], labels.starts[visit]
+    starts[first + visits] = labels.starts[visits]
+    for step in range(begin, end):
+        plan.power_kw[furnace, step] = labels.power_kw[step]
+    return first + visits

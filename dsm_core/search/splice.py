@@ -4,8 +4,8 @@ import numpy as np
 
 from dsm_core.problem import Draft
 from dsm_core.search.improver import Improver, Trial
-from dsm_core.search.style import SEAM
-from dsm_core.search.tables import Shop
+from dsm_core.search.shop import Shop
+from dsm_core.search.tuning import SEAM
 
 SEAM_MELTS = 0.4  # replanned on each side
 SEAM_WORK = 15.0  # per furnace
@@ -14,7 +14,7 @@ SEAMS_DRAWN = 5
 
 def splice_among(improver: Improver, trials: list[Trial], splices: int) -> None:
     """A cheaper child takes the place of the parent that it is most like, which keeps the trials unlike."""
-    shop, random = improver.desk.shop, improver.random
+    shop, random = improver.workspace.shop, improver.random
     for _ in range(splices if len(trials) > 1 else 0):
         parents = random.choice(len(trials), 2, replace=False).tolist()
         early, late = (trials[parent].draft for parent in parents)
@@ -35,12 +35,13 @@ def _progress(shop: Shop, draft: Draft, steps: np.ndarray) -> np.ndarray:
 
 
 def _spliced(improver: Improver, early: Draft, late: Draft, step: int) -> Trial:
-    shop = improver.desk.shop
+    shop = improver.workspace.shop
     is_late = late.starts >= step
     is_late[shop.first_rows[:-1]], is_late[shop.first_rows[1:] - 1] = False, True
     joined = Draft(
         np.where(is_late, late.starts, early.starts),
         np.hstack([early.power_kw[:, :step], late.power_kw[:, step:]]),
+        early.rows,
     )
     last_early, reach = np.flatnonzero(is_late[1:] & ~is_late[:-1]), int(SEAM_MELTS * shop.melt_steps)
     span = (

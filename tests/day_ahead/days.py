@@ -8,7 +8,7 @@ from dsm_core.day_ahead.effort import work_for
 from dsm_core.milp import solve_milp
 from dsm_core.plant import sample_plant
 from dsm_core.prices import DayPrices
-from dsm_core.problem import EnergyCost, build_problem
+from dsm_core.problem import EnergyCost, build_problem, to_schedule
 from dsm_core.schedule import check_schedule, costs
 from dsm_core.search import search_day
 from tests.plants import grid_of, make_plant, random_plant
@@ -59,7 +59,7 @@ def ladder(seed, solver="highs"):
     problem, goal = build_problem(plant, witness.grid, plant.lines), EnergyCost(prices)
 
     def checked_eur(maker, draft):
-        schedule = problem.to_schedule(draft)
+        schedule = to_schedule(problem, draft)
         assert (faults := check_schedule(plant, schedule)) == [], f"{maker}: {faults[0]}"
         return costs(plant, schedule, prices).cost_eur
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dsm_core.milp import solve_milp
-from dsm_core.problem import EnergyCost, build_problem
+from dsm_core.problem import EnergyCost, build_problem, to_schedule
 from dsm_core.schedule import check_schedule, costs
 from tests.plants import grid_of
 
@@ -25,7 +25,7 @@ def optimum(plant, prices, solver):
     problem = whole(plant)
     solution = solve_milp(problem, EnergyCost(prices), solver)
     assert solution.status == "optimal"
-    schedule = problem.to_schedule(solution.draft)
+    schedule = to_schedule(problem, solution.draft)
     assert check_schedule(plant, schedule) == []
     cost_eur = costs(plant, schedule, prices).cost_eur
     assert solution.objective_eur == pytest.approx(cost_eur, abs=1e-3)

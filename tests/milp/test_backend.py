@@ -6,7 +6,7 @@ from dsm_core.errors import InputError
 from dsm_core.milp import Patience, check_solver, least_breach, solve_milp, solve_near
 from dsm_core.milp.backend import solve_matrix
 from dsm_core.milp.matrix import ONE, Matrix
-from dsm_core.problem import EnergyCost, build_problem
+from dsm_core.problem import EnergyCost, build_problem, to_draft
 from tests.milp.solving import both_solvers, hourly, optimum, whole
 from tests.plants import furnace, heat, line, make_plant, make_schedule, random_plant, tap, wait
 
@@ -108,7 +108,7 @@ def test_an_infeasible_plant_is_proven_so(solver):
 def test_narrow_windows_give_no_bound_for_the_day(solver):
     plant = make_plant()
     problem = whole(plant)
-    draft = problem.to_draft(make_schedule(plant, F1=[15, [1000], 1]))
+    draft = to_draft(problem, make_schedule(plant, F1=[15, [1000], 1]))
     narrow = solve_near(problem, GOAL, draft, solver, Patience(), open_starts=10)
     assert (narrow.objective_eur, narrow.bound_eur) == (pytest.approx(100), -np.inf)
     wide = solve_near(problem, GOAL, draft, solver, Patience(), open_starts=1000)

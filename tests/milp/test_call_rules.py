@@ -1,34 +1,25 @@
 """The rules of a reserve call. The furnace melts 1,000 kW at 04:00 and at 05:00; a megawatt is worth 500."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from dsm_core.milp import solve_milp
-from dsm_core.problem import CallAnswer, Limit
-from dsm_core.problem.stages import NO_LIMIT
+from dsm_core.problem import CallAnswer, to_schedule
+from dsm_core.problem.recourse import line_recourses, with_day_after
 from dsm_core.schedule import Call, DayAfter, check_plan, imbalance_cost_eur, melting_kw, shifted_kwh
-from tests.milp.solving import both_solvers, whole
+from tests.milp.solving import both_solvers
 from tests.plants import heat, line, make_plant, make_schedule, tap, wait
 
 
 def answer(plant, schedule, call, solver, up=100.0, down=80.0, day_after=None):
     """The drop and the objective of the best plan, which the checker and the cost calculator confirm."""
-    problem, now = whole(plant), call.start
-    draft = problem.to_draft(schedule)
-    past, stages = draft.starts < now, problem.stages.copy()
-    latest = np.where(past, draft.starts, 25 if day_after else problem.latest)
+    (recourse,) = line_recourses(plant, schedule)
     if day_after:
-        stages["margin_t"] = plant.lines[0].casting[-1].t_per_hour * np.diff(draft.starts, append=24).clip(0)
-        cap = np.append(np.full(24, NO_LIMIT), day_after.max_kwh or NO_LIMIT)
-        problem = replace(problem, power_limits=(Limit("shifted_energy", "A", np.ones(1, bool), cap),))
-    problem = replace(problem, stages=stages, latest=latest, frozen_steps=now, past_kw=draft.power_kw)
-    problem = problem.within(np.where(past, draft.starts, now), latest)
-    up, down = np.full(24, up), np.full(24, down)
-    goal = CallAnswer(now, call.end, 1, melting_kw(plant, schedule), up, down, 100, 500, 9000)
-    solution = solve_milp(problem, goal, solver)
-    plan = problem.to_schedule(solution.draft)
+        recourse = with_day_after(plant, recourse, day_after)
+    part, up, down = recourse.from_step(call.start), np.full(24, up), np.full(24, down)
+    goal = CallAnswer(call.start, call.end, 1, melting_kw(plant, schedule), up, down, 100, 500, 9000)
+    solution = solve_milp(part.problem, goal, solver)
+    plan = to_schedule(recourse.problem, part.outside(solution.draft))
     drop_kw = goal.drop_kw(melting_kw(plant, plan))
     assert check_plan(plant, schedule, plan, call, drop_kw, day_after) == []
     cost_eur = imbalance_cost_eur(plant, schedule, plan, call, up, down) + shifted_kwh(plant, plan) / 10

@@ -7,7 +7,7 @@ import pytest
 
 from dsm_core.milp import solve_milp
 from dsm_core.plant import Plant
-from dsm_core.problem import EnergyCost, Floor
+from dsm_core.problem import EnergyCost, Floor, to_schedule
 from dsm_core.schedule import baseline_kw, check_schedule
 from tests.milp.solving import both_solvers, hourly, optimum, whole
 from tests.plants import furnace, heat, line, make_plant, tap, wait
@@ -148,7 +148,7 @@ def test_a_reserve_floor_spreads_power_over_its_block(solver, weight, baseline, 
     """500 kW held for four hours earn 400 EUR and cost 90 more. Unrewarded, only the cheap hours are used."""
     problem, floor = whole(DOUBLE), Floor(np.arange(24) // 4, weight, np.full((1, 6), 500.0))
     solution = solve_milp(problem, EnergyCost(hourly({5: 10, 6: 10}), floor), solver)
-    schedule = problem.to_schedule(solution.draft)
+    schedule = to_schedule(problem, solution.draft)
     assert check_schedule(DOUBLE, schedule) == []
     assert baseline_kw(DOUBLE, schedule)[4:8] == pytest.approx(baseline, abs=0.01)
     assert solution.objective_eur == pytest.approx(eur, abs=1e-3)

@@ -6,7 +6,7 @@ from functools import cache
 
 from benchmarks.soak import random_prices
 from dsm_core.day_ahead import schedule_day
-from dsm_core.milp import solve_milp
+from dsm_core.milp import Patience
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import move_prices, sample_prices
 from dsm_core.reserve import ReserveSettings, schedule_reserve
@@ -57,7 +57,7 @@ def objectives_eur(seed, size, solver, settings, every=1):
         for interval, answer in list(enumerate(result.answers[line.name]))[::every]:
             goal = replace(line.goal(result.blocks.call_for(line.name, interval)), worth_eur_mw=worth)
             if goal.most_kw > 0:
-                exact = solve_milp(line.problem(goal, settings.day_after is not None), goal, solver)
+                exact = line.solve(goal, settings.day_after is not None, Patience())
                 ours = worth * answer.capacity_kw / 1000 - (answer.plan.cost_eur if answer.plan else 0)
                 pairs.append((ours, -exact.objective_eur))
     return pairs

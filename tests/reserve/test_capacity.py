@@ -11,7 +11,7 @@ from dsm_core.reserve import (
     DayAfter,
     Imbalance,
     ReserveSettings,
-    contingency,
+    line_day,
     market_preset,
     schedule_reserve,
     schedule_reserves,
@@ -123,7 +123,7 @@ def test_clock_change_days(date, hours):
 def test_a_failed_solve_counts_as_nothing_and_is_reported(monkeypatch):
     day = solved_day()
     for solve in ("solve_near", "solve_milp"):
-        monkeypatch.setattr(contingency, solve, lambda *_: Solution("unknown"))
+        monkeypatch.setattr(line_day, solve, lambda *_: Solution("unknown"))
     result = schedule_reserve(day, ReserveSettings(readiness="off"))
     assert result.failed and not result.capacity_kw["A"].any()
     assert "counts as 0 MW" in result.notes[0]

@@ -1,6 +1,7 @@
 """Why a plant has no schedule: which limit, by how much, when, and a value that works."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.explain.limits import Setting, settings_of, use_of
@@ -10,23 +11,26 @@ from dsm_core.day_ahead.group import GroupPlan
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
-from dsm_core.problem import Problem, group_problems
-from dsm_core.schedule import FurnacePlan, Schedule, impossibilities
+from dsm_core.problem import Problem, group_problems, to_schedule
+from dsm_core.schedule import FurnacePlan, Schedule, State, impossibilities
 
 NONE_EXISTS = "No schedule exists."
 NONE_FOUND = "No schedule was found, though one may exist."
 NO_REMEDY = (
-    "Nor was one found with more power, ladles or buffer room. "
-    "Check each furnace's melts and start_stage, and the limits of its stages."
+    "Nor was one found with more power, ladles, crew or buffer room. Check {}, and the limits of the stages."
 )
 
 
-def refuse_impossible(plant: Plant, grid: DayGrid, solver: Solver) -> None:
+def refuse_impossible(
+    plant: Plant, grid: DayGrid, state: State | None, solver: Solver, explain: bool = True
+) -> None:
     """Raise `NoScheduleError` if arithmetic alone shows that there is no schedule."""
-    if not (reasons := impossibilities(plant, grid)):
+    if not (reasons := impossibilities(plant, grid, state)):
         return
-    problems = group_problems(plant, grid)
-    remedy = _remedy(Trials(plant, grid, solver), problems, [None] * len(problems))
+    problems = group_problems(plant, grid, state)
+    remedy = (
+        _remedy(Trials(plant, grid, state, solver), problems, [None] * len(problems)) if explain else None
+    )
     raise NoScheduleError(
         "\n".join([NONE_EXISTS, *reasons, *(_advice(plant, remedy) if remedy else [])]), True
     )
@@ -36,11 +40,12 @@ def rescue_or_refuse(
     plant: Plant, problems: Sequence[Problem], plans: Sequence[GroupPlan], solver: Solver
 ) -> Schedule:
     """Some group has no draft. Raises the explanation, unless looking for it turns up a schedule."""
-    remedy = _remedy(Trials(plant, problems[0].grid, solver), problems, plans)
+    remedy = _remedy(Trials(plant, problems[0].grid, problems[0].start, solver), problems, plans)
     if remedy and not remedy.values:
         return remedy.schedule
     proven = any(plan.draft is None and plan.bound_eur == float("inf") for plan in plans)
-    advice = _advice(plant, remedy) if remedy else [NO_REMEDY]
+    suspects = "the shifts, breaks and outages" if plant.shifts else "each furnace's melts and start_stage"
+    advice = _advice(plant, remedy) if remedy else [NO_REMEDY.format(suspects)]
     raise NoScheduleError("\n".join([NONE_EXISTS if proven else NONE_FOUND, *advice]), proven)
 
 
@@ -52,21 +57,20 @@ def _remedy(whole: Trials, problems: Sequence[Problem], plans: Sequence[GroupPla
     by_label: dict[str, float] = {}
     furnaces: dict[str, FurnacePlan] = {}
     for problem, plan in zip(problems, plans, strict=True):
-        part = Trials(_group_alone(whole.plant, problem), whole.grid, whole.solver)
+        part = replace(whole, plant=_group_alone(whole.plant, problem))
         remedy: Remedy | None
         if plan is None:
             remedy = part.search({}) or find_remedy(part)
         elif plan.draft is None:
             remedy = find_remedy(part, plan.closest)
         else:
-            remedy = Remedy({}, problem.to_schedule(plan.draft))
+            remedy = Remedy({}, to_schedule(problem, plan.draft))
         if remedy is None:
             return None
         by_label |= {setting.label: value for setting, value in remedy.values.items()}
         furnaces |= remedy.schedule.furnaces
-    schedule = Schedule(
-        whole.grid, {furnace.name: furnaces[furnace.name] for furnace in whole.plant.furnaces}
-    )
+    in_order = {furnace.name: furnaces[furnace.name] for furnace in whole.plant.furnaces}
+    schedule = Schedule(whole.grid, in_order, whole.state)
     values = {setting: by_label[setting.label] for setting in settings if setting.label in by_label}
     # An eased limit can bring one into play that the groups share.
     return whole.checked(values, schedule) or (find_remedy(whole) if len(problems) > 1 else None)
@@ -91,12 +95,17 @@ def _advice(plant: Plant, remedy: Remedy) -> list[str]:
 def _breach(plant: Plant, setting: Setting, value: float, schedule: Schedule) -> str:
     missed, grid = setting.exceeded(use_of(plant, setting, schedule)), schedule.grid
     minutes = int(missed.sum()) * grid.step_minutes
+    miss = f"misses it by up to {_amount(setting, abs(value - setting.now))}"
+    if setting.key == "switched":
+        miss = f"has {value:g} furnaces on at once"
     return (
         f"In the way is {setting.label} = {_amount(setting, setting.now)}. The closest schedule found "
-        f"misses it by up to {_amount(setting, abs(value - setting.now))}, first at "
+        f"{miss}, first at "
         f"{grid.label(int(missed.argmax()))} and for {minutes:,} minutes in all."
     )
 
 
 def _amount(setting: Setting, value: float) -> str:
+    if setting.key == "switched":
+        return "true" if value <= 1 else "false"
     return f"{round(value, 6):,.12g} {setting.unit}".strip()

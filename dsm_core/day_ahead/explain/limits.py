@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.plant import Furnace, Plant
+from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import cast_t, day_run, plant_cap_kw
 from dsm_core.schedule import Schedule, buffer_t
-from dsm_core.schedule.measures import ladles_away, power_of
+from dsm_core.schedule.measures import crew_held, ladles_away, power_of
 
 # Solver dust, well within the checker's tolerances.
 _DUST = {"kW": 1e-3, "t": 2e-7, "": 0.0}
@@ -52,13 +52,15 @@ Values = Mapping[Setting, float]
 
 def settings_of(plant: Plant) -> list[Setting]:
     """Every shared limit that can be eased; those easiest for a foundry to change come first."""
-    found = [*_plant_power(plant), *_ladles(plant), *_buffers(plant), *_power_units(plant)]
+    found = [*_plant_power(plant), *_ladles(plant), *_crews(plant), *_buffers(plant), *_power_units(plant)]
     return [setting for setting in found if setting.share(setting.loosest) > 0]
 
 
 def eased(plant: Plant, values: Values) -> Plant:
     for setting, value in values.items():
         update: dict[str, Any] = {setting.key: value if setting.unit else int(value)}
+        if setting.key == "switched":  # its value counts the furnaces that are on at once
+            update = {setting.key: value <= 1}
         if setting.section:
             parts = list(getattr(plant, setting.section))
             parts[setting.position] = parts[setting.position].model_copy(update=update)
@@ -86,6 +88,12 @@ def use_of(plant: Plant, setting: Setting, schedule: Schedule) -> np.ndarray:
     """What the limit is held against in each step."""
     if setting.unit == "kW":
         return power_of(schedule, furnaces_under(plant, setting)) * holds_in(plant, setting, schedule.grid)
+    if setting.key == "switched":
+        return np.sum(
+            [power_of(schedule, [furnace]) > 0 for furnace in furnaces_under(plant, setting)], axis=0
+        )
+    if setting.section == "crews":
+        return crew_held(plant, schedule, plant.crews[setting.position])
     if setting.section is None:
         return np.sum([ladles_away(plant, schedule, line) for line in plant.lines], axis=0)
     line = plant.lines[setting.position]
@@ -105,14 +113,24 @@ def needed(plant: Plant, settings: Iterable[Setting], schedule: Schedule) -> Val
     }
 
 
+def _stages(plant: Plant, furnace: Furnace) -> list[Stage]:
+    """Those of a day that repeats; with shifts, those of a warm melt and a cold one."""
+    if not plant.shifts:
+        return [item.stage for item in day_run(plant, furnace)]
+    names = [str(furnace.recipe), *([furnace.cold_start.recipe] if furnace.cold_start else [])]
+    return [stage for name in names for stage in plant.recipe_named(name).stages]
+
+
 def _top_kw(plant: Plant, furnace: Furnace) -> float:
-    stages = (item.stage for item in day_run(plant, furnace))
-    return max((stage.reheat.max_kw if stage.reheat else stage.max_kw for stage in stages), default=0.0)
+    return max(
+        (stage.reheat.max_kw if stage.reheat else stage.max_kw for stage in _stages(plant, furnace)),
+        default=0.0,
+    )
 
 
 def _tapped_t(plant: Plant, line: str | None = None) -> list[float]:
-    runs = (day_run(plant, furnace) for furnace in plant.furnaces if line in (None, furnace.line))
-    return [item.stage.tonnes for run in runs for item in run if item.stage.kind == "tap"]
+    furnaces = (furnace for furnace in plant.furnaces if line in (None, furnace.line))
+    return [stage.tonnes for furnace in furnaces for stage in _stages(plant, furnace) if stage.kind == "tap"]
 
 
 def _plant_power(plant: Plant) -> Iterator[Setting]:
@@ -132,6 +150,16 @@ def _power_units(plant: Plant) -> Iterator[Setting]:
         top_kw = sum(_top_kw(plant, furnace) for furnace in plant.furnaces if furnace.power_unit == unit.name)
         label, kw = f"max_kw of power unit {unit.name}", unit.max_kw
         yield Setting("power_unit", label, "power_units", index, "max_kw", "kW", kw, top_kw, kw)
+        if unit.switched:
+            count = sum(furnace.power_unit == unit.name for furnace in plant.furnaces)
+            label = f"switched of power unit {unit.name}"
+            yield Setting("switched", label, "power_units", index, "switched", "", 1, count, 1)
+
+
+def _crews(plant: Plant) -> Iterator[Setting]:
+    for index, crew in enumerate(plant.crews):
+        label, most = f"count of crew {crew.name}", len(plant.furnaces)
+        yield Setting("crew", label, "crews", index, "count", "", crew.count, most, crew.count)
 
 
 def _ladles(plant: Plant) -> Iterator[Setting]:
@@ -147,7 +175,10 @@ def _buffers(plant: Plant) -> Iterator[Setting]:
     for index, line in enumerate(plant.lines):
         ladles_t = _tapped_t(plant, line.name)
         scale_t = max(line.buffer_max_t - line.buffer_min_t, 1.0, *ladles_t)
-        for rule, loosest_t in (("buffer_max", line.buffer_start_t + sum(ladles_t)), ("buffer_min", 0.0)):
+        most_t = line.buffer_start_t + sum(ladles_t)
+        if plant.shifts:  # room for a day's casting
+            most_t += line.buffer_max_t + 24 * max((rate.t_per_hour for rate in line.casting), default=0)
+        for rule, loosest_t in (("buffer_max", most_t), ("buffer_min", 0.0)):
             key = f"{rule}_t"
             label = f"{key} of line {line.name}"
             yield Setting(rule, label, "lines", index, key, "t", getattr(line, key), loosest_t, scale_t)

@@ -8,6 +8,7 @@ from itertools import islice
 from dsm_core.day_ahead.explain.limits import Setting, Values, needed, settings_of
 from dsm_core.day_ahead.explain.trials import Remedy, Trials, loosest
 from dsm_core.problem import Draft
+from dsm_core.problem.timetables import whole_open_starts
 
 SMALL_OPEN_STARTS = 600  # up to here the MILP answers for the whole day
 MOST_SUSPECTS = 8
@@ -22,7 +23,7 @@ def find_remedy(trials: Trials, closest: Draft | None = None) -> Remedy | None:
     settings = settings_of(trials.plant)
     if trials.ruled_out(loosest(settings)):
         return None
-    if trials.whole_problem(loosest(settings)).open_starts <= SMALL_OPEN_STARTS:
+    if whole_open_starts(trials.whole_problem(loosest(settings))) <= SMALL_OPEN_STARTS:
         singles = filter(None, (trials.with_slacks([setting]) for setting in settings))
         return min(singles, key=lambda remedy: remedy.share, default=None) or trials.with_slacks(settings)
     for some in islice(_suspects(trials, settings, closest), MOST_SUSPECTS):

@@ -12,9 +12,18 @@ from dsm_core.day_ahead.explain.limits import Setting, Values, eased, furnaces_u
 from dsm_core.milp import Patience, Solver, least_breach, solve_near
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.problem import Draft, EnergyCost, Limit, Problem, build_problem, group_problems
-from dsm_core.problem.stages import NO_LIMIT
-from dsm_core.schedule import FurnacePlan, Schedule, check_schedule, impossibilities
+from dsm_core.problem import (
+    Buffer,
+    Draft,
+    EnergyCost,
+    Limit,
+    Problem,
+    build_problem,
+    group_problems,
+    to_schedule,
+)
+from dsm_core.problem.limits import padded
+from dsm_core.schedule import FurnacePlan, Schedule, State, check_schedule, impossibilities
 from dsm_core.search import search_day
 
 _WHOLE = Patience(nodes=300, gap_eur=0.002)  # the gap is in furnaces or ladles here
@@ -40,14 +49,15 @@ def loosest(settings: Iterable[Setting]) -> Values:
 class Trials:
     plant: Plant
     grid: DayGrid
+    state: State | None
     solver: Solver
 
     def whole_problem(self, values: Values) -> Problem:
         plant = eased(self.plant, values)
-        return build_problem(plant, self.grid, plant.lines)
+        return build_problem(plant, self.grid, plant.lines, self.state)
 
     def ruled_out(self, values: Values) -> bool:
-        return bool(impossibilities(eased(self.plant, values), self.grid))
+        return bool(impossibilities(eased(self.plant, values), self.grid, self.state))
 
     def search(self, values: Values) -> Remedy | None:
         """How the search of the plant so changed would begin, so that a second run finds it again."""
@@ -56,26 +66,23 @@ class Trials:
         goal = EnergyCost(np.full(self.grid.steps, FLAT_EUR_MWH))
         patience = Patience(MCT_WORK.nodes, gap_eur=1e9)
         plans: dict[str, FurnacePlan] = {}
-        for problem in group_problems(eased(self.plant, values), self.grid):
+        for problem in group_problems(eased(self.plant, values), self.grid, self.state):
             drafts = search_day(problem, goal, MCT_WORK.search._replace(persist_runs=1)).drafts
             solutions = (solve_near(problem, goal, draft, self.solver, patience) for draft in drafts)
             if (draft := next((found.draft for found in solutions if found.draft), None)) is None:
                 return None
-            plans |= problem.to_schedule(draft).furnaces
-        return self.checked(values, Schedule(self.grid, plans))
+            plans |= to_schedule(problem, draft).furnaces
+        return self.checked(values, Schedule(self.grid, plans, self.state))
 
     def with_slacks(self, settings: Sequence[Setting], near: Draft | None = None) -> Remedy | None:
         """The least breach of these limits: over the whole day, or at the stage times of `near`."""
         if self.ruled_out(loosest(settings)):
             return None
         problem, most = self._slack_problem(settings)
-        if near is None:
-            draft = least_breach(problem, self.solver, _WHOLE, most)
-        else:
-            draft = least_breach(problem.around(near), self.solver, _ROUGH, most)
+        draft = least_breach(problem, self.solver, _WHOLE if near is None else _ROUGH, most, near)
         if draft is None:
             return None
-        schedule = problem.to_schedule(draft)
+        schedule = to_schedule(problem, draft)
         return self.checked(needed(self.plant, settings, schedule), schedule)
 
     def checked(self, values: Values, schedule: Schedule) -> Remedy | None:
@@ -89,27 +96,31 @@ class Trials:
         A slack on the plant as it is would not do: a power unit's cap is built into its furnaces' stages.
         """
         problem = self.whole_problem(loosest(settings))
-        power, ladles, buffers = [*problem.power_limits], [*problem.ladle_limits], [*problem.buffers]
-        most = {}
+        power, buffers, most = [*problem.power_limits], [*problem.buffers], {}
+        held = [*problem.held_limits]
         for index, setting in enumerate(settings):
+            name, eased_by = (
+                f"\n{index}",
+                abs(setting.loosest - setting.now),
+            )  # no name in a plant has a line break
             if setting.unit == "t":
-                buffer = buffers[setting.position]
-                arrived_t = np.append(setting.now - buffer.unfilled_t, NO_LIMIT)
-                if setting.rule == "buffer_min":
-                    arrived_t[:-1] += cast_t(self.plant, self.plant.lines[setting.position], self.grid)
-                    arrived_t[-1] = arrived_t[-2]
-                    buffers[setting.position] = buffer._replace(least_t=arrived_t)
-                else:
-                    buffers[setting.position] = buffer._replace(most_t=arrived_t)
-                name = buffer.name
-            else:
-                name = f"\n{index}"  # no name in a plant has a line break
-                members = np.isin(
-                    problem.furnace_names, [f.name for f in furnaces_under(self.plant, setting)]
+                buffers[setting.position] = self._unrounded(buffers[setting.position], setting)
+                name = buffers[setting.position].name
+            elif setting.key != "switched":
+                names = [furnace.name for furnace in furnaces_under(self.plant, setting)]
+                cap = padded(
+                    np.where(holds_in(self.plant, setting, self.grid), setting.now, np.inf), problem.steps
                 )
-                applies = np.append(holds_in(self.plant, setting, self.grid), False)
-                limit = Limit(setting.rule, name, members, np.where(applies, setting.now, NO_LIMIT))
-                (power if setting.unit == "kW" else ladles).append(limit)
-            most[setting.rule, name] = abs(setting.loosest - setting.now)
-        problem = replace(problem, power_limits=(*power,), ladle_limits=(*ladles,), buffers=(*buffers,))
-        return problem, most
+                crew = setting.position if setting.section == "crews" else -1
+                limit = Limit(setting.rule, name, np.isin(problem.furnace_names, names), cap, crew=crew)
+                (power if setting.unit == "kW" else held).append(limit)
+            most[setting.rule, name] = eased_by
+        return replace(problem, power_limits=(*power,), held_limits=(*held,), buffers=(*buffers,)), most
+
+    def _unrounded(self, buffer: Buffer, setting: Setting) -> Buffer:
+        """With the limit as the plant has it, not in whole ladles, so that its slack is in tonnes."""
+        arrived_t = setting.now - buffer.unfilled_t[: self.grid.steps]
+        if setting.rule == "buffer_max":
+            return buffer._replace(most_t=padded(arrived_t, len(buffer.unfilled_t)))
+        arrived_t += cast_t(self.plant, self.plant.lines[setting.position], self.grid)
+        return buffer._replace(least_t=np.pad(arrived_t, (0, len(buffer.least_t) - len(arrived_t)), "edge"))

@@ -1,0 +1,77 @@
+"""How far a plan looks past the days that it shows, and at what prices."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.day_ahead.span import check_days
+from dsm_core.errors import InputError
+from dsm_core.plant import Line, Plant
+from dsm_core.plant.on_grid import cast_t, on_shift
+from dsm_core.prices import DayPrices
+
+LOOK_DAYS = (2, 5, 28)  # tried in turn; a closure longer than the last has no bearing on a plan
+MOST_CASTING_HOURS = 24
+WEEK_DAYS = 7
+
+
+def shown_grid(plant: Plant, prices: DayPrices) -> DayGrid:
+    if prices.timezone != plant.timezone:
+        raise InputError(
+            f"The prices are a day in {prices.timezone}; cut the day in the plant's {plant.timezone}."
+        )
+    check_days(plant, prices.days)
+    return DayGrid(prices.date, plant.timezone, plant.step_minutes, prices.days)
+
+
+def with_look_ahead(plant: Plant, shown: DayGrid) -> DayGrid:
+    """Long enough that the plant is sure to go on from where the shown days leave it."""
+    if not plant.shifts:
+        return shown
+    after = DayGrid(shown.date + dt.timedelta(days=shown.days), shown.timezone, shown.step_minutes)
+    for days in LOOK_DAYS:
+        after = replace(after, days=days)
+        steps = [_steps_to_turn_over(plant, line, after) for line in plant.lines if line.casting]
+        if max(steps, default=0) < after.steps:
+            break
+    at_least = 2 * MINUTES_PER_DAY // 24 // shown.step_minutes  # so that no melt is left hanging
+    return replace(shown, extra_steps=max([at_least, *(step for step in steps if step < after.steps)]))
+
+
+def look_ahead_days(plant: Plant, date: dt.date, days: int = 1) -> int:
+    """For how many days after these `schedule_day` can use prices; 0 for a plant without shifts."""
+    grid = with_look_ahead(plant, DayGrid(date, plant.timezone, plant.step_minutes, days))
+    return (grid.time(grid.steps - 1).date() - date).days + 1 - days
+
+
+def _steps_to_turn_over(plant: Plant, line: Line, after: DayGrid) -> int:
+    """Until the line has cast what its buffer and all its furnaces can hold: the past is then forgotten."""
+    recipes = (
+        plant.recipe_named(str(furnace.recipe)) for furnace in plant.furnaces if furnace.line == line.name
+    )
+    held_t = line.buffer_max_t - line.buffer_min_t + sum(stage.tonnes for r in recipes for stage in r.stages)
+    cast = cast_t(plant, line, after)
+    is_done = (np.cumsum(cast) >= held_t) | (np.cumsum(cast > 0) * after.step_hours >= MOST_CASTING_HOURS)
+    return int(is_done.argmax()) + 1 if is_done.any() else after.steps
+
+
+def prices_over(grid: DayGrid, prices: DayPrices, ahead: DayPrices | None) -> np.ndarray:
+    """A price for each step. Past the last known day, that of a week before, or else of the last day."""
+    known = (DayPrices.joined([prices, ahead]) if ahead and grid.extra_steps else prices).on_grid(
+        grid.step_minutes
+    )
+    day_steps = MINUTES_PER_DAY // grid.step_minutes
+    cycle = (
+        known[-WEEK_DAYS * day_steps :] if len(known) >= WEEK_DAYS * day_steps - 60 else known[-day_steps:]
+    )
+    return np.append(known, np.resize(cycle, max(grid.steps - len(known), 0)))[: grid.steps]
+
+
+def stock_price_eur_mwh(plant: Plant, grid: DayGrid, price_eur_mwh: np.ndarray) -> float:
+    """What stock saves: the mean price of the look-ahead's working hours."""
+    if not grid.extra_steps:
+        return 0.0
+    price, is_manned = price_eur_mwh[-grid.extra_steps :], on_shift(plant, grid)[-grid.extra_steps :]
+    return float(price[is_manned].mean() if is_manned.any() else price.mean())

@@ -1,0 +1,114 @@
+"""The tuned numbers of the search. Times are in melts, prices in units of the rates' scale.
+
+They were set by random search at equal work: `DAY` on reference days and random plants, the numbers on
+optional melts on small shift plants, and `CALL` on reserve calls. Changing one by a third matters little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.search.jit import inlined
+from dsm_core.search.workspace import FIRM
+
+Range = tuple[float, float]  # drawn, or passed through, evenly on a log scale
+
+
+class Tuning(NamedTuple):
+    # Negotiation: every furnace replans in turn, at a rising penalty for breaking a limit.
+    opening_penalty: Range  # in the first round and the last
+    opening_metal_share: float  # of that penalty, for ladles, crews and the buffer
+    opening_noise: float  # on prices, so that equal furnaces part
+    drift: float  # how fast the multipliers of broken limits rise meanwhile, in strides
+
+    # A move begins with a leader, which takes what it likes.
+    width: Range  # of the neighbourhood that is replanned
+    power_penalty: Range  # the leader's, if it may break a power limit at all
+    metal_penalty: Range
+    soft_power_chance: float  # that it may
+    soft_metal_chance: float
+    multiplier_share: Range  # how far it heeds what limits are worth to the others
+    noise: Range
+
+    # Where melts are optional, the leader may take one over from a partner, or hand one over.
+    exchange_chance: float
+    far_chance: float  # that the partner's neighbourhood is another, up to `far_melts` away
+    far_melts: float
+    lone_chance: float  # that there is no partner
+
+    # Then others make room, one after another, until no limit is broken.
+    turns: int  # at most
+    widening: float  # of their neighbourhood, on each side
+    room_penalty: Range  # in the first turn
+    room_growth: float  # of that penalty, each turn
+    room_metal_share: float
+    room_multiplier_share: float
+    room_noise: float
+
+    polish_within: float  # a move that comes this close to being kept is finished at true prices
+    heat: Range  # first and last: how much dearer a move may be and still be kept
+
+
+DAY = Tuning(
+    opening_penalty=(0.016, 3.0),
+    opening_metal_share=0.55,
+    opening_noise=0.002,
+    drift=0.025,
+    width=(0.7, 2.3),
+    power_penalty=(0.007, 0.3),
+    metal_penalty=(0.007, 0.2),
+    soft_power_chance=0.6,
+    soft_metal_chance=0.55,
+    multiplier_share=(0.45, 1.5),
+    noise=(0.04, 0.07),
+    exchange_chance=0.2,
+    far_chance=0.3,
+    far_melts=3.0,
+    lone_chance=0.1,
+    turns=11,
+    widening=0.14,
+    room_penalty=(0.2, 1.9),
+    room_growth=7.0,
+    room_metal_share=0.25,
+    room_multiplier_share=0.58,
+    room_noise=0.0024,
+    polish_within=0.33,
+    heat=(0.03, 0.0035),
+)
+
+# Joining two schedules: only the seam is negotiated, and little is gambled.
+SEAM = DAY._replace(opening_penalty=(0.2, 5.0), heat=(0.005, 0.002))
+
+# A call's dear steps outweigh all else, so penalties have to reach up to their price.
+CALL = DAY._replace(
+    opening_penalty=(FIRM, FIRM),
+    opening_metal_share=1.0,
+    opening_noise=0.0,
+    drift=0.0,
+    width=(1.0, 4.0),
+    power_penalty=(0.1, 10.0),
+    metal_penalty=(0.1, 20.0),
+    soft_power_chance=0.75,
+    soft_metal_chance=0.8,
+    noise=(0.02, 0.5),
+    room_penalty=(1.0, 30.0),
+    room_growth=3.0,
+    room_metal_share=1.0,
+    room_noise=0.0012,
+    polish_within=5.0,
+    heat=(0.3, 0.03),
+)
+
+CALL_POLISH = DAY._replace(
+    opening_penalty=(FIRM, FIRM), opening_metal_share=1.0, drift=0.0, heat=(0.003, 0.001)
+)
+
+
+@inlined
+def along(span: Range, share: float) -> float:
+    return span[0] * (span[1] / span[0]) ** share
+
+
+@inlined
+def between(span: Range) -> float:
+    return along(span, np.random.random())
