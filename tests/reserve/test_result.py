@@ -71,7 +71,7 @@ def test_a_wrong_plan_is_refused_on_reading(path, value, rule):
 
 @pytest.mark.parametrize(
     ("path", "value"),
-    [("format", 3), ("lines", []), ("lines A plans", []), ("lines A limiter 0", "x"), ("settings", 3)],
+    [("format", 99), ("lines", []), ("lines A plans", []), ("lines A limiter 0", "x"), ("settings", 3)],
 )
 def test_a_damaged_result_is_refused(path, value):
     with pytest.raises(InputError):
