@@ -9,7 +9,7 @@ import pytest
 from dsm_core.clock import DayGrid
 from dsm_core.plant import sample_plant
 from dsm_core.plant.on_grid import cast_t, on_shift
-from dsm_core.schedule import between, buffer_t, check_schedule, impossibilities
+from dsm_core.schedule import LineState, between, buffer_t, check_schedule, cold_state, impossibilities
 from tests.plants import changed, grid_of, heat, make_plant, tap, wait
 from tests.weeks import MONDAY, melt, shift_plant, week_schedule, window
 
@@ -65,6 +65,13 @@ def test_a_melt_that_cannot_be_run_is_no_reason_on_a_day_off():
         impossibilities(changed(TWO_SHIFT, max_kw=1500), replace(WEEK, date=dt.date(2025, 5, 17), days=1))
         == []
     )
+
+
+def test_a_run_in_may_begin_with_more_than_the_buffer_holds():
+    plant, wednesday = sample_plant("three_shift"), replace(WEEK, date=dt.date(2025, 5, 14), days=2)
+    cold = cold_state(plant)
+    assert impossibilities(plant, wednesday, cold)
+    assert impossibilities(plant, wednesday, replace(cold, lines=dict.fromkeys("AB", LineState(74)))) == []
 
 
 def test_an_outage_stops_a_repeating_day():
