@@ -16,7 +16,7 @@ from dsm_core.tables.units import unit_in
 
 POWER_UNITS = {"kW": 1.0, "kWh": 1.0, "MW": 1e3, "MWh": 1e3, "W": 1e-3, "Wh": 1e-3}
 CO2_UNITS = {"g/kWh": 1.0, "kg/MWh": 1.0, "kg/kWh": 1e3, "t/MWh": 1e3}
-_POWER = re.compile(r"(?<![a-z/])([km]?w) ?(h(?! ?/ ?h\b))?(?:h ?/ ?h)?(?![a-z]| ?/ ?m[2²])", re.I)
+_POWER = re.compile(r"(?<![a-z/])([km] ?w|w) ?(h(?! ?/ ?h\b))?(?:h ?/ ?h)?(?![a-z]| ?/ ?m[2²])", re.I)
 _CO2 = re.compile(r"(?<![a-z])(k?g|t)[ _]?(?:co[2₂](?:[ -]?eq?)?)?[ _]?(?:/|per)[ _]?([km]wh)", re.I)
 _OTHER = re.compile(
     r"[km]?var|\bk?va\b|reactiv|reaktiv|blind|apparent|schein|factor|faktor|\bcos|temp(?!s)|feucht|humid|strahl"
@@ -44,7 +44,7 @@ def _units_in(text: str, job: Job) -> set[str]:
         found = {f"{mass}/{energy}" for mass, energy in _CO2.findall(text)}
     else:
         found = {
-            power + hour for power, hour in _POWER.findall(re.sub(r"\bKW ?\d", "", text))
+            power.replace(" ", "") + hour for power, hour in _POWER.findall(re.sub(r"\bKW ?\d", "", text))
         }  # a week's number
     return {spelt[unit.lower()] for unit in found if unit.lower() in spelt}
 

@@ -61,8 +61,10 @@ def _marks(times: Times, step: int, job: Job) -> Literal["start", "end"]:
         return "end"
     first, last = ends = np.array([times.wall.min(), times.wall.max()])
     readings = [ends]
-    if times.timezone == "UTC" or (times.offset == 0).all():
-        readings.append(ends + utc_offsets(ends, given_clock(job.options.default_timezone)))
+    if times.timezone == "UTC" or times.all_have_offsets:
+        moments = times.wall - np.where(times.offset == UNKNOWN, 0, times.offset)
+        utc = np.array([moments.min(), moments.max()])
+        readings.append(utc + utc_offsets(utc, given_clock(job.options.default_timezone)))
     minutes = np.array(readings) % MINUTES_PER_DAY
     as_start = (minutes == [0, MINUTES_PER_DAY - step]).sum(axis=1).max()
     as_end = (minutes == [step, 0]).sum(axis=1).max()

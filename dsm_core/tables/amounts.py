@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.tables.formats.sheet import Cell
-from dsm_core.tables.job import Job
+from dsm_core.tables.job import Job, Wanted
 from dsm_core.tables.reading import ChoiceError
 from dsm_core.tables.units import is_unit
 
@@ -80,7 +80,7 @@ def read_amounts(
             f"Some {job.noun}s plainly have another decimal mark than a {job.options.decimal}, and kept it."
         )
     try:
-        mark = mark or _decimal_mark(amounts, nearby)
+        mark = mark or _decimal_mark(amounts, nearby, job)
     except ChoiceError:
         doubted = days[[cell in amounts and amounts[cell].doubtful for cell in cells]]
         if not job.can_spare(set(doubted), set(days)):
@@ -98,7 +98,7 @@ def _sure_marks(amounts: Iterable[Amount | None]) -> set[str]:
     return {amount.mark for amount in amounts if amount and amount.mark and not amount.doubtful}
 
 
-def _decimal_mark(amounts: dict[Cell, Amount], nearby: Iterable[Cell]) -> str | None:
+def _decimal_mark(amounts: dict[Cell, Amount], nearby: Iterable[Cell], job: Job) -> str | None:
     """None where the column mixes both marks, which leaves its doubtful cells unread."""
     doubtful = [cell for cell, amount in amounts.items() if amount.doubtful]
     if not doubtful:
@@ -109,7 +109,9 @@ def _decimal_mark(amounts: dict[Cell, Amount], nearby: Iterable[Cell]) -> str | 
     if not marks and len(doubtful) > 0.9 * len(amounts) and len(doubtful) > 5:
         # As thousands, nearly all would be whole numbers above 999, and some would have no mark at all.
         marks = {amounts[cell].mark for cell in doubtful if abs(amounts[cell].value) >= 10}
-    if len(marks) == 1:
+    # Unlike a price, a site's load is as likely to be 12,345 kW as 12.345.
+    either = job.wanted is Wanted.LOAD and all(abs(amounts[cell].value) < 100 for cell in doubtful)
+    if len(marks) == 1 and not (either and {amounts[cell].mark for cell in doubtful} == marks == {","}):
         return marks.pop()
     raise ChoiceError(
         f"The value '{min(map(str, doubtful))}' may have three decimals or be in the thousands. "

@@ -120,7 +120,10 @@ def _column_kinds(rows: Sequence[Row]) -> tuple[Kind, ...]:
         if Kind.NUMBER in kinds or (len(row) > 1 and kinds[0] in (Kind.DATE, Kind.CLOCK)):
             for vote, kind in zip(votes, kinds, strict=False):
                 vote[kind] += kind is not Kind.EMPTY
+    most_dates = max(vote[Kind.DATE] for vote in votes)
     for vote in votes:
+        if vote[Kind.DATE] == 1 and most_dates > 20:  # A date in a preamble.
+            vote[Kind.DATE] = 0
         vote[Kind.NUMBER] *= 4  # A price column stays one where most of its cells say "not published".
         vote[Kind.DATE] *= 4
         vote[Kind.CLOCK] *= 4

@@ -30,6 +30,7 @@ def kw(text, date=DAY, **options):
 QUARTERS = [f"{n // 4 % 24:02}:{n % 4 * 15:02}" for n in range(1, 97)]
 LAYOUTS = {
     "start stamps": table("time,load kW", "{t},{kw}"),
+    "a unit in pieces": table("time,Usage K Wh", "{t},{kwh}"),
     "end stamps": table("Zeit;Bezug (kWh)", "{t:%d.%m.%Y %H:%M};{kwh}", 1),
     "midnight on the same date": table("date,Usage_kWh", "{t},{kwh}", 1).replace("01-16", "01-15"),
     "watts in a preamble": table("Unite;W\nHorodate;Valeur", "{t:%Y-%m-%dT%H:%M}+01:00;{kw}000", 1),
@@ -88,6 +89,13 @@ def test_a_gap_is_named_and_its_day_refused():
     assert "2025-01-15 00:15 to 2025-01-15 00:30" in read_meter(text.encode()).reading.warnings[-1]
     with pytest.raises(InputError, match=r"does not cover 2025-01-15: no readings from .*row 3 holds 'n/a'"):
         kw(text)
+
+
+def test_it_asks_whether_a_comma_groups_thousands():
+    text = table("time;kW;temperature", "{t};12,{kw};0,5")
+    with pytest.raises(ChoiceError, match="three decimals or be in the thousands"):
+        kw(text)
+    assert kw(text, decimal="point")[0] == 12100
 
 
 def test_a_counter_is_refused():
