@@ -12,8 +12,9 @@ page = open_page("Overview", "What melting in cheap hours and selling reserve ar
 day = day_to_show(page)
 summary = summarise(day, page.reserve, page.scenario.contracts)
 figures = summary.figures
-if page.reserve is None and page.standing.job:
-    figures = figures | {"reserve": figures["reserve"]._replace(note="being worked out")}
+if page.scenario.days > 1 or (page.reserve is None and page.standing.job):
+    why = "bid a day at a time" if page.scenario.days > 1 else "being worked out"
+    figures = figures | {"reserve": figures["reserve"]._replace(note=why)}
 
 with st.container(key="results"):
     text.sentence(summary.sentence)

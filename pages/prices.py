@@ -40,6 +40,8 @@ with right:
 show_remarks(series.reading)
 
 st.header(f"What if, on {scenario.date:%A} {scenario.date.day} {scenario.date:%B %Y}", anchor=False)
+if scenario.days > 1:
+    st.caption(f"Level, spread and spike hold on each of the {scenario.days} days that are planned.")
 left, right = st.columns([2, 1], gap="medium")
 with right:
     price_changes.level_and_spread()
@@ -47,12 +49,12 @@ with right:
     price_changes.undo_button()
     text.show_refusal(price_changes.FORM.place)
 try:
-    prices = scenario.day_prices()
+    prices = scenario.day_prices(scenario.date)
 except InputError:  # the reason is at the top of the page
     left.info("This day has no prices. Choose another in the side bar.", icon=":material/info:")
     st.stop()
 with left:
-    text.chart(charts.day_prices_chart(prices, scenario.base_prices()), "day prices")
+    text.chart(charts.day_prices_chart(prices, scenario.base_prices(scenario.date)), "day prices")
 with st.expander("Change single prices"):
     price_changes.single_values(prices)
 with st.expander("Fees and billing"):

@@ -3,13 +3,19 @@
 import streamlit as st
 
 from dsm_core import charts
-from pages.widgets import reserve_views, text
+from pages.widgets import reserve_views, session, text
 from pages.widgets.downloads import show_downloads
-from pages.widgets.fields import pick
+from pages.widgets.fields import Form, pick
 from pages.widgets.frame import open_page, reserve_to_show
 from pages.widgets.reserve_form import reserve_form
 
 page = open_page("Reserve", "The grid pays for a promise to cut power at once when it calls.", reserve=True)
+if page.scenario.days > 1:
+    st.info(
+        f"Reserve is bid a day at a time, and {page.scenario.days} days are planned.", icon=":material/info:"
+    )
+    Form("page").button("Plan the first day alone", lambda: session.change(days=1), type="primary")
+    st.stop()
 reserve_form()
 reserve = reserve_to_show(page)
 
@@ -24,7 +30,7 @@ with st.container(key="results"):
             line = pick("Casting line", lines, "reserve line", "Whole plant") if len(lines) > 1 else None
             text.chart(charts.capacity_chart(reserve, line), "capacity")
             reserve_views.bids(reserve)
-            text.terms("Baseline", "Block", "DAF")
+            text.terms("Baseline", "Block", *["DAF"] * reserve.has_daf)
     if call.open:
         with call:
             reserve_views.contingency(reserve)

@@ -18,8 +18,8 @@ from pages.widgets.fields import Form
 from pages.widgets.frame import open_page
 
 KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
-NAMES = {name: each.label for name, each in PARAMETERS.items()}
 page = open_page("Sensitivity", "How the result changes with reward, prices and plant.")
+NAMES = {name: each.label for name, each in PARAMETERS.items() if each.applies(page.scenario)}
 desk, form = study.desk_for("sweep"), Form("sweep")
 
 
@@ -77,9 +77,7 @@ def show_charts(result: SweepResult, measure: str) -> None:
 
 
 def show_points(result: SweepResult) -> None:
-    shown = ["cost_eur", "gap_eur", "saving_eur", "peak_mw"]
-    shown += ["mean_bid_mw", "reserve_gain_eur"] * result.study.reserve
-    shown += ["net_cost_eur"] * bool(result.study.reserve or result.study.peak_charge_eur_mw_year)
+    shown = result.main_columns
     table, names = result.table(), [describe(point.values) for point in result.points]
     cells = {"Point": names} | {heading(key): [cell_text(key, cell) for cell in table[key]] for key in shown}
     failed = [at for at, point in enumerate(result.points) if point.problem]
@@ -87,7 +85,8 @@ def show_points(result: SweepResult) -> None:
     text.notes(f"{names[at]}: {' '.join(result.points[at].problem.split())}" for at in failed)
     st.caption(
         "Savings are against today's practice in the plant as it is. "
-        "Net cost is energy cost and peak charge, less the reserve gain."
+        "Net cost is energy cost and peak charge, less the reserve gain"
+        + (" and the worth of what is added to the stock." if result.study.scenario.plant.shifts else ".")
     )
     text.terms("Gap")
 

@@ -13,8 +13,11 @@ _MOST_WEEKS_DOWN = 10  # a short range reads like a wall calendar; a long one ru
 
 
 def calendar_chart(result: BacktestResult) -> go.Figure:
-    """Each day's saving. A skipped day is a cross, and hover says why."""
-    study, saving_eur = result.study, {d.date: d.figures["saving_eur"] for d in result.finished if d.figures}
+    """Each day's saving. A skipped day is a cross, and hover says why; a day off is a dash."""
+    study = result.study
+    saving_eur = {
+        day.date: day.figures["saving_eur"] for day in result.finished if day.figures and not day.day_off
+    }
     monday = study.first - dt.timedelta(days=study.first.weekday())
     weeks = (study.last - monday).days // 7 + 1
     dates = np.array([monday + dt.timedelta(days=n) for n in range(7 * weeks)]).reshape(weeks, 7)
@@ -46,18 +49,25 @@ def calendar_chart(result: BacktestResult) -> go.Figure:
         hoverongaps=False,
         hovertemplate="%{customdata}: %{z:,.0f} EUR<extra></extra>",
     )
-    if skipped := [day for day in result.finished if day.figures is None]:
-        week, weekday = zip(*(divmod((day.date - monday).days, 7) for day in skipped), strict=True)
-        figure.add_scatter(
-            x=week if across else weekday,
-            y=weekday if across else week,
-            name="Skipped",
-            showlegend=True,
-            mode="markers",
-            marker={"symbol": "x", "color": GREY, "size": 8},
-            hovertext=[style.wrapped(f"{day.date}: {day.skipped}") for day in skipped],
-            hoverinfo="text",
-        )
+    skipped = {day.date: day.skipped for day in result.finished if day.figures is None}
+    off = {
+        d.date: f"day off, {d.figures['saving_eur']:,.0f} EUR"
+        for d in result.finished
+        if d.figures and d.day_off
+    }
+    for name, symbol, marked in (("Skipped", "x", skipped), ("Day off", "line-ew-open", off)):
+        if marked:
+            week, weekday = zip(*(divmod((date - monday).days, 7) for date in marked), strict=True)
+            figure.add_scatter(
+                x=week if across else weekday,
+                y=weekday if across else week,
+                name=name,
+                showlegend=True,
+                mode="markers",
+                marker={"symbol": symbol, "color": GREY, "size": 8},
+                hovertext=[style.wrapped(f"{date}: {why}") for date, why in marked.items()],
+                hoverinfo="text",
+            )
     rows, columns = (7, weeks) if across else (weeks, 7)
     return figure.update_layout(xaxis_range=[-0.5, columns - 0.5], yaxis_range=[rows - 0.5, -0.5])
 

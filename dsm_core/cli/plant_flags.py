@@ -35,6 +35,8 @@ class PlantFlags:
         is_sample = self.plant is None or (name in SAMPLE_PLANTS and not Path(name).is_file())
         plant = sample_plant(name) if is_sample else read_plant(name)
         warn(plant_doubts(plant))
+        if self.fit and plant.shifts:
+            raise InputError("--fit is for a plant without shifts; with them the planner chooses the melts.")
         if self.fit:
             plant = fit_melts(plant, refit=True)
             tell(
@@ -75,12 +77,15 @@ class SolveFlags:
             tell("Compiling the search. This happens once and takes up to a minute.")
         warm_up()
 
-    def schedule_day(self, plant: "Plant", prices: "DayPrices", progress: "Progress") -> "DayAheadResult":
+    def schedule_day(
+        self, plant: "Plant", prices: "DayPrices", ahead: "DayPrices | None", progress: "Progress"
+    ) -> "DayAheadResult":
         from dsm_core.day_ahead import schedule_day
 
         return schedule_day(
             plant,
             prices,
+            ahead=ahead,
             effort=cast("Effort", self.effort),
             solver=cast("Solver", self.solver),
             time_limit_seconds=self.time_limit or 300,

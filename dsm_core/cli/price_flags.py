@@ -3,17 +3,25 @@
 import datetime as dt
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from dsm_core.cli.flags import flag, parse_date
 from dsm_core.cli.terminal import tell, warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
+    from dsm_core.plant import Plant
     from dsm_core.prices import DayPrices, PriceSeries
 
 PricesFile = Annotated[str | None, flag("Price file, or a sample: double-peak or solar-dip.", "FILE")]
 Date = Annotated[str | None, flag("The day, such as 2016-09-05, or tomorrow.", "DATE")]
+Days = Annotated[int | None, flag("Days to plan as one, up to 31; for a plant with shifts.", "N")]
+
+
+class PlanPrices(NamedTuple):
+    series: "PriceSeries"  # as read
+    planned: "DayPrices"  # this and the next are as billed
+    ahead: "DayPrices | None"  # of the days after, as far as a plan looks ahead and they are known
 
 
 @dataclass(frozen=True)
@@ -46,15 +54,36 @@ class PriceFlags:
         self, source: str | None, date: str | None, timezone: str
     ) -> tuple["PriceSeries", "DayPrices"]:
         """The prices as read, and one day of them as billed."""
-        wanted = None if date is None else parse_date(date)
-        series = self._series(source, timezone, wanted, wanted)
-        wanted = wanted or _default_day(series, timezone)
-        day = series.day(wanted, timezone)
-        if self.fee is None and not self.hourly_mean:
-            return series, day
-        return series, self._as_billed(series.between(wanted, wanted, timezone), timezone).day(
-            wanted, timezone
-        )
+        series, first = self._from(source, date, timezone, 1)
+        return series, self._days(series, first, 1, timezone)
+
+    def load_plan(self, source: str | None, date: str | None, plant: "Plant", days: int = 1) -> PlanPrices:
+        from dsm_core.day_ahead import look_ahead_days
+        from dsm_core.day_ahead.span import check_days
+
+        check_days(plant, days)
+        timezone = plant.timezone
+        series, first = self._from(source, date, timezone, days)
+        planned, after = self._days(series, first, days, timezone), first + dt.timedelta(days=days)
+        wanted = look_ahead_days(plant, first, days)
+        later = series
+        if wanted and self.tariff is not None:
+            later = self._for_days(timezone, after, after + dt.timedelta(days=wanted - 1))
+        known = later.whole_days(after, wanted, timezone)
+        return PlanPrices(series, planned, self._days(later, after, known, timezone) if known else None)
+
+    def _from(
+        self, source: str | None, date: str | None, timezone: str, days: int
+    ) -> tuple["PriceSeries", dt.date]:
+        first = None if date is None else parse_date(date)
+        last = (first or parse_date("tomorrow")) + dt.timedelta(days=days - 1)
+        series = self._series(source, timezone, first, last)
+        return series, first or _default_day(series, timezone, days)
+
+    def _days(self, series: "PriceSeries", first: dt.date, days: int, timezone: str) -> "DayPrices":
+        as_read = series.days(first, days, timezone)
+        billed = self._as_billed(series.between(first, as_read.last_date, timezone), timezone)
+        return billed.days(first, days, timezone)
 
     def _as_billed(self, series: "PriceSeries", timezone: str) -> "PriceSeries":
         if self.fee is None and not self.hourly_mean:
@@ -121,7 +150,7 @@ class PriceFlags:
         return read_prices(source, date=first, **options)
 
 
-def _default_day(series: "PriceSeries", timezone: str) -> dt.date:
+def _default_day(series: "PriceSeries", timezone: str, days: int) -> dt.date:
     dates, tomorrow = series.dates(timezone), parse_date("tomorrow")
     if not dates:
         span = f"{series.reading.first} to {series.reading.last}"
@@ -132,9 +161,9 @@ def _default_day(series: "PriceSeries", timezone: str) -> dt.date:
         return dates[0]
     if series.reading.synthetic:
         date, which = dates[0], "the first day of the prices"
+    elif tomorrow in dates:
+        date, which = tomorrow, "tomorrow"
     else:
-        date, which = (
-            (tomorrow, "tomorrow") if tomorrow in dates else (dates[-1], "the prices' last whole day")
-        )
+        date, which = dates[-days:][0], "the prices' last whole day" if days == 1 else "as late as they allow"
     tell(f"No --date given: taking {date}, {which}.")
     return date

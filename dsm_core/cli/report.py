@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
-from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
+from dsm_core.cli.price_flags import Date, Days, PriceFlags, PricesFile
 from dsm_core.cli.reserve_flags import ReserveFlags
 from dsm_core.cli.study_flags import FlatPrice, OutFlags, ScenarioFlags, WithReserve, with_flat_price
 from dsm_core.cli.terminal import progress_bar, show, show_json
@@ -27,6 +27,7 @@ def report(
     plant: PlantFlags,
     prices: PricesFile = None,
     date: Date = None,
+    days: Days = None,
     case: ScenarioFlags,
     files: OutFlags,
     table: Annotated[str, flag(f"What a .csv holds: {_TABLES}.", "NAME")] = "melt-plan",
@@ -42,7 +43,7 @@ def report(
 
     if table not in _DAY_TABLES + _RESERVE_TABLES:
         raise InputError(f"There is no table {table!r:.40}; choose one of {_TABLES}.")
-    scenario = with_flat_price(case.for_day(plant, prices, date, offer, source), flat_price)
+    scenario = with_flat_price(case.for_day(plant, prices, date, days, offer, source), flat_price)
     files = replace(files, out=files.out or [Path(f"report-{scenario.date}.html")])
     files.check()
     day, sold = _solved(scenario, reserve or offer != ReserveFlags() or table in _RESERVE_TABLES)
@@ -74,7 +75,9 @@ def _solved(scenario: "Scenario", reserve: bool) -> tuple["DayAheadResult", "Res
     if day is None or (reserve and sold is None):
         solve.prepare()
     with progress_bar() as progress:
-        day = day or solve.schedule_day(scenario.plant, scenario.day_prices(), progress)
+        day = day or solve.schedule_day(
+            scenario.plant, scenario.day_prices(), scenario.prices_ahead(), progress
+        )
         if reserve and sold is None:
             sold = reserves.schedule_reserve(day, scenario.reserve_settings(), progress=progress)
     return day, sold

@@ -35,14 +35,14 @@ def reserve(
     from dsm_core.workers import part_of
 
     foundry = plant.load()
-    _, day_prices = source.load_day(prices, date, foundry.timezone)
+    _, day_prices, ahead = source.load_plan(prices, date, foundry)
     grid = DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes)
     settings = offer.settings(grid, source.zone)
     settings.check(foundry, grid)
     solve.prepare()
     began = time.perf_counter()
     with progress_bar() as progress:
-        day = solve.schedule_day(foundry, day_prices, part_of(progress, 0.0, 0.1))
+        day = solve.schedule_day(foundry, day_prices, ahead, part_of(progress, 0.0, 0.1))
         result = schedule_reserve(day, settings, threads=solve.threads, progress=part_of(progress, 0.1, 1.0))
     result = replace(result, solve_seconds=time.perf_counter() - began)
     if as_json:

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
-from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
+from dsm_core.cli.price_flags import Date, Days, PriceFlags, PricesFile
 from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
 
 if TYPE_CHECKING:
+    from dsm_core.clock import DayGrid
     from dsm_core.day_ahead import DayAheadResult
 
 Stages = Annotated[bool, flag("List every stage with its times and energy.", None, "--stages")]
@@ -18,17 +19,18 @@ def schedule(
     plant: PlantFlags,
     prices: PricesFile = None,
     date: Date = None,
+    days: Days = None,
     solve: SolveFlags,
     stages: Stages = False,
     as_json: AsJson = False,
     source: PriceFlags,
 ) -> None:
-    """Plan a day's melts at least cost, beside today's price-blind practice (MCT)."""
+    """Plan the melts of a day or several at least cost, beside today's price-blind practice (MCT)."""
     foundry = plant.load()
-    _, day = source.load_day(prices, date, foundry.timezone)
+    _, planned, ahead = source.load_plan(prices, date, foundry, 1 if days is None else days)
     solve.prepare()
     with progress_bar() as progress:
-        result = solve.schedule_day(foundry, day, progress)
+        result = solve.schedule_day(foundry, planned, ahead, progress)
     if as_json:
         show_json(result.to_json())
         return
@@ -41,10 +43,14 @@ def schedule(
     )
 
 
+def days_in_words(grid: "DayGrid") -> str:
+    return f"{grid.days} days from " * (grid.days > 1) + f"{grid.date:%A %Y-%m-%d}"
+
+
 def show_heading(result: "DayAheadResult") -> None:
     made_up = [name for name, part in (("plant", result.plant), ("prices", result.prices)) if part.synthetic]
     label = f" (synthetic {' and '.join(made_up)})" if made_up else ""
-    show(f"{result.plant.name}, {result.grid.date:%A %Y-%m-%d}{label}", "")
+    show(f"{result.plant.name}, {days_in_words(result.grid)}{label}", "")
 
 
 def show_day(result: "DayAheadResult") -> None:
@@ -59,12 +65,34 @@ def show_day(result: "DayAheadResult") -> None:
     both = (result.costs, result.mct_costs)
     rows = [(label, *(format(getattr(costs, key), spec) for costs in both)) for label, key, spec in figures]
     show_table([("", "Optimised", "MCT"), *rows])
+    if result.grid.days > 1:
+        _show_days(result)
     show("", f"Saving: {result.saving_eur:,.2f} EUR against MCT, today's price-blind practice.")
-    show(f"The day's mean price is {result.prices.mean_eur_mwh:,.2f} EUR/MWh.")
+    show(f"The mean price is {result.prices.mean_eur_mwh:,.2f} EUR/MWh.")
     if result.gap_eur is not None:
         show(f"No schedule costs under {result.bound_eur:,.2f} EUR, which is {result.gap_eur:,.2f} less.")
     for note in result.notes:
         show(f"Note: {note}")
+
+
+def _show_days(result: "DayAheadResult") -> None:
+    from dsm_core.clock import DayGrid
+    from dsm_core.schedule import between, costs
+
+    plant, rows = result.plant, [("Day", "Tapped, t", "Energy, MWh", "Cost, EUR", "MCT, EUR")]
+    for later, prices in enumerate(result.prices.split()):
+        grid, step = (
+            DayGrid(prices.date, plant.timezone, plant.step_minutes),
+            result.grid.midnight_step(later),
+        )
+        own, mct = (
+            costs(plant, between(plant, each, step, grid), prices.on_grid(plant.step_minutes))
+            for each in (result.schedule, result.mct)
+        )
+        money = f"{own.cost_eur:,.2f}", f"{mct.cost_eur:,.2f}"
+        rows.append((f"{prices.date:%a %Y-%m-%d}", f"{own.tonnes:,.1f}", f"{own.energy_mwh:,.2f}", *money))
+    show("")
+    show_table(rows)
 
 
 def show_stages(result: "DayAheadResult") -> None:
@@ -81,4 +109,7 @@ def show_stages(result: "DayAheadResult") -> None:
         for stage, start, end in plan.stages
     ]
     show("")
-    show_table([("Furnace", "Stage", "From", "To", "kWh"), *rows], left=4)
+    if rows:
+        show_table([("Furnace", "Stage", "From", "To", "kWh"), *rows], left=4)
+    else:
+        show("No furnace melts.")

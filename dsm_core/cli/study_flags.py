@@ -72,16 +72,24 @@ class ScenarioFlags:
         return Scenario(name, plant, series, date, prices_name, effort="quick").changed(**self._given())
 
     def for_day(
-        self, plant: PlantFlags, prices: str | None, date: str | None, offer: ReserveFlags, source: PriceFlags
+        self,
+        plant: PlantFlags,
+        prices: str | None,
+        date: str | None,
+        days: int | None,
+        offer: ReserveFlags,
+        source: PriceFlags,
     ) -> "Scenario":
         from dsm_core.prices import PriceSeries
 
         if (saved := self.saved(plant, prices, offer, source)) is not None:
-            return saved if date is None else saved.changed(date=parse_date(date))
+            first = saved.date if date is None else parse_date(date)
+            return saved.changed(date=first, days=saved.days if days is None else days)
         foundry = plant.load()
-        series, day = source.load_day(prices, date, foundry.timezone)
-        scenario = self.made(foundry, PriceSeries.from_days([day], series.reading), day.date, prices)
-        return scenario.changed(reserve=offer.settings(scenario.grid, source.zone))
+        series, planned, ahead = source.load_plan(prices, date, foundry, 1 if days is None else days)
+        known = PriceSeries.from_days(filter(None, (planned, ahead)), series.reading)
+        scenario = self.made(foundry, known, planned.date, prices)
+        return scenario.changed(reserve=offer.settings(scenario.grid, source.zone), days=planned.days)
 
     def _given(self) -> dict[str, Any]:
         return {

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags
-from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
+from dsm_core.cli.price_flags import Date, Days, PriceFlags, PricesFile
 from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.cli.schedule import days_in_words
 from dsm_core.cli.study_flags import (
     OutFlags,
     RunnerFlags,
@@ -32,6 +33,7 @@ def sweep(
     plant: PlantFlags,
     prices: PricesFile = None,
     date: Date = None,
+    days: Days = None,
     case: ScenarioFlags,
     peak_charge: Annotated[float, flag("EUR per MW and year, to find the best power cap.", "EUR")] = 0,
     every_point: Annotated[bool, flag("Choose readiness for each reward.", None, "--every-point")] = False,
@@ -51,7 +53,7 @@ def sweep(
     from dsm_core.studies.sweep_run import estimate_sweep
 
     files.check()
-    scenario = case.for_day(plant, prices, date, offer, source)
+    scenario = case.for_day(plant, prices, date, days, offer, source)
     reserve, runner = reserve or offer != ReserveFlags(), running.runner()
     values = tornado_values(scenario, reserve=reserve) if tornado and not vary else {}
     for text in vary or ():
@@ -76,16 +78,9 @@ def sweep(
     if as_json:
         show_json(result.to_json())
     else:
-        shown = [
-            "cost_eur",
-            "gap_eur",
-            "saving_eur",
-            "peak_mw",
-            *["mean_bid_mw", "reserve_gain_eur"] * study.reserve,
-        ]
-        table = result.table()[shown + ["net_cost_eur"] * bool(study.reserve or peak_charge)]
+        table = result.table()[result.main_columns]
         table.insert(0, "point", [describe(point.values) for point in result.points])
-        show(f"{scenario.plant.name}, {scenario.date:%A %Y-%m-%d}")
+        show(f"{scenario.plant.name}, {days_in_words(scenario.grid)}")
         show_frame(table)
         if causes:
             show("", *causes)

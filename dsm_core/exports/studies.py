@@ -56,7 +56,8 @@ def _subject(result: StudyResult) -> str:
 def study_section(result: StudyResult) -> Section:
     summary = summarise_study(result)
     if isinstance(result, SweepResult):
-        title = f"Sensitivity on {result.study.scenario.date}"
+        date, days = result.study.scenario.date, result.study.scenario.days
+        title = f"Sensitivity on {date}" if days == 1 else f"Sensitivity over {days} days from {date}"
         return Section(title, [summary.sentence, Notes(summary.caveats), *_sweep_parts(result)])
     parts: list[Part] = [summary.sentence, Figures(list(summary.figures.values())), Notes(summary.caveats)]
     if result.totals.days:
@@ -86,14 +87,7 @@ def _sweep_parts(result: SweepResult) -> list[Part]:
             parts.append(
                 Chart(charts.sweep_min_price_chart(result), "What a bid must be paid to cover a call.")
             )
-    shown = [
-        "cost_eur",
-        "saving_eur",
-        "gap_eur",
-        *["reserve_gain_eur"] * study.reserve,
-        "peak_mw",
-        "net_cost_eur",
-    ]
-    brief = pd.DataFrame({"point": [describe(point.values) for point in result.points]}).join(table[shown])
+    names = pd.DataFrame({"point": [describe(point.values) for point in result.points]})
+    brief = names.join(table[result.main_columns])
     causes = [f"{describe(point.values)}: {point.problem}" for point in result.points if point.problem]
     return [*parts, brief, Notes(causes)]

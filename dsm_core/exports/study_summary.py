@@ -27,21 +27,21 @@ def summarise_backtest(result: BacktestResult) -> Summary:
     if not totals.days:
         return Summary({}, "No day has a result.", caveats)
     days, gain_eur = _count(totals.days, "day"), totals.reserve_gain_eur
+    if study.scenario.plant.shifts:
+        days = _count(totals.days - totals.days_off, "working day")
     planned = "that day's prices" if study.forecast == "exact" else "the prices of a week before"
+    whose = "those days'" if totals.days_off else "the"
     effect = "saves" if totals.saving_eur >= 0 else "loses"
     sentence = (
         f"Over {days} from {study.first} to {study.last}, planning each day on {planned} {effect} "
         f"{euros(abs(totals.saving_eur))} against today's practice. The plant pays {totals.efr_eur_mwh:,.2f} "
-        f"EUR/MWh where the mean price is {totals.mean_price_eur_mwh:,.2f}."
+        f"EUR/MWh where {whose} mean price is {totals.mean_price_eur_mwh:,.2f}."
     )
-    yearly_eur = float(f"{(totals.saving_eur + (gain_eur or 0)) / totals.days * DAYS_A_YEAR:.3g}")
-    yearly_label = "A year, on average" if totals.days >= DAYS_A_YEAR else "A year, extrapolated"
-    yearly_note = f"from {days}{', with reserve' * study.reserve}"
     mean_note = f"mean spot price: {totals.mean_price_eur_mwh:,.2f}"
     peak_note = f"today's practice: {totals.mct_peak_kw / 1000:,.1f} MW"
     figures = {
         "saving": KeyFigure("Saving", totals.saving_eur, "EUR", f"over {days}", GLOSSARY["MCT"]),
-        "yearly": KeyFigure(yearly_label, yearly_eur, "EUR", yearly_note, f"The mean day × {DAYS_A_YEAR}."),
+        "yearly": _yearly(result, days),
         "efr": KeyFigure("Price paid (EFR)", totals.efr_eur_mwh, "EUR/MWh", mean_note, GLOSSARY["EFR"], 2),
         "peak": KeyFigure("Peak power", totals.peak_kw / 1000, "MW", peak_note, GLOSSARY["Peak power"], 1),
     }
@@ -53,12 +53,53 @@ def summarise_backtest(result: BacktestResult) -> Summary:
     return Summary(figures, sentence, caveats)
 
 
+def _yearly(result: BacktestResult, days: str) -> KeyFigure:
+    """A few weeks say nothing of the holidays and closures in a year of shifts."""
+    totals, note = result.totals, f"from {days}{', with reserve' * result.study.reserve}"
+    gain_eur, whole_year = totals.saving_eur + (totals.reserve_gain_eur or 0), totals.days >= DAYS_A_YEAR
+    if result.study.scenario.plant.shifts and not whole_year:
+        working = totals.days - totals.days_off
+        explanation = "For a year's figure, run a whole year: it has days off, holidays and closures."
+        return KeyFigure(
+            "A working day, on average", gain_eur / working if working else None, "EUR", note, explanation
+        )
+    label, yearly_eur = (
+        "A year, on average" if whole_year else "A year, extrapolated",
+        gain_eur / totals.days * DAYS_A_YEAR,
+    )
+    return KeyFigure(
+        label, float(f"{yearly_eur:.3g}"), "EUR", note, f"The mean calendar day × {DAYS_A_YEAR}."
+    )
+
+
+def _shift_caveats(result: BacktestResult) -> list[str]:
+    totals = result.totals
+    caveats = [
+        "Each day goes on from the day before. After a rest of a day or more the plant starts cold, with "
+        "its buffers at their start level."
+    ]
+    if abs(totals.stock_eur) >= 0.005:
+        more = "more" if totals.stock_eur > 0 else "less"
+        caveats.append(
+            f"The saving includes {totals.stock_eur:+,.2f} EUR for ending those stretches with {more} metal "
+            "and heat in stock than today's practice."
+        )
+    if totals.days_off:
+        caveats.append(
+            f"Days off: {totals.days_off:,}. What it costs to keep the metal hot on them is in every sum, "
+            "and their prices are in no mean."
+        )
+    return caveats
+
+
 def _backtest_caveats(result: BacktestResult) -> tuple[str, ...]:
     study, caveats = result.study, _about_inputs(result.study.scenario)
     if not result.complete:
         caveats.append(f"Unfinished: {len(result.finished)} of {_count(len(study.dates), 'day')} are done.")
     if skipped := len(result.skipped()):
         caveats.append(f"Skipped: {_count(skipped, 'day')}, left out of every sum and mean.")
+    if study.scenario.plant.shifts:
+        caveats += _shift_caveats(result)
     if study.reserve and study.scenario.rewards is None:
         caveats.append(
             "The reserve reward is an assumption, the same every day. Load real rewards to replace it."

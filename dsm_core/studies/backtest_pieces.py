@@ -11,8 +11,11 @@ from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.reserve import BlockBid, ReserveResult, ReserveSettings
 from dsm_core.reserve.bids import min_price_eur_mw_h
-from dsm_core.schedule import costs, imbalance_cost_eur
+from dsm_core.schedule import State, costs, imbalance_cost_eur, state_at, stock_kwh
+from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.studies.runner_backlog import HANDED_ON
 from dsm_core.studies.runner_shelf import Record
+from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers import Progress, part_of
 
 _NOISE_EUR_MW_H = 1e-4
@@ -25,25 +28,81 @@ class Market(NamedTuple):
     reserve: ReserveSettings | None
 
 
+class Carried(NamedTuple):
+    """What a plant with shifts takes from one day into the next."""
+
+    state: State | None = None
+    mct_state: State | None = None
+    stock_eur: float | None = None  # the lead in stock over MCT, as the savings so far have counted it
+    stock_price_eur_mwh: float | None = None
+
+    def to_json(self) -> Record:
+        return {key: x.to_json() if isinstance(x, State) else x for key, x in self._asdict().items()}
+
+    @classmethod
+    def from_json(cls, data: Record) -> "Carried":
+        state, mct_state = State.from_json(data["state"]), State.from_json(data["mct_state"])
+        return cls(state, mct_state, data["stock_eur"], data["stock_price_eur_mwh"])
+
+
 def settle_day(
     plant: Plant,
     expected: Market,
     real: Market,
+    ahead: DayPrices | None,
     time_of_use: DayPrices,
     effort: Effort,
     solver: Solver,
+    handed_on: Record | None = None,
     *,
     threads: int,
     progress: Progress,
 ) -> Record:
-    planning = part_of(progress, 0, 0.1 if expected.reserve else 1)
+    before = Carried.from_json(handed_on) if handed_on else Carried()
     day = schedule_day(
-        plant, expected.prices, effort=effort, solver=solver, threads=threads, progress=planning
+        plant,
+        expected.prices,
+        ahead=ahead,
+        state=before.state,
+        mct_state=before.mct_state,
+        effort=effort,
+        solver=solver,
+        threads=threads,
+        progress=part_of(progress, 0, 0.1 if expected.reserve else 1),
     )
-    price = real.prices.on_grid(plant.step_minutes)
-    paid, mct = costs(day.plant, day.schedule, price), costs(day.plant, day.mct, price)
-    record = {
-        "mean_price_eur_mwh": real.prices.mean_eur_mwh,
+    record, to_run = _settled(day, real.prices, time_of_use), day
+    kept_price = before.stock_price_eur_mwh if is_day_off(plant, real.prices.date) else None
+    stock_price = real.prices.mean_eur_mwh if kept_price is None else kept_price
+    if expected.reserve is not None and real.reserve is not None:
+        selling = part_of(progress, 0.1, 1)
+        sold = reserves.schedule_reserve(day, expected.reserve, threads=threads, progress=selling)
+        record, to_run = record | settle_reserve(sold, real.prices, real.reserve), sold.day
+    if not plant.shifts:
+        return record
+
+    def lead_eur(state: State, mct_state: State) -> float:
+        return (stock_kwh(plant, state) - stock_kwh(plant, mct_state)) * stock_price / 1000
+
+    # Each day takes back what the day before counted, so over a stretch the stock counts once: at its end.
+    counted_eur = before.stock_eur
+    if counted_eur is None:
+        counted_eur = lead_eur(day.first_state, state_at(plant, day.mct, 0))
+    stock_eur = lead_eur(day.last_state, day.mct_last_state) - counted_eur
+    ends = to_run.last_state, day.mct_last_state
+    return record | {
+        "saving_eur": record["saving_eur"] + stock_eur,
+        "stock_eur": stock_eur,
+        "tapped_t": day.costs.tonnes,
+        HANDED_ON: Carried(*ends, lead_eur(*ends), stock_price).to_json(),
+    }
+
+
+def _settled(day: DayAheadResult, prices: DayPrices, time_of_use: DayPrices) -> Record:
+    plant = day.plant
+    price = prices.on_grid(plant.step_minutes)
+    paid, mct = costs(plant, day.schedule, price), costs(plant, day.mct, price)
+    return {
+        "mean_price_eur_mwh": prices.mean_eur_mwh,
         "cost_eur": paid.cost_eur,
         "mct_cost_eur": mct.cost_eur,
         "saving_eur": mct.cost_eur - paid.cost_eur,
@@ -52,15 +111,9 @@ def settle_day(
         "mct_energy_mwh": mct.energy_mwh,
         "peak_kw": paid.peak_kw,
         "mct_peak_kw": mct.peak_kw,
-        "mct_tou_cost_eur": costs(day.plant, day.mct, time_of_use.on_grid(plant.step_minutes)).cost_eur,
-        "gap_eur": day.gap_eur if expected.prices == real.prices else None,  # a bound is for its own prices
+        "mct_tou_cost_eur": costs(plant, day.mct, time_of_use.on_grid(plant.step_minutes)).cost_eur,
+        "gap_eur": day.gap_eur if day.prices == prices else None,  # a bound is for its own prices
     }
-    if expected.reserve is None or real.reserve is None:
-        return record
-    sold = reserves.schedule_reserve(
-        day, expected.reserve, threads=threads, progress=part_of(progress, 0.1, 1)
-    )
-    return record | settle_reserve(sold, real.prices, real.reserve)
 
 
 def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings) -> Record:
@@ -92,7 +145,9 @@ def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings
 
 
 def _cost_eur(day: DayAheadResult, prices: DayPrices) -> float:
-    return costs(day.plant, day.schedule, prices.on_grid(day.plant.step_minutes)).cost_eur
+    """Less the worth of what the schedule adds to the stock."""
+    paid_eur = costs(day.plant, day.schedule, prices.on_grid(day.plant.step_minutes)).cost_eur
+    return paid_eur - stock_gain_kwh(day.plant, day.schedule) * prices.mean_eur_mwh / 1000
 
 
 def _imbalance_eur(sold: ReserveResult, prices: DayPrices, settings: ReserveSettings) -> np.ndarray:

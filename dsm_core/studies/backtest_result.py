@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import fmean
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -16,6 +15,7 @@ FORMAT = 1
 WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 _COLUMNS = ["mean_price_eur_mwh", "cost_eur", "mct_cost_eur", "saving_eur", "efr_eur_mwh", "energy_mwh"]
 _COLUMNS += ["mct_energy_mwh", "peak_kw", "mct_peak_kw", "mct_tou_cost_eur", "gap_eur"]
+_SHIFT_COLUMNS = ["stock_eur", "tapped_t"]
 _RESERVE_COLUMNS = ["mean_bid_mw", "revenue_eur", "call_cost_eur", "readiness_cost_eur", "reserve_gain_eur"]
 
 
@@ -30,6 +30,8 @@ class Totals(NamedTuple):
     peak_kw: float
     mct_peak_kw: float
     reserve_gain_eur: float | None
+    days_off: int = 0  # among `days`; in every sum and in no mean
+    stock_eur: float = 0.0  # of the saving: the metal and heat left in stock, beyond what MCT leaves
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,12 @@ class BacktestResult:
 
     def days(self) -> pd.DataFrame:
         """One row for each day that was run."""
-        run = [day for day in self.finished if day.figures]
-        columns = _COLUMNS + _RESERVE_COLUMNS * self.study.reserve
+        run, shifts = [day for day in self.finished if day.figures], bool(self.study.scenario.plant.shifts)
+        columns = _COLUMNS + _SHIFT_COLUMNS * shifts + _RESERVE_COLUMNS * self.study.reserve
         table = pd.DataFrame([day.figures for day in run], columns=columns, dtype=float)
         table.insert(0, "date", pd.Series([day.date for day in run], dtype=object))
+        if shifts:
+            table.insert(1, "day_off", pd.Series([day.day_off for day in run], dtype=bool))
         return table
 
     def skipped(self) -> pd.DataFrame:
@@ -67,6 +71,7 @@ class BacktestResult:
     def totals(self) -> Totals:
         days = self.days()
         cost_eur, energy_mwh = float(days["cost_eur"].sum()), float(days["energy_mwh"].sum())
+        working = _working(days)
         return Totals(
             days=len(days),
             cost_eur=cost_eur,
@@ -74,24 +79,23 @@ class BacktestResult:
             saving_eur=float(days["saving_eur"].sum()),
             energy_mwh=energy_mwh,
             efr_eur_mwh=cost_eur / energy_mwh if energy_mwh else 0.0,
-            mean_price_eur_mwh=float(days["mean_price_eur_mwh"].mean()),
+            mean_price_eur_mwh=float((working if len(working) else days)["mean_price_eur_mwh"].mean()),
             peak_kw=float(days["peak_kw"].max()),
             mct_peak_kw=float(days["mct_peak_kw"].max()),
             reserve_gain_eur=float(days["reserve_gain_eur"].sum()) if self.study.reserve else None,
+            days_off=len(days) - len(working),
+            stock_eur=float(days["stock_eur"].sum()) if "stock_eur" in days else 0.0,
         )
 
     def weeks(self) -> pd.DataFrame:
         """The paper's table: each calendar week's mean price, the EFR of its days, and the week's EFR."""
-        by_week: dict[str, list[Any]] = {}
-        for day in self.days().itertuples():
-            by_week.setdefault(f"{day.date:%G-W%V}", []).append(day)
-        rows = []
-        for week, days in by_week.items():
-            energy_mwh = sum(day.energy_mwh for day in days)
+        table, rows = self.days(), []
+        for week, days in table.groupby([f"{date:%G-W%V}" for date in table["date"]] or "date"):
+            working, energy_mwh = _working(days), days["energy_mwh"].sum()
             rows.append(
-                {"week": week, "mean_price_eur_mwh": fmean(day.mean_price_eur_mwh for day in days)}
-                | {WEEKDAYS[day.date.weekday()]: day.efr_eur_mwh for day in days}
-                | {"efr_eur_mwh": sum(day.cost_eur for day in days) / energy_mwh if energy_mwh else 0.0}
+                {"week": week, "mean_price_eur_mwh": working["mean_price_eur_mwh"].mean()}
+                | {WEEKDAYS[day.date.weekday()]: day.efr_eur_mwh for day in working.itertuples()}
+                | {"efr_eur_mwh": days["cost_eur"].sum() / energy_mwh if energy_mwh else 0.0}
             )
         return pd.DataFrame(rows, columns=["week", "mean_price_eur_mwh", *WEEKDAYS, "efr_eur_mwh"])
 
@@ -115,7 +119,7 @@ class BacktestResult:
                 "rate_today_eur_mwh": eur / mct_mwh if mct_mwh else 0.0,
                 "gain_from_contract_eur": eur - totals.mct_cost_eur,
                 "gain_from_scheduling_eur": totals.saving_eur,
-                "total_gain_eur": eur - totals.cost_eur,
+                "total_gain_eur": eur - totals.cost_eur + totals.stock_eur,
             }
             for contract, eur in cost_eur.items()
         )
@@ -127,12 +131,20 @@ class BacktestResult:
             "to": str(self.study.last),
             "forecast": self.study.forecast,
             "effort": self.study.scenario.effort,
-            "days": [{"date": str(day.date)} | day.figures for day in self.finished if day.figures],
+            "days": [
+                {"date": str(day.date), "day_off": day.day_off} | day.figures
+                for day in self.finished
+                if day.figures
+            ],
             "skipped": [{"date": str(d.date), "reason": d.skipped} for d in self.finished if not d.figures],
             "totals": self.totals._asdict() if self.totals.days else None,
             "contracts": self.contracts().to_dict("records"),
             "notes": list(self.notes),
         }
+
+
+def _working(days: pd.DataFrame) -> pd.DataFrame:
+    return days[~days["day_off"]] if "day_off" in days else days
 
 
 def run_backtest(

@@ -19,11 +19,14 @@ _PARTS = {
     "lines": "Line",
     "furnaces": "Furnace",
     "rates": "rate",
+    "crews": "Crew",
 }
 _UNSAID = {"format", "kind", "note", "title", "gate_closure", "historical"}
 _UNITS = {"eur_mw_h": "EUR/MW per hour", "eur_mwh": "EUR/MWh", "kw_per_t": "kW per t", "kwh": "kWh"}
 _UNITS |= {"kw": "kW", "mw": "MW", "t": "t"}
 _WORDS = {"min": "minimum", "max": "maximum"}
+
+_PERIODS = ("shifts", "closed", "breaks", "outages", "casting")
 
 Fact = tuple[str, str]
 
@@ -52,6 +55,7 @@ def _figures(scenario: Scenario) -> dict[str, float | None]:
         "Saving, EUR": day.saving_eur,
         "Energy cost, EUR": costs.cost_eur,
         "Cost of today's practice (MCT), EUR": day.mct_costs.cost_eur,
+        "Stock counted in the saving, EUR": day.stock_eur if day.plant.shifts else None,
         "Price paid (EFR), EUR/MWh": costs.efr_eur_mwh,
         "Mean price, EUR/MWh": day.prices.mean_eur_mwh,
         "Cost of a tonne, EUR/t": costs.cost_eur / costs.tonnes if costs.tonnes else None,
@@ -83,6 +87,7 @@ def change_in_words(change: PriceChange) -> str:
 
 def _facts(scenario: Scenario) -> Iterator[Fact]:
     yield "Day", scenario.date.isoformat()
+    yield "Days planned", str(scenario.days)
     yield "Prices", f"{scenario.tariff.kind} tariff" if scenario.tariff else scenario.prices_name
     try:
         yield "The day's prices before changes", _price_range(scenario.base_prices().price_eur_mwh)
@@ -123,13 +128,18 @@ def _flattened(table: Mapping[str, Any], place: str) -> Iterator[Fact]:
                 yield from _flattened(rest, f"{within}{_PARTS[key]} {name}")
             if key == "stages":
                 yield f"{place}: stages", ", ".join(stage["name"] for stage in value)
-        elif key == "casting":
-            rates = (f"{rate['t_per_hour']:g} t/h from {rate['from']}" for rate in value)
-            yield f"{place}: casting", ", ".join(rates)
+        elif key in _PERIODS:
+            yield f"{place}: {key}", ", ".join(map(_period, value))
         elif isinstance(value, Mapping):
             yield from _flattened(value, f"{within}{_in_words(key)}")
         else:
             yield f"{place}: {_in_words(key)}", _text(value)
+
+
+def _period(table: Mapping[str, Any]) -> str:
+    rate = f"{table['t_per_hour']:g} t/h" if "t_per_hour" in table else ""
+    end = f"to {table['to']}" if table.get("to") else ""
+    return " ".join(filter(None, (rate, table.get("days"), f"from {table['from']}", end)))
 
 
 def _in_words(key: str) -> str:

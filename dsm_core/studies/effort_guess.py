@@ -13,8 +13,8 @@ def _size(plant: Plant) -> float:
     return max(1, len(plant.furnaces)) / 8 * 5 / plant.step_minutes
 
 
-def day_seconds(plant: Plant, effort: str) -> float:
-    return _DAY_SECONDS[effort] * _size(plant)
+def day_seconds(plant: Plant, effort: str, days: int = 1) -> float:
+    return _DAY_SECONDS[effort] * _size(plant) * days
 
 
 def reserve_seconds(plant: Plant, settings: ReserveSettings) -> float:

@@ -34,7 +34,7 @@ def code_version() -> str:
     package, source = Path(__file__).resolve().parents[1], hashlib.sha256()
     source.update(repr([version(name) for name in _LIBRARIES]).encode())
     for path in sorted(package.rglob("*.py"), key=Path.as_posix):
-        if path.relative_to(package).parts[0] in _CALCULATING or path.stem.endswith("_pieces"):
+        if path.relative_to(package).parts[0] in _CALCULATING or path.stem.endswith(("_pieces", "_days")):
             source.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return source.hexdigest()[:12]
 

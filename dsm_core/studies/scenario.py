@@ -4,13 +4,15 @@ import datetime as dt
 import hashlib
 import json
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult, Effort
+from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
 from dsm_core.day_ahead.effort import work_for
+from dsm_core.day_ahead.span import check_days
 from dsm_core.errors import InputError
 from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, plant_to_dict, sample_plant
@@ -56,6 +58,7 @@ class Scenario:
     solver: Solver = "highs"
     day_result: DayAheadResult | None = None
     reserve_result: ReserveResult | None = None
+    days: int = 1  # from `date`, planned as one; more than one needs a plant with shifts
 
     def __post_init__(self) -> None:
         unprintable = any(unicodedata.category(letter) in ("Cc", "Cs") for letter in self.name)
@@ -63,24 +66,38 @@ class Scenario:
             raise InputError(f"A scenario's name must be one line of 1 to {LONGEST_NAME} characters.")
         work_for(self.effort)
         check_solver(self.solver)
+        check_days(self.plant, self.days)
 
     @property
     def grid(self) -> DayGrid:
-        return DayGrid(self.date, self.plant.timezone, self.plant.step_minutes)
+        return DayGrid(self.date, self.plant.timezone, self.plant.step_minutes, self.days)
 
     def base_prices(self, date: dt.date | None = None) -> DayPrices:
-        """The spot prices or the tariff of the scenario's day or another, before any change."""
-        return (self.tariff or self.prices).day(date or self.date, self.plant.timezone)
+        """The spot prices or the tariff before any change: of the scenario's days, or of `date` alone."""
+        first, days, timezone = date or self.date, 1 if date else self.days, self.plant.timezone
+        if self.tariff is None:
+            return self.prices.days(first, days, timezone)
+        return DayPrices.joined(self.tariff.day(first + dt.timedelta(days=n), timezone) for n in range(days))
 
     def day_prices(self, date: dt.date | None = None) -> DayPrices:
-        """What the plant pays. Single values that were set hold for the scenario's own day only."""
+        """What the plant pays. Single values that were set hold for the scenario's first day only."""
         own_day = date in (None, self.date)
         changes = [change for change in self.changes if own_day or not isinstance(change, SetPrice)]
         return apply_changes(self.base_prices(date), changes)
 
+    def prices_ahead(self) -> DayPrices | None:
+        """Of the days after the scenario's, as far as a plan looks ahead and they are known."""
+        known = []
+        with suppress(InputError):
+            for later in range(look_ahead_days(self.plant, self.date, self.days)):
+                known.append(self.day_prices(self.date + dt.timedelta(days=self.days + later)))
+        return DayPrices.joined(known) if known else None
+
     def reserve_settings(self, date: dt.date | None = None) -> ReserveSettings:
         """`reserve` with that day's rewards and imbalance prices, where they come from files."""
-        grid, settings = replace(self.grid, date=date or self.date), self.reserve
+        if date is None and self.days > 1:
+            raise InputError(f"Reserve is bid a day at a time; plan one day instead of {self.days}.")
+        grid, settings = replace(self.grid, date=date or self.date, days=1), self.reserve
         try:
             if self.rewards is not None:
                 rewards = block_rewards(self.rewards, settings.market, grid)
@@ -96,7 +113,8 @@ class Scenario:
     @cached_property
     def day_key(self) -> str:
         """A hash of all that the schedule depends on. Raises `InputError` if the day has no prices."""
-        return digest(plant_to_dict(self.plant), self.day_prices().to_json(), self.effort, self.solver)
+        prices = [each.to_json() for each in (self.day_prices(), self.prices_ahead()) if each]
+        return digest(plant_to_dict(self.plant), *prices, self.effort, self.solver)
 
     @cached_property
     def reserve_key(self) -> str:
@@ -105,6 +123,8 @@ class Scenario:
     def changed(self, **inputs: Any) -> Self:
         if any(key in inputs and inputs[key] != getattr(self, key) for key in ("date", "prices", "tariff")):
             inputs.setdefault("changes", tuple(c for c in self.changes if not isinstance(c, SetPrice)))
+        if not inputs.get("plant", self.plant).shifts:
+            inputs.setdefault("days", 1)
         new = replace(self, day_result=None, reserve_result=None, **inputs)
         day = self.day_result if self.day_result and _same("day_key", self, new) else None
         reserve = self.reserve_result if self.reserve_result and _same("reserve_key", self, new) else None
@@ -114,18 +134,19 @@ class Scenario:
         return replace(self, day_result=day, reserve_result=reserve)
 
     def with_prices(self, prices: PriceSeries, name: str) -> Self:
-        """On the same day if the new prices have it, else on their last whole one."""
+        """On the same day if the new prices have it, else as late as they allow."""
         dates = prices.dates(self.plant.timezone)
         if not dates:
             prices.day(self.date, self.plant.timezone)  # raises, with the reason
-        date = self.date if self.date in dates else dates[-1]
+        date = self.date if self.date in dates else dates[-self.days :][0]
         return self.changed(prices=prices, prices_name=name, date=date, tariff=None)
 
     def with_changes(self, kind: str, *changes: PriceChange) -> Self:
         """With `changes` in place of all of their kind. A single value goes when its period does."""
         merged = [*(change for change in self.changes if change.kind != kind), *changes]
         merged.sort(key=lambda change: _CHANGE_ORDER.index(change.kind))
-        starts = apply_changes(self.base_prices(), [c for c in merged if c.kind != "set"]).start_minute
+        whole_day = [change for change in merged if change.kind != "set"]
+        starts = apply_changes(self.base_prices(self.date), whole_day).start_minute
         kept = (c for c in merged if not isinstance(c, SetPrice) or c.start_minute in starts)
         return self.changed(changes=tuple(kept))
 

@@ -16,6 +16,7 @@ from dsm_core.studies.contracts import Contracts
 from dsm_core.studies.scenario import Scenario
 
 FORMAT = 1
+SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
 KIND = "foundry-dsm scenario"
 LARGEST_FILE_BYTES = 50 * 2**20
 
@@ -50,10 +51,10 @@ def parse(content: bytes) -> Mapping[str, Any]:
 def _check_kind(data: Any) -> None:
     if not isinstance(data, Mapping) or data.get("kind") != KIND:
         raise InputError("This is no scenario file; choose one that was saved on the Scenarios page.")
-    if data.get("format") != FORMAT:
+    if data.get("format") not in (FORMAT, SEVERAL_DAYS_FORMAT):
         raise InputError(
-            f"The scenario has format {data.get('format')!r:.20} and this version reads {FORMAT}; "
-            "update Foundry DSM."
+            f"The scenario has format {data.get('format')!r:.20} and this version reads "
+            f"{FORMAT} and {SEVERAL_DAYS_FORMAT}; update Foundry DSM."
         )
 
 
@@ -61,7 +62,11 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
     day, reserve, imbalance = scenario.day_result, scenario.reserve_result, scenario.imbalance
     return {
         "kind": KIND,
-        "format": FORMAT,
+        **(
+            {"format": FORMAT}
+            if scenario.days == 1
+            else {"format": SEVERAL_DAYS_FORMAT, "days": scenario.days}
+        ),
         "name": scenario.name,
         "date": scenario.date.isoformat(),
         "effort": scenario.effort,
@@ -111,6 +116,7 @@ def _inputs(data: Mapping[str, Any]) -> Scenario:
         contracts=Contracts.from_json(data["contracts"]),
         effort=data["effort"],
         solver=data["solver"],
+        days=1 if data["format"] == FORMAT else data["days"],
     )
 
 

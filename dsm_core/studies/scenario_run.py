@@ -39,7 +39,8 @@ class ScenarioRun:
             if standing.day is None:
                 standing = self._day(scenario)
             solved = standing.scenario
-            if solved.day_result and not solved.reserve_result and (reserve or self._has_begun(solved)):
+            wanted = solved.days == 1 and (reserve or self._has_begun(solved))  # bids are for one day
+            if wanted and solved.day_result and not solved.reserve_result:
                 standing = Standing(solved, solved.day_result, stage="reserve")
                 standing = self._reserve(solved, solved.day_result)
         except InputError as error:
@@ -70,14 +71,13 @@ class ScenarioRun:
             key = ("day", asked.day_key)
             job = self._known(stage, key) or self._pool.submit(
                 *(self._owner, key, lane, schedule_day, asked.plant, asked.day_prices()),
+                ahead=asked.prices_ahead(),
                 effort=asked.effort,
                 solver=asked.solver,
             )
             if unfinished := self._unfinished(Standing(scenario, day, stage=stage), job):
                 return unfinished
-            # More effort all but always pays; where it does not, the figure shown must not get worse.
-            worse = day is not None and job.result.cost_eur > day.cost_eur
-            day = replace(job.result, schedule=day.schedule) if day and worse else job.result
+            day = _no_worse(day, job.result) if day else job.result
         return Standing(scenario.with_results(day), day)
 
     def _reserve(self, scenario: Scenario, day: DayAheadResult) -> Standing:
@@ -111,6 +111,15 @@ class ScenarioRun:
         if state == "failed":
             return replace(standing, problem=job.error, can_retry=not job.refused)
         return replace(standing, job=job)
+
+
+def _no_worse(quick: DayAheadResult, later: DayAheadResult) -> DayAheadResult:
+    """More effort all but always pays; where it does not, the figure shown must not get worse."""
+    if later.saving_eur >= quick.saving_eur:
+        return later
+    if quick.plant.shifts:  # its bound goes with its own look-ahead
+        return replace(quick, effort=later.effort, solve_seconds=later.solve_seconds)
+    return replace(later, schedule=quick.schedule)
 
 
 def reserve_job_key(scenario: Scenario) -> Hashable:

@@ -12,6 +12,7 @@ import numpy as np
 from dsm_core.errors import InputError
 from dsm_core.studies.scenario import Scenario, digest
 from dsm_core.studies.sweep_parameters import PARAMETERS, parameter
+from dsm_core.studies.working_days import share_of_year
 
 MOST_VALUES = 25
 MOST_POINTS = 120
@@ -36,6 +37,11 @@ class Sweep:
         object.__setattr__(self, "scenario", self.scenario.with_results(None))
         if not vary:
             raise InputError(f"The sweep is empty; choose something to vary: {', '.join(PARAMETERS)}.")
+        if idle := [name for name in vary if not PARAMETERS[name].applies(self.scenario)]:
+            raise InputError(
+                f"{PARAMETERS[idle[0]].label} has no effect on a plant with shifts, whose contingency plans "
+                "rejoin the schedule by midnight; vary something else."
+            )
         if len(vary) > 2 and not self.tornado:
             raise InputError(f"A sweep varies one or two parameters, not {len(vary)}; a tornado takes more.")
         if len(self.points) > MOST_POINTS:
@@ -56,9 +62,10 @@ class Sweep:
             dict(zip(self.vary, each, strict=True)) for each in itertools.product(*self.vary.values())
         )
 
-    @property
+    @cached_property
     def peak_charge_eur_mw_day(self) -> float:
-        return self.peak_charge_eur_mw_year / 365
+        """The part of the yearly charge that the scenario's days bear."""
+        return self.peak_charge_eur_mw_year * share_of_year(self.scenario.plant, self.scenario.grid)
 
     @cached_property
     def key(self) -> str:
@@ -94,7 +101,11 @@ def tornado_values(
     scenario: Scenario, names: Iterable[str] = (), reserve: bool = False
 ) -> dict[str, list[float]]:
     """A low and a high value around the scenario's own, for the parameters named or else all that apply."""
-    names = list(names) or [name for name, each in PARAMETERS.items() if reserve or not each.needs_reserve]
+    names = list(names) or [
+        name
+        for name, each in PARAMETERS.items()
+        if each.applies(scenario) and (reserve or not each.needs_reserve)
+    ]
     vary = {}
     for name in names:
         values = parameter(name).suggested(scenario)

@@ -30,10 +30,14 @@ class Parameter:
     least: float = 0
     most: float = 1_000_000
     whole: bool = False
+    with_shifts: bool = True
 
     @property
     def title(self) -> str:
         return f"{self.label}, {self.unit}" if self.unit else self.label
+
+    def applies(self, scenario: Scenario) -> bool:
+        return self.with_shifts or not scenario.plant.shifts
 
     def suggested(self, scenario: Scenario) -> tuple[float, ...]:
         now = self.now(scenario)
@@ -258,6 +262,7 @@ PARAMETERS = {
         lambda s: _daf(s).price_eur_mwh if s.reserve.day_after else None,
         lambda s: [(_daf(s).price_eur_mwh or 100) * f for f in (0.25, 0.5, 1, 2, 4)],
         needs_reserve=True,
+        with_shifts=False,
     ),
     "daf": Parameter(
         "DAF",
@@ -269,6 +274,7 @@ PARAMETERS = {
         needs_reserve=True,
         most=1,
         whole=True,
+        with_shifts=False,
     ),
     "floor_weight": Parameter(
         "Floor weight",

@@ -9,16 +9,29 @@ from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.reserve import ReserveResult, ReserveSettings
+from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.runner_shelf import Record
 from dsm_core.workers import Progress
 
 
 def plan_day(
-    plant: Plant, prices: DayPrices, effort: Effort, solver: Solver, *, threads: int, progress: Progress
+    plant: Plant,
+    prices: DayPrices,
+    ahead: DayPrices | None,
+    effort: Effort,
+    solver: Solver,
+    *,
+    threads: int,
+    progress: Progress,
 ) -> Record:
     return schedule_day(
-        plant, prices, effort=effort, solver=solver, threads=threads, progress=progress
+        plant, prices, ahead=ahead, effort=effort, solver=solver, threads=threads, progress=progress
     ).to_json()
+
+
+def cost_less_stock_eur(day: DayAheadResult) -> float:
+    """What makes plans comparable that end with more or less metal and heat."""
+    return day.cost_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
 
 
 def plan_reserves(
@@ -35,7 +48,7 @@ def _offer(result: ReserveResult) -> dict[str, Any]:
         line: [answer.plan_without_daf for answer in answers] for line, answers in result.answers.items()
     }
     return {
-        "cost_eur": result.day.cost_eur,
+        "cost_eur": cost_less_stock_eur(result.day),
         "peak_kw": result.day.costs.peak_kw,
         "failed": len(result.failed),
         "capacity_kw": {line: kw.tolist() for line, kw in result.capacity_kw.items()},

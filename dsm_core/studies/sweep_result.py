@@ -13,6 +13,7 @@ from dsm_core.reserve import BlockBid
 from dsm_core.studies.scenario import LONGEST_NAME, Scenario
 from dsm_core.studies.sweep import Sweep, Values, describe
 from dsm_core.studies.sweep_parameters import PARAMETERS
+from dsm_core.studies.sweep_pieces import cost_less_stock_eur
 
 FORMAT = 1
 DAY_MEASURES = {
@@ -47,11 +48,12 @@ class SweepPoint:
     )
     bids: tuple[BlockBid, ...] = ()
     bids_without_daf: tuple[BlockBid, ...] = ()
-    ready_cost_eur: float = 0.0  # of the schedule that the bids rest on
+    ready_cost_eur: float = 0.0  # of the schedule that the bids rest on, less what it adds to the stock
     ready_peak_kw: float = 0.0
     failed_solves: int = 0
     final: bool = False
     note: str = ""
+    stock_eur: float = 0.0  # what the schedule adds to the stock of metal and heat, beyond today's practice
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,22 @@ class SweepResult:
     @property
     def measures(self) -> dict[str, str]:
         """The columns worth a chart, with their titles."""
-        return DAY_MEASURES | (RESERVE_MEASURES if self.study.reserve else {})
+        titles, days = (
+            DAY_MEASURES | (RESERVE_MEASURES if self.study.reserve else {}),
+            self.study.scenario.days,
+        )
+        return {
+            key: text.replace("a day", f"in {days} days") if days > 1 else text
+            for key, text in titles.items()
+        }
+
+    @property
+    def main_columns(self) -> list[str]:
+        """Those worth showing in a brief table."""
+        study, shifts = self.study, bool(self.study.scenario.plant.shifts)
+        columns = ["cost_eur", "gap_eur", "saving_eur", *["stock_eur"] * shifts, "peak_mw"]
+        columns += ["mean_bid_mw", "reserve_gain_eur"] * study.reserve
+        return columns + ["net_cost_eur"] * bool(study.reserve or study.peak_charge_eur_mw_year or shifts)
 
     @property
     def main_measure(self) -> str:
@@ -84,19 +101,25 @@ class SweepResult:
             return "total_gain_eur" if study.reserve else "saving_eur"
         if any(PARAMETERS[name].needs_reserve for name in study.vary):
             return "reserve_gain_eur"
-        return "net_cost_eur" if study.reserve else "cost_eur"
+        return "net_cost_eur" if study.reserve or study.scenario.plant.shifts else "cost_eur"
 
     @property
     def notes(self) -> tuple[str, ...]:
         notes = list(dict.fromkeys(point.note for point in self.points if point.note))
         if failed := sum(point.failed_solves > 0 for point in self.points):
             notes.append(f"At {failed} points a reserve solve failed; its interval counts as 0 MW.")
+        if self.study.scenario.plant.shifts:
+            notes.append(
+                "Plans end with more or less metal and heat in stock. Saving and net cost count its worth, "
+                "and energy cost does not."
+            )
         return tuple(notes)
 
     def table(self) -> pd.DataFrame:
-        """One row a point. Net cost is energy cost and peak charge, less the reserve gain."""
+        """One row a point. Net cost is energy cost and peak charge, less the gains in reserve and stock."""
         study = self.study
-        columns = [*study.vary, *_DAY_COLUMNS, *_RESERVE_COLUMNS * study.reserve]
+        columns = [*study.vary, *_DAY_COLUMNS, *["stock_eur"] * bool(study.scenario.plant.shifts)]
+        columns += _RESERVE_COLUMNS * study.reserve
         rows = [{**point.values, **_figures(study, point)} for point in self.points]
         table = pd.DataFrame(rows, columns=columns, dtype=float)
         return table.assign(problem=pd.Series([point.problem for point in self.points], dtype=str))
@@ -156,6 +179,7 @@ class SweepResult:
         return {
             "format": FORMAT,
             "date": str(self.study.scenario.date),
+            "days": self.study.scenario.days,
             "vary": {name: list(values) for name, values in self.study.vary.items()},
             "tornado": self.study.tornado,
             "points": json.loads(self.table().to_json(orient="records")),
@@ -167,9 +191,11 @@ class SweepResult:
 def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
     if (day := point.day) is None:
         return {}
+    saving_eur, own_eur = point.mct_cost_eur - day.cost_eur + point.stock_eur, cost_less_stock_eur(day)
     figures = {
         "cost_eur": day.cost_eur,
-        "saving_eur": point.mct_cost_eur - day.cost_eur,
+        "saving_eur": saving_eur,
+        "stock_eur": point.stock_eur,
         "efr_eur_mwh": day.costs.efr_eur_mwh,
         "cost_eur_t": day.cost_eur / day.costs.tonnes if day.costs.tonnes else None,
         "gap_eur": day.gap_eur,
@@ -185,12 +211,12 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
         revenue_eur = sum(bid.revenue_eur for bid in point.bids)
         call_eur, readiness_eur = (
             sum(bid.call_cost_eur for bid in point.bids),
-            point.ready_cost_eur - day.cost_eur,
+            point.ready_cost_eur - own_eur,
         )
         peak_mw, gain_eur = point.ready_peak_kw / 1000, revenue_eur - call_eur - readiness_eur
         figures |= {
             "reserve_gain_eur": gain_eur,
-            "total_gain_eur": point.mct_cost_eur - day.cost_eur + gain_eur,
+            "total_gain_eur": saving_eur + gain_eur,
             "revenue_eur": revenue_eur,
             "call_cost_eur": call_eur,
             "readiness_cost_eur": readiness_eur,
@@ -200,7 +226,7 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
             "min_price_without_daf_eur_mw_h": _dearest(point.bids_without_daf),
         }
     charge_eur = peak_mw * study.peak_charge_eur_mw_day
-    net_eur = day.cost_eur + charge_eur - gain_eur
+    net_eur = own_eur + charge_eur - gain_eur
     return figures | {"peak_mw": peak_mw, "peak_charge_eur": charge_eur, "net_cost_eur": net_eur}
 
 

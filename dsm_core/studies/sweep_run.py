@@ -11,8 +11,10 @@ from dsm_core.errors import InputError
 from dsm_core.plant import PlantError
 from dsm_core.reserve import ReserveSettings
 from dsm_core.schedule import costs, furnaces_to_json
+from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
-from dsm_core.studies.runner import Estimate, Piece, Runner, Session
+from dsm_core.studies.runner import Estimate, Runner, Session
+from dsm_core.studies.runner_backlog import Piece
 from dsm_core.studies.runner_shelf import Record
 from dsm_core.studies.scenario import Scenario, digest
 from dsm_core.studies.sweep import Sweep, Values
@@ -109,8 +111,15 @@ def _prepare(study: Sweep) -> list[_Point]:
         if point.values.get("price_level", 0) > 0:
             point.level = point.values["price_level"] / 100
             scenario = study.scenario_at({**point.values, "price_level": 100})
-        args = (scenario.plant, scenario.day_prices(), scenario.effort, scenario.solver)
-        point.piece = Piece(scenario.day_key, plan_day, args, day_seconds(scenario.plant, scenario.effort))
+        args = (
+            scenario.plant,
+            scenario.day_prices(),
+            scenario.prices_ahead(),
+            scenario.effort,
+            scenario.solver,
+        )
+        seconds = day_seconds(scenario.plant, scenario.effort, scenario.days)
+        point.piece = Piece(scenario.day_key, plan_day, args, seconds)
     return points
 
 
@@ -135,7 +144,8 @@ def _take_day(point: _Point, record: Record) -> None:
         point.day = day = DayAheadResult.from_json(record)
         if point.level != 1:
             bound_eur = None if day.bound_eur is None else day.bound_eur * point.level
-            point.day = replace(day, prices=point.scenario.day_prices(), bound_eur=bound_eur)
+            prices, stock_price = point.scenario.day_prices(), day.stock_price_eur_mwh * point.level
+            point.day = replace(day, prices=prices, bound_eur=bound_eur, stock_price_eur_mwh=stock_price)
 
 
 def _share_days(points: list[_Point], progress: Progress) -> None:
@@ -229,8 +239,15 @@ def _published(points: list[_Point]) -> Iterator[SweepPoint]:
             continue
         # A plant with other limits has an MCT of its own, whose luck with the prices would hide their effect.
         day, today = point.day, point.today.day if point.today and point.today.day else point.day
-        mct_eur = costs(today.plant, today.mct, day.price_eur_mwh).cost_eur if day and today else 0.0
-        yield _with_sale(SweepPoint(point.number, point.values, day, point.problem, mct_eur), point)
+        published = SweepPoint(point.number, point.values, day, point.problem)
+        if day and today:
+            more_kwh = stock_gain_kwh(day.plant, day.schedule) - stock_gain_kwh(today.plant, today.mct)
+            published = replace(
+                published,
+                mct_cost_eur=costs(today.plant, today.mct, day.price_eur_mwh).cost_eur,
+                stock_eur=more_kwh * day.stock_price_eur_mwh / 1000,
+            )
+        yield _with_sale(published, point)
 
 
 def _with_sale(published: SweepPoint, point: _Point) -> SweepPoint:

@@ -11,8 +11,10 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.reserve import BlockBid, ReserveSettings, make_bids
 from dsm_core.schedule import Schedule, check_schedule, costs
+from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.runner_shelf import Record
 from dsm_core.studies.scenario import Scenario
+from dsm_core.studies.sweep_pieces import cost_less_stock_eur
 
 
 def best_day(
@@ -20,31 +22,46 @@ def best_day(
 ) -> DayAheadResult | None:
     """The cheapest of all schedules found that passes the checker for this scenario's plant."""
     plant, prices = own.plant if own else fit_melts(scenario.plant), scenario.day_prices()
-    alike = [day for day in found if day.plant.furnaces == plant.furnaces]
+    price = prices.on_grid(plant.step_minutes)
+    alike = [day for day in found if _may_lend(day, plant, own)]
     offered = [day.schedule for day in alike]
-    best = _cheapest(
-        plant, offered, prices.on_grid(plant.step_minutes), own.cost_eur - 1e-6 if own else math.inf
-    )
-    if best is None:
+    priced = own or next((day for day in found if day.prices == prices), None)
+    if priced is None and plant.shifts:  # nothing says what the stock is worth at these prices
+        return None
+    stock_price = priced.stock_price_eur_mwh if priced else 0.0
+    below_eur = cost_less_stock_eur(own) - 1e-6 if own else math.inf
+    if (best := _cheapest(plant, offered, price, stock_price, below_eur)) is None:
         return own
     if own is not None:
+        if plant.shifts and own.gap_eur is not None:  # a gap spans the look-ahead, which `best` has none of
+            return replace(own, schedule=best, bound_eur=costs(plant, best, price).cost_eur - own.gap_eur)
         return replace(own, schedule=best)
     # This point's own search failed. Today's practice is then the fitting schedule that uses least energy.
-    mct = _cheapest(plant, offered + [day.mct for day in alike], np.ones(best.grid.steps), math.inf) or best
-    if (
-        costs(plant, mct, price := prices.on_grid(plant.step_minutes)).cost_eur
-        < costs(plant, best, price).cost_eur
-    ):
-        best = mct
-    return DayAheadResult(plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0)
+    mct = _cheapest(plant, offered + [day.mct for day in alike], np.ones(best.grid.steps), 1.0) or best
+    best = _cheapest(plant, [best, mct], price, stock_price) or best
+    return DayAheadResult(
+        plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0, (), stock_price
+    )
+
+
+def _may_lend(day: DayAheadResult, plant: Plant, own: DayAheadResult | None) -> bool:
+    """No check shows that a plant with shifts can go on afterwards; it can if a tighter one could."""
+    if not plant.shifts:
+        return day.plant.furnaces == plant.furnaces
+    return no_tighter(plant, day.plant) and (own is None or own.first_state == day.first_state)
 
 
 def _cheapest(
-    plant: Plant, offered: Iterable[Schedule], price: np.ndarray, below_eur: float
+    plant: Plant,
+    offered: Iterable[Schedule],
+    price: np.ndarray,
+    stock_price: float,
+    below_eur: float = math.inf,
 ) -> Schedule | None:
-    costed = sorted(
-        ((costs(plant, each, price).cost_eur, each) for each in offered), key=lambda pair: pair[0]
-    )
+    def cost_eur(schedule: Schedule) -> float:
+        return costs(plant, schedule, price).cost_eur - stock_gain_kwh(plant, schedule) * stock_price / 1000
+
+    costed = sorted(((cost_eur(each), each) for each in offered), key=lambda pair: pair[0])
     return next((each for eur, each in costed if eur < below_eur and not check_schedule(plant, each)), None)
 
 

@@ -104,7 +104,7 @@ def _show(scenarios: dict[str, Scenario]) -> None:
         "In brackets: the difference from the first scenario. Compare unlike days by the cost of a tonne."
     )
     text.terms("MCT", "EFR")
-    st.subheader("Over the day", anchor=False)
+    st.subheader("Over the day" + "s" * any(day.grid.days > 1 for day in days.values()), anchor=False)
     text.chart(charts.compare_chart(days), "compare")
     if reserves := {name: s.reserve_result for name, s in scenarios.items() if s.reserve_result}:
         st.subheader("Reserve", anchor=False)

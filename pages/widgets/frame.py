@@ -108,17 +108,21 @@ def _sidebar(page: Page) -> None:
     Form("page").date(
         "Day", scenario.date, lambda day: session.change(date=day or scenario.date), *_day_range(scenario)
     )
+    if scenario.plant.shifts:
+        spans = {scenario.days: f"{scenario.days} days"} | {1: "One day", 7: "A week"}
+        Form("page").choice("Plan for", scenario.days, lambda days: session.change(days=days), spans)
     explanation = "A first answer always comes quickly. More effort then looks longer for a cheaper schedule."
     Form("page").choice(
         "Effort", scenario.effort, lambda e: session.change(effort=e), EFFORTS, help=explanation
     )
+    label = "Saving this day" if scenario.days == 1 else f"Saving in {scenario.days} days"
     with st.container(border=True, gap=None, key="saving"):
         if page.day is not None:
             figures = summarise(page.day, page.reserve).figures
             cost = f"energy cost: {figures['cost'].text}"
-            text.figure(figures["saving"]._replace(label="Saving this day", note=cost))
+            text.figure(figures["saving"]._replace(label=label, note=cost))
         else:
-            st.metric("Saving this day", "–")
+            st.metric(label, "–")
             st.caption("being worked out" if page.standing.job else "no schedule")
 
 
@@ -131,6 +135,7 @@ def _day_range(scenario: Scenario) -> tuple[dt.date, dt.date]:
 def _inputs_in_brief(scenario: Scenario) -> None:
     prices = f"{scenario.tariff.kind.capitalize()} tariff" if scenario.tariff else scenario.prices_name
     date = f"{scenario.date:%a} {scenario.date.day} {scenario.date:%b %Y}"
+    date = f"{scenario.days} days from {date}" if scenario.days > 1 else date
     marks = {
         "Synthetic plant": scenario.plant.synthetic,
         "Synthetic prices": scenario.prices.reading.synthetic and not scenario.tariff,

@@ -47,10 +47,11 @@ def reserve_form() -> None:
     settings = session.scenario().reserve
     _main_choices(settings)
     text.warnings(reward_doubts(settings.reward_eur_mw_h) if session.scenario().rewards is None else ())
-    with st.expander("More settings: market rules, rewards by block, calls, imbalance, DAF"):
-        forms = (_market, _rewards, _calls, _imbalance, _day_after)
-        tabs = st.tabs(["Market rules", "Rewards", "Calls", "Imbalance", "DAF"], key="reserve settings")
-        for tab, form in zip(tabs, forms, strict=True):
+    forms = {"Market rules": _market, "Rewards": _rewards, "Calls": _calls, "Imbalance": _imbalance}
+    has_daf = not session.scenario().plant.shifts
+    forms |= {"DAF": _day_after} if has_daf else {}
+    with st.expander("More settings: market rules, rewards by block, calls, imbalance" + ", DAF" * has_daf):
+        for tab, form in zip(st.tabs(list(forms), key="reserve settings"), forms.values(), strict=True):
             with tab:
                 form(settings)
     text.show_refusal("reserve")
@@ -80,8 +81,9 @@ def _main_choices(settings: ReserveSettings) -> None:
             "Readiness", mode, lambda m: _use(readiness=modes[m]), _READINESS, help=GLOSSARY["Readiness"]
         )
     with daf:
-        on = settings.day_after is not None
-        FORM.switch("DAF", on, lambda on: _use(day_after=DayAfter() if on else None), help=GLOSSARY["DAF"])
+        if not session.scenario().plant.shifts:
+            on, explanation = settings.day_after is not None, GLOSSARY["DAF"]
+            FORM.switch("DAF", on, lambda on: _use(day_after=DayAfter() if on else None), help=explanation)
     with st.container():
         if isinstance(settings.readiness, Readiness):
             _readiness_by_hand(settings.readiness)

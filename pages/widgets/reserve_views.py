@@ -32,7 +32,6 @@ def money(reserve: ReserveResult) -> None:
 
 
 def bids(reserve: ReserveResult) -> None:
-    with_daf = reserve.settings.day_after is not None
     rows = pd.DataFrame(
         {
             "Block": bid.label,
@@ -45,7 +44,7 @@ def bids(reserve: ReserveResult) -> None:
             "Revenue, EUR": f"{bid.revenue_eur:,.0f}" if bid.mw else "",
         }
         for bid, plain in zip(reserve.bids, reserve.bids_without_daf, strict=True)
-    ).drop(columns=[] if with_daf else ["Without DAF, MW"])
+    ).drop(columns=[] if reserve.has_daf else ["Without DAF, MW"])
     text.table(rows, range(1, rows.shape[1]), [bid.block for bid in reserve.bids if not bid.mw])
     text.notes(f"No bid for {bid.label}. {bid.why_no_bid}" for bid in reserve.bids if bid.why_no_bid)
     st.caption(

@@ -73,7 +73,8 @@ def test_a_command_reads_the_old_files_and_keeps_its_keys_and_its_answer(name, t
     assert not surface.key_paths(old) - surface.key_paths(new)
     for key in {"format", "ok", "start", "price_eur_mwh"} & set(old):
         assert new[key] == old[key]
-    for before, after in zip(old.get("days", [old]), new.get("days", [new]), strict=True):
+    pairs = zip(old["days"], new["days"], strict=True) if name == "backtest" else [(old, new)]
+    for before, after in pairs:
         assert after.get("cost_eur") == pytest.approx(before.get("cost_eur"))
 
 

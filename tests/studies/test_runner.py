@@ -11,11 +11,12 @@ from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep, runner_pools
 from dsm_core.studies.runner import WORKER_LOST
 from dsm_core.studies.runner_backlog import HANDED_ON, Piece
-from tests.study_cases import MONDAY, day_number, tiny_scenario
+from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
 
 ON_LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
 ON_LOOPBACK |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 BACKTEST = Backtest(tiny_scenario(missing=[3]), MONDAY, day_number(13))
+SHIFTS = Backtest(shift_scenario(), day_number(3), day_number(8))
 SWEEP = Sweep(tiny_scenario(), {"buffer": [5, 7, 14], "reward": [5, 50]})
 
 
@@ -25,7 +26,11 @@ def alone(tmp_path_factory):
 
 
 def both(runner):
-    return run_backtest(BACKTEST, runner).to_json(), run_sweep(SWEEP, runner).to_json()
+    return (
+        run_backtest(BACKTEST, runner).to_json(),
+        run_sweep(SWEEP, runner).to_json(),
+        run_backtest(SHIFTS, runner).to_json(),
+    )
 
 
 def workers():

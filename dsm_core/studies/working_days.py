@@ -1,0 +1,44 @@
+"""What studies need to know of a plant's calendar."""
+
+import datetime as dt
+
+import numpy as np
+
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.plant import Plant
+from dsm_core.plant.on_grid import cast_t, on_shift
+
+_DAYS_AROUND = 8  # of a midnight, in which the rest that it lies in is measured
+
+
+def at_work(plant: Plant, grid: DayGrid) -> np.ndarray:
+    """Whether each step has a shift or casting."""
+    return np.any([on_shift(plant, grid), *(cast_t(plant, line, grid) > 0 for line in plant.lines)], axis=0)
+
+
+def is_day_off(plant: Plant, date: dt.date) -> bool:
+    return bool(plant.shifts) and not at_work(plant, DayGrid(date, plant.timezone, plant.step_minutes)).any()
+
+
+def starts_cold(plant: Plant, date: dt.date) -> bool:
+    """Whether work resumes on this day after a rest of a day or more, in which every furnace went cold."""
+    grid = DayGrid(
+        date - dt.timedelta(days=_DAYS_AROUND), plant.timezone, plant.step_minutes, _DAYS_AROUND + 1
+    )
+    before, on_the_day = np.split(at_work(plant, grid), [grid.midnight_step(_DAYS_AROUND)])
+    if not on_the_day.any() or before[-1]:
+        return False
+    rest_steps = np.append(before[::-1], True).argmax() + on_the_day.argmax()
+    warm_minutes = [furnace.cold_start.after_minutes for furnace in plant.furnaces if furnace.cold_start]
+    rest_minutes = int(rest_steps) * plant.step_minutes
+    return rest_minutes >= MINUTES_PER_DAY and rest_minutes > max(warm_minutes, default=0)
+
+
+def share_of_year(plant: Plant, grid: DayGrid) -> float:
+    """The part of the calendar year's work that falls on the grid's days."""
+    if not plant.shifts:
+        return 1 / 365
+    first = grid.date.replace(month=1, day=1)
+    days = (first.replace(year=first.year + 1) - first).days
+    year = DayGrid(first, plant.timezone, plant.step_minutes, days)
+    return int(at_work(plant, grid).sum()) / max(1, int(at_work(plant, year).sum()))
