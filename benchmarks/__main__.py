@@ -19,6 +19,11 @@ def commands(reference: Path) -> dict[str, list[str]]:
         "reward_sweep": ["--prices", str(data / "dk1_day_ahead_2016.csv")],
         "backtest_year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
         "growth": known,
+        "working_week": [
+            str(data / "dk1_day_ahead_2022-10_2025-09.csv"),
+            str(reference / "reference" / "best_known_weeks.csv"),
+            *known,
+        ],
         "start_up": [],
         "soak": [],
     }

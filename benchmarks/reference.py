@@ -33,10 +33,14 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
-def known_days(folder: Path) -> dict[str, KnownDay]:
+def known_rows(folder: Path) -> list[dict[str, str]]:
     table = folder / "reference" / "best_known.csv"
     if not table.is_file():
         raise SystemExit(f"{table} is missing; give the folder of real days with --reference.")
+    return list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
+
+
+def known_days(folder: Path) -> dict[str, KnownDay]:
     timezone = sample_plant().timezone
     return {
         row["date"]: KnownDay(
@@ -44,7 +48,7 @@ def known_days(folder: Path) -> dict[str, KnownDay]:
             float(row["mct_eur"]),
             float(row["best_known_eur"]),
         )
-        for row in csv.DictReader(table.read_text(encoding="utf-8").splitlines())
+        for row in known_rows(folder)
     }
 
 

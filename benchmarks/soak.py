@@ -5,7 +5,7 @@ python -m benchmarks.soak [--seeds 100] [--sizes tiny small medium shifts]
 
 import argparse
 import time
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -36,8 +36,7 @@ def solve_random(seed: int, size: Size | Literal["shifts"]) -> tuple[DayAheadRes
     """
     if size == "shifts":
         plant, witness, state = random_shift_case(seed)
-        start: dict[str, Any] = {"state": state}
-        return schedule_day(plant, random_prices(witness.grid, seed), **start), np.inf
+        return schedule_day(plant, random_prices(witness.grid, seed), state=state), np.inf
     plant, witness = random_plant(seed, size)
     result = schedule_day(plant, random_prices(witness.grid, seed))
     return result, costs(plant, witness, result.price_eur_mwh).cost_eur

@@ -1,0 +1,57 @@
+"""Solves in a process of their own, so that its memory is theirs, and with the code of any checkout."""
+
+import datetime as dt
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parents[1]
+
+
+class Case(NamedTuple):
+    plant: str  # a sample
+    prices: str  # a file
+    date: str
+    days: int = 1
+
+
+class Timed(NamedTuple):
+    seconds: list[float]  # the first includes MCT
+    cost_eur: list[float]
+    peak_mb: float
+
+
+def timed(cases: list[Case], effort: str = "quick", checkout: Path = HERE) -> Timed:
+    done = subprocess.run(
+        [sys.executable, "-P", str(Path(__file__).resolve()), effort, json.dumps(cases)],
+        env=os.environ | {"PYTHONPATH": str(checkout.resolve())},
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    return Timed(*json.loads(done.stdout.splitlines()[-1]))
+
+
+def _solve(cases: list[Case], effort: str) -> Timed:
+    """For one day it calls nothing that the first release lacks."""
+    from benchmarks.machine import peak_mb
+    from dsm_core import read_prices, sample_plant, schedule_day
+    from dsm_core.day_ahead import warm_up
+
+    series, seconds, cost_eur = {path: read_prices(path) for path in {case.prices for case in cases}}, [], []
+    warm_up()
+    for name, path, date, days in cases:
+        plant, first = sample_plant(name), dt.date.fromisoformat(date)
+        prices = series[path].day(first, plant.timezone)
+        if days > 1:
+            prices = series[path].days(first, days, plant.timezone)
+        result = schedule_day(plant, prices, effort=effort)  # type: ignore[arg-type]
+        seconds.append(result.solve_seconds)
+        cost_eur.append(result.cost_eur)
+    return Timed(seconds, cost_eur, peak_mb())
+
+
+if __name__ == "__main__":
+    print(json.dumps(_solve([Case(*case) for case in json.loads(sys.argv[2])], sys.argv[1])))

@@ -1,0 +1,179 @@
+"""Cost, proof, time and memory for plants with shifts, on real prices.
+
+python -m benchmarks.working_week PRICES BEST_KNOWN_WEEKS [--release CHECKOUT] [--parts weeks proof ...]
+
+BEST_KNOWN_WEEKS is a CSV file with the columns plant (a sample), date (a Monday) and eur_per_t.
+"""
+
+import argparse
+import csv
+import datetime as dt
+from pathlib import Path
+from statistics import fmean, median
+from typing import NamedTuple
+
+from benchmarks.machine import machine
+from benchmarks.reference import known_rows, parser
+from benchmarks.shift_plants import small_shift_plants
+from benchmarks.timed_solves import HERE, Case, Timed, timed
+from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, warm_up
+from dsm_core.errors import DsmError
+from dsm_core.plant import Plant, sample_plant
+from dsm_core.prices import PriceSeries, read_prices
+from dsm_core.schedule import holding_kw, melting_kw
+from dsm_core.studies import Scenario
+
+THREE_SHIFT_MONDAY = dt.date(2025, 2, 10)
+
+
+class KnownWeek(NamedTuple):
+    plant: str
+    date: dt.date
+    eur_per_t: float
+
+
+class Bench(NamedTuple):
+    args: argparse.Namespace
+    prices: PriceSeries
+    weeks: list[KnownWeek]
+
+    def plan(self, plant: Plant, date: dt.date, days: int, effort: Effort | None = None) -> DayAheadResult:
+        """As `foundry-dsm schedule` does: from the default state, with the days after known."""
+        case = Scenario("Benchmark", plant, self.prices, date, effort=effort or self.args.effort, days=days)
+        return schedule_day(plant, case.day_prices(), ahead=case.prices_ahead(), effort=case.effort)
+
+    def case(self, plant: str, date: dt.date, days: int) -> Case:
+        return Case(plant, str(self.args.prices), str(date), days)
+
+
+def heading(*columns: str) -> None:
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def eur_per_t(result: DayAheadResult) -> float:
+    return result.cost_eur / result.costs.tonnes
+
+
+def weeks(bench: Bench) -> None:
+    heading("Week", "EUR/t", "Best known", "Dearer by, %", "Tapped, t", "Seconds")
+    for name, date, best in bench.weeks:
+        result = bench.plan(sample_plant(name), date, 7)
+        own = eur_per_t(result)
+        figures = f"{own:.3f}", f"{best:.3f}", f"{100 * (own / best - 1):+.2f}", f"{result.costs.tonnes:.0f}"
+        row(f"{name} {date}", *figures, f"{result.solve_seconds:.1f}")
+
+
+def small_weeks(bench: Bench) -> None:
+    """These plants have no best known weeks, so thorough effort stands in."""
+    heading("Plant", "EUR/t", "At thorough effort", "Dearer by, %", "Seconds")
+    for number, plant in enumerate(small_shift_plants()):
+        date = bench.weeks[number % len(bench.weeks)].date
+        result, best = bench.plan(plant, date, 7), eur_per_t(bench.plan(plant, date, 7, "thorough"))
+        own = eur_per_t(result)
+        figures = f"{own:.3f}", f"{best:.3f}", f"{100 * (own / best - 1):+.2f}", f"{result.solve_seconds:.1f}"
+        row(f"{plant.name.partition(':')[0]} {date}", *figures)
+
+
+def three_shift(bench: Bench) -> None:
+    result = bench.plan(sample_plant("three_shift"), THREE_SHIFT_MONDAY, 7)
+    steps = slice(result.grid.midnight_step(1), result.grid.midnight_step(5))
+    heading(f"three_shift from {THREE_SHIFT_MONDAY}", "Tuesday to Friday, EUR/MWh")
+    for name, schedule in (("Optimised", result.schedule), ("MCT", result.mct)):
+        kw = (melting_kw(result.plant, schedule) + holding_kw(result.plant, schedule))[steps]
+        row(name, f"{kw @ result.price_eur_mwh[steps] / kw.sum():.2f}")
+
+
+def proof(bench: Bench) -> None:
+    """The saving found, as a share of the most that the bound allows."""
+    dates, shares = [week.date + dt.timedelta(days=2) for week in bench.weeks], []
+    heading("Proven share, %", *map(str, dates))
+    for plant in (sample_plant("two_shift"), *small_shift_plants()):
+        own = [_proven_percent(bench.plan(plant, date, 1)) for date in dates]
+        row(plant.name.partition(":")[0], *(f"{share:.0f}" for share in own))
+        shares += own
+    print(f"\nMedian {median(shares):.1f} %, least {min(shares):.1f} %, of {len(shares)} days.")
+
+
+def _proven_percent(result: DayAheadResult) -> float:
+    if result.gap_eur is None:
+        return 0.0
+    saving_eur = max(0.0, result.saving_eur)
+    return 100 * saving_eur / (saving_eur + result.gap_eur) if result.gap_eur > 0.005 else 100.0
+
+
+def times(bench: Bench) -> None:
+    """Ratios are to the first row. MCT is kept between days, so the first solve stands apart."""
+    folder, release = bench.args.reference, bench.args.release
+    days = [
+        Case("reference", str(folder / "data" / day["prices"]), day["date"]) for day in known_rows(folder)
+    ]
+    runs = [("Reference days, release", days, release)] * (release is not None) + [
+        ("Reference days", days, HERE),
+        ("Best known weeks", [bench.case(week.plant, week.date, 7) for week in bench.weeks], HERE),
+        ("three_shift week", [bench.case("three_shift", THREE_SHIFT_MONDAY, 7)], HERE),
+    ]
+    heading("Solves", "Mean s", "Ratio", "First s", "Ratio", "Cost of all, EUR", "Peak MB")
+    base: Timed | None = None
+    for name, cases, checkout in runs:
+        run = timed(cases, bench.args.effort, checkout)
+        base = base or run
+        mean, first = fmean(run.seconds), run.seconds[0]
+        ratios = (
+            f"{mean:.2f}",
+            f"{mean / fmean(base.seconds):.2f}",
+            f"{first:.2f}",
+            f"{first / base.seconds[0]:.2f}",
+        )
+        row(name, *ratios, f"{sum(run.cost_eur):,.0f}", f"{run.peak_mb:.0f}")
+
+
+def growth(bench: Bench) -> None:
+    heading("Plant", "Days", "Seconds", "Seconds a day", "Peak MB")
+    for plant in ("two_shift", "three_shift"):
+        for days in (7, 14, 28):
+            run = timed([bench.case(plant, THREE_SHIFT_MONDAY, days)], bench.args.effort)
+            row(plant, days, f"{run.seconds[0]:.1f}", f"{run.seconds[0] / days:.2f}", f"{run.peak_mb:.0f}")
+
+
+PARTS = {part.__name__: part for part in (weeks, three_shift, proof, times, growth, small_weeks)}
+
+
+def known_weeks(path: Path) -> list[KnownWeek]:
+    try:
+        rows = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
+        found = [KnownWeek(r["plant"], dt.date.fromisoformat(r["date"]), float(r["eur_per_t"])) for r in rows]
+    except (OSError, KeyError, TypeError, ValueError) as error:
+        raise SystemExit(f"{path} is no CSV file of plant, date and eur_per_t: {error}") from None
+    if not found:
+        raise SystemExit(f"{path} lists no week.")
+    return found
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("prices", type=Path)
+    options.add_argument("best_known", type=Path)
+    options.add_argument("--release", type=Path, help="a checkout of an earlier version, to time beside this")
+    options.add_argument("--effort", default="quick", choices=["quick", "standard", "thorough"])
+    options.add_argument("--parts", nargs="+", default=list(PARTS), choices=list(PARTS))
+    args = options.parse_args()
+    if args.release and not (args.release / "dsm_core").is_dir():
+        options.error(f"{args.release} is no checkout: it has no folder dsm_core")
+    bench = Bench(args, read_prices(args.prices), known_weeks(args.best_known))
+    warm_up()
+    print(f"{machine()}; {args.effort} effort")
+    for name in args.parts:
+        print(f"\n### {name}\n")
+        PARTS[name](bench)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except DsmError as error:
+        raise SystemExit(str(error)) from None
