@@ -59,7 +59,10 @@ with st.container(key="results"):
             timeline(charts.gantt_chart(day, line, todays), "stages")
     if energy.open:
         with energy:
-            st.caption("Each line climbs as a melt takes up energy. Where it is flat, the furnace waits.")
+            st.caption(
+                "Each line climbs as a melt takes up energy. Where it is flat, the furnace waits."
+                + " In a gap it stands empty." * bool(day.plant.shifts)
+            )
             timeline(charts.energy_profiles_chart(day, line), "energy")
     if corridor.open:
         with corridor:
@@ -90,6 +93,11 @@ with st.container(key="results"):
         else f"No schedule can cost less than {day.bound_eur:,.0f} EUR, so this one is at most "
         f"**{day.gap_eur:,.0f} EUR** from the best possible."
     )
+    if day.plant.shifts and day.gap_eur is not None:  # one that ends with less metal could cost less
+        proof = (
+            "Counting the hours that the planner looks ahead to, this one is at most "
+            f"**{day.gap_eur:,.0f} EUR** from the best possible."
+        )
     st.markdown(f"It keeps every rule of the plant, as a separate check has confirmed. {proof}")
     if reserve and day is reserve.day and reserve.readiness_cost_eur >= 0.5:
         st.markdown(

@@ -24,7 +24,8 @@ def result_section(day: DayAheadResult, summary: Summary) -> Section:
 def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
     words = "An independent check has found that the schedule keeps every rule of the plant."
     if (gap_eur := summary.figures["gap"].value) is not None:
-        words += f" No schedule could add more than {euros(gap_eur)} to the saving."
+        words += f" No schedule could add more than {euros(gap_eur)} to the saving"
+        words += ", counting the hours that the planner looks ahead to." if day.plant.shifts else "."
     return Section(
         "Schedule",
         [
