@@ -31,13 +31,17 @@ def minute_of_day(clock: str) -> int:
 
 @dataclass(frozen=True)
 class DayGrid:
-    """Step k covers [k, k+1), in real time from local midnight: `days` whole days, then `extra_steps`."""
+    """Step k covers [k, k+1), in real time from local midnight: `days` whole days, then `extra_steps`.
+
+    The rest of a plan leaves out the first `skipped_steps` of those, and counts from there.
+    """
 
     date: dt.date
     timezone: str
     step_minutes: int
     days: int = 1
     extra_steps: int = 0
+    skipped_steps: int = 0
 
     def _midnight_utc(self, days_later: int) -> dt.datetime:
         day = self.date + dt.timedelta(days=days_later)
@@ -57,7 +61,7 @@ class DayGrid:
                 f"Steps of {self.step_minutes} minutes do not fit {self.date} in {self.timezone}; "
                 "use shorter ones."
             )
-        return steps
+        return steps - self.skipped_steps
 
     @property
     def step_hours(self) -> float:
@@ -65,7 +69,8 @@ class DayGrid:
 
     def time(self, step: int) -> dt.datetime:
         """Local time at which a step begins; `steps` gives the next midnight."""
-        moment = self._midnight_utc(0) + dt.timedelta(minutes=int(step) * self.step_minutes)
+        minutes = (int(step) + self.skipped_steps) * self.step_minutes
+        moment = self._midnight_utc(0) + dt.timedelta(minutes=minutes)
         return moment.astimezone(time_zone(self.timezone))
 
     @property

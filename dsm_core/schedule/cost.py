@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
-from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule.call import Call
 from dsm_core.schedule.measures import buffer_t, holding_kw, interval_means, lines_in, melting_kw, taps
-from dsm_core.schedule.schedule import Schedule, line_start
+from dsm_core.schedule.schedule import Schedule, cast_in, line_start
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,9 @@ def costs(plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike, line: str 
     mwh_per_kw = grid.step_hours / 1000
     cost_eur = float(_prices(price_eur_mwh, grid.steps, "step") @ (melting + holding)) * mwh_per_kw
     energy_mwh = float((melting + holding).sum()) * mwh_per_kw
-    end_t = sum(buffer_t(plant, schedule, item.name)[-1] - cast_t(plant, item, grid)[-1] for item in lines)
+    end_t = sum(
+        buffer_t(plant, schedule, item.name)[-1] - cast_in(plant, schedule, item)[-1] for item in lines
+    )
     return Costs(
         cost_eur=cost_eur,
         energy_mwh=energy_mwh,

@@ -4,10 +4,18 @@ from dataclasses import replace
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Furnace, Line, Plant
-from dsm_core.plant.on_grid import cast_t, max_steps, steps_up
+from dsm_core.plant.on_grid import max_steps, steps_up
 from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.schedule.measures import buffer_t, ladle_trips, lines_in
-from dsm_core.schedule.schedule import FurnacePlan, Schedule, StageRun, furnace_start, line_start, stages_run
+from dsm_core.schedule.schedule import (
+    FurnacePlan,
+    Schedule,
+    StageRun,
+    cast_in,
+    furnace_start,
+    line_start,
+    stages_run,
+)
 from dsm_core.schedule.stage_energy import furnace_accounts, levels
 from dsm_core.schedule.state import FurnaceState, Ladle, LineState, State
 
@@ -37,7 +45,8 @@ def between(plant: Plant, schedule: Schedule, first_step: int, grid: DayGrid) ->
         name: _part(plan, first_step, last_step, state.furnaces[name].running)
         for name, plan in schedule.furnaces.items()
     }
-    return Schedule(grid, plans, state if plant.shifts else None)
+    casting_t = {name: tonnes[first_step:last_step] for name, tonnes in schedule.casting_t.items()}
+    return Schedule(grid, plans, state if plant.shifts else None, casting_t)
 
 
 def _part(plan: FurnacePlan, first: int, last: int, running: bool) -> FurnacePlan:
@@ -93,5 +102,5 @@ def _line_state(plant: Plant, schedule: Schedule, line: Line, step: int) -> Line
         full_t = float(tonnes) if left + travel >= step else 0.0
         if left < step and (full_t or left + round_trip > step):
             ladles.append(Ladle(float((step - left) * grid.step_minutes), full_t))
-    level_t = buffer_t(plant, schedule, line.name)[step - 1] - cast_t(plant, line, grid)[step - 1]
+    level_t = buffer_t(plant, schedule, line.name)[step - 1] - cast_in(plant, schedule, line)[step - 1]
     return LineState(round(float(level_t), 9), tuple(ladles))

@@ -6,8 +6,8 @@ import numpy as np
 
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
-from dsm_core.plant.on_grid import cast_t, min_steps, steps_up
-from dsm_core.schedule.schedule import Schedule, furnace_start, line_start, stages_run
+from dsm_core.plant.on_grid import min_steps, steps_up
+from dsm_core.schedule.schedule import Schedule, cast_in, furnace_start, line_start, stages_run
 
 
 def melting_kw(plant: Plant, schedule: Schedule, line: str | None = None) -> np.ndarray:
@@ -37,7 +37,7 @@ def buffer_t(plant: Plant, schedule: Schedule, line: str) -> np.ndarray:
     for start, tonnes in ladle_trips(plant, schedule, item):
         if start + travel < grid.steps:
             arrived_t[max(0, start + travel)] += tonnes
-    cast = cast_t(plant, item, grid)
+    cast = cast_in(plant, schedule, item)
     return line_start(schedule, item).buffer_t + np.cumsum(arrived_t - cast) + cast
 
 

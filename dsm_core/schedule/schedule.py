@@ -1,14 +1,14 @@
 """A plan for some or all furnaces, as plain frozen data."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Furnace, Line, Plant
-from dsm_core.plant.on_grid import RunStage, day_run
+from dsm_core.plant.on_grid import RunStage, cast_t, day_run
 from dsm_core.schedule.state import FurnaceState, LineState, State
 
 
@@ -51,6 +51,14 @@ class Schedule:
     grid: DayGrid
     furnaces: Mapping[str, FurnacePlan]
     start: State | None = None  # None stands for `cold_state`
+    # By line, the tonnes in each step where a re-plan casts otherwise than the plant's windows say.
+    casting_t: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+
+
+def cast_in(plant: Plant, schedule: Schedule, line: Line) -> np.ndarray:
+    """Tonnes cast in each step."""
+    own_t = schedule.casting_t.get(line.name)
+    return cast_t(plant, line, schedule.grid) if own_t is None else np.array(own_t)
 
 
 def furnace_start(schedule: Schedule, name: str) -> FurnaceState:

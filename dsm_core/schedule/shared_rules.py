@@ -6,10 +6,10 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Line, Plant
-from dsm_core.plant.on_grid import cast_t, crew_count, plant_cap_kw
+from dsm_core.plant.on_grid import crew_count, plant_cap_kw
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_T, Fault
 from dsm_core.schedule.measures import buffer_t, crew_held, ladles_away, power_of
-from dsm_core.schedule.schedule import Schedule
+from dsm_core.schedule.schedule import Schedule, cast_in
 from dsm_core.windows import spans
 
 
@@ -45,7 +45,10 @@ def line_faults(plant: Plant, schedule: Schedule, line: Line) -> Iterator[Fault]
     level_t = buffer_t(plant, schedule, line.name)
     message = "the buffer holds {:,.3f} t, over its maximum of {:,g}"
     yield from spells("buffer_max", line.name, grid, level_t, line.buffer_max_t, TOLERANCE_T, message)
-    left_t = level_t - cast_t(plant, line, grid)
+    cast = cast_in(plant, schedule, line)
+    left_t = level_t - cast
+    if line.name in schedule.casting_t:  # a re-plan may find the buffer too low, and then casts nothing
+        left_t[cast == 0] = np.inf
     message = "the buffer falls to {1:,.3f} t, under its minimum of {0:,g}"
     yield from spells("buffer_min", line.name, grid, line.buffer_min_t, left_t, TOLERANCE_T, message)
 

@@ -1,0 +1,1 @@
+"""A plan on the shop floor: the shift sheet, re-planning and the stress test."""
