@@ -20,6 +20,8 @@ def machine(workers: int | None = None) -> str:
 def peak_mb() -> float:
     if sys.platform == "win32":
         return float(psutil.Process().memory_info().peak_wset) / 2**20
+    if (status := Path("/proc/self/status")).exists():  # on Linux, getrusage counts the parent's peak too
+        return int(status.read_text(encoding="utf-8").partition("VmHWM:")[2].split()[0]) / 2**10
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

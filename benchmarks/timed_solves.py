@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -36,7 +37,6 @@ def timed(cases: list[Case], effort: str = "quick", checkout: Path = HERE) -> Ti
 
 def _solve(cases: list[Case], effort: str) -> Timed:
     """For one day it calls nothing that the first release lacks."""
-    from benchmarks.machine import peak_mb
     from dsm_core import read_prices, sample_plant, schedule_day
     from dsm_core.day_ahead import warm_up
 
@@ -50,6 +50,7 @@ def _solve(cases: list[Case], effort: str) -> Timed:
         result = schedule_day(plant, prices, effort=effort)  # type: ignore[arg-type]
         seconds.append(result.solve_seconds)
         cost_eur.append(result.cost_eur)
+    peak_mb = runpy.run_path(str(HERE / "benchmarks" / "machine.py"))["peak_mb"]  # not the checkout's
     return Timed(seconds, cost_eur, peak_mb())
 
 
