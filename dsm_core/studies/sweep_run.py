@@ -20,7 +20,14 @@ from dsm_core.studies.scenario import Scenario, digest
 from dsm_core.studies.sweep import Sweep, Values
 from dsm_core.studies.sweep_pieces import plan_day, plan_reserves
 from dsm_core.studies.sweep_result import SweepPoint, SweepResult
-from dsm_core.studies.sweep_sharing import Sale, best_day, bids_from, no_tighter, same_but_for_pay
+from dsm_core.studies.sweep_sharing import (
+    Sale,
+    best_day,
+    bids_from,
+    no_tighter,
+    same_but_for_pay,
+    stock_price_in,
+)
 from dsm_core.workers import Progress, no_progress, part_of
 
 _LIMITS = ("buffer", "ladles", "power_cap")
@@ -37,6 +44,7 @@ class _Point:
     scenario: Scenario | None = None
     piece: Piece | None = None
     level: float = 1.0  # its prices over the piece's
+    stock_price_eur_mwh: float = 0.0
     settings: ReserveSettings | None = None
     day: DayAheadResult | None = None
     sale: Sale | None = None
@@ -106,7 +114,7 @@ def _prepare(study: Sweep) -> list[_Point]:
             causes = error.problems if isinstance(error, PlantError) else [error]
             point.problem = " ".join(str(cause)[0].upper() + str(cause)[1:] for cause in causes)
             continue
-        point.scenario = scenario
+        point.scenario, point.stock_price_eur_mwh = scenario, stock_price_in(study.scenario.plant, scenario)
         # Prices times a positive factor have the same best schedule, so one solve serves every level.
         if point.values.get("price_level", 0) > 0:
             point.level = point.values["price_level"] / 100
@@ -141,11 +149,13 @@ def _take_day(point: _Point, record: Record) -> None:
     if "problem" in record:
         point.problem = record["problem"]
     elif point.scenario is not None:
-        point.day = day = DayAheadResult.from_json(record)
-        if point.level != 1:
-            bound_eur = None if day.bound_eur is None else day.bound_eur * point.level
-            prices, stock_price = point.scenario.day_prices(), day.stock_price_eur_mwh * point.level
-            point.day = replace(day, prices=prices, bound_eur=bound_eur, stock_price_eur_mwh=stock_price)
+        day = DayAheadResult.from_json(record)
+        point.day = replace(
+            day,
+            prices=point.scenario.day_prices(),
+            bound_eur=None if day.bound_eur is None else day.bound_eur * point.level,
+            stock_price_eur_mwh=point.stock_price_eur_mwh,
+        )
 
 
 def _share_days(points: list[_Point], progress: Progress) -> None:
@@ -155,7 +165,7 @@ def _share_days(points: list[_Point], progress: Progress) -> None:
         if point.scenario is not None:
             progress("Offering each schedule to the other points", 0)
             if (key := point.scenario.day_key) not in best:
-                best[key] = best_day(point.scenario, point.day, found)
+                best[key] = best_day(point.scenario, point.day, found, point.stock_price_eur_mwh)
             if (day := best[key]) is not None:
                 point.day, point.problem = day, ""
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.day_ahead.horizon import prices_over, stock_price_eur_mwh, with_look_ahead
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.reserve import BlockBid, ReserveSettings, make_bids
 from dsm_core.schedule import Schedule, check_schedule, costs
@@ -17,18 +18,21 @@ from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.sweep_pieces import cost_less_stock_eur
 
 
+def stock_price_in(plant: Plant, scenario: Scenario) -> float:
+    """At the scenario's prices. The look-ahead grows with the buffer, so one plant must judge all points."""
+    case = replace(scenario, plant=plant)
+    grid = with_look_ahead(plant, case.grid)
+    return stock_price_eur_mwh(plant, grid, prices_over(grid, case.day_prices(), case.prices_ahead()))
+
+
 def best_day(
-    scenario: Scenario, own: DayAheadResult | None, found: Sequence[DayAheadResult]
+    scenario: Scenario, own: DayAheadResult | None, found: Sequence[DayAheadResult], stock_price: float
 ) -> DayAheadResult | None:
     """The cheapest of all schedules found that passes the checker for this scenario's plant."""
     plant, prices = own.plant if own else fit_melts(scenario.plant), scenario.day_prices()
     price = prices.on_grid(plant.step_minutes)
     alike = [day for day in found if _may_lend(day, plant, own)]
     offered = [day.schedule for day in alike]
-    priced = own or next((day for day in found if day.prices == prices), None)
-    if priced is None and plant.shifts:  # nothing says what the stock is worth at these prices
-        return None
-    stock_price = priced.stock_price_eur_mwh if priced else 0.0
     below_eur = cost_less_stock_eur(own) - 1e-6 if own else math.inf
     if (best := _cheapest(plant, offered, price, stock_price, below_eur)) is None:
         return own

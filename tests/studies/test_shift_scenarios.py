@@ -68,6 +68,9 @@ def test_a_sweep_gives_the_scenarios_own_saving_and_never_less_for_more_buffer(w
     assert table.loc[100, "saving_eur"].round(4).is_monotonic_increasing
     assert table.loc[100, "net_cost_eur"].round(4).is_monotonic_decreasing
     assert table.loc[200, "saving_eur"].tolist() == pytest.approx((2 * table.loc[100, "saving_eur"]).tolist())
+    assert {point.day.stock_price_eur_mwh for point in result.points[::2]} == {
+        week.day_result.stock_price_eur_mwh
+    }
     assert "EUR in 7 days" in exports.summarise_study(result).sentence
 
 
@@ -75,8 +78,8 @@ def test_a_point_takes_no_plan_from_a_roomier_plant_which_may_leave_it_unable_to
     day = week.day_result
     unlucky = replace(day, schedule=day.mct)
     roomier = replace(day, plant=changed(day.plant, "lines", 0, ladles=20))
-    assert best_day(week, unlucky, [day]).schedule == day.schedule
-    assert best_day(week, unlucky, [roomier]).schedule == day.mct
+    assert best_day(week, unlucky, [day], day.stock_price_eur_mwh).schedule == day.schedule
+    assert best_day(week, unlucky, [roomier], day.stock_price_eur_mwh).schedule == day.mct
 
 
 def test_working_days_bear_the_yearly_peak_charge():
