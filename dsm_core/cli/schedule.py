@@ -69,7 +69,9 @@ def show_day(result: "DayAheadResult") -> None:
         _show_days(result)
     show("", f"Saving: {result.saving_eur:,.2f} EUR against MCT, today's price-blind practice.")
     show(f"The mean price is {result.prices.mean_eur_mwh:,.2f} EUR/MWh.")
-    if result.gap_eur is not None:
+    if result.gap_eur is not None and result.plant.shifts:
+        show(f"Counting its look-ahead, no schedule saves over {result.gap_eur:,.2f} EUR more.")
+    elif result.gap_eur is not None:
         show(f"No schedule costs under {result.bound_eur:,.2f} EUR, which is {result.gap_eur:,.2f} less.")
     for note in result.notes:
         show(f"Note: {note}")
