@@ -2,28 +2,27 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK
-from dsm_core.day_ahead.explain import refuse_impossible, rescue_or_refuse
-from dsm_core.day_ahead.group import GroupPlan, join, plan_group
+from dsm_core.day_ahead.explain import rescue_or_refuse
+from dsm_core.day_ahead.group import GroupPlan, plan_group
 from dsm_core.day_ahead.horizon import with_look_ahead
-from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
-from dsm_core.problem import Draft, EnergyCost, Problem, group_problems, to_draft
-from dsm_core.schedule import LineState, State, cold_state, state_at
+from dsm_core.problem import Draft, EnergyCost, Problem, group_problems, to_draft, to_schedule
+from dsm_core.schedule import LineState, Schedule, State, cold_state, state_at
 from dsm_core.workers import Progress, no_progress, side_by_side
 
 RUN_IN_NOTE = (
     "The plan begins during a shift, so its furnaces and buffers start as today's practice would leave them "
     "after the day before. That run-in is not shown or costed."
 )
+COLD_NOTE = "The plan begins during a shift, but no way to run the day before was found, so it starts cold."
 GRACE_HOURS = (4, 10, 20)  # for which a run-in's casting waits for its cold furnaces, tried in turn
 _KEPT = 64
 _known: dict[tuple[Plant, str, bytes], list[Draft]] = {}
@@ -74,31 +73,34 @@ def begins_in_shift(plant: Plant, grid: DayGrid) -> bool:
     return bool(plant.shifts) and bool(on_shift(plant, _day_before(grid, 1))[-2:].all())
 
 
-def running_state(plant: Plant, grid: DayGrid, solver: Solver, threads: int | None) -> State:
-    """Where today's practice leaves the plant after the day before `grid`, which it begins cold."""
+def running_state(plant: Plant, grid: DayGrid, solver: Solver, threads: int | None) -> State | None:
+    """Where today's practice leaves the plant after the day before `grid`, which it begins cold.
+
+    None if it cannot run that day; planning from cold will then say why.
+    """
     before, cold = _day_before(grid, 0), cold_state(plant)
     run_in = with_look_ahead(plant, before)
-
-    def state_after(hours: int) -> State:
-        # What is cast during the grace is put into the buffer beforehand.
-        steps = hours * MINUTES_PER_DAY // 24 // grid.step_minutes
+    goal = EnergyCost(np.full(run_in.steps, FLAT_EUR_MWH))
+    for hours in GRACE_HOURS:
+        # What is cast during the grace is put into the buffer beforehand, which only a run-in may do.
+        steps = hours * 60 // grid.step_minutes
         lines = {
             line.name: LineState(line.buffer_start_t + float(cast_t(plant, line, before)[:steps].sum()))
             for line in plant.lines
         }
-        start = replace(cold, lines=lines)
-        refuse_impossible(plant, run_in, start, solver, explain=hours == GRACE_HOURS[-1])
-        problems = group_problems(plant, run_in, start)
-        state = state_at(
-            plant, join(plant, problems, usual_drafts(plant, problems, solver, threads)), before.steps
-        )
-        renumbered = {name: replace(own, melt=int(own.running)) for name, own in state.furnaces.items()}
-        return replace(state, furnaces=renumbered)
-
-    for hours in GRACE_HOURS[:-1]:
-        with suppress(NoScheduleError):
-            return state_after(hours)
-    return state_after(GRACE_HOURS[-1])
+        problems = group_problems(plant, run_in, start := replace(cold, lines=lines))
+        plans = side_by_side(lambda problem: plan_group(problem, goal, MCT_WORK, solver), problems, threads)
+        if all(plan.draft for plan in plans):
+            parts = (
+                to_schedule(problem, plan.draft)
+                for problem, plan in zip(problems, plans, strict=True)
+                if plan.draft
+            )
+            furnaces = {name: own for part in parts for name, own in part.furnaces.items()}
+            state = state_at(plant, Schedule(run_in, furnaces, start), before.steps)
+            renumbered = {name: replace(own, melt=int(own.running)) for name, own in state.furnaces.items()}
+            return replace(state, furnaces=renumbered)
+    return None
 
 
 def _day_before(grid: DayGrid, extra_steps: int) -> DayGrid:

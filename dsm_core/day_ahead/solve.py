@@ -11,7 +11,7 @@ from dsm_core.day_ahead.effort import Effort, work_for
 from dsm_core.day_ahead.explain import refuse_impossible
 from dsm_core.day_ahead.group import GroupPlan, join, plan_group
 from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
-from dsm_core.day_ahead.practice import RUN_IN_NOTE, begins_in_shift, running_state, usual_drafts
+from dsm_core.day_ahead.practice import COLD_NOTE, RUN_IN_NOTE, begins_in_shift, running_state, usual_drafts
 from dsm_core.day_ahead.result import DayAheadResult
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.milp import Solver, check_solver
@@ -60,7 +60,8 @@ def schedule_day(
             raise InputError(f"The state does not suit the plant: {faults[0]}")
     if state is None and begins_in_shift(plant, shown):
         progress("Finding the running state", 0.0)
-        state, notes = running_state(plant, shown, solver, threads), [*notes, RUN_IN_NOTE]
+        state = running_state(plant, shown, solver, threads)
+        notes.append(RUN_IN_NOTE if state else COLD_NOTE)
     state = (state or cold_state(plant)) if plant.shifts else None
     price, mct_state = prices_over(grid, prices, ahead), (mct_state or state) if plant.shifts else None
 

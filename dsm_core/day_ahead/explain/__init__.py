@@ -21,16 +21,12 @@ NO_REMEDY = (
 )
 
 
-def refuse_impossible(
-    plant: Plant, grid: DayGrid, state: State | None, solver: Solver, explain: bool = True
-) -> None:
+def refuse_impossible(plant: Plant, grid: DayGrid, state: State | None, solver: Solver) -> None:
     """Raise `NoScheduleError` if arithmetic alone shows that there is no schedule."""
     if not (reasons := impossibilities(plant, grid, state)):
         return
     problems = group_problems(plant, grid, state)
-    remedy = (
-        _remedy(Trials(plant, grid, state, solver), problems, [None] * len(problems)) if explain else None
-    )
+    remedy = _remedy(Trials(plant, grid, state, solver), problems, [None] * len(problems))
     raise NoScheduleError(
         "\n".join([NONE_EXISTS, *reasons, *(_advice(plant, remedy) if remedy else [])]), True
     )
