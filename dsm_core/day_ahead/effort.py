@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from dsm_core.errors import InputError
+from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
 Effort = Literal["quick", "standard", "thorough", "exact"]
@@ -10,20 +11,38 @@ Effort = Literal["quick", "standard", "thorough", "exact"]
 
 class Work(NamedTuple):
     search: Budget
+    shift_search: Budget  # where melts are optional, a beam does most of the work
     open_starts: int  # the MILP's windows open as far as this many binaries allow
     nodes: int
 
+    def budget_for(self, problem: Problem) -> Budget:
+        return self.search if problem.is_timetable else self.shift_search
 
-_STANDARD = Budget(bound_rounds=300, runs=10, run_work=30, final_work=600, splices=150, splits=4)
+
+_STANDARD = (
+    Budget(bound_rounds=300, runs=10, run_work=30, final_work=600, splices=150, splits=4),
+    Budget(bound_rounds=150, runs=5, run_work=60, final_work=400, beam_width=24),
+)
 _WORK = {
-    "quick": Work(Budget(bound_rounds=60, runs=3, run_work=20, final_work=100, splices=6), 80, 100),
-    "standard": Work(_STANDARD, 200, 500),
-    "thorough": Work(Budget(800, runs=36, run_work=80, final_work=2500, splices=1200, splits=100), 400, 2000),
-    "exact": Work(_STANDARD, 0, 0),  # then the whole MILP, until its time limit
+    "quick": Work(
+        Budget(bound_rounds=60, runs=3, run_work=20, final_work=100, splices=6),
+        Budget(bound_rounds=30, runs=2, run_work=10, final_work=50, beam_width=12),
+        80,
+        100,
+    ),
+    "standard": Work(*_STANDARD, 200, 500),
+    "thorough": Work(
+        Budget(bound_rounds=800, runs=36, run_work=80, final_work=2500, splices=1200, splits=100),
+        Budget(bound_rounds=600, runs=14, run_work=200, final_work=2500, beam_width=48),
+        400,
+        2000,
+    ),
+    "exact": Work(*_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 # Fixed, so that savings have one base at every effort.
-MCT_WORK = Work(Budget(bound_rounds=10, runs=1, run_work=3, final_work=7), 80, 100)
+_MCT = Budget(bound_rounds=10, runs=1, run_work=3, final_work=7)
+MCT_WORK = Work(_MCT, _MCT._replace(bound_rounds=3, beam_width=6), 80, 100)
 
 
 def work_for(effort: str) -> Work:

@@ -34,7 +34,7 @@ def plan_group(
     exact_seconds: float | None = None,
 ) -> GroupPlan:
     """`starts` keep every rule, but may lack the last melts; the search sets out from them too."""
-    found = search_day(problem, goal, work.search, starts)
+    found = search_day(problem, goal, work.budget_for(problem), starts)
     if found.bound_eur == np.inf:
         return GroupPlan(None, np.inf, found.closest)
     patience = Patience(work.nodes or None, gap_eur=0.01)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.search.beam import Beam, add_melts
 from dsm_core.search.jit import entry, inlined
 from dsm_core.search.ledger import appraise, breach, retally, totals
 from dsm_core.search.memory import Memory, draw, note_best, settle
 from dsm_core.search.moves import move
-from dsm_core.search.opening import add_melts, negotiate
+from dsm_core.search.negotiate import negotiate
 from dsm_core.search.reference import by_reference
 from dsm_core.search.replan import later
 from dsm_core.search.shop import NEVER
@@ -27,31 +28,33 @@ class Job(NamedTuple):
     until: int
     rounds: int
     runnable: bool  # if not, every furnace has to find a path there first
-    adds_melts: bool  # after the negotiation, until each buffer has its metal
     work: float
     repair_work: float  # allowed on top while limits are broken
     seed: int
 
 
 @entry
-def improve(work: Workspace, memory: Memory, tuning: Tuning, job: Job) -> tuple[float, float]:
-    """Leave the best plan in `memory`, and return its cost and breach: `NEVER` if a furnace has no path."""
-    return _improve(by_reference(work), by_reference(memory), tuning, job)
+def improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: Job) -> tuple[float, float]:
+    """Leave the best plan in `memory`, and return its cost and breach: `NEVER` if a furnace has no path.
+
+    After the negotiation the `beam`, unless it is `no_beam`, adds the melts that the buffers lack.
+    """
+    return _improve(by_reference(work), by_reference(memory), by_reference(beam), tuning, job)
 
 
 @inlined
-def _improve(work: Workspace, memory: Memory, tuning: Tuning, job: Job) -> tuple[float, float]:
+def _improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: Job) -> tuple[float, float]:
     np.random.seed(job.seed)
     shop = work.shop
     retally(shop, work.plan)
     if not negotiate(work, memory, tuning, job.since, job.until, job.rounds, job.runnable):
         return NEVER, NEVER
+    for line in range(len(beam.layer_t)):
+        add_melts(work, beam, line)
     appraise(work, 0, shop.steps + 1)
     for furnace in range(len(memory.touched)):
         memory.touched[furnace] = True
     settle(work, memory, True)
-    if job.adds_melts:
-        add_melts(work, memory)
     note_best(work, memory)
     best_eur, least_broken = eur, broken = totals(work)
     done = repair_done = 0.0

@@ -29,7 +29,7 @@ def branched_bound(
 ) -> list[Branch]:
     """The open branches after so many splits, lowest bound first; that one holds for the whole problem."""
     open_ = [Branch(root.eur, 0, problem, root)]
-    for split in range(splits if problem.is_timetable else 0):
+    for split in range(splits):
         row, cut = _most_mixed(problem, relaxation.work.rates, np.array(open_[0].bound.recent_starts))
         if row < 0 or open_[0].bound_eur >= cost_eur:
             break

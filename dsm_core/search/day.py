@@ -1,25 +1,29 @@
 """The search for a schedule: several runs at the bound's multipliers, recombined, then work on the best."""
 
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
+from dsm_core.search.beam import Beam, beam_for
 from dsm_core.search.branch import branched_bound
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.multipliers import Bound, Relaxation, lagrangian_bound
 from dsm_core.search.rates import energy_rates
 from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.splice import splice_among
-from dsm_core.search.tuning import DAY
+from dsm_core.search.tuning import DAY, SEAM
 from dsm_core.search.workspace import blank_draft, workspace_for
 
 OPENING_ROUNDS = 12
 REPAIR_WORK = 30.0
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
-WINDOW_MELTS = 3.0  # a long horizon is negotiated this much at a time
-WINDOW_ROUNDS = 6
+ENTRY_ROUNDS = 3  # of negotiation, for the melts that a plan finds running
+# What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
+HASTES = (0.04, 0.12, 0.02, 0.3, 0.07, 1.0, 0.2)
+BEAM_NOISE = 0.03  # once the hastes are used up
 
 
 class Budget(NamedTuple):
@@ -31,6 +35,7 @@ class Budget(NamedTuple):
     final_work: float
     splices: int = 0
     splits: int = 0  # of the bound's branches
+    beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to
 
@@ -53,28 +58,27 @@ def search_day(
     if root.eur == np.inf:
         return Found([], None, root.eur)
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
-    melts = _melts_in(shop, whole)
+    melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
+
+    beams = count()
+
+    def next_beam() -> Beam | None:
+        turns, turn = divmod(next(beams), len(HASTES))
+        noise = BEAM_NOISE * bool(turns)
+        return None if problem.is_timetable else beam_for(workspace, budget.beam_width, HASTES[turn], noise)
 
     def run(bound: Bound) -> Trial:
         improver.use_multipliers(bound.multipliers)
         work, repair_work = budget.run_work * melts, REPAIR_WORK * melts
         if problem.is_timetable:
             return improver.run(bound.paths, DAY, whole, work, repair_work, OPENING_ROUNDS, runnable=False)
-        trial = improver.run(
-            blank_draft(shop), DAY, (0, 2 * shop.melt_steps), rounds=1, runnable=False, adds_melts=True
-        )
-        if trial.broken >= NEVER:
-            return trial
-        for window in _windows(shop):
-            trial = improver.run(trial.draft, DAY, window, rounds=WINDOW_ROUNDS)
-        return improver.run(trial.draft, DAY, whole, work, repair_work)
+        built = improver.run(blank_draft(shop), SEAM, (0, 0), 0, 0, ENTRY_ROUNDS, False, next_beam())
+        return built if built.broken >= NEVER else improver.run(built.draft, DAY, whole, work, repair_work)
 
     improver.use_multipliers(root.multipliers)
-    trials = [
-        improver.run(start, DAY, whole, 0, REPAIR_WORK * melts, adds_melts=not problem.is_timetable)
-        for start in starts
-    ]
-    trials += [run(root) for _ in range(-(-budget.runs // 2) if budget.splits else budget.runs)]
+    short_beam = None if problem.is_timetable else beam_for(workspace, 1, HASTES[0], 0.0)
+    trials = [improver.run(start, DAY, whole, 0, REPAIR_WORK * melts, beam=short_beam) for start in starts]
+    trials += [run(root) for _ in range(-(-budget.runs // 2) if splits else budget.runs)]
     for _ in range(budget.persist_runs if budget.runs else 0):
         if min(trials, key=Trial.rank).broken > 0:
             trials.append(run(root))
@@ -83,10 +87,10 @@ def search_day(
         return Found([], best.draft if best.broken < NEVER else None, root.eur)
 
     # Each branch's multipliers favour another shape of day, so runs from them differ more than by noise.
-    branches = branched_bound(problem, relaxation, root, budget.splits, best.eur)
+    branches = branched_bound(problem, relaxation, root, splits, best.eur)
     trials += [
         run(branch.bound)
-        for branch in branches[: budget.runs // 2 if budget.splits else 0]
+        for branch in branches[: budget.runs // 2 if splits else 0]
         if branch.bound_eur < best.eur
     ]
     improver.use_multipliers(root.multipliers)
@@ -104,10 +108,3 @@ def search_day(
 def _melts_in(shop: Shop, span: tuple[int, int]) -> float:
     steps = shop.worked_before[span[1]] - shop.worked_before[span[0]]
     return float(len(shop.furnace_line) * steps / max(shop.melt_steps, shop.melt_steps**2 / USUAL_MELT_STEPS))
-
-
-def _windows(shop: Shop) -> list[tuple[int, int]]:
-    """Stretches of working time that overlap by half."""
-    half = max(int(WINDOW_MELTS * shop.melt_steps / 2), 1)
-    edges = [*shop.working[:-1:half].tolist(), shop.steps]
-    return list(zip(edges, edges[2:], strict=False)) or [(0, shop.steps)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from dsm_core.problem import Draft
 from dsm_core.search.anneal import Job, improve
+from dsm_core.search.beam import Beam, no_beam
 from dsm_core.search.memory import Memory
 from dsm_core.search.multipliers import strides
 from dsm_core.search.shop import NEVER
@@ -28,6 +29,7 @@ class Improver:
     def __init__(self, workspace: Workspace, seed: int = 0) -> None:
         shop, (furnaces, visits) = workspace.shop, workspace.plan.rows.shape
         self.workspace, self.random = workspace, np.random.default_rng(seed)
+        self._no_beam = no_beam()
         self._memory = Memory(
             kept=blank_plan(shop, visits),
             best=blank_plan(shop, visits),
@@ -51,7 +53,7 @@ class Improver:
         repair_work: float = 0.0,
         rounds: int = 0,
         runnable: bool = True,
-        adds_melts: bool = False,
+        beam: Beam | None = None,
     ) -> Trial:
         """See `Job`."""
         workspace = self.workspace
@@ -59,6 +61,6 @@ class Improver:
         workspace.weights.fill(1.0)
         since, until = (min(max(int(step), 0), workspace.shop.steps + 1) for step in span)
         seed = int(self.random.integers(2**31))
-        job = Job(since, until, int(rounds), runnable, adds_melts, float(work), float(repair_work), seed)
-        eur, broken = improve(workspace, self._memory, tuning, job)
+        job = Job(since, until, int(rounds), runnable, float(work), float(repair_work), seed)
+        eur, broken = improve(workspace, self._memory, beam or self._no_beam, tuning, job)
         return Trial(broken, eur, draft_of(self._memory.best) if broken < NEVER else draft)

@@ -15,12 +15,26 @@ START_MASK = (1 << START_BITS) - 1
 NOWHERE = -1
 
 
-@kernel
+@inlined
 def cheapest_path(work: Workspace, furnace: int, owed: float, goal: int, stride: int) -> tuple[float, int]:
-    """The least cost from the first slot to slot `goal`, and the number of visits before that one.
+    """The least cost from the first slot to slot `goal`, and the number of visits before that one."""
+    label_paths(work, furnace, owed, goal, stride)
+    goal_eur, start = work.labels.eur[goal], work.route.low[goal]
+    for other in range(start, work.route.high[goal] + 1):
+        start = other if goal_eur[other] < goal_eur[start] else start
+    return (
+        (goal_eur[start], trace_back(work, goal, start))
+        if goal_eur[start] < NEVER / 2
+        else (NEVER, 0 * start)
+    )
 
-    The visits are left in `labels`. Starts are settled `stride` steps at a time, slot by slot:
-    all at once if no arc leads back to an earlier slot, else one by one.
+
+@kernel
+def label_paths(work: Workspace, furnace: int, owed: float, goal: int, stride: int) -> None:
+    """Label every slot and start on the way from the first slot to slot `goal`.
+
+    Starts are settled `stride` steps at a time, slot by slot: all at once if no arc leads back to an
+    earlier slot, else one by one.
     """
     shop, route, labels = work.shop, work.route, work.labels
     for slot in range(route.size[0]):
@@ -42,7 +56,6 @@ def cheapest_path(work: Workspace, furnace: int, owed: float, goal: int, stride:
                 _wait_at_will(work, furnace, slot, first, since + stride - 1)
             elif is_reached:
                 _run_stage(work, furnace, slot, first, last)
-    return _trace_back(work, goal)
 
 
 @inlined
@@ -225,28 +238,24 @@ def _add_own_ladles(work: Workspace, slot: int, start: int, shortest: int, longe
         slot, begun = came_from >> START_BITS, came_from & START_MASK
 
 
-@inlined
-def _trace_back(work: Workspace, goal: int) -> tuple[float, int]:
-    route, labels = work.route, work.labels
-    slot, start, count = goal, route.low[goal], 0
-    for other in range(start, route.high[goal] + 1):
-        if labels.eur[goal, other] < labels.eur[goal, start]:
-            start = other
-    eur, wait_start = labels.eur[goal, start], NOWHERE
-    while eur < NEVER / 2:
+@kernel
+def trace_back(work: Workspace, slot: int, start: int) -> int:
+    """Write the visits on the way to a label into `labels`, and return how many come before it."""
+    route, labels, count, wait_start = work.route, work.labels, 0, NOWHERE
+    while True:
         if count == 0 or work.shop.stages[route.row[slot]]["kind"] != END:
             labels.rows[count], labels.starts[count], count = route.row[slot], start, count + 1
         came_from = (
             labels.came_from[slot, start] if wait_start == NOWHERE else (slot - 1) << START_BITS | wait_start
         )
         if came_from == NOWHERE:
-            for visit in range(count // 2):
-                other = count - 1 - visit
-                labels.rows[visit], labels.rows[other] = labels.rows[other], labels.rows[visit]
-                labels.starts[visit], labels.starts[other] = labels.starts[other], labels.starts[visit]
-            return eur, count - 1
+            break
         wait_start = labels.wait_from[slot, start]
         slot, start = came_from >> START_BITS, came_from & START_MASK
         if not (_follows_wait(work, slot) and start <= work.shop.steps):
             wait_start = NOWHERE
-    return NEVER, count
+    for visit in range(count // 2):
+        other = count - 1 - visit
+        labels.rows[visit], labels.rows[other] = labels.rows[other], labels.rows[visit]
+        labels.starts[visit], labels.starts[other] = labels.starts[other], labels.starts[visit]
+    return count - 1

@@ -96,7 +96,7 @@ def _set_windows(
     if last < work.plan.closing[furnace]:
         route.low[goal] = route.high[goal] = starts[last]
     elif shop.has_melts[furnace] and goal:
-        route.high[goal] = later(shop, max(until, starts[last]), shop.melt_steps)
+        route.high[goal] = later(shop, max(until, starts[last]), shop.melt_steps * (3 if first == 0 else 1))
     if shop.has_melts[furnace] and shop.stages[route.row[0]]["kind"] == END:
         # A furnace may have stood empty for days, in which no melt need be looked for.
         next_start = starts[first + 1] if first < last else since
