@@ -67,13 +67,6 @@ def test_a_melt_that_cannot_be_run_is_no_reason_on_a_day_off():
     )
 
 
-def test_a_run_in_may_begin_with_more_than_the_buffer_holds():
-    plant, wednesday = sample_plant("three_shift"), replace(WEEK, date=dt.date(2025, 5, 14), days=2)
-    cold = cold_state(plant)
-    assert impossibilities(plant, wednesday, cold)
-    assert impossibilities(plant, wednesday, replace(cold, lines=dict.fromkeys("AB", LineState(74)))) == []
-
-
 def test_an_outage_stops_a_repeating_day():
     plant = changed(
         make_plant(format=2), "furnaces", 0, outages=[{"from": "2024-09-05T02:00", "to": "2024-09-06"}]
@@ -124,3 +117,8 @@ def test_a_plant_that_only_just_runs_a_schedule_is_not_refused(seed):
         assert impossibilities(tight, grid, part.start) == []
         if on_shift(plant, grid)[0]:  # with no state given, a run-in finds one
             assert impossibilities(tight, grid) == []
+
+
+def test_a_state_cannot_hold_more_than_the_buffer():
+    state = replace(cold_state(TWO_SHIFT), lines={"Moulding line": LineState(25)})
+    assert "raise buffer_max_t to at least 25" in impossibilities(TWO_SHIFT, WEEK, state)[0]

@@ -24,7 +24,12 @@ def week_impossibilities(plant: Plant, grid: DayGrid, state: State | None) -> li
     reasons: list[str] = []
     for line in plant.lines:
         sources = [source(plant, furnace, grid) for furnace in plant.furnaces if furnace.line == line.name]
-        if short := next(_dry_spell(plant, line, sources, state, grid), None):
+        if (level_t := state.lines[line.name].buffer_t) > line.buffer_max_t + _SLACK_T:
+            reasons.append(
+                f"Line {line.name} begins with {level_t:,.5g} t, more than its buffer holds; "
+                f"raise buffer_max_t to at least {at_least(level_t)}."
+            )
+        elif short := next(_dry_spell(plant, line, sources, state, grid), None):
             # Melts are optional, so one that cannot be run matters only when metal is short.
             reasons += [*_unusable(plant, line, sources, grid)] or [short]
         elif sources:
@@ -65,8 +70,7 @@ def _dry_spell(plant: Plant, line: Line, sources: list[Source], state: State, gr
         comes_t[arrivals[arrivals < grid.steps]] = min(fits_t, cast.sum() + abs(usable_t) + 1)
     for ladle in start.ladles:
         comes_t[max(0, travel - round(ladle.minutes_away / grid.step_minutes)) :][:1] += ladle.tonnes
-    # A run-in begins with more than the buffer holds, to cast from while its furnaces warm up.
-    short_t = _shortfall_t(usable_t, max(room_t, usable_t), comes_t, cast)
+    short_t = _shortfall_t(usable_t, room_t, comes_t, cast)
     if short_t.max() <= _SLACK_T:
         return
     first = int(np.argmax(short_t > _SLACK_T))
