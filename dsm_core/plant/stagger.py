@@ -10,7 +10,7 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Furnace, Line, Plant
-from dsm_core.plant.on_grid import cast_t, day_run, may_finish_early, plant_cap_kw, steps_up
+from dsm_core.plant.on_grid import cast_t, crew_count, day_run, may_finish_early, plant_cap_kw, steps_up
 from dsm_core.plant.pace import furnace_cap_kw, pace, start_windows
 
 _IMPOSSIBLE = 1e4
@@ -31,6 +31,7 @@ class _Option(NamedTuple):
     stage: str
     reach: np.ndarray  # a _Reach at the limits of the rules, and one at an easy pace
     drawback: float
+    crew: str | None  # which the stage holds at midnight
 
 
 def stagger(plant: Plant, grid: DayGrid) -> Plant:
@@ -84,9 +85,8 @@ def _options(plant: Plant, furnace: Furnace, grid: DayGrid) -> list[_Option]:
             for low, high in ((least, most), (easy_least, easy_most))
         ]
         unfit = not least.all() or (most.sum() < grid.steps and not may_finish_early(run))
-        options.append(
-            _Option(name, np.array(reach), _IMPOSSIBLE * unfit + 1e-3 * (not may_finish_early(run)))
-        )
+        drawback = _IMPOSSIBLE * unfit + 1e-3 * (not may_finish_early(run))
+        options.append(_Option(name, np.array(reach), drawback, run[0].stage.crew))
     return options
 
 
@@ -108,6 +108,9 @@ class _Score:
 
     def __init__(self, plant: Plant, grid: DayGrid) -> None:
         self.plant = plant
+        self.crews: dict[str | None, int] = {
+            crew.name: int(crew_count(crew, grid)[0]) for crew in plant.crews
+        }
         self.lines = {line.name: (line, cast_t(plant, line, grid)) for line in plant.lines}
         self.unit_kwh = {u.name: np.full(grid.steps, u.max_kw * grid.step_hours) for u in plant.power_units}
         all_units_kwh = sum(self.unit_kwh.values())
@@ -128,7 +131,13 @@ class _Score:
         strain += _power_strain(in_plant, self.plant_kwh)
         if self.plant.ladles is not None:
             strain += _ladle_strain(in_plant, self.plant.ladles)
-        return strain @ [_IMPOSSIBLE, 1] + [option.drawback for option in options]
+        held = [option.crew for other, option in chosen.items() if other is not furnace]
+        no_crew = [held.count(option.crew) >= self.crews.get(option.crew, np.inf) for option in options]
+        return (
+            strain @ [_IMPOSSIBLE, 1]
+            + [option.drawback for option in options]
+            + _IMPOSSIBLE * np.array(no_crew)
+        )
 
     def of_plant(self, chosen: dict[Furnace, _Option]) -> float:
         return sum(float(self.of_options(chosen, furnace, [option])[0]) for furnace, option in chosen.items())

@@ -65,3 +65,13 @@ def test_a_slow_furnace_gets_fewer_melts():
 def test_more_casting_than_the_furnaces_can_melt_is_explained():
     plant = fit_melts(changed(REFERENCE, "lines", 0, casting=casting(10**6)), refit=True)
     assert "Line A runs" in " ".join(impossibilities(plant, grid_of(plant)))
+
+
+def test_no_more_furnaces_start_in_a_crews_stage_than_it_has_people():
+    both_load = fit_melts(changed(sample_plant("small"), "lines", 0, buffer_start_t=14), refit=True)
+    plant = changed(both_load, format=2, crews=[{"name": "deck", "count": 1}])
+    plant = fit_melts(changed(plant, "recipes", 0, "stages", 0, crew="deck"), refit=True)
+    assert [[item.start_stage for item in each.furnaces].count("loading") for each in (both_load, plant)] == [
+        2,
+        1,
+    ]
