@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.day_ahead.effort import Work
+from dsm_core.day_ahead.peaks import search_site
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Patience, Solution, Solver, solve_by_deadline, solve_near
 from dsm_core.plant import Plant
@@ -34,7 +35,7 @@ def plan_group(
     exact_seconds: float | None = None,
 ) -> GroupPlan:
     """`starts` keep every rule, but may lack the last melts; the search sets out from them too."""
-    found = search_day(problem, goal, work.budget_for(problem), starts)
+    found = (search_site if goal.site else search_day)(problem, goal, work.budget_for(problem), starts)
     if found.bound_eur == np.inf:
         return GroupPlan(None, np.inf, found.closest)
     patience = Patience(work.nodes or None, gap_eur=0.01)

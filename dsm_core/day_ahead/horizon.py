@@ -8,12 +8,14 @@ import numpy as np
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.day_ahead.span import check_days
 from dsm_core.errors import InputError
-from dsm_core.plant import Line, Plant
+from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.prices import DayPrices
+from dsm_core.problem.stages import stage_row
 
 LOOK_DAYS = (2, 5, 28)  # tried in turn; a closure longer than the last has no bearing on a plan
 MOST_CASTING_HOURS = 24
+SURE_SHARE = 0.7  # of the fastest pace: what furnaces keep up despite cold starts, crews and ladles
 WEEK_DAYS = 7
 
 
@@ -34,10 +36,10 @@ def with_look_ahead(plant: Plant, shown: DayGrid) -> DayGrid:
     for days in LOOK_DAYS:
         after = replace(after, days=days)
         steps = [_steps_to_turn_over(plant, line, after) for line in plant.lines if line.casting]
-        if max(steps, default=0) < after.steps:
+        if after.steps not in steps:
             break
     at_least = 2 * MINUTES_PER_DAY // 24 // shown.step_minutes  # so that no melt is left hanging
-    return replace(shown, extra_steps=max([at_least, *(step for step in steps if step < after.steps)]))
+    return replace(shown, extra_steps=max([at_least, *(step for step in steps if step != after.steps)]))
 
 
 def look_ahead_days(plant: Plant, date: dt.date, days: int = 1) -> int:
@@ -47,14 +49,35 @@ def look_ahead_days(plant: Plant, date: dt.date, days: int = 1) -> int:
 
 
 def _steps_to_turn_over(plant: Plant, line: Line, after: DayGrid) -> int:
-    """Until the line has cast what its buffer and all its furnaces can hold: the past is then forgotten."""
-    recipes = (
-        plant.recipe_named(str(furnace.recipe)) for furnace in plant.furnaces if furnace.line == line.name
-    )
-    held_t = line.buffer_max_t - line.buffer_min_t + sum(stage.tonnes for r in recipes for stage in r.stages)
-    cast = cast_t(plant, line, after)
+    """Until the line has cast what its buffer and furnaces can hold, and past any shortfall that follows.
+
+    Where casting outruns melting, as off shift, the buffer has to be filled beforehand.
+    """
+    furnaces = [furnace for furnace in plant.furnaces if furnace.line == line.name]
+    melts_t = [sum(stage.tonnes for stage in plant.recipe_named(str(f.recipe)).stages) for f in furnaces]
+    cast, held_t = cast_t(plant, line, after), line.buffer_max_t - line.buffer_min_t + sum(melts_t)
     is_done = (np.cumsum(cast) >= held_t) | (np.cumsum(cast > 0) * after.step_hours >= MOST_CASTING_HOURS)
-    return int(is_done.argmax()) + 1 if is_done.any() else after.steps
+    if not is_done.any():
+        return after.steps
+    steps = int(is_done.argmax()) + 1
+    week = replace(after, days=after.days + WEEK_DAYS)
+    melted_t = on_shift(plant, week) * SURE_SHARE * _fastest_t_per_step(plant, furnaces)
+    short_t = np.cumsum(np.append(0, (cast_t(plant, line, week) - melted_t)[steps:]))
+    return steps + int(short_t[: WEEK_DAYS * MINUTES_PER_DAY // after.step_minutes].argmax())
+
+
+def _fastest_t_per_step(plant: Plant, furnaces: list[Furnace]) -> float:
+    """By the furnaces' shortest melts, and by what their supplies give."""
+    total_t = 0.0
+    for unit in plant.power_units:
+        recipes = [plant.recipe_named(str(f.recipe)) for f in furnaces if f.power_unit == unit.name]
+        melts = [np.array([stage_row(s, unit.max_kw, plant.step_minutes) for s in r.stages]) for r in recipes]
+        by_time = sum(melt["tonnes"].sum() / melt["min_steps"].sum() for melt in melts)
+        by_power = (
+            melt["tonnes"].sum() * unit.max_kw / max(melt["energy_kw_steps"].sum(), 1) for melt in melts
+        )
+        total_t += min([by_time, *by_power])
+    return total_t
 
 
 def prices_over(grid: DayGrid, prices: DayPrices, ahead: DayPrices | None) -> np.ndarray:

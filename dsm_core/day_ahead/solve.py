@@ -2,28 +2,22 @@
 
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.bill import Bill, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.effort import Effort, work_for
-from dsm_core.day_ahead.explain import refuse_impossible
-from dsm_core.day_ahead.group import GroupPlan, join, plan_group
 from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
-from dsm_core.day_ahead.practice import COLD_NOTE, RUN_IN_NOTE, begins_in_shift, running_state, usual_drafts
+from dsm_core.day_ahead.planner import Planner
 from dsm_core.day_ahead.result import DayAheadResult
-from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.day_ahead.start import check_state, start_state
 from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, rounding_notes
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.prices import DayPrices
-from dsm_core.problem import Draft, EnergyCost, Problem, group_problems, to_draft, to_schedule
-from dsm_core.schedule import FurnacePlan, Schedule, State, between, check_schedule, cold_state, costs
-from dsm_core.schedule.melt_rules import state_faults
-from dsm_core.workers import Progress, no_progress, part_of, side_by_side
-
-ROUNDING_EUR = 1e-3  # by which a proven optimum and its recomputed cost may differ
+from dsm_core.schedule import FurnacePlan, Schedule, State, between, check_schedule, costs
+from dsm_core.workers import Progress, no_progress
 
 
 def schedule_day(
@@ -39,6 +33,7 @@ def schedule_day(
     ahead: DayPrices | None = None,
     state: State | None = None,
     mct_state: State | None = None,
+    bill: Bill | None = None,
 ) -> DayAheadResult:
     """The cheapest schedule found for the days of `prices`: one, or with shifts up to 31.
 
@@ -48,39 +43,64 @@ def schedule_day(
     A plant with shifts begins in `state`, and its MCT in `mct_state` if that is another. With neither it is
     cold, or running if a shift is. The plan looks past its last day, at the prices `ahead` as far as they go.
 
+    Under a `bill` both plans keep the whole of it low, peak charges included.
+
     Raises `InputError` for inputs that don't fit together, and `NoScheduleError` with the cause.
     """
-    began = time.perf_counter()
-    work_for(effort)
+    began, work = time.perf_counter(), work_for(effort)
     check_solver(solver)
     shown, plant = shown_grid(plant, prices), fit_melts(plant)
-    grid, notes = with_look_ahead(plant, shown), rounding_notes(plant)
-    for given in (state, mct_state):
-        if given and (faults := state_faults(plant, given, plant.furnaces, plant.lines)):
-            raise InputError(f"The state does not suit the plant: {faults[0]}")
-    if state is None and begins_in_shift(plant, shown):
-        progress("Finding the running state", 0.0)
-        state = running_state(plant, shown, solver, threads)
-        notes.append(RUN_IN_NOTE if state else COLD_NOTE)
-    state = (state or cold_state(plant)) if plant.shifts else None
-    price, mct_state = prices_over(grid, prices, ahead), (mct_state or state) if plant.shifts else None
+    planner = Planner(plant, with_look_ahead(plant, shown), bill, solver, threads, progress)
+    price, (state, notes) = prices_over(planner.grid, prices, ahead), start_state(planner, state)
+    if mct_state:
+        check_state(plant, mct_state)
+    mct_state = (mct_state or state) if plant.shifts else None
 
     schedule, mct, gap_eur = _day_off(plant, shown, state), _day_off(plant, shown, mct_state), 0.0
     if schedule is None or mct is None:
-        planner = _Planner(plant, grid, solver, threads, progress)
-        usual = planner.usual(mct_state)
-        mct, usual = join(plant, *usual), usual if state == mct_state else planner.usual(state)
+        mct = planner.usual(mct_state)
         offered = [Schedule(shown, start.furnaces, state) for start in starts]
-        fitting = [start for start in offered if not check_schedule(plant, start)]
-        exact_seconds = time_limit_seconds if effort == "exact" else None
-        schedule, gap_eur = planner.cheapest(price, *usual, fitting, effort, exact_seconds)
-        if plant.shifts:
-            schedule, mct = between(plant, schedule, 0, shown), between(plant, mct, 0, shown)
+        known = [mct if state == mct_state else planner.usual(state)]
+        known += [start for start in offered if not check_schedule(plant, start)]
+        schedule, gap_eur = planner.cheapest(
+            price, known, work, time_limit_seconds if effort == "exact" else None
+        )
+        schedule, mct = _shown_part(plant, schedule, shown), _shown_part(plant, mct, shown)
     bound_eur = costs(plant, schedule, price[: shown.steps]).cost_eur - gap_eur
-    seconds, stock_price = time.perf_counter() - began, stock_price_eur_mwh(plant, grid, price)
+    buy_eur_mwh = site_terms(bill, plant, planner.grid, price).buy_eur_mwh if bill else price
     return DayAheadResult(
-        plant, prices, schedule, mct, bound_eur, effort, solver, seconds, (*notes,), stock_price
+        plant=plant,
+        prices=prices,
+        schedule=schedule,
+        mct=mct,
+        bound_eur=bound_eur,
+        effort=effort,
+        solver=solver,
+        solve_seconds=time.perf_counter() - began,
+        notes=(*rounding_notes(plant), *notes),
+        stock_price_eur_mwh=stock_price_eur_mwh(plant, planner.grid, buy_eur_mwh),
+        bill=bill,
     )
+
+
+def usual_day(
+    plant: Plant,
+    prices: DayPrices,
+    *,
+    bill: Bill | None = None,
+    state: State | None = None,
+    solver: Solver = "highs",
+    threads: int | None = None,
+) -> Schedule:
+    """Today's practice alone: the `mct` of `schedule_day`, which raises the same."""
+    shown, plant = shown_grid(plant, prices), fit_melts(plant)
+    planner = Planner(plant, with_look_ahead(plant, shown), bill, solver, threads)
+    state = start_state(planner, state)[0]
+    return _day_off(plant, shown, state) or _shown_part(plant, planner.usual(state), shown)
+
+
+def _shown_part(plant: Plant, schedule: Schedule, shown: DayGrid) -> Schedule:
+    return between(plant, schedule, 0, shown) if plant.shifts else schedule
 
 
 def _day_off(plant: Plant, grid: DayGrid, state: State | None) -> Schedule | None:
@@ -91,51 +111,3 @@ def _day_off(plant: Plant, grid: DayGrid, state: State | None) -> Schedule | Non
         grid, {furnace.name: FurnacePlan((), np.zeros(grid.steps)) for furnace in plant.furnaces}, state
     )
     return None if check_schedule(plant, idle) else idle
-
-
-class _Planner(NamedTuple):
-    plant: Plant
-    grid: DayGrid  # with the look-ahead
-    solver: Solver
-    threads: int | None
-    progress: Progress
-
-    def usual(self, state: State | None) -> tuple[list[Problem], list[Draft]]:
-        refuse_impossible(self.plant, self.grid, state, self.solver)
-        problems, progress = group_problems(self.plant, self.grid, state), part_of(self.progress, 0.0, 0.15)
-        return problems, usual_drafts(self.plant, problems, self.solver, self.threads, progress)
-
-    def cheapest(
-        self,
-        price: np.ndarray,
-        problems: list[Problem],
-        usual: list[Draft],
-        starts: Sequence[Schedule],
-        effort: str,
-        exact_seconds: float | None,
-    ) -> tuple[Schedule, float]:
-        """The schedule, and the most that any other could save on top over the whole grid."""
-        plant, goal = self.plant, EnergyCost(price)
-
-        def plan(index: int) -> GroupPlan:
-            problem = problems[index]
-
-            def cost_eur(draft: Draft) -> float:
-                return costs(plant, to_schedule(problem, draft), price).cost_eur
-
-            offered = [to_draft(problem, start, whole_melts=True) for start in starts]
-            known = sorted([usual[index], *(offered if problem.is_timetable else ())], key=cost_eur)
-            setting_out = known if problem.is_timetable else [*known, *offered]
-            planned = plan_group(problem, goal, work_for(effort), self.solver, setting_out, exact_seconds)
-            if planned.draft is None:
-                raise NoScheduleError(
-                    f"{self.solver} gave no schedule, though one exists; try the other solver."
-                )
-            dearer_eur = max(cost_eur(planned.draft) - cost_eur(known[0]), 0.0)
-            return planned._replace(draft=known[0], eur=planned.eur - dearer_eur) if dearer_eur else planned
-
-        progress = part_of(self.progress, 0.15, 1.0)
-        plans = side_by_side(plan, range(len(problems)), self.threads, "Planning the melts", progress)
-        gap_eur = sum(planned.eur - planned.bound_eur for planned in plans)
-        schedule = join(plant, problems, [planned.draft for planned in plans if planned.draft is not None])
-        return schedule, 0.0 if -ROUNDING_EUR < gap_eur < 0 else gap_eur

@@ -1,8 +1,11 @@
 """The objectives, in euros to minimise: Energy-Aware Scheduling and Reserve Scheduling."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from dsm_core.milp.matrix import ONE
+from dsm_core.bill import PeakTerm, SiteTerms
+from dsm_core.milp.matrix import ONE, Term
 from dsm_core.milp.sharing import arrived_t
 from dsm_core.milp.variables import MW, Variables
 from dsm_core.problem import CallAnswer, EnergyCost, Floor
@@ -10,15 +13,58 @@ from dsm_core.problem import CallAnswer, EnergyCost, Floor
 
 def energy_cost(v: Variables, goal: EnergyCost) -> None:
     """Σ price × (furnace power + holding power) × step length"""
-    eur_per_mw = v.problem.with_run_out(goal.price_eur_mwh) * v.problem.grid.step_hours
-    v.matrix.pay(v.power, eur_per_mw[v.cell_step])
-    for line, buffer in enumerate(v.problem.buffers):
-        eur_per_t = eur_per_mw * buffer.holding_kw_per_t * MW
-        v.matrix.pay(ONE, eur_per_t @ buffer.unfilled_t + eur_per_mw.sum() * buffer.holding_kw * MW)
-        for steps, columns, tonnes in arrived_t(v, line):
-            v.matrix.pay(np.broadcast_to(columns, len(steps)), eur_per_t[steps] * tonnes)
+    eur_per_mw, load = goal.prices_for(v.problem.steps) * v.problem.grid.step_hours, _shop_load(v)
+    for steps, columns, mw in load:
+        v.matrix.pay(columns, eur_per_mw[steps] * mw)
     if goal.floor:
         reserve_floor(v, goal.floor)
+    if site := goal.site:
+        steps = np.arange(len(site.other_kw))
+        v.matrix.pay(ONE, eur_per_mw[steps] @ site.other_kw * MW)
+        load.append((steps, np.full(len(steps), ONE), site.other_kw * MW))
+        site_export(v, site, load)
+        for peak in site.peaks:
+            site_peak(v, peak, load)
+
+
+def _shop_load(v: Variables) -> list[Term]:
+    """Terms for furnaces and holding together in MW, one row per step."""
+    terms: list[Term] = [(v.cell_step, v.power, 1.0)]
+    for line, buffer in enumerate(v.problem.buffers):
+        unfilled_kw = buffer.holding_kw + buffer.holding_kw_per_t * buffer.unfilled_t
+        terms.append((np.arange(v.problem.steps), ONE, unfilled_kw * MW))
+        terms += [
+            (at, column, tonnes * buffer.holding_kw_per_t * MW) for at, column, tonnes in arrived_t(v, line)
+        ]
+    return [
+        (at, np.broadcast_to(columns, len(at)), np.broadcast_to(mw, len(at))) for at, columns, mw in terms
+    ]
+
+
+def _summed(load: list[Term], row_of_step: np.ndarray) -> Iterator[Term]:
+    """The terms by another numbering of rows, in which -1 leaves a step out."""
+    for steps, columns, mw in load:
+        at = np.flatnonzero(np.append(row_of_step, -1)[np.minimum(steps, len(row_of_step))] >= 0)
+        yield row_of_step[steps[at]], columns[at], mw[at]
+
+
+def site_export(v: Variables, site: SiteTerms, load: list[Term]) -> None:
+    """export ≥ −(the site's load), and each MWh of it earns less than one bought costs"""
+    may_export = (site.other_kw < 0) & (site.sell_eur_mwh < site.buy_eur_mwh)
+    export = v.matrix.columns(int(may_export.sum()))
+    v.matrix.pay(export, (site.buy_eur_mwh - site.sell_eur_mwh)[may_export] * v.problem.grid.step_hours)
+    rows = np.where(may_export, np.cumsum(may_export) - 1, -1)
+    v.matrix.rows(
+        "site_export", len(export), *_summed(load, rows), (np.arange(len(export)), export, 1), lower=0
+    )
+
+
+def site_peak(v: Variables, peak: PeakTerm, load: list[Term]) -> None:
+    """the site's mean load in each interval ≤ paid + excess, and the excess is charged"""
+    excess, steps = v.matrix.columns(1), np.bincount(peak.interval[peak.interval >= 0])
+    v.matrix.pay(excess, peak.eur_per_kw / MW)
+    terms = *_summed(load, peak.interval), (np.arange(len(steps)), excess, -steps)
+    v.matrix.rows("site_peak", len(steps), *terms, upper=steps * peak.paid_kw * MW)
 
 
 def reserve_floor(v: Variables, floor: Floor) -> None:

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsm_core.bill import SiteTerms
+from dsm_core.problem.site import peaks_kw
+
 
 @dataclass(frozen=True, eq=False)
 class Floor:
@@ -20,6 +23,24 @@ class EnergyCost:
 
     price_eur_mwh: np.ndarray
     floor: Floor | None = None
+    site: SiteTerms | None = None  # then the price is the site's for buying, and the goal is its whole bill
+    run_out_eur_mwh: float | None = None
+
+    def run_out_price(self) -> float:
+        """By default the usual price. It is positive, so that no melt is made there for its own sake."""
+        return self.run_out_eur_mwh or max(float(np.abs(self.price_eur_mwh).mean()), 1.0)
+
+    def prices_for(self, steps: int) -> np.ndarray:
+        return np.append(self.price_eur_mwh, np.full(steps - len(self.price_eur_mwh), self.run_out_price()))
+
+    def eur_of(self, shop_kw: np.ndarray, step_hours: float) -> float:
+        """The cost of the melt shop's load in each step of the grid."""
+        if (site := self.site) is None:
+            return float(self.price_eur_mwh @ shop_kw) * step_hours / 1000
+        site_kw = shop_kw + site.other_kw
+        eur = np.where(site_kw > 0, site.buy_eur_mwh, site.sell_eur_mwh) @ site_kw * step_hours / 1000
+        reached = zip(site.peaks, peaks_kw(site, shop_kw), strict=True)
+        return float(eur + sum(peak.eur_per_kw * max(kw - peak.paid_kw, 0) for peak, kw in reached))
 
 
 @dataclass(frozen=True, eq=False)

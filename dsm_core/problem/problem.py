@@ -97,11 +97,6 @@ class Problem:
         )
         return np.asarray(steps * limit.furnaces[stages["furnace"]])
 
-    def with_run_out(self, price_eur_mwh: np.ndarray) -> np.ndarray:
-        """A price for each step. The run-out's is positive, so that no melt is made for its own sake."""
-        usual = max(float(np.abs(price_eur_mwh).mean()), 1.0)
-        return np.append(price_eur_mwh, np.full(self.steps - self.grid.steps, usual))
-
     def within(self, earliest: np.ndarray, latest: np.ndarray) -> "Problem":
         """The same timetable with narrower windows, made consistent with the durations."""
         low, high = np.maximum(self.earliest, earliest).tolist(), np.minimum(self.latest, latest).tolist()

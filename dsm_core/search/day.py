@@ -8,9 +8,9 @@ import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
 from dsm_core.search.beam import Beam, beam_for
-from dsm_core.search.branch import branched_bound
+from dsm_core.search.branch import NODE_STRIDE, branched_bound
 from dsm_core.search.improver import Improver, Trial
-from dsm_core.search.multipliers import Bound, Relaxation, lagrangian_bound
+from dsm_core.search.multipliers import FIRST_STRIDE, Bound, Relaxation, lagrangian_bound
 from dsm_core.search.rates import energy_rates
 from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.splice import splice_among
@@ -44,6 +44,7 @@ class Found(NamedTuple):
     drafts: list[Draft]  # within every limit, cheapest first
     closest: Draft | None  # with no drafts: one that breaks only shared limits, and those little
     bound_eur: float  # infinite if it is proven that there is no schedule
+    multipliers: np.ndarray | None = None  # by limit, as in `Shop`, and column
 
 
 def search_day(
@@ -102,7 +103,18 @@ def search_day(
     trials.append(
         improver.run(min(trials, key=Trial.rank).draft, DAY, span, budget.final_work * _melts_in(shop, span))
     )
-    return Found([trial.draft for trial in sorted(trials, key=Trial.rank)], None, branches[0].bound_eur)
+    return Found(
+        [trial.draft for trial in sorted(trials, key=Trial.rank)],
+        None,
+        branches[0].bound_eur,
+        root.multipliers,
+    )
+
+
+def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray | None = None) -> float:
+    """The bound alone, from the `first` multipliers if those are nearly right."""
+    relaxation = Relaxation(workspace_for(problem, energy_rates(problem, goal)))
+    return lagrangian_bound(relaxation, rounds, first, FIRST_STRIDE if first is None else NODE_STRIDE).eur
 
 
 def _melts_in(shop: Shop, span: tuple[int, int]) -> float:

@@ -28,7 +28,7 @@ class Rates(NamedTuple):
 
 def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
     per_kw, buffers = problem.grid.step_hours / 1000, problem.buffers
-    price = np.append(problem.with_run_out(goal.price_eur_mwh), 0.0) * per_kw
+    price = np.append(goal.prices_for(problem.steps), 0.0) * per_kw
     rate = np.tile(price, (len(buffers), 1))
     surcharge, knee = np.zeros_like(rate), np.zeros_like(rate)
     holding_eur = np.outer([buffer.holding_kw_per_t for buffer in buffers], price)

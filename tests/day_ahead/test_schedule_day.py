@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.plants import small_furnace_plant
-from dsm_core.day_ahead import DayAheadResult, practice, schedule_day
+from dsm_core.day_ahead import DayAheadResult, planner, schedule_day
 from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.problem import group_problems
@@ -32,14 +32,14 @@ def small_day():
 def test_the_same_inputs_give_the_same_answer_on_any_number_of_threads():
     results = []
     for threads in (1, 2):
-        practice._known.clear()
+        planner._usual_known.clear()
         results.append(solved(REFERENCE, threads=threads))
     assert results[0] == results[1]
     assert results[0].saving_eur > 0
 
 
 def test_mct_never_sees_the_prices(small_day):
-    practice._known.clear()
+    planner._usual_known.clear()
     assert solved(SMALL, np.arange(24)[::-1]).mct == small_day.mct
 
 

@@ -1,0 +1,148 @@
+"""The search under a bill: which peak to hold for each charge, and a plan that holds it.
+
+The search knows caps by step, on the furnaces alone. So it is given each peak less the other load and
+the most that holding can draw, which is on the safe side. The MILP then has the charges as they are.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.bill import SiteTerms
+from dsm_core.problem import Draft, EnergyCost, Problem
+from dsm_core.problem.site import by_interval, load_kw, peaks_kw, reachable_kw, site_caps_kw, with_cap
+from dsm_core.search import Budget, Found, bound_day, search_day
+
+PROBE = Budget(bound_rounds=15, runs=1, run_work=2, final_work=6, beam_width=5, persist_runs=0)
+PROBES = 8  # for each charge; they narrow its peak to a thirtieth of the range
+GOLDEN = (5**0.5 - 1) / 2
+BOUND_ROUNDS = 15
+DUST_KW = 0.01
+
+
+class Attempt(NamedTuple):
+    eur: float  # of its best draft on the whole bill; infinite with none
+    levels_kw: np.ndarray  # the peak that it was to hold, by charge
+    found: Found
+
+
+def search_site(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft]) -> Found:
+    """`search_day` for a goal with a site."""
+    search = _SiteSearch(problem, goal, starts)
+    paid_kw, best = search.paid_kw, None
+    if paid_kw.all() and all((search.peaks_kw(start) < paid_kw + DUST_KW).all() for start in starts[:1]):
+        best = search.attempt(paid_kw, budget._replace(persist_runs=min(budget.persist_runs, 2)))
+    if best is None or not best.found.drafts or search.pays_to_exceed(best):
+        free = search.attempt(np.full(len(paid_kw), np.inf), PROBE._replace(persist_runs=budget.persist_runs))
+        if not free.found.drafts:
+            return free.found
+        probed = free
+        for charge in np.argsort([-peak.eur_per_kw for peak in search.site.peaks], kind="stable").tolist():
+            probed = search.best_level(probed, charge)
+        final = search.attempt(probed.levels_kw, budget._replace(persist_runs=0))
+        best = final if best is None or final.eur < best.eur else best
+    return Found([draft for _, draft in search.known], None, search.bound_eur(best))
+
+
+class _SiteSearch:
+    def __init__(self, problem: Problem, goal: EnergyCost, starts: Sequence[Draft]) -> None:
+        if goal.site is None:
+            raise ValueError("The goal has no site.")
+        self.problem, self.goal, self.site = problem, goal, goal.site
+        self.paid_kw = np.array([peak.paid_kw for peak in self.site.peaks])
+        self.plain = EnergyCost(_blended_eur_mwh(self.site, reachable_kw(problem)))
+        self.starts, self.known = list(starts), list[tuple[float, Draft]]()
+        self._note(starts[:1])
+
+    def peaks_kw(self, draft: Draft) -> np.ndarray:
+        return peaks_kw(self.site, load_kw(self.problem, draft))
+
+    def attempt(self, levels_kw: np.ndarray, budget: Budget) -> Attempt:
+        capped = with_cap(
+            self.problem, site_caps_kw(self.problem, self.site, levels_kw).min(0, initial=np.inf)
+        )
+        # A start far above the caps would only use up the repair's work.
+        near = (draft for _, draft in self.known if (self.peaks_kw(draft) < 1.05 * levels_kw).all())
+        found = search_day(capped, self.plain, budget, [*filter(None, [next(near, None)]), *self.starts[1:]])
+        return Attempt(self._note(found.drafts), levels_kw, found)
+
+    def _note(self, drafts: Sequence[Draft]) -> float:
+        hours = self.problem.grid.step_hours
+        priced = [(self.goal.eur_of(load_kw(self.problem, draft), hours), draft) for draft in drafts]
+        self.known = sorted([*self.known, *priced], key=lambda item: item[0])
+        return min((eur for eur, _ in priced), default=np.inf)
+
+    def best_level(self, best: Attempt, charge: int) -> Attempt:
+        """Golden-section search. With no plan at the lower of two levels, the best lies above it."""
+        peak, draft = self.site.peaks[charge], best.found.drafts[0]
+        counts, uncapped_kw = (
+            peak.interval >= 0,
+            site_caps_kw(self.problem, self.site, 0 * self.paid_kw)[charge],
+        )
+        high = float((draft.power_kw.sum(axis=0)[: len(counts)] - uncapped_kw)[counts].max(initial=0))
+        low = max(peak.paid_kw, float(-uncapped_kw[counts].min(initial=0)))
+        levels_kw, tried = best.levels_kw.copy(), dict[float, Attempt]()
+        levels_kw[charge] = max(high, low)
+        best = best._replace(levels_kw=levels_kw.copy())
+
+        def eur_at(level_kw: float) -> float:
+            if level_kw not in tried:
+                levels_kw[charge] = level_kw
+                tried[level_kw] = self.attempt(levels_kw.copy(), PROBE)
+            return tried[level_kw].eur
+
+        if high <= low:
+            return best
+        eur_at(low)  # a paid peak, or no melting at all in the charge's hours
+        left, right = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
+        for _ in range(PROBES - 1):
+            if eur_at(right) < np.inf and eur_at(left) < eur_at(right):
+                high, right, left = right, left, right - GOLDEN * (right - low)
+            else:
+                low, left, right = left, right, left + GOLDEN * (high - left)
+        return min([best, *tried.values()], key=lambda attempt: attempt.eur)
+
+    def _worth_eur(self, attempt: Attempt) -> list[np.ndarray]:
+        """By charge and interval: what one kW more would be worth to the attempt."""
+        caps_kw = site_caps_kw(self.problem, self.site, attempt.levels_kw)
+        multipliers = attempt.found.multipliers
+        cap_eur = (
+            0.0 if multipliers is None else multipliers[len(self.problem.power_limits), : caps_kw.shape[1]]
+        )
+        return [
+            by_interval(peak, cap_eur * (caps_kw.argmin(axis=0) == charge))
+            for charge, peak in enumerate(self.site.peaks)
+        ]
+
+    def pays_to_exceed(self, attempt: Attempt) -> bool:
+        worths = zip(self._worth_eur(attempt), self.site.peaks, strict=True)
+        return any(worth.sum() > peak.eur_per_kw for worth, peak in worths)
+
+    def bound_eur(self, attempt: Attempt) -> float:
+        """Any prices on a charge's intervals that add up to no more than the charge give a bound."""
+        site, per_kw = self.site, self.problem.grid.step_hours / 1000
+        price, fixed_eur, best = self.plain.price_eur_mwh.copy(), 0.0, self.known[0][1]
+        is_melting = best.power_kw.sum(axis=0)[: len(price)] > 0
+        for peak, worth, reached_kw in zip(
+            site.peaks, self._worth_eur(attempt), self.peaks_kw(best), strict=True
+        ):
+            worth = worth * min(1.0, peak.eur_per_kw / max(worth.sum(), 1e-12))
+            if reached_kw > peak.paid_kw + DUST_KW:
+                spread = by_interval(peak, is_melting + 1e-9)
+                worth = worth + (peak.eur_per_kw - worth.sum()) * spread / spread.sum()
+            counts = peak.interval >= 0
+            price[counts] += (worth / by_interval(peak, counts))[peak.interval[counts]] / per_kw
+            fixed_eur -= worth.sum() * peak.paid_kw
+        first = attempt.found.multipliers
+        first = None if first is None else np.delete(first, len(self.problem.power_limits), axis=0)
+        priced = EnergyCost(price, run_out_eur_mwh=self.goal.run_out_price())
+        return (
+            bound_day(self.problem, priced, BOUND_ROUNDS, first) + fixed_eur + price @ site.other_kw * per_kw
+        )
+
+
+def _blended_eur_mwh(site: SiteTerms, top_kw: float) -> np.ndarray:
+    """One price a step, from selling to buying, by how much of the furnaces' power the site has to spare."""
+    spare = np.clip(-site.other_kw / max(top_kw, 1.0), 0, 1)
+    return np.asarray(site.buy_eur_mwh + spare * (site.sell_eur_mwh - site.buy_eur_mwh))

@@ -1,0 +1,72 @@
+"""The state in which a plan with shifts begins: the one given, a cold one, or one found by a run-in."""
+
+import datetime as dt
+from dataclasses import replace
+
+from dsm_core.clock import DayGrid
+from dsm_core.day_ahead.horizon import with_look_ahead
+from dsm_core.day_ahead.planner import Planner
+from dsm_core.errors import InputError
+from dsm_core.plant import Plant
+from dsm_core.plant.on_grid import cast_t, on_shift
+from dsm_core.problem import to_schedule
+from dsm_core.schedule import FurnacePlan, LineState, Schedule, State, cold_state, state_at
+from dsm_core.schedule.fault import TOLERANCE_T
+from dsm_core.schedule.melt_rules import state_faults
+
+RUN_IN_NOTE = (
+    "The plan begins during a shift, so its furnaces and buffers start as today's practice would leave them "
+    "after the day before. That run-in is not shown or costed."
+)
+COLD_NOTE = "The plan begins during a shift, but no way to run the day before was found, so it starts cold."
+GRACE_HOURS = (4, 10, 20)  # for which a run-in's casting waits for its cold furnaces, tried in turn
+
+
+def start_state(planner: Planner, given: State | None) -> tuple[State | None, list[str]]:
+    """The state, which is None without shifts, and what the user should know of it."""
+    plant, grid = planner.plant, planner.grid
+    if given:
+        check_state(plant, given)
+    if not plant.shifts:
+        return None, []
+    if given or not on_shift(plant, _day_before(grid, 1))[-2:].all():
+        return given or cold_state(plant), []
+    planner.progress("Finding the running state", 0.0)
+    running = _running_state(planner)
+    return (running, [RUN_IN_NOTE]) if running else (cold_state(plant), [COLD_NOTE])
+
+
+def check_state(plant: Plant, state: State) -> None:
+    if faults := state_faults(plant, state, plant.furnaces, plant.lines):
+        raise InputError(f"The state does not suit the plant: {faults[0]}")
+    for line in plant.lines:
+        if (level_t := state.lines[line.name].buffer_t) > line.buffer_max_t + TOLERANCE_T:
+            raise InputError(
+                f"The state has {level_t:g} t in the buffer of line {line.name}, which holds "
+                f"{line.buffer_max_t:g}; lower the level or raise buffer_max_t."
+            )
+
+
+def _running_state(planner: Planner) -> State | None:
+    """Where today's practice leaves the plant after the day before, which it begins cold."""
+    plant, before = planner.plant, _day_before(planner.grid, 0)
+    run_in = planner._replace(grid=with_look_ahead(plant, before))
+    for hours in GRACE_HOURS:
+        # What is cast during the grace is put into the buffer beforehand, which only a run-in may do.
+        steps = hours * 60 // before.step_minutes
+        lines = {
+            line.name: LineState(line.buffer_start_t + float(cast_t(plant, line, before)[:steps].sum()))
+            for line in plant.lines
+        }
+        start, furnaces = replace(cold_state(plant), lines=lines), dict[str, FurnacePlan]()
+        for problem, plan in zip(*run_in.blind_plans(start), strict=True):
+            furnaces |= to_schedule(problem, plan.draft).furnaces if plan.draft else {}
+        if len(furnaces) == len(plant.furnaces):
+            state = state_at(plant, Schedule(run_in.grid, furnaces, start), before.steps)
+            renumbered = {name: replace(own, melt=int(own.running)) for name, own in state.furnaces.items()}
+            return replace(state, furnaces=renumbered)
+    return None
+
+
+def _day_before(grid: DayGrid, extra_steps: int) -> DayGrid:
+    return DayGrid(grid.date - dt.timedelta(days=1), grid.timezone, grid.step_minutes, 1, extra_steps)
