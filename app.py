@@ -4,6 +4,8 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.exports import GLOSSARY, summarise
+from dsm_core.exports.day_sections import BILL, RATES
+from dsm_core.paths import APP_DIR
 from pages.widgets import text
 from pages.widgets.downloads import show_downloads
 from pages.widgets.frame import day_to_show, open_page
@@ -24,8 +26,12 @@ with st.container(key="results"):
         st.caption(
             "The chart shows the schedule that is ready for reserve. Its extra cost is in the reserve gain."
         )
+    st.page_link(APP_DIR / "pages/year.py", label="What is that in a year?", icon=":material/savings:")
+    if day.bill:
+        st.header("The whole site's bill", anchor=False)
+        text.figures(summary.known(*BILL))
     st.header("What a megawatt-hour costs", anchor=False)
-    text.figures([figures[name] for name in ("efr", "mean_price", "flat", "time_of_use")])
+    text.figures(summary.known(*RATES))
     text.terms("MCT", "EFR")
     if summary.caveats:
         st.header("Bear in mind", anchor=False)

@@ -18,6 +18,7 @@ def commands(reference: Path) -> dict[str, list[str]]:
         "reserve": [*known, "--fortnight"],
         "reward_sweep": ["--prices", str(data / "dk1_day_ahead_2016.csv")],
         "backtest_year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
+        "year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
         "growth": known,
         "working_week": [
             str(data / "dk1_day_ahead_2022-10_2025-09.csv"),

@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dsm_core.bill import Bill as Bill
+    from dsm_core.bill import read_bill as read_bill
+    from dsm_core.bill import read_meter as read_meter
     from dsm_core.day_ahead import DayAheadResult as DayAheadResult
     from dsm_core.day_ahead import schedule_day as schedule_day
     from dsm_core.errors import DsmError as DsmError
@@ -35,8 +38,10 @@ if TYPE_CHECKING:
     from dsm_core.studies import Runner as Runner
     from dsm_core.studies import Scenario as Scenario
     from dsm_core.studies import Sweep as Sweep
+    from dsm_core.studies import Year as Year
     from dsm_core.studies import run_backtest as run_backtest
     from dsm_core.studies import run_sweep as run_sweep
+    from dsm_core.studies import run_year as run_year
     from dsm_core.studies import sample_scenario as sample_scenario
 
 _PUBLIC = {
@@ -44,10 +49,11 @@ _PUBLIC = {
     "plant": "Plant fit_melts read_plant sample_plant",
     "prices": "DayPrices PriceSeries read_prices sample_prices",
     "schedule": "check_schedule",
+    "bill": "Bill read_bill read_meter",
     "day_ahead": "DayAheadResult schedule_day",
     "reserve": "DayAfter Imbalance Market Readiness ReserveResult ReserveSettings "
     "check_result market_preset read_market schedule_reserve",
-    "studies": "Backtest Runner Scenario Sweep run_backtest run_sweep sample_scenario",
+    "studies": "Backtest Runner Scenario Sweep Year run_backtest run_sweep run_year sample_scenario",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 

@@ -2,15 +2,14 @@
 
 import datetime as dt
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core import charts
-from dsm_core.exports.headings import cell_text, heading
+from dsm_core.exports.day_sections import BILL
 from dsm_core.exports.study_summary import contracts_note, summarise_backtest
 from dsm_core.studies import Backtest, BacktestResult
 from dsm_core.studies.backtest import priced_range
-from pages.widgets import study, text
+from pages.widgets import session, study, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import open_page
 
@@ -26,31 +25,29 @@ def day_field(label: str, default: dt.date) -> dt.date:
     return date
 
 
-def show_table(table: pd.DataFrame, numbers: bool = True) -> None:
-    cells = pd.DataFrame({heading(key): [cell_text(key, cell) for cell in table[key]] for key in table})
-    text.table(cells, range(1, table.shape[1]) if numbers else ())
-
-
 def show(result: BacktestResult) -> None:
     summary = summarise_backtest(result)
     if result.totals.days:
         text.sentence(summary.sentence)
-        text.figures(list(summary.figures.values()))
+        text.figures(summary.known("saving", "per_day", "efr", "peak", "reserve"))
+        if result.study.scenario.bill:
+            text.figures(summary.known(*BILL))
     text.notes(summary.caveats)
     if result.totals.days:
         text.chart(charts.cumulative_chart(result), "cumulative")
         st.header("Day by day", anchor=False)
         text.chart(charts.calendar_chart(result), "calendar")
-        st.header("Scheduling and the contract, apart", anchor=False)
-        text.chart(charts.contracts_chart(result), "contracts")
-        show_table(result.contracts())
-        st.caption(text.plain(f"{contracts_note(result)} Enter your own on the Prices page."))
-        st.header("Price paid (EFR) by week, EUR/MWh", anchor=False)
-        show_table(result.weeks())
+        if note := contracts_note(result):
+            st.header("Scheduling and the contract, apart", anchor=False)
+            text.chart(charts.contracts_chart(result), "contracts")
+            text.frame(result.contracts())
+            st.caption(text.plain(f"{note} Enter your own on the Prices page."))
+        st.header(f"Price paid (EFR) by week, {session.money().currency}/MWh", anchor=False)
+        text.frame(result.weeks(session.money()))
         text.terms("MCT", "EFR")
     if len(skipped := result.skipped()):
         st.header("Skipped days", anchor=False)
-        show_table(skipped, numbers=False)
+        text.frame(skipped, words=2)
     if result.totals.days and not desk.running:
         study.study_downloads(result, "backtest", page, desk)
 

@@ -7,13 +7,13 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dsm_core import charts, exports
-from pages.widgets import text
+from pages.widgets import session, text
 from pages.widgets.downloads import show_downloads
 from pages.widgets.fields import pick
 from pages.widgets.frame import day_to_show, open_page
 
 page = open_page("Schedule", "When each furnace melts, beside today's practice.")
-day, reserve = day_to_show(page), page.reserve
+day, reserve, money = day_to_show(page), page.reserve, session.money()
 dates = (day.grid.date + dt.timedelta(days=later) for later in range(day.grid.days))
 days = {f"{date:%A} {date.day} {date:%B}": date for date in dates}
 
@@ -25,7 +25,9 @@ def timeline(figure: go.Figure, key: str) -> None:
 def timetable(rows: pd.DataFrame) -> None:
     if shown:
         rows = rows[rows["start"].astype(str).str.startswith(days[shown].isoformat())]
-    st.dataframe(exports.labelled(rows.drop(columns="start")), hide_index=True, height=520, placeholder="")
+    st.dataframe(
+        exports.labelled(money.table(rows.drop(columns="start"))), hide_index=True, height=520, placeholder=""
+    )
 
 
 with st.container(key="results"):
@@ -45,7 +47,7 @@ with st.container(key="results"):
                 day = reserve.day
     with headline:
         figures = exports.summarise(day).figures
-        text.figures([figures[name] for name in ("cost", "saving", "peak", "gap")])
+        text.figures([figures[name] for name in ("bill" if day.bill else "cost", "saving", "peak", "gap")])
 
     names = ["Power and buffer", "Stages", "Energy in each furnace", "Corridor", "Melt plan", "Energy to buy"]
     power, stages, energy, corridor, plan, buy = st.tabs(names, key="schedule tabs", on_change="rerun")
@@ -90,18 +92,20 @@ with st.container(key="results"):
     proof = (
         "No lower bound on its cost was proven."
         if day.gap_eur is None
-        else f"No schedule can cost less than {day.bound_eur:,.0f} EUR, so this one is at most "
-        f"**{day.gap_eur:,.0f} EUR** from the best possible."
+        else f"No schedule can cost less than {money.text(day.bound_eur or 0)}, so this one is at most "
+        f"**{money.text(day.gap_eur)}** from the best possible."
     )
+    if day.bill and day.gap_eur is not None:
+        proof = f"Its bill is at most **{money.text(day.gap_eur)}** from the best possible."
     if day.plant.shifts and day.gap_eur is not None:  # one that ends with less metal could cost less
         proof = (
             "Counting the hours that the planner looks ahead to, this one is at most "
-            f"**{day.gap_eur:,.0f} EUR** from the best possible."
+            f"**{money.text(day.gap_eur)}** from the best possible."
         )
     st.markdown(f"It keeps every rule of the plant, as a separate check has confirmed. {proof}")
     if reserve and day is reserve.day and reserve.readiness_cost_eur >= 0.5:
         st.markdown(
-            f"Of that, {reserve.readiness_cost_eur:,.0f} EUR is spent on purpose, to be ready for reserve."
+            f"Of that, {money.text(reserve.readiness_cost_eur)} is spent on purpose, to be ready for reserve."
         )
     st.caption(f"Found in {day.solve_seconds:.1f} seconds at {text.plain(day.effort)} effort.")
     text.notes(day.notes)

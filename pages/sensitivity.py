@@ -11,7 +11,7 @@ from dsm_core.paths import APP_DIR
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
 from dsm_core.studies.sweep import describe, read_values
-from dsm_core.studies.sweep_parameters import PARAMETERS
+from dsm_core.studies.sweep_parameters import PARAMETERS, has_peak_charge
 from dsm_core.studies.sweep_run import estimate_sweep, stream_sweep
 from pages.widgets import session, study, text
 from pages.widgets.fields import Form
@@ -20,17 +20,20 @@ from pages.widgets.frame import open_page
 KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
 page = open_page("Sensitivity", "How the result changes with reward, prices and plant.")
 NAMES = {name: each.label for name, each in PARAMETERS.items() if each.applies(page.scenario)}
-desk, form = study.desk_for("sweep"), Form("sweep")
+desk, form, money = study.desk_for("sweep"), Form("sweep"), session.money()
 
 
 def values_field(name: str) -> str:
+    title, factor = money.label(PARAMETERS[name].title), money.factor(PARAMETERS[name].title)
     try:
-        suggested = ", ".join(f"{value:.4g}" for value in PARAMETERS[name].suggested(page.scenario))
+        suggested = ", ".join(
+            f"{float(f'{value * factor:.4g}'):.10g}" for value in PARAMETERS[name].suggested(page.scenario)
+        )
     except InputError:
         suggested = ""
-    typed, set_typed = desk.field(f"values {name}", suggested)
+    typed, set_typed = desk.field(f"values {name}" + f" in {money}" * (factor != 1), suggested)
     explanation = f"{PARAMETERS[name].help} List the values, or write 0:50:6 for six from 0 to 50."
-    form.text(PARAMETERS[name].title, typed, set_typed, help=explanation)
+    form.text(title, typed, set_typed, help=explanation)
     return typed
 
 
@@ -77,9 +80,11 @@ def show_charts(result: SweepResult, measure: str) -> None:
 
 
 def show_points(result: SweepResult) -> None:
-    shown = result.main_columns
-    table, names = result.table(), [describe(point.values) for point in result.points]
-    cells = {"Point": names} | {heading(key): [cell_text(key, cell) for cell in table[key]] for key in shown}
+    table, names = (
+        money.table(result.table()[result.main_columns]),
+        [describe(point.values, money) for point in result.points],
+    )
+    cells = {"Point": names} | {heading(key): [cell_text(key, cell) for cell in table[key]] for key in table}
     failed = [at for at, point in enumerate(result.points) if point.problem]
     text.table(pd.DataFrame(cells), range(1, len(cells)), failed)
     text.notes(f"{names[at]}: {' '.join(result.points[at].problem.split())}" for at in failed)
@@ -92,7 +97,7 @@ def show_points(result: SweepResult) -> None:
 
 
 def open_point(result: SweepResult) -> None:
-    points = {describe(point.values): point for point in result.points}
+    points = {describe(point.values, money): point for point in result.points}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         solved = next((at for at, point in enumerate(points.values()) if point.day), 0)
         chosen = st.selectbox("Look closer at", list(points), solved, width=440)
@@ -110,7 +115,13 @@ def show(result: SweepResult) -> None:
     measure, set_measure = desk.field(f"measure {result.study.key}", result.main_measure)
     summary = summarise_sweep(result, measure)
     text.sentence(summary.sentence)
-    form.choice("Show", measure, set_measure, result.measures, width=440)
+    form.choice(
+        "Show",
+        measure,
+        set_measure,
+        {key: money.label(title) for key, title in result.measures.items()},
+        width=440,
+    )
     show_charts(result, measure)
     text.notes(summary.caveats)
     st.header("Every point", anchor=False)
@@ -132,7 +143,10 @@ with st.container(border=True):
         about_charge = (
             "What the grid bills for your highest power. With it, a sweep shows the best power cap."
         )
-        form.optional("Peak charge, EUR/MW·year", charge, set_charge, "none", help=about_charge)
+        if has_peak_charge(page.scenario):
+            charge = None
+        else:
+            form.optional("Peak charge, EUR/MW·year", charge, set_charge, "none", help=about_charge)
     text.warnings(unit_doubts("A peak charge", PEAK_CHARGE, charge or 0))
     with st.container():
         typed = choose_parameters() if kind == "curves" else {}
@@ -144,8 +158,14 @@ with st.container(border=True):
 
     def make() -> Sweep:
         if kind == "tornado":
-            return Sweep(scenario, tornado_values(scenario, reserve=reserve), reserve, charge, tornado=True)
-        return Sweep(scenario, {name: read_values(values) for name, values in typed.items()}, reserve, charge)
+            return Sweep(
+                scenario, tornado_values(scenario, reserve=reserve), reserve, charge or 0, tornado=True
+            )
+        vary = {
+            name: [value / money.factor(PARAMETERS[name].title) for value in read_values(values)]
+            for name, values in typed.items()
+        }
+        return Sweep(scenario, vary, reserve, charge or 0)
 
     study.controls(desk, make, estimate_sweep, stream_sweep)
 

@@ -3,6 +3,7 @@
 from dsm_core.bill.file import bill_from_dict, bill_to_dict, bill_to_toml, read_bill
 from dsm_core.bill.meter import Meter, read_meter
 from dsm_core.bill.model import Bill, Load, PeakCharge, Rate
+from dsm_core.bill.money import Money, money_of
 from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import ChargedPeak, Settlement, settle
 from dsm_core.bill.terms import PeakTerm, SiteTerms, site_terms
@@ -12,6 +13,7 @@ __all__ = [
     "ChargedPeak",
     "Load",
     "Meter",
+    "Money",
     "PeakCharge",
     "PeakTerm",
     "Profile",
@@ -21,6 +23,7 @@ __all__ = [
     "bill_from_dict",
     "bill_to_dict",
     "bill_to_toml",
+    "money_of",
     "read_bill",
     "read_meter",
     "settle",

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 from dsm_core.bill.model import Bill, Load, PeakCharge, Rate
 from dsm_core.bill.profile import Profile
 from dsm_core.errors import InputError
+from dsm_core.paths import SAMPLE_DIR
 from dsm_core.plant.problems import suggestion
 from dsm_core.plant.tables import WORDING
 from dsm_core.toml_file import read_toml
@@ -27,15 +28,19 @@ _PARTS: dict[str, tuple[str, type[BaseModel]]] = {
 }
 
 
-def read_bill(source: str | Path | bytes) -> Bill:
-    """Read a bill from a file's path or from its content."""
+def read_bill(source: str | Path | bytes, **more: Any) -> Bill:
+    """Read a bill from a file's path or from its content. `more` adds keys, such as a meter's `site_load`."""
     if not (data := read_toml(source, "bill file", LARGEST_FILE_BYTES)):
         raise InputError("The bill file is empty; start from the sample bill.")
     if "format" not in data:
         raise InputError("The bill file has no format; add format = 1 at the top.")
     if "furnaces" in data:
         raise InputError("This is a plant file, not a bill file.")
-    return bill_from_dict(data)
+    return bill_from_dict(data | more)
+
+
+def sample_bill() -> Bill:
+    return read_bill(SAMPLE_DIR / "sample_bill.toml")
 
 
 def bill_from_dict(data: Mapping[str, Any]) -> Bill:
@@ -80,6 +85,8 @@ def _worded(error: ErrorDetails) -> str:
     elif kind == "extra_forbidden":
         keys = [field.alias or own for own, field in part.model_fields.items()]
         text = f"is not a key here; {suggestion(str(path[-1]), keys)}"
+    elif kind == "model_type" and key in PROFILES:
+        text = f"can't name a file; give that with --{key.replace('_', '-')}, or load it on the Bill page"
     elif kind == "value_error":
         text = str(context["error"])
     elif kind in WORDING:

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dsm_core.bill.profile import Profile
 from dsm_core.plant.model import Name, NonNegative, Part, known_country, no_text
+from dsm_core.prices.tariffs import Fee
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window
 
 ALL_MONTHS = tuple(range(1, 13))
@@ -83,6 +84,7 @@ class Bill(Part):
     site_load: Profile | None = None
     generation: Profile | None = None
     co2: Profile | None = None
+    fees_in_prices: tuple[Fee, ...] = ()  # already added to the prices given; exports do not earn them
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -94,12 +96,28 @@ class Bill(Part):
             raise ValueError("co2_per_t needs a file of CO2 intensities; add one, or leave the price out")
         return self
 
+    def doubts(self) -> list[str]:
+        """Warnings about what is allowed, but hardly meant."""
+        doubts = [
+            f"A peak charge of {charge.per_kw:,g} {self.currency}/kW a {charge.period} is unlike any grid's. "
+            "Is it per MW?"
+            for charge in self.peak_charges
+            if charge.per_kw / self.per_eur > 2000
+        ]
+        prices = [self.price_per_mwh, self.export_per_mwh, *(rate.per_mwh for rate in self.tariff)]
+        if any(price and abs(price) / self.per_eur < 1 for price in prices):
+            doubts.append(
+                f"A price in the bill is below 1 EUR/MWh. Its prices are in {self.currency} per MWh, not per "
+                "kWh."
+            )
+        if self.currency != "EUR" and self.per_eur == 1:
+            doubts.append(
+                f"One euro is taken as 1 {self.currency}. Market prices are in euros, so give the real rate."
+            )
+        return doubts
+
     def changed(self, **values: Any) -> "Bill":
         """A copy with other values. Unlike `model_copy`, it validates them."""
         from dsm_core.bill.file import bill_from_dict
 
         return bill_from_dict(dict(self) | values)
-
-    def money(self, eur: float, digits: int = 0) -> str:
-        """An amount of euros as text in the bill's currency."""
-        return f"{round(eur * self.per_eur, digits) + 0.0:,.{digits}f} {self.currency}"

@@ -17,6 +17,7 @@ from dsm_core.windows import covered, public_holidays
 class Period(NamedTuple):
     """The part of a grid in which one charge counts, within one of its periods."""
 
+    number: int  # of the charge in the bill, from 0
     charge: PeakCharge
     label: str  # "2025" or "2025-03"
     counts: np.ndarray  # by minute of the grid
@@ -48,12 +49,12 @@ def periods(bill: Bill, plant: Plant, grid: DayGrid) -> Iterator[Period]:
     """One for each charge and each of its calendar periods in which the grid touches its window."""
     day = grid.minutes_on_clock.ravel() // MINUTES_PER_DAY
     dates = [grid.date + dt.timedelta(days=later) for later in range(int(day.max()) + 1)]
-    for charge in bill.peak_charges:
+    for number, charge in enumerate(bill.peak_charges):
         inside, labels = counted(charge, bill, plant, grid), [period_label(charge, date) for date in dates]
         for label in dict.fromkeys(labels):
             counts = inside & np.array([own == label for own in labels])[day]
             if counts.any():
-                yield Period(charge, label, counts, _share(charge, bill, plant, grid, counts, label))
+                yield Period(number, charge, label, counts, _share(charge, bill, plant, grid, counts, label))
 
 
 def _share(

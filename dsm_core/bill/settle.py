@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsm_core.bill.model import Bill, PeakCharge
+from dsm_core.bill.money import money_of
 from dsm_core.bill.periods import Period, periods
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.clock import DayGrid
@@ -20,8 +21,10 @@ USUAL_MINUTES = 15
 
 
 class ChargedPeak(NamedTuple):
+    number: int
     charge: PeakCharge
     period: str
+    share: float  # of the period
     peak_kw: float
     eur: float
 
@@ -55,11 +58,7 @@ class Settlement:
 
     def excess_notes(self, bill: Bill) -> list[str]:
         return [
-            f"The paid peak of {peak.charge.paid_kw:,.0f} kW ({quoted(peak.charge.name)}, {peak.period}) is "
-            f"exceeded by {peak.excess_kw:,.{0 if peak.excess_kw >= 10 else 2}f} kW, which costs "
-            f"{bill.money(peak.eur)} for the whole {peak.charge.period}."
-            for peak in self.peaks
-            if peak.excess_kw
+            excess_note(bill, peak.charge, peak.period, peak.peak_kw) for peak in self.peaks if peak.excess_kw
         ]
 
     def to_json(self) -> dict[str, Any]:
@@ -75,6 +74,17 @@ class Settlement:
             for p in self.peaks
         ]
         return {name: getattr(self, name) for name in names} | {"peaks": peaks}
+
+
+def excess_note(bill: Bill, charge: PeakCharge, period: str, peak_kw: float) -> str:
+    """Empty unless a paid peak is exceeded."""
+    if charge.paid_kw is None or (excess_kw := peak_kw - charge.paid_kw) <= TOLERANCE_KW:
+        return ""
+    return (
+        f"The paid peak of {charge.paid_kw:,.0f} kW ({quoted(charge.name)}, {period}) is exceeded by "
+        f"{excess_kw:,.{0 if excess_kw >= 10 else 2}f} kW, which costs "
+        f"{money_of(bill).text(excess_kw * charge.per_kw / bill.per_eur)} for the whole {charge.period}."
+    )
 
 
 def settle(bill: Bill, plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike) -> Settlement:
@@ -103,7 +113,7 @@ def settle_load(bill: Bill, plant: Plant, grid: DayGrid, site: Site, load_kw: np
 def _charged(period: Period, bill: Bill, load_kw: np.ndarray) -> ChargedPeak:
     charge = period.charge
     peak_kw = max(0.0, float(clock_means(load_kw, charge.minutes)[period.counts[:: charge.minutes]].max()))
-    peak = ChargedPeak(charge, period.label, peak_kw, 0.0)
+    peak = ChargedPeak(period.number, charge, period.label, period.share, peak_kw, 0.0)
     charged_kw = peak_kw * period.share if charge.paid_kw is None else peak.excess_kw
     return peak._replace(eur=charged_kw * charge.per_kw / bill.per_eur)
 

@@ -1,5 +1,6 @@
 """The rest of the site and the bill's prices, minute by minute and in euros."""
 
+import datetime as dt
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,7 +30,8 @@ def site_by_minute(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: Array
     prices = np.asarray(price_eur_mwh, dtype=float)
     if prices.shape != (grid.steps,) or not np.isfinite(prices).all():
         raise InputError(f"The bill needs {grid.steps} prices, one for each step; got {prices.size} values.")
-    spot, notes = np.repeat(prices, grid.step_minutes), list[str]()
+    included, notes = _fees_in_prices(bill, grid), list[str]()
+    spot = np.repeat(prices, grid.step_minutes) - included
 
     def fixed_or_spot(per_mwh: float | None) -> np.ndarray:
         return spot.copy() if per_mwh is None else np.full(len(spot), per_mwh / bill.per_eur)
@@ -37,6 +39,7 @@ def site_by_minute(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: Array
     buy = fixed_or_spot(bill.price_per_mwh)
     for rate in reversed(bill.tariff):
         buy[holds(rate, bill, plant, grid)] = rate.per_mwh / bill.per_eur
+    buy += included
     for fee in bill.fees:
         buy[holds(fee, bill, plant, grid)] += fee.per_mwh / bill.per_eur
     other_kw = _other_load_kw(bill, plant, grid, notes)
@@ -44,6 +47,16 @@ def site_by_minute(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: Array
         other_kw -= laid_over(bill.generation, "generation", plant, grid, bill.fill_gaps, notes)
     co2 = laid_over(bill.co2, "CO2", plant, grid, bill.fill_gaps, notes) / 1000 if bill.co2 else None
     return Site(buy, fixed_or_spot(bill.export_per_mwh), other_kw, co2, tuple(dict.fromkeys(notes)))
+
+
+def _fees_in_prices(bill: Bill, grid: DayGrid) -> np.ndarray:
+    """By minute, as the means over steps that the prices hold."""
+    minutes = grid.steps * grid.step_minutes
+    dates = [grid.date + dt.timedelta(days=later) for later in range((grid.last_date - grid.date).days + 1)]
+    eur_mwh = np.zeros(minutes)
+    for fee in bill.fees_in_prices:
+        eur_mwh += np.concatenate([fee.by_minute(date, grid.timezone) for date in dates])[:minutes]
+    return np.repeat(eur_mwh.reshape(grid.steps, -1).mean(axis=1), grid.step_minutes)
 
 
 def _other_load_kw(bill: Bill, plant: Plant, grid: DayGrid, notes: list[str]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Plotly figures, as functions of results. They carry no title: the page or the report gives one."""
 
 from dsm_core.charts.backtest import calendar_chart, contracts_chart, cumulative_chart
+from dsm_core.charts.bill import duration_chart, meter_chart, site_chart, year_curve_chart, year_steps_chart
 from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.corridor import corridor_chart, corridor_furnaces
 from dsm_core.charts.furnaces import energy_profiles_chart, gantt_chart
@@ -29,9 +30,11 @@ __all__ = [
     "corridor_furnaces",
     "cumulative_chart",
     "day_prices_chart",
+    "duration_chart",
     "energy_profiles_chart",
     "gantt_chart",
     "heat_map",
+    "meter_chart",
     "min_price_chart",
     "overview_chart",
     "plan_chart",
@@ -39,10 +42,13 @@ __all__ = [
     "price_range_chart",
     "schedule_chart",
     "show_day",
+    "site_chart",
     "solve_time_chart",
     "sweep_bids_chart",
     "sweep_chart",
     "sweep_min_price_chart",
     "tornado_chart",
     "week_chart",
+    "year_curve_chart",
+    "year_steps_chart",
 ]

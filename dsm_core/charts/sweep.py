@@ -32,7 +32,9 @@ def _axes(result: SweepResult) -> tuple[str, str | None]:
 
 def _best_possible(result: SweepResult, rows: pd.DataFrame, measure: str) -> pd.Series | None:
     """The bound is on energy cost, so it carries over only to measures that follow from that alone."""
-    only_energy = not result.study.reserve and not result.study.peak_charge_eur_mw_year
+    if result.study.has_bill or (result.study.counts_more_than_energy and measure == "saving_eur"):
+        return None
+    only_energy = not result.study.reserve and not result.study.counts_more_than_energy
     if measure == "cost_eur" or (measure == "net_cost_eur" and only_energy):
         return rows[measure] - rows["gap_eur"]
     if measure == "cost_eur_t":

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import typer
 
-from dsm_core.cli import app, backtest, check, markets, meter, prices, report, reserve, schedule, sweep
+from dsm_core.cli import app, backtest, check, markets, meter, prices, report, reserve, schedule, sweep, year
 from dsm_core.cli.flags import with_groups
 from dsm_core.cli.terminal import guard_stdout, report_error, set_up_streams
 from dsm_core.errors import DsmError, NoScheduleError
@@ -23,6 +23,7 @@ for command in (
     meter.meter,
     schedule.schedule,
     reserve.reserve,
+    year.year,
     backtest.backtest,
     sweep.sweep,
     report.report,

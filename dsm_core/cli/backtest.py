@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, cast
 
+from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson, flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags, PricesFile
@@ -19,7 +20,7 @@ from dsm_core.cli.study_flags import (
     study_progress,
     with_flat_price,
 )
-from dsm_core.cli.terminal import show, show_json, tell
+from dsm_core.cli.terminal import show, show_json, show_table, tell
 from dsm_core.errors import InputError, NoScheduleError
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def backtest(
     ] = None,
     last: Annotated[str | None, flag("The last day, which is included.", "DATE", "--to")] = None,
     forecast: Annotated[str, flag("Plan on exact prices or on last-week's.", "WHICH")] = "exact",
+    billing: BillFlags,
     case: ScenarioFlags,
     flat_price: FlatPrice = None,
     running: RunnerFlags,
@@ -46,6 +48,8 @@ def backtest(
     source: PriceFlags,
 ) -> None:
     """Plan each day of a range and settle it at the real prices. Run it again to resume."""
+    from dsm_core.bill import money_of
+    from dsm_core.exports.day_sections import BILL
     from dsm_core.exports.study_summary import contracts_note, summarise_backtest
     from dsm_core.studies import Backtest, run_backtest
     from dsm_core.studies.backtest import priced_range
@@ -53,13 +57,9 @@ def backtest(
     files.check()
     begin = None if first is None else parse_date(first, "--from")
     end = None if last is None else parse_date(last, "--to")
-    if (scenario := case.saved(plant, prices, offer, source)) is None:
-        foundry = plant.load()
-        # Prices that are fetched or made for the range must also hold the week that it is planned on.
-        lead = dt.timedelta(days=7 * bool(forecast == "last-week" and (source.download or source.tariff)))
-        series = source.load(prices, foundry.timezone, begin and begin - lead, end)
-        scenario = case.made(foundry, series, begin or parse_date("today"), prices)
-        scenario = _with_reserve(scenario, offer, source.zone)
+    # Prices that are fetched or made for the range must also hold the week that it is planned on.
+    lead = dt.timedelta(days=7 * bool(forecast == "last-week" and (source.download or source.tariff)))
+    scenario = range_scenario(plant, prices, begin and begin - lead, end, case, billing, offer, source)
     begin, end = begin or priced_range(scenario)[0], end or priced_range(scenario)[1]
     reserve, runner = reserve or offer != ReserveFlags(), running.runner()
     study = Backtest(with_flat_price(scenario, flat_price), begin, end, cast("Forecast", forecast), reserve)
@@ -73,12 +73,35 @@ def backtest(
         tell(*skipped)
         show_json(result.to_json())
     else:
-        show(f"{scenario.plant.name}: EFR by day, in EUR/MWh")
-        show_frame(result.weeks())
-        show_frame(result.contracts())
+        money, summary = money_of(scenario.bill), summarise_backtest(result)
+        show(f"{scenario.plant.name}: EFR by day, in {money.currency}/MWh")
+        show_frame(result.weeks(money))
+        if contracts_note(result):
+            show_frame(money.table(result.contracts()))
         show(contracts_note(result), *skipped)
-        show_summary(summarise_backtest(result))
+        if scenario.bill:
+            show_table(((each.label, each.text, each.note) for each in summary.known("peak", *BILL)), left=3)
+        show_summary(summary)
     files.write_study(result)
+
+
+def range_scenario(
+    plant: PlantFlags,
+    prices: str | None,
+    first: dt.date | None,
+    last: dt.date | None,
+    case: ScenarioFlags,
+    billing: BillFlags,
+    offer: ReserveFlags,
+    source: PriceFlags,
+) -> "Scenario":
+    """With all the prices, rewards and imbalance prices of its files."""
+    if (scenario := case.saved(plant, prices, offer, source)) is None:
+        foundry = plant.load()
+        series = source.load(prices, foundry.timezone, first, last)
+        scenario = case.made(foundry, series, first or parse_date("today"), prices)
+        scenario = _with_reserve(scenario, offer, source.zone)
+    return replace(scenario, bill=billing.load(scenario.plant.timezone, source.fee, scenario.bill))
 
 
 def _with_reserve(scenario: "Scenario", offer: ReserveFlags, zone: str | None) -> "Scenario":

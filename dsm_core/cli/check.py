@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.reserve_flags import load_market
@@ -23,12 +24,17 @@ File = Annotated[str, typer.Argument(help="What `schedule --json` or `reserve --
 MarketName = Annotated[str | None, flag("For a reserve result that states no settings.", "MARKET")]
 
 
-def check(*, result: File, plant: PlantFlags, market: MarketName = None, as_json: AsJson = False) -> None:
+def check(
+    *, result: File, plant: PlantFlags, market: MarketName = None, billing: BillFlags, as_json: AsJson = False
+) -> None:
     """Check a stored result against a plant: rules, costs, plans and bids. Exits with 1 on a fault."""
     from dsm_core.reserve import check_result
 
     data = _read(result)
-    verdict = check_result(data, _plant(plant, data), None if market is None else load_market(market))
+    foundry = _plant(plant, data)
+    verdict = check_result(
+        data, foundry, None if market is None else load_market(market), billing.load(foundry.timezone)
+    )
     if as_json:
         show_json({"ok": not verdict.faults} | asdict(verdict))
     else:

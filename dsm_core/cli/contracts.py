@@ -31,11 +31,15 @@ def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
     return _timetable(TimeOfUseTariff, text, "--tariff")
 
 
+def parse_fee(text: str) -> Fee:
+    return _timetable(Fee, text, "--fee")
+
+
 def as_billed(series: PriceSeries, timezone: str, hourly_mean: bool, fee: str | None) -> PriceSeries:
     """The whole days of `series`, averaged by the hour and then with the fee on top."""
     changes: list[HourlyMean | Fee] = [HourlyMean()] if hourly_mean else []
     if fee is not None:
-        changes.append(timetable := _timetable(Fee, fee, "--fee"))
+        changes.append(timetable := parse_fee(fee))
         warn(timetable.doubts())
     days = (apply_changes(series.day(date, timezone), changes) for date in series.dates(timezone))
     notes = ["Prices are hourly means."] * hourly_mean + [f"Prices include the fee {fee}."] * (

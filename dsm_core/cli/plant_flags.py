@@ -9,6 +9,7 @@ from dsm_core.cli.terminal import tell, warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
+    from dsm_core.bill import Bill
     from dsm_core.day_ahead import DayAheadResult, Effort
     from dsm_core.milp import Solver
     from dsm_core.plant import Plant
@@ -78,7 +79,12 @@ class SolveFlags:
         warm_up()
 
     def schedule_day(
-        self, plant: "Plant", prices: "DayPrices", ahead: "DayPrices | None", progress: "Progress"
+        self,
+        plant: "Plant",
+        prices: "DayPrices",
+        ahead: "DayPrices | None",
+        bill: "Bill | None",
+        progress: "Progress",
     ) -> "DayAheadResult":
         from dsm_core.day_ahead import schedule_day
 
@@ -86,6 +92,7 @@ class SolveFlags:
             plant,
             prices,
             ahead=ahead,
+            bill=bill,
             effort=cast("Effort", self.effort),
             solver=cast("Solver", self.solver),
             time_limit_seconds=self.time_limit or 300,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
 from dsm_core.cli.price_flags import Date, Days, PriceFlags, PricesFile
@@ -28,6 +29,7 @@ def report(
     prices: PricesFile = None,
     date: Date = None,
     days: Days = None,
+    billing: BillFlags,
     case: ScenarioFlags,
     files: OutFlags,
     table: Annotated[str, flag(f"What a .csv holds: {_TABLES}.", "NAME")] = "melt-plan",
@@ -43,7 +45,7 @@ def report(
 
     if table not in _DAY_TABLES + _RESERVE_TABLES:
         raise InputError(f"There is no table {table!r:.40}; choose one of {_TABLES}.")
-    scenario = with_flat_price(case.for_day(plant, prices, date, days, offer, source), flat_price)
+    scenario = with_flat_price(case.for_day(plant, prices, date, days, billing, offer, source), flat_price)
     files = replace(files, out=files.out or [Path(f"report-{scenario.date}.html")])
     files.check()
     day, sold = _solved(scenario, reserve or offer != ReserveFlags() or table in _RESERVE_TABLES)
@@ -76,7 +78,7 @@ def _solved(scenario: "Scenario", reserve: bool) -> tuple["DayAheadResult", "Res
         solve.prepare()
     with progress_bar() as progress:
         day = day or solve.schedule_day(
-            scenario.plant, scenario.day_prices(), scenario.prices_ahead(), progress
+            scenario.plant, scenario.day_prices(), scenario.prices_ahead(), scenario.day_bill(), progress
         )
         if reserve and sold is None:
             sold = reserves.schedule_reserve(day, scenario.reserve_settings(), progress=progress)

@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
+from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
 from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
@@ -12,6 +13,7 @@ from dsm_core.cli.schedule import Stages, show_heading, show_stages
 from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
 
 if TYPE_CHECKING:
+    from dsm_core.bill import Money
     from dsm_core.reserve import Aggregation, ReserveResult
 
 Plans = Annotated[bool, flag("Include every contingency plan in the JSON.", None, "--plans")]
@@ -22,6 +24,7 @@ def reserve(
     plant: PlantFlags,
     prices: PricesFile = None,
     date: Date = None,
+    billing: BillFlags,
     solve: SolveFlags,
     offer: ReserveFlags,
     plans: Plans = False,
@@ -39,10 +42,11 @@ def reserve(
     grid = DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes)
     settings = offer.settings(grid, source.zone)
     settings.check(foundry, grid)
+    bill = billing.load(foundry.timezone, source.fee)
     solve.prepare()
     began = time.perf_counter()
     with progress_bar() as progress:
-        day = solve.schedule_day(foundry, day_prices, ahead, part_of(progress, 0.0, 0.1))
+        day = solve.schedule_day(foundry, day_prices, ahead, bill, part_of(progress, 0.0, 0.1))
         result = schedule_reserve(day, settings, threads=solve.threads, progress=part_of(progress, 0.1, 1.0))
     result = replace(result, solve_seconds=time.perf_counter() - began)
     if as_json:
@@ -58,11 +62,13 @@ def reserve(
 
 
 def show_reserve(result: "ReserveResult") -> None:
-    market = result.settings.market
+    from dsm_core.bill import money_of
+
+    market, money = result.settings.market, money_of(result.day.bill)
     show_heading(result.day)
     gate = f", bids due {market.gate_closure} the day before" if market.gate_closure else ""
     show(f"Market {market.name}: {market.block_hours:g}-hour blocks, {market.pricing} pricing{gate}.", "")
-    _show_bids(result)
+    _show_bids(result, money)
     if result.aggregation is not None:
         _show_rule(result.aggregation, result.blocks.labels)
     totals = (
@@ -72,26 +78,26 @@ def show_reserve(result: "ReserveResult") -> None:
         ("Net gain, EUR", result.net_gain_eur),
         ("Energy cost of the schedule to run, EUR", result.day.cost_eur),
         ("Its saving against MCT, EUR", result.day.saving_eur),
-        ("Its peak, kW", result.day.costs.peak_kw),
+        ("Its peak, kW", result.day.peak_kw),
     )
     show("")
-    show_table((label, f"{value:,.2f}") for label, value in totals)
+    show_table((money.label(label), f"{value * money.factor(label):,.2f}") for label, value in totals)
     for note in (*result.notes, *result.day.notes):
         show(f"Note: {note}")
 
 
-def _show_bids(result: "ReserveResult") -> None:
+def _show_bids(result: "ReserveResult", money: "Money") -> None:
     rows = [
         ("Block", "Bid", "Pooled", "Summed", *result.answers, "Min price", "Paid", "Revenue"),
-        ("", *["MW"] * (3 + len(result.answers)), "EUR/MW/h", "EUR/MW/h", "EUR"),
+        ("", *["MW"] * (3 + len(result.answers)), *map(money.label, ("EUR/MW/h", "EUR/MW/h", "EUR"))),
     ]
     for bid in result.bids:
         held = [f"{mw:.2f}" for mw in (bid.pooled_mw, bid.summed_mw, *bid.line_mw.values())]
-        money = [
-            f"{x:,.2f}" if bid.mw else "-"
+        paid = [
+            money.number(x) if bid.mw else "-"
             for x in (bid.min_price_eur_mw_h, bid.paid_eur_mw_h, bid.revenue_eur)
         ]
-        rows.append((bid.label, f"{bid.mw:g}" if bid.mw else "-", *held, *money))
+        rows.append((bid.label, f"{bid.mw:g}" if bid.mw else "-", *held, *paid))
     show_table(rows)
     if reasons := [f"No bid {bid.label}. {bid.why_no_bid}" for bid in result.bids if bid.why_no_bid]:
         show("", *reasons)

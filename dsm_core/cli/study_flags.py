@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from dsm_core.workers import Progress
 
 WithReserve = Annotated[bool, flag("Sell reserve too; any reserve flag implies it.", None, "--reserve")]
-FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/MWh; 30.4.", "EUR")]
+FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/MWh.", "EUR")]
 
 
 def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":
@@ -77,6 +78,7 @@ class ScenarioFlags:
         prices: str | None,
         date: str | None,
         days: int | None,
+        billing: BillFlags,
         offer: ReserveFlags,
         source: PriceFlags,
     ) -> "Scenario":
@@ -84,12 +86,16 @@ class ScenarioFlags:
 
         if (saved := self.saved(plant, prices, offer, source)) is not None:
             first = saved.date if date is None else parse_date(date)
-            return saved.changed(date=first, days=saved.days if days is None else days)
+            bill = billing.load(saved.plant.timezone, stored=saved.bill)
+            return saved.changed(bill=bill, date=first, days=saved.days if days is None else days)
         foundry = plant.load()
         series, planned, ahead = source.load_plan(prices, date, foundry, 1 if days is None else days)
         known = PriceSeries.from_days(filter(None, (planned, ahead)), series.reading)
         scenario = self.made(foundry, known, planned.date, prices)
-        return scenario.changed(reserve=offer.settings(scenario.grid, source.zone), days=planned.days)
+        bill = billing.load(foundry.timezone, source.fee)
+        return scenario.changed(
+            bill=bill, reserve=offer.settings(scenario.grid, source.zone), days=planned.days
+        )
 
     def _given(self) -> dict[str, Any]:
         return {
@@ -164,12 +170,12 @@ def study_progress(estimate: object, runner: "Runner") -> Iterator["Progress"]:
         yield report
 
 
-def show_frame(table: "pd.DataFrame") -> None:
+def show_frame(table: "pd.DataFrame", digits: int = 3) -> None:
     """With each heading's unit in a row of its own, which keeps the table narrow."""
     from dsm_core.exports.headings import cell_text, heading
 
     names, _, units = zip(*(heading(key).partition(", ") for key in table), strict=True)
-    rows = ([cell_text(key, cell) for key, cell in row.items()] for row in table.to_dict("records"))
+    rows = ([cell_text(key, cell, digits) for key, cell in row.items()] for row in table.to_dict("records"))
     show("")
     show_table([names, units, *rows])
 

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import Date, Days, PriceFlags, PricesFile
@@ -21,8 +22,8 @@ from dsm_core.errors import InputError, NoScheduleError
 
 VARY_HELP = (
     "Such as buffer=40,50,60, reward=0:50:6, or a name alone for suggested values; give it once or twice. "
-    "Names: casting_rate, buffer, ladles, power_cap, price_spread, price_level, reward, block_hours, "
-    "call_probability, imbalance_band, daf_price, daf, floor_weight."
+    "Names: casting_rate, buffer, ladles, power_cap, peak_charge (EUR/kW), price_spread, price_level, "
+    "reward, block_hours, call_probability, imbalance_band, daf_price, daf, floor_weight."
 )
 
 
@@ -34,6 +35,7 @@ def sweep(
     prices: PricesFile = None,
     date: Date = None,
     days: Days = None,
+    billing: BillFlags,
     case: ScenarioFlags,
     peak_charge: Annotated[float, flag("EUR per MW and year, to find the best power cap.", "EUR")] = 0,
     every_point: Annotated[bool, flag("Choose readiness for each reward.", None, "--every-point")] = False,
@@ -45,6 +47,7 @@ def sweep(
     source: PriceFlags,
 ) -> None:
     """See how cost and reserve change with one or two parameters. Run it again to resume."""
+    from dsm_core.bill import money_of
     from dsm_core.exports import summarise_study
     from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
     from dsm_core.studies import Sweep, run_sweep, tornado_values
@@ -53,7 +56,7 @@ def sweep(
     from dsm_core.studies.sweep_run import estimate_sweep
 
     files.check()
-    scenario = case.for_day(plant, prices, date, days, offer, source)
+    scenario = case.for_day(plant, prices, date, days, billing, offer, source)
     reserve, runner = reserve or offer != ReserveFlags(), running.runner()
     values = tornado_values(scenario, reserve=reserve) if tornado and not vary else {}
     for text in vary or ():
@@ -81,7 +84,7 @@ def sweep(
         table = result.table()[result.main_columns]
         table.insert(0, "point", [describe(point.values) for point in result.points])
         show(f"{scenario.plant.name}, {days_in_words(scenario.grid)}")
-        show_frame(table)
+        show_frame(money_of(scenario.bill).table(table))
         if causes:
             show("", *causes)
         show_summary(summarise_study(result))

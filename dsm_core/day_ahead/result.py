@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, settle
+from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, money_of, settle
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
@@ -69,9 +69,11 @@ class DayAheadResult:
         if abs(self.stock_eur) < 0.005:
             return []
         kwh = f"{abs(self._stock_kwh):,.0f} kWh {'more' if self._stock_kwh > 0 else 'less'}"
+        money, plus = money_of(self.bill), "+" * (self.stock_eur > 0)
         return [
-            f"{_STOCK_NOTE} {self.stock_eur:+,.2f} EUR for stock: the schedule adds {kwh} to the metal "
-            f"and heat in stock than today's practice, valued at {self.stock_price_eur_mwh:,.2f} EUR/MWh."
+            f"{_STOCK_NOTE} {plus}{money.text(self.stock_eur, 2)} for stock: the schedule adds {kwh} to the "
+            "metal and heat in stock than today's practice, valued at "
+            f"{money.per_mwh(self.stock_price_eur_mwh)}."
         ]
 
     @property
@@ -112,6 +114,15 @@ class DayAheadResult:
     @property
     def mct_total_eur(self) -> float:
         return self.mct_settled.total_eur if self.mct_settled else self.mct_costs.cost_eur
+
+    @property
+    def peak_kw(self) -> float:
+        """The site's peak as the bill counts it, or without one the melt shop's."""
+        return (self.settled or self.costs).peak_kw
+
+    @property
+    def mct_peak_kw(self) -> float:
+        return (self.mct_settled or self.mct_costs).peak_kw
 
     @cached_property
     def first_state(self) -> State:

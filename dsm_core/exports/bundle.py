@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports import day_sections
 from dsm_core.exports.files import to_workbook
@@ -50,7 +51,9 @@ def workbook(
     ]
     notes += [*(("Note", caveat) for caveat in summary.caveats), *GLOSSARY.items()]
     about = pd.DataFrame(notes, columns=["subject", "text"])
-    return to_workbook({"Summary": summary.table()} | day_tables(day, reserve) | {"Notes": about})
+    return to_workbook(
+        {"Summary": summary.table()} | day_tables(day, reserve) | {"Notes": about}, money_of(day.bill)
+    )
 
 
 def html_report(
@@ -64,11 +67,15 @@ def html_report(
     """One page for management that opens offline and prints on A4. Save it as UTF-8."""
     summary, to_run = summarise(day, reserve, contracts), schedule_to_run(day, reserve)
     sections = [day_sections.result_section(to_run, summary), day_sections.schedule_section(to_run, summary)]
+    if day.bill is not None:
+        sections.insert(1, day_sections.bill_section(to_run, summary))
     if reserve is not None:
         sections.append(day_sections.reserve_section(reserve))
     sections += map(study_section, studies)
     sections.append(day_sections.plant_section(day))
-    return html_page(name or "Melt schedule", f"{day.plant.name}, {_day_and_clock(day)}", sections)
+    return html_page(
+        name or "Melt schedule", f"{day.plant.name}, {_day_and_clock(day)}", sections, money_of(day.bill)
+    )
 
 
 def _day_and_clock(day: DayAheadResult) -> str:

@@ -3,28 +3,35 @@
 import pandas as pd
 
 from dsm_core import charts
+from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
 from dsm_core.exports.reserve_tables import bid_table
-from dsm_core.exports.summary import KeyFigure, Summary, euros
+from dsm_core.exports.summary import KeyFigure, Summary
 from dsm_core.exports.tables import by_day
 from dsm_core.reserve import ReserveResult
 from dsm_core.schedule import costs
 
-_RATES = ("efr", "mean_price", "flat", "time_of_use")
+BILL = ("bill", "site_energy", "peak_charges", "co2")
+RATES = ("efr", "mean_price", "flat", "time_of_use")
 
 
 def result_section(day: DayAheadResult, summary: Summary) -> Section:
     caption = "The price, and the power that the plant buys as optimised and as it does today."
-    figures = Figures([summary.figures[key] for key in (*summary.headlines, *_RATES)])
+    figures = Figures([*(summary.figures[key] for key in summary.headlines), *summary.known(*RATES)])
     chart = Chart(charts.overview_chart(day), caption)
     return Section("Result", [summary.sentence, figures, chart, Notes(summary.caveats)])
 
 
+def bill_section(day: DayAheadResult, summary: Summary) -> Section:
+    chart = Chart(charts.site_chart(day), "The whole site's load, on which the peak is charged.")
+    return Section("Bill", [Figures(summary.known(*BILL)), chart])
+
+
 def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
     words = "An independent check has found that the schedule keeps every rule of the plant."
-    if (gap_eur := summary.figures["gap"].value) is not None:
-        words += f" No schedule could add more than {euros(gap_eur)} to the saving"
+    if summary.known("gap"):
+        words += f" No schedule could add more than {summary.figures['gap'].text} to the saving"
         words += ", counting the hours that the planner looks ahead to." if day.plant.shifts else "."
     return Section(
         "Schedule",
@@ -81,7 +88,15 @@ def reserve_section(reserve: ReserveResult) -> Section:
     shown = ["block", "bid_mw", "bid_without_daf_mw", "min_price_eur_mw_h", "revenue_eur", "why_no_bid"]
     if reserve.day.plant.shifts:
         shown.remove("bid_without_daf_mw")
-    return Section("Reserve", [words, Figures(figures), chart, bid_table(reserve)[shown]])
+    return Section(
+        "Reserve",
+        [
+            words,
+            Figures([each.in_money(money_of(reserve.day.bill)) for each in figures]),
+            chart,
+            bid_table(reserve)[shown],
+        ],
+    )
 
 
 def plant_section(day: DayAheadResult) -> Section:

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from dsm_core.bill.money import EUROS, Money
 from dsm_core.exports.headings import decimals, heading
 
 FORMAT = 1
@@ -40,13 +41,13 @@ def _no_formula(cell: Any) -> Any:
     return f"'{cell}" if _FORMULA_START.match(cell) else cell
 
 
-def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def to_workbook(sheets: Mapping[str, pd.DataFrame], money: Money = EUROS) -> bytes:
     """A sheet for each table, with headings in words, filters and print settings."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         book.set_custom_property("Foundry DSM format", FORMAT)
         for name, table in sheets.items():
-            _write_sheet(book, name, table)
+            _write_sheet(book, name, money.table(table))
     return output.getvalue()
 
 

@@ -13,13 +13,14 @@ GLOSSARY = {
     "while the melting furnaces wait.",
     "Peak power": "The highest mean of melting and holding power in a settlement interval. "
     "Grid charges often depend on the year's highest.",
+    "Peak charge": "What the grid bills for the site's highest quarter-hour or hour of a month or a year.",
     "Gap": "The most that any schedule could save on top of this one, from a proven lower bound on the cost.",
     "Corridor": "The limits on energy while scrap is charged: too much splashes metal, "
     "too little lets the scrap overflow.",
     "Reserve": "Power that the plant promises to drop at once when the grid operator calls. "
     "It is paid for being ready, called or not.",
     "Block": "The hours for which one reserve bid holds. The bid is the least that can be dropped in them.",
-    "Reward": "The payment for reserve, in euros for each MW and hour of readiness.",
+    "Reward": "The payment for reserve, for each MW and hour of readiness.",
     "Minimum price": "The lowest reward at which a bid covers the expected cost of being called.",
     "Readiness": "Running a slightly dearer schedule, with steadier power and a fuller buffer, "
     "so that more reserve can be sold.",

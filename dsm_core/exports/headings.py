@@ -1,5 +1,7 @@
 """Column names as people read them: `mct_cost_eur` is "MCT cost, EUR"."""
 
+import re
+
 import pandas as pd
 
 from dsm_core.studies.sweep_parameters import PARAMETERS
@@ -16,7 +18,8 @@ _UNITS = {
     "kw": "kW",
     "t": "t",
 }
-_WORDS = {"mct": "MCT", "efr": "EFR", "daf": "DAF", "tou": "time-of-use", "min": "minimum"}
+_CURRENCY = re.compile(r"_([A-Z]{3})(?=_|$)")  # as `Money.table` names a column
+_WORDS = {"co2": "CO2", "mct": "MCT", "efr": "EFR", "daf": "DAF", "tou": "time-of-use", "min": "minimum"}
 
 
 def heading(column: str) -> str:
@@ -24,15 +27,22 @@ def heading(column: str) -> str:
     if column in PARAMETERS:
         return PARAMETERS[column].title
     key, _, name = str(column).partition(" ")
+    if currency := _CURRENCY.search(key):
+        return heading(_in_euros(column)).replace(", EUR", f", {currency[1]}")
     ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
     words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
     words = words[:1].upper() + words[1:] + (f" {name}" if name else "")
     return f"{words}, {_UNITS[ending]}" if ending else words
 
 
+def _in_euros(column: str) -> str:
+    key, space, name = str(column).partition(" ")
+    return _CURRENCY.sub("_eur", key) + space + name
+
+
 def decimals(column: str) -> int:
     """How many are worth showing."""
-    key = str(column).partition(" ")[0]
+    key = _in_euros(column).partition(" ")[0]
     return 0 if key.endswith(("_kw", "_kwh")) else 3 if key.endswith("_mwh") and "eur" not in key else 2
 
 
@@ -42,10 +52,10 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
     return table.round({column: decimals(column) for column in floats}).rename(columns=heading)
 
 
-def cell_text(column: str, cell: object) -> str:
+def cell_text(column: str, cell: object, most_decimals: int = 3) -> str:
     if pd.isna(cell):
         return "–"
     if column in PARAMETERS:
         return f"{cell:g}"
-    places = decimals(column)
+    places = min(decimals(column), most_decimals)
     return f"{round(cell, places) + 0:,.{places}f}" if isinstance(cell, float) else str(cell)

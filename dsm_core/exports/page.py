@@ -10,6 +10,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from dsm_core.bill.money import EUROS, Money
+from dsm_core.charts.money import in_money
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.summary import KeyFigure
@@ -40,10 +42,11 @@ class Section(NamedTuple):
     parts: Sequence[Part]
 
 
-def html_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Money = EUROS) -> str:
     numbers = count()
 
     def drawn(figure: go.Figure) -> str:
+        figure = in_money(figure, money)
         height = min(figure.layout.height, _TALLEST_PX)
         figure.update_layout(width=WIDTH_PX, height=height, font={"family": "Arial, sans-serif", "size": 11})
         return figure.to_html(
@@ -54,7 +57,7 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
         )
 
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    jinja.filters |= {"drawn": drawn, "columns": _columns}
+    jinja.filters |= {"drawn": drawn, "columns": lambda table: _columns(money.table(table))}
     jinja.tests.update({kind.__name__: _test_for(kind) for kind in (Figures, Notes, Chart)})
     template = jinja.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
     return template.render(

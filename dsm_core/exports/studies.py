@@ -1,30 +1,37 @@
-"""A backtest or a sweep as tables, a workbook and a report."""
+"""A backtest, a sweep or a year as tables, a workbook and a report."""
 
 import pandas as pd
 
 from dsm_core import charts
+from dsm_core.bill import money_of
 from dsm_core.exports.files import to_workbook
 from dsm_core.exports.page import Chart, Figures, Notes, Part, Section, html_page
 from dsm_core.exports.study_summary import contracts_note, summarise_backtest, summarise_sweep
 from dsm_core.exports.summary import Summary
-from dsm_core.studies import BacktestResult, SweepResult
+from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
+from dsm_core.studies import BacktestResult, SweepResult, YearResult
 from dsm_core.studies.sweep import describe
 
-StudyResult = BacktestResult | SweepResult
+StudyResult = BacktestResult | SweepResult | YearResult
 
 
 def summarise_study(result: StudyResult) -> Summary:
+    if isinstance(result, YearResult):
+        return summarise_year(result)
     return summarise_backtest(result) if isinstance(result, BacktestResult) else summarise_sweep(result)
 
 
 def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
     """Each table by its title, the main one first."""
+    if isinstance(result, YearResult):
+        return {"Steps": result.table(), "Peaks to hold": result.peaks_to_hold(), "Curve": result.curve()}
     if isinstance(result, SweepResult):
         return {"Points": result.table()} | ({"Bids": result.bids()} if result.study.reserve else {})
+    has_tariff = result.study.scenario.contracts.has_time_of_use(result.study.first)
     return {
-        "Days": result.days(),
-        "EFR by week": result.weeks(),
-        "Contracts": result.contracts(),
+        "Days": result.days().drop(columns=[] if has_tariff else ["mct_tou_cost_eur"]),
+        "EFR by week": result.weeks(money_of(result.study.scenario.bill)),
+        **({"Contracts": result.contracts()} if contracts_note(result) else {}),
         "Skipped days": result.skipped(),
     }
 
@@ -37,14 +44,22 @@ def study_workbook(result: StudyResult) -> bytes:
         ("Result", summary.sentence),
     ]
     notes += [("Note", caveat) for caveat in summary.caveats]
-    if isinstance(result, BacktestResult):
+    if isinstance(result, BacktestResult) and contracts_note(result):
         notes.append(("Contracts", contracts_note(result)))
-    return to_workbook(study_tables(result) | {"Notes": pd.DataFrame(notes, columns=["subject", "text"])})
+    return to_workbook(
+        study_tables(result) | {"Notes": pd.DataFrame(notes, columns=["subject", "text"])},
+        money_of(result.study.scenario.bill),
+    )
 
 
 def study_report(result: StudyResult) -> str:
     """A report of the study alone; `html_report(..., studies=)` adds the same section to a day's."""
-    return html_page(result.study.scenario.name, _subject(result), [study_section(result)])
+    return html_page(
+        result.study.scenario.name,
+        _subject(result),
+        [study_section(result)],
+        money_of(result.study.scenario.bill),
+    )
 
 
 def _subject(result: StudyResult) -> str:
@@ -55,22 +70,38 @@ def _subject(result: StudyResult) -> str:
 
 def study_section(result: StudyResult) -> Section:
     summary = summarise_study(result)
+    if isinstance(result, YearResult):
+        return _year_section(result, summary)
     if isinstance(result, SweepResult):
         date, days = result.study.scenario.date, result.study.scenario.days
         title = f"Sensitivity on {date}" if days == 1 else f"Sensitivity over {days} days from {date}"
         return Section(title, [summary.sentence, Notes(summary.caveats), *_sweep_parts(result)])
-    parts: list[Part] = [summary.sentence, Figures(list(summary.figures.values())), Notes(summary.caveats)]
+    parts: list[Part] = [summary.sentence, Figures(summary.known()), Notes(summary.caveats)]
     if result.totals.days:
         parts += [
             Chart(charts.cumulative_chart(result), "The saving against today's practice, added up."),
             Chart(charts.calendar_chart(result), "The saving of each day."),
-            Chart(charts.contracts_chart(result), contracts_note(result)),
-            result.contracts(),
-            "The price paid (EFR) on each day, in EUR/MWh, beside the week's mean price:",
-            result.weeks(),
         ]
+        if note := contracts_note(result):
+            parts += [Chart(charts.contracts_chart(result), note), result.contracts()]
+        money = money_of(result.study.scenario.bill)
+        words = f"The price paid (EFR) on each day, in {money.currency}/MWh, beside the week's mean price:"
+        parts += [words, result.weeks(money)]
     skipped = result.skipped()
     return Section("Backtest", [*parts, "These days were skipped:", skipped] if len(skipped) else parts)
+
+
+def _year_section(result: YearResult, summary: Summary) -> Section:
+    parts: list[Part] = [
+        summary.sentence,
+        Figures(summary.known()),
+        Chart(charts.year_steps_chart(result), STEPS_EXPLAINED),
+    ]
+    parts += [result.table(), Notes(summary.caveats)]
+    if result.points:
+        caption = "The whole bill against the peak. A checked plan holds each of these peaks on every day."
+        parts += [Chart(charts.year_curve_chart(result), caption), result.peaks_to_hold()]
+    return Section("Year", parts)
 
 
 def _sweep_parts(result: SweepResult) -> list[Part]:
@@ -87,7 +118,9 @@ def _sweep_parts(result: SweepResult) -> list[Part]:
             parts.append(
                 Chart(charts.sweep_min_price_chart(result), "What a bid must be paid to cover a call.")
             )
-    names = pd.DataFrame({"point": [describe(point.values) for point in result.points]})
+    names = pd.DataFrame(
+        {"point": [describe(point.values, money_of(study.scenario.bill)) for point in result.points]}
+    )
     brief = names.join(table[result.main_columns])
     causes = [f"{describe(point.values)}: {point.problem}" for point in result.points if point.problem]
     return [*parts, brief, Notes(causes)]

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from dsm_core.bill import money_of
+from dsm_core.bill.settle import excess_note
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.exports.summary import DAYS_A_YEAR, KeyFigure, Summary, euros, synthetic_note
+from dsm_core.exports.summary import NO_YEAR, KeyFigure, Summary, bill_figures, peak_figure, synthetic_note
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import Reading
 from dsm_core.studies import BacktestResult, Scenario, SweepResult
@@ -11,8 +13,10 @@ from dsm_core.studies.sweep import describe
 from dsm_core.studies.sweep_parameters import PARAMETERS
 from dsm_core.studies.sweep_run import READINESS_CHOICES
 
+REWARD_ASSUMED = "The reserve reward is an assumption, the same every day. Load real rewards to replace it."
 
-def _about_inputs(scenario: Scenario) -> list[str]:
+
+def about_inputs(scenario: Scenario) -> list[str]:
     reading = Reading() if scenario.tariff else scenario.prices.reading
     made_up = synthetic_note(scenario.plant.synthetic, reading.synthetic)
     return [*made_up, *plant_doubts(scenario.plant), *reading.source_notes()]
@@ -30,50 +34,66 @@ def summarise_backtest(result: BacktestResult) -> Summary:
     if study.scenario.plant.shifts:
         days = _count(totals.days - totals.days_off, "working day")
     planned = "that day's prices" if study.forecast == "exact" else "the prices of a week before"
+    money, bill, mct_bill = money_of(study.scenario.bill), result.bill(), result.bill(mct=True)
     whose = "those days'" if totals.days_off else "the"
     effect = "saves" if totals.saving_eur >= 0 else "loses"
     sentence = (
         f"Over {days} from {study.first} to {study.last}, planning each day on {planned} {effect} "
-        f"{euros(abs(totals.saving_eur))} against today's practice. The plant pays {totals.efr_eur_mwh:,.2f} "
-        f"EUR/MWh where {whose} mean price is {totals.mean_price_eur_mwh:,.2f}."
+        f"{money.text(abs(totals.saving_eur))} against today's practice. The plant pays "
+        f"{money.per_mwh(totals.efr_eur_mwh)} where {whose} mean price is "
+        f"{money.number(totals.mean_price_eur_mwh)}."
     )
-    mean_note = f"mean spot price: {totals.mean_price_eur_mwh:,.2f}"
-    peak_note = f"today's practice: {totals.mct_peak_kw / 1000:,.1f} MW"
+    mean_note = f"mean spot price: {money.number(totals.mean_price_eur_mwh)}"
     figures = {
         "saving": KeyFigure("Saving", totals.saving_eur, "EUR", f"over {days}", GLOSSARY["MCT"]),
-        "yearly": _yearly(result, days),
+        "per_day": _per_day(result, days),
+        "yearly": NO_YEAR,
         "efr": KeyFigure("Price paid (EFR)", totals.efr_eur_mwh, "EUR/MWh", mean_note, GLOSSARY["EFR"], 2),
-        "peak": KeyFigure("Peak power", totals.peak_kw / 1000, "MW", peak_note, GLOSSARY["Peak power"], 1),
+        "peak": peak_figure(totals.peak_kw, totals.mct_peak_kw, of_site=False),
     }
+    if bill and mct_bill:
+        figures["peak"] = peak_figure(bill["peak_kw"], mct_bill["peak_kw"], of_site=True)
+        figures |= bill_figures(bill, mct_bill, money)
     if gain_eur is not None:
-        sentence += f" Reserve {'adds' if gain_eur >= 0 else 'loses'} {euros(abs(gain_eur))} after its costs."
+        sentence += (
+            f" Reserve {'adds' if gain_eur >= 0 else 'loses'} {money.text(abs(gain_eur))} after its costs."
+        )
         figures["reserve"] = KeyFigure(
             "Reserve gain", gain_eur, "EUR", f"net, over {days}", GLOSSARY["Reserve"]
         )
-    return Summary(figures, sentence, caveats)
+    return Summary({key: each.in_money(money) for key, each in figures.items()}, sentence, caveats)
 
 
-def _yearly(result: BacktestResult, days: str) -> KeyFigure:
-    """A few weeks say nothing of the holidays and closures in a year of shifts."""
+def _per_day(result: BacktestResult, days: str) -> KeyFigure:
     totals, note = result.totals, f"from {days}{', with reserve' * result.study.reserve}"
-    gain_eur, whole_year = totals.saving_eur + (totals.reserve_gain_eur or 0), totals.days >= DAYS_A_YEAR
-    if result.study.scenario.plant.shifts and not whole_year:
-        working = totals.days - totals.days_off
-        explanation = "For a year's figure, run a whole year: it has days off, holidays and closures."
-        return KeyFigure(
-            "A working day, on average", gain_eur / working if working else None, "EUR", note, explanation
+    gain_eur, working = totals.saving_eur + (totals.reserve_gain_eur or 0), totals.days - totals.days_off
+    label = f"A {'working ' * bool(result.study.scenario.plant.shifts)}day, on average"
+    explanation = "For a year's saving see the Year page, which counts seasons, holidays and peak charges."
+    return KeyFigure(label, gain_eur / working if working else None, "EUR", note, explanation)
+
+
+def _bill_caveats(result: BacktestResult) -> list[str]:
+    bill, days = result.study.scenario.bill, result.days()
+    if bill is None or days.empty:
+        return []
+    caveats = []
+    if any(charge.paid_kw is None for charge in bill.peak_charges):
+        caveats.append(
+            "Both the schedule and today's practice hold the peak that gives them the least bill in each "
+            "period, and these days bear their share of its charge. So the saving is that of scheduling "
+            "alone."
         )
-    label, yearly_eur = (
-        "A year, on average" if whole_year else "A year, extrapolated",
-        gain_eur / totals.days * DAYS_A_YEAR,
-    )
-    return KeyFigure(
-        label, float(f"{yearly_eur:.3g}"), "EUR", note, f"The mean calendar day × {DAYS_A_YEAR}."
-    )
+    peaks = [peak for day in result.finished if day.figures for peak in day.figures["peaks"]]
+    for number, charge in enumerate(bill.peak_charges):
+        highest_kw: dict[str, float] = {}
+        for _, period, kw, _ in (peak for peak in peaks if peak[0] == number):
+            highest_kw[period] = max(kw, highest_kw.get(period, 0))
+        caveats += filter(None, (excess_note(bill, charge, period, kw) for period, kw in highest_kw.items()))
+    return caveats
 
 
 def _shift_caveats(result: BacktestResult) -> list[str]:
-    totals = result.totals
+    totals, money = result.totals, money_of(result.study.scenario.bill)
     caveats = [
         "Each day goes on from the day before. After a rest of a day or more the plant starts cold, with "
         "its buffers at their start level."
@@ -81,8 +101,8 @@ def _shift_caveats(result: BacktestResult) -> list[str]:
     if abs(totals.stock_eur) >= 0.005:
         more = "more" if totals.stock_eur > 0 else "less"
         caveats.append(
-            f"The saving includes {totals.stock_eur:+,.2f} EUR for ending those stretches with {more} metal "
-            "and heat in stock than today's practice."
+            f"The saving includes {'+' * (more == 'more')}{money.text(totals.stock_eur, 2)} for ending those "
+            f"stretches with {more} metal and heat in stock than today's practice."
         )
     if totals.days_off:
         caveats.append(
@@ -93,34 +113,33 @@ def _shift_caveats(result: BacktestResult) -> list[str]:
 
 
 def _backtest_caveats(result: BacktestResult) -> tuple[str, ...]:
-    study, caveats = result.study, _about_inputs(result.study.scenario)
+    study, caveats = result.study, about_inputs(result.study.scenario)
     if not result.complete:
         caveats.append(f"Unfinished: {len(result.finished)} of {_count(len(study.dates), 'day')} are done.")
     if skipped := len(result.skipped()):
         caveats.append(f"Skipped: {_count(skipped, 'day')}, left out of every sum and mean.")
     if study.scenario.plant.shifts:
         caveats += _shift_caveats(result)
+    caveats += _bill_caveats(result)
     if study.reserve and study.scenario.rewards is None:
-        caveats.append(
-            "The reserve reward is an assumption, the same every day. Load real rewards to replace it."
-        )
+        caveats.append(REWARD_ASSUMED)
     if changes := sorted({change.kind for change in study.scenario.changes} - {"set"}):
         caveats.append(f"The scenario's price changes hold on every day: {', '.join(changes)}.")
     return (*caveats, *result.notes)
 
 
 def contracts_note(result: BacktestResult) -> str:
-    contracts = result.study.scenario.contracts
-    return (
-        f"Flat contract: {contracts.flat_eur_mwh:g} EUR/MWh, {contracts.flat_source}. "
-        f"Time-of-use tariff: {contracts.time_of_use_source}. "
-        "The gain from changing contract depends wholly on these."
-    )
+    contracts, money, notes = result.study.scenario.contracts, money_of(result.study.scenario.bill), []
+    if contracts.has_flat(result.study.first):
+        notes.append(f"Flat contract: {money.per_mwh(contracts.flat_eur_mwh)}, {contracts.flat_source}.")
+    if contracts.has_time_of_use(result.study.first):
+        notes.append(f"Time-of-use tariff: {contracts.time_of_use_source}.")
+    return " ".join([*notes, "The gain from changing contract depends wholly on this."]) if notes else ""
 
 
 def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
     study, measure = result.study, result.check_measure(measure)
-    caveats = _about_inputs(study.scenario)
+    caveats = about_inputs(study.scenario)
     if not result.complete:
         caveats.append("Unfinished: points are missing or may still improve.")
     if failed := sum(bool(point.problem) for point in result.points):
@@ -136,7 +155,9 @@ def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
 
 
 def _sweep_sentence(result: SweepResult, measure: str) -> str:
-    study, values, title = result.study, result.table()[measure].round(2), result.measures[measure]
+    study, title, money = result.study, result.measures[measure], money_of(result.study.scenario.bill)
+    factor, title = money.factor(title), money.label(title)
+    values = (result.table()[measure] * factor).round(2)
     if values.isna().all():
         return "No point has a result."
     if values.min() == values.max() and values.count() > 1:
@@ -145,16 +166,16 @@ def _sweep_sentence(result: SweepResult, measure: str) -> str:
         widest = result.swings(measure).iloc[0] if len(values) > 1 else None
         if widest is None or pd.isna(values.iloc[0]) or result.points[0].values:
             return "The scenario itself has no result to compare with, or nothing else has one."
-        label, swing = PARAMETERS[widest["parameter"]].label, widest["swing"]
+        label, swing = PARAMETERS[widest["parameter"]].label, widest["swing"] * factor
         return (
             f"{title}: {values.iloc[0]:,.2f} as things are. Within the values tried, {label} matters most, "
             f"with a swing of {swing:,.2f}."
         )
-    low, high = (describe(result.points[int(at)].values) for at in (values.idxmin(), values.idxmax()))
+    low, high = (describe(result.points[int(at)].values, money) for at in (values.idxmin(), values.idxmax()))
     sentence = f"{title}: from {values.min():,.2f} ({low}) to {values.max():,.2f} ({high})."
     if study.peak_charge_eur_mw_year and (best := result.best()):
         sentence += (
-            f" With a peak charge of {study.peak_charge_eur_mw_year:,.0f} EUR per MW and year, "
-            f"the best choice is {describe(best.values)}."
+            f" With a peak charge of {money.text(study.peak_charge_eur_mw_year)} per MW and year, "
+            f"the best choice is {describe(best.values, money)}."
         )
     return sentence

@@ -1,10 +1,12 @@
 """The headline figures of a plan and what they mean, as plain text for the app and the report."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dsm_core.bill import Money, money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
@@ -13,7 +15,6 @@ from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.contracts import Contracts
 
-DAYS_A_YEAR = 365
 _PER_MWH = "EUR/MWh"
 
 
@@ -33,6 +34,13 @@ class KeyFigure(NamedTuple):
     def text(self) -> str:
         return self.number if self.value is None else f"{self.number} {self.unit}".strip()
 
+    def in_money(self, money: Money) -> "KeyFigure":
+        value = None if self.value is None else self.value * money.factor(self.unit)
+        return self._replace(value=value, unit=money.label(self.unit))
+
+
+NO_YEAR = KeyFigure("A year", None, "EUR", "see the year's own figure", "No day is multiplied up to a year.")
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -43,64 +51,111 @@ class Summary:
     @property
     def headlines(self) -> tuple[str, ...]:
         """The keys of a plan's four figures to show first."""
-        return ("saving", "reserve", "per_tonne" if "per_tonne" in self.figures else "yearly", "peak")
+        return ("saving", "reserve", "per_tonne", "peak")
+
+    def known(self, *keys: str) -> list[KeyFigure]:
+        """Those of these figures, or of all, that have a value."""
+        figures = (self.figures.get(key) for key in keys or self.figures)
+        return [figure for figure in figures if figure is not None and figure.value is not None]
 
     def table(self) -> pd.DataFrame:
-        rows = [(figure.label, figure.value, figure.unit, figure.note) for figure in self.figures.values()]
+        rows = [(figure.label, figure.value, figure.unit, figure.note) for figure in self.known()]
         return pd.DataFrame(rows, columns=["figure", "value", "unit", "note"])
-
-
-def euros(amount_eur: float) -> str:
-    return f"{amount_eur:,.2f} EUR" if 0 < abs(amount_eur) < 10 else f"{round(amount_eur):,} EUR"
 
 
 def schedule_to_run(day: DayAheadResult, reserve: ReserveResult | None) -> DayAheadResult:
     """Bids hold only on the schedule that they were worked out for."""
     if reserve is None:
         return day
-    if (reserve.day.plant, reserve.day.prices) != (day.plant, day.prices):
-        raise InputError("The reserve result is for another plant or other prices; work it out again.")
+    if (reserve.day.plant, reserve.day.prices, reserve.day.bill) != (day.plant, day.prices, day.bill):
+        raise InputError(
+            "The reserve result is for another plant, other prices or another bill; work it out again."
+        )
     return reserve.day
 
 
 def summarise(
     day: DayAheadResult, reserve: ReserveResult | None = None, contracts: Contracts | None = None
 ) -> Summary:
-    """Figures by key: saving, cost, efr, mean_price, flat, time_of_use, peak, reserve, yearly, gap.
+    """Figures by key: saving, cost, efr, mean_price, flat, time_of_use, peak, reserve, gap, per_tonne.
 
-    With shifts, yearly has no value and per_tonne is added.
+    A bill adds bill, site_energy, peak_charges and perhaps co2, and its currency. A contract that was not
+    given has no value, nor has yearly: only `run_year` gives a year's figure.
     With `reserve` the peak is that of the schedule to run; the reserve gain bears that schedule's extra cost.
     """
     to_run, cheapest = schedule_to_run(day, reserve), reserve.cheapest if reserve else day
     figures = _money(cheapest) | _rates(cheapest, contracts or Contracts()) | _rest(cheapest, to_run, reserve)
-    if day.plant.shifts:
-        figures |= _with_shifts(cheapest)
+    figures = {key: each.in_money(money_of(day.bill)) for key, each in (figures | _bill(cheapest)).items()}
     caveats = (*_readiness(reserve), *_caveats(to_run), *cheapest.notes, *(reserve.notes if reserve else ()))
     return Summary(figures, _sentence(cheapest, reserve), caveats)
 
 
 def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
-    mct_eur = day.mct_costs.cost_eur
+    money, mct_eur = money_of(day.bill), day.mct_total_eur
     # A percentage means nothing near a zero cost.
-    has_share = mct_eur > 0 and day.saving_eur < mct_eur / 2
+    has_share = mct_eur > 0 and 0 <= day.saving_eur < mct_eur / 2
     share = f"{day.saving_eur / mct_eur:.1%} below" if has_share else "against"
+    cost_note = f"today's practice: {money.text(day.mct_costs.cost_eur)}"
     cost_help = "Melting and holding energy at the plan's prices."
+    tonnes = _cast_t(day) if day.plant.shifts else day.costs.tonnes
+    per_tonne_note = (
+        f"on {tonnes:,.0f} t {'cast' if day.plant.shifts else 'melted'}" if tonnes else "nothing is cast"
+    )
+    per_tonne_help = (
+        "The saving over those tonnes. One day says little about a year; the Year page gives that."
+    )
     return {
         "saving": KeyFigure("Saving", day.saving_eur, "EUR", f"{share} today's practice", GLOSSARY["MCT"]),
-        "cost": KeyFigure(
-            "Energy cost", day.cost_eur, "EUR", f"today's practice: {euros(mct_eur)}", cost_help
+        "cost": KeyFigure("Energy cost", day.cost_eur, "EUR", cost_note, cost_help),
+        "per_tonne": KeyFigure(
+            "Saving a tonne",
+            day.saving_eur / tonnes if tonnes else None,
+            "EUR/t",
+            per_tonne_note,
+            per_tonne_help,
+            2,
         ),
+        "yearly": NO_YEAR,
     }
 
 
-def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
-    def rate(label: str, value: float, note: str, explanation: str) -> KeyFigure:
-        return KeyFigure(label, value, _PER_MWH, note, explanation, 2)
+def _bill(day: DayAheadResult) -> dict[str, KeyFigure]:
+    if not (day.settled and day.mct_settled):
+        return {}
+    return bill_figures(day.settled.to_json(), day.mct_settled.to_json(), money_of(day.bill))
 
-    mct_efr = f"today's practice: {day.mct_costs.efr_eur_mwh:,.2f}"
-    flat_help = "One price for every hour. The paper's is from 2016: enter your own to compare."
+
+def bill_figures(own: Mapping[str, Any], mct: Mapping[str, Any], money: Money) -> dict[str, KeyFigure]:
+    """The whole site's bill beside that of today's practice."""
+
+    def figure(label: str, key: str, explanation: str) -> KeyFigure:
+        return KeyFigure(label, own[key], "EUR", f"today's practice: {money.text(mct[key])}", explanation)
+
+    charged = "Above a paid peak, the whole period's charge on the excess; else these days' share of it."
+    figures = {
+        "bill": figure("Whole bill", "total_eur", "The site's energy and peak charges."),
+        "site_energy": figure(
+            "Site's energy", "energy_eur", "With other load and fees, less what exports earn."
+        ),
+        "peak_charges": figure("Peak charges", "peak_eur", f"{GLOSSARY['Peak charge']} {charged}"),
+    }
+    if own.get("co2_t") is not None:
+        note = f"today's practice: {mct['co2_t']:,.1f} t"
+        figures["co2"] = KeyFigure("CO2", own["co2_t"], "t", note, "Of the energy that the site buys.", 1)
+    return figures
+
+
+def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
+    def rate(label: str, value: float | None, note: str, explanation: str) -> KeyFigure:
+        return KeyFigure(label, value, _PER_MWH, "none given" if value is None else note, explanation, 2)
+
+    mct_efr = f"today's practice: {money_of(day.bill).number(day.mct_costs.efr_eur_mwh)}"
+    flat_help = "One price for every hour. Enter your own on the Prices page."
     tariff_help = f"{GLOSSARY['Time-of-use tariff']} This is what today's practice would pay under it."
-    tariff_eur_mwh = contracts.time_of_use_costs(day.plant, day.mct).efr_eur_mwh
+    flat_eur_mwh = contracts.flat_eur_mwh if contracts.has_flat(day.grid.date) else None
+    tariff_eur_mwh = None
+    if contracts.has_time_of_use(day.grid.date):
+        tariff_eur_mwh = contracts.time_of_use_costs(day.plant, day.mct).efr_eur_mwh
     return {
         "efr": rate("Price paid (EFR)", day.costs.efr_eur_mwh, mct_efr, GLOSSARY["EFR"]),
         "mean_price": rate(
@@ -109,74 +164,63 @@ def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
             "over the day" if day.grid.days == 1 else f"over the {day.grid.days} days",
             GLOSSARY["Spot price"],
         ),
-        "flat": rate("Flat contract", contracts.flat_eur_mwh, contracts.flat_source, flat_help),
+        "flat": rate("Flat contract", flat_eur_mwh, contracts.flat_source, flat_help),
         "time_of_use": rate("Time-of-use rate", tariff_eur_mwh, contracts.time_of_use_source, tariff_help),
     }
 
 
 def _rest(day: DayAheadResult, to_run: DayAheadResult, reserve: ReserveResult | None) -> dict[str, KeyFigure]:
     gain_eur = reserve.net_gain_eur if reserve else None
-    gain_note = f"net, from {euros(reserve.revenue_eur)} revenue" if reserve else "not worked out"
+    gain_note = (
+        f"net, from {money_of(day.bill).text(reserve.revenue_eur)} revenue" if reserve else "not worked out"
+    )
     gain_help = f"{GLOSSARY['Reserve']} The gain is revenue less expected call cost and extra energy cost."
-    peak_note = f"today's practice: {day.mct_costs.peak_kw / 1000:,.1f} MW"
-    yearly_eur = DAYS_A_YEAR * (day.saving_eur + (gain_eur or 0))
-    yearly_note = f"this day{' with reserve' * bool(reserve)} × {DAYS_A_YEAR}"
-    yearly_help = "An extrapolation from one day, not a forecast. A backtest over a year gives a real figure."
     gap_note = "no bound was proven" if day.gap_eur is None else "at most, by any schedule"
     return {
-        "peak": KeyFigure(
-            "Peak power", to_run.costs.peak_kw / 1000, "MW", peak_note, GLOSSARY["Peak power"], 1
-        ),
+        "peak": peak_figure(to_run.peak_kw, day.mct_peak_kw, of_site=day.bill is not None),
         "reserve": KeyFigure("Reserve gain", gain_eur, "EUR", gain_note, gain_help),
-        "yearly": KeyFigure(
-            "A year, extrapolated", float(f"{yearly_eur:.3g}"), "EUR", yearly_note, yearly_help
-        ),
         "gap": KeyFigure("Left to gain (gap)", day.gap_eur, "EUR", gap_note, GLOSSARY["Gap"]),
     }
+
+
+def peak_figure(peak_kw: float, mct_peak_kw: float, of_site: bool) -> KeyFigure:
+    label, term = ("Site's peak", "Peak charge") if of_site else ("Peak power", "Peak power")
+    note = f"today's practice: {mct_peak_kw / 1000:,.1f} MW"
+    return KeyFigure(label, peak_kw / 1000, "MW", note, GLOSSARY[term], 1)
 
 
 def _cast_t(day: DayAheadResult) -> float:
     return float(sum(cast_t(day.plant, line, day.grid).sum() for line in day.plant.lines))
 
 
-def _with_shifts(day: DayAheadResult) -> dict[str, KeyFigure]:
-    """A year has days off, holidays and closures, so no day or week is multiplied up to one."""
-    tonnes, how = _cast_t(day), "For a year's figure, run a backtest over a whole year."
-    value, note = (
-        (day.saving_eur / tonnes, f"on {tonnes:,.0f} t cast") if tonnes else (None, "nothing is cast")
-    )
-    return {
-        "yearly": KeyFigure("A year", None, "EUR", "needs a backtest", how),
-        "per_tonne": KeyFigure(
-            "Saving a tonne", value, "EUR/t", note, f"The saving over the tonnes cast. {how}", 2
-        ),
-    }
-
-
 def _saving_words(day: DayAheadResult) -> str:
     first, last = (f"{date.day} {date:%B %Y}" for date in (day.grid.date, day.grid.last_date))
+    money = money_of(day.bill)
     when, whose = (f"On {first}", "the day's") if first == last else (f"From {first} to {last}", "the")
     if day.plant.shifts and not any(
         plan.stages for each in (day.schedule, day.mct) for plan in each.furnaces.values()
     ):
-        holding = f" Keeping the buffers hot costs {euros(day.cost_eur)}." if day.costs.holding_mwh else ""
+        holding = (
+            f" Keeping the buffers hot costs {money.text(day.cost_eur)}." if day.costs.holding_mwh else ""
+        )
         return f"{when} the plant does not melt, so there is nothing to move.{holding}"
     if day.saving_eur < 0.005:
         outcome = f"{when} no schedule was found that costs less than today's practice"
     else:
+        how = "to where they cost the site least" if day.bill else "to cheaper hours"
         same = f"{_cast_t(day):,.0f} t cast" if day.plant.shifts else f"{day.costs.tonnes:,.0f} t of metal"
         outcome = (
-            f"{when}, moving melts to cheaper hours saves {euros(day.saving_eur)} against today's practice, "
+            f"{when}, moving melts {how} saves {money.text(day.saving_eur)} against today's practice, "
             f"with the same {same}"
         )
     return (
-        f"{outcome}. The plant pays {day.costs.efr_eur_mwh:,.2f} {_PER_MWH} where {whose} mean price is "
-        f"{day.prices.mean_eur_mwh:,.2f}."
+        f"{outcome}. The plant pays {money.per_mwh(day.costs.efr_eur_mwh)} where {whose} mean price is "
+        f"{money.number(day.prices.mean_eur_mwh)}."
     )
 
 
 def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
-    words = _saving_words(day)
+    words, money = _saving_words(day), money_of(day.bill)
     if reserve is None:
         return words
     if not (blocks := sum(bid.mw > 0 for bid in reserve.bids)):
@@ -184,8 +228,8 @@ def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
     effect = "adds" if reserve.net_gain_eur >= 0 else "loses"
     return (
         f"{words} Selling up to {max(bid.mw for bid in reserve.bids):g} MW of reserve in {blocks} of "
-        f"{len(reserve.bids)} blocks {effect} {euros(abs(reserve.net_gain_eur))} after its costs, "
-        f"if every bid is accepted: {euros(day.saving_eur + reserve.net_gain_eur)} in all."
+        f"{len(reserve.bids)} blocks {effect} {money.text(abs(reserve.net_gain_eur))} after its costs, "
+        f"if every bid is accepted: {money.text(day.saving_eur + reserve.net_gain_eur)} in all."
     )
 
 
@@ -199,20 +243,27 @@ def synthetic_note(plant: bool, prices: bool) -> list[str]:
 def _readiness(reserve: ReserveResult | None) -> list[str]:
     if reserve is None or reserve.readiness_cost_eur < 0.5:
         return []
+    money = money_of(reserve.day.bill)
     return [
         "The saving and the price paid are those of the cheapest schedule. To sell the reserve the plant "
-        f"runs a steadier one, shown here, which costs {euros(reserve.readiness_cost_eur)} more and pays "
-        f"{reserve.day.costs.efr_eur_mwh:,.2f} {_PER_MWH}. The reserve gain is net of that."
+        f"runs a steadier one, shown here, which costs {money.text(reserve.readiness_cost_eur)} more and "
+        f"pays {money.per_mwh(reserve.day.costs.efr_eur_mwh)}. The reserve gain is net of that."
     ]
 
 
 def _caveats(day: DayAheadResult) -> list[str]:
     caveats = synthetic_note(day.plant.synthetic, day.prices.synthetic)
     caveats += [*plant_doubts(day.plant), *day.prices.source_notes]
-    if (more_mw := (day.costs.peak_kw - day.mct_costs.peak_kw) / 1000) >= 0.05:
+    if day.bill and (day.bill.fees or day.bill.tariff or day.bill.price_per_mwh is not None):
+        caveats.append(
+            "The melt shop's energy cost and price paid are at the day's prices, without the bill's own "
+            "rates."
+        )
+    more_mw = (day.costs.peak_kw - day.mct_costs.peak_kw) / 1000
+    if more_mw >= 0.05 and not (day.bill and day.bill.peak_charges):
         caveats.append(
             f"The peak is {more_mw:,.1f} MW above today's practice. If your grid charge depends on the peak, "
-            "that can cancel the saving: cap the plant's power to see what is left."
+            "that can cancel the saving: enter that charge in a bill to see what is left."
         )
     if abs(change_t := day.costs.buffer_change_t) >= 0.05:
         level = "fuller" if change_t > 0 else "emptier"

@@ -102,7 +102,7 @@ class _Timetable(Frozen):
         public = self.holiday_country is not None and date in public_holidays(self.holiday_country)
         return date.weekday() < 5 and not public and date not in self.holidays
 
-    def _by_minute(self, date: dt.date, timezone: str) -> np.ndarray:
+    def by_minute(self, date: dt.date, timezone: str) -> np.ndarray:
         wall = wall_minutes(date, timezone)
         today = "working" if self._is_working_day(date) else "weekend-or-holiday"
         prices = np.full(len(wall), self.price_eur_mwh)
@@ -134,7 +134,7 @@ class TimeOfUseTariff(_Timetable, _Contract):
     price_eur_mwh: Price
 
     def day(self, date: dt.date, timezone: str) -> DayPrices:
-        prices = self._by_minute(date, timezone)
+        prices = self.by_minute(date, timezone)
         return from_minutes(date, timezone, prices, range(0, len(prices), 60))
 
     def doubts(self) -> list[str]:
@@ -147,7 +147,7 @@ class Fee(_Timetable):
     kind: Literal["fee"] = "fee"
 
     def apply(self, day: DayPrices) -> DayPrices:
-        prices = day.on_grid(1) + self._by_minute(day.date, day.timezone)
+        prices = day.on_grid(1) + self.by_minute(day.date, day.timezone)
         return from_minutes(day.date, day.timezone, prices, day.start_minute, day.synthetic)
 
     def doubts(self) -> list[str]:

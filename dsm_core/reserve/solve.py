@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
 from dsm_core.reserve.contingency import Menu, ReserveWork
 from dsm_core.reserve.floors import ready_by_hand
 from dsm_core.reserve.gauge import Gauge, gauge
@@ -41,6 +42,8 @@ def schedule_reserves(
     progress: Progress = no_progress,
 ) -> list[ReserveResult]:
     """One result for each of the settings. Those that differ only in reward or probability share work."""
+    if day.bill and day.bill.peak_charges:
+        raise InputError("Reserve can't be planned under a peak charge yet: its plans could pass the peak.")
     for each in settings:
         each.check(day.plant, day.grid)
     planner, count = _Planner(day, threads), len(settings)

@@ -11,6 +11,8 @@ from dsm_core.studies.store import Saved, ScenarioStore, StoreError
 from dsm_core.studies.sweep import Sweep, tornado_values
 from dsm_core.studies.sweep_result import SweepResult
 from dsm_core.studies.sweep_run import run_sweep
+from dsm_core.studies.year.result import YearResult
+from dsm_core.studies.year.study import Year, run_year
 
 __all__ = [
     "Backtest",
@@ -25,9 +27,12 @@ __all__ = [
     "StoreError",
     "Sweep",
     "SweepResult",
+    "Year",
+    "YearResult",
     "read_scenario",
     "run_backtest",
     "run_sweep",
+    "run_year",
     "sample_scenario",
     "scenario_bytes",
     "tornado_values",

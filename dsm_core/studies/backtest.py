@@ -1,26 +1,24 @@
 """A scenario run day by day over a range of prices."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from dsm_core.day_ahead import look_ahead_days
+from dsm_core.bill import Bill
 from dsm_core.errors import InputError, NoScheduleError
-from dsm_core.plant import fit_melts, plant_to_dict
-from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries, move_prices
 from dsm_core.prices.day import day_minutes, local_time
-from dsm_core.reserve import ReserveSettings
-from dsm_core.studies.backtest_pieces import Market, settle_day
-from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
-from dsm_core.studies.forecast import WEEK, forecast_after
-from dsm_core.studies.runner import Estimate, Runner
+from dsm_core.studies.backtest_bill import Bills
+from dsm_core.studies.backtest_days import BacktestDays
+from dsm_core.studies.runner import Estimate, Runner, Session
 from dsm_core.studies.runner_backlog import HANDED_ON, Piece
 from dsm_core.studies.runner_shelf import Record
 from dsm_core.studies.scenario import Scenario, digest
 from dsm_core.studies.working_days import is_day_off, starts_cold
-from dsm_core.workers import Progress, no_progress
+from dsm_core.studies.year.peaks import PeakSearch
+from dsm_core.studies.year.span import Span
+from dsm_core.workers import Progress, no_progress, part_of
 
 Forecast = Literal["exact", "last-week"]
 MOST_DAYS = 3660
@@ -42,6 +40,7 @@ class Backtest:
     """The scenario's plant, prices, fees and contracts on each day from `first` to `last`, both included.
 
     A plant with shifts begins each day where it ended the day before, until it starts cold after a rest.
+    Under peak charges, it and today's practice each hold the peaks that give them the least bill.
     """
 
     scenario: Scenario
@@ -70,31 +69,46 @@ class Backtest:
         return [self.first + dt.timedelta(days=n) for n in range((self.last - self.first).days + 1)]
 
     @cached_property
+    def _days(self) -> BacktestDays:
+        return BacktestDays(self.scenario, self.forecast)
+
+    @cached_property
     def _work(self) -> tuple[dict[dt.date, Piece], list[BacktestDay]]:
-        scenario, pieces, skipped = self.scenario, {}, []
-        plant = fit_melts(scenario.plant)
-        inputs = digest(plant_to_dict(plant), scenario.effort, scenario.solver)
-        seconds = day_seconds(plant, scenario.effort) + self.reserve * reserve_seconds(
-            plant, scenario.reserve
-        )
+        """Before any peak is chosen."""
+        bill = self.scenario.day_bill()
+        return self._pieces(lambda date: Bills(bill, bill) if bill else None)
+
+    def _pieces(
+        self, bills_on: Callable[[dt.date], Bills | None]
+    ) -> tuple[dict[dt.date, Piece], list[BacktestDay]]:
+        plant, pieces, skipped = self._days.plant, dict[dt.date, Piece](), []
         for date in self.dates:
-            day_off = is_day_off(plant, date)
+            follows = bool(plant.shifts) and date - _DAY in pieces and not starts_cold(plant, date)
             try:
-                real = Market(scenario.day_prices(date), None if day_off else self._settings(date))
-                expected = real if self.forecast == "exact" or day_off else self._last_week(date)
+                pieces[date] = self._days.piece(date, self.reserve, bills_on(date), follows)
             except InputError as error:
                 skipped.append(BacktestDay(date, None, str(error)))
-                continue
-            ahead = self._ahead(expected.prices)
-            time_of_use = self.scenario.contracts.time_of_use.day(date, plant.timezone)
-            markets = [(m.prices.to_json(), m.reserve and m.reserve.to_json()) for m in (expected, real)]
-            key = digest("backtest", inputs, markets, ahead and ahead.to_json(), time_of_use.to_json())
-            args = (plant, expected, real, ahead, time_of_use, scenario.effort, scenario.solver)
-            follows = bool(plant.shifts) and date - _DAY in pieces and not starts_cold(plant, date)
-            pieces[date] = Piece(key, settle_day, args, seconds * (0.01 if day_off else 1), follows)
         if not pieces:
             raise InputError(f"No day from {self.first} to {self.last} can be run. {skipped[0].skipped}")
         return pieces, skipped
+
+    def _under(self, bill: Bill, session: Session, progress: Progress) -> tuple[dict[dt.date, Piece], str]:
+        """The days' work when each period holds one peak, and what the bill's files need said."""
+        pieces = self._work[0]
+        span = Span(self._days.plant, bill, self._days.prices(min(pieces), max(pieces)), is_year=False)
+        notes, search = " ".join(span.site.notes), PeakSearch(span, self._days, session)
+        if not (any(slot.eur_per_kw for slot in span.slots) and search.plannable):
+            return pieces, notes
+        held = search.best(progress).held
+        blind_kw = zip(span.slots, held, search.best_blind().peaks_kw, strict=True)
+        mct_held = tuple(blind if slot.paid_kw is None else own for slot, own, blind in blind_kw)
+
+        def bills_on(date: dt.date) -> Bills:
+            return Bills(
+                bill, span.holding(held, date), None if mct_held == held else span.holding(mct_held, date)
+            )
+
+        return self._pieces(bills_on)[0], notes
 
     @cached_property
     def key(self) -> str:
@@ -110,54 +124,23 @@ class Backtest:
     ) -> Iterator[BacktestDay]:
         """Every day once, as it is finished. Raises `NoScheduleError` if the plant itself has no schedule."""
         pieces, skipped = self._work
-        dates, plant = list(pieces), self.scenario.plant
+        dates, plant, note = list(pieces), self.scenario.plant, ""
         yield from skipped
         with (runner or Runner()).session() as session:
+            if bill := self.scenario.day_bill():
+                pieces, note = self._under(bill, session, part_of(progress, 0, 0.2))
+                progress = part_of(progress, 0.2, 1)
             for index, record in session.run(list(pieces.values()), "days", progress):
                 date = dates[index]
                 if "problem" not in record:
                     figures = {key: value for key, value in record.items() if key != HANDED_ON}
-                    yield BacktestDay(date, figures, "", session.shelf.problem, is_day_off(plant, date))
+                    yield BacktestDay(
+                        date, figures, "", session.shelf.problem or note, is_day_off(plant, date)
+                    )
                 elif record["proven"] and not plant.shifts and day_minutes(date, plant.timezone) == 24 * 60:
                     raise NoScheduleError(record["problem"], proven=True)  # no price can change that
                 else:
                     yield BacktestDay(date, None, record["problem"])
-
-    def _ahead(self, today: DayPrices) -> DayPrices | None:
-        """A tariff is known in advance; spot prices are not."""
-        scenario = self.scenario
-        if scenario.tariff:
-            return replace(scenario, date=today.date).prices_ahead()
-        return forecast_after(today, look_ahead_days(scenario.plant, today.date), scenario.day_prices)
-
-    def _settings(self, date: dt.date) -> ReserveSettings | None:
-        if not self.reserve:
-            return None
-        settings = self.scenario.reserve_settings(date)
-        settings.check(self.scenario.plant, replace(self.scenario.grid, date=date))
-        return settings
-
-    def _last_week(self, date: dt.date) -> Market:
-        """What was known a week before, at the same times by the wall clock."""
-        scenario, before = self.scenario, date - WEEK
-        try:
-            prices = move_prices(scenario.day_prices(before), date)
-            if not self.reserve:
-                return Market(prices, None)
-            known = replace(
-                scenario, rewards=scenario.rewards and self._moved(scenario.rewards, date), imbalance=None
-            )
-            if (imbalance := scenario.imbalance) is not None:
-                up, down = self._moved(imbalance.up, date), self._moved(imbalance.down, date)
-                known = replace(known, imbalance=ImbalancePrices(up, down))
-            return Market(prices, known.reserve_settings(date))
-        except InputError as error:
-            raise InputError(f"There is nothing to plan {date} on a week before. {error}") from None
-
-    def _moved(self, series: PriceSeries, date: dt.date) -> PriceSeries:
-        return PriceSeries.from_days(
-            [move_prices(series.day(date - WEEK, self.scenario.plant.timezone), date)]
-        )
 
 
 def priced_range(scenario: Scenario) -> tuple[dt.date, dt.date]:

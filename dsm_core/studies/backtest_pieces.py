@@ -1,11 +1,14 @@
 """One day of a backtest: planned on the prices that were expected, settled at the real ones."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core import reserve as reserves
-from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day
+from dsm_core.bill import Bill, settle
+from dsm_core.bill.site import site_by_minute
+from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, usual_day
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
@@ -13,6 +16,7 @@ from dsm_core.reserve import BlockBid, ReserveResult, ReserveSettings
 from dsm_core.reserve.bids import min_price_eur_mw_h
 from dsm_core.schedule import State, costs, imbalance_cost_eur, state_at, stock_kwh
 from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.studies.backtest_bill import Bills, day_figures
 from dsm_core.studies.runner_backlog import HANDED_ON
 from dsm_core.studies.runner_shelf import Record
 from dsm_core.studies.working_days import is_day_off
@@ -51,6 +55,7 @@ def settle_day(
     real: Market,
     ahead: DayPrices | None,
     time_of_use: DayPrices,
+    bills: Bills | None,
     effort: Effort,
     solver: Solver,
     handed_on: Record | None = None,
@@ -64,19 +69,30 @@ def settle_day(
         expected.prices,
         ahead=ahead,
         state=before.state,
-        mct_state=before.mct_state,
+        mct_state=None if bills and bills.mct else before.mct_state,
+        bill=bills.plan if bills else None,
         effort=effort,
         solver=solver,
         threads=threads,
         progress=part_of(progress, 0, 0.1 if expected.reserve else 1),
     )
+    if bills and bills.mct:
+        mct = usual_day(
+            plant, expected.prices, bill=bills.mct, state=before.mct_state, solver=solver, threads=threads
+        )
+        day = replace(day, mct=mct)
     record, to_run = _settled(day, real.prices, time_of_use), day
+    if bills:
+        record |= _on_the_bill(bills.paid, day, real.prices)
     kept_price = before.stock_price_eur_mwh if is_day_off(plant, real.prices.date) else None
-    stock_price = real.prices.mean_eur_mwh if kept_price is None else kept_price
+    stock_price = _stock_price_eur_mwh(day, real.prices, bills) if kept_price is None else kept_price
     if expected.reserve is not None and real.reserve is not None:
         selling = part_of(progress, 0.1, 1)
         sold = reserves.schedule_reserve(day, expected.reserve, threads=threads, progress=selling)
         record, to_run = record | settle_reserve(sold, real.prices, real.reserve), sold.day
+        if bills:  # the peaks are those of the schedule that is run; its dearer energy is in the reserve gain
+            run = day_figures(bills.paid, plant, to_run.schedule, real.prices)
+            record |= {key: run[key] for key in ("peaks", "site_peak_kw")}
     if not plant.shifts:
         return record
 
@@ -116,6 +132,23 @@ def _settled(day: DayAheadResult, prices: DayPrices, time_of_use: DayPrices) -> 
     }
 
 
+def _on_the_bill(bill: Bill, day: DayAheadResult, prices: DayPrices) -> Record:
+    """The peak charges join the saving once the whole period is known."""
+    own, mct = (
+        day_figures(bill, day.plant, day.schedule, prices),
+        day_figures(bill, day.plant, day.mct, prices, "mct_"),
+    )
+    saving_eur = mct["mct_site_energy_eur"] - own["site_energy_eur"]
+    return own | mct | {"saving_eur": saving_eur, "stock_gain_kwh": stock_gain_kwh(day.plant, day.schedule)}
+
+
+def _stock_price_eur_mwh(day: DayAheadResult, prices: DayPrices, bills: Bills | None) -> float:
+    if bills is None:
+        return prices.mean_eur_mwh
+    site = site_by_minute(bills.paid, day.plant, day.grid, prices.on_grid(day.plant.step_minutes))
+    return float(site.buy_eur_mwh.mean())
+
+
 def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings) -> Record:
     """The auction takes a bid only if its price is no higher than the real reward."""
     blocks, rewards = sold.blocks, real.rewards(sold.blocks)
@@ -146,7 +179,8 @@ def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings
 
 def _cost_eur(day: DayAheadResult, prices: DayPrices) -> float:
     """Less the worth of what the schedule adds to the stock."""
-    paid_eur = costs(day.plant, day.schedule, prices.on_grid(day.plant.step_minutes)).cost_eur
+    price = prices.on_grid(day.plant.step_minutes)
+    paid_eur = settle(day.bill or Bill(), day.plant, day.schedule, price).energy_eur
     return paid_eur - stock_gain_kwh(day.plant, day.schedule) * prices.mean_eur_mwh / 1000
 
 

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from dsm_core.bill.money import EUROS, Money
 from dsm_core.studies.backtest import Backtest, BacktestDay
+from dsm_core.studies.backtest_bill import SIDES, with_peak_charges
 from dsm_core.studies.runner import Runner
 from dsm_core.workers import Progress, no_progress
 
@@ -16,6 +18,7 @@ WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 _COLUMNS = ["mean_price_eur_mwh", "cost_eur", "mct_cost_eur", "saving_eur", "efr_eur_mwh", "energy_mwh"]
 _COLUMNS += ["mct_energy_mwh", "peak_kw", "mct_peak_kw", "mct_tou_cost_eur", "gap_eur"]
 _SHIFT_COLUMNS = ["stock_eur", "tapped_t"]
+_BILL_COLUMNS = ["site_peak_kw", "site_energy_eur", "peak_eur", "total_eur", "co2_t"]
 _RESERVE_COLUMNS = ["mean_bid_mw", "revenue_eur", "call_cost_eur", "readiness_cost_eur", "reserve_gain_eur"]
 
 
@@ -43,7 +46,11 @@ class BacktestResult:
 
     @classmethod
     def of(cls, study: Backtest, days: Iterable[BacktestDay]) -> "BacktestResult":
-        return cls(study, tuple(sorted(days, key=lambda day: day.date)))
+        days = sorted(days, key=lambda day: day.date)
+        if bill := study.scenario.bill:
+            charged = iter(with_peak_charges(bill, [day.figures for day in days if day.figures]))
+            days = [day._replace(figures=next(charged)) if day.figures else day for day in days]
+        return cls(study, tuple(days))
 
     @property
     def complete(self) -> bool:
@@ -57,6 +64,10 @@ class BacktestResult:
         """One row for each day that was run."""
         run, shifts = [day for day in self.finished if day.figures], bool(self.study.scenario.plant.shifts)
         columns = _COLUMNS + _SHIFT_COLUMNS * shifts + _RESERVE_COLUMNS * self.study.reserve
+        if bill := self.study.scenario.bill:
+            columns += [
+                side + name for side in SIDES for name in _BILL_COLUMNS if bill.co2 or name != "co2_t"
+            ]
         table = pd.DataFrame([day.figures for day in run], columns=columns, dtype=float)
         table.insert(0, "date", pd.Series([day.date for day in run], dtype=object))
         if shifts:
@@ -87,7 +98,18 @@ class BacktestResult:
             stock_eur=float(days["stock_eur"].sum()) if "stock_eur" in days else 0.0,
         )
 
-    def weeks(self) -> pd.DataFrame:
+    def bill(self, mct: bool = False) -> dict[str, float] | None:
+        """The whole site's, as scheduled or with today's practice."""
+        days, side = self.days(), SIDES[mct]
+        if self.study.scenario.bill is None or days.empty:
+            return None
+        sums = {name.removeprefix("site_"): days[side + name].sum() for name in _BILL_COLUMNS if name in days}
+        return {
+            key: float(value)
+            for key, value in (sums | {"peak_kw": days[f"{side}site_peak_kw"].max()}).items()
+        }
+
+    def weeks(self, money: Money = EUROS) -> pd.DataFrame:
         """The paper's table: each calendar week's mean price, the EFR of its days, and the week's EFR."""
         table, rows = self.days(), []
         for week, days in table.groupby([f"{date:%G-W%V}" for date in table["date"]] or "date"):
@@ -97,7 +119,8 @@ class BacktestResult:
                 | {WEEKDAYS[day.date.weekday()]: day.efr_eur_mwh for day in working.itertuples()}
                 | {"efr_eur_mwh": days["cost_eur"].sum() / energy_mwh if energy_mwh else 0.0}
             )
-        return pd.DataFrame(rows, columns=["week", "mean_price_eur_mwh", *WEEKDAYS, "efr_eur_mwh"])
+        weeks = pd.DataFrame(rows, columns=["week", "mean_price_eur_mwh", *WEEKDAYS, "efr_eur_mwh"])
+        return money.table(weeks.assign(**{day: weeks[day] * money.per_eur for day in WEEKDAYS}))
 
     def contracts(self) -> pd.DataFrame:
         """Today's practice under each contract, and the two steps from there to scheduling at spot prices.
@@ -106,12 +129,15 @@ class BacktestResult:
         """
         days, totals = self.days(), self.totals
         mct_mwh = float(days["mct_energy_mwh"].sum())
+        contracts = self.study.scenario.contracts
         cost_eur = {
             "Spot prices (MCT)": totals.mct_cost_eur,
             "Each day's mean spot price": float((days["mct_energy_mwh"] * days["mean_price_eur_mwh"]).sum()),
-            "Flat contract": mct_mwh * self.study.scenario.contracts.flat_eur_mwh,
-            "Time-of-use tariff": float(days["mct_tou_cost_eur"].sum()),
         }
+        if contracts.has_flat(self.study.first):
+            cost_eur["Flat contract"] = mct_mwh * contracts.flat_eur_mwh
+        if contracts.has_time_of_use(self.study.first):
+            cost_eur["Time-of-use tariff"] = float(days["mct_tou_cost_eur"].sum())
         return pd.DataFrame(
             {
                 "contract": contract,
@@ -119,7 +145,7 @@ class BacktestResult:
                 "rate_today_eur_mwh": eur / mct_mwh if mct_mwh else 0.0,
                 "gain_from_contract_eur": eur - totals.mct_cost_eur,
                 "gain_from_scheduling_eur": totals.saving_eur,
-                "total_gain_eur": eur - totals.cost_eur + totals.stock_eur,
+                "total_gain_eur": eur - totals.mct_cost_eur + totals.saving_eur,
             }
             for contract, eur in cost_eur.items()
         )
@@ -138,6 +164,7 @@ class BacktestResult:
             ],
             "skipped": [{"date": str(d.date), "reason": d.skipped} for d in self.finished if not d.figures],
             "totals": self.totals._asdict() if self.totals.days else None,
+            **({"bill": self.bill(), "mct_bill": self.bill(mct=True)} if self.study.scenario.bill else {}),
             "contracts": self.contracts().to_dict("records"),
             "notes": list(self.notes),
         }

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from dsm_core.bill import Bill, bill_to_dict
+from dsm_core.bill.file import PROFILES
 from dsm_core.errors import InputError
 from dsm_core.plant import plant_to_dict
 from dsm_core.prices import PriceChange
@@ -53,6 +55,10 @@ def _figures(scenario: Scenario) -> dict[str, float | None]:
     costs = day.costs
     return {
         "Saving, EUR": day.saving_eur,
+        "Whole bill, EUR": day.settled.total_eur if day.settled else None,
+        "Peak charges, EUR": day.settled.peak_eur if day.settled else None,
+        "Site's peak, MW": day.settled.peak_kw / 1000 if day.settled else None,
+        "CO2, t": day.settled.co2_t if day.settled else None,
         "Energy cost, EUR": costs.cost_eur,
         "Cost of today's practice (MCT), EUR": day.mct_costs.cost_eur,
         "Stock counted in the saving, EUR": day.stock_eur if day.plant.shifts else None,
@@ -106,9 +112,31 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
     for label, series in (("rewards", scenario.rewards), ("imbalance prices", imbalance)):
         if series is not None:
             yield f"Reserve: {label} from a file", _price_range(series.price_eur_mwh.tolist())
-    yield from _flattened(scenario.contracts.to_json(), "Contracts")
+    contracts = scenario.contracts
+    given = {
+        "flat_eur_mwh": contracts.has_flat(scenario.date),
+        "time_of_use": contracts.has_time_of_use(scenario.date),
+    }
+    yield from _flattened(
+        {key: value for key, value in contracts.to_json().items() if given[key]}, "Contracts"
+    )
+    yield from _bill_facts(scenario.bill) if scenario.bill else ()
     yield "Effort", scenario.effort
     yield "Solver", scenario.solver
+
+
+def _bill_facts(bill: Bill) -> Iterator[Fact]:
+    data = bill_to_dict(bill)
+    for key in PROFILES:
+        if profile := data.pop(key, None):
+            yield (
+                f"Bill: {_in_words(key)}",
+                f"{profile.get('name', 'a file')} (mark {digest(profile['runs'])[:4]})",
+            )
+    for key in ("peak_charges", "fees", "tariff", "other_load", "fees_in_prices"):
+        for number, part in enumerate(data.pop(key, ()), 1):
+            yield from _flattened(part, f"Bill, {_in_words(key)} {number}")
+    yield from _flattened(data, "Bill")
 
 
 def _price_range(prices: Sequence[float]) -> str:

@@ -11,15 +11,22 @@ from dsm_core.schedule import Costs, Schedule, costs
 
 _PAPER_FLAT_EUR_MWH = TARIFF_PRESETS["paper-flat"].price_eur_mwh
 _PAPER_TIME_OF_USE = TARIFF_PRESETS["paper-time-of-use"]
+PAPER_YEAR = 2016
 
 
 class Contracts(Validated):
-    """By default the paper's, from Denmark in 2016."""
+    """The defaults are the paper's, from Denmark, and are compared with only on days of its year."""
 
     subject: ClassVar[str] = "Contracts"
 
     flat_eur_mwh: Price = _PAPER_FLAT_EUR_MWH
     time_of_use: Tariff = _PAPER_TIME_OF_USE
+
+    def has_flat(self, date: dt.date) -> bool:
+        return date.year == PAPER_YEAR or self.flat_eur_mwh != _PAPER_FLAT_EUR_MWH
+
+    def has_time_of_use(self, date: dt.date) -> bool:
+        return date.year == PAPER_YEAR or dict(self.time_of_use) != dict(_PAPER_TIME_OF_USE)
 
     @property
     def flat_source(self) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
+from dsm_core.bill import Bill, bill_to_dict
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
 from dsm_core.day_ahead.effort import work_for
@@ -18,6 +19,7 @@ from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, plant_to_dict, sample_plant
 from dsm_core.prices import (
     DayPrices,
+    Fee,
     ImbalancePrices,
     PriceChange,
     PriceSeries,
@@ -59,6 +61,7 @@ class Scenario:
     day_result: DayAheadResult | None = None
     reserve_result: ReserveResult | None = None
     days: int = 1  # from `date`, planned as one; more than one needs a plant with shifts
+    bill: Bill | None = None
 
     def __post_init__(self) -> None:
         unprintable = any(unicodedata.category(letter) in ("Cc", "Cs") for letter in self.name)
@@ -84,6 +87,13 @@ class Scenario:
         own_day = date in (None, self.date)
         changes = [change for change in self.changes if own_day or not isinstance(change, SetPrice)]
         return apply_changes(self.base_prices(date), changes)
+
+    def day_bill(self) -> Bill | None:
+        """The bill, knowing which fees `day_prices` hold."""
+        fees = tuple(change for change in self.changes if isinstance(change, Fee))
+        if self.bill is None or not fees:
+            return self.bill
+        return self.bill.model_copy(update={"fees_in_prices": (*self.bill.fees_in_prices, *fees)})
 
     def prices_ahead(self) -> DayPrices | None:
         """Of the days after the scenario's, as far as a plan looks ahead and they are known."""
@@ -114,7 +124,8 @@ class Scenario:
     def day_key(self) -> str:
         """A hash of all that the schedule depends on. Raises `InputError` if the day has no prices."""
         prices = [each.to_json() for each in (self.day_prices(), self.prices_ahead()) if each]
-        return digest(plant_to_dict(self.plant), *prices, self.effort, self.solver)
+        bill = [bill_to_dict(each) for each in [self.day_bill()] if each]
+        return digest(plant_to_dict(self.plant), *prices, self.effort, self.solver, *bill)
 
     @cached_property
     def reserve_key(self) -> str:

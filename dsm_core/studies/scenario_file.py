@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from dsm_core.bill import bill_from_dict, bill_to_dict
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict
@@ -17,6 +18,7 @@ from dsm_core.studies.scenario import Scenario
 
 FORMAT = 1
 SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
+BILL_FORMAT = 3  # adds `bill` to format 2
 KIND = "foundry-dsm scenario"
 LARGEST_FILE_BYTES = 50 * 2**20
 
@@ -51,10 +53,10 @@ def parse(content: bytes) -> Mapping[str, Any]:
 def _check_kind(data: Any) -> None:
     if not isinstance(data, Mapping) or data.get("kind") != KIND:
         raise InputError("This is no scenario file; choose one that was saved on the Scenarios page.")
-    if data.get("format") not in (FORMAT, SEVERAL_DAYS_FORMAT):
+    if data.get("format") not in (FORMAT, SEVERAL_DAYS_FORMAT, BILL_FORMAT):
         raise InputError(
             f"The scenario has format {data.get('format')!r:.20} and this version reads "
-            f"{FORMAT} and {SEVERAL_DAYS_FORMAT}; update Foundry DSM."
+            f"{FORMAT} to {BILL_FORMAT}; update Foundry DSM."
         )
 
 
@@ -62,11 +64,7 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
     day, reserve, imbalance = scenario.day_result, scenario.reserve_result, scenario.imbalance
     return {
         "kind": KIND,
-        **(
-            {"format": FORMAT}
-            if scenario.days == 1
-            else {"format": SEVERAL_DAYS_FORMAT, "days": scenario.days}
-        ),
+        **_version(scenario),
         "name": scenario.name,
         "date": scenario.date.isoformat(),
         "effort": scenario.effort,
@@ -83,6 +81,15 @@ def scenario_to_json(scenario: Scenario) -> dict[str, Any]:
         "day_result": day and day.to_json(),
         "reserve_result": reserve and reserve.to_json(compact=True),
     }
+
+
+def _version(scenario: Scenario) -> dict[str, Any]:
+    """The oldest format that holds the scenario."""
+    if scenario.bill:
+        return {"format": BILL_FORMAT, "days": scenario.days, "bill": bill_to_dict(scenario.bill)}
+    return (
+        {"format": FORMAT} if scenario.days == 1 else {"format": SEVERAL_DAYS_FORMAT, "days": scenario.days}
+    )
 
 
 def scenario_from_json(data: Any, results: bool = True) -> Scenario:
@@ -117,6 +124,7 @@ def _inputs(data: Mapping[str, Any]) -> Scenario:
         effort=data["effort"],
         solver=data["solver"],
         days=1 if data["format"] == FORMAT else data["days"],
+        bill=bill_from_dict(data["bill"]) if data["format"] == BILL_FORMAT else None,
     )
 
 
@@ -126,9 +134,10 @@ def _with_results(scenario: Scenario, data: Mapping[str, Any]) -> Scenario:
     day = DayAheadResult.from_json(data["day_result"])
     reserve = None if data["reserve_result"] is None else ReserveResult.from_json(data["reserve_result"])
     fits = (day.plant, day.prices) == (fit_melts(scenario.plant), scenario.day_prices())
+    fits &= day.bill == scenario.day_bill()
     if fits and reserve is not None:
         fits = reserve.settings == scenario.reserve_settings()
-        fits &= (reserve.day.plant, reserve.day.prices) == (day.plant, day.prices)
+        fits &= (reserve.day.plant, reserve.day.prices, reserve.day.bill) == (day.plant, day.prices, day.bill)
     if not fits:
         raise InputError("The results in the scenario file do not belong to its inputs.")
     return scenario.with_results(day, reserve)

@@ -72,6 +72,7 @@ class ScenarioRun:
             job = self._known(stage, key) or self._pool.submit(
                 *(self._owner, key, lane, schedule_day, asked.plant, asked.day_prices()),
                 ahead=asked.prices_ahead(),
+                bill=asked.day_bill(),
                 effort=asked.effort,
                 solver=asked.solver,
             )

@@ -9,9 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from dsm_core.bill.money import EUROS, Money
 from dsm_core.errors import InputError
 from dsm_core.studies.scenario import Scenario, digest
-from dsm_core.studies.sweep_parameters import PARAMETERS, parameter
+from dsm_core.studies.sweep_parameters import PARAMETERS, has_peak_charge, parameter
 from dsm_core.studies.working_days import share_of_year
 
 MOST_VALUES = 25
@@ -50,9 +51,19 @@ class Sweep:
             )
         if not 0 <= self.peak_charge_eur_mw_year <= 1e9:
             raise InputError("The peak charge must be a number from 0, in EUR per MW and year.")
+        if self.peak_charge_eur_mw_year and ("peak_charge" in vary or has_peak_charge(self.scenario)):
+            raise InputError("The bill has a peak charge already; leave out the sweep's own.")
         if self.reserve:
             self.scenario.reserve_settings()  # like the next, raises if the day is not in the file
         self.scenario.day_prices()
+
+    @property
+    def has_bill(self) -> bool:
+        return self.scenario.bill is not None or "peak_charge" in self.vary
+
+    @property
+    def counts_more_than_energy(self) -> bool:
+        return self.has_bill or bool(self.peak_charge_eur_mw_year)
 
     @cached_property
     def points(self) -> tuple[Values, ...]:
@@ -104,7 +115,9 @@ def tornado_values(
     names = list(names) or [
         name
         for name, each in PARAMETERS.items()
-        if each.applies(scenario) and (reserve or not each.needs_reserve)
+        if each.applies(scenario)
+        and (reserve or not each.needs_reserve)
+        and (name != "peak_charge" or each.now(scenario))
     ]
     vary = {}
     for name in names:
@@ -131,12 +144,16 @@ def read_values(text: str) -> list[float]:
     return np.linspace(numbers[0], numbers[1], int(numbers[2])).round(6).tolist() if is_range else numbers
 
 
-def describe(values: Values) -> str:
+def describe(values: Values, money: Money = EUROS) -> str:
     """Such as "Buffer size 60 t, Reserve reward 20 EUR/MW per hour"."""
-    return ", ".join(describe_value(name, value) for name, value in values.items()) or "As it is"
+    return ", ".join(describe_value(name, value, money=money) for name, value in values.items()) or "As it is"
 
 
-def describe_value(name: str, value: float, label: bool = True) -> str:
+def describe_value(name: str, value: float, label: bool = True, money: Money = EUROS) -> str:
     each = PARAMETERS[name]
-    amount = ("on" if value else "off") if name == "daf" else f"{value:.6g} {each.unit}"
+    amount = (
+        ("on" if value else "off")
+        if name == "daf"
+        else f"{value * money.factor(each.unit):.6g} {money.label(each.unit)}"
+    )
     return f"{each.label} {amount}" if label else amount

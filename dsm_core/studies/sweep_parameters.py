@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from dsm_core.bill import Bill
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant, fit_melts, plant_from_dict, plant_to_dict
 from dsm_core.plant.problems import quoted, suggestion
@@ -146,6 +147,29 @@ def _caps(scenario: Scenario) -> list[float]:
     return [most_mw * share for share in (0.6, 0.7, 0.8, 0.9, 1)]
 
 
+def has_peak_charge(scenario: Scenario) -> bool:
+    return _dearest_eur_kw(scenario) > 0
+
+
+def _dearest_eur_kw(scenario: Scenario) -> float:
+    bill = scenario.bill or Bill()
+    return max((charge.per_kw for charge in bill.peak_charges), default=0) / bill.per_eur
+
+
+def _peak_charge(scenario: Scenario, eur_kw: float) -> Scenario:
+    """With a peak that is paid for already, the charge would change nothing."""
+    bill, now = scenario.bill or Bill(), _dearest_eur_kw(scenario)
+    charges = [
+        dict(c) | {"per_kw": c.per_kw * eur_kw / now, "paid_kw": None} for c in bill.peak_charges if now
+    ]
+    return replace(scenario, bill=bill.changed(peak_charges=charges or [{"per_kw": eur_kw * bill.per_eur}]))
+
+
+def _peak_charge_now(scenario: Scenario) -> float | None:
+    charges = scenario.bill.peak_charges if scenario.bill else ()
+    return _dearest_eur_kw(scenario) if charges and all(c.paid_kw is None for c in charges) else None
+
+
 def _casting(scenario: Scenario, percent: float) -> Scenario:
     def scaled(line: dict[str, Any]) -> dict[str, Any]:
         return {
@@ -195,6 +219,14 @@ PARAMETERS = {
         lambda s: s.plant.max_kw and s.plant.max_kw / 1000,
         _caps,
         least=0.001,
+    ),
+    "peak_charge": Parameter(
+        "Peak charge",
+        "EUR/kW",
+        "The bill's dearest, or else a yearly one; others change in proportion. No peak counts as paid for.",
+        _peak_charge,
+        _peak_charge_now,
+        lambda s: [(_dearest_eur_kw(s) or 100) * f for f in (0, 0.5, 1, 1.5, 2)],
     ),
     "price_spread": Parameter(
         "Price spread",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dsm_core import reserve as reserves
+from dsm_core.bill import Bill
 from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
@@ -18,6 +19,7 @@ def plan_day(
     plant: Plant,
     prices: DayPrices,
     ahead: DayPrices | None,
+    bill: Bill | None,
     effort: Effort,
     solver: Solver,
     *,
@@ -25,13 +27,20 @@ def plan_day(
     progress: Progress,
 ) -> Record:
     return schedule_day(
-        plant, prices, ahead=ahead, effort=effort, solver=solver, threads=threads, progress=progress
+        plant,
+        prices,
+        ahead=ahead,
+        bill=bill,
+        effort=effort,
+        solver=solver,
+        threads=threads,
+        progress=progress,
     ).to_json()
 
 
 def cost_less_stock_eur(day: DayAheadResult) -> float:
     """What makes plans comparable that end with more or less metal and heat."""
-    return day.cost_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
+    return day.total_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
 
 
 def plan_reserves(
@@ -49,7 +58,7 @@ def _offer(result: ReserveResult) -> dict[str, Any]:
     }
     return {
         "cost_eur": cost_less_stock_eur(result.day),
-        "peak_kw": result.day.costs.peak_kw,
+        "peak_kw": result.day.peak_kw,
         "failed": len(result.failed),
         "capacity_kw": {line: kw.tolist() for line, kw in result.capacity_kw.items()},
         "call_eur": {line: eur.tolist() for line, eur in result.cost_if_called_eur.items()},

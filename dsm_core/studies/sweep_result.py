@@ -54,6 +54,8 @@ class SweepPoint:
     final: bool = False
     note: str = ""
     stock_eur: float = 0.0  # what the schedule adds to the stock of metal and heat, beyond today's practice
+    mct_total_eur: float = 0.0  # its whole bill, if there is one
+    mct_peak_kw: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -90,18 +92,23 @@ class SweepResult:
         study, shifts = self.study, bool(self.study.scenario.plant.shifts)
         columns = ["cost_eur", "gap_eur", "saving_eur", *["stock_eur"] * shifts, "peak_mw"]
         columns += ["mean_bid_mw", "reserve_gain_eur"] * study.reserve
-        return columns + ["net_cost_eur"] * bool(study.reserve or study.peak_charge_eur_mw_year or shifts)
+        columns += ["net_cost_eur"] * bool(study.reserve or study.counts_more_than_energy or shifts)
+        return columns + ["co2_t"] * bool(study.scenario.bill and study.scenario.bill.co2)
 
     @property
     def main_measure(self) -> str:
         study = self.study
         if study.peak_charge_eur_mw_year:
             return "net_cost_eur"
+        if "peak_charge" in study.vary and not study.tornado:
+            return "peak_mw"
         if study.tornado or not {"price_level", "price_spread", "casting_rate"}.isdisjoint(study.vary):
             return "total_gain_eur" if study.reserve else "saving_eur"
         if any(PARAMETERS[name].needs_reserve for name in study.vary):
             return "reserve_gain_eur"
-        return "net_cost_eur" if study.reserve or study.scenario.plant.shifts else "cost_eur"
+        return (
+            "net_cost_eur" if study.reserve or study.scenario.plant.shifts or study.has_bill else "cost_eur"
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -120,6 +127,7 @@ class SweepResult:
         study = self.study
         columns = [*study.vary, *_DAY_COLUMNS, *["stock_eur"] * bool(study.scenario.plant.shifts)]
         columns += _RESERVE_COLUMNS * study.reserve
+        columns += ["co2_t"] * bool(study.scenario.bill and study.scenario.bill.co2)
         rows = [{**point.values, **_figures(study, point)} for point in self.points]
         table = pd.DataFrame(rows, columns=columns, dtype=float)
         return table.assign(problem=pd.Series([point.problem for point in self.points], dtype=str))
@@ -191,7 +199,8 @@ class SweepResult:
 def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
     if (day := point.day) is None:
         return {}
-    saving_eur, own_eur = point.mct_cost_eur - day.cost_eur + point.stock_eur, cost_less_stock_eur(day)
+    saving_eur, own_eur = point.mct_total_eur - day.total_eur + point.stock_eur, cost_less_stock_eur(day)
+    saving_eur += (point.mct_peak_kw - day.peak_kw) / 1000 * study.peak_charge_eur_mw_day
     figures = {
         "cost_eur": day.cost_eur,
         "saving_eur": saving_eur,
@@ -203,10 +212,11 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
         "energy_mwh": day.costs.energy_mwh,
         "tapped_t": day.costs.tonnes,
         "buffer_change_t": day.costs.buffer_change_t,
+        "co2_t": day.settled.co2_t if day.settled else None,
     }
     if study.reserve and not point.bids:
         return figures
-    peak_mw, gain_eur = day.costs.peak_kw / 1000, 0.0
+    peak_mw, gain_eur = day.peak_kw / 1000, 0.0
     if point.bids:
         revenue_eur = sum(bid.revenue_eur for bid in point.bids)
         call_eur, readiness_eur = (
@@ -214,9 +224,10 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
             point.ready_cost_eur - own_eur,
         )
         peak_mw, gain_eur = point.ready_peak_kw / 1000, revenue_eur - call_eur - readiness_eur
+        higher_eur = (peak_mw - day.peak_kw / 1000) * study.peak_charge_eur_mw_day
         figures |= {
             "reserve_gain_eur": gain_eur,
-            "total_gain_eur": saving_eur + gain_eur,
+            "total_gain_eur": saving_eur + gain_eur - higher_eur,
             "revenue_eur": revenue_eur,
             "call_cost_eur": call_eur,
             "readiness_cost_eur": readiness_eur,
@@ -227,6 +238,7 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
         }
     charge_eur = peak_mw * study.peak_charge_eur_mw_day
     net_eur = own_eur + charge_eur - gain_eur
+    charge_eur += day.settled.peak_eur if day.settled else 0.0  # which is in its own cost already
     return figures | {"peak_mw": peak_mw, "peak_charge_eur": charge_eur, "net_cost_eur": net_eur}
 
 

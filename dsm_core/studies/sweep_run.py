@@ -25,12 +25,14 @@ from dsm_core.studies.sweep_sharing import (
     best_day,
     bids_from,
     no_tighter,
+    paid,
     same_but_for_pay,
     stock_price_in,
 )
 from dsm_core.workers import Progress, no_progress, part_of
 
 _LIMITS = ("buffer", "ladles", "power_cap")
+_SHAPE_MCT = ("casting_rate", "peak_charge")
 READINESS_CHOICES = 3  # among points that differ only in pay
 
 
@@ -98,11 +100,11 @@ def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
 
 def _prepare(study: Sweep) -> list[_Point]:
     points = [_Point(number, values) for number, values in enumerate(study.points)]
-    todays: dict[float, _Point] = {}
+    todays: dict[tuple[float, ...], _Point] = {}
     for point in points:
         if any(name in point.values for name in _LIMITS):
-            rate = point.values.get("casting_rate", 100)
-            point.today = todays.setdefault(rate, _Point(None, {"casting_rate": rate}))
+            same = {"casting_rate": 100.0} | {k: v for k, v in point.values.items() if k in _SHAPE_MCT}
+            point.today = todays.setdefault(tuple(same.values()), _Point(None, same))
     points = [*todays.values(), *points]
     for point in points:
         try:
@@ -116,13 +118,14 @@ def _prepare(study: Sweep) -> list[_Point]:
             continue
         point.scenario, point.stock_price_eur_mwh = scenario, stock_price_in(study.scenario.plant, scenario)
         # Prices times a positive factor have the same best schedule, so one solve serves every level.
-        if point.values.get("price_level", 0) > 0:
+        if point.values.get("price_level", 0) > 0 and scenario.bill is None:
             point.level = point.values["price_level"] / 100
             scenario = study.scenario_at({**point.values, "price_level": 100})
         args = (
             scenario.plant,
             scenario.day_prices(),
             scenario.prices_ahead(),
+            scenario.day_bill(),
             scenario.effort,
             scenario.solver,
         )
@@ -226,9 +229,9 @@ def _plan_reserves(
 def _fits(point: _Point, other: _Point) -> bool:
     if not (point.day and point.settings and other.day and other.settings):
         return False
-    if point.day.prices != other.day.prices or same_but_for_pay(point.settings) != same_but_for_pay(
-        other.settings
-    ):
+    if (point.day.prices, point.day.bill) != (other.day.prices, other.day.bill) or same_but_for_pay(
+        point.settings
+    ) != same_but_for_pay(other.settings):
         return False
     # Only automatic readiness is free to run another point's schedule.
     free = point.settings.readiness == "auto"
@@ -252,8 +255,11 @@ def _published(points: list[_Point]) -> Iterator[SweepPoint]:
         published = SweepPoint(point.number, point.values, day, point.problem)
         if day and today:
             more_kwh = stock_gain_kwh(day.plant, day.schedule) - stock_gain_kwh(today.plant, today.mct)
+            mct_total_eur, mct_peak_kw = paid(day.bill, today.plant, today.mct, day.price_eur_mwh)
             published = replace(
                 published,
+                mct_total_eur=mct_total_eur,
+                mct_peak_kw=mct_peak_kw,
                 mct_cost_eur=costs(today.plant, today.mct, day.price_eur_mwh).cost_eur,
                 stock_eur=more_kwh * day.stock_price_eur_mwh / 1000,
             )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.bill import Bill, settle, site_terms
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.day_ahead.horizon import prices_over, stock_price_eur_mwh, with_look_ahead
 from dsm_core.plant import Plant, fit_melts
@@ -22,7 +23,10 @@ def stock_price_in(plant: Plant, scenario: Scenario) -> float:
     """At the scenario's prices. The look-ahead grows with the buffer, so one plant must judge all points."""
     case = replace(scenario, plant=plant)
     grid = with_look_ahead(plant, case.grid)
-    return stock_price_eur_mwh(plant, grid, prices_over(grid, case.day_prices(), case.prices_ahead()))
+    price, bill = prices_over(grid, case.day_prices(), case.prices_ahead()), case.day_bill()
+    return stock_price_eur_mwh(
+        plant, grid, site_terms(bill, plant, grid, price).buy_eur_mwh if bill else price
+    )
 
 
 def best_day(
@@ -30,21 +34,24 @@ def best_day(
 ) -> DayAheadResult | None:
     """The cheapest of all schedules found that passes the checker for this scenario's plant."""
     plant, prices = own.plant if own else fit_melts(scenario.plant), scenario.day_prices()
-    price = prices.on_grid(plant.step_minutes)
+    price, bill = prices.on_grid(plant.step_minutes), scenario.day_bill()
     alike = [day for day in found if _may_lend(day, plant, own)]
     offered = [day.schedule for day in alike]
     below_eur = cost_less_stock_eur(own) - 1e-6 if own else math.inf
-    if (best := _cheapest(plant, offered, price, stock_price, below_eur)) is None:
+    if (best := _cheapest(plant, bill, offered, price, stock_price, below_eur)) is None:
         return own
     if own is not None:
         if plant.shifts and own.gap_eur is not None:  # a gap spans the look-ahead, which `best` has none of
             return replace(own, schedule=best, bound_eur=costs(plant, best, price).cost_eur - own.gap_eur)
+        if bill and own.gap_eur is not None:  # its gap is on the whole bill
+            gap_eur = max(0.0, own.gap_eur - own.total_eur + paid(bill, plant, best, price)[0])
+            return replace(own, schedule=best, bound_eur=costs(plant, best, price).cost_eur - gap_eur)
         return replace(own, schedule=best)
     # This point's own search failed. Today's practice is then the fitting schedule that uses least energy.
-    mct = _cheapest(plant, offered + [day.mct for day in alike], np.ones(best.grid.steps), 1.0) or best
-    best = _cheapest(plant, [best, mct], price, stock_price) or best
+    mct = _cheapest(plant, bill, offered + [day.mct for day in alike], np.ones(best.grid.steps), 1.0) or best
+    best = _cheapest(plant, bill, [best, mct], price, stock_price) or best
     return DayAheadResult(
-        plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0, (), stock_price
+        plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0, (), stock_price, bill
     )
 
 
@@ -55,15 +62,25 @@ def _may_lend(day: DayAheadResult, plant: Plant, own: DayAheadResult | None) -> 
     return no_tighter(plant, day.plant) and (own is None or own.first_state == day.first_state)
 
 
+def paid(bill: Bill | None, plant: Plant, schedule: Schedule, price: np.ndarray) -> tuple[float, float]:
+    """The whole bill and its peak in kW; without a bill, the melt shop's energy and peak."""
+    if bill is None:
+        shop = costs(plant, schedule, price)
+        return shop.cost_eur, shop.peak_kw
+    site = settle(bill, plant, schedule, price)
+    return site.total_eur, site.peak_kw
+
+
 def _cheapest(
     plant: Plant,
+    bill: Bill | None,
     offered: Iterable[Schedule],
     price: np.ndarray,
     stock_price: float,
     below_eur: float = math.inf,
 ) -> Schedule | None:
     def cost_eur(schedule: Schedule) -> float:
-        return costs(plant, schedule, price).cost_eur - stock_gain_kwh(plant, schedule) * stock_price / 1000
+        return paid(bill, plant, schedule, price)[0] - stock_gain_kwh(plant, schedule) * stock_price / 1000
 
     costed = sorted(((cost_eur(each), each) for each in offered), key=lambda pair: pair[0])
     return next((each for eur, each in costed if eur < below_eur and not check_schedule(plant, each)), None)

@@ -98,7 +98,11 @@ def _show(scenarios: dict[str, Scenario]) -> None:
         return
     st.subheader("Figures", anchor=False)
     figures = key_figures(scenarios)
-    rows = [[label, *_cells(label, values)] for label, *values in figures.itertuples()]
+    money = session.money()
+    rows = [
+        [money.label(label), *_cells(label, [value * money.factor(label) for value in values])]
+        for label, *values in figures.itertuples()
+    ]
     text.table(pd.DataFrame(rows, columns=["Figure", *figures.columns]), range(1, len(scenarios) + 1))
     st.caption(
         "In brackets: the difference from the first scenario. Compare unlike days by the cost of a tonne."

@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.errors import InputError
-from pages.widgets.session import attempt, state
+from pages.widgets.session import attempt, money, state
 
 Apply = Callable[[Any], object]
 
@@ -47,6 +47,21 @@ def uploader(label: str, key: str, use: Callable[[str, bytes], object], place: s
     st.file_uploader(label, key=key, on_change=uploaded)
 
 
+def converted(value: float, factor: float) -> float:
+    """Without the binary residue, so that what was typed is shown again."""
+    return value if factor == 1 else float(f"{value * factor:.10g}")
+
+
+def _in_money(label: str, value: Any, apply: Apply) -> tuple[str, Any, Apply]:
+    """A field whose label says EUR holds euros, and is typed in the bill's currency."""
+    factor = money().factor(label)
+    return (
+        money().label(label),
+        value and converted(value, factor),
+        lambda typed: apply(typed and typed / factor),
+    )
+
+
 class Form:
     """Fields whose keys begin with `place`, where their refusals are shown too."""
 
@@ -57,8 +72,9 @@ class Form:
         return bound(f"{self.place}: {label}", value, apply, self.place)
 
     def number(self, label: str, value: float, apply: Apply, step: float = 1, **more: Any) -> None:
+        label, shown, apply = _in_money(label, value, apply)
         st.number_input(
-            label, step=float(step), format="%g", **self._bound(label, float(value), apply), **more
+            label, step=float(step), format="%g", **self._bound(label, float(shown), apply), **more
         )
 
     def count(self, label: str, value: int, apply: Apply, **more: Any) -> None:
@@ -66,6 +82,7 @@ class Form:
 
     def optional(self, label: str, value: float | None, apply: Apply, empty: str, **more: Any) -> None:
         """A number that may be left out; `empty` says what that means."""
+        label, value, apply = _in_money(label, value, apply)
 
         def parse(typed: str) -> None:
             if not re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)?\s*", typed):

@@ -23,8 +23,10 @@ MENU = {
     "Overview": ("app.py", "dashboard"),
     "Plant": ("pages/plant.py", "factory"),
     "Prices": ("pages/prices.py", "euro"),
+    "Bill": ("pages/bill.py", "receipt_long"),
     "Schedule": ("pages/schedule.py", "calendar_view_week"),
     "Reserve": ("pages/reserve.py", "bolt"),
+    "Year": ("pages/year.py", "savings"),
     "Sensitivity": ("pages/sensitivity.py", "tune"),
     "Backtest": ("pages/backtest.py", "history"),
     "Scenarios": ("pages/scenarios.py", "folder_open"),
@@ -119,7 +121,11 @@ def _sidebar(page: Page) -> None:
     with st.container(border=True, gap=None, key="saving"):
         if page.day is not None:
             figures = summarise(page.day, page.reserve).figures
-            cost = f"energy cost: {figures['cost'].text}"
+            cost = (
+                f"whole bill: {figures['bill'].text}"
+                if page.day.bill
+                else f"energy cost: {figures['cost'].text}"
+            )
             text.figure(figures["saving"]._replace(label=label, note=cost))
         else:
             st.metric(label, "–")
@@ -139,6 +145,7 @@ def _inputs_in_brief(scenario: Scenario) -> None:
     marks = {
         "Synthetic plant": scenario.plant.synthetic,
         "Synthetic prices": scenario.prices.reading.synthetic and not scenario.tariff,
+        "Under a bill": scenario.bill is not None,
         "Prices changed": bool(scenario.changes),
     }
     words = [scenario.plant.name, date, prices or "Own prices"]

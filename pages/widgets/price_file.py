@@ -1,7 +1,7 @@
-"""Reading a file of prices, rewards or imbalance prices, with the questions that it may raise."""
+"""Reading a file of prices, rewards or meter readings, with the questions that it may raise."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -51,6 +51,7 @@ class PriceFile:
 
     slot: str
     use: Callable[..., Reading]
+    labels: Mapping[str, str] = field(default_factory=lambda: _LABELS)  # of the options that it takes
 
     @property
     def upload(self) -> Upload | None:
@@ -85,7 +86,7 @@ class PriceFile:
             seen = upload.reading or Reading()
             choices = _CHOICES | {"zone": seen.zones, "column": seen.columns, "series": seen.all_series}
             columns = st.columns(3)
-            for at, option in enumerate(_LABELS):
+            for at, option in enumerate(self.labels):
                 with columns[at % 3]:
                     self._option(upload, option, choices.get(option, ()), Form(self.slot), _FROM_FILE)
 
@@ -93,9 +94,9 @@ class PriceFile:
         def apply(value: Any) -> None:
             self.load(replace(upload, options=upload.options | {option: value or None}))
 
-        label = _LABELS.get(option, option.replace("_", " ").capitalize())
+        label = self.labels.get(option, option.replace("_", " ").capitalize())
         value, known = upload.options.get(option), ReadOptions.model_fields.get(option)
-        more: dict[str, Any] = {"help": known and known.description}
+        more: dict[str, Any] = {"help": known.description if known and self.labels is _LABELS else None}
         if choices:
             options = {"": unset or "Choose one"} | {choice: choice for choice in choices}
             form.choice(label, value or "", apply, options, **more)
@@ -105,8 +106,8 @@ class PriceFile:
             form.text(label, value, apply, placeholder=unset, **more)
 
 
-def show_reading(reading: Reading) -> None:
-    text.table(pd.DataFrame(reading.summary().items(), columns=["Read as", ""]))
+def show_reading(reading: Reading, zone: bool = True) -> None:
+    text.table(pd.DataFrame(reading.summary(zone).items(), columns=["Read as", ""]))
 
 
 def show_remarks(reading: Reading) -> None:

@@ -32,6 +32,7 @@ def money(reserve: ReserveResult) -> None:
 
 
 def bids(reserve: ReserveResult) -> None:
+    own = session.money()
     rows = pd.DataFrame(
         {
             "Block": bid.label,
@@ -39,13 +40,17 @@ def bids(reserve: ReserveResult) -> None:
             "Without DAF, MW": f"{plain.mw:g}" if plain.mw else "no bid",
             "Lines added up, MW": f"{bid.summed_mw:.2f}",
             "Lines pooled, MW": f"{bid.pooled_mw:.2f}",
-            "Minimum price, EUR/MW/h": f"{bid.min_price_eur_mw_h:,.2f}" if bid.mw else "",
-            "Paid, EUR/MW/h": f"{bid.paid_eur_mw_h:,.2f}" if bid.mw else "",
-            "Revenue, EUR": f"{bid.revenue_eur:,.0f}" if bid.mw else "",
+            "Minimum price, EUR/MW/h": own.number(bid.min_price_eur_mw_h) if bid.mw else "",
+            "Paid, EUR/MW/h": own.number(bid.paid_eur_mw_h) if bid.mw else "",
+            "Revenue, EUR": own.number(bid.revenue_eur, 0) if bid.mw else "",
         }
         for bid, plain in zip(reserve.bids, reserve.bids_without_daf, strict=True)
     ).drop(columns=[] if reserve.has_daf else ["Without DAF, MW"])
-    text.table(rows, range(1, rows.shape[1]), [bid.block for bid in reserve.bids if not bid.mw])
+    text.table(
+        rows.rename(columns=own.label),
+        range(1, rows.shape[1]),
+        [bid.block for bid in reserve.bids if not bid.mw],
+    )
     text.notes(f"No bid for {bid.label}. {bid.why_no_bid}" for bid in reserve.bids if bid.why_no_bid)
     st.caption(
         "*Added up* takes each line's weakest moment in the block. *Pooled* lets one line make up for "
@@ -73,7 +78,7 @@ def contingency(reserve: ReserveResult) -> None:
     text.sentence(
         f"Called at {clock(interval)}, line {line} can drop {plan.capacity_kw / 1000:.2f} MW until "
         f"{reserve.day.grid.label(plan.call.end)} and keeps casting. Catching up "
-        f"{'costs' if plan.cost_eur >= 0 else 'earns'} {abs(plan.cost_eur):,.0f} EUR{late}."
+        f"{'costs' if plan.cost_eur >= 0 else 'earns'} {session.money().text(abs(plan.cost_eur))}{late}."
     )
     text.chart(charts.plan_chart(reserve, line, interval), "plan")
     with st.expander("The plan stage by stage"):
@@ -81,7 +86,7 @@ def contingency(reserve: ReserveResult) -> None:
         shown = stages.drop(
             columns=["call_from", "call_to", "drop_kw", "line", "start", "end"], errors="ignore"
         )
-        st.dataframe(exports.labelled(shown), hide_index=True, placeholder="")
+        st.dataframe(exports.labelled(session.money().table(shown)), hide_index=True, placeholder="")
 
 
 def minimum_price(reserve: ReserveResult, scenario: Scenario) -> None:
@@ -126,8 +131,8 @@ def readiness(reserve: ReserveResult) -> None:
         st.markdown("The bids rest on the cheapest schedule.")
     else:
         st.markdown(
-            f"The bids rest on a schedule that costs {reserve.readiness_cost_eur:,.0f} EUR more than the "
-            "cheapest. The Schedule page shows both."
+            f"The bids rest on a schedule that costs {session.money().text(reserve.readiness_cost_eur)} more "
+            "than the cheapest. The Schedule page shows both."
         )
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from dsm_core.windows import EVERY_DAY
-from pages.widgets.session import attempt, state
+from pages.widgets.fields import converted
+from pages.widgets.session import attempt, money, state
 
 Row = dict[str, Any]
 _NO_EDITS: dict[str, Any] = {"edited_rows": {}, "deleted_rows": [], "added_rows": []}
@@ -23,6 +24,7 @@ def edit_rows(
     **more: Any,
 ) -> None:
     """Keys without a column stay in their rows, and an emptied cell takes its key away."""
+    rows, columns, apply = _in_money(rows, columns, apply)
     editor = st.session_state.setdefault(f"rows {key}", {"version": 0})
     # The editor reports edits against the rows that it began with, and keeps its cursor while those stay.
     if f"{key} {editor['version']}" not in st.session_state or editor["rows"] != list(rows):
@@ -52,6 +54,24 @@ def edit_rows(
         hide_index=True,
         placeholder="",
         **more,
+    )
+
+
+def _in_money(
+    rows: Sequence[Row], columns: Mapping[str, Any], apply: Callable[[list[Row]], object]
+) -> tuple[Sequence[Row], Mapping[str, Any], Callable[[list[Row]], object]]:
+    """A column whose label says EUR holds euros, and is typed in the bill's currency."""
+    own = money()
+    keys = {key for key, column in columns.items() if "EUR" in column["label"] and own.currency != "EUR"}
+    euros = {converted(row[key], own.per_eur): row[key] for row in rows for key in keys & row.keys()}
+
+    def mapped(some: Sequence[Row], change: Callable[[float], float]) -> list[Row]:
+        return [row | {key: change(row[key]) for key in keys & row.keys()} for row in some]
+
+    return (
+        mapped(rows, lambda eur: converted(eur, own.per_eur)),
+        {key: column | {"label": own.label(column["label"])} for key, column in columns.items()},
+        lambda edited: apply(mapped(edited, lambda typed: euros.get(typed, typed / own.per_eur))),
     )
 
 

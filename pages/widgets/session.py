@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 from pydantic import ValidationError
 
+from dsm_core.bill import Money, money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import DsmError
 from dsm_core.reserve import ReserveResult
@@ -64,6 +65,11 @@ def workspace() -> Workspace:
 
 def scenario() -> Scenario:
     return workspace().scenario
+
+
+def money() -> Money:
+    """The currency in which amounts are typed and shown."""
+    return money_of(scenario().bill)
 
 
 def update(**values: Any) -> None:

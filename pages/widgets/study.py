@@ -1,4 +1,4 @@
-"""What the Sensitivity and Backtest pages share: starting a study, following it, and its downloads."""
+"""What the Year, Sensitivity and Backtest pages share: starting a study, following it, and its downloads."""
 
 import os
 import secrets
@@ -12,7 +12,7 @@ import streamlit as st
 from dsm_core import exports
 from dsm_core.errors import DsmError
 from dsm_core.exports.studies import StudyResult
-from dsm_core.studies import Backtest, Job, Runner, Scenario, Sweep
+from dsm_core.studies import Backtest, Job, Runner, Scenario, Sweep, Year
 from dsm_core.studies.runner import Estimate
 from pages.widgets import session, text
 from pages.widgets.downloads import download
@@ -74,8 +74,8 @@ def with_effort(desk: Desk, page: Page) -> Scenario:
 
 def controls(
     desk: Desk,
-    make: Callable[[], Backtest | Sweep],
-    estimate: Callable[[Any, Runner], Estimate],
+    make: Callable[[], Backtest | Sweep | Year],
+    estimate: Callable[[Any, Runner], Estimate | str],
     stream: Callable[..., Iterator[Any]],
 ) -> None:
     """The Run button with the time it will take, or the progress with Cancel."""

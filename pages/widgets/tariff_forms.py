@@ -24,7 +24,10 @@ def tariff_source() -> None:
         tariffs = {"flat": FlatTariff(price_eur_mwh=new.flat_eur_mwh), "time-of-use": new.time_of_use}
         session.change(contracts=new, tariff=tariffs.get(paid))
 
-    st.caption("The Overview compares the schedule with both contracts. You can also plan on one of them.")
+    st.caption(
+        "Enter a contract to compare the schedule with, or to plan on. The figures here are Danish ones of "
+        "2016, and count only on that year's days until you change them."
+    )
     left, right = st.columns(2)
     with left:
         form.choice("Plan on", paid, use, _PAID)

@@ -8,7 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from dsm_core.charts.money import in_money
 from dsm_core.exports import GLOSSARY, KeyFigure
+from dsm_core.exports.headings import cell_text, heading
+from pages.widgets import session
 
 _WORD_JOINER = "\u2060"
 
@@ -53,6 +56,7 @@ def terms(*names: str) -> None:
 
 
 def figure(shown: KeyFigure) -> None:
+    shown = shown.in_money(session.money())
     value = shown.number if shown.value is None else f"{shown.number} :small[{shown.unit}]"
     st.metric(shown.label, value, help=shown.help)
     st.caption(plain(shown.note))
@@ -67,8 +71,16 @@ def figures(row: Sequence[KeyFigure]) -> None:
 def chart(drawn: go.Figure, key: str) -> None:
     unwanted = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted}
+    drawn = in_money(drawn, session.money())
     drawn.update_yaxes(title_standoff=16)  # the theme sets tick labels further out
     st.plotly_chart(drawn, key=f"chart {key}", width="stretch", config=config)
+
+
+def frame(rows: pd.DataFrame, words: int = 1, digits: int = 3) -> None:
+    """A result's table. Its first `words` columns are text."""
+    rows = session.money().table(rows)
+    cells = pd.DataFrame({heading(key): [cell_text(key, cell, digits) for cell in rows[key]] for key in rows})
+    table(cells, range(words, rows.shape[1]))
 
 
 def table(rows: pd.DataFrame, numbers: Collection[int] = (), muted: Collection[int] = ()) -> None:

@@ -1,7 +1,7 @@
 import pytest
 
 from dsm_core import InputError
-from dsm_core.bill import bill_to_toml, read_bill
+from dsm_core.bill import bill_to_toml, money_of, read_bill
 from dsm_core.paths import SAMPLE_DIR
 from tests.bill.cases import profile
 
@@ -13,7 +13,7 @@ def test_a_bill_reads_back_equal_with_its_readings():
         currency="dkk", per_eur=7.46, site_load=profile("2025-01-01", [1.5, 2, 3], without=[1])
     )
     again = read_bill(bill_to_toml(bill).encode())
-    assert (again, hash(again), again.money(100)) == (bill, hash(bill), "746 DKK")
+    assert (again, hash(again), money_of(again).text(100)) == (bill, hash(bill), "746 DKK")
 
 
 @pytest.mark.parametrize(

@@ -94,14 +94,13 @@ def test_a_reserve_result_for_other_prices_is_refused():
         exports.workbook(other, reserve)
 
 
-def test_the_summary_counts_readiness_once_and_calls_the_year_an_extrapolation():
+def test_the_summary_counts_readiness_once_and_gives_no_year():
     reserve = result_by_hand()
     contracts = Contracts(flat_eur_mwh=55, time_of_use=FlatTariff(price_eur_mwh=44))
     figures = exports.summarise(reserve.cheapest, reserve, contracts).figures
     assert figures["saving"].value == pytest.approx(10)  # one MWh moves from 30 to 20 EUR
     assert figures["reserve"].value == pytest.approx(40 - reserve.call_cost_eur - 10)
-    assert figures["yearly"].value == pytest.approx(365 * (40 - reserve.call_cost_eur), rel=0.005)
-    assert "extrapolated" in figures["yearly"].label
+    assert figures["yearly"].value is None
     assert (figures["flat"].text, figures["time_of_use"].text) == ("55.00 EUR/MWh", "44.00 EUR/MWh")
     assert (
         "steadier one, shown here, which costs 10 EUR more"

@@ -39,7 +39,7 @@ def test_the_report_draws_every_chart_offline_keeps_names_as_text_and_fits_the_p
             "() => [...document.querySelectorAll('figure')].every(f => f.querySelector('svg'))"
         )
         assert (requests, errors) == ([report.as_uri()], [])
-        assert page.locator("figure").count() == 12
+        assert page.locator("figure").count() == 11
         assert page.locator("h1").inner_text() == NAME
         assert NAME in page.locator(".legendtext").all_text_contents()
         assert page.locator("b", has_text=re.compile("^x$")).count() == 0

@@ -49,8 +49,8 @@ def test_a_missing_day_is_listed_and_in_no_mean(runner):
     mean = (prices_of(0).mean_eur_mwh + prices_of(2).mean_eur_mwh) / 2
     assert (result.totals.days, result.totals.mean_price_eur_mwh) == (2, pytest.approx(mean))
     assert np.isnan(result.weeks().loc[0, "Tu"])
-    yearly = exports.summarise_study(result).figures["yearly"]
-    assert yearly.value == pytest.approx(result.totals.saving_eur / 2 * 365, rel=0.005)
+    figures = exports.summarise_study(result).figures
+    assert (figures["per_day"].value, figures["yearly"].value) == (result.totals.saving_eur / 2, None)
     cells, crosses = charts.calendar_chart(result).data
     assert np.isnan(cells.z[0][1])
     assert (crosses.x, crosses.y) == ((1,), (0,))

@@ -107,7 +107,7 @@ def test_results_for_other_inputs_are_refused_but_the_inputs_open(solved):
 
 def test_a_newer_format_asks_for_an_update():
     with pytest.raises(InputError, match="update Foundry DSM"):
-        Scenario.from_json(SAMPLE.to_json() | {"format": 3})
+        Scenario.from_json(SAMPLE.to_json() | {"format": 99})
 
 
 @pytest.mark.parametrize("wrong", [["x"], {"x": 1}, 7])

@@ -76,7 +76,7 @@ def test_days_off_cost_their_holding_and_are_in_no_mean(fortnight):
     assert charts.calendar_chart(result).data[1].x == (5, 6, 5, 6)
     summary = exports.summarise_study(result)
     assert "Over 10 working days" in summary.sentence
-    assert summary.figures["yearly"].value == pytest.approx(result.totals.saving_eur / 10)
+    assert summary.figures["per_day"].value == pytest.approx(result.totals.saving_eur / 10)
 
 
 def test_a_range_of_days_off_has_a_result_without_a_solve(runner, monkeypatch):

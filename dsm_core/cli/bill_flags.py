@@ -1,0 +1,94 @@
+"""The bill, and the meter files that go with it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from dsm_core.cli.flags import flag
+from dsm_core.cli.terminal import tell, warn
+from dsm_core.errors import InputError
+
+if TYPE_CHECKING:
+    from dsm_core.bill import Bill, Profile
+
+_OPTION_HELP = "How to read it, as for `meter`: unit=kWh, time_marks=end; repeatable."
+_FILES = {"site_load": "load", "generation": "generation", "co2": "co2"}
+
+
+@dataclass(frozen=True)
+class BillFlags:
+    bill: Annotated[
+        str | None, flag("Bill file with peak charges, fees and other load; or sample.", "FILE")
+    ] = None
+    site_load: Annotated[str | None, flag("Meter file of the site's other load.", "FILE")] = None
+    includes_melt_shop: Annotated[
+        bool | None,
+        flag("Whether that file holds the melt shop too.", None, "--includes-melt-shop/--excludes-melt-shop"),
+    ] = None
+    site_load_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE")] = None
+    generation: Annotated[str | None, flag("Meter file of the site's own generation.", "FILE")] = None
+    generation_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE")] = None
+    co2: Annotated[str | None, flag("File of the grid's CO2 intensity.", "FILE", "--co2")] = None
+    co2_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE", "--co2-option")] = None
+    fill_gaps: Annotated[bool, flag("Fill these files' gaps from other weeks.", None, "--fill-gaps")] = False
+
+    def load(self, timezone: str, fee: str | None = None, stored: "Bill | None" = None) -> "Bill | None":
+        """`fee` is the text of --fee, which the prices hold. `stored` serves without --bill."""
+        if self == BillFlags():
+            return stored
+        from dsm_core.bill import Bill, read_bill
+        from dsm_core.bill.file import sample_bill
+        from dsm_core.cli.contracts import parse_fee
+
+        files = {key: self._read(key, timezone) for key in _FILES}
+        more: dict[str, Any] = {key: profile for key, profile in files.items() if profile}
+        more |= {"fill_gaps": True} if self.fill_gaps else {}
+        more |= {} if fee is None else {"fees_in_prices": [parse_fee(fee)]}
+        if self.includes_melt_shop is not None:
+            more["includes_melt_shop"] = self.includes_melt_shop
+        if self.bill is None:
+            bill = (stored or Bill()).changed(**more)
+        elif self.bill == "sample" and not Path(self.bill).is_file():
+            bill = sample_bill().changed(**more)
+        else:
+            bill = read_bill(self.bill, **more)
+        if self.includes_melt_shop is not None and bill.site_load is None:
+            raise InputError("Whether the melt shop is included is said of a meter file; give --site-load.")
+        if self.site_load and self.includes_melt_shop is None and not bill.includes_melt_shop:
+            tell(
+                "Does the meter file include the melt shop? It is taken not to, so the melt shop's load is "
+                "added to it. If it does, give --includes-melt-shop."
+            )
+        warn(bill.doubts())
+        return bill
+
+    def _read(self, key: str, timezone: str) -> "Profile | None":
+        from dsm_core.bill import read_meter
+        from dsm_core.prices import ChoiceError
+
+        name, file, pairs = (
+            f"--{key.replace('_', '-')}",
+            getattr(self, key),
+            getattr(self, f"{key}_option") or (),
+        )
+        if file is None:
+            if pairs:
+                raise InputError(f"{name}-option needs {name}.")
+            return None
+        if bad := [pair for pair in pairs if "=" not in pair]:
+            raise InputError(f"Write {name}-option like unit=kWh, not {bad[0]!r:.40}.")
+        options = {
+            k.strip().replace("-", "_"): value for k, _, value in (pair.partition("=") for pair in pairs)
+        }
+        given: dict[str, Any] = {"default_timezone": timezone} | options | {"quantity": _FILES[key]}
+        try:
+            meter = read_meter(file, **given)
+        except ChoiceError as error:
+            example = (*error.choices, "VALUE")[0]
+            raise InputError(
+                f"{name} {file}: {error} Give it like {name}-option {error.option}={example}."
+            ) from None
+        except InputError as error:
+            raise InputError(f"{name} {file}: {error}") from None
+        warn(f"{name}: {warning}" for warning in meter.reading.warnings)
+        return meter.profile

@@ -1,0 +1,221 @@
+"""The search for the peaks that give a range its least bill, blind to prices and following them.
+
+All peaks are raised together, by one share of the way from the least that every day can hold to where they
+no longer bind. Where all charges are monthly, each month gets a share of its own.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.bill.settle import TOLERANCE_KW
+from dsm_core.errors import NoScheduleError
+from dsm_core.studies.backtest_bill import Bills
+from dsm_core.studies.backtest_days import BacktestDays
+from dsm_core.studies.effort_guess import day_seconds
+from dsm_core.studies.runner import Session
+from dsm_core.studies.runner_backlog import Piece
+from dsm_core.studies.runner_shelf import Record
+from dsm_core.studies.scenario import digest
+from dsm_core.studies.year.blind import Blind, run_blind
+from dsm_core.studies.year.ideal import Ideal, run_ideal
+from dsm_core.studies.year.sample import Estimated, Followed, choose, estimate
+from dsm_core.studies.year.span import Held, Span
+from dsm_core.workers import Progress, part_of
+
+
+class Design(NamedTuple):
+    """How much to solve for a first answer."""
+
+    shares: tuple[float, ...]  # closer together at the low end, where the cost of energy bends most
+    sample: int  # stretches at the best peak
+    pilot: slice  # those among them that are solved at every peak
+    sample_if_free: int  # where there is no peak to choose
+
+
+DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32)
+WEEKS = Design((0.0, 0.4, 1.0), 6, slice(3, 4), 8)
+
+
+@dataclass
+class Level:
+    """What is known of holding one set of peaks."""
+
+    held: Held
+    blind: Blind | None = None
+    ideal: Ideal | None = None
+    followed: dict[int, Followed] = field(default_factory=dict)  # by stretch
+    sold: dict[int, Followed] = field(default_factory=dict)  # the same with reserve
+
+
+class PeakSearch:
+    def __init__(self, span: Span, days: BacktestDays, session: Session) -> None:
+        self.span, self._days, self._session = span, days, session
+        self.levels: dict[Held, Level] = {}
+        self.counted = np.ones(len(span.stretches), dtype=bool)  # else the plant has no schedule there
+        self.problems: dict[int, str] = {}
+        self.days_solved = 0
+        self._design, self._sample = WEEKS if span.plant.shifts else DAYS, list[int]()
+        self.plannable = [
+            at
+            for at, each in enumerate(span.stretches)
+            if each.working_days and all(map(days.can_plan, each.dates))
+        ]
+
+    def level(self, held: Iterable[float]) -> Level:
+        peaks_kw = tuple(map(float, held))
+        return self.levels.setdefault(peaks_kw, Level(peaks_kw))
+
+    def ideal(self, level: Level) -> Ideal:
+        level.ideal = level.ideal or run_ideal(self.span, level.held)
+        return level.ideal
+
+    def lowest(self, progress: Progress) -> Held:
+        """What is paid for, or else the least that a checked plan holds on every day."""
+        span = self.span
+        paid = Level(tuple(slot.paid_kw or 0.0 for slot in span.slots))
+        self.solve([paid, self.level(span.top_kw)], [], [], progress)
+        reached_kw = np.array(paid.blind.peaks_kw if paid.blind else ())
+        lowest = self.level(np.where(reached_kw > np.add(paid.held, TOLERANCE_KW), reached_kw, paid.held))
+        lowest.blind = paid.blind
+        return lowest.held
+
+    def best(self, progress: Progress) -> Level:
+        """The level with the least bill for a plant that follows prices."""
+        span, low = self.span, np.array(self.lowest(part_of(progress, 0, 0.2)))
+        room_kw = [
+            top - kw if s.paid_kw is None else 0
+            for s, kw, top in zip(span.slots, low, span.top_kw, strict=True)
+        ]
+
+        def at(share: float | np.ndarray) -> Level:
+            raised = [_rounded_up(kw) for kw in low + np.multiply(share, room_kw)]
+            return self.level(np.where(np.multiply(share, room_kw) > 0, np.minimum(raised, span.top_kw), low))
+
+        ladder = [at(share) for share in self._design.shares]
+        if ladder[0] is ladder[-1]:
+            return ladder[0]
+        pilot = self.sample(ladder[1])[self._design.pilot] or self.sample(ladder[1])
+        self.solve(ladder, ladder, pilot, part_of(progress, 0.2, 0.85))
+        between = at(self._best_shares(ladder))
+        self.solve([between], [between], pilot, part_of(progress, 0.85, 1))
+        return min([*ladder, between], key=self.following_eur)
+
+    def best_blind(self) -> Blind:
+        return min((level.blind for level in self.levels.values() if level.blind), key=self.blind_eur)
+
+    def sample(self, level: Level) -> list[int]:
+        """The same at every level: that of the first to ask."""
+        if not self._sample:
+            if not (among := [at for at in self.plannable if self.counted[at]]):
+                raise NoScheduleError(next(iter(self.problems.values()), "The range has no working day."))
+            count = self._design.sample if len(self.levels) > 1 else self._design.sample_if_free
+            self._sample = choose(self.span, self.ideal(level), among, count)
+        return self._sample
+
+    def estimated(self, level: Level) -> Estimated:
+        return estimate(self.span, self.ideal(level), level.followed, self.counted)
+
+    def reached_kw(self, level: Level, followed: dict[int, Followed] | None = None) -> Held:
+        """Days that were not solved are taken to reach the peaks held."""
+        followed = level.followed if followed is None else followed
+        is_whole = all(at in followed for at in self.plannable if self.counted[at])
+        peaks_kw = [each.peaks_kw for each in followed.values()] + [level.held] * (not is_whole)
+        return tuple(np.max(peaks_kw, axis=0).tolist())
+
+    def following_eur(self, level: Level) -> float:
+        if not level.followed:
+            return math.inf
+        return float(self.estimated(level).energy_eur.sum()) + self.span.peak_eur(self.reached_kw(level))
+
+    def blind_eur(self, blind: Blind) -> float:
+        return float(blind.energy_eur @ self.counted) + self.span.peak_eur(blind.peaks_kw)
+
+    def _best_shares(self, ladder: Sequence[Level]) -> np.ndarray:
+        """For each slot, from a smooth curve through the energy costs of the ladder."""
+        from scipy.interpolate import PchipInterpolator
+
+        span, shares = self.span, np.linspace(0, 1, 51)
+        if not all(level.followed for level in ladder):
+            return np.zeros(len(span.slots))
+        monthly = all(slot.charge.period == "month" for slot in span.slots)
+        parts = np.array([slot.labels[0][5:] * monthly for slot in span.slots])
+        of_stretch = np.array([f"{s.dates[len(s.dates) // 3]:%m}" * monthly for s in span.stretches])
+        energy_eur = np.array([self.estimated(level).energy_eur for level in ladder])
+        peak_eur = np.array(
+            [[s.eur(kw) for s, kw in zip(span.slots, each.held, strict=True)] for each in ladder]
+        )
+        best = np.zeros(len(span.slots))
+        for part in set(parts):
+            curve = PchipInterpolator(self._design.shares, energy_eur[:, of_stretch == part].sum(axis=1))(
+                shares
+            )
+            curve += np.interp(shares, self._design.shares, peak_eur[:, parts == part].sum(axis=1))
+            best[parts == part] = shares[curve.argmin()]
+        return best
+
+    def solve(
+        self,
+        blind: Sequence[Level],
+        following: Sequence[Level],
+        stretches: Sequence[int],
+        progress: Progress,
+        reserve: bool = False,
+    ) -> None:
+        """Side by side: the blind plant on every day, and these stretches on their prices."""
+        span, solver = self.span, self._days.scenario.solver
+        blind = list({level.held: level for level in blind if level.blind is None}.values())
+        seconds = day_seconds(span.plant, "quick")
+        pieces = [
+            Piece(digest("blind", span.key, e.held, solver), run_blind, (span, e.held, solver), seconds)
+            for e in blind
+        ]
+        chains = []
+        for level in {level.held: level for level in following}.values():
+            for at in stretches:
+                if at not in (level.sold if reserve else level.followed) and self.counted[at]:
+                    chains.append((level, at, len(pieces)))
+                    pieces += self._pieces(level, at, reserve)
+        records = dict(self._session.run(pieces, "plans", progress)) if pieces else {}
+        for index, level in enumerate(blind):
+            if "problem" in records[index]:
+                raise NoScheduleError(records[index]["problem"])
+            level.blind = Blind.of(records[index])
+            self.problems |= level.blind.failed
+            self.counted[list(level.blind.failed)] = False
+        for level, at, first in chains:
+            days = [records[first + day] for day in range(len(span.stretches[at].dates))]
+            if problem := next((day["problem"] for day in days if "problem" in day), None):
+                self.problems[at] = problem
+            else:
+                (level.sold if reserve else level.followed)[at] = self._followed(at, days)
+                self.days_solved += span.stretches[at].working_days
+
+    def _pieces(self, level: Level, at: int, reserve: bool) -> list[Piece]:
+        span, dates = self.span, self.span.stretches[at].dates
+        bills = (Bills(span.bill, span.holding(level.held, date)) for date in dates)
+        return [
+            self._days.piece(date, reserve, own, follows=date != dates[0])
+            for date, own in zip(dates, bills, strict=True)
+        ]
+
+    def _followed(self, at: int, days: list[Record]) -> Followed:
+        def total(key: str) -> float:
+            return float(sum(day.get(key) or 0 for day in days))
+
+        span, peaks_kw = self.span, [0.0] * len(self.span.slots)
+        for number, label, kw, _ in (peak for day in days for peak in day["peaks"]):
+            peaks_kw[span.slot_of[number, label]] = max(kw, peaks_kw[span.slot_of[number, label]])
+        stock_kwh = total("stock_gain_kwh")
+        energy_eur = total("site_energy_eur") - stock_kwh * span.mean_eur_kwh(span.stretches[at])
+        shop_kwh = 1000 * total("energy_mwh") - stock_kwh
+        return Followed(energy_eur, total("co2_t"), shop_kwh, tuple(peaks_kw), total("reserve_gain_eur"))
+
+
+def _rounded_up(kw: float) -> float:
+    """To three digits, as one would set a load manager."""
+    unit = 10.0 ** (math.floor(math.log10(max(kw, 100))) - 2)
+    return math.ceil(kw / unit) * unit

@@ -1,0 +1,110 @@
+"""The bill's files: the site's load, its own generation and the grid's CO2, and how each was read."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dsm_core import charts
+from dsm_core.bill import Bill, read_meter
+from dsm_core.bill.meter import Quantity
+from dsm_core.prices import ChoiceError, Reading
+from pages.widgets import bill_forms, session, text
+from pages.widgets.bill_forms import FORM, current, setter
+from pages.widgets.fields import Form
+from pages.widgets.price_file import PriceFile, show_reading, show_remarks
+from pages.widgets.rows import number_column
+
+_WHOLE_SITE = {"The whole site, with the melt shop": True, "The site without the melt shop": False}
+_LABELS = {
+    "column": "Column",
+    "series": "Series",
+    "unit": "Unit",
+    "timezone": "Time zone",
+    "time_column": "Time column",
+    "resolution_minutes": "Resolution, min",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "time_marks": "Times mark an interval's",
+    "sheet": "Sheet",
+}
+
+
+def _use(
+    key: str, quantity: Quantity, content: bytes, name: str, covers: str | None = None, **options: Any
+) -> Reading:
+    meter, more = read_meter(content, quantity, name, **options), {}
+    if key == "site_load":
+        if covers is None:
+            raise ChoiceError("Does it include the melt shop?", "covers", _WHOLE_SITE)
+        more["includes_melt_shop"] = _WHOLE_SITE[covers]
+    bill_forms.use(**{key: meter.profile}, **more)
+    return meter.reading
+
+
+FILES = {
+    key: PriceFile(key, partial(_use, key, quantity), _LABELS)
+    for key, quantity in dict[str, Quantity](site_load="load", generation="generation", co2="co2").items()
+}
+
+
+def use_bill(bill: Bill | None) -> None:
+    session.change(bill=bill)
+    for file in FILES.values():
+        file.forget()
+
+
+def other_load() -> None:
+    _file("site_load", "A meter file from your grid operator or supplier: CSV, Excel or JSON", "kW")
+    bill = current()
+    if bill.site_load is not None:
+        about = "Then the Year page shows its real bill beside today's, as a check of the plant file."
+        FORM.switch(
+            "It includes the melt shop", bill.includes_melt_shop, setter("includes_melt_shop"), help=about
+        )
+    if bill.site_load is None or bill.includes_melt_shop:
+        st.caption(
+            "Or a weekly pattern: where a row holds, its load takes the place of the other load above."
+        )
+        bill_forms.windows_table("other_load", {"kw": number_column("kW", required=True, default=0)})
+
+
+def generation() -> None:
+    _file("generation", "A meter file of the site's own generation, such as its solar panels", "kW")
+
+
+def co2() -> None:
+    _file("co2", "A file of the grid's CO2 intensity, in g/kWh or t/MWh", "g/kWh")
+    if (bill := current()).co2 is not None:
+        about = "Plans follow it as if it were paid, but it is in no bill and no saving."
+        FORM.number(
+            f"Price on CO2, {bill.currency}/t", bill.co2_per_t, setter("co2_per_t"), 10, help=about, width=240
+        )
+
+
+def _file(key: str, label: str, unit: str) -> None:
+    file, form = FILES[key], Form(key)
+    file.uploader(label)
+    file.questions()
+    if (profile := getattr(current(), key)) is None:
+        return
+
+    def remove() -> None:
+        bill_forms.use(**{key: None}, **{"co2_per_t": 0} if key == "co2" else {})
+        file.forget()
+
+    timezone = session.scenario().plant.timezone
+    st.caption(text.plain(f"In use: {profile.name or 'a file'}, from {profile.span(timezone)}."))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        text.chart(charts.meter_chart(profile, timezone, unit), f"{key} readings")
+    with right:
+        text.chart(charts.duration_chart(profile, unit), f"{key} duration")
+    if file.upload and file.upload.reading:
+        show_reading(file.upload.reading, zone=False)
+        show_remarks(file.upload.reading)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        form.button("Remove the file", remove, icon=":material/delete:")
+        about = "From the same weekday of the nearest whole week. Every result then says so."
+        form.switch("Fill gaps", current().fill_gaps, setter("fill_gaps"), help=about)
+    text.show_refusal(key)

@@ -1,0 +1,132 @@
+import datetime as dt
+import io
+import json
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dsm_core import Bill, InputError, Runner, Year, exports, run_year
+from dsm_core.bill import bill_to_toml
+from dsm_core.cli import run
+from dsm_core.prices import DayPrices, PriceSeries
+from dsm_core.prices.day import day_minutes
+from dsm_core.studies import Backtest, Scenario, run_backtest, scenario_bytes
+from tests.bill.cases import ZONE, profile
+from tests.plants import furnace, heat, line, make_plant, tap, wait
+from tests.study_cases import tiny_scenario
+
+FIRST = dt.date(2023, 10, 1)
+DAYS = 366
+
+
+def year_of_prices():
+    """100 EUR/MWh, but nothing from 06:00 to 14:00."""
+    days = [FIRST + dt.timedelta(days=later) for later in range(DAYS)]
+    hours = (day_minutes(date, ZONE) // 60 for date in days)
+    return PriceSeries.from_days(
+        DayPrices.of(date, ZONE, [100] * (count - 18) + [0] * 8 + [100] * 10)
+        for date, count in zip(days, hours, strict=True)
+    )
+
+
+def scenario(per_kw, **keys):
+    plant = make_plant(
+        [heat(energy_kwh=2000, max_kw=2000), tap(), wait()],
+        [furnace(melts=3, start_stage="loading")],
+        [line(t_per_hour=0.5)],
+    )
+    bill = Bill(peak_charges=[{"per_kw": per_kw, "minutes": 60}], **keys)
+    return Scenario("Year", plant, year_of_prices(), FIRST, effort="quick", bill=bill)
+
+
+@pytest.fixture(scope="module")
+def runner(tmp_path_factory):
+    return Runner(1, folder=tmp_path_factory.mktemp("studies"))
+
+
+@pytest.fixture(scope="module")
+def dear(runner):
+    """One day in February has more other load than any, and the meter shows nothing else."""
+    other_kw = np.full(DAYS * 24, 100)
+    other_kw[130 * 24 : 131 * 24] = 400
+    return run_year(Year(scenario(5000, site_load=profile(str(FIRST), other_kw))), runner)
+
+
+def test_the_peak_to_hold_suits_the_hardest_day_though_it_is_not_sampled(dear):
+    today, managed, scheduled = dear.steps
+    assert [step.name for step in dear.steps] == ["today", "load management", "scheduling"]
+    # Taps and waits take 7 of the 24 hours, so the longest of the three melts has 5 or 6.
+    assert 399 + 2000 / 6 <= managed.peak_kw <= scheduled.peak_kw <= 400 + 2000 / 5 + 1 < today.peak_kw
+    assert scheduled.peak_eur == pytest.approx(5000 * scheduled.peak_kw)
+    assert today.total_eur > managed.total_eur >= scheduled.total_eur
+    assert dear.days_sampled <= 18 < dear.working_days == DAYS
+    assert min(point.following_total_eur for point in dear.points) == pytest.approx(scheduled.total_eur)
+
+
+def test_a_small_charge_buys_the_peak_that_fits_the_melts_into_the_free_hours(runner):
+    result = run_year(Year(scenario(1, today_peak_kw=2500, currency="SEK", per_eur=10)), runner)
+    today, _, scheduled = result.steps
+    assert (today.peak_kw, today.peak_eur) == (2500, pytest.approx(250))
+    assert (scheduled.peak_kw, scheduled.energy_eur) == pytest.approx((2000, 0), abs=1)
+    summary = exports.summarise_study(result)
+    assert summary.figures["saving"][1:3] == (pytest.approx(10 * result.saving_eur), "SEK")
+    assert "EUR" not in summary.sentence + "".join(summary.caveats)
+    assert "Total, SEK" in exports.study_report(result)
+    assert b"Total, SEK" in zipfile.ZipFile(io.BytesIO(exports.study_workbook(result))).read(
+        "xl/sharedStrings.xml"
+    )
+
+
+def test_the_whole_sites_meter_shows_a_wrong_plant_file(runner):
+    meter = profile(str(FIRST), [900] * DAYS * 24)
+    result = run_year(Year(scenario(0, site_load=meter, includes_melt_shop=True, other_load_kw=10)), runner)
+    assert result.metered.energy_eur == pytest.approx(0.9 * 100 * 16 * DAYS)
+    assert any("the plant file or the other load is wrong" in note for note in result.notes)
+
+
+def test_too_few_days_give_no_figure():
+    with pytest.raises(InputError, match="too few days of prices for a year's figure: 14 "):
+        Year(tiny_scenario())
+    with pytest.raises(InputError, match="too few days of prices for a year's figure: 31 "):
+        Year(scenario(1), FIRST, FIRST + dt.timedelta(days=30))
+    with pytest.raises(InputError, match="is no year"):
+        Year(scenario(1), FIRST, FIRST + dt.timedelta(days=500))
+
+
+def test_the_command_gives_the_same(dear, runner, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("FOUNDRY_DSM_DATA", str(tmp_path))
+    (tmp_path / "studies").symlink_to(runner.folder, target_is_directory=True)
+    (tmp_path / "case.json").write_bytes(scenario_bytes(replace(dear.study.scenario, bill=None)))
+    (tmp_path / "bill.toml").write_text(bill_to_toml(dear.study.scenario.bill))
+    flags = [
+        "year",
+        "--scenario",
+        str(tmp_path / "case.json"),
+        "--bill",
+        str(tmp_path / "bill.toml"),
+        "--workers",
+        "1",
+    ]
+    assert run([*flags, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["steps"] == dear.to_json()["steps"]
+    assert run(flags) == 0
+    assert "load management" in capsys.readouterr().out
+
+
+def test_a_backtest_holds_one_peak_for_each_month(runner):
+    case = scenario(0).changed(bill=Bill(peak_charges=[{"per_kw": 900, "period": "month"}], other_load_kw=50))
+    result = run_backtest(Backtest(case, dt.date(2023, 11, 29), dt.date(2023, 12, 1)), runner)
+    days, bill, mct = result.days(), result.bill(), result.bill(mct=True)
+    peak_kw = days["site_peak_kw"]
+    assert bill["peak_kw"] <= 50 + 2000 / 5 + 1
+    assert bill["peak_eur"] == pytest.approx(900 * (peak_kw[:2].max() * 2 / 30 + peak_kw[2] / 31))
+    assert result.totals.saving_eur == pytest.approx(mct["total_eur"] - bill["total_eur"])
+
+
+def test_a_backtest_pays_once_for_passing_a_paid_peak(runner):
+    case = scenario(0).changed(bill=Bill(peak_charges=[{"per_kw": 900, "paid_kw": 100}]))
+    result = run_backtest(Backtest(case, FIRST, FIRST + dt.timedelta(days=2)), runner)
+    assert result.bill()["peak_eur"] == pytest.approx(900 * (result.bill()["peak_kw"] - 100), abs=10)
+    assert any("paid peak of 100 kW" in note for note in exports.summarise_study(result).caveats)
