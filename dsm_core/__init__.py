@@ -15,6 +15,11 @@ if TYPE_CHECKING:
     from dsm_core.errors import DsmError as DsmError
     from dsm_core.errors import InputError as InputError
     from dsm_core.errors import NoScheduleError as NoScheduleError
+    from dsm_core.floor import Disturbances as Disturbances
+    from dsm_core.floor import Events as Events
+    from dsm_core.floor import replan as replan
+    from dsm_core.floor import shift_sheet as shift_sheet
+    from dsm_core.floor import stress_test as stress_test
     from dsm_core.plant import Plant as Plant
     from dsm_core.plant import fit_melts as fit_melts
     from dsm_core.plant import read_plant as read_plant
@@ -53,6 +58,7 @@ _PUBLIC = {
     "day_ahead": "DayAheadResult schedule_day",
     "reserve": "DayAfter Imbalance Market Readiness ReserveResult ReserveSettings "
     "check_result market_preset read_market schedule_reserve",
+    "floor": "Disturbances Events replan shift_sheet stress_test",
     "studies": "Backtest Runner Scenario Sweep Year run_backtest run_sweep run_year sample_scenario",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}

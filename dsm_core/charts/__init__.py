@@ -4,6 +4,7 @@ from dsm_core.charts.backtest import calendar_chart, contracts_chart, cumulative
 from dsm_core.charts.bill import duration_chart, meter_chart, site_chart, year_curve_chart, year_steps_chart
 from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.corridor import corridor_chart, corridor_furnaces
+from dsm_core.charts.floor import margin_chart, replan_chart, stress_chart
 from dsm_core.charts.furnaces import energy_profiles_chart, gantt_chart
 from dsm_core.charts.plant import plant_diagram
 from dsm_core.charts.prices import day_prices_chart, price_range_chart
@@ -34,16 +35,19 @@ __all__ = [
     "energy_profiles_chart",
     "gantt_chart",
     "heat_map",
+    "margin_chart",
     "meter_chart",
     "min_price_chart",
     "overview_chart",
     "plan_chart",
     "plant_diagram",
     "price_range_chart",
+    "replan_chart",
     "schedule_chart",
     "show_day",
     "site_chart",
     "solve_time_chart",
+    "stress_chart",
     "sweep_bids_chart",
     "sweep_chart",
     "sweep_min_price_chart",

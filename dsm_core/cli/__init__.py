@@ -4,7 +4,22 @@ from collections.abc import Sequence
 
 import typer
 
-from dsm_core.cli import app, backtest, check, markets, meter, prices, report, reserve, schedule, sweep, year
+from dsm_core.cli import (
+    app,
+    backtest,
+    check,
+    markets,
+    meter,
+    prices,
+    replan,
+    report,
+    reserve,
+    schedule,
+    sheet,
+    stress,
+    sweep,
+    year,
+)
 from dsm_core.cli.flags import with_groups
 from dsm_core.cli.terminal import guard_stdout, report_error, set_up_streams
 from dsm_core.errors import DsmError, NoScheduleError
@@ -23,6 +38,9 @@ for command in (
     meter.meter,
     schedule.schedule,
     reserve.reserve,
+    sheet.sheet,
+    replan.replan,
+    stress.stress,
     year.year,
     backtest.backtest,
     sweep.sweep,

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 MOST_SHOWN = 100
 LARGEST_FILE_BYTES = 500_000_000
-File = Annotated[str, typer.Argument(help="What `schedule --json` or `reserve --json` printed; - for stdin.")]
+File = Annotated[
+    str, typer.Argument(help="What `schedule`, `reserve` or `replan` printed as JSON; - for stdin.")
+]
 MarketName = Annotated[str | None, flag("For a reserve result that states no settings.", "MARKET")]
 
 
@@ -28,12 +30,17 @@ def check(
     *, result: File, plant: PlantFlags, market: MarketName = None, billing: BillFlags, as_json: AsJson = False
 ) -> None:
     """Check a stored result against a plant: rules, costs, plans and bids. Exits with 1 on a fault."""
+    from dsm_core.floor.stored import check_replan, is_replan
     from dsm_core.reserve import check_result
 
-    data = _read(result)
+    data = read_result(result)
     foundry = _plant(plant, data)
-    verdict = check_result(
-        data, foundry, None if market is None else load_market(market), billing.load(foundry.timezone)
+    verdict = (
+        check_replan(data, foundry)
+        if is_replan(data)
+        else check_result(
+            data, foundry, None if market is None else load_market(market), billing.load(foundry.timezone)
+        )
     )
     if as_json:
         show_json({"ok": not verdict.faults} | asdict(verdict))
@@ -47,7 +54,7 @@ def check(
     raise typer.Exit(1 if verdict.faults else 0)
 
 
-def _read(file: str) -> Any:
+def read_result(file: str) -> Any:
     try:
         if file == "-":
             content = sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1)

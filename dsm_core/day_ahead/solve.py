@@ -11,6 +11,7 @@ from dsm_core.day_ahead.effort import Effort, work_for
 from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
 from dsm_core.day_ahead.planner import Planner
 from dsm_core.day_ahead.result import DayAheadResult
+from dsm_core.day_ahead.safety import keeping_margin
 from dsm_core.day_ahead.start import check_state, start_state
 from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, rounding_notes
@@ -20,6 +21,7 @@ from dsm_core.schedule import FurnacePlan, Schedule, State, between, check_sched
 from dsm_core.workers import Progress, no_progress
 
 
+@keeping_margin
 def schedule_day(
     plant: Plant,
     prices: DayPrices,
@@ -83,6 +85,7 @@ def schedule_day(
     )
 
 
+@keeping_margin
 def usual_day(
     plant: Plant,
     prices: DayPrices,

@@ -11,9 +11,11 @@ from dsm_core.exports.files import to_workbook
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.page import html_page
 from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
+from dsm_core.exports.shift_sheet import sheet_tables
 from dsm_core.exports.studies import StudyResult, study_section
 from dsm_core.exports.summary import schedule_to_run, summarise
 from dsm_core.exports.tables import by_day, energy_to_buy, melt_plan, power_steps
+from dsm_core.floor import shift_sheet
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.contracts import Contracts
 
@@ -41,7 +43,7 @@ def workbook(
     name: str = "",
     contracts: Contracts | None = None,
 ) -> bytes:
-    """An xlsx file with the summary, every table of `day_tables`, and notes."""
+    """An xlsx file with the summary, the shift sheet, every table of `day_tables`, and notes."""
     summary = summarise(day, reserve, contracts)
     notes = [("Scenario", name)] if name else []
     notes += [
@@ -51,8 +53,10 @@ def workbook(
     ]
     notes += [*(("Note", caveat) for caveat in summary.caveats), *GLOSSARY.items()]
     about = pd.DataFrame(notes, columns=["subject", "text"])
+    sheets = sheet_tables(shift_sheet(reserve or day))
     return to_workbook(
-        {"Summary": summary.table()} | day_tables(day, reserve) | {"Notes": about}, money_of(day.bill)
+        {"Summary": summary.table()} | sheets | day_tables(day, reserve) | {"Notes": about},
+        money_of(day.bill),
     )
 
 

@@ -75,3 +75,9 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
     sheet.set_paper(9)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0)
+    if "shift" in table:  # a shift sheet prints a page for each shift and line
+        pages = table[["shift", "line"]]
+        sheet.set_portrait()
+        sheet.set_h_pagebreaks(
+            [row + 1 for row in (pages != pages.shift()).any(axis=1).to_numpy().nonzero()[0][1:].tolist()]
+        )

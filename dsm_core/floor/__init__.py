@@ -1,1 +1,30 @@
-"""A plan on the shop floor: the shift sheet, re-planning and the stress test."""
+"""A plan on the shop floor: the shift sheet, re-planning, the stress test and the safety margin."""
+
+from dsm_core.floor.events import Casting, Events, Found
+from dsm_core.floor.margins import Margin, MarginTrade, margin_trade
+from dsm_core.floor.plan import FloorPlan
+from dsm_core.floor.replan import plan_from, replan
+from dsm_core.floor.result import Replan
+from dsm_core.floor.sheet import ShiftSheet, shift_sheet
+from dsm_core.floor.stored import plan_from_json
+from dsm_core.floor.stress import StressTest, stress_test
+from dsm_core.floor.tasks import Disturbances
+
+__all__ = [
+    "Casting",
+    "Disturbances",
+    "Events",
+    "FloorPlan",
+    "Found",
+    "Margin",
+    "MarginTrade",
+    "Replan",
+    "ShiftSheet",
+    "StressTest",
+    "margin_trade",
+    "plan_from",
+    "plan_from_json",
+    "replan",
+    "shift_sheet",
+    "stress_test",
+]

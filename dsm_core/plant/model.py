@@ -172,6 +172,8 @@ class Plant(Part):
     max_kw: Positive | None = None
     ladles: Count | None = None
     hold_minutes: NonNegative | None = None
+    safety_minutes: NonNegative = 0
+    safety_kw: NonNegative = 0
     shifts: tuple[Window, ...] = ()
     closed: tuple[Closure, ...] = ()
     holiday_country: Annotated[str, AfterValidator(known_country)] | None = None

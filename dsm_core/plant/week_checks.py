@@ -17,7 +17,7 @@ _NEED_SHIFTS = {
     "furnaces": ("cold_start",),
 }
 _NEED_FORMAT_2 = {
-    "": ("shifts", "crews", "hold_minutes"),
+    "": ("shifts", "crews", "hold_minutes", "safety_minutes", "safety_kw"),
     "stages": ("crew",),
     "power_units": ("switched",),
     "power_windows": ("days",),

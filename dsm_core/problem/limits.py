@@ -18,15 +18,26 @@ def padded(cap: np.ndarray, steps: int) -> np.ndarray:
 
 
 def buffer_of(
-    plant: Plant, line: Line, grid: DayGrid, steps: int, state: State | None, ladles_t: np.ndarray
+    plant: Plant,
+    line: Line,
+    grid: DayGrid,
+    steps: int,
+    state: State | None,
+    ladles_t: np.ndarray,
+    casting_t: np.ndarray | None = None,
 ) -> Buffer:
+    """`casting_t` is a re-plan's own casting. The level may then be under its minimum while none is cast."""
     start = state.lines[line.name] if state else LineState(line.buffer_start_t, ())
     travel_steps = steps_up(line.ladle_travel_minutes, grid.step_minutes)
-    cast = np.append(cast_t(plant, line, grid), np.zeros(steps - grid.steps))
+    cast = np.append(
+        cast_t(plant, line, grid) if casting_t is None else casting_t, np.zeros(steps - grid.steps)
+    )
     unfilled_t = start.buffer_t - (np.cumsum(cast) - cast)
     for ladle in start.ladles:
         unfilled_t[max(travel_steps - round(ladle.minutes_away / grid.step_minutes), 0) :] += ladle.tonnes
     least_t = line.buffer_min_t - (unfilled_t - cast)
+    if casting_t is not None:
+        least_t = np.maximum.accumulate(np.where(cast > 0, least_t, min(least_t[0], 0.0)))
     most_t = np.maximum(line.buffer_max_t - unfilled_t, 0)  # a buffer found too full just takes nothing
     return Buffer(
         name=line.name,

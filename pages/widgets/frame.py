@@ -25,6 +25,7 @@ MENU = {
     "Prices": ("pages/prices.py", "euro"),
     "Bill": ("pages/bill.py", "receipt_long"),
     "Schedule": ("pages/schedule.py", "calendar_view_week"),
+    "Shop floor": ("pages/floor.py", "assignment"),
     "Reserve": ("pages/reserve.py", "bolt"),
     "Year": ("pages/year.py", "savings"),
     "Sensitivity": ("pages/sensitivity.py", "tune"),

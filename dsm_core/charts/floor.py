@@ -1,0 +1,118 @@
+"""A new plan beside the old, the runs of a stress test, and what safety margins cost and buy."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from dsm_core.charts.panels import Panels
+from dsm_core.charts.schedule import PRICE_LINE, PRICE_TITLE
+from dsm_core.charts.style import (
+    BLUE,
+    GREY,
+    MCT,
+    OCHRE,
+    OPTIMISED,
+    PURPLE,
+    RED,
+    axis,
+    legend_patch,
+    new_figure,
+    see_through,
+    text,
+)
+from dsm_core.charts.time_axis import shade
+from dsm_core.floor import MarginTrade, Replan, StressTest
+from dsm_core.floor.stress import Spread
+from dsm_core.schedule import melting_kw
+
+
+def replan_chart(result: Replan) -> go.Figure:
+    """Price, and each line's melting power and buffer. The past is shaded, and so is each stop of casting."""
+    plan, plant = result.plan, result.plan.plant
+    names = [text(line.name, 14) for line in plant.lines]
+    titles = [PRICE_TITLE, *(f"{name}<br>{what}" for name in names for what in ("melting, MW", "buffer, t"))]
+    panels = Panels(plan.grid, titles, 200 + 280 * len(names), [0.8, *[1.2, 1] * len(names)])
+    panels.steps(0, "Price", plan.price_eur_mwh, "EUR/MWh", PRICE_LINE)
+    looks = (
+        ("Old plan", result.old, {"color": OCHRE, "width": 1.3}),
+        ("New plan", plan, {"color": BLUE, "width": 2}),
+    )
+    for panel, line in zip(range(1, len(titles), 2), plant.lines, strict=True):
+        for name, own, look in looks:
+            if own is not None:
+                known = np.where(np.arange(plan.grid.steps) < own.begins[0], np.nan, 1.0)
+                panels.steps(panel, name, known * melting_kw(plant, own.joined, line.name) / 1000, "MW", look)
+                panels.steps(panel + 1, name, known * own.buffer_t(line.name), "t", look)
+        panels.limit(panel + 1, "Buffer limits", line.buffer_max_t, "t at most")
+        panels.limit(panel + 1, "Buffer limits", line.buffer_min_t, "t at least")
+        panels.from_zero(panel, panel + 1)
+    panels.shade(0, result.step)
+    legend_patch(panels.figure, "Past")
+    if stops := [(stop.start, stop.end) for stop in plan.casting_stops]:
+        shade(panels.figure, stops, see_through(RED, 0.25))
+        legend_patch(panels.figure, "Casting stops", see_through(RED, 0.25))
+    return panels.figure
+
+
+def stress_chart(test: StressTest) -> go.Figure:
+    """Each run as a point: what it cost, and for how long casting stopped."""
+    figure = new_figure(
+        340,
+        xaxis=axis("Cost, EUR"),
+        yaxis=axis("Casting stopped, minutes", rangemode="tozero"),
+        hovermode="closest",
+    )
+    for name, outcomes, colour, symbol in (
+        (MCT, test.mct_outcomes, OCHRE, "diamond"),
+        (OPTIMISED, test.outcomes, BLUE, "circle"),
+    ):
+        figure.add_scatter(
+            x=[round(run.cost_eur, 2) for run in outcomes],
+            y=[round(run.stopped_minutes, 2) for run in outcomes],
+            mode="markers",
+            name=name,
+            marker={"color": see_through(colour, 0.65), "symbol": symbol, "size": 8},
+            hovertemplate="%{x:,.0f} EUR, %{y:,.0f} minutes",
+        )
+    return figure
+
+
+def margin_chart(trade: MarginTrade) -> go.Figure:
+    """What each margin costs, above what it buys. Whiskers hold 8 runs in 10."""
+    has_kw = any(margin.kw for margin in trade.margins)
+    margins = [f"{minutes:g} min" + f", {kw:,g} kW" * has_kw for minutes, kw in trade.margins]
+    risks = [test.risks for test in trade.tests]
+    chances = [own.excess_chance for own in risks if own.excess_chance]
+    titles = [
+        "Cost of the<br>margin, EUR",
+        "Casting stopped,<br>minutes",
+        *["Chance of passing<br>the paid peak"] * bool(chances),
+    ]
+    count = len(titles)
+    figure = new_figure(
+        60 + 190 * count, showlegend=False, xaxis=axis("Safety margin", type="category", anchor=f"y{count}")
+    )
+    for panel, title in enumerate(titles):
+        domain = [(count - panel - 1) / count + 0.06 * (panel < count - 1), (count - panel) / count]
+        figure.layout[f"yaxis{panel + 1}"] = axis(
+            title, domain=domain, rangemode="tozero", tickformat=".0%" * (panel == 2)
+        )
+    figure.add_bar(x=margins, y=np.round(trade.costs_eur, 2), name="Cost, EUR", marker_color=BLUE, width=0.4)
+    stopped = _with_whiskers([own.stopped_minutes for own in risks], RED)
+    figure.add_scatter(x=margins, yaxis="y2", name="Casting stopped, minutes", **stopped)
+    if chances:
+        figure.add_scatter(x=margins, yaxis="y3", name="Chance of passing", **_with_whiskers(chances, PURPLE))
+    return figure
+
+
+def _with_whiskers(spreads: Sequence[Spread], colour: str) -> dict[str, Any]:
+    mean, low, high = np.round(np.array(spreads).T, 3)
+    whiskers = {"array": np.maximum(high - mean, 0), "arrayminus": np.maximum(mean - low, 0), "color": GREY}
+    return {
+        "y": mean,
+        "mode": "lines+markers",
+        "line": {"color": colour},
+        "error_y": whiskers | {"thickness": 1},
+    }

@@ -1,0 +1,151 @@
+"""A re-plan, a stress test and the trade of safety margins, in words and tables."""
+
+import pandas as pd
+
+from dsm_core.bill import money_of
+from dsm_core.exports.summary import KeyFigure
+from dsm_core.floor import MarginTrade, Replan, StressTest
+from dsm_core.floor.stress import Spread
+from dsm_core.plant import Plant
+from dsm_core.schedule import FurnaceState
+
+_RISKS = (
+    ("Cost, EUR", "cost_eur", ",.0f"),
+    ("Casting stopped, minutes", "stopped_minutes", ",.1f"),
+    ("Chance of a stop", "stop_chance", ".0%"),
+    ("Overtime, minutes", "overtime_minutes", ",.0f"),
+    ("Peak, kW", "peak_kw", ",.0f"),
+    ("Chance of passing the paid peak", "excess_chance", ".0%"),
+    ("Over the paid peak, kW", "excess_kw", ",.0f"),
+    ("Times planned again", "replans", ".1f"),
+)
+SPREADS = "In brackets: where 8 runs in 10 lie, or for a chance its 80 % interval."
+
+
+def spread_text(spread: Spread | None, spec: str, factor: float = 1.0) -> str:
+    return "–" if spread is None else "{} ({} to {})".format(*(format(v * factor, spec) for v in spread))
+
+
+def state_words(plant: Plant, state: FurnaceState) -> str:
+    if state.running:
+        return f"{plant.recipe_named(state.recipe).stages[state.stage].name}, {state.minutes:g} min"
+    return "empty" if state.empty_minutes != float("inf") else "empty and cold"
+
+
+def replan_figures(result: Replan) -> list[KeyFigure]:
+    plan, old, stops = result.plan, result.old, result.plan.casting_stops
+    minutes = sum(stop.end - stop.start for stop in stops) * plan.grid.step_minutes
+    was = (
+        f"was {money_of(plan.bill).number(old.cost_eur, 0)}"
+        if old
+        else f"from {plan.grid.label(result.step)} on"
+    )
+    extra = "Against the old plan at the same prices, with the metal and heat left in stock valued."
+    return [
+        KeyFigure("Energy cost", plan.cost_eur, "EUR", was, "Of the melt shop, with holding."),
+        KeyFigure(
+            "Cost of the change",
+            result.extra_eur,
+            "EUR",
+            "electricity alone" if old else "no earlier plan",
+            extra,
+        ),
+        KeyFigure(
+            "Casting lost",
+            sum(s.tonnes for s in stops),
+            "t",
+            f"in {minutes} minutes" if stops else "casting goes on",
+            "The fewest tonnes found.",
+            1,
+        ),
+        KeyFigure(
+            "Furnaces moved",
+            len(result.moved) if old else None,
+            "",
+            f"of {len(plan.plant.furnaces)}",
+            "Those that must do otherwise than planned.",
+        ),
+    ]
+
+
+def melt_table(result: Replan) -> pd.DataFrame:
+    """Each furnace's melts from the re-plan on, old beside new."""
+    label, rows = result.plan.grid.label, []
+    plans = {"old_melts": result.old, "new_melts": result.plan}
+    for furnace in result.plan.plant.furnaces:
+        row = {"furnace": furnace.name}
+        for key, plan in plans.items():
+            if plan is not None:
+                own, melts = plan.joined.furnaces[furnace.name], dict[int, tuple[int, int]]()
+                for (_, start, end), melt in zip(own.stages, own.melts, strict=True):
+                    melts[melt] = (melts.get(melt, (start,))[0], end)
+                row[key] = (
+                    ", ".join(f"{label(a)}-{label(b)}" for a, b in melts.values() if b > result.step)
+                    or "none"
+                )
+        if result.old:
+            row["differs_from"] = (
+                label(result.moved[furnace.name]) if furnace.name in result.moved else "as planned"
+            )
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def stress_sentence(test: StressTest) -> str:
+    runs, kept, money = len(test.outcomes), test.kept_share, money_of(test.day.bill)
+    planned = money.text(test.day.saving_eur)
+    saving = (
+        f"{kept.mean:.0%} of the planned saving of {planned} is kept"
+        if kept
+        else f"the plan saves {money.text(test.saving_eur.mean)}, where {planned} were planned"
+    )
+    return (
+        f"On average over {runs:,} disturbed run{'s' * (runs > 1)}, {saving}. Casting stops for "
+        f"{test.risks.stopped_minutes.mean:,.1f} minutes, and in today's practice for "
+        f"{test.mct_risks.stopped_minutes.mean:,.1f}."
+    )
+
+
+def stress_table(test: StressTest) -> pd.DataFrame:
+    """As text: each figure's mean with its spread."""
+    both, left_out = (test.risks, test.mct_risks), {"replans"} if not test.replans else set()
+    left_out |= set() if test.day.plant.shifts else {"overtime_minutes"}
+    money = money_of(test.day.bill)
+    rows = [
+        (money.label("Saving, EUR"), spread_text(test.saving_eur, ",.0f", money.per_eur), ""),
+        ("Share of the saving kept", spread_text(test.kept_share, ".0%"), ""),
+        *(
+            (
+                money.label(label),
+                *(spread_text(getattr(risks, key), spec, money.factor(label)) for risks in both),
+            )
+            for label, key, spec in _RISKS
+            if key not in left_out and getattr(both[0], key) is not None
+        ),
+    ]
+    return pd.DataFrame(rows, columns=["Figure", "The plan", "Today's practice (MCT)"])
+
+
+def margin_table(trade: MarginTrade) -> pd.DataFrame:
+    """As text: a row for each margin."""
+    has_kw, rows = any(margin.kw for margin in trade.margins), []
+    money = money_of(trade.tests[0].day.bill)
+    for margin, eur, test in zip(trade.margins, trade.costs_eur, trade.tests, strict=True):
+        risks = test.risks
+        rows.append(
+            {
+                "Margin": f"{margin.minutes:g} min" + f", {margin.kw:,g} kW" * has_kw,
+                money.label("Costs, EUR"): money.number(eur, 0),
+                money.label("Saving when disturbed, EUR"): spread_text(
+                    test.saving_eur, ",.0f", money.per_eur
+                ),
+                "Casting stopped, minutes": spread_text(risks.stopped_minutes, ",.1f"),
+                "Chance of a stop": f"{risks.stop_chance.mean:.0%}",
+            }
+            | (
+                {"Chance of passing the paid peak": f"{risks.excess_chance.mean:.0%}"}
+                if risks.excess_chance
+                else {}
+            )
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,127 @@
+"""The shift sheet as a table, and as HTML that prints a page for each shift and line."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from dsm_core.floor.actions import Action
+from dsm_core.floor.sheet import SheetPage, ShiftSheet
+from dsm_core.windows import spans
+
+FORMAT = 1
+COLUMNS = ["shift", "line", "time", "furnace", "do", "set_kw", "latest", "dear", "start"]
+_LAYOUTS = ((1, 11.0, 34), (1, 9.0, 46), (2, 8.0, 100), (2, 7.0, 124), (3, 6.0, 210))  # columns, points, rows
+
+
+def _clock(sheet: ShiftSheet, step: int) -> str:
+    moment = sheet.plan.grid.time(step)
+    return f"{moment:%H:%M}" + " (2nd)" * moment.fold
+
+
+def _latest(sheet: ShiftSheet, action: Action) -> str:
+    if action.latest_step is None or (action.switch == "off" and not action.begins):
+        return ""
+    grid = sheet.plan.grid
+    is_far = (action.latest_step - action.step) * grid.step_hours >= 12
+    return f"{grid.time(action.latest_step):%a} " * is_far + _clock(sheet, action.latest_step)
+
+
+def shift_name(sheet: ShiftSheet, page: SheetPage) -> str:
+    start = sheet.plan.grid.time(page.start)
+    end = "24:00" if page.end == sheet.plan.grid.steps else _clock(sheet, page.end)
+    return f"{start:%a} {start.day} {start:%b}, {_clock(sheet, page.start)} to {end}"
+
+
+def sheet_table(sheet: ShiftSheet) -> pd.DataFrame:
+    """A row for each thing to do, page by page. A furnace keeps `set_kw` until its next row."""
+    rows = [row for page in sheet.pages for row in _rows(sheet, page)]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def sheet_tables(sheet: ShiftSheet) -> dict[str, pd.DataFrame]:
+    """By title. With bids, also a row for each span in which a reserve call has the same answer."""
+    rows = [
+        (shift_name(sheet, page), page.line, _clock(sheet, start), _clock(sheet, end), words)
+        for page in sheet.pages
+        for start, end, words in page.calls
+    ]
+    calls = pd.DataFrame(rows, columns=["shift", "line", "call_from", "call_before", "do"])
+    return {"Shift sheet": sheet_table(sheet)} | ({"On a call": calls} if rows else {})
+
+
+def _rows(sheet: ShiftSheet, page: SheetPage) -> list[dict[str, Any]]:
+    return [
+        {
+            "shift": shift_name(sheet, page),
+            "line": page.line,
+            "time": _clock(sheet, action.step),
+            "furnace": action.furnace,
+            "do": action.words,
+            "set_kw": action.kw,
+            "latest": _latest(sheet, action),
+            "dear": "dear" * bool(sheet.is_dear[action.step]),
+            "start": sheet.plan.grid.time(action.step).isoformat(),
+        }
+        for action in page.actions
+    ]
+
+
+def only_page(sheet: ShiftSheet, page: SheetPage) -> ShiftSheet:
+    return replace(sheet, pages=(page,))
+
+
+def sheet_html(sheet: ShiftSheet) -> str:
+    """It opens offline and prints on A4. Save it as UTF-8."""
+    plan = sheet.plan
+    made_up = [name for name, part in (("plant", plan.plant), ("prices", plan.prices)) if part.synthetic]
+    jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    template = jinja.from_string(Path(__file__).with_name("shift_sheet.html.j2").read_text(encoding="utf-8"))
+    return template.render(
+        plant=plan.plant.name,
+        synthetic=" and ".join(made_up),
+        replanned=plan.grid.label(plan.begins[-1]) if plan.legs[-1].casting_t else "",
+        panel_kw=f"{sheet.panel_kw:,g}",
+        pages=[_page(sheet, page) for page in sheet.pages],
+        format=FORMAT,
+    )
+
+
+def _page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
+    plan, rows = sheet.plan, _rows(sheet, page)
+    load = len(rows) + 1.5 * len(page.calls)
+    columns, points, _ = next((layout for layout in _LAYOUTS if load <= layout[2]), _LAYOUTS[-1])
+    each = math.ceil(len(rows) / columns) or 1
+    warnings = [
+        f"Casting stops from {_clock(sheet, start)} to {_clock(sheet, end)}, for {tonnes:,.1f} t."
+        for line, start, end, tonnes in plan.casting_stops
+        if line == page.line and start < page.end and end > page.start
+    ]
+    on_line = {furnace.name for furnace in plan.plant.furnaces if furnace.line == page.line}
+    warnings += [
+        f"{name} stands from {_clock(sheet, start)} to {_clock(sheet, end)}."
+        for name, start, end in plan.stands
+        if name in on_line and start < page.end and end > page.start
+    ]
+    warnings += [
+        f"Against the rules: {fault}."
+        for fault in plan.overruns
+        if page.start <= (fault.step or 0) < page.end
+    ]
+    return {
+        "title": shift_name(sheet, page),
+        "line": page.line,
+        "buffer_t": f"{page.buffer_t:,.1f}",
+        "running": [f"{a.furnace} in {a.stage}" + f" at {a.kw:,.10g} kW" * bool(a.kw) for a in page.running],
+        "dear": [
+            f"{_clock(sheet, page.start + start)} to {_clock(sheet, page.start + end)}"
+            for start, end in spans(sheet.is_dear[page.start : page.end])
+        ],
+        "warnings": warnings,
+        "columns": [rows[first : first + each] for first in range(0, len(rows), each)],
+        "points": points,
+        "calls": [(_clock(sheet, start), _clock(sheet, end), words) for start, end, words in page.calls],
+    }

@@ -1,0 +1,106 @@
+"""A schedule as things to do, in order of time."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from dsm_core.floor.latest import slack_steps
+from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.schedule import Schedule
+from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.schedule.schedule import furnace_start, stages_shown
+
+Switch = Literal["", "on", "change", "off"]
+Begin = Literal["", "charge", "stage", "tap"]
+PANEL_STEPS = 200  # a panel resolves at least this many steps up to its full power
+
+
+class Action(NamedTuple):
+    """One line of a sheet. The furnace keeps `kw` until its next line."""
+
+    step: int
+    furnace: str
+    switch: Switch
+    kw: float
+    begins: Begin
+    stage: str  # empty once the melt has ended
+    melt: int
+    tonnes: float  # to tap
+    until_kwh: float  # what an energy stage that begins here has drawn at its end
+    is_cold: bool
+    latest_step: int | None  # None if the melt has no tap left within the plan
+
+    @property
+    def words(self) -> str:
+        power = {
+            "on": f"switch on at {self.kw:,.10g} kW",
+            "change": f"change to {self.kw:,.10g} kW",
+            "off": "switch off",
+        }.get(self.switch, "")
+        stage = {
+            "charge": f"charge melt {self.melt}{', cold start' * self.is_cold}",
+            "tap": f"tap {self.tonnes:,g} t",
+            "stage": self.stage if power else f"go on to {self.stage}",
+        }.get(self.begins, "")
+        parts = (stage, power) if self.switch != "off" and self.begins != "stage" else (power, stage)
+        words = "; ".join(filter(None, parts)) + f" ({self.until_kwh:,.0f} kWh)" * bool(self.until_kwh)
+        return words[0].upper() + words[1:]
+
+
+def usual_panel_kw(plant: Plant) -> float:
+    """A power of ten: 10 kW for a furnace of 4,000, and 1 kW for one of 475."""
+    return float(10 ** math.floor(math.log10(min(unit.max_kw for unit in plant.power_units) / PANEL_STEPS)))
+
+
+def on_panel(kw: float, stage: Stage, panel_kw: float) -> float:
+    """Rounded down, so that no limit is passed, but not under the stage's least."""
+    if kw <= TOLERANCE_KW:
+        return 0.0
+    rounded_kw = round(math.floor((kw + TOLERANCE_KW) / panel_kw) * panel_kw, 6)
+    return float(max(rounded_kw, stage.min_kw, 0.0 if stage.may_pause else min(kw, panel_kw)))
+
+
+def set_points_kw(plant: Plant, schedule: Schedule, furnace: Furnace, panel_kw: float) -> np.ndarray:
+    plan, set_kw = schedule.furnaces[furnace.name], np.zeros(schedule.grid.steps)
+    for _, item, (_, start, end) in stages_shown(plant, furnace, plan):
+        set_kw[start:end] = [on_panel(kw, item.stage, panel_kw) for kw in plan.power_kw[start:end].tolist()]
+    return set_kw
+
+
+def actions(plant: Plant, schedule: Schedule, panel_kw: float) -> list[Action]:
+    """Within a step, power goes down before it goes up: furnaces may share a supply."""
+    slack = slack_steps(plant, schedule)
+    found = [
+        each for f in plant.furnaces for each in _of_furnace(plant, schedule, f, panel_kw, slack[f.name])
+    ]
+    return [action for _, action in sorted(found, key=lambda each: (each[1].step, each[0]))]
+
+
+def _of_furnace(
+    plant: Plant, schedule: Schedule, furnace: Furnace, panel_kw: float, slack: list[int | None]
+) -> Iterator[tuple[float, Action]]:
+    """Each action with its change of power."""
+    plan, start, grid = schedule.furnaces[furnace.name], furnace_start(schedule, furnace.name), schedule.grid
+    set_kw = [*set_points_kw(plant, schedule, furnace, panel_kw).tolist(), 0.0]
+    shown = list(stages_shown(plant, furnace, plan))
+    starts, was_kw = {run.start for _, _, run in shown}, start.level_kw if start.running else 0.0
+    for index, (stage, melt, recipe), run in shown:
+        is_found = not index and start.running and start.minutes > 0
+        opens = stage == plant.recipe_named(recipe).stages[0]
+        begins: Begin = "stage" if is_found else "tap" if stage.tonnes else "charge" if opens else "stage"
+        kwh = start.energy_kwh * is_found + float(plan.power_kw[run.start : run.end].sum()) * grid.step_hours
+        until_kwh = kwh * (stage.kind == "energy" and run.end < grid.steps)
+        is_cold = recipe != furnace.recipe and furnace.cold_start is not None
+        for step in range(run.start, run.end + (run.end not in starts and run.end < grid.steps)):
+            kw, is_first = set_kw[step], step == run.start
+            switch: Switch = "" if kw == was_kw else "off" if not kw else "change" if was_kw else "on"
+            switch = switch or ("on" if kw and not step else "")  # a sheet must be whole in itself
+            if switch or is_first:
+                latest = None if (spare := slack[step]) is None else step + spare
+                action = Action(step, furnace.name, switch, kw, "", stage.name, melt, 0, 0, is_cold, latest)
+                if is_first:
+                    action = action._replace(begins=begins, tonnes=stage.tonnes, until_kwh=until_kwh)
+                yield kw - was_kw, action._replace(stage="") if step == run.end else action
+            was_kw = kw

@@ -1,0 +1,85 @@
+"""The old plan as a start for the search, mended furnace by furnace."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.floor.rest import Rest
+from dsm_core.plant import Furnace
+from dsm_core.plant.on_grid import warm_steps
+from dsm_core.problem import Draft, to_draft
+from dsm_core.problem.stages import IN_SERVICE, ON_SHIFT
+from dsm_core.schedule import FurnacePlan, Schedule, StageRun
+
+MOST_DELAY_MINUTES = 60  # a melt that would have to move further is left to the search
+
+
+class _Melt(NamedTuple):
+    recipe: str
+    stages: tuple[StageRun, ...]
+    power_kw: np.ndarray  # from its start
+
+
+def carried(rest: Rest, old: Schedule, fresh: Draft | None) -> Draft | None:
+    """Each old melt as soon after its old time as it can run. A held melt that has changed is `fresh`'s.
+
+    None if there is no such draft to take it from.
+    """
+    problem, new, plans = rest.problem, fresh and rest.schedule(fresh), {}
+    for furnace in rest.plant.furnaces:
+        if (name := furnace.name) not in problem.furnace_names:
+            continue
+        found, planned = rest.state.furnaces[name], old.start.furnaces[name] if old.start else None
+        melts = [melt for melt in _melts(old.furnaces[name]) if melt.stages[-1].end < old.grid.steps]
+        held = melts[:1] if planned and planned.running else []
+        melts = melts[len(held) :]
+        keeps_its_times = rest.overrun_steps is None and held and _is_open(rest, furnace, held[0], 0)
+        if not found.running:
+            held = []
+        elif not (found == planned and keeps_its_times):
+            if not new:
+                return None
+            held = [next(_melts(new.furnaces[name]))]
+        if held and held[0].stages[-1].end >= rest.grid.steps:
+            return None
+        plans[name] = _plan(rest, [*held, *_placed(rest, furnace, melts, held)])
+    return to_draft(problem, Schedule(rest.grid, plans, rest.state))
+
+
+def _melts(plan: FurnacePlan) -> Iterator[_Melt]:
+    for _, places in groupby(range(len(plan.stages)), plan.melts.__getitem__):
+        own = list(places)
+        runs = plan.stages[own[0] : own[-1] + 1]
+        yield _Melt(plan.recipes[own[0]], runs, plan.power_kw[runs[0].start : runs[-1].end])
+
+
+def _placed(rest: Rest, furnace: Furnace, melts: list[_Melt], held: list[_Melt]) -> Iterator[_Melt]:
+    minutes, stood = rest.grid.step_minutes, rest.state.furnaces[furnace.name].empty_minutes or 0.0
+    empty_since = held[0].stages[-1].end if held else -stood / minutes
+    for melt in melts:
+        for delay in range(MOST_DELAY_MINUTES // minutes + 1):
+            empty_steps = melt.stages[0].start + delay - empty_since
+            due = furnace.warm_and_cold[-1 if empty_steps > warm_steps(furnace, minutes) else 0]
+            if empty_steps >= 0 and due == melt.recipe and _is_open(rest, furnace, melt, delay):
+                runs = tuple(StageRun(name, start + delay, end + delay) for name, start, end in melt.stages)
+                yield melt._replace(stages=runs)
+                empty_since = runs[-1].end
+                break
+
+
+def _is_open(rest: Rest, furnace: Furnace, melt: _Melt, delay: int) -> bool:
+    is_open = rest.problem.is_open[rest.problem.furnace_names.index(furnace.name)]
+    stages = {stage.name: stage for stage in rest.plant.recipe_named(melt.recipe).stages}
+    return melt.stages[-1].end + delay < rest.grid.steps and all(
+        is_open[IN_SERVICE if stages[name].unattended else ON_SHIFT, start + delay : end + delay].all()
+        for name, start, end in melt.stages
+    )
+
+
+def _plan(rest: Rest, melts: list[_Melt]) -> FurnacePlan:
+    power_kw = np.zeros(rest.grid.steps)
+    for melt in melts:
+        power_kw[melt.stages[0].start : melt.stages[-1].end] = melt.power_kw
+    return FurnacePlan(tuple(run for melt in melts for run in melt.stages), power_kw)

@@ -1,0 +1,120 @@
+"""The state that a re-plan sets out from: the plan's own, changed by what was reported."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from dsm_core.errors import InputError
+from dsm_core.floor.events import MOST_MINUTES, Events, Found, within
+from dsm_core.floor.plan import FloorPlan
+from dsm_core.floor.rules import Stand
+from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.on_grid import min_steps, steps_up
+from dsm_core.plant.problems import quoted
+from dsm_core.schedule import FurnaceState, Ladle, LineState, State, stock_kwh
+from dsm_core.schedule.stage_energy import needed_kwh
+
+
+class Standing(NamedTuple):
+    state: State
+    stands: list[Stand]  # of furnaces whose melt has yet to begin, and begins late
+    undrawn_kwh: float  # that the plan's past holds, but furnaces have not had
+
+
+def standing_at(plant: Plant, planned: State, plan: FloorPlan | None, step: int, events: Events) -> Standing:
+    state, stands = planned, []
+    for furnace in plant.furnaces:
+        if (name := furnace.name) in events.furnaces:
+            own = as_found(plant, furnace, events.furnaces[name], state.furnaces[name])
+            state = replace(state, furnaces={**state.furnaces, name: own})
+        elif name in events.late:
+            if plan is None:
+                raise InputError(f"With no earlier plan {name} can't be late; give its stage instead.")
+            state, stand = _set_back(
+                plan, state, furnace, step, steps_up(events.late[name], plant.step_minutes)
+            )
+            stands += stand
+    undrawn_kwh = stock_kwh(plant, planned) - stock_kwh(plant, state)
+    levels = {name: replace(state.lines[name], buffer_t=float(t)) for name, t in events.buffer_t.items()}
+    return Standing(replace(state, lines={**state.lines, **levels}), stands, undrawn_kwh)
+
+
+def _set_back(
+    plan: FloorPlan, state: State, furnace: Furnace, step: int, steps: int
+) -> tuple[State, list[Stand]]:
+    """A late melt stands where the plan had it so many steps ago. An empty furnace begins its next late."""
+    name, now, own = furnace.name, state.furnaces[furnace.name], plan.joined.furnaces[furnace.name]
+    starts = [
+        run.start
+        for run, melt in zip(own.stages, own.melts, strict=True)
+        if melt >= now.melt + (not now.running)
+    ]
+    if not starts:
+        raise InputError(
+            f"{name} has no melt left in the plan after {plan.grid.label(step)} that could be late."
+        )
+    if not now.running:
+        return state, [Stand(name, step, starts[0] + steps)]
+    back_to = max(step - steps, starts[0])
+    then = plan.state_at(back_to).furnaces[name]
+    stands = [Stand(name, step, starts[0] + steps)] if step - steps < back_to else []
+    if then.running and then.melt != now.melt:  # the melt before had only just ended
+        then = FurnaceState(0.0, melt=then.melt)
+    if then.running and stands:
+        raise InputError(
+            f"{name}'s melt was under way when the plan began, {(step - back_to) * plan.grid.step_minutes} "
+            "minutes ago, so it can't be set back further; give its stage instead."
+        )
+    if then.empty_minutes is not None:
+        then = replace(then, empty_minutes=then.empty_minutes + (step - back_to) * plan.grid.step_minutes)
+    line = _without_taps(plan.plant, state.lines[furnace.line], then, now)
+    return State({**state.furnaces, name: then}, {**state.lines, furnace.line: line}), stands
+
+
+def _without_taps(plant: Plant, line: LineState, then: FurnaceState, now: FurnaceState) -> LineState:
+    """Take back the ladles that the plan had tapped in between, newest first."""
+    stages = plant.recipe_named(now.recipe).stages
+    begun, had_begun = (state.stage + (state.minutes > 0) if state.running else 0 for state in (now, then))
+    buffer_t, ladles = line.buffer_t, list(line.ladles)
+    for index in reversed(range(had_begun, begun)):
+        if tonnes := stages[index].tonnes:
+            own = [ladle for ladle in ladles if index == now.stage and ladle.minutes_away == now.minutes]
+            ladle = next(iter(sorted(own, key=lambda item: item.tonnes != tonnes)), Ladle(0, 0))
+            ladles = [other for other in ladles if other is not ladle]
+            buffer_t -= tonnes - ladle.tonnes
+    return LineState(max(buffer_t, 0.0), tuple(ladles))
+
+
+def as_found(plant: Plant, furnace: Furnace, found: Found, planned: FurnaceState) -> FurnaceState:
+    """Raises `InputError` for a state that the recipe can't be in."""
+    name, step_minutes = furnace.name, plant.step_minutes
+    if found.stage is None:
+        if found.minutes != math.inf:
+            within(f"The minutes for which {name} has stood empty", found.minutes, MOST_MINUTES)
+        return FurnaceState(float(found.minutes), melt=planned.melt)
+    if found.cold_start and furnace.cold_start is None:
+        raise InputError(f"{name} has no cold_start in the plant, so its melt can't be a cold one.")
+    recipe = furnace.warm_and_cold[-1 if found.cold_start else 0]
+    recipe = planned.recipe if found.cold_start is None and planned.running else recipe
+    stages = plant.recipe_named(recipe).stages
+    if found.stage not in (names := [stage.name for stage in stages]):
+        raise InputError(f"{name} has no stage {quoted(found.stage)}; its recipe has {', '.join(names)}.")
+    index, owed_kwh = names.index(found.stage), 0.0
+    for before in stages[:index]:
+        lost_kwh = before.loss_kw * min_steps(before, step_minutes) * step_minutes / 60
+        owed_kwh = 0.0 if before.kind == "energy" else owed_kwh + lost_kwh
+    stage = stages[index]
+    within(f"The minutes that {name} has spent in {stage.name}", found.minutes, MOST_MINUTES)
+    minutes = float(round(found.minutes / step_minutes) * step_minutes)
+    _check_energy(name, stage, found, minutes, owed_kwh)
+    powered = minutes if found.energy_kwh else 0.0
+    melt = planned.melt + (not planned.running)
+    return FurnaceState(None, recipe, index, melt, minutes, float(found.energy_kwh), owed_kwh, powered)
+
+
+def _check_energy(name: str, stage: Stage, found: Found, minutes: float, owed_kwh: float) -> None:
+    hours, top_kw = max(found.minutes, minutes) / 60, stage.reheat.max_kw if stage.reheat else stage.max_kw
+    most_kwh = min(top_kw * hours, needed_kwh(stage, minutes, owed_kwh))
+    if stage.corridor:
+        most_kwh = min(most_kwh, stage.corridor.splash_kwh + stage.corridor.splash_kw * minutes / 60)
+    within(f"The kWh of {name} after {found.minutes:g} minutes in {stage.name}", found.energy_kwh, most_kwh)

@@ -1,0 +1,99 @@
+"""What each safety margin costs, and what it buys on bad days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, cast
+
+from dsm_core.day_ahead import DayAheadResult, schedule_day
+from dsm_core.day_ahead.safety import FALLS_SHORT
+from dsm_core.floor.events import within
+from dsm_core.floor.stress import StressTest, stress_test
+from dsm_core.floor.tasks import Disturbances
+from dsm_core.milp import Solver
+from dsm_core.plant import Plant
+from dsm_core.plant.model import LARGEST_NUMBER
+from dsm_core.prices import DayPrices
+from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.workers import Progress, no_progress, part_of
+
+FORMAT = 1
+USUAL_MINUTES = (0, 10, 20, 30, 45, 60)
+USUAL_PEAK_SHARES = (0.05, 0.1, 0.2)
+USUAL_RUNS = 50
+
+
+class Margin(NamedTuple):
+    minutes: float
+    kw: float = 0.0
+
+
+@dataclass(frozen=True)
+class MarginTrade:
+    """The first margin is none."""
+
+    margins: tuple[Margin, ...]
+    tests: tuple[StressTest, ...]
+
+    @property
+    def costs_eur(self) -> list[float]:
+        """What each plan costs beyond the one without a margin, with its stock valued."""
+        net_eur = [
+            day.total_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
+            for day in (test.day for test in self.tests)
+        ]
+        return [eur - net_eur[0] for eur in net_eur]
+
+    @property
+    def notes(self) -> list[str]:
+        """The assumptions, and each margin that could not be kept in full."""
+        short = (note for test in self.tests for note in test.day.notes if FALLS_SHORT in note)
+        noise = (
+            "Savings are against today's practice with no margin. Small differences are the search's chance."
+        )
+        return [*self.tests[0].notes, noise, *short]
+
+    def to_json(self) -> dict[str, Any]:
+        rows = zip(self.margins, self.costs_eur, self.tests, strict=True)
+        margins = [
+            {"safety_minutes": minutes, "safety_kw": kw, "margin_cost_eur": eur, "stress": test.to_json()}
+            for (minutes, kw), eur, test in rows
+        ]
+        return {"format": FORMAT, "margins": margins, "notes": self.notes}
+
+
+def with_margin(plant: Plant, margin: Margin) -> Plant:
+    within("The safety margin in minutes", margin.minutes, LARGEST_NUMBER)
+    within("The safety margin in kW", margin.kw, LARGEST_NUMBER)
+    return plant.model_copy(
+        update={"format": 2, "safety_minutes": float(margin.minutes), "safety_kw": float(margin.kw)}
+    )
+
+
+def usual_margins(day: DayAheadResult) -> list[Margin]:
+    """A range of minutes; with a paid peak, a range of kW at the plant's own minutes too."""
+    own = Margin(day.plant.safety_minutes, day.plant.safety_kw)
+    paid_kw = max((charge.paid_kw or 0 for charge in day.bill.peak_charges), default=0) if day.bill else 0
+    under = [own._replace(kw=float(f"{paid_kw * share:.2g}")) for share in USUAL_PEAK_SHARES]
+    return [*map(Margin, USUAL_MINUTES), own, *under]
+
+
+def margin_trade(
+    day: DayAheadResult,
+    margins: Sequence[Margin] | None = None,
+    disturbances: Disturbances | None = None,
+    *,
+    runs: int | None = None,
+    replans: bool = False,
+    ahead: DayPrices | None = None,
+    progress: Progress = no_progress,
+) -> MarginTrade:
+    """Plan the days of `day` with each margin, at quick effort, and replay all on the same bad days."""
+    margins = tuple(sorted({Margin(0), *(margins or usual_margins(day))}))
+    runs, tests = USUAL_RUNS if runs is None and not replans else runs, list[StressTest]()
+    for index, plant in enumerate([with_margin(day.plant, margin) for margin in margins]):
+        part = part_of(progress, index / len(margins), (index + 1) / len(margins))
+        part("Planning with each margin", 0.0)
+        own = schedule_day(plant, day.prices, solver=cast(Solver, day.solver), ahead=ahead, bill=day.bill)
+        own = replace(own, mct=tests[0].day.mct) if tests else own  # so that all savings have one base
+        tests.append(stress_test(own, disturbances, runs=runs, replans=replans, progress=part))
+    return MarginTrade(margins, tuple(tests))

@@ -1,0 +1,92 @@
+"""One disturbed run of a plan, and what it cost."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.bill.settle import USUAL_MINUTES, clock_means, settle_load
+from dsm_core.bill.site import site_by_minute
+from dsm_core.day_ahead.effort import FLAT_EUR_MWH
+from dsm_core.errors import NoScheduleError
+from dsm_core.floor.plan import FloorPlan
+from dsm_core.floor.replan import replan
+from dsm_core.floor.shop import Setting, Shop
+from dsm_core.floor.tasks import Disturbances
+from dsm_core.schedule import stock_kwh
+from dsm_core.schedule.stock import kwh_per_t
+
+REPLAN_EVERY_MINUTES = 120  # at most
+REPLAN_BEHIND_MINUTES = 10
+
+
+class Outcome(NamedTuple):
+    cost_eur: float  # with the melting that is left undone, and without a new excess over the paid peak
+    stopped_minutes: float  # of casting, summed over the lines
+    overtime_minutes: float
+    peak_kw: float
+    excess_kw: float  # over a paid peak
+    replans: int
+
+
+class Replayer:
+    def __init__(self, plan: FloorPlan, blind: bool = False) -> None:
+        """A `blind` shop plans again at a constant price, as today's practice does."""
+        self.plan, self.setting, self.blind = plan, Setting.of(plan), blind
+        self.site = (
+            site_by_minute(plan.bill, plan.plant, plan.grid, plan.price_eur_mwh) if plan.bill else None
+        )
+        self.later_eur_mwh = plan.stock_price_eur_mwh if plan.plant.shifts else plan.prices.mean_eur_mwh
+
+    def run(self, disturbances: Disturbances, number: int, replans: bool = False) -> Outcome:
+        plan, shop = self.plan, Shop(self.setting, partial(disturbances.of_melt, number))
+        if self.blind and replans:
+            plan = replace(
+                plan, prices=plan.prices.with_prices(FLAT_EUR_MWH for _ in plan.prices.start_minute)
+            )
+        minutes, planned_at, gained_kwh = len(shop.load_kw), 0, 0.0
+        for now in range(minutes):
+            if replans and self._is_time_to_replan(shop, now, planned_at):
+                step, planned_at = now // plan.grid.step_minutes, now
+                with suppress(NoScheduleError):  # the crew goes on with the sheet that it has
+                    plan = replan(plan, plan.grid.time(step), state=shop.state(plan, now), threads=1).plan
+                    shop.follow(plan, now)
+                    cast_t = {
+                        name: own.cast_t + plan.cast_t[name][step:].sum() for name, own in shop.lines.items()
+                    }
+                    gained_kwh = _made_kwh(plan, cast_t) - _made_kwh(
+                        self.plan, {n: t.sum() for n, t in self.plan.cast_t.items()}
+                    )
+            shop.run_minute(now)
+        undone_kwh = sum(hearth.backlog_kwh(minutes) for hearth in shop.hearths) - gained_kwh
+        eur, peak_kw, excess_kw = self._settled(shop.load_kw)
+        stopped_minutes = sum(own.stopped_minutes for own in shop.lines.values())
+        eur += undone_kwh * self.later_eur_mwh / 1000
+        return Outcome(eur, stopped_minutes, shop.overtime_minutes, peak_kw, excess_kw, len(plan.legs) - 1)
+
+    def _is_time_to_replan(self, shop: Shop, now: int, planned_at: int) -> bool:
+        if now % shop.plant.baseline_minutes or now - planned_at < REPLAN_EVERY_MINUTES:
+            return False
+        return self.setting.manned[now] and any(
+            h.behind_minutes(now) >= REPLAN_BEHIND_MINUTES for h in shop.hearths
+        )
+
+    def _settled(self, load_kw: np.ndarray) -> tuple[float, float, float]:
+        """Cost, peak and excess. An excess is paid once for a whole period, so it is no cost of a day."""
+        plan = self.plan
+        if plan.bill is None or plan.settled is None or self.site is None:
+            eur = float(load_kw @ np.repeat(plan.price_eur_mwh, plan.grid.step_minutes)) / 60_000
+            return eur, float(clock_means(load_kw, USUAL_MINUTES).max()), 0.0
+        settled = settle_load(plan.bill, plan.plant, plan.grid, self.site, load_kw + self.site.other_kw)
+        peaks = zip(settled.peaks, plan.settled.peaks, strict=True)
+        peak_eur = sum(own.eur if own.charge.paid_kw is None else planned.eur for own, planned in peaks)
+        excess_kw = max((peak.excess_kw for peak in settled.peaks), default=0.0)
+        return settled.energy_eur + peak_eur, settled.peak_kw, excess_kw
+
+
+def _made_kwh(plan: FloorPlan, cast_t: dict[str, float]) -> float:
+    """All metal that is cast or in stock by the plan's end."""
+    cast_kwh = sum(tonnes * kwh_per_t(plan.plant, line) for line, tonnes in cast_t.items())
+    return cast_kwh + stock_kwh(plan.plant, plan.state_at(plan.grid.steps))

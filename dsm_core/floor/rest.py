@@ -1,0 +1,91 @@
+"""The rest of a plan for one group of lines, as a problem for the search and the MILP."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from dsm_core.clock import DayGrid
+from dsm_core.floor.rules import Stand
+from dsm_core.plant import Line, Plant
+from dsm_core.problem import Buffer, Draft, Problem, build_problem, to_schedule
+from dsm_core.problem.limits import buffer_of
+from dsm_core.problem.stages import END, ENDLESS, IN_SERVICE
+from dsm_core.schedule import Schedule, State
+
+MARGIN_GRACE_MINUTES = 120  # a safety margin is there to be used, and is back after this long
+
+
+@dataclass(frozen=True, eq=False)
+class Rest:
+    """Steps count from the re-plan, and the grid includes the look-ahead."""
+
+    plant: Plant
+    lines: Sequence[Line]
+    grid: DayGrid
+    state: State
+    casting_t: Mapping[str, np.ndarray]
+    stands: Sequence[Stand] = ()
+    margin_t: Mapping[str, float] = field(default_factory=dict)
+    overrun_steps: int | None = None  # for how long each stage of a held melt may pass its limit, if at all
+    held_until: Mapping[int, int] = field(default_factory=dict)  # the latest start, by row of a held melt
+
+    @cached_property
+    def problem(self) -> Problem:
+        problem = build_problem(self.plant, self.grid, self.lines, self.state)
+        is_open, latest = problem.is_open.copy(), problem.latest.copy()
+        for furnace, start, end in self.stands:
+            if furnace in problem.furnace_names:
+                closed = slice(max(start, 0), max(min(end, self.grid.steps), 0))
+                is_open[problem.furnace_names.index(furnace), IN_SERVICE:, closed] = False
+        latest[list(self.held_until)] = list(self.held_until.values())
+        buffers = tuple(self._buffer(problem, index, line) for index, line in enumerate(self.lines))
+        return replace(problem, stages=self._stages(problem), is_open=is_open, latest=latest, buffers=buffers)
+
+    def _buffer(self, problem: Problem, index: int, line: Line) -> Buffer:
+        ladles_t = problem.stages["tonnes"][problem.furnace_line[problem.stages["furnace"]] == index]
+        bare, safe = (
+            buffer_of(
+                self.plant, own, self.grid, problem.steps, self.state, ladles_t, self.casting_t[line.name]
+            )
+            for raised_t in (0.0, self.margin_t.get(line.name, 0.0))
+            for own in [line.model_copy(update={"buffer_min_t": line.buffer_min_t + raised_t})]
+        )
+        is_due = np.arange(problem.steps + 1) * self.grid.step_minutes >= MARGIN_GRACE_MINUTES
+        return bare._replace(least_t=np.where(is_due, safe.least_t, bare.least_t))
+
+    def _stages(self, problem: Problem) -> np.ndarray:
+        if self.overrun_steps is None:
+            return problem.stages
+        stages, found = problem.stages.copy(), problem.first_rows[:-1]
+        held = ~stages["optional"] & (stages["kind"] != END)
+        longest = np.maximum(stages["max_steps"], stages["min_steps"]) + self.overrun_steps
+        stages["max_steps"][held] = np.minimum(longest, ENDLESS)[held]
+        stages["overflow_steps"][held] = np.maximum(stages["overflow_steps"][held], 0) + self.overrun_steps
+        stages["calendar"][held] = IN_SERVICE
+        stages["crew_steps"][found] *= ~held[found]
+        return stages
+
+    def schedule(self, draft: Draft) -> Schedule:
+        casting_t = {line.name: tuple(self.casting_t[line.name].tolist()) for line in self.lines}
+        return replace(to_schedule(self.problem, draft), casting_t=casting_t)
+
+    def with_levels_cut(self) -> "Rest":
+        """A re-plan may cut the power level that it finds."""
+        furnaces = {name: replace(own, level_minutes=0.0) for name, own in self.state.furnaces.items()}
+        return replace(self, state=replace(self.state, furnaces=furnaces))
+
+    def no_later_than(self, draft: Draft) -> "Rest":
+        """So that held melts overrun no more for the sake of a cheap hour."""
+        stages = self.problem.stages[draft.rows]
+        held = ~stages["optional"] & (stages["kind"] != END)
+        return replace(
+            self, held_until=dict(zip(draft.rows[held].tolist(), draft.starts[held].tolist(), strict=True))
+        )
+
+    def melt_end(self, draft: Draft, furnace: str) -> int:
+        """When the melt that a furnace holds ends, though that be past the grid's end."""
+        stages = self.problem.stages[draft.rows]
+        own = stages["furnace"] == self.problem.furnace_names.index(furnace)
+        return int(draft.starts[own & (stages["optional"] | (stages["kind"] == END))][0])

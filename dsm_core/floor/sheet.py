@@ -1,0 +1,167 @@
+"""The shift sheet: for each shift and casting line, what to do and when."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.floor.actions import Action, actions, set_points_kw, usual_panel_kw
+from dsm_core.floor.events import within
+from dsm_core.floor.plan import FloorPlan
+from dsm_core.floor.result import Replan
+from dsm_core.plant import Plant
+from dsm_core.reserve import ReserveResult
+from dsm_core.reserve.answers import Contingency
+from dsm_core.windows import Window, covered, spans
+
+LONGEST_SHIFT_MINUTES = 600  # a longer window is worked by several crews
+USUAL_SHIFT_MINUTES = 480
+DEAR_SHARE = 0.25  # of a day's steps at most
+
+
+class CallOrder(NamedTuple):
+    """What to do if a reserve call begins in these steps."""
+
+    start: int
+    end: int
+    words: str
+
+
+class SheetPage(NamedTuple):
+    line: str
+    start: int
+    end: int
+    buffer_t: float  # at its start
+    running: list[Action]  # the last line of each furnace that the shift takes over in a melt
+    actions: list[Action]
+    calls: list[CallOrder]
+
+
+@dataclass(frozen=True)
+class ShiftSheet:
+    plan: FloorPlan
+    panel_kw: float
+    is_dear: np.ndarray  # by step
+    pages: tuple[SheetPage, ...]
+
+
+def shift_sheet(
+    result: DayAheadResult | ReserveResult | Replan | FloorPlan, panel_kw: float | None = None
+) -> ShiftSheet:
+    """Of a re-plan, the part that is new. Power is rounded down to `panel_kw`."""
+    reserve = result if isinstance(result, ReserveResult) else None
+    day = (
+        result.day
+        if isinstance(result, ReserveResult)
+        else result.plan
+        if isinstance(result, Replan)
+        else result
+    )
+    plan = FloorPlan.of(day)
+    plant, first = plan.plant, plan.begins[-1]
+    panel_kw = usual_panel_kw(plant) if panel_kw is None else panel_kw
+    within(
+        "The panel's step in kW", panel_kw, max(unit.max_kw for unit in plant.power_units), above_zero=True
+    )
+    todo = [
+        each._replace(
+            step=each.step + first, latest_step=None if each.latest_step is None else each.latest_step + first
+        )
+        for each in actions(plant, plan.legs[-1], panel_kw)
+    ]
+    shifts, pages = [(max(a, first), b) for a, b in shifts_in(plant, plan.grid) if b > first], []
+    shifts = shifts or [(first, plan.grid.steps)]
+    # What is done between shifts stands on the page of the shift before.
+    edges = [first, *(start for start, _ in shifts[1:]), plan.grid.steps]
+    for line in plant.lines:
+        names = [furnace.name for furnace in plant.furnaces if furnace.line == line.name]
+        own, level_t = [each for each in todo if each.furnace in names], plan.buffer_t(line.name)
+        calls = list(_calls(reserve, line.name, panel_kw)) if reserve else []
+        for (start, end), (since, until) in zip(shifts, pairwise(edges), strict=True):
+            last = {each.furnace: each for each in own if each.step < since}
+            running = [last[name] for name in names if name in last and _is_melting(plan, name, since)]
+            due = [each for each in own if since <= each.step < until]
+            orders = _merged([call for call in calls if since <= call.start < until])
+            pages += [SheetPage(line.name, start, end, level_t[start], running, due, orders)] * bool(
+                due or running
+            )
+    return ShiftSheet(plan, panel_kw, dear_steps(plan), tuple(sorted(pages, key=lambda page: page.start)))
+
+
+def _is_melting(plan: FloorPlan, furnace: str, step: int) -> bool:
+    return any(start < step < end for _, start, end in plan.joined.furnaces[furnace].stages)
+
+
+def shifts_in(plant: Plant, grid: DayGrid) -> list[tuple[int, int]]:
+    """Each shift's steps. A plant without shifts changes crews at 06, 14 and 22."""
+    changes, manned = set(), np.zeros(grid.steps, bool)
+    for window in plant.shifts or [Window.model_validate({"from": "06:00", "to": "06:00"})]:
+        inside = covered([window], grid, plant.is_closed).all(axis=1)
+        crews = (
+            1
+            if window.minutes <= LONGEST_SHIFT_MINUTES
+            else max(round(window.minutes / USUAL_SHIFT_MINUTES), 2)
+        )
+        for crew in range(crews):
+            since = (
+                grid.wall_minutes - minute_of_day(window.start) - crew * window.minutes // crews
+            ) % MINUTES_PER_DAY
+            changes |= set(np.flatnonzero(inside & (since < grid.step_minutes)).tolist())
+        manned |= inside
+    return [
+        shift
+        for start, end in spans(manned)
+        for shift in pairwise([start, *sorted(step for step in changes if start < step < end), end])
+    ]
+
+
+def dear_steps(plan: FloorPlan) -> np.ndarray:
+    """The dearest quarter of each day, as far as it is above that day's mean."""
+    midnights = [plan.grid.midnight_step(day) for day in range(1, plan.grid.days)]
+    return np.concatenate(
+        [
+            (price >= np.quantile(price, 1 - DEAR_SHARE, method="higher")) & (price > price.mean() + 0.005)
+            for price in np.split(plan.price_eur_mwh, midnights)
+        ]
+    )
+
+
+def _calls(reserve: ReserveResult, line: str, panel_kw: float) -> Iterator[CallOrder]:
+    """For each interval that is bid, the set points of the contingency plan during the call."""
+    day, sold = reserve.day, [bid for bid in reserve.bids if bid.mw > 0]
+    span = day.plant.baseline_minutes // day.plant.step_minutes
+    for interval, answer in enumerate(reserve.answers[line]):
+        moment = day.grid.time(start := interval * span).timestamp()
+        if any(bid.start.timestamp() <= moment < bid.end.timestamp() for bid in sold):
+            words = _call_words(day, answer.plan, panel_kw) if answer.plan else "Carry on"
+            yield CallOrder(start, min(start + span, day.grid.steps), words)
+
+
+def _call_words(day: DayAheadResult, answer: Contingency, panel_kw: float) -> str:
+    plant, call, orders = day.plant, slice(answer.call.start, answer.call.end), []
+    for furnace in plant.furnaces:
+        if furnace.name in answer.furnaces.furnaces:
+            plan = replace(answer.furnaces, start=day.schedule.start)
+            usual_kw, kw = (
+                set_points_kw(plant, each, furnace, panel_kw)[call] for each in (day.schedule, plan)
+            )
+            levels = [
+                (f"{level:,.10g} kW" if level else "off", day.grid.label(call.start + next(steps)))
+                for level, steps in groupby(range(len(kw)), kw.__getitem__)
+            ]
+            later = "".join(f", {level} from {since}" for level, since in levels[1:])
+            orders += [f"{furnace.name} {levels[0][0]}{later}"] * bool((kw != usual_kw).any())
+    return "; ".join(orders) or "Carry on"
+
+
+def _merged(calls: list[CallOrder]) -> list[CallOrder]:
+    merged: list[CallOrder] = []
+    for call in calls:
+        if merged and (merged[-1].end, merged[-1].words) == (call.start, call.words):
+            call = call._replace(start=merged.pop().start)
+        merged.append(call)
+    return merged

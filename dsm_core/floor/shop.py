@@ -1,0 +1,154 @@
+"""A crew follows the sheet as well as it can, minute by minute.
+
+Nothing is begun early. A late furnace skips the sheet's waits and melts at full power until it has caught up.
+The melt that is due first has the first claim on power, ladles and crew. A melt under way is finished though
+the shift ends. Nobody watches the paid peak.
+"""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.floor.hearth import Hearth
+from dsm_core.floor.plan import FloorPlan
+from dsm_core.floor.pouring import Pouring
+from dsm_core.floor.tasks import Mishap, Task, tasks_of
+from dsm_core.plant.on_grid import crew_count, in_service, on_shift, plant_cap_kw
+from dsm_core.schedule import State
+from dsm_core.schedule.fault import TOLERANCE_KW
+
+
+class Setting(NamedTuple):
+    """What every replay of a plan shares, by minute."""
+
+    plan: FloorPlan
+    tasks: dict[str, list[Task]]
+    manned: list[bool]
+    usable: dict[str, list[bool]]
+    cap_kw: list[float]
+    crews: dict[str, list[int]]
+    wanted_t: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, plan: FloorPlan) -> "Setting":
+        plant, grid = plan.plant, plan.grid
+
+        def by_minute(values: np.ndarray) -> list:
+            return list(np.repeat(values, grid.step_minutes).tolist())
+
+        return cls(
+            plan,
+            {furnace.name: tasks_of(plant, plan.legs[-1], furnace) for furnace in plant.furnaces},
+            by_minute(on_shift(plant, grid)),
+            {furnace.name: by_minute(in_service(furnace, grid)) for furnace in plant.furnaces},
+            by_minute(plant_cap_kw(plant, grid)),
+            {crew.name: by_minute(crew_count(crew, grid)) for crew in plant.crews},
+            {line: by_minute(tonnes / grid.step_minutes) for line, tonnes in plan.wanted_t.items()},
+        )
+
+
+class Shop:
+    def __init__(self, setting: Setting, mishap_of: Callable[[int, int], Mishap]) -> None:
+        """`mishap_of` takes a furnace's place in the plant and a melt's place in its day."""
+        plan, self.setting = setting.plan, setting
+        self.plant, start = plan.plant, plan.state_at(0)
+        self.hearths = []
+        for index, furnace in enumerate(self.plant.furnaces):
+            own = start.furnaces[furnace.name]
+            of_melt = cache(
+                partial(lambda i, first, melt: mishap_of(i, max(melt - first, 0)), index, own.melt)
+            )
+            self.hearths.append(hearth := Hearth(self.plant, furnace, own, 0, of_melt))
+            hearth.todo.extend(setting.tasks[furnace.name])
+        self.lines = {
+            line.name: Pouring(
+                line, start.lines[line.name], setting.wanted_t[line.name], self.plant.step_minutes
+            )
+            for line in self.plant.lines
+        }
+        self.units = {unit.name: unit for unit in self.plant.power_units}
+        self.crew_until: dict[str, list[int]] = {crew.name: [] for crew in self.plant.crews}
+        self.load_kw = np.zeros(len(setting.manned))
+        self.holding_kw, self.overtime_minutes = 0.0, 0
+
+    def run_minute(self, now: int) -> None:
+        due = [h for h in self.hearths if h.task or (h.todo and h.todo[0].start <= now)]
+        due.sort(key=lambda hearth: (hearth.task or hearth.todo[0]).melt_end)
+        for hearth in due:
+            self._advance(hearth, now)
+        for pouring in self.lines.values():
+            pouring.pour(now)
+        if not now % self.plant.step_minutes:  # as a plan counts it
+            self.holding_kw = sum(
+                p.line.holding_kw + p.line.holding_kw_per_t * p.level_t for p in self.lines.values()
+            )
+        self.load_kw[now] = self._melt(due, now) + self.holding_kw
+        for pouring in self.lines.values():
+            pouring.cast(now)
+        if not self.setting.manned[now]:
+            self.overtime_minutes += any(h.task and not h.task.stage.unattended for h in due)
+
+    def _advance(self, hearth: Hearth, now: int) -> None:
+        while hearth.is_done(now):
+            if hearth.task and hearth.task.closes:
+                hearth.leave(now)
+            if not hearth.todo or not self._may_begin(hearth, hearth.todo[0], now):
+                return
+            task = hearth.begin(now)
+            if task.stage.tonnes and not task.before.minutes:
+                self.lines[hearth.furnace.line].trips.append((now, task.stage.tonnes))
+            if task.stage.crew:
+                held = self.crew_until[task.stage.crew]
+                held[:] = [*(until for until in held if until > now), hearth.ready_at]
+
+    def _may_begin(self, hearth: Hearth, task: Task, now: int) -> bool:
+        stage, setting = task.stage, self.setting
+        if task.before.minutes or now < task.start:
+            return now >= task.start
+        if task.opens and not (
+            setting.usable[hearth.furnace.name][now] and (setting.manned[now] or stage.unattended)
+        ):
+            return False
+        if stage.crew:
+            there = min(setting.crews[stage.crew][now : now + max(task.least_minutes, 1)])
+            if sum(until > now for until in self.crew_until[stage.crew]) >= there:
+                return False
+        if not stage.tonnes:
+            return True
+        has_ladle = (
+            self.plant.ladles is None or sum(p.away(now) for p in self.lines.values()) < self.plant.ladles
+        )
+        return has_ladle and self.lines[hearth.furnace.line].takes(now, stage.tonnes)
+
+    def _melt(self, due: list[Hearth], now: int) -> float:
+        drawn_kw: dict[str, float] = {}
+        total_kw = 0.0
+        for hearth in due:
+            if kw := hearth.wanted_kw(now):
+                unit = self.units[hearth.furnace.power_unit]
+                on_unit_kw = drawn_kw.get(unit.name, 0.0)
+                free_kw = min(unit.max_kw - on_unit_kw, self.setting.cap_kw[now] - total_kw) + TOLERANCE_KW
+                is_taken = unit.switched and min(on_unit_kw, kw) > TOLERANCE_KW
+                kw = 0.0 if is_taken else max(min(kw, free_kw), 0.0)
+                drawn_kw[unit.name], total_kw = on_unit_kw + kw, total_kw + kw
+            hearth.draw(now, kw)
+        return total_kw
+
+    def state(self, plan: FloorPlan, now: int) -> State:
+        """Each melt as the plan had it when it was as far, and the lines as they are."""
+        furnaces = {
+            h.furnace.name: h.empty_state(now)
+            if step is None
+            else plan.state_at(step).furnaces[h.furnace.name]
+            for h in self.hearths
+            for step in [h.sheet_step(now)]
+        }
+        return State(
+            furnaces, {name: p.state(now, self.plant.step_minutes) for name, p in self.lines.items()}
+        )
+
+    def follow(self, plan: FloorPlan, now: int) -> None:
+        for hearth in self.hearths:
+            hearth.follow(tasks_of(self.plant, plan.legs[-1], hearth.furnace), now)

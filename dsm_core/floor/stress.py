@@ -1,0 +1,149 @@
+"""A plan and today's practice on the same bad days."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.stats import binomtest
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
+from dsm_core.floor.plan import FloorPlan
+from dsm_core.floor.replan import NEEDS_SHIFTS
+from dsm_core.floor.replay import Outcome, Replayer
+from dsm_core.floor.tasks import Disturbances
+from dsm_core.workers import Progress, no_progress
+
+FORMAT = 1
+USUAL_RUNS = 100
+USUAL_RUNS_WITH_REPLANS = 10
+MOST_RUNS = 10_000
+SPREAD = 0.8  # of the runs lie between a spread's ends
+LEAST_SAVING_EUR = 1.0  # of less, a share says nothing
+
+
+class Spread(NamedTuple):
+    """The mean over the runs, and the 10th and 90th percentile; for a chance, its 80 % interval."""
+
+    mean: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, values: Sequence[float] | np.ndarray) -> "Spread":
+        low, high = np.quantile(values, [(1 - SPREAD) / 2, (1 + SPREAD) / 2]).tolist()
+        return cls(float(np.mean(values)), low, high)
+
+    @classmethod
+    def of_chance(cls, happened: Sequence[bool]) -> "Spread":
+        low, high = binomtest(sum(happened), len(happened)).proportion_ci(SPREAD, "wilson")
+        return cls(sum(happened) / len(happened), float(low), float(high))
+
+
+class Risks(NamedTuple):
+    """Of one plan. Those of the paid peak are None without one."""
+
+    cost_eur: Spread
+    stopped_minutes: Spread
+    stop_chance: Spread
+    overtime_minutes: Spread
+    peak_kw: Spread
+    excess_chance: Spread | None
+    excess_kw: Spread | None
+    replans: Spread
+
+
+@dataclass(frozen=True)
+class StressTest:
+    day: DayAheadResult
+    disturbances: Disturbances
+    replans: bool
+    outcomes: tuple[Outcome, ...]
+    mct_outcomes: tuple[Outcome, ...]
+
+    @property
+    def risks(self) -> Risks:
+        return self._risks(self.outcomes)
+
+    @property
+    def mct_risks(self) -> Risks:
+        return self._risks(self.mct_outcomes)
+
+    def _risks(self, outcomes: Sequence[Outcome]) -> Risks:
+        eur, stopped, overtime, peak_kw, excess_kw, replans = zip(*outcomes, strict=True)
+        charges = self.day.bill.peak_charges if self.day.bill else ()
+        is_paid = any(charge.paid_kw is not None for charge in charges)
+        return Risks(
+            Spread.of(eur),
+            Spread.of(stopped),
+            Spread.of_chance([minutes > 0 for minutes in stopped]),
+            Spread.of(overtime),
+            Spread.of(peak_kw),
+            Spread.of_chance([kw > 0 for kw in excess_kw]) if is_paid else None,
+            Spread.of(excess_kw) if is_paid else None,
+            Spread.of(replans),
+        )
+
+    @property
+    def savings_eur(self) -> np.ndarray:
+        """By run, against today's practice in the same run."""
+        pairs = zip(self.outcomes, self.mct_outcomes, strict=True)
+        return np.array([mct.cost_eur - own.cost_eur + self.day.stock_eur for own, mct in pairs])
+
+    @property
+    def saving_eur(self) -> Spread:
+        return Spread.of(self.savings_eur)
+
+    @property
+    def kept_share(self) -> Spread | None:
+        """Of the planned saving, if there is one."""
+        planned_eur = self.day.saving_eur
+        return Spread.of(self.savings_eur / planned_eur) if planned_eur >= LEAST_SAVING_EUR else None
+
+    @property
+    def notes(self) -> list[str]:
+        costs = "Costs are electricity alone, with melting left undone. Stops and overtime are not priced."
+        peak = "Nor is an excess over the paid peak, which is paid once for its whole period."
+        return [str(self.disturbances), f"{costs} {peak}" if self.risks.excess_kw else costs]
+
+    def to_json(self) -> dict[str, Any]:
+        def plain(risks: Risks) -> dict[str, Any]:
+            return {name: spread and spread._asdict() for name, spread in risks._asdict().items()}
+
+        return {
+            "format": FORMAT,
+            "runs": len(self.outcomes),
+            "disturbances": asdict(self.disturbances),
+            "with_replans": self.replans,
+            "planned_saving_eur": self.day.saving_eur,
+            "saving_eur": self.saving_eur._asdict(),
+            "kept_share": self.kept_share and self.kept_share._asdict(),
+            **plain(self.risks),
+            "mct": plain(self.mct_risks),
+            "notes": self.notes,
+        }
+
+
+def stress_test(
+    day: DayAheadResult,
+    disturbances: Disturbances | None = None,
+    *,
+    runs: int | None = None,
+    replans: bool = False,
+    progress: Progress = no_progress,
+) -> StressTest:
+    """Replay a plan and its MCT. With `replans` the shop plans again when it has fallen behind."""
+    disturbances = disturbances or Disturbances()
+    runs = (USUAL_RUNS_WITH_REPLANS if replans else USUAL_RUNS) if runs is None else runs
+    if not isinstance(runs, int) or not 1 <= runs <= MOST_RUNS:
+        raise InputError(f"A stress test takes 1 to {MOST_RUNS:,} runs, not {runs!r:.20}.")
+    if replans and not day.plant.shifts:
+        raise InputError(NEEDS_SHIFTS)
+    plan = FloorPlan.of(day)
+    both, outcomes = (Replayer(plan), Replayer(replace(plan, legs=(day.mct,)), blind=True)), []
+    for number in range(runs):
+        progress("Replaying the plan", number / runs)
+        outcomes.append([replayer.run(disturbances, number, replans) for replayer in both])
+    own, mct = zip(*outcomes, strict=True)
+    return StressTest(day, disturbances, replans, own, mct)

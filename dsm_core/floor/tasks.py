@@ -1,0 +1,92 @@
+"""A plan's stages as a crew meets them, minute by minute, and what goes wrong in them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.floor.events import within
+from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.on_grid import min_steps
+from dsm_core.schedule import FurnaceState, Schedule
+from dsm_core.schedule.schedule import furnace_start, stages_run
+
+MOST_DELAY_MINUTES = 240
+MOST_ENERGY_PERCENT = 30
+
+
+class Mishap(NamedTuple):
+    """Of one melt."""
+
+    delay_minutes: int
+    place: float  # from 0 to 1: which of its waits and taps is held up
+    energy_share: float  # that it needs beyond its recipe
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    """Assumed, not measured. Each melt is held up once, and needs more or less energy than its recipe."""
+
+    delay_minutes: float = 5  # the mean of an exponential distribution
+    energy_percent: float = 3  # the standard deviation of a normal one, cut at three of them
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        within("The mean delay in minutes", self.delay_minutes, MOST_DELAY_MINUTES)
+        within("The energy error in percent", self.energy_percent, MOST_ENERGY_PERCENT)
+        within("The seed", self.seed, 2**32 - 1)
+
+    def of_melt(self, run: int, furnace: int, melt: int) -> Mishap:
+        """The same for every plan, so that plans are compared on the same bad days."""
+        random = np.random.default_rng([int(self.seed), run, furnace, melt])
+        delay, place, error = random.exponential(), random.random(), np.clip(random.normal(), -3, 3)
+        return Mishap(round(delay * self.delay_minutes), place, float(error) * self.energy_percent / 100)
+
+    def __str__(self) -> str:
+        return (
+            f"The disturbances are assumed, not measured: each melt is held up once, by "
+            f"{self.delay_minutes:g} minutes on average, and its energy is off by {self.energy_percent:g} % "
+            "(standard deviation)."
+        )
+
+
+class Task(NamedTuple):
+    """A stage on the sheet. Times are minutes from the first midnight."""
+
+    stage: Stage
+    recipe: str
+    melt: int
+    start: int
+    end: int
+    due_kwh: list[float]  # drawn by `start`, and by the end of each minute
+    least_minutes: int
+    before: FurnaceState  # how far it had come when the plan found it
+    opens: bool  # the furnace stands empty before it
+    closes: bool  # and after it
+    melt_end: int
+    held_up_by: tuple[float, float]  # the mishap's places that hold up this stage
+
+
+def tasks_of(plant: Plant, leg: Schedule, furnace: Furnace) -> list[Task]:
+    plan, state, minutes = leg.furnaces[furnace.name], furnace_start(leg, furnace.name), plant.step_minutes
+    items = list(zip(stages_run(plant, furnace, plan), plan.stages, strict=False))
+    ends, tasks = {item.melt: run.end for item, run in items}, []
+    for index, ((stage, melt, recipe), (_, start, end)) in enumerate(items):
+        before = state if state.running and not index else FurnaceState()
+        stages = plant.recipe_named(recipe).stages
+        waits = [each for each in stages if each.kind != "energy"]
+        place = waits.index(stage) / len(waits) if stage in waits else 1.0
+        first, last, melt_end = (
+            (step + leg.grid.skipped_steps) * minutes for step in (start, end, ends[melt])
+        )
+        due_kwh = np.cumsum(np.append(0.0, np.repeat(plan.power_kw[start:end], minutes)) / 60).tolist()
+        least = min(max(min_steps(stage, minutes) * minutes - int(before.minutes), 0), last - first)
+        opens = bool(plant.shifts) and stage == stages[0] and not before.running
+        closes = index == len(items) - 1 or (bool(plant.shifts) and stage == stages[-1])
+        held_up_by = (place, place + 1 / max(len(waits), 1))
+        tasks.append(
+            Task(
+                stage, recipe, melt, first, last, due_kwh, least, before, opens, closes, melt_end, held_up_by
+            )
+        )
+    return tasks

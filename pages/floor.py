@@ -1,0 +1,31 @@
+"""The plan on the shop floor: what to do, what to do when it goes wrong, and how much it can take."""
+
+import streamlit as st
+
+from pages.widgets import study
+from pages.widgets.floor_replan import show_replanning
+from pages.widgets.floor_sheet import show_sheet
+from pages.widgets.floor_stress import show_margins, show_stress
+from pages.widgets.frame import day_to_show, open_page
+
+page = open_page("Shop floor", "What each shift does, and what to do when the day goes otherwise.")
+day, desk = day_to_show(page), study.desk_for("floor")
+
+with st.container(key="results"):
+    names = ["Shift sheet", "Plan again", "Stress test", "Safety margin"]
+    sheet, again, stress, margin = st.tabs(names, key="floor tabs", on_change="rerun")
+    if page.day is None:
+        st.stop()  # nothing is printed or planned from a schedule that is out of date
+    to_run = page.reserve.day if page.reserve else day
+    if sheet.open:
+        with sheet:
+            show_sheet(page.reserve or day, desk, "plan")
+    if again.open:
+        with again:
+            show_replanning(page, to_run, desk)
+    if stress.open:
+        with stress:
+            show_stress(to_run, desk)
+    if margin.open:
+        with margin:
+            show_margins(page, day, desk)

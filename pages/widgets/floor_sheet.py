@@ -1,0 +1,46 @@
+"""The shift sheet on the screen, and its downloads."""
+
+from functools import partial
+
+import streamlit as st
+
+from dsm_core import exports
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
+from dsm_core.exports.shift_sheet import only_page, shift_name
+from dsm_core.floor import Replan, shift_sheet
+from dsm_core.reserve import ReserveResult
+from pages.widgets import text
+from pages.widgets.downloads import download
+from pages.widgets.fields import Form, viewed
+from pages.widgets.study import Desk
+
+
+def show_sheet(result: DayAheadResult | ReserveResult | Replan, desk: Desk, place: str) -> None:
+    form, (panel_kw, set_panel_kw) = Form(f"sheet {place}"), desk.field("panel", None)
+    try:
+        sheet = shift_sheet(result, panel_kw)
+    except InputError as error:
+        st.error(text.plain(error), icon=":material/error:")
+        sheet = shift_sheet(result)
+    if not sheet.pages:
+        st.info("The plan has no melt.", icon=":material/info:")
+        return
+    titles = {at: f"{shift_name(sheet, own)} · {own.line}" for at, own in enumerate(sheet.pages)}
+    shown, choose = viewed(f"sheet page {place}", list(titles), 0)
+    name = f"shift sheet {sheet.plan.grid.date} {place}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        form.choice("Shift", shown, choose, titles, width=360)
+        form.optional("Panel step, kW", panel_kw, set_panel_kw, f"{sheet.panel_kw:g}", width=130)
+        download("Print all shifts", partial(exports.sheet_html, sheet), name, "html", type="primary")
+        download("As a workbook", lambda: exports.to_workbook(exports.sheet_tables(sheet)), name, "xlsx")
+    text.show_refusal(form.place)
+    tables = exports.sheet_tables(only_page(sheet, sheet.pages[shown]))
+    st.caption(
+        "A furnace keeps its power until its next line. Latest: casting goes on as long as every line is "
+        "done by then, with furnaces taking their turns at supply, ladle and crew as they do here."
+    )
+    for title, rows in tables.items():
+        if title != "Shift sheet":
+            st.subheader(title, anchor=False)
+        text.table(exports.labelled(rows.drop(columns=["shift", "line", "set_kw", "start"], errors="ignore")))
