@@ -84,14 +84,15 @@ def whole_open_starts(problem: Problem) -> int:
     )
 
 
-def melts_with_room(problem: Problem, furnace: int) -> int:
-    """No plan has more melts in this furnace than its hours and its buffer allow."""
+def melts_with_room(problem: Problem, furnace: int, any_buffer: bool = False) -> int:
+    """No plan has more melts in this furnace than its hours and, unless `any_buffer`, its buffer allow."""
     melts = [problem.stages[rows[1:]] for rows in melt_rows(problem, furnace)]
     if not melts:
         return 0
     calendar = min(int(melt["calendar"].min()) for melt in melts)
-    open_steps = int(problem.is_open[furnace, calendar, : problem.grid.steps].sum())
-    most_t = problem.buffers[problem.furnace_line[furnace]].most_t[problem.grid.steps - 1]
+    steps = problem.steps if any_buffer else problem.grid.steps
+    open_steps = int(problem.is_open[furnace, calendar, :steps].sum())
+    most_t = np.inf if any_buffer else problem.buffers[problem.furnace_line[furnace]].most_t[steps - 1]
     by_time = open_steps / min(melt["min_steps"].sum() for melt in melts)
     return int(min(by_time, most_t / max(min(melt["tonnes"].sum() for melt in melts), 1e-6))) + 2
 

@@ -42,6 +42,8 @@ def entry(function: Function) -> Function:
 def kernel(function: Function, forceinline: bool = False) -> Function:
     """A kernel that only other kernels call; without a Python wrapper it compiles much faster."""
     compiled = _compile(function, no_cpython_wrapper=True, pipeline_class=LinkOnly, forceinline=forceinline)
+    if numba.config.DISABLE_JIT:
+        return compiled
     # Or an argument such as 0 would be a type of its own, for which all is compiled again.
     resolve = compiled.get_call_template
     compiled.get_call_template = lambda types, named: resolve(tuple(map(unliteral, types)), named)

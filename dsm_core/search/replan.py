@@ -104,7 +104,7 @@ def _set_windows(
         for slot in range(1, goal + 1):
             if route.before[slot] != 0:
                 route.low[slot] = max(route.low[slot], begin)
-    return begin, max(route.high[goal], begin)
+    return begin, max(route.high[goal], starts[last], begin)
 
 
 @inlined

@@ -114,7 +114,9 @@ class Terms(NamedTuple):
 def workspace_for(problem: Problem, rates: Rates) -> Workspace:
     shop, rows = shop_of(problem), int(np.diff(problem.first_rows).max())
     slots = rows if problem.is_timetable else rows * (ROUTE_MELTS + 1)
-    visits = rows * (1 + max(melts_with_room(problem, furnace) for furnace in range(len(shop.top_kw))))
+    # The bound's paths melt as often as pays, whatever the buffer can take.
+    melts = max(melts_with_room(problem, furnace, any_buffer=True) for furnace in range(len(shop.top_kw)))
+    visits = rows * (1 + melts)
     return Workspace(
         shop=shop,
         rates=rates,
