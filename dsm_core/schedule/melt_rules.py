@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
 from dsm_core.clock import DayGrid
-from dsm_core.plant.model import Furnace, Line, Plant
-from dsm_core.plant.on_grid import warm_steps
-from dsm_core.schedule.fault import Fault
+from dsm_core.plant.model import LARGEST_NUMBER, Furnace, Line, Plant
+from dsm_core.plant.on_grid import max_steps, warm_steps
+from dsm_core.schedule.fault import TOLERANCE_KWH, Fault
 from dsm_core.schedule.schedule import FurnacePlan
+from dsm_core.schedule.stage_energy import needed_kwh
 from dsm_core.schedule.state import FurnaceState, State, cold_state
 
 
@@ -46,7 +47,18 @@ def _furnace_state_fault(plant: Plant, furnace: Furnace, state: FurnaceState | N
         return "has been powered for longer than its stage has lasted"
     # A solver's zero can be a hair below 0.
     amounts = [round(amount, 1) for amount in astuple(state)[4:]]
-    return _amounts_fault(amounts, [state.minutes, state.powered_minutes, state.level_minutes], plant)
+    minutes = [state.minutes, state.powered_minutes, state.level_minutes]
+    return _amounts_fault(amounts, minutes, plant) or _overdone_fault(plant, state)
+
+
+def _overdone_fault(plant: Plant, state: FurnaceState) -> str | None:
+    stage = plant.recipe_named(state.recipe).stages[state.stage]
+    longest_minutes = (max_steps(stage, plant.step_minutes) or LARGEST_NUMBER) * plant.step_minutes
+    if state.minutes > longest_minutes:
+        return f"has been in '{stage.name}' for {state.minutes:,g} minutes, over that stage's max_minutes"
+    if state.energy_kwh > (most_kwh := needed_kwh(stage, longest_minutes, state.owed_kwh)) + TOLERANCE_KWH:
+        return f"has drawn {state.energy_kwh:,g} kWh in '{stage.name}', which takes at most {most_kwh:,g}"
+    return None
 
 
 def _amounts_fault(amounts: list[float], minutes: list[float], plant: Plant) -> str | None:
