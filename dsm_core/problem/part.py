@@ -50,6 +50,7 @@ def part_of(whole: Problem, kept: Draft, begin: int, closing_rows: np.ndarray) -
             stages["furnace"][end], earliest[end], latest[end] = furnace, kept.starts[last], kept.starts[last]
         if is_running and first < last:
             resume(stages[at:end], _progress(whole, kept, first, begin))
+            stages["crew_steps"][at] = 0  # its crew is among what the kept visits hold
         earliest[at] = latest[at] = begin
         at = end + 1
     rest, visits = kept._replace(power_kw=kept.power_kw * ~is_free), np.flatnonzero(is_kept)

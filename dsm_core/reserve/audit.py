@@ -245,9 +245,15 @@ class _Audit:
         cheapest = "schedule" if data.get("cheapest") is None else "cheapest schedule"
         if cheapest == "schedule" or self.schedule(cheapest, data["schedule"], data["cheapest"]):
             ready_eur = self.total_eur["schedule"] - self.total_eur[cheapest]
+            if not _is_negative(data.get("readiness_cost_eur")):  # as older results may state it
+                ready_eur = max(ready_eur, 0.0)
             totals |= {"readiness_cost_eur": ready_eur, "net_gain_eur": revenue_eur - call_eur - ready_eur}
         for key, actual in totals.items():
             self.stated("reserve", data, key, actual, TOLERANCE_EUR)
+
+
+def _is_negative(stated: Any) -> bool:
+    return isinstance(stated, float) and stated < 0
 
 
 def _hours(bid: Mapping[str, Any]) -> float:

@@ -106,7 +106,8 @@ class Chooser:
         bids = looked.bids(self.settings)
         gain_eur = sum(bid.revenue_eur - bid.call_cost_eur for bid in bids)
         bid_kw = np.array([1000 * bid.mw for bid in bids])
-        return Candidate(gain_eur - day.cost_eur + self.cheapest.cost_eur, day, looked, choice, bid_kw)
+        readiness_eur = max(day.total_eur - self.cheapest.total_eur, 0.0)
+        return Candidate(gain_eur - readiness_eur, day, looked, choice, bid_kw)
 
     def _next_change(self, best: Candidate, tried: np.ndarray) -> Choice | None:
         """To a block, or a few short ones: first where the most is to be won and least was tried."""

@@ -109,7 +109,8 @@ class ReserveResult:
 
     @property
     def readiness_cost_eur(self) -> float:
-        return self.day.total_eur - self.cheapest.total_eur
+        """Never negative: a cheaper schedule met on the way is luck, and no gain from reserve."""
+        return max(self.day.total_eur - self.cheapest.total_eur, 0.0)
 
     @property
     def net_gain_eur(self) -> float:

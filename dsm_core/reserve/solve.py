@@ -88,6 +88,8 @@ class _Planner:
             return self._set(settings, part_of(progress, 0.55, 1.0))
         menus = self._menus(best.gauge, settings, part_of(progress, 0.55, 0.9))
         ready = self._result(settings, best.day, chooser.stance(best.choice), menus)
+        if not any(bid.mw for bid in ready.bids):
+            return self._set(settings, part_of(progress, 0.9, 1.0))
         # The cheapest schedule is worked out only if it could win even by shedding its whole baseline.
         one_call, idle = (
             settings.model_copy(update={"calls_per_day": 1}),

@@ -167,6 +167,7 @@ def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings
             call_cost_eur += bid.call_cost_eur
             call_cost_eur += bid.mw * bid.hours * float(extra_price[blocks.span(bid.block)].mean())
     readiness_eur = _cost_eur(sold.day, prices) - _cost_eur(sold.cheapest, prices)
+    readiness_eur += max(sold.cheapest.total_eur - sold.day.total_eur, 0.0)  # luck in the search is no gain
     return {
         "peak_kw": sold.day.costs.peak_kw,
         "mean_bid_mw": mw_hours / float(blocks.hours.sum()),

@@ -221,7 +221,7 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
         revenue_eur = sum(bid.revenue_eur for bid in point.bids)
         call_eur, readiness_eur = (
             sum(bid.call_cost_eur for bid in point.bids),
-            point.ready_cost_eur - own_eur,
+            max(point.ready_cost_eur - own_eur, 0.0),
         )
         peak_mw, gain_eur = point.ready_peak_kw / 1000, revenue_eur - call_eur - readiness_eur
         higher_eur = (peak_mw - day.peak_kw / 1000) * study.peak_charge_eur_mw_day

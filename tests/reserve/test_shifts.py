@@ -1,0 +1,50 @@
+"""Reserve on small plants with shifts."""
+
+from dataclasses import replace
+
+import pytest
+
+from dsm_core import check_result, market_preset
+from dsm_core.day_ahead import schedule_day
+from dsm_core.reserve import ReserveSettings, schedule_reserve
+from tests.day_ahead.days import day_prices
+from tests.plants import heat, tap, wait
+from tests.week_cases import works
+from tests.weeks import melt, week_schedule
+
+HOURLY = market_preset("dk1-2016").changed(block_hours=1, min_mw=0.1)
+
+
+def day_with(plant, **melts):
+    """Hours 1 and 2 are the cheapest."""
+    day = schedule_day(plant, day_prices(plant, [50, 10, 10] + [50] * 21))
+    return replace(day, schedule=week_schedule(plant, date=day.grid.date, start=day.first_state, **melts))
+
+
+def test_a_crew_that_a_call_finds_at_work_counts_once():
+    """At 03:00 the only crew is half way through loading F2, and F1 can melt later."""
+    stages = [wait(min_minutes=120, crew="deck"), heat(), tap()]
+    plant = works(stages, ({}, {}), 8, crews=[{"name": "deck", "count": 1}])
+    day = day_with(plant, F1=[melt(0, 3, [1000], 1)], F2=[melt(2, 3, [1000], 1)])
+    result = schedule_reserve(day, ReserveSettings(market=HOURLY, readiness="off", reward_eur_mw_h=100))
+    assert not result.failed
+    assert result.capacity_kw["A"][[3, 5]] == pytest.approx([1000, 1000], abs=0.01)
+
+
+def test_a_cheaper_schedule_met_on_the_way_is_no_gain_from_reserve():
+    plant = works([wait(), heat(), tap()])
+    dear = day_with(plant, F1=[melt(4, 1, [1000], 1)])
+    settings = ReserveSettings(market=HOURLY, readiness="off", reward_eur_mw_h=100)
+    result = replace(schedule_reserve(day_with(plant, F1=[melt(0, 1, [1000], 1)]), settings), cheapest=dear)
+    assert result.day.cost_eur == pytest.approx(dear.cost_eur - 40)
+    assert result.readiness_cost_eur == 0 and result.net_gain_eur == result.revenue_eur - result.call_cost_eur
+    data = result.to_json(plans=True)
+    older = data | {"readiness_cost_eur": -40.0, "net_gain_eur": result.net_gain_eur + 40}
+    assert check_result(data, plant).faults == check_result(older, plant).faults == ()
+
+
+def test_with_no_bid_the_day_stays_as_it_was():
+    """Readiness finds a cheaper hour for the melt, but once loaded it can't be delayed at all."""
+    day = day_with(works(), F1=[melt(4, 1, [1000], 1)])
+    result = schedule_reserve(day, ReserveSettings(market=HOURLY, reward_eur_mw_h=100))
+    assert result.day is day and result.net_gain_eur == 0 and not result.readiness_kw
