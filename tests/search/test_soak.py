@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks.random_shift_plants import random_shift_case
 from benchmarks.reference import known_days
 from benchmarks.soak import solve_random
 from dsm_core.day_ahead import schedule_day
@@ -15,6 +16,14 @@ def test_a_plant_built_around_a_schedule_gets_one(seed, size):
     result, known_eur = solve_random(seed, size)
     assert not check_schedule(result.plant, result.schedule)
     assert result.bound_eur <= min(known_eur, result.cost_eur) + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_shift_plant_built_around_a_schedule_gets_one_from_its_state(seed):
+    result, _ = solve_random(seed, "shifts")
+    assert not check_schedule(result.plant, result.schedule) and not check_schedule(result.plant, result.mct)
+    assert random_shift_case(seed).state in (None, result.schedule.start)
+    assert result.bound_eur <= result.cost_eur + 1e-6
 
 
 def test_quick_effort_on_the_real_days(shared):

@@ -1,0 +1,21 @@
+"""What the tests of the search's pieces share."""
+
+import numpy as np
+
+from dsm_core.problem import EnergyCost, build_problem
+from dsm_core.search.rates import energy_rates
+from dsm_core.search.workspace import workspace_for
+from tests.plants import grid_of
+
+
+def drawn(seed, low=-40, high=120):
+    """24 prices."""
+    return np.random.default_rng(seed).integers(low, high, 24).astype(float)
+
+
+def problem_of(plant, state=None):
+    return build_problem(plant, grid_of(plant), plant.lines, state, run_out=False)
+
+
+def workspace_of(problem, prices):
+    return workspace_for(problem, energy_rates(problem, EnergyCost(prices)))
