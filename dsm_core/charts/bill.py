@@ -121,7 +121,7 @@ def year_curve_chart(result: YearResult) -> go.Figure:
         ("Blind to prices", "blind_peak_kw", "blind_total_eur", {"color": OCHRE, "dash": "dash"}),
         ("Following prices", "peak_kw", "following_total_eur", {"color": BLUE}),
     ):
-        rows = curve.sort_values(x)
+        rows = curve.dropna(subset=x).sort_values(x)
         figure.add_scatter(
             x=rows[x].tolist(),
             y=rows[y].tolist(),

@@ -18,6 +18,7 @@ class Bills(NamedTuple):
     paid: Bill
     plan: Bill  # holds the peaks that were chosen for the whole range
     mct: Bill | None = None  # where today's practice holds others
+    with_mct: bool = True  # else the day's figures of today's practice mean nothing, and cost no solve
 
 
 def day_figures(bill: Bill, plant: Plant, schedule: Schedule, prices: DayPrices, side: str = "") -> Record:

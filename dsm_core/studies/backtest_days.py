@@ -34,7 +34,7 @@ class BacktestDays:
         ahead = self._ahead(expected.prices)
         time_of_use = scenario.contracts.time_of_use.day(date, plant.timezone)
         markets = [(m.prices.to_json(), m.reserve and m.reserve.to_json()) for m in (expected, real)]
-        charges = [_charges(bill) for bill in bills or ()]
+        charges = [*map(_charges, bills[:3]), bills.with_mct] if bills else []
         key = digest(
             "backtest", self._inputs, markets, ahead and ahead.to_json(), time_of_use.to_json(), *charges
         )

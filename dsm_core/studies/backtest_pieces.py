@@ -69,7 +69,7 @@ def settle_day(
         expected.prices,
         ahead=ahead,
         state=before.state,
-        mct_state=None if bills and bills.mct else before.mct_state,
+        mct_state=None if bills and (bills.mct or not bills.with_mct) else before.mct_state,
         bill=bills.plan if bills else None,
         effort=effort,
         solver=solver,

@@ -34,10 +34,11 @@ class Design(NamedTuple):
     sample: int  # stretches at the best peak
     pilot: slice  # those among them that are solved at every peak
     sample_if_free: int  # where there is no peak to choose
+    blind_between: bool  # whether the blind plant, whose best is all but always the least peak, runs at each
 
 
-DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32)
-WEEKS = Design((0.0, 0.4, 1.0), 6, slice(3, 4), 8)
+DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True)
+WEEKS = Design((0.0, 0.4, 1.0), 6, slice(3, 4), 8, False)
 
 
 @dataclass
@@ -58,6 +59,7 @@ class PeakSearch:
         self.counted = np.ones(len(span.stretches), dtype=bool)  # else the plant has no schedule there
         self.problems: dict[int, str] = {}
         self.days_solved = 0
+        self.least_kw = span.top_kw  # until lower peaks are shown to hold
         self._design, self._sample = WEEKS if span.plant.shifts else DAYS, list[int]()
         self.plannable = [
             at
@@ -80,7 +82,7 @@ class PeakSearch:
         self.solve([paid, self.level(span.top_kw)], [], [], progress)
         reached_kw = np.array(paid.blind.peaks_kw if paid.blind else ())
         lowest = self.level(np.where(reached_kw > np.add(paid.held, TOLERANCE_KW), reached_kw, paid.held))
-        lowest.blind = paid.blind
+        lowest.blind, self.least_kw = paid.blind, lowest.held
         return lowest.held
 
     def best(self, progress: Progress) -> Level:
@@ -99,9 +101,9 @@ class PeakSearch:
         if ladder[0] is ladder[-1]:
             return ladder[0]
         pilot = self.sample(ladder[1])[self._design.pilot] or self.sample(ladder[1])
-        self.solve(ladder, ladder, pilot, part_of(progress, 0.2, 0.85))
+        self.solve(ladder * self._design.blind_between, ladder, pilot, part_of(progress, 0.2, 0.85))
         between = at(self._best_shares(ladder))
-        self.solve([between], [between], pilot, part_of(progress, 0.85, 1))
+        self.solve([between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1))
         return min([*ladder, between], key=self.following_eur)
 
     def best_blind(self) -> Blind:
@@ -196,7 +198,7 @@ class PeakSearch:
 
     def _pieces(self, level: Level, at: int, reserve: bool) -> list[Piece]:
         span, dates = self.span, self.span.stretches[at].dates
-        bills = (Bills(span.bill, span.holding(level.held, date)) for date in dates)
+        bills = (Bills(span.bill, span.holding(level.held, date), with_mct=False) for date in dates)
         return [
             self._days.piece(date, reserve, own, follows=date != dates[0])
             for date, own in zip(dates, bills, strict=True)

@@ -39,8 +39,8 @@ class HeldPeak(NamedTuple):
 
 class CurvePoint(NamedTuple):
     peak_kw: float
-    blind_peak_kw: float  # what a blind plant reaches of it
-    blind_total_eur: float
+    blind_peak_kw: float | None  # what a blind plant reaches of it, if one was run there
+    blind_total_eur: float | None
     following_total_eur: float
 
 
@@ -96,7 +96,7 @@ class YearResult:
 
     def curve(self) -> pd.DataFrame:
         """The whole bill against the peak that is held."""
-        return pd.DataFrame(self.points, columns=CurvePoint._fields)
+        return pd.DataFrame(self.points, columns=CurvePoint._fields, dtype=float)
 
     def to_json(self) -> dict[str, Any]:
         first, last = self.study.dates

@@ -49,7 +49,7 @@ def year_result(study: "Year", search: PeakSearch, today: Blind, best: Level, se
         sold = step("reserve", sold_kw, *following[:2], float(np.hypot(range_eur, following.range_eur)))
         steps.append(sold._replace(energy_eur=sold.energy_eur - gain_eur))
     metered = _metered(span, steps[0], notes)
-    least = min(search.levels, key=sum)
+    least = search.least_kw
     peaks = (
         HeldPeak(slot.charge.name, slot.labels[-1] if slot.charge.period == "month" else "year", *kw)
         for slot, *kw in zip(
@@ -74,7 +74,7 @@ def year_result(study: "Year", search: PeakSearch, today: Blind, best: Level, se
 
 def _curve(search: PeakSearch, best: Level) -> tuple[CurvePoint, ...]:
     """Its shape comes from the days solved at every peak, and its height from all solved at the best."""
-    levels = [level for level in search.levels.values() if level.blind and level.followed]
+    levels = [level for level in search.levels.values() if level.followed]
     if len(levels) < 2:
         return ()
     shared = set.intersection(*(set(level.followed) for level in levels)) or set(best.followed)
@@ -83,12 +83,11 @@ def _curve(search: PeakSearch, best: Level) -> tuple[CurvePoint, ...]:
     return tuple(
         CurvePoint(
             max(search.reached_kw(level)),
-            max(level.blind.peaks_kw),
-            search.blind_eur(level.blind),
+            max(level.blind.peaks_kw) if level.blind else None,
+            search.blind_eur(level.blind) if level.blind else None,
             search.following_eur(level) + (0.0 if level is best else shift_eur),
         )
         for level in sorted(levels, key=lambda level: max(level.held))
-        if level.blind
     )
 
 
