@@ -99,7 +99,7 @@ def year_steps_chart(result: YearResult) -> go.Figure:
             name=name,
             orientation="h",
             y=[step.name.capitalize() for step in steps],
-            x=[round(getattr(step, key)) for step in steps],
+            x=[getattr(step, key) for step in steps],
             marker={"color": colour},
             texttemplate="%{x:,.0f}",
             hovertemplate="%{x:,.0f} EUR",

@@ -76,10 +76,14 @@ def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
         {
             "heading": heading(key),
             "kind": "number" if values.dtype.kind in "if" else "words",
-            "cells": [cell_text(key, cell) for cell in values.tolist()],
+            "cells": [cell_text(key, cell, 0 if _is_large(values) else 3) for cell in values.tolist()],
         }
         for key, values in table.items()
     ]
+
+
+def _is_large(values: pd.Series) -> bool:
+    return values.dtype.kind == "f" and values.abs().max() >= 100_000
 
 
 def _test_for(kind: type) -> Any:

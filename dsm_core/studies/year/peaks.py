@@ -104,7 +104,7 @@ class PeakSearch:
         self.solve(ladder * self._design.blind_between, ladder, pilot, part_of(progress, 0.2, 0.85))
         between = at(self._best_shares(ladder))
         self.solve([between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1))
-        return min([*ladder, between], key=self.following_eur)
+        return min([*ladder, between], key=self._wary_eur)
 
     def best_blind(self) -> Blind:
         return min((level.blind for level in self.levels.values() if level.blind), key=self.blind_eur)
@@ -132,6 +132,11 @@ class PeakSearch:
         if not level.followed:
             return math.inf
         return float(self.estimated(level).energy_eur.sum()) + self.span.peak_eur(self.reached_kw(level))
+
+    def _wary_eur(self, level: Level) -> float:
+        """Near the least peak the days' results scatter, and a few lucky ones must not decide."""
+        scatter_eur = self.estimated(level).range_eur / 4 if len(level.followed) > 2 else 0.0
+        return self.following_eur(level) + scatter_eur
 
     def blind_eur(self, blind: Blind) -> float:
         return float(blind.energy_eur @ self.counted) + self.span.peak_eur(blind.peaks_kw)

@@ -21,7 +21,7 @@ from dsm_core.workers import Progress, no_progress, part_of
 
 LEAST_PRICED_DAYS = 330
 _DAY = dt.timedelta(days=1)
-_FIRST_ANSWER_SOLVES = 35
+_FIRST_ANSWER_SOLVES = 45
 
 
 @dataclass(frozen=True)
@@ -101,10 +101,14 @@ class Year:
 
     def estimate(self, runner: Runner | None = None) -> str:
         plant, scenario, days = self._days.plant, self.scenario, len(self._priced) * self.every_day
-        seconds = day_seconds(plant, scenario.effort) * (_FIRST_ANSWER_SOLVES + days)
+        seconds = (
+            day_seconds(plant, scenario.effort)
+            * (_FIRST_ANSWER_SOLVES + days)
+            * (3 if self.has_charges else 1)
+        )
         seconds += self.reserve * reserve_seconds(plant, scenario.reserve) * (8 + days)
         takes = duration(seconds / (runner or Runner()).cores)
-        return f"This takes about {takes}, less what earlier runs have kept."
+        return f"This takes roughly {takes}, less what earlier runs have kept."
 
     def stream(
         self, runner: Runner | None = None, *, progress: Progress = no_progress
