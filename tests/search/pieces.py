@@ -3,6 +3,7 @@
 import numpy as np
 
 from dsm_core.problem import EnergyCost, build_problem
+from dsm_core.search.multipliers import Relaxation
 from dsm_core.search.rates import energy_rates
 from dsm_core.search.workspace import workspace_for
 from tests.plants import grid_of
@@ -19,3 +20,11 @@ def problem_of(plant, state=None):
 
 def workspace_of(problem, prices):
     return workspace_for(problem, energy_rates(problem, EnergyCost(prices)))
+
+
+def priced_paths(problem, prices, tonne_eur=0.0):
+    """The bound when only the last buffer's metal has a price, and the workspace that holds its paths."""
+    relaxation = Relaxation(workspace_of(problem, prices))
+    multipliers = np.zeros_like(relaxation.most)
+    multipliers[len(relaxation.work.shop.members) - 1, problem.steps - 1] = -tonne_eur
+    return relaxation.solve(multipliers)[0], relaxation.work

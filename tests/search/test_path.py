@@ -8,10 +8,10 @@ import pytest
 
 from dsm_core.problem import to_schedule
 from dsm_core.schedule import check_schedule, costs
-from dsm_core.search.multipliers import Relaxation, lagrangian_bound
+from dsm_core.search.workspace import draft_of
 from tests.milp.test_brute_force import cheapest_fill
 from tests.plants import heat, make_plant, tap, wait
-from tests.search.pieces import drawn, problem_of, workspace_of
+from tests.search.pieces import drawn, priced_paths, problem_of
 from tests.week_cases import found
 from tests.weeks import shift_plant, window
 
@@ -19,12 +19,11 @@ from tests.weeks import shift_plant, window
 def path_eur(plant, prices, state=None):
     """With no limit priced, the bound is the one furnace's path. The checker passes it at that cost."""
     problem = problem_of(plant, state)
-    work = workspace_of(problem, prices)
-    bound = lagrangian_bound(Relaxation(work), 0, np.zeros_like(work.multipliers))
-    schedule = to_schedule(problem, bound.paths)
+    eur, work = priced_paths(problem, prices)
+    schedule = to_schedule(problem, draft_of(work.plan))
     assert check_schedule(plant, schedule) == []
-    assert costs(plant, schedule, prices).cost_eur == pytest.approx(bound.eur, abs=1e-3)
-    return bound.eur
+    assert costs(plant, schedule, prices).cost_eur == pytest.approx(eur, abs=1e-3)
+    return eur
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -49,8 +48,7 @@ def test_a_fixed_melt_with_losses_and_reheat(seed):
 @pytest.mark.usefixtures("plain_python")
 def test_a_path_may_have_far_more_melts_than_the_buffer_can_take():
     plant = shift_plant([heat(), tap()], lines=[{"buffer_start_t": 0, "buffer_max_t": 4}])
-    work = workspace_of(problem_of(plant), np.full(24, -10.0))
-    assert lagrangian_bound(Relaxation(work), 0).eur == pytest.approx(12 * -10)
+    assert priced_paths(problem_of(plant), np.full(24, -10.0))[0] == pytest.approx(12 * -10)
 
 
 @pytest.mark.parametrize("stood_hours", [0, 2, np.inf])
