@@ -8,9 +8,11 @@ from dsm_core import charts
 from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
 from dsm_core.studies import Year, YearResult
 from dsm_core.studies.backtest import priced_range
+from dsm_core.studies.year.disturbed import disturbed_year
 from dsm_core.studies.year.study import last_priced_day
 from pages.widgets import study, text
 from pages.widgets.fields import Form
+from pages.widgets.floor_jobs import on_request
 from pages.widgets.frame import open_page
 
 page = open_page("Year", "The one figure for management: a year's bill, and what each step takes off it.")
@@ -35,6 +37,10 @@ def show(result: YearResult) -> None:
             "enter it as the peak paid for on the Bill page."
         )
     if not desk.running:
+        st.header("After disturbances", anchor=False)
+        if shaken := on_request(desk, "Replay some working days", "study", disturbed_year, result):
+            text.sentence(shaken.notes[0])
+            text.notes(shaken.notes[1:])
         study.study_downloads(result, "year", page, desk)
 
 

@@ -31,6 +31,9 @@ def year(
     first: First = None,
     last: Last = None,
     every_day: EveryDay = False,
+    disturbed: Annotated[
+        bool, flag("Also give the saving after assumed disturbances.", None, "--disturbed")
+    ] = False,
     billing: BillFlags,
     case: ScenarioFlags,
     running: RunnerFlags,
@@ -44,6 +47,7 @@ def year(
     from dsm_core.bill import money_of
     from dsm_core.exports import summarise_study
     from dsm_core.studies import Year
+    from dsm_core.studies.year.disturbed import disturbed_year
     from dsm_core.studies.year.study import twelve_months
 
     files.check()
@@ -61,12 +65,15 @@ def year(
         for result in study.stream(runner, progress=progress):
             if every_day and not result.every_day:
                 tell(f"First answer: {summarise_study(result).sentence}")
+        shaken = disturbed_year(result) if disturbed else None
     if as_json:
-        show_json(result.to_json())
+        show_json(result.to_json() | ({"disturbed": shaken.to_json()} if shaken else {}))
     else:
         show(f"{scenario.plant.name}, {' to '.join(map(str, study.dates))}")
         for table in (result.table(), result.curve(), result.peaks_to_hold()):
             if len(table) > 1:
                 show_frame(money_of(study.bill).table(table), digits=0)
         show_summary(summarise_study(result))
+        if shaken:
+            show("", *shaken.notes)
     files.write_study(result)

@@ -29,7 +29,9 @@ def on_request(
             return None
         if job and job.active:
             session.pool().release(owner)
-        st.button(label, type="primary", icon=":material/play_arrow:", on_click=start)
+        if st.button(label, type="primary", icon=":material/play_arrow:"):
+            start()
+            st.rerun()
         if job and fits and job.state == "failed":
             st.error(text.plain(job.error), icon=":material/error:")
     return job.result if job and fits and job.state == "done" else None

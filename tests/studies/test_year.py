@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsm_core import Bill, InputError, Runner, Year, exports, run_year
+from dsm_core import Bill, Disturbances, InputError, Runner, Year, exports, run_year
 from dsm_core.bill import bill_to_toml
 from dsm_core.cli import run
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.prices.day import day_minutes
 from dsm_core.studies import Backtest, Scenario, run_backtest, scenario_bytes
+from dsm_core.studies.year.disturbed import disturbed_year
 from tests.bill.cases import ZONE, profile
 from tests.plants import furnace, heat, line, make_plant, tap, wait
 from tests.study_cases import tiny_scenario
@@ -52,6 +53,15 @@ def dear(runner):
     other_kw = np.full(DAYS * 24, 100)
     other_kw[130 * 24 : 131 * 24] = 400
     return run_year(Year(scenario(5000, site_load=profile(str(FIRST), other_kw))), runner)
+
+
+def test_disturbances_change_the_saving_and_none_leave_it(dear):
+    calm, rough = (
+        disturbed_year(dear, each, days=2, runs=4) for each in (Disturbances(0, 0), Disturbances(60, 10))
+    )
+    assert (calm.saving_eur, calm.excess_chance) == (pytest.approx(dear.saving_eur, abs=1), 0)
+    assert rough.saving_eur != pytest.approx(dear.saving_eur, abs=1)
+    assert rough.excess_chance > 0
 
 
 def test_the_peak_to_hold_suits_the_hardest_day_though_it_is_not_sampled(dear):

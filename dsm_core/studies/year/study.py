@@ -9,13 +9,16 @@ from functools import cached_property
 
 from dsm_core.bill import Bill, PeakCharge
 from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.plant import Plant
+from dsm_core.prices import DayPrices
 from dsm_core.studies.backtest_days import BacktestDays
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
 from dsm_core.studies.runner import Runner, duration
 from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.studies.working_days import is_day_off
 from dsm_core.studies.year.peaks import Level, PeakSearch
 from dsm_core.studies.year.result import YearResult
-from dsm_core.studies.year.span import Span
+from dsm_core.studies.year.span import Held, Span
 from dsm_core.studies.year.steps import year_result
 from dsm_core.workers import Progress, no_progress, part_of
 
@@ -98,6 +101,15 @@ class Year:
         scenario = self.scenario
         selling = [scenario.reserve.to_json(), hash((scenario.rewards, scenario.imbalance))] * self.reserve
         return digest(self._span.key, scenario.effort, scenario.solver, selling, self.every_day)
+
+    def working_days_holding(self, held: Held, count: int) -> list[tuple[Plant, DayPrices, Bill]]:
+        """Spread over the year, each with the bill that holds these peaks, or none."""
+        plant, span = self._days.plant, self._span
+        dates = [date for date in self._priced if not is_day_off(plant, date)]
+        chosen = sorted(
+            {dates[(2 * part + 1) * len(dates) // (2 * count)] for part in range(count * bool(dates))}
+        )
+        return [(plant, span.days[date], span.holding(held or span.top_kw, date)) for date in chosen]
 
     def estimate(self, runner: Runner | None = None) -> str:
         plant, scenario, days = self._days.plant, self.scenario, len(self._priced) * self.every_day
