@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dsm_core import charts
+from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
 from dsm_core.plant import plant_to_toml, read_plant, rounding_notes, sample_plant
 from dsm_core.plant.doubts import plant_doubts
 from pages.widgets import plant_draft, plant_forms, text
@@ -28,7 +29,8 @@ plant, problems = page.scenario.plant, plant_draft.problems()
 
 
 def open_sample(name: str) -> None:
-    plant_draft.use_plant(sample_plant(name))
+    sample = sample_plant(name)
+    plant_draft.use_plant(with_margin(sample, SAMPLE_MARGIN) if sample.shifts else sample)
 
 
 def upload(name: str, content: bytes) -> None:

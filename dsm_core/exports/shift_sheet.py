@@ -14,7 +14,8 @@ from dsm_core.windows import spans
 
 FORMAT = 1
 COLUMNS = ["shift", "line", "time", "furnace", "do", "set_kw", "latest", "dear", "start"]
-_LAYOUTS = ((1, 11.0, 34), (1, 9.0, 46), (2, 8.0, 100), (2, 7.0, 124), (3, 6.0, 210))  # columns, points, rows
+# Columns, the type's size in points, and the most rows that then fit on A4.
+_LAYOUTS = ((1, 11.0, 32), (1, 9.0, 41), (2, 8.0, 88), (2, 7.0, 102), (3, 6.0, 150), (3, 5.0, 200))
 
 
 def _clock(sheet: ShiftSheet, step: int) -> str:

@@ -104,7 +104,9 @@ def as_found(plant: Plant, furnace: Furnace, found: Found, planned: FurnaceState
         lost_kwh = before.loss_kw * min_steps(before, step_minutes) * step_minutes / 60
         owed_kwh = 0.0 if before.kind == "energy" else owed_kwh + lost_kwh
     stage = stages[index]
-    within(f"The minutes that {name} has spent in {stage.name}", found.minutes, MOST_MINUTES)
+    within(
+        f"The minutes that {name} has spent in {stage.name}", found.minutes, stage.max_minutes or MOST_MINUTES
+    )
     minutes = float(round(found.minutes / step_minutes) * step_minutes)
     _check_energy(name, stage, found, minutes, owed_kwh)
     powered = minutes if found.energy_kwh else 0.0

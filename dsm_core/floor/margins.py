@@ -27,6 +27,9 @@ class Margin(NamedTuple):
     kw: float = 0.0
 
 
+SAMPLE_MARGIN = Margin(20)  # for the samples with shifts in the app; docs/floor.md has the measurements
+
+
 @dataclass(frozen=True)
 class MarginTrade:
     """The first margin is none."""
@@ -50,7 +53,7 @@ class MarginTrade:
         noise = (
             "Savings are against today's practice with no margin. Small differences are the search's chance."
         )
-        return [*self.tests[0].notes, noise, *short]
+        return [*self.tests[0].notes[:2], noise, *short]
 
     def to_json(self) -> dict[str, Any]:
         rows = zip(self.margins, self.costs_eur, self.tests, strict=True)

@@ -112,7 +112,9 @@ def _question(
     state: State | None = None,
 ) -> Question:
     minutes, steps = plant.step_minutes, shown_grid(plant, prices).steps
-    if state and (faults := state_faults(plant, state, plant.furnaces, plant.lines)):
+    if state and (
+        faults := state_faults(plant, state, plant.furnaces, plant.lines, bool(old and old.overruns))
+    ):
         raise InputError(f"The state does not suit the plant: {faults[0]}")
     planned = old.state_at(step) if old else cold_state(plant)
     found = standing_at(plant, state or planned, old, step, events)

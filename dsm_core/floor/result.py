@@ -58,9 +58,8 @@ class Replan:
         plan, notes, money = self.plan, [], money_of(self.plan.bill)
         if abs(self.stock_eur) >= 0.005:
             notes.append(
-                f"The cost of the change includes {money.text(self.stock_eur, 2)} for metal and heat that "
-                "the new plan leaves to later or has ready, valued at "
-                f"{money.per_mwh(plan.stock_price_eur_mwh)}."
+                f"The cost of the change includes {money.text(self.stock_eur, 2)} for metal and heat that is "
+                f"left to later or made ahead, valued at {money.per_mwh(plan.stock_price_eur_mwh)}."
             )
         more_t = (
             sum(own.sum() - self.old.wanted_t[line].sum() for line, own in plan.wanted_t.items())

@@ -31,9 +31,18 @@ def held_stages(plan: FurnacePlan, is_running: bool) -> int:
 
 def judge(plant: Plant, leg: Schedule) -> tuple[list[Fault], list[Fault]]:
     """The faults that the state which was found may force, and all others."""
-    faults = check_schedule(plant, leg)
+    faults = [fault for fault in check_schedule(plant, leg) if not _is_open(leg, fault)]
     excused = [fault for fault in faults if _is_forced(plant, leg, fault)]
     return excused, [fault for fault in faults if fault not in excused]
+
+
+def _is_open(leg: Schedule, fault: Fault) -> bool:
+    """A held stage that the leg's end cuts may go on to overrun, so its energy can't be judged yet."""
+    if fault.rule not in ("stage_energy", "reheat") or leg.start is None or not leg.casting_t:
+        return False
+    plan = leg.furnaces[fault.place]
+    is_held = held_stages(plan, leg.start.furnaces[fault.place].running) == len(plan.stages)
+    return is_held and plan.stages[-1] == (fault.stage, fault.step, leg.grid.steps)
 
 
 def part_faults(plant: Plant, part: Schedule) -> list[Fault]:

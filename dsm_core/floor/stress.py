@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import binomtest
 
+from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.floor.plan import FloorPlan
@@ -105,7 +106,11 @@ class StressTest:
     def notes(self) -> list[str]:
         costs = "Costs are electricity alone, with melting left undone. Stops and overtime are not priced."
         peak = "Nor is an excess over the paid peak, which is paid once for its whole period."
-        return [str(self.disturbances), f"{costs} {peak}" if self.risks.excess_kw else costs]
+        stock = (
+            f"The saving includes {money_of(self.day.bill).text(self.day.stock_eur)} for the plans' stocks."
+        )
+        notes = [str(self.disturbances), f"{costs} {peak}" if self.risks.excess_kw else costs]
+        return notes + [stock] * (abs(self.day.stock_eur) >= 0.5)
 
     def to_json(self) -> dict[str, Any]:
         def plain(risks: Risks) -> dict[str, Any]:

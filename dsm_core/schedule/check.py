@@ -63,4 +63,4 @@ def _frame_faults(plant: Plant, schedule: Schedule, furnaces: Sequence[Furnace])
     elif schedule.start is not None:
         whole, own = len(furnaces) == len(plant.furnaces), {furnace.line for furnace in furnaces}
         lines = [line for line in plant.lines if whole or line.name in own]
-        yield from state_faults(plant, schedule.start, furnaces, lines)
+        yield from state_faults(plant, schedule.start, furnaces, lines, bool(schedule.casting_t))

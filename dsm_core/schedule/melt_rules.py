@@ -14,14 +14,15 @@ from dsm_core.schedule.state import FurnaceState, State, cold_state
 
 
 def state_faults(
-    plant: Plant, state: State, furnaces: Sequence[Furnace], lines: Sequence[Line]
+    plant: Plant, state: State, furnaces: Sequence[Furnace], lines: Sequence[Line], may_overrun: bool = False
 ) -> list[Fault]:
-    """What keeps a state from being one of these furnaces and lines."""
+    """What keeps a state from being one of these furnaces and lines. A re-plan's `may_overrun` a stage."""
     if not plant.shifts:
         message = "a plant without shifts begins every day alike, and takes no start state"
         return [] if state == cold_state(plant) else [Fault("malformed", "plant", message)]
     found = [
-        (item.name, _furnace_state_fault(plant, item, state.furnaces.get(item.name))) for item in furnaces
+        (item.name, _furnace_state_fault(plant, item, state.furnaces.get(item.name), may_overrun))
+        for item in furnaces
     ]
     for line in lines:
         if (own := state.lines.get(line.name)) is None:
@@ -34,7 +35,9 @@ def state_faults(
     return [Fault("start_state", name, f"its start state {message}") for name, message in found if message]
 
 
-def _furnace_state_fault(plant: Plant, furnace: Furnace, state: FurnaceState | None) -> str | None:
+def _furnace_state_fault(
+    plant: Plant, furnace: Furnace, state: FurnaceState | None, may_overrun: bool
+) -> str | None:
     if state is None:
         return "is missing"
     if state.empty_minutes is not None:
@@ -48,7 +51,7 @@ def _furnace_state_fault(plant: Plant, furnace: Furnace, state: FurnaceState | N
     # A solver's zero can be a hair below 0.
     amounts = [round(amount, 1) for amount in astuple(state)[4:]]
     minutes = [state.minutes, state.powered_minutes, state.level_minutes]
-    return _amounts_fault(amounts, minutes, plant) or _overdone_fault(plant, state)
+    return _amounts_fault(amounts, minutes, plant) or (None if may_overrun else _overdone_fault(plant, state))
 
 
 def _overdone_fault(plant: Plant, state: FurnaceState) -> str | None:

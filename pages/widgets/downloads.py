@@ -9,6 +9,7 @@ import streamlit as st
 
 from dsm_core import exports
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.floor import shift_sheet
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario
 
@@ -34,6 +35,12 @@ def show_downloads(scenario: Scenario, day: DayAheadResult, reserve: ReserveResu
         report = partial(exports.html_report, day, reserve, **about)
         download("Report for management", report, f"{name} report", "html", type="primary")
         download("Workbook", partial(exports.workbook, day, reserve, **about), name, "xlsx")
+        download(
+            "Shift sheet",
+            lambda: exports.sheet_html(shift_sheet(reserve or day)),
+            f"{name} shift sheet",
+            "html",
+        )
         with st.popover("CSV tables", icon=":material/table:"):
             comma = st.toggle("Semicolons and decimal commas", key="decimal comma")
             for title, make in _tables(day, reserve).items():

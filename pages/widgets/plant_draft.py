@@ -30,6 +30,8 @@ LABELS = {
     "holding_kw": "Holding power",
     "holding_kw_per_t": "More for each tonne",
     "hold_minutes": "Hold time",
+    "safety_minutes": "Safety margin",
+    "safety_kw": "Safety margin under the peak",
     "holiday_country": "Public holidays",
     "ladle_travel_minutes": "Way to the buffer",
     "ladle_round_trip_minutes": "Round trip",

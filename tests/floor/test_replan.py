@@ -80,6 +80,8 @@ def test_a_melt_that_has_nowhere_to_go_waits_and_the_broken_rule_is_named():
     new = replan(tiny_day(), "09:00", events)
     assert {(fault.rule, fault.place) for fault in new.plan.overruns} >= {("stage_duration", "F1")}
     assert any("over its maximum of 120" in warning for warning in new.warnings)
+    for hour in (10, 11, 12):  # a plan can be cut in the midst of an overrun
+        assert (new := replan(new, f"{hour}:30", Events(buffer_t={"A": 12}))).plan.overruns
 
 
 def test_new_prices_move_the_rest_and_leave_those_of_the_past():
@@ -141,6 +143,7 @@ def test_a_state_can_be_typed_in_with_no_earlier_plan():
         ("10:00", Events(casting={"A": Casting(float("nan"))}), "casting of line A"),
         ("10:00", Events(furnaces={"F1": Found("pouring", 0)}), "no stage 'pouring'; its recipe has loading"),
         ("10:00", Events(furnaces={"F1": Found("melting", 30, 800)}), "kWh of F1 .* from 0 to 500"),
+        ("10:00", Events(furnaces={"F1": Found("melting", 150)}), "spent in melting must be from 0 to 120"),
         ("22:00", Events(late={"F1": 30}), "no melt left"),
     ],
 )
