@@ -8,7 +8,19 @@ import plotly.graph_objects as go
 from dsm_core.bill import Bill, Profile, site_terms
 from dsm_core.bill.settle import USUAL_MINUTES, clock_means
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.style import BLUE, GREEN, GREY, MCT, OCHRE, OPTIMISED, RED, axis, new_figure, see_through
+from dsm_core.charts.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    MCT,
+    OCHRE,
+    OPTIMISED,
+    RED,
+    axis,
+    message_figure,
+    new_figure,
+    see_through,
+)
 from dsm_core.charts.time_axis import shade_off_shift
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.prices.day import local_time, midnight_s
@@ -109,10 +121,11 @@ def year_steps_chart(result: YearResult) -> go.Figure:
 
 def year_curve_chart(result: YearResult) -> go.Figure:
     """The whole bill against the peak that is held, with the least of each marked."""
-    curve = result.curve()
+    if (curve := result.curve()).empty:
+        return message_figure("There is no peak to choose.")
     figure = new_figure(
         380,
-        xaxis=axis("Peak of the site, kW", tickformat=",.0f"),
+        xaxis=axis("Peak of the site, kW" + ", mean by charge" * (len(result.peaks) > 1), tickformat=",.0f"),
         yaxis=axis("Bill, EUR a year", tickformat=",.0f"),
         hovermode="closest",
     )
@@ -130,10 +143,12 @@ def year_curve_chart(result: YearResult) -> go.Figure:
             line=look,
             hovertemplate=hover,
         )
-    best = result.steps[1:3]
+    blind, following = (
+        curve.loc[curve[total].idxmin()] for total in ("blind_total_eur", "following_total_eur")
+    )
     return figure.add_scatter(
-        x=[step.peak_kw for step in best],
-        y=[step.total_eur for step in best],
+        x=[blind["blind_peak_kw"], following["peak_kw"]],
+        y=[blind["blind_total_eur"], following["following_total_eur"]],
         name="Best peak to hold",
         mode="markers",
         marker={"symbol": "star", "size": 16, "color": GREEN},

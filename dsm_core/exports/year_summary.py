@@ -28,14 +28,15 @@ def summarise_year(result: YearResult) -> Summary:
         f"{money.text(abs(result.saving_eur))}{give_or_take(result.range_eur)}."
     )
     if study.has_charges:
-        several = "at most " * (len({peak.scheduling_kw for peak in result.peaks}) > 1)
+        held, under = f"the peak at {managed.peak_kw:,.0f} kW", f"{scheduled.peak_kw:,.0f} kW"
+        if len(result.peaks) > 1:
+            held, under = "a peak for each charge and period", "other such peaks"
         sentence += (
-            f" Holding the peak at {managed.peak_kw:,.0f} kW saves {money.text(managing_eur)} with no regard "
-            f"to prices. Following them under {several}{scheduled.peak_kw:,.0f} kW saves "
-            f"{money.text(scheduling_eur)} more."
+            f" Holding {held} saves {money.text(managing_eur)} with no regard to prices. Following them "
+            f"under {under} saves {money.text(scheduling_eur)} more."
         )
     basis = "every day solved" if result.every_day else f"± {money.text(result.range_eur)}"
-    peak_label = "Peak to hold" if study.has_charges else "Peak"
+    peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(result.peaks), "Highest peak to hold")
     figures = {
         "saving": KeyFigure("Saving a year", result.saving_eur, "EUR", basis, STEPS_EXPLAINED),
         "load_management": KeyFigure(

@@ -17,6 +17,7 @@ from dsm_core.studies.year.disturbed import disturbed_year
 from tests.bill.cases import ZONE, profile
 from tests.plants import furnace, heat, line, make_plant, tap, wait
 from tests.study_cases import tiny_scenario
+from tests.weeks import shift_plant, window
 
 FIRST = dt.date(2023, 10, 1)
 DAYS = 366
@@ -140,3 +141,22 @@ def test_a_backtest_pays_once_for_passing_a_paid_peak(runner):
     result = run_backtest(Backtest(case, FIRST, FIRST + dt.timedelta(days=2)), runner)
     assert result.bill()["peak_eur"] == pytest.approx(900 * (result.bill()["peak_kw"] - 100), abs=10)
     assert any("paid peak of 100 kW" in note for note in exports.summarise_study(result).caveats)
+
+
+def test_a_plant_with_shifts_holds_its_peak_in_a_backtest(runner):
+    plant = shift_plant(
+        [heat(energy_kwh=2000, max_kw=2000), tap()],
+        lines=[
+            {"casting": [window(8, 16, "mon-fri", t_per_hour=1)], "buffer_start_t": 4, "buffer_max_t": 12}
+        ],
+        shifts=[window(4, 22, "mon-fri")],
+    )
+    case = scenario(5000).changed(plant=plant)
+    result = run_backtest(Backtest(case, dt.date(2023, 10, 5), dt.date(2023, 10, 9)), runner)
+    bill, mct = result.bill(), result.bill(mct=True)
+    assert (result.totals.days, result.totals.days_off) == (5, 2)
+    assert bill["peak_kw"] <= 1000
+    assert bill["peak_eur"] == pytest.approx(5000 * bill["peak_kw"] * 3 / 260)
+    assert result.totals.saving_eur == pytest.approx(
+        mct["total_eur"] - bill["total_eur"] + result.totals.stock_eur
+    )

@@ -38,7 +38,7 @@ class Design(NamedTuple):
 
 
 DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True)
-WEEKS = Design((0.0, 0.4, 1.0), 6, slice(3, 4), 8, False)
+WEEKS = Design((0.0, 0.4, 1.0), 8, slice(4, 5), 10, False)
 
 
 @dataclass

@@ -38,6 +38,8 @@ class HeldPeak(NamedTuple):
 
 
 class CurvePoint(NamedTuple):
+    """Of several charges or periods, a peak is their mean by what a kW costs in each."""
+
     peak_kw: float
     blind_peak_kw: float | None  # what a blind plant reaches of it, if one was run there
     blind_total_eur: float | None

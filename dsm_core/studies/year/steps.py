@@ -77,17 +77,21 @@ def _curve(search: PeakSearch, best: Level) -> tuple[CurvePoint, ...]:
     levels = [level for level in search.levels.values() if level.followed]
     if len(levels) < 2:
         return ()
+
+    def mean_kw(peaks_kw: Held) -> float:
+        return search.span.peak_eur(peaks_kw) / sum(slot.eur_per_kw for slot in search.span.slots)
+
     shared = set.intersection(*(set(level.followed) for level in levels)) or set(best.followed)
     pilot = Level(best.held, best.blind, best.ideal, {at: best.followed[at] for at in shared})
     shift_eur = search.following_eur(best) - search.following_eur(pilot)
     return tuple(
         CurvePoint(
-            max(search.reached_kw(level)),
-            max(level.blind.peaks_kw) if level.blind else None,
+            mean_kw(search.reached_kw(level)),
+            mean_kw(level.blind.peaks_kw) if level.blind else None,
             search.blind_eur(level.blind) if level.blind else None,
             search.following_eur(level) + (0.0 if level is best else shift_eur),
         )
-        for level in sorted(levels, key=lambda level: max(level.held))
+        for level in sorted(levels, key=lambda level: mean_kw(level.held))
     )
 
 
