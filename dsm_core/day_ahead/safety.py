@@ -24,11 +24,17 @@ def safety_t(plant: Plant, line: Line) -> float:
     return min(tonnes, (line.buffer_max_t - line.buffer_min_t) * MOST_OF_THE_ROOM)
 
 
-def lowered(bill: Bill, kw: float) -> Bill:
+def lowered(bill: Bill, plant: Plant) -> Bill:
+    """The margin holds in every step: a mean that is met by the timing of bursts is lost to any delay."""
     charges = tuple(
-        charge
-        if charge.paid_kw is None
-        else charge.model_copy(update={"paid_kw": max(charge.paid_kw - kw, 0.0)})
+        charge.model_copy(
+            update={
+                "paid_kw": max(charge.paid_kw - plant.safety_kw, 0.0),
+                "minutes": min(charge.minutes, plant.step_minutes),
+            }
+        )
+        if charge.paid_kw and plant.safety_kw
+        else charge
         for charge in bill.peak_charges
     )
     return bill.model_copy(update={"peak_charges": charges})
@@ -45,7 +51,7 @@ def keeping_margin(
             return plan(plant, *args, **options)
         given: dict[str, Any] = dict(options)
         if (bill := given.get("bill")) is not None:
-            options["bill"] = lowered(bill, plant.safety_kw)
+            options["bill"] = lowered(bill, plant)
         states = [state for key in ("state", "mct_state") if (state := given.get(key))]
         for share in (*SHARES_TRIED, 0.0):
             kept_t = [min(safety_t(plant, line) * share, _in_hand_t(line, states)) for line in plant.lines]

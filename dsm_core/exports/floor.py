@@ -143,7 +143,10 @@ def margin_table(trade: MarginTrade) -> pd.DataFrame:
                 "Chance of a stop": f"{risks.stop_chance.mean:.0%}",
             }
             | (
-                {"Chance of passing the paid peak": f"{risks.excess_chance.mean:.0%}"}
+                {
+                    "Chance of passing the paid peak": f"{risks.excess_chance.mean:.0%}",
+                    "By, kW": spread_text(risks.excess_kw, ",.0f"),
+                }
                 if risks.excess_chance
                 else {}
             )

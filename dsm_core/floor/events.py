@@ -74,7 +74,9 @@ class Events:
 def _found_words(found: Found) -> str:
     if found.stage is None:
         return (
-            "is empty and cold" if found.minutes == math.inf else f"is empty since {found.minutes:,g} minutes"
+            "is empty and cold"
+            if found.minutes == math.inf
+            else f"has stood empty for {found.minutes:,g} minutes"
         )
     drawn = f", with {found.energy_kwh:,g} kWh" * bool(found.energy_kwh)
     return f"has been in {found.stage} for {found.minutes:,g} minutes{drawn}"

@@ -1,7 +1,9 @@
 """The state that a re-plan sets out from: the plan's own, changed by what was reported."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from dsm_core.errors import InputError
@@ -11,6 +13,7 @@ from dsm_core.floor.rules import Stand
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import min_steps, steps_up
 from dsm_core.plant.problems import quoted
+from dsm_core.problem.stages import stage_row
 from dsm_core.schedule import FurnaceState, Ladle, LineState, State, stock_kwh
 from dsm_core.schedule.stage_energy import needed_kwh
 
@@ -60,15 +63,43 @@ def _set_back(
     stands = [Stand(name, step, starts[0] + steps)] if step - steps < back_to else []
     if then.running and then.melt != now.melt:  # the melt before had only just ended
         then = FurnaceState(0.0, melt=then.melt)
-    if then.running and stands:
-        raise InputError(
-            f"{name}'s melt was under way when the plan began, {(step - back_to) * plan.grid.step_minutes} "
-            "minutes ago, so it can't be set back further; give its stage instead."
-        )
+    if then.running and stands:  # the plan found it under way
+        then, early_steps = _earlier(plan.plant, furnace, then, back_to - (step - steps))
+        stands = [Stand(name, step, step + early_steps)]
     if then.empty_minutes is not None:
         then = replace(then, empty_minutes=then.empty_minutes + (step - back_to) * plan.grid.step_minutes)
     line = _without_taps(plan.plant, state.lines[furnace.line], then, now)
     return State({**state.furnaces, name: then}, {**state.lines, furnace.line: line}), stands
+
+
+def _earlier(plant: Plant, furnace: Furnace, state: FurnaceState, steps: int) -> tuple[FurnaceState, int]:
+    """Where no plan tells: a melt so many steps before, if its earlier stages were as fast as they can be.
+
+    Also the steps that were then still to pass before it began.
+    """
+    minutes, stages = plant.step_minutes, plant.recipe_named(state.recipe).stages
+    unit_kw = next(unit.max_kw for unit in plant.power_units if unit.name == furnace.power_unit)
+    while (steps := steps - round(state.minutes / minutes)) > 0:
+        if not state.stage:
+            return FurnaceState(
+                0.0 if state.recipe == furnace.recipe else math.inf, melt=max(state.melt - 1, 0)
+            ), steps
+        stage, owed_kwh = stages[state.stage - 1], _owed_kwh(stages[: state.stage - 1], minutes)
+        took = float(stage_row(stage, unit_kw, minutes)["min_steps"] * minutes)
+        state = FurnaceState(
+            None, state.recipe, state.stage - 1, state.melt, took, needed_kwh(stage, took, owed_kwh), owed_kwh
+        )
+    left = float(-steps * minutes)
+    kwh = state.energy_kwh * left / state.minutes
+    return replace(
+        state, minutes=left, energy_kwh=kwh, powered_minutes=left * bool(kwh), level_minutes=0.0
+    ), 0
+
+
+def _owed_kwh(done: Sequence[Stage], step_minutes: int) -> float:
+    """The heat that the last waits among these stages lose at their shortest."""
+    waits = takewhile(lambda stage: stage.kind != "energy", reversed(done))
+    return sum(stage.loss_kw * min_steps(stage, step_minutes) * step_minutes / 60 for stage in waits)
 
 
 def _without_taps(plant: Plant, line: LineState, then: FurnaceState, now: FurnaceState) -> LineState:
@@ -99,11 +130,8 @@ def as_found(plant: Plant, furnace: Furnace, found: Found, planned: FurnaceState
     stages = plant.recipe_named(recipe).stages
     if found.stage not in (names := [stage.name for stage in stages]):
         raise InputError(f"{name} has no stage {quoted(found.stage)}; its recipe has {', '.join(names)}.")
-    index, owed_kwh = names.index(found.stage), 0.0
-    for before in stages[:index]:
-        lost_kwh = before.loss_kw * min_steps(before, step_minutes) * step_minutes / 60
-        owed_kwh = 0.0 if before.kind == "energy" else owed_kwh + lost_kwh
-    stage = stages[index]
+    index = names.index(found.stage)
+    stage, owed_kwh = stages[index], _owed_kwh(stages[:index], step_minutes)
     within(
         f"The minutes that {name} has spent in {stage.name}", found.minutes, stage.max_minutes or MOST_MINUTES
     )

@@ -22,7 +22,7 @@ def rest_goal(
     step = len(past_kw)
     if bill is None:
         return EnergyCost(price_eur_mwh[step:])
-    site = site_terms(lowered(bill, plant.safety_kw), plant, grid, price_eur_mwh)
+    site = site_terms(lowered(bill, plant), plant, grid, price_eur_mwh)
     load_kw, other_kw = (
         np.append(past_kw + site.other_kw[:step], np.zeros(grid.steps - step)),
         site.other_kw.copy(),

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from dsm_core.floor.tasks import Mishap, Task
 from dsm_core.plant import Furnace, Plant
@@ -25,6 +25,7 @@ class Hearth:
         self.plant, self.furnace, self.mishap_of = plant, furnace, mishap_of
         self.todo: deque[Task] = deque()
         self.task: Task | None = None
+        self.top_kw: Mapping[str, float] = {}  # by stage, where the crew stays under the stage's own limit
         self.empty_since, self.last_melt = now - (start.empty_minutes or 0.0), start.melt
         self.began = self.ready_at = self.powered_minutes = 0  # of the present task
         self.got_kwh = self.extra_kwh = 0.0
@@ -93,6 +94,7 @@ class Hearth:
             kwh = min(kwh, due_kwh[minute + 1] - self.got_kwh)
             sheet_kw = (due_kwh[minute + 1] - due_kwh[minute]) * 60 * (self.began == task.start)
         most_kw = stage.reheat.max_kw if stage.reheat else stage.max_kw
+        most_kw = min(most_kw, self.top_kw.get(stage.name, most_kw))
         if stage.ramp:
             steps = self.powered_minutes // self.plant.step_minutes + 1
             most_kw = min(

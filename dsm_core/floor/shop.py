@@ -2,7 +2,8 @@
 
 Nothing is begun early. A late furnace skips the sheet's waits and melts at full power until it has caught up.
 The melt that is due first has the first claim on power, ladles and crew. A melt under way is finished though
-the shift ends. Nobody watches the paid peak.
+the shift ends. Under a paid peak it catches up at no more than the sheet's highest power for the stage, but
+nobody watches the meter.
 """
 
 from collections.abc import Callable
@@ -30,6 +31,7 @@ class Setting(NamedTuple):
     cap_kw: list[float]
     crews: dict[str, list[int]]
     wanted_t: dict[str, list[float]]
+    top_kw: dict[str, dict[str, float]]
 
     @classmethod
     def of(cls, plan: FloorPlan) -> "Setting":
@@ -46,7 +48,18 @@ class Setting(NamedTuple):
             by_minute(plant_cap_kw(plant, grid)),
             {crew.name: by_minute(crew_count(crew, grid)) for crew in plant.crews},
             {line: by_minute(tonnes / grid.step_minutes) for line, tonnes in plan.wanted_t.items()},
+            {furnace.name: _top_kw(plan, furnace.name) for furnace in plant.furnaces},
         )
+
+
+def _top_kw(plan: FloorPlan, furnace: str) -> dict[str, float]:
+    """Under a paid peak, the highest power that the sheet gives a furnace in each stage."""
+    own, top_kw = plan.joined.furnaces[furnace], dict[str, float]()
+    if plan.bill and any(charge.paid_kw for charge in plan.bill.peak_charges):
+        for stage, start, end in own.stages:
+            if (kw := float(own.power_kw[start:end].max(initial=0))) > TOLERANCE_KW:
+                top_kw[stage] = max(top_kw.get(stage, 0.0), kw)
+    return top_kw
 
 
 class Shop:
@@ -62,6 +75,7 @@ class Shop:
             )
             self.hearths.append(hearth := Hearth(self.plant, furnace, own, 0, of_melt))
             hearth.todo.extend(setting.tasks[furnace.name])
+            hearth.top_kw = setting.top_kw[furnace.name]
         self.lines = {
             line.name: Pouring(
                 line, start.lines[line.name], setting.wanted_t[line.name], self.plant.step_minutes

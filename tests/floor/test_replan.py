@@ -74,6 +74,18 @@ def test_a_late_melt_stands_where_it_stood_before():
     assert new.plan.state_at(step).furnaces["F1"].energy_kwh == 0
 
 
+@pytest.mark.parametrize(
+    ("late_minutes", "stage", "start"), [(30, "melting", 20), (60, "loading", 20), (120, "loading", 22)]
+)
+def test_a_melt_that_the_plan_found_under_way_can_be_late_too(late_minutes, stage, start):
+    day = tiny_day()
+    found = plan_from(day.plant, day.prices, "10:00", Events(furnaces={"F1": Found("melting", 30, 500)}))
+    new = replan(found, "10:00", Events(late={"F1": late_minutes})).plan
+    first = new.legs[-1].furnaces["F1"].stages[0]
+    assert (first.name, new.state_at(20).furnaces["F1"].energy_kwh) == (stage, 0)
+    assert 20 + first.start >= start
+
+
 def test_a_melt_that_has_nowhere_to_go_waits_and_the_broken_rule_is_named():
     found = {"F1": Found("melting", 30, 500)}
     events = Events(furnaces=found, buffer_t={"A": 12}, casting={"A": Casting(0, 240)})

@@ -71,6 +71,14 @@ def test_a_margin_is_kept_and_buys_fewer_stops():
     assert safe.risks.stopped_minutes.mean < bare.risks.stopped_minutes.mean
 
 
+def test_a_margin_in_kw_is_kept_in_every_step_and_the_real_bill_is_settled():
+    charge = {"name": "Year", "per_kw": 100, "period": "year", "minutes": 60, "paid_kw": 1800}
+    bill = bill_from_dict({"format": 1, "peak_charges": [charge]})
+    day = schedule_day(with_margin(tiny_plant(), Margin(0, 400)), tiny_day().prices, bill=bill)
+    assert day.bill == bill
+    assert FloorPlan.of(day).shop_kw.max() <= 1400.01 < FloorPlan.of(tiny_day()).shop_kw.max()
+
+
 def test_a_margin_that_cannot_be_kept_is_cut_and_the_plan_says_so():
     plant = with_margin(tiny_plant([{"buffer_start_t": 2}]), Margin(60))
     assert "20 minutes of casting, not the 60" in " ".join(schedule_day(plant, tiny_day().prices).notes)
