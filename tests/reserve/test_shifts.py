@@ -16,8 +16,8 @@ HOURLY = market_preset("dk1-2016").changed(block_hours=1, min_mw=0.1)
 
 
 def day_with(plant, **melts):
-    """Hours 1 and 2 are the cheapest."""
-    day = schedule_day(plant, day_prices(plant, [50, 10, 10] + [50] * 21))
+    """The hour from 01:00 is the cheapest."""
+    day = schedule_day(plant, day_prices(plant, [50, 10] + [50] * 22))
     return replace(day, schedule=week_schedule(plant, date=day.grid.date, start=day.first_state, **melts))
 
 
@@ -46,5 +46,5 @@ def test_a_cheaper_schedule_met_on_the_way_is_no_gain_from_reserve():
 def test_with_no_bid_the_day_stays_as_it_was():
     """Readiness finds a cheaper hour for the melt, but once loaded it can't be delayed at all."""
     day = day_with(works(), F1=[melt(4, 1, [1000], 1)])
-    result = schedule_reserve(day, ReserveSettings(market=HOURLY, reward_eur_mw_h=100))
+    result = schedule_reserve(day, ReserveSettings(market=HOURLY, reward_eur_mw_h=1))
     assert result.day is day and result.net_gain_eur == 0 and not result.readiness_kw
