@@ -18,7 +18,7 @@ def test_the_overview_shows_the_figures_that_the_library_gives():
     assert app.figure("Saving") == round(day.saving_eur) > 0
     assert app.figure("Price paid (EFR)") == pytest.approx(day.costs.efr_eur_mwh, abs=0.005)
     assert app.figure("Reserve gain") == round(app.scenario.reserve_result.net_gain_eur)
-    assert app.figure("A year, extrapolated") > 0
+    assert app.figure("Saving a tonne") > 0
     assert "Synthetic plant" in app.html
     assert "Synthetic prices" in app.html
     assert len(app.charts) == 1

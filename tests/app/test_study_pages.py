@@ -22,7 +22,7 @@ def test_a_backtest_runs_lists_its_skipped_day_and_is_marked_when_an_input_chang
     app.press("Run").settle()
     assert "Over 2 days from 2024-10-14 to 2024-10-16" in app.html
     assert "There are no prices for 2024-10-15" in app.html
-    assert len(app.charts) == 3
+    assert len(app.charts) == 2  # no contract was given
     assert app.figure("Saving") > 0
     assert "Out of date" not in app.open("prices").open("backtest").said("warning")
     assert "Out of date" in app.set("date_input", "To", day_number(0)).said("warning")

@@ -5,6 +5,7 @@ checked plan within the peaks reached here is the proof that those peaks can be 
 """
 
 from collections import defaultdict
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,10 @@ from dsm_core.studies.runner_shelf import Record
 from dsm_core.studies.year.ideal import cast_kw
 from dsm_core.studies.year.span import Held, Span, Stretch
 from dsm_core.workers import Progress
+
+_BISECTIONS = 3
+_LOWEST_AIM = 0.8  # of what the first attempt reached
+_CLOSE_ENOUGH = 1.03
 
 
 class Blind(NamedTuple):
@@ -102,12 +107,33 @@ class _Planner:
                 return plan
         if (key := (*key, hash(other_kw.tobytes()))) not in self._solved:
             try:
-                self._solved[key] = self._solve(stretch, tuple(limits_kw.tolist()))
+                self._solved[key] = self._lowest(stretch, limits_kw)
             except NoScheduleError as error:
                 self._solved[key] = error
         if isinstance(found := self._solved[key], NoScheduleError):
             raise found
         return found
+
+    def _lowest(self, stretch: Stretch, limits_kw: np.ndarray) -> _Plan:
+        """A day that aims too low can leave the next in a state that needs far more. So bisect the aim."""
+        span, other_kw = self._span, self._span.site.other_kw[stretch.minutes]
+
+        def attempt(aim_kw: np.ndarray) -> tuple[_Plan, np.ndarray]:
+            plan = self._solve(stretch, tuple(aim_kw.tolist()))
+            return plan, np.maximum(limits_kw, span.peaks_kw(stretch.minutes, plan.shop_kw + other_kw))
+
+        plan, high_kw = attempt(limits_kw)
+        low_kw = np.maximum(limits_kw, _LOWEST_AIM * high_kw)
+        for _ in range(_BISECTIONS if stretch.working_days > 1 else 0):
+            if (high_kw <= _CLOSE_ENOUGH * low_kw).all():
+                break
+            aim_kw = (low_kw + high_kw) / 2
+            with suppress(NoScheduleError):
+                other, reached_kw = attempt(aim_kw)
+                if span.peak_eur(tuple(reached_kw)) < span.peak_eur(tuple(high_kw)):
+                    plan, high_kw = other, reached_kw
+            low_kw = np.where(high_kw > aim_kw + TOLERANCE_KW, aim_kw, low_kw)
+        return plan
 
     def _solve(self, stretch: Stretch, held: Held) -> _Plan:
         """Day by day, as a backtest does."""
