@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.search.beam import Beam, add_melts
+from dsm_core.search.beam import add_melts
+from dsm_core.search.beam_places import Beam
 from dsm_core.search.jit import entry, inlined
 from dsm_core.search.ledger import appraise, breach, retally, totals
 from dsm_core.search.memory import Memory, draw, note_best, settle

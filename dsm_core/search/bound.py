@@ -31,6 +31,7 @@ def relaxed_paths_eur(workspace: Workspace, order: np.ndarray, like: np.ndarray)
             goal = lay_loop(shop, work.route, furnace)
             for slot in range(work.route.size[0]):
                 price_slot(work, shop.furnace_line[furnace], slot)
+                _price_whole_melt(work, shop.furnace_line[furnace], slot)
             stride = 1 if shop.has_melts[furnace] else shop.steps + 2
             path_eur, visits = cheapest_path(work, furnace, 0.0, goal, stride)
             if path_eur >= NEVER:
@@ -47,6 +48,14 @@ def relaxed_paths_eur(workspace: Workspace, order: np.ndarray, like: np.ndarray)
             plan.power_kw[furnace, step] = labels.power_kw[step]
     retally(shop, plan)
     return total_eur
+
+
+@inlined
+def _price_whole_melt(work: Workspace, line: int, slot: int) -> None:
+    route, counted_t = work.route, work.relaxed.counted_t[work.route.row[slot]]
+    for kind in range(len(counted_t)):
+        for start in range(route.low[slot], route.high[slot] + 1 if counted_t[kind] else 0):
+            route.start_eur[slot, start] += counted_t[kind] * work.relaxed.counted_eur[kind, line, start]
 
 
 @inlined
@@ -70,5 +79,5 @@ def _offer_all(work: Workspace, furnace: int) -> None:
         offers.eur[0, 0, step], offers.usual_eur[0] = eur, min(offers.usual_eur[0], eur)
         offers.kw[0, 0, step] = offers.total_kw[0, step] = cap_kw
         offers.kw[0, 1, step] = offers.kw[0, 2, step] = 0.0
-        for twin in range(len(work.twins.known)):
-            work.twins.known[twin, step] = False
+        for twin in range(len(work.relaxed.known)):
+            work.relaxed.known[twin, step] = False

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.problem import Problem
-from dsm_core.search.multipliers import Bound, Relaxation, lagrangian_bound
+from dsm_core.search.multipliers import Bound, lagrangian_bound
 from dsm_core.search.rates import Rates
+from dsm_core.search.relaxation import Relaxation
 
 NODE_ROUNDS = 110
-NODE_STRIDE = 0.055  # a branch sets out from its parent's multipliers, which are nearly right
 
 
 class Branch(NamedTuple):
@@ -41,7 +41,7 @@ def branched_bound(
             if windows.has_empty_window:
                 continue
             relaxation.within(windows.earliest, windows.latest)
-            bound = lagrangian_bound(relaxation, NODE_ROUNDS, parent.bound.multipliers, NODE_STRIDE)
+            bound = lagrangian_bound(relaxation, NODE_ROUNDS, parent.bound.all_multipliers)
             heapq.heappush(
                 open_, Branch(max(bound.eur, parent.bound_eur), 2 * split + later + 1, windows, bound)
             )

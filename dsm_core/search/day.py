@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
-from dsm_core.search.beam import Beam, beam_for
-from dsm_core.search.branch import NODE_STRIDE, branched_bound
+from dsm_core.search.beam_places import Beam, beam_for
+from dsm_core.search.branch import branched_bound
 from dsm_core.search.improver import Improver, Trial
-from dsm_core.search.multipliers import FIRST_STRIDE, Bound, Relaxation, lagrangian_bound
+from dsm_core.search.multipliers import Bound, lagrangian_bound
 from dsm_core.search.rates import energy_rates
+from dsm_core.search.relaxation import Relaxation
 from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.splice import splice_among
 from dsm_core.search.tuning import DAY, SEAM
@@ -114,7 +115,7 @@ def search_day(
 def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray | None = None) -> float:
     """The bound alone, from the `first` multipliers if those are nearly right."""
     relaxation = Relaxation(workspace_for(problem, energy_rates(problem, goal)))
-    return lagrangian_bound(relaxation, rounds, first, FIRST_STRIDE if first is None else NODE_STRIDE).eur
+    return lagrangian_bound(relaxation, rounds, None if first is None else relaxation.widened(first)).eur
 
 
 def _melts_in(shop: Shop, span: tuple[int, int]) -> float:

@@ -6,9 +6,9 @@ import numpy as np
 
 from dsm_core.problem import Draft
 from dsm_core.search.anneal import Job, improve
-from dsm_core.search.beam import Beam, no_beam
+from dsm_core.search.beam_places import Beam, no_beam
 from dsm_core.search.memory import Memory
-from dsm_core.search.multipliers import strides
+from dsm_core.search.relaxation import strides
 from dsm_core.search.shop import NEVER
 from dsm_core.search.tuning import Tuning
 from dsm_core.search.workspace import Workspace, blank_plan, draft_of, load

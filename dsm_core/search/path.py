@@ -117,10 +117,10 @@ def _follows_wait(work: Workspace, slot: int) -> bool:
 @inlined
 def _run_stage(work: Workspace, furnace: int, slot: int, first: int, last: int) -> None:
     """Extend the labels of these starts along each duration."""
-    shop, route, labels, book, twins = work.shop, work.route, work.labels, work.book, work.twins
+    shop, route, labels, book, twins = work.shop, work.route, work.labels, work.book, work.relaxed
     row, after, never = route.row[slot], route.after[slot], shop.steps + 1
     stage, relaxed, owed_eur = shop.stages[row], work.offers.relaxed, work.offers.usual_eur[0]
-    melts, joined, twin = stage["kind"] == ENERGY, _follows_wait(work, slot), twins.of_row[row]
+    melts, joined, twin = stage["kind"] == ENERGY, _follows_wait(work, slot), twins.twin[row]
     far_owed, loss_kw = twins.far_owed[row] if relaxed else -1.0, stage["loss_kw"] * (stage["payer"] >= 0)
     open_until, ends_eur, came_from = (
         shop.open_until[furnace, stage["calendar"]],

@@ -24,6 +24,16 @@ def later(shop: Shop, step: int, steps: int) -> int:
 
 
 @kernel
+def count_below(rising: np.ndarray, count: int, value: float) -> int:
+    """As `np.searchsorted` on the first `count`, which takes Numba seconds to compile."""
+    low = 0
+    while low < count:
+        middle = (low + count) // 2
+        low, count = (middle + 1, count) if rising[middle] < value else (low, middle)
+    return low
+
+
+@kernel
 def replan(work: Workspace, furnace: int, since: int, until: int, terms: Terms, extra_melts: int) -> bool:
     """Free the starts from step `since` to `until`, with so many melts more or fewer among them.
 
@@ -69,7 +79,7 @@ def _free_visits(
 ) -> tuple[int, int]:
     """The visits between which the starts are free. Their own stay, unless the last is END."""
     rows, starts, closing = plan.rows[furnace], plan.starts[furnace], plan.closing[furnace]
-    first = max(int(np.searchsorted(starts[: closing + 1], since)) - 1, 0)
+    first = max(count_below(starts, closing + 1, since) - 1, 0)
     if first == closing and not shop.has_melts[furnace]:
         first = max(first - 1, 0)
     last, melt_start = min(first + 1, closing), 0

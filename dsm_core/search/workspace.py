@@ -79,13 +79,15 @@ class Book(NamedTuple):
     blocks: np.ndarray  # see powers.py
 
 
-class Twins(NamedTuple):
-    """For the bound: rows alike in everything share a table of arcs."""
+class Relaxed(NamedTuple):
+    """For the bound alone. Rows alike in everything are *twins*, and share a table of arcs."""
 
-    of_row: np.ndarray  # -1 for a row that has none
+    twin: np.ndarray  # -1 for a row that has none
     arc_eur: np.ndarray  # by twin, start and duration
     known: np.ndarray
     far_owed: np.ndarray  # by row: least loss owed by waits other than the one just before; -1 if none
+    counted_t: np.ndarray  # see `WholeMelts`
+    counted_eur: np.ndarray  # for a tonne begun or finished, by line and the tap's start
 
 
 class Workspace(NamedTuple):
@@ -99,7 +101,7 @@ class Workspace(NamedTuple):
     route: Route
     labels: Labels
     book: Book
-    twins: Twins
+    relaxed: Relaxed
 
 
 class Terms(NamedTuple):
@@ -128,7 +130,14 @@ def workspace_for(problem: Problem, rates: Rates) -> Workspace:
         route=_blank_route(slots, shop.steps + 2),
         labels=_blank_labels(slots, shop.steps + 2, max(visits, slots) + 1),
         book=blank_book(shop.steps + 2),
-        twins=Twins(np.full(len(shop.stages), -1), np.empty((0, 0, 0)), np.zeros((0, 0), bool), np.empty(0)),
+        relaxed=Relaxed(
+            twin=np.full(len(shop.stages), -1),
+            arc_eur=np.empty((0, 0, 0)),
+            known=np.empty((0, 0), bool),
+            far_owed=np.empty(0),
+            counted_t=np.empty((0, 0)),
+            counted_eur=np.empty((0, 0, 0)),
+        ),
     )
 
 
@@ -171,7 +180,7 @@ def _whole(*shape: int) -> np.ndarray:
     return np.zeros(shape, np.int64)
 
 
-def twins_of(shop: Shop) -> Twins:
+def relaxed_for(shop: Shop, counted_t: np.ndarray) -> Relaxed:
     stages, own = shop.stages, ("furnace", "melt", "label", "payer", "tonnes", "margin_t")
     numbers: dict[tuple[float, ...], int] = {}
     alike = stages[[name for name in stages.dtype.names or () if name not in own]].tolist()
@@ -186,7 +195,11 @@ def twins_of(shop: Shop) -> Twins:
     np.add.at(far_owed, stages["payer"][far], stages["loss_kw"][far] * stages["min_steps"][far])
     longest = min(int(stages["max_steps"][is_shared & (stages["kind"] != TIME)].max(initial=0)), shop.steps)
     by_start = (int(twin.max()) + 1, shop.steps + 2)
-    return Twins(twin, np.empty((*by_start, longest + 1)), np.zeros(by_start, bool), far_owed)
+    arc_eur, counted_eur = (
+        np.empty((*by_start, longest + 1)),
+        np.zeros((2, len(shop.travel_steps), by_start[1])),
+    )
+    return Relaxed(twin, arc_eur, np.zeros(by_start, bool), far_owed, counted_t, counted_eur)
 
 
 def blank_plan(shop: Shop, visits: int) -> Plan:
