@@ -43,7 +43,7 @@ class DayAheadResult:
     prices: DayPrices
     schedule: Schedule
     mct: Schedule
-    bound_eur: float | None  # no schedule costs less
+    bound_eur: float | None  # the cost, less the most that any schedule could save on top
     effort: str
     solver: str
     solve_seconds: float = field(compare=False)

@@ -6,8 +6,6 @@ end. Of the plans in a layer that end at about the same time, with as many furna
 cheapest is kept. So ending early, dear but with time in hand, is never weighed against ending late.
 """
 
-
-
 from dsm_core.search.beam_places import DUST_T, LAYERS_AHEAD, Beam, layer_of
 from dsm_core.search.beam_step import extend, is_warm_at
 from dsm_core.search.jit import inlined, kernel

@@ -1,7 +1,5 @@
 """One step of the beam search: the plan in hand with one more melt, for each time at which it can end."""
 
-
-
 from dsm_core.search.beam_places import DUST_T, IN_USE_CLASSES, LAYERS_AHEAD, Beam, layer_of
 from dsm_core.search.jit import inlined, kernel
 from dsm_core.search.ledger import breach

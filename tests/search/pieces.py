@@ -3,8 +3,8 @@
 import numpy as np
 
 from dsm_core.problem import EnergyCost, build_problem
-from dsm_core.search.multipliers import Relaxation
 from dsm_core.search.rates import energy_rates
+from dsm_core.search.relaxation import Relaxation
 from dsm_core.search.workspace import workspace_for
 from tests.plants import grid_of
 
