@@ -26,7 +26,7 @@ _STANDARD = (
 _WORK = {
     "quick": Work(
         Budget(bound_rounds=60, runs=3, run_work=20, final_work=100, splices=6),
-        Budget(bound_rounds=30, runs=1, run_work=10, final_work=70, beam_width=12),
+        Budget(bound_rounds=30, runs=1, run_work=10, final_work=110, beam_width=12),
         80,
         100,
     ),
