@@ -10,7 +10,8 @@ from dsm_core.bill.file import sample_bill
 from dsm_core.exports import summarise
 from dsm_core.exports.day_sections import BILL
 from dsm_core.paths import APP_DIR
-from pages.widgets import bill_forms, meter_files, session, text
+from pages.widgets import session, text
+from pages.widgets.bill import bill_forms, meter_files
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, uploader
 from pages.widgets.frame import open_page

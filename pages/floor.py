@@ -3,9 +3,9 @@
 import streamlit as st
 
 from pages.widgets import study
-from pages.widgets.floor_replan import show_replanning
-from pages.widgets.floor_sheet import show_sheet
-from pages.widgets.floor_stress import show_margins, show_stress
+from pages.widgets.floor.replan import show_replanning
+from pages.widgets.floor.sheet import show_sheet
+from pages.widgets.floor.stress import show_margins, show_stress
 from pages.widgets.frame import day_to_show, open_page
 
 page = open_page("Shop floor", "What each shift does, and what to do when the day goes otherwise.")

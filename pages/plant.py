@@ -8,14 +8,15 @@ from dsm_core import charts
 from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
 from dsm_core.plant import plant_to_toml, read_plant, rounding_notes, sample_plant
 from dsm_core.plant.doubts import plant_doubts
-from pages.widgets import plant_draft, plant_forms, text
+from pages.widgets import text
 from pages.widgets.downloads import download
 from pages.widgets.fields import uploader
 from pages.widgets.frame import open_page
-from pages.widgets.furnace_form import furnaces_form
-from pages.widgets.plant_forms import FORM
-from pages.widgets.recipe_form import recipe_form
-from pages.widgets.week_form import week_form
+from pages.widgets.plant import plant_draft, plant_forms
+from pages.widgets.plant.furnace_form import furnaces_form
+from pages.widgets.plant.plant_forms import FORM
+from pages.widgets.plant.recipe_form import recipe_form
+from pages.widgets.plant.week_form import week_form
 
 SAMPLES = {
     "reference": "Reference foundry: 8 furnaces",

@@ -6,10 +6,11 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.errors import InputError
-from pages.widgets import price_changes, price_sources, text
+from pages.widgets import text
 from pages.widgets.frame import open_page
-from pages.widgets.price_file import show_reading, show_remarks
-from pages.widgets.tariff_forms import fee_form, tariff_source
+from pages.widgets.prices import price_changes, price_sources
+from pages.widgets.prices.price_file import show_reading, show_remarks
+from pages.widgets.prices.tariff_forms import fee_form, tariff_source
 
 page = open_page("Prices", "Bring your own prices, and try what-ifs on them.")
 scenario, timezone = page.scenario, page.scenario.plant.timezone

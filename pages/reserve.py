@@ -3,11 +3,12 @@
 import streamlit as st
 
 from dsm_core import charts
-from pages.widgets import reserve_views, session, text
+from pages.widgets import session, text
 from pages.widgets.downloads import show_downloads
 from pages.widgets.fields import Form, pick
 from pages.widgets.frame import open_page, reserve_to_show
-from pages.widgets.reserve_form import reserve_form
+from pages.widgets.reserve import reserve_views
+from pages.widgets.reserve.reserve_form import reserve_form
 
 page = open_page("Reserve", "The grid pays for a promise to cut power at once when it calls.", reserve=True)
 if page.scenario.days > 1:

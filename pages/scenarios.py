@@ -3,9 +3,10 @@
 import streamlit as st
 
 from dsm_core.studies import ScenarioStore
-from pages.widgets import saved, text
-from pages.widgets.comparison import WITH_RESERVE, compare
+from pages.widgets import text
 from pages.widgets.frame import open_page
+from pages.widgets.scenarios import saved
+from pages.widgets.scenarios.comparison import WITH_RESERVE, compare
 
 with_reserve = st.session_state.get(WITH_RESERVE, False)
 open_page("Scenarios", "Keep a case, come back to it, and set it beside others.", with_reserve)

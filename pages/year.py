@@ -12,8 +12,8 @@ from dsm_core.studies.year.disturbed import disturbed_year
 from dsm_core.studies.year.study import last_priced_day
 from pages.widgets import study, text
 from pages.widgets.fields import Form
-from pages.widgets.floor_jobs import on_request
 from pages.widgets.frame import open_page
+from pages.widgets.on_request import on_request
 
 page = open_page("Year", "The one figure for management: a year's bill, and what each step takes off it.")
 desk, form = study.desk_for("year"), Form("year")

@@ -1,1 +1,1 @@
-"""What the pages share."""
+"""What all pages share; each folder serves one page."""

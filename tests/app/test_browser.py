@@ -7,7 +7,7 @@ from dsm_core.day_ahead import schedule_day
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import read_prices
 from pages.widgets.frame import MENU
-from pages.widgets.plant_draft import with_value
+from pages.widgets.plant.plant_draft import with_value
 from tests.app.browser import PATIENCE_MS, Visitor, chromium_path, served
 
 PRICES = "\n".join(

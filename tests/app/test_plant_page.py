@@ -3,10 +3,10 @@ import pytest
 from dsm_core.clock import DayGrid
 from dsm_core.plant import plant_from_dict, plant_to_dict, plant_to_toml, sample_plant
 from dsm_core.plant.on_grid import cast_t
-from pages.widgets.furnace_form import with_cold_start
-from pages.widgets.plant_draft import with_value
+from pages.widgets.plant.furnace_form import with_cold_start
+from pages.widgets.plant.plant_draft import with_value
+from pages.widgets.plant.week_draft import without_shifts
 from pages.widgets.rows import with_edits
-from pages.widgets.week_draft import without_shifts
 from tests.app.driver import App, small_scenario
 
 SMALL = plant_to_dict(sample_plant("small"))

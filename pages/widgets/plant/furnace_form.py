@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.fields import pick
-from pages.widgets.plant_draft import draft, free_name, names, setter, show_problems
-from pages.widgets.plant_forms import TABLE_HINT
+from pages.widgets.plant.plant_draft import draft, free_name, names, setter, show_problems
+from pages.widgets.plant.plant_forms import TABLE_HINT
 from pages.widgets.rows import Row, edit_rows, number_column
 
 _USUAL_COLD_MINUTES = 240

@@ -6,8 +6,8 @@ import streamlit as st
 
 from dsm_core.exports import GLOSSARY
 from dsm_core.plant.consistency import KEYS_OF_KIND
-from pages.widgets.plant_draft import LABELS, choose, draft, names, setter, show_problems
-from pages.widgets.plant_forms import FORM, TABLE_HINT
+from pages.widgets.plant.plant_draft import LABELS, choose, draft, names, setter, show_problems
+from pages.widgets.plant.plant_forms import FORM, TABLE_HINT
 from pages.widgets.rows import Row, edit_rows, number_column
 
 

@@ -9,10 +9,11 @@ from dsm_core import charts
 from dsm_core.bill import Bill, read_meter
 from dsm_core.bill.meter import Quantity
 from dsm_core.prices import ChoiceError, Reading
-from pages.widgets import bill_forms, session, text
-from pages.widgets.bill_forms import FORM, current, setter
+from pages.widgets import session, text
+from pages.widgets.bill import bill_forms
+from pages.widgets.bill.bill_forms import FORM, current, setter
 from pages.widgets.fields import Form
-from pages.widgets.price_file import PriceFile, show_reading, show_remarks
+from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
 from pages.widgets.rows import number_column
 
 _WHOLE_SITE = {"The whole site, with the melt shop": True, "The site without the melt shop": False}

@@ -9,7 +9,7 @@ from dsm_core.prices import PRICE_SERVICES, PriceSeries, Reading, download_price
 from dsm_core.studies.scenario import SAMPLE_PRICE_NAMES
 from pages.widgets import session, text
 from pages.widgets.fields import Form
-from pages.widgets.price_file import PriceFile, Upload
+from pages.widgets.prices.price_file import PriceFile, Upload
 
 PAPERS_WEEKS = ("energinet", "DK1", dt.date(2016, 9, 5), dt.date(2016, 9, 18))
 _SAMPLES = {

@@ -17,10 +17,10 @@ from dsm_core.schedule import cold_state
 from pages.widgets import text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, bound
-from pages.widgets.floor_events import events_form, forget_events
-from pages.widgets.floor_jobs import on_request
-from pages.widgets.floor_sheet import show_sheet
+from pages.widgets.floor.events import events_form, forget_events
+from pages.widgets.floor.sheet import show_sheet
 from pages.widgets.frame import Page
+from pages.widgets.on_request import on_request
 from pages.widgets.study import Desk
 
 FORM = Form("replan")

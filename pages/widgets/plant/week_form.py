@@ -9,10 +9,10 @@ import streamlit as st
 from dsm_core import charts
 from dsm_core.errors import InputError
 from pages.widgets import session, text
-from pages.widgets.plant_draft import draft, free_name, names, problems, setter, show_problems
-from pages.widgets.plant_forms import FORM, TABLE_HINT
+from pages.widgets.plant.plant_draft import draft, free_name, names, problems, setter, show_problems
+from pages.widgets.plant.plant_forms import FORM, TABLE_HINT
+from pages.widgets.plant.week_draft import switch_shifts
 from pages.widgets.rows import Row, edit_rows, number_column, window_columns, with_days
-from pages.widgets.week_draft import switch_shifts
 
 
 def week_form() -> None:

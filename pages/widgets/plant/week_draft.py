@@ -10,7 +10,7 @@ from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.plant import plant_from_dict
 from dsm_core.plant.model import Line
 from dsm_core.windows import EVERY_DAY
-from pages.widgets.plant_draft import draft, use_edits
+from pages.widgets.plant.plant_draft import draft, use_edits
 from pages.widgets.session import state
 
 Table = dict[str, Any]

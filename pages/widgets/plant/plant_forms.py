@@ -11,7 +11,7 @@ from dsm_core.plant.on_grid import DEFAULT_HOLD_MINUTES
 from dsm_core.windows import EVERY_DAY
 from pages.widgets import session
 from pages.widgets.fields import Form
-from pages.widgets.plant_draft import choose, draft, free_name, setter, show_problems
+from pages.widgets.plant.plant_draft import choose, draft, free_name, setter, show_problems
 from pages.widgets.rows import clock_column, edit_rows, number_column, window_columns, with_days
 
 FORM = Form("plant")

@@ -9,10 +9,11 @@ from dsm_core.floor import Disturbances, Margin, margin_trade, stress_test
 from dsm_core.floor.margins import with_margin
 from dsm_core.floor.stress import MOST_RUNS, USUAL_RUNS, USUAL_RUNS_WITH_REPLANS
 from dsm_core.floor.tasks import MOST_DELAY_MINUTES, MOST_ENERGY_PERCENT
-from pages.widgets import plant_draft, text
+from pages.widgets import text
 from pages.widgets.fields import Form
-from pages.widgets.floor_jobs import on_request
 from pages.widgets.frame import Page
+from pages.widgets.on_request import on_request
+from pages.widgets.plant import plant_draft
 from pages.widgets.study import Desk
 
 FORM = Form("stress")

@@ -13,7 +13,7 @@ from dsm_core.prices.doubts import reward_doubts
 from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
 from pages.widgets import session, text
 from pages.widgets.fields import Form
-from pages.widgets.price_file import PriceFile, show_reading, show_remarks
+from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
 from pages.widgets.rows import edit_rows, number_column
 
 FORM = Form("reserve")

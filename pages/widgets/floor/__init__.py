@@ -1,0 +1,1 @@
+"""The tabs of the Shop floor page."""

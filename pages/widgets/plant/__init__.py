@@ -1,0 +1,1 @@
+"""The forms of the Plant page, and the draft that they edit."""

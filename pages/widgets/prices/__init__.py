@@ -1,0 +1,1 @@
+"""The forms of the Prices page, and the reading of a table file."""
