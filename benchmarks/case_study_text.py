@@ -10,8 +10,8 @@ import numpy as np
 from dsm_core.errors import DsmError
 from dsm_core.reserve import BlockBid
 from dsm_core.studies import BacktestResult, SweepResult
-from dsm_core.studies.backtest_result import WEEKDAYS
-from dsm_core.studies.sweep_result import SweepPoint
+from dsm_core.studies.backtest.result import WEEKDAYS
+from dsm_core.studies.sweep.result import SweepPoint
 
 # As published, in EUR/MWh.
 PAPER_MEAN_PRICE = (30.44, 27.21)

@@ -10,8 +10,8 @@ from dsm_core.day_ahead import schedule_day, warm_up
 from dsm_core.milp import Patience, Solver, solve_by_deadline
 from dsm_core.plant import sample_plant
 from dsm_core.problem import EnergyCost, group_problems
+from dsm_core.progress import side_by_side
 from dsm_core.schedule import costs
-from dsm_core.workers import side_by_side
 
 
 def main() -> None:

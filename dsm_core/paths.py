@@ -1,6 +1,7 @@
 """Where the app, the samples and the user's own files live."""
 
 import os
+import tempfile
 from pathlib import Path
 
 import platformdirs
@@ -19,3 +20,16 @@ def data_dir() -> Path:
 def cache_dir() -> Path:
     """Compiled code and downloads: anything here can be made again."""
     return Path(os.environ.get("FOUNDRY_DSM_CACHE") or platformdirs.user_cache_dir("foundry-dsm", False))
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    handle, temporary = tempfile.mkstemp(dir=path.parent, suffix=".tmp")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(temporary).replace(path)
+    finally:
+        Path(temporary).unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from dsm_core import charts
 from dsm_core.exports.day_sections import BILL
 from dsm_core.exports.study_summary import contracts_note, summarise_backtest
 from dsm_core.studies import Backtest, BacktestResult
-from dsm_core.studies.backtest import priced_range
+from dsm_core.studies.backtest.study import priced_range
 from pages.widgets import session, study, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import open_page

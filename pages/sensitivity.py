@@ -10,9 +10,9 @@ from dsm_core.exports.study_summary import summarise_sweep
 from dsm_core.paths import APP_DIR
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
-from dsm_core.studies.sweep import describe, read_values
-from dsm_core.studies.sweep_parameters import PARAMETERS, has_peak_charge
-from dsm_core.studies.sweep_run import estimate_sweep, stream_sweep
+from dsm_core.studies.sweep.parameters import PARAMETERS, has_peak_charge
+from dsm_core.studies.sweep.run import estimate_sweep, stream_sweep
+from dsm_core.studies.sweep.study import describe, read_values
 from pages.widgets import session, study, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import open_page

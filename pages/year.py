@@ -7,7 +7,7 @@ import streamlit as st
 from dsm_core import charts
 from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
 from dsm_core.studies import Year, YearResult
-from dsm_core.studies.backtest import priced_range
+from dsm_core.studies.backtest.study import priced_range
 from dsm_core.studies.year.disturbed import disturbed_year
 from dsm_core.studies.year.study import last_priced_day
 from pages.widgets import study, text

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from dsm_core.charts import style
 from dsm_core.charts.style import BLUE, GREEN, GREY, OCHRE, RED, axis, new_figure, see_through
-from dsm_core.studies.backtest_result import WEEKDAYS, BacktestResult
+from dsm_core.studies.backtest.result import WEEKDAYS, BacktestResult
 
 _MOST_WEEKS_DOWN = 10  # a short range reads like a wall calendar; a long one runs across
 

@@ -8,9 +8,9 @@ import plotly.graph_objects as go
 from dsm_core.charts import style
 from dsm_core.charts.style import BLUE, GREEN, OCHRE, RED, axis, new_figure, nth_line, see_through
 from dsm_core.errors import InputError
-from dsm_core.studies.sweep import describe, describe_value
-from dsm_core.studies.sweep_parameters import PARAMETERS
-from dsm_core.studies.sweep_result import SweepResult
+from dsm_core.studies.sweep.parameters import PARAMETERS
+from dsm_core.studies.sweep.result import SweepResult
+from dsm_core.studies.sweep.study import describe, describe_value
 
 _LOWER_IS_BETTER = ("cost_eur", "net_cost_eur", "efr_eur_mwh", "cost_eur_t", "peak_mw", "min_price_eur_mw_h")
 

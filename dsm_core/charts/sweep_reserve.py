@@ -7,8 +7,8 @@ from dsm_core.charts.panels import Panels
 from dsm_core.charts.reserve import MIN_PRICE_TITLE, REWARD_TITLE
 from dsm_core.charts.style import GREY, RED, axis, message_figure, new_figure, nth_line
 from dsm_core.charts.sweep import curves
-from dsm_core.studies.sweep import describe, describe_value
-from dsm_core.studies.sweep_result import SweepResult
+from dsm_core.studies.sweep.result import SweepResult
+from dsm_core.studies.sweep.study import describe, describe_value
 
 MOST_PANELS = 6
 

@@ -25,7 +25,7 @@ from dsm_core.errors import InputError, NoScheduleError
 
 if TYPE_CHECKING:
     from dsm_core.studies import Scenario
-    from dsm_core.studies.backtest import Forecast
+    from dsm_core.studies.backtest.study import Forecast
 
 
 def backtest(
@@ -52,7 +52,7 @@ def backtest(
     from dsm_core.exports.day_sections import BILL
     from dsm_core.exports.study_summary import contracts_note, summarise_backtest
     from dsm_core.studies import Backtest, run_backtest
-    from dsm_core.studies.backtest import priced_range
+    from dsm_core.studies.backtest.study import priced_range
 
     files.check()
     begin = None if first is None else parse_date(first, "--from")

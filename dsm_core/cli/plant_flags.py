@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dsm_core.milp import Solver
     from dsm_core.plant import Plant
     from dsm_core.prices import DayPrices
-    from dsm_core.workers import Progress
+    from dsm_core.progress import Progress
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,8 @@ def reserve(
 ) -> None:
     """Find how much reserve the plant can deliver, and its bids."""
     from dsm_core.clock import DayGrid
+    from dsm_core.progress import part_of
     from dsm_core.reserve import schedule_reserve
-    from dsm_core.workers import part_of
 
     foundry = plant.load()
     _, day_prices, ahead = source.load_plan(prices, date, foundry)

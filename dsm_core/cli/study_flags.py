@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from dsm_core.exports import Summary
     from dsm_core.plant import Plant
     from dsm_core.prices import PriceSeries
+    from dsm_core.progress import Progress
     from dsm_core.studies import Runner, Scenario
-    from dsm_core.workers import Progress
 
 WithReserve = Annotated[bool, flag("Sell reserve too; any reserve flag implies it.", None, "--reserve")]
 FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/MWh.", "EUR")]
@@ -50,7 +50,7 @@ class ScenarioFlags:
         self, plant: PlantFlags, prices: str | None, offer: ReserveFlags, source: PriceFlags
     ) -> "Scenario | None":
         from dsm_core.studies import read_scenario
-        from dsm_core.studies.scenario_file import LARGEST_FILE_BYTES
+        from dsm_core.studies.scenario.file import LARGEST_FILE_BYTES
 
         if self.scenario is None:
             return None
@@ -67,7 +67,7 @@ class ScenarioFlags:
 
     def made(self, plant: "Plant", series: "PriceSeries", date: dt.date, prices: str | None) -> "Scenario":
         from dsm_core.studies import Scenario
-        from dsm_core.studies.scenario import LONGEST_NAME
+        from dsm_core.studies.scenario.scenario import LONGEST_NAME
 
         name, prices_name = plant.name[:LONGEST_NAME], Path(prices or "").name
         return Scenario(name, plant, series, date, prices_name, effort="quick").changed(**self._given())

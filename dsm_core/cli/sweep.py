@@ -51,9 +51,9 @@ def sweep(
     from dsm_core.exports import summarise_study
     from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
     from dsm_core.studies import Sweep, run_sweep, tornado_values
-    from dsm_core.studies.sweep import describe, read_values
-    from dsm_core.studies.sweep_parameters import parameter
-    from dsm_core.studies.sweep_run import estimate_sweep
+    from dsm_core.studies.sweep.parameters import parameter
+    from dsm_core.studies.sweep.run import estimate_sweep
+    from dsm_core.studies.sweep.study import describe, read_values
 
     files.check()
     scenario = case.for_day(plant, prices, date, days, billing, offer, source)

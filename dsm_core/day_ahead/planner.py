@@ -16,8 +16,8 @@ from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.problem import Draft, EnergyCost, Problem, build_problem, group_problems, to_draft
 from dsm_core.problem.site import binding_terms, load_kw
+from dsm_core.progress import Progress, no_progress, part_of, side_by_side
 from dsm_core.schedule import Schedule, State
-from dsm_core.workers import Progress, no_progress, part_of, side_by_side
 
 ROUNDING_EUR = 1e-3  # by which a proven optimum and its recomputed cost may differ
 USUAL_SHARE = 0.15  # of the progress bar

@@ -17,8 +17,8 @@ from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, rounding_notes
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.prices import DayPrices
+from dsm_core.progress import Progress, no_progress
 from dsm_core.schedule import FurnacePlan, Schedule, State, between, check_schedule, costs
-from dsm_core.workers import Progress, no_progress
 
 
 @keeping_margin

@@ -17,7 +17,7 @@ from dsm_core.exports.summary import schedule_to_run, summarise
 from dsm_core.exports.tables import by_day, energy_to_buy, melt_plan, power_steps
 from dsm_core.floor import shift_sheet
 from dsm_core.reserve import ReserveResult
-from dsm_core.studies.contracts import Contracts
+from dsm_core.studies.scenario.contracts import Contracts
 
 
 def day_tables(day: DayAheadResult, reserve: ReserveResult | None = None) -> dict[str, pd.DataFrame]:

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from dsm_core.studies.sweep_parameters import PARAMETERS
+from dsm_core.studies.sweep.parameters import PARAMETERS
 
 # Longer endings first, so that they win.
 _UNITS = {

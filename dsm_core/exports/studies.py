@@ -10,7 +10,7 @@ from dsm_core.exports.study_summary import contracts_note, summarise_backtest, s
 from dsm_core.exports.summary import Summary
 from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
 from dsm_core.studies import BacktestResult, SweepResult, YearResult
-from dsm_core.studies.sweep import describe
+from dsm_core.studies.sweep.study import describe
 
 StudyResult = BacktestResult | SweepResult | YearResult
 

@@ -9,9 +9,9 @@ from dsm_core.exports.summary import NO_YEAR, KeyFigure, Summary, bill_figures, 
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import Reading
 from dsm_core.studies import BacktestResult, Scenario, SweepResult
-from dsm_core.studies.sweep import describe
-from dsm_core.studies.sweep_parameters import PARAMETERS
-from dsm_core.studies.sweep_run import READINESS_CHOICES
+from dsm_core.studies.sweep.parameters import PARAMETERS
+from dsm_core.studies.sweep.run import READINESS_CHOICES
+from dsm_core.studies.sweep.study import describe
 
 REWARD_ASSUMED = "The reserve reward is an assumption, the same every day. Load real rewards to replace it."
 

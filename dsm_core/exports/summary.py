@@ -13,7 +13,7 @@ from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
-from dsm_core.studies.contracts import Contracts
+from dsm_core.studies.scenario.contracts import Contracts
 
 _PER_MWH = "EUR/MWh"
 

@@ -5,7 +5,7 @@ from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.study_summary import REWARD_ASSUMED, about_inputs
 from dsm_core.exports.summary import KeyFigure, Summary
 from dsm_core.studies import YearResult
-from dsm_core.studies.year.sample import CONFIDENCE
+from dsm_core.studies.backtest.peaks.sample import CONFIDENCE
 
 STEPS_EXPLAINED = (
     "Today the plant is blind to prices. Load management holds the peak that gives such a plant its least "

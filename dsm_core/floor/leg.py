@@ -21,10 +21,10 @@ from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.problem import EnergyCost, Problem, build_problem, group_problems
+from dsm_core.progress import Progress, side_by_side
 from dsm_core.schedule import Schedule, State, between, costs, holding_kw, melting_kw, state_at, stock_kwh
 from dsm_core.schedule.measures import lines_in
 from dsm_core.schedule.schedule import cast_in, furnace_start
-from dsm_core.workers import Progress, side_by_side
 
 
 class Question(NamedTuple):

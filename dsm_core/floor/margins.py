@@ -13,8 +13,8 @@ from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.plant.model import LARGEST_NUMBER
 from dsm_core.prices import DayPrices
+from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.workers import Progress, no_progress, part_of
 
 FORMAT = 1
 USUAL_MINUTES = (0, 10, 20, 30, 45, 60)

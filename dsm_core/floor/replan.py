@@ -22,9 +22,9 @@ from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import steps_up
 from dsm_core.prices import DayPrices
+from dsm_core.progress import Progress, no_progress
 from dsm_core.schedule import State, between, cold_state
 from dsm_core.schedule.melt_rules import state_faults
-from dsm_core.workers import Progress, no_progress
 
 NEEDS_SHIFTS = (
     "Only a plant with shifts can be planned again: one without repeats the same melts every day, and has no "

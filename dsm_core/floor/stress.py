@@ -14,7 +14,7 @@ from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.replan import NEEDS_SHIFTS
 from dsm_core.floor.replay import Outcome, Replayer
 from dsm_core.floor.tasks import Disturbances
-from dsm_core.workers import Progress, no_progress
+from dsm_core.progress import Progress, no_progress
 
 FORMAT = 1
 USUAL_RUNS = 100

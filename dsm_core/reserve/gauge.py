@@ -10,11 +10,11 @@ import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.problem import Draft
+from dsm_core.progress import side_by_side
 from dsm_core.reserve.bids import BlockBid, make_bids
 from dsm_core.reserve.line_day import LineDay, line_days
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.search import CallBudget
-from dsm_core.workers import side_by_side
 
 LOOKS = (CallBudget(1, 1, 0), CallBudget(3, 6, 0), CallBudget(5, 15, 0))
 DAY_AFTER_MELTS = 2  # so long before midnight a look lets midnight cut

@@ -6,12 +6,12 @@ import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.problem import Floor
+from dsm_core.progress import Progress
 from dsm_core.reserve.floors import floor_cost_eur, line_shares, paying_floors_kw, usual_margin_t
 from dsm_core.reserve.gauge import Gauge, gauge
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stance import ADJUST, AFRESH, Preparer, Stance
 from dsm_core.search.shop import melt_steps
-from dsm_core.workers import Progress
 
 DELIVERED_SHARE = 0.7  # of a floor, as a first guess at what can be shed from it
 # Floor and margin against the first guess, and time in hand as a share of a call's length.

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.progress import Progress, no_progress, part_of, side_by_side
 from dsm_core.reserve.contingency import Menu, ReserveWork
 from dsm_core.reserve.floors import ready_by_hand
 from dsm_core.reserve.gauge import Gauge, gauge
@@ -16,7 +17,6 @@ from dsm_core.reserve.result import ReserveResult
 from dsm_core.reserve.settings import Readiness, ReserveSettings
 from dsm_core.reserve.stance import Preparer, Stance
 from dsm_core.search import CallBudget
-from dsm_core.workers import Progress, no_progress, part_of, side_by_side
 
 _USUAL = ReserveWork(CallBudget(6, 12, 10), open_starts=120, nodes=50, readiness_tries=16)
 _HARDER = ReserveWork(CallBudget(10, 40, 40), open_starts=300, nodes=500, readiness_tries=40)

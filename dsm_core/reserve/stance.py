@@ -11,8 +11,8 @@ from dsm_core.milp import Patience, Solver, solve_near
 from dsm_core.problem import Draft, EnergyCost, Floor, to_draft
 from dsm_core.problem.margins import with_margin, with_time_in_hand
 from dsm_core.problem.recourse import Recourse, group_recourses
+from dsm_core.progress import side_by_side
 from dsm_core.search import Budget, search_day
-from dsm_core.workers import side_by_side
 
 AFRESH = Budget(bound_rounds=40, runs=1, run_work=10, final_work=20)
 ADJUST = Budget(bound_rounds=25, runs=0, run_work=0, final_work=25)

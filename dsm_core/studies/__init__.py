@@ -1,18 +1,23 @@
-"""What-if scenarios and studies, and the workers that run them."""
+"""What-if scenarios and studies."""
 
-from dsm_core.studies.backtest import Backtest
-from dsm_core.studies.backtest_result import BacktestResult, run_backtest
-from dsm_core.studies.contracts import Contracts
-from dsm_core.studies.jobs import Job, JobPool
-from dsm_core.studies.runner import Runner
-from dsm_core.studies.scenario import Scenario, sample_scenario
-from dsm_core.studies.scenario_file import read_scenario, scenario_bytes
-from dsm_core.studies.store import Saved, ScenarioStore, StoreError
-from dsm_core.studies.sweep import Sweep, tornado_values
-from dsm_core.studies.sweep_result import SweepResult
-from dsm_core.studies.sweep_run import run_sweep
+import sys
+
+from dsm_core.studies.backtest.result import BacktestResult, run_backtest
+from dsm_core.studies.backtest.study import Backtest
+from dsm_core.studies.scenario.contracts import Contracts
+from dsm_core.studies.scenario.file import read_scenario, scenario_bytes
+from dsm_core.studies.scenario.scenario import Scenario, sample_scenario
+from dsm_core.studies.scenario.store import Saved, ScenarioStore, StoreError
+from dsm_core.studies.sweep import run as sweep_run
+from dsm_core.studies.sweep.result import SweepResult
+from dsm_core.studies.sweep.run import run_sweep, stream_sweep
+from dsm_core.studies.sweep.study import Sweep, tornado_values
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.study import Year, run_year
+from dsm_core.workers.jobs import Job, JobPool
+from dsm_core.workers.runner import Runner
+
+sys.modules[f"{__name__}.sweep_run"] = sweep_run  # the path that the first release's manual names
 
 __all__ = [
     "Backtest",
@@ -35,5 +40,6 @@ __all__ = [
     "run_year",
     "sample_scenario",
     "scenario_bytes",
+    "stream_sweep",
     "tornado_values",
 ]

@@ -10,7 +10,8 @@ from dsm_core.bill.file import PROFILES
 from dsm_core.errors import InputError
 from dsm_core.plant import plant_to_dict
 from dsm_core.prices import PriceChange
-from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.studies.scenario import Scenario
+from dsm_core.workers.keys import digest
 
 ABSENT = "–"
 _PARTS = {

@@ -13,7 +13,7 @@ from dsm_core.exports import summarise
 from dsm_core.paths import APP_DIR
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario, ScenarioStore, StoreError
-from dsm_core.studies.scenario_run import Standing
+from dsm_core.studies.scenario.run import Standing
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.status import show_status

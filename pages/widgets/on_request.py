@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dsm_core.studies.jobs import Lane
+from dsm_core.workers.jobs import Lane
 from pages.widgets import session, text
 from pages.widgets.status import watch
 from pages.widgets.study import Desk

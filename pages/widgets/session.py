@@ -16,7 +16,7 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import DsmError
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import JobPool, Saved, Scenario, sample_scenario
-from dsm_core.studies.scenario_run import ScenarioRun
+from dsm_core.studies.scenario.run import ScenarioRun
 
 COOKIE = "foundry_dsm_inputs"
 BROWSERS_REMEMBERED = 100

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dsm_core.day_ahead import is_cached
 from dsm_core.studies import Job
-from dsm_core.studies.scenario_run import Standing
+from dsm_core.studies.scenario.run import Standing
 from pages.widgets.session import pool, run
 from pages.widgets.text import plain
 

@@ -13,7 +13,7 @@ from dsm_core import exports
 from dsm_core.errors import DsmError
 from dsm_core.exports.studies import StudyResult
 from dsm_core.studies import Backtest, Job, Runner, Scenario, Sweep, Year
-from dsm_core.studies.runner import Estimate
+from dsm_core.workers.runner import Estimate
 from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form

@@ -51,7 +51,7 @@ def test_a_full_disk_gives_a_message_and_loses_nothing(store, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     app = save_as(App("scenarios"), "First")
-    monkeypatch.setattr("dsm_core.studies.store.os.fsync", full)
+    monkeypatch.setattr("os.fsync", full)
     assert "No space left" in save_as(app, "Second").said("error")
     assert app.scenario.name == "Second"
     assert [saved.name for saved in store.entries()] == ["First"]

@@ -4,7 +4,7 @@ import psutil
 import pytest
 
 from dsm_core.errors import InputError
-from dsm_core.studies.jobs import WORKER_LOST, JobPool
+from dsm_core.workers.jobs import WORKER_LOST, JobPool
 from tests.studies.work import count_to, fail_with, pid, until, wait_for_file
 
 

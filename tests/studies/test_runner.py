@@ -8,9 +8,10 @@ import psutil
 import pytest
 
 from dsm_core.errors import DsmError, InputError
-from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep, runner_pools
-from dsm_core.studies.runner import WORKER_LOST
-from dsm_core.studies.runner_backlog import HANDED_ON, Piece
+from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
+from dsm_core.workers import pools as runner_pools
+from dsm_core.workers.backlog import HANDED_ON, Piece
+from dsm_core.workers.runner import WORKER_LOST
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
 
 ON_LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
@@ -75,7 +76,7 @@ def test_a_piece_that_kills_every_worker_fails_alone_and_is_not_kept(tmp_path, m
             os._exit(1)
         return {"number": number}
 
-    monkeypatch.setattr("dsm_core.studies.runner.TRIES", 2)
+    monkeypatch.setattr("dsm_core.workers.runner.TRIES", 2)
     pieces, runner = [Piece(f"key{n}", work, (n,), 1) for n in range(3)], Runner(workers=2, folder=tmp_path)
     with runner.session() as session:
         records = dict(session.run(pieces, "pieces"))
@@ -96,7 +97,7 @@ def test_a_cluster_that_goes_midway_gives_a_plain_message_and_loses_nothing(tmp_
 
 
 def test_a_cancelled_study_resumes_without_solving_again(alone, tmp_path, monkeypatch):
-    from dsm_core.studies import backtest_pieces
+    from dsm_core.studies.backtest import pieces as backtest_pieces
 
     runner = Runner(workers=1, folder=tmp_path)
     fresh = BACKTEST.estimate(runner)

@@ -2,7 +2,8 @@ import importlib.metadata
 
 import pytest
 
-from dsm_core.studies.runner_shelf import Shelf, code_version
+from dsm_core.workers.keys import code_version
+from dsm_core.workers.shelf import Shelf
 
 
 @pytest.mark.parametrize("solver", ["highspy", "pyscipopt"])

@@ -11,8 +11,9 @@ from dsm_core import charts, exports
 from dsm_core.day_ahead import schedule_day
 from dsm_core.prices import PriceSeries
 from dsm_core.schedule import cold_state, stock_kwh
-from dsm_core.studies import Backtest, Runner, backtest_pieces, run_backtest
-from dsm_core.studies.forecast import forecast_after
+from dsm_core.studies import Backtest, Runner, run_backtest
+from dsm_core.studies.backtest import pieces as backtest_pieces
+from dsm_core.studies.backtest.forecast import forecast_after
 from dsm_core.studies.working_days import starts_cold
 from tests.plants import changed
 from tests.study_cases import MONDAY, day_number, prices_of, shift_scenario

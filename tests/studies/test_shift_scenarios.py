@@ -10,7 +10,7 @@ from dsm_core.errors import InputError
 from dsm_core.prices import Fee, SetPrice
 from dsm_core.studies import Runner, Sweep, read_scenario, run_sweep, scenario_bytes, tornado_values
 from dsm_core.studies.compare import differences, key_figures
-from dsm_core.studies.sweep_sharing import best_day
+from dsm_core.studies.sweep.sharing import best_day
 from tests.plants import changed
 from tests.study_cases import day_number, prices_of, shift_scenario, tiny_scenario
 from tests.weeks import window

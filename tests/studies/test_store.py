@@ -41,7 +41,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(store, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     saved = store.save(SAMPLE)
-    monkeypatch.setattr("dsm_core.studies.store.os.fsync", full)
+    monkeypatch.setattr("os.fsync", full)
     with pytest.raises(StoreError, match="No space left"):
         store.save(SAMPLE.changed(effort="quick"))
     assert list(store.folder.iterdir()) == [saved.path]

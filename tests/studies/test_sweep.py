@@ -13,12 +13,12 @@ from dsm_core.studies import (
     read_scenario,
     run_sweep,
     scenario_bytes,
-    sweep_pieces,
     tornado_values,
 )
-from dsm_core.studies.sweep import read_values
-from dsm_core.studies.sweep_parameters import PARAMETERS
-from dsm_core.studies.sweep_run import estimate_sweep
+from dsm_core.studies.sweep import pieces as sweep_pieces
+from dsm_core.studies.sweep.parameters import PARAMETERS
+from dsm_core.studies.sweep.run import estimate_sweep
+from dsm_core.studies.sweep.study import read_values
 from tests.study_cases import tiny_scenario
 
 

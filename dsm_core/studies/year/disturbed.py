@@ -8,8 +8,8 @@ from dsm_core.bill import money_of
 from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.floor import Disturbances, stress_test
+from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.year.result import YearResult
-from dsm_core.workers import Progress, no_progress
 
 DAYS = 8
 RUNS = 20

@@ -11,16 +11,17 @@ from dsm_core.bill import Bill, PeakCharge
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
-from dsm_core.studies.backtest_days import BacktestDays
+from dsm_core.progress import Progress, no_progress, part_of
+from dsm_core.studies.backtest.days import BacktestDays
+from dsm_core.studies.backtest.peaks.search import Level, PeakSearch
+from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
-from dsm_core.studies.runner import Runner, duration
-from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off
-from dsm_core.studies.year.peaks import Level, PeakSearch
 from dsm_core.studies.year.result import YearResult
-from dsm_core.studies.year.span import Held, Span
 from dsm_core.studies.year.steps import year_result
-from dsm_core.workers import Progress, no_progress, part_of
+from dsm_core.workers.keys import digest
+from dsm_core.workers.runner import Runner, duration
 
 LEAST_PRICED_DAYS = 330
 _DAY = dt.timedelta(days=1)

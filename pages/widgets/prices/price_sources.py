@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.prices import PRICE_SERVICES, PriceSeries, Reading, download_prices, read_prices, sample_prices
-from dsm_core.studies.scenario import SAMPLE_PRICE_NAMES
+from dsm_core.studies.scenario.scenario import SAMPLE_PRICE_NAMES
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.prices.price_file import PriceFile, Upload

@@ -9,7 +9,7 @@ from dsm_core import charts, exports
 from dsm_core.exports import GLOSSARY, KeyFigure, summarise
 from dsm_core.reserve import LIMITER_WORDS, ReserveResult
 from dsm_core.studies import Scenario
-from dsm_core.studies.scenario_run import reserve_job_key, reward_curve
+from dsm_core.studies.scenario.run import reserve_job_key, reward_curve
 from pages.widgets import session, text
 from pages.widgets.fields import bound, pick, viewed
 from pages.widgets.status import watch

@@ -6,7 +6,7 @@ import streamlit as st
 
 from dsm_core.errors import InputError
 from dsm_core.studies import Saved, Scenario, ScenarioStore, read_scenario, sample_scenario, scenario_bytes
-from dsm_core.studies.scenario import LONGEST_NAME
+from dsm_core.studies.scenario.scenario import LONGEST_NAME
 from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, uploader

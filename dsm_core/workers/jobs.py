@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 import joblib
 
-from dsm_core.studies.jobs_process import CANCEL, Message, WorkerLostError, WorkerProcess, pack
-from dsm_core.workers import Progress
+from dsm_core.progress import Progress
+from dsm_core.workers.process import CANCEL, Message, WorkerLostError, WorkerProcess, pack
 
 # Each lane has workers of its own, so a quick answer never waits behind a long one.
 Lane = Literal["quick", "long", "study"]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.studies.year.ideal import Ideal
-from dsm_core.studies.year.span import Held, Span
+from dsm_core.studies.backtest.peaks.ideal import Ideal
+from dsm_core.studies.backtest.peaks.span import Held, Span
 
 CONFIDENCE = 0.95
 

@@ -12,7 +12,7 @@ from dsm_core.bill.settle import clock_means
 from dsm_core.errors import NoScheduleError
 from dsm_core.plant.on_grid import cast_t, plant_cap_kw
 from dsm_core.schedule.stock import kwh_per_t
-from dsm_core.studies.year.span import Held, Span
+from dsm_core.studies.backtest.peaks.span import Held, Span
 
 _BEYOND_CAP_EUR_MWH = 1e4  # keeps the program feasible where its rough limits are too tight
 # With shifts, whole melts and unknown later prices leave part of the buffer unused. Of the shares from 0.45

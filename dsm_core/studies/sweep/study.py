@@ -11,9 +11,10 @@ import numpy as np
 
 from dsm_core.bill.money import EUROS, Money
 from dsm_core.errors import InputError
-from dsm_core.studies.scenario import Scenario, digest
-from dsm_core.studies.sweep_parameters import PARAMETERS, has_peak_charge, parameter
+from dsm_core.studies.scenario import Scenario
+from dsm_core.studies.sweep.parameters import PARAMETERS, has_peak_charge, parameter
 from dsm_core.studies.working_days import share_of_year
+from dsm_core.workers.keys import digest
 
 MOST_VALUES = 25
 MOST_POINTS = 120

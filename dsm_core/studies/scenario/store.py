@@ -1,9 +1,7 @@
 """Saved scenarios: one file each in the user's data folder."""
 
 import datetime as dt
-import os
 import re
-import tempfile
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,9 +9,10 @@ from functools import lru_cache
 from pathlib import Path
 
 from dsm_core.errors import DsmError, InputError
-from dsm_core.paths import data_dir
-from dsm_core.studies.scenario import LONGEST_NAME, Scenario, digest
-from dsm_core.studies.scenario_file import LARGEST_FILE_BYTES, parse, read_scenario, scenario_bytes
+from dsm_core.paths import data_dir, write_atomically
+from dsm_core.studies.scenario.file import LARGEST_FILE_BYTES, parse, read_scenario, scenario_bytes
+from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
+from dsm_core.workers.keys import digest
 
 
 class StoreError(DsmError):
@@ -89,19 +88,6 @@ class ScenarioStore:
             saved.path.unlink(missing_ok=True)
         except OSError as error:
             raise StoreError(f"{saved.path} can't be deleted: {error.strerror}.") from None
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, temporary = tempfile.mkstemp(dir=path.parent, suffix=".tmp")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        Path(temporary).replace(path)
-    finally:
-        Path(temporary).unlink(missing_ok=True)
 
 
 def _file_name(name: str) -> str:

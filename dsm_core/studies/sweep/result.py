@@ -10,10 +10,10 @@ import pandas as pd
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.reserve import BlockBid
-from dsm_core.studies.scenario import LONGEST_NAME, Scenario
-from dsm_core.studies.sweep import Sweep, Values, describe
-from dsm_core.studies.sweep_parameters import PARAMETERS
-from dsm_core.studies.sweep_pieces import cost_less_stock_eur
+from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
+from dsm_core.studies.sweep.parameters import PARAMETERS
+from dsm_core.studies.sweep.pieces import cost_less_stock_eur
+from dsm_core.studies.sweep.study import Sweep, Values, describe
 
 FORMAT = 1
 DAY_MEASURES = {

@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from dsm_core.studies.runner_shelf import Record, Shelf
-from dsm_core.studies.scenario import digest
+from dsm_core.workers.keys import digest
+from dsm_core.workers.shelf import Record, Shelf
 
 HANDED_ON = "handed_on"  # the key, in a record, of what the next piece goes on from
 

@@ -12,15 +12,15 @@ from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, usual_day
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
+from dsm_core.progress import Progress, part_of
 from dsm_core.reserve import BlockBid, ReserveResult, ReserveSettings
 from dsm_core.reserve.bids import min_price_eur_mw_h
 from dsm_core.schedule import State, costs, imbalance_cost_eur, state_at, stock_kwh
 from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.studies.backtest_bill import Bills, day_figures
-from dsm_core.studies.runner_backlog import HANDED_ON
-from dsm_core.studies.runner_shelf import Record
+from dsm_core.studies.backtest.bill import Bills, day_figures
 from dsm_core.studies.working_days import is_day_off
-from dsm_core.workers import Progress, part_of
+from dsm_core.workers.backlog import HANDED_ON
+from dsm_core.workers.shelf import Record
 
 _NOISE_EUR_MW_H = 1e-4
 

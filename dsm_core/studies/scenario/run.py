@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 from dsm_core.day_ahead import DayAheadResult, schedule_day
 from dsm_core.errors import InputError
+from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
-from dsm_core.studies.jobs import Job, JobPool, Lane
-from dsm_core.studies.scenario import Scenario, digest
-from dsm_core.workers import Progress
+from dsm_core.studies.scenario.scenario import Scenario
+from dsm_core.workers.jobs import Job, JobPool, Lane
+from dsm_core.workers.keys import digest
 
 
 @dataclass(frozen=True)

@@ -13,18 +13,18 @@ import numpy as np
 
 from dsm_core.bill.settle import TOLERANCE_KW
 from dsm_core.errors import NoScheduleError
-from dsm_core.studies.backtest_bill import Bills
-from dsm_core.studies.backtest_days import BacktestDays
+from dsm_core.progress import Progress, part_of
+from dsm_core.studies.backtest.bill import Bills
+from dsm_core.studies.backtest.days import BacktestDays
+from dsm_core.studies.backtest.peaks.blind import Blind, run_blind
+from dsm_core.studies.backtest.peaks.ideal import Ideal, run_ideal
+from dsm_core.studies.backtest.peaks.sample import Estimated, Followed, choose, estimate
+from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.studies.effort_guess import day_seconds
-from dsm_core.studies.runner import Session
-from dsm_core.studies.runner_backlog import Piece
-from dsm_core.studies.runner_shelf import Record
-from dsm_core.studies.scenario import digest
-from dsm_core.studies.year.blind import Blind, run_blind
-from dsm_core.studies.year.ideal import Ideal, run_ideal
-from dsm_core.studies.year.sample import Estimated, Followed, choose, estimate
-from dsm_core.studies.year.span import Held, Span
-from dsm_core.workers import Progress, part_of
+from dsm_core.workers.backlog import Piece
+from dsm_core.workers.keys import digest
+from dsm_core.workers.runner import Session
+from dsm_core.workers.shelf import Record
 
 
 class Design(NamedTuple):

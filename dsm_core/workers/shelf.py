@@ -1,42 +1,15 @@
 """Finished pieces of studies, kept on disk so that a study resumes where it stopped."""
 
-import hashlib
 import json
 from contextlib import suppress
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from dsm_core.studies.scenario import digest
-from dsm_core.studies.store import write_atomically
+from dsm_core.paths import write_atomically
+from dsm_core.workers.keys import code_version, digest
 
 FORMAT = 1
 Record = dict[str, Any]  # plain data that JSON holds
-
-_CALCULATING = (
-    "clock.py",
-    "windows.py",
-    "plant",
-    "schedule",
-    "problem",
-    "search",
-    "milp",
-    "day_ahead",
-    "reserve",
-)
-_LIBRARIES = ("cvxpy", "highspy", "holidays", "numba", "numpy", "pyscipopt")  # each can change a result
-
-
-@cache
-def code_version() -> str:
-    """A hash of the code that calculates, so that an update never serves an older version's results."""
-    package, source = Path(__file__).resolve().parents[1], hashlib.sha256()
-    source.update(repr([version(name) for name in _LIBRARIES]).encode())
-    for path in sorted(package.rglob("*.py"), key=Path.as_posix):
-        if path.relative_to(package).parts[0] in _CALCULATING or path.stem.endswith(("_pieces", "_days")):
-            source.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return source.hexdigest()[:12]
 
 
 class Shelf:

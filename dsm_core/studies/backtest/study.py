@@ -9,16 +9,17 @@ from typing import Literal, NamedTuple
 from dsm_core.bill import Bill
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.prices.day import day_minutes, local_time
-from dsm_core.studies.backtest_bill import Bills
-from dsm_core.studies.backtest_days import BacktestDays
-from dsm_core.studies.runner import Estimate, Runner, Session
-from dsm_core.studies.runner_backlog import HANDED_ON, Piece
-from dsm_core.studies.runner_shelf import Record
-from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.progress import Progress, no_progress, part_of
+from dsm_core.studies.backtest.bill import Bills
+from dsm_core.studies.backtest.days import BacktestDays
+from dsm_core.studies.backtest.peaks.search import PeakSearch
+from dsm_core.studies.backtest.peaks.span import Span
+from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off, starts_cold
-from dsm_core.studies.year.peaks import PeakSearch
-from dsm_core.studies.year.span import Span
-from dsm_core.workers import Progress, no_progress, part_of
+from dsm_core.workers.backlog import HANDED_ON, Piece
+from dsm_core.workers.keys import digest
+from dsm_core.workers.runner import Estimate, Runner, Session
+from dsm_core.workers.shelf import Record
 
 Forecast = Literal["exact", "last-week"]
 MOST_DAYS = 3660

@@ -13,10 +13,10 @@ import joblib
 
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
-from dsm_core.studies.runner_backlog import Backlog, Piece
-from dsm_core.studies.runner_pools import ClusterPool, LocalPool
-from dsm_core.studies.runner_shelf import Record, Shelf
-from dsm_core.workers import Progress, no_progress
+from dsm_core.progress import Progress, no_progress
+from dsm_core.workers.backlog import Backlog, Piece
+from dsm_core.workers.pools import ClusterPool, LocalPool
+from dsm_core.workers.shelf import Record, Shelf
 
 MOST_WORKERS = 61  # Windows allows no more
 TRIES = 3

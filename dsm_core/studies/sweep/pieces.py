@@ -9,10 +9,10 @@ from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
+from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
 from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.studies.runner_shelf import Record
-from dsm_core.workers import Progress
+from dsm_core.workers.shelf import Record
 
 
 def plan_day(

@@ -15,12 +15,12 @@ from dsm_core.bill.settle import TOLERANCE_KW
 from dsm_core.day_ahead import usual_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
+from dsm_core.progress import Progress
 from dsm_core.schedule import holding_kw, melting_kw, state_at
 from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.studies.runner_shelf import Record
-from dsm_core.studies.year.ideal import cast_kw
-from dsm_core.studies.year.span import Held, Span, Stretch
-from dsm_core.workers import Progress
+from dsm_core.studies.backtest.peaks.ideal import cast_kw
+from dsm_core.studies.backtest.peaks.span import Held, Span, Stretch
+from dsm_core.workers.shelf import Record
 
 _BISECTIONS = 3
 _LOWEST_AIM = 0.8  # of what the first attempt reached

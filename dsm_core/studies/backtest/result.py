@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dsm_core.bill.money import EUROS, Money
-from dsm_core.studies.backtest import Backtest, BacktestDay
-from dsm_core.studies.backtest_bill import SIDES, with_peak_charges
-from dsm_core.studies.runner import Runner
-from dsm_core.workers import Progress, no_progress
+from dsm_core.progress import Progress, no_progress
+from dsm_core.studies.backtest.bill import SIDES, with_peak_charges
+from dsm_core.studies.backtest.study import Backtest, BacktestDay
+from dsm_core.workers.runner import Runner
 
 FORMAT = 1
 WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")

@@ -11,7 +11,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from dsm_core.day_ahead import is_cached, warm_up
 from dsm_core.errors import DsmError, InputError
-from dsm_core.studies.runner_shelf import code_version
+from dsm_core.workers.keys import code_version
 
 _IDLE_SECONDS = 60  # on Windows a worker can't see its parent go, and ends after this
 _CONNECT_SECONDS = 10

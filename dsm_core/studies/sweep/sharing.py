@@ -14,9 +14,9 @@ from dsm_core.plant import Plant, fit_melts
 from dsm_core.reserve import BlockBid, ReserveSettings, make_bids
 from dsm_core.schedule import Schedule, check_schedule, costs
 from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.studies.runner_shelf import Record
 from dsm_core.studies.scenario import Scenario
-from dsm_core.studies.sweep_pieces import cost_less_stock_eur
+from dsm_core.studies.sweep.pieces import cost_less_stock_eur
+from dsm_core.workers.shelf import Record
 
 
 def stock_price_in(plant: Plant, scenario: Scenario) -> float:

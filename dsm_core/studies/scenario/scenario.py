@@ -1,8 +1,6 @@
 """One what-if case: all its inputs and, once solved, their results."""
 
 import datetime as dt
-import hashlib
-import json
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -29,16 +27,12 @@ from dsm_core.prices import (
     sample_prices,
 )
 from dsm_core.reserve import ReserveResult, ReserveSettings, block_rewards
-from dsm_core.studies.contracts import Contracts
+from dsm_core.studies.scenario.contracts import Contracts
+from dsm_core.workers.keys import digest
 
 LONGEST_NAME = 120
 _CHANGE_ORDER = ("level", "spread", "spike", "hourly-mean", "fee", "set")
 SAMPLE_PRICE_NAMES = {"double-peak": "Sample with two daily peaks", "solar-dip": "Sample with a solar dip"}
-
-
-def digest(*parts: Any) -> str:
-    """A hash of plain data that is the same in every process."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -162,14 +156,14 @@ class Scenario:
         return self.changed(changes=tuple(kept))
 
     def to_json(self) -> dict[str, Any]:
-        from dsm_core.studies.scenario_file import scenario_to_json
+        from dsm_core.studies.scenario.file import scenario_to_json
 
         return scenario_to_json(self)
 
     @staticmethod
     def from_json(data: Any, results: bool = True) -> "Scenario":
         """Stored results are checked and costed afresh; `results=False` takes the inputs alone."""
-        from dsm_core.studies.scenario_file import scenario_from_json
+        from dsm_core.studies.scenario.file import scenario_from_json
 
         return scenario_from_json(data, results)
 

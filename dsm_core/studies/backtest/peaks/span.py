@@ -17,8 +17,8 @@ from dsm_core.clock import DayGrid
 from dsm_core.plant import Plant, plant_to_dict
 from dsm_core.plant.on_grid import cast_t, crew_count, in_service, on_shift, plant_cap_kw
 from dsm_core.prices import DayPrices
-from dsm_core.studies.scenario import digest
 from dsm_core.studies.working_days import at_work, starts_cold
+from dsm_core.workers.keys import digest
 
 Held = tuple[float, ...]  # the site's load that is not to be passed, in kW, for each slot
 LEAST_PENALTY_EUR_KW = 100  # so that no day's prices make it pay to pass a peak that is to be held

@@ -9,18 +9,15 @@ import numpy as np
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.plant import PlantError
+from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve import ReserveSettings
 from dsm_core.schedule import costs, furnaces_to_json
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
-from dsm_core.studies.runner import Estimate, Runner, Session
-from dsm_core.studies.runner_backlog import Piece
-from dsm_core.studies.runner_shelf import Record
-from dsm_core.studies.scenario import Scenario, digest
-from dsm_core.studies.sweep import Sweep, Values
-from dsm_core.studies.sweep_pieces import plan_day, plan_reserves
-from dsm_core.studies.sweep_result import SweepPoint, SweepResult
-from dsm_core.studies.sweep_sharing import (
+from dsm_core.studies.scenario import Scenario
+from dsm_core.studies.sweep.pieces import plan_day, plan_reserves
+from dsm_core.studies.sweep.result import SweepPoint, SweepResult
+from dsm_core.studies.sweep.sharing import (
     Sale,
     best_day,
     bids_from,
@@ -29,7 +26,11 @@ from dsm_core.studies.sweep_sharing import (
     same_but_for_pay,
     stock_price_in,
 )
-from dsm_core.workers import Progress, no_progress, part_of
+from dsm_core.studies.sweep.study import Sweep, Values
+from dsm_core.workers.backlog import Piece
+from dsm_core.workers.keys import digest
+from dsm_core.workers.runner import Estimate, Runner, Session
+from dsm_core.workers.shelf import Record
 
 _LIMITS = ("buffer", "ladles", "power_cap")
 _SHAPE_MCT = ("casting_rate", "peak_charge")

@@ -9,13 +9,14 @@ from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_to_dict
 from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries, move_prices
 from dsm_core.reserve import ReserveSettings
-from dsm_core.studies.backtest_bill import Bills
-from dsm_core.studies.backtest_pieces import Market, settle_day
+from dsm_core.studies.backtest.bill import Bills
+from dsm_core.studies.backtest.forecast import WEEK, forecast_after
+from dsm_core.studies.backtest.pieces import Market, settle_day
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
-from dsm_core.studies.forecast import WEEK, forecast_after
-from dsm_core.studies.runner_backlog import Piece
-from dsm_core.studies.scenario import Scenario, digest
+from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off
+from dsm_core.workers.backlog import Piece
+from dsm_core.workers.keys import digest
 
 
 class BacktestDays:

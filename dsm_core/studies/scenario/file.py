@@ -13,8 +13,8 @@ from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict
 from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff
 from dsm_core.reserve import ReserveResult, ReserveSettings
-from dsm_core.studies.contracts import Contracts
-from dsm_core.studies.scenario import Scenario
+from dsm_core.studies.scenario.contracts import Contracts
+from dsm_core.studies.scenario.scenario import Scenario
 
 FORMAT = 1
 SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
