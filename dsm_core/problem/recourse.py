@@ -1,20 +1,26 @@
 """A schedule's own melts, to be timed anew: after a reserve call, or to be ready for one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.bill import SiteTerms
 from dsm_core.clock import MINUTES_PER_DAY
-from dsm_core.plant import Plant
+from dsm_core.plant import Line, Plant
 from dsm_core.plant.on_grid import cast_t, on_shift, warm_steps
 from dsm_core.problem.build import build_problem, group_problems
 from dsm_core.problem.convert import to_draft
+from dsm_core.problem.limits import padded, whole_ladles
 from dsm_core.problem.part import Part, held_by, part_of, power_by
 from dsm_core.problem.problem import Draft, Limit, Problem
+from dsm_core.problem.site import binding_terms, load_kw, spare_kw, with_cap
 from dsm_core.problem.stages import END, NO_LIMIT
 from dsm_core.problem.timetables import along
-from dsm_core.schedule import DayAfter, Schedule
+from dsm_core.schedule import DayAfter, Schedule, buffer_t
+
+DUST_T = 1e-9
 
 
 class Recourse(NamedTuple):
@@ -32,13 +38,18 @@ def group_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
     return [_recourse(plant, problem, schedule) for problem in problems]
 
 
-def line_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
-    """Each line alone, with its part of every shared limit: what it is scheduled to use and a share
-    of what is left. So the lines' plans fit together, whichever are called and whenever."""
-    whole, *lines = (
-        _recourse(plant, build_problem(plant, schedule.grid, some, schedule.start, run_out=False), schedule)
-        for some in (plant.lines, *([line] for line in plant.lines))
+def lines_recourse(plant: Plant, schedule: Schedule, lines: Sequence[Line]) -> Recourse:
+    """These lines of a checked schedule, as if they were the whole plant."""
+    return _recourse(
+        plant, build_problem(plant, schedule.grid, lines, schedule.start, run_out=False), schedule
     )
+
+
+def line_recourses(plant: Plant, schedule: Schedule, site: SiteTerms | None = None) -> list[Recourse]:
+    """Each line alone, with its part of every shared limit and of the site's peaks: what it is scheduled to
+    use and a share of what is left. So the lines' plans fit together, whichever are called and whenever."""
+    whole = lines_recourse(plant, schedule, plant.lines)
+    lines = [lines_recourse(plant, schedule, [line]) for line in plant.lines]
     problem, draft = whole.problem, whole.scheduled
     own_visits = np.split(np.arange(len(draft.rows)), problem.first_rows[1:-1])
     power = [
@@ -48,7 +59,7 @@ def line_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
         _shares(problem, limit, np.array([held_by(problem, draft, limit, own) for own in own_visits]), 1.0)
         for limit in problem.held_limits
     ]
-    return [
+    lines = [
         line._replace(
             problem=replace(
                 line.problem,
@@ -58,6 +69,24 @@ def line_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
         )
         for index, line in enumerate(lines)
     ]
+    if site is None or (site := binding_terms(problem, site)) is None or not site.peaks:
+        return lines
+    share_kw = spare_kw(site, load_kw(problem, draft)) / max(len(np.unique(problem.furnace_line)), 1)
+    return [_under_peak(plant, schedule, line, share_kw) for line in lines]
+
+
+def _under_peak(plant: Plant, schedule: Schedule, line: Recourse, spare: np.ndarray) -> Recourse:
+    """With at most `spare` kW above its schedule in each step, for melting and for holding more metal."""
+    problem, (buffer,) = line.problem, line.problem.buffers
+    if buffer.holding_kw_per_t:
+        arrived_t = buffer_t(plant, schedule, buffer.name) - buffer.unfilled_t
+        # Holding gets no more than half, so that a little spare power still serves to catch up.
+        affordable_t = np.minimum(spare / 2 / buffer.holding_kw_per_t, buffer.most_t[:-1] - arrived_t)
+        more_t = np.maximum(-whole_ladles(-affordable_t, problem.stages["tonnes"]), 0)
+        spare = spare - buffer.holding_kw_per_t * more_t
+        most_t = np.minimum(buffer.most_t, padded(arrived_t + more_t + DUST_T, problem.steps))
+        problem = replace(problem, buffers=(buffer._replace(most_t=most_t),))
+    return line._replace(problem=with_cap(problem, line.scheduled.power_kw[:, :-1].sum(axis=0) + spare))
 
 
 def _shares(whole: Problem, limit: Limit, use: np.ndarray, unit: float) -> dict[int, Limit]:

@@ -34,6 +34,20 @@ def peaks_kw(site: SiteTerms, shop_kw: np.ndarray) -> np.ndarray:
     )
 
 
+def held_peaks_kw(site: SiteTerms, shop_kw: np.ndarray) -> np.ndarray:
+    """By charge, the peak that is paid for anyway if the melt shop draws `shop_kw`."""
+    return np.maximum(peaks_kw(site, shop_kw), [peak.paid_kw for peak in site.peaks])
+
+
+def spare_kw(site: SiteTerms, shop_kw: np.ndarray) -> np.ndarray:
+    """What the melt shop may add to every step without a higher charge; infinite where none counts."""
+    spare, site_kw = np.full(len(shop_kw), np.inf), shop_kw + site.other_kw
+    for peak, held_kw in zip(site.peaks, held_peaks_kw(site, shop_kw), strict=True):
+        means_kw = by_interval(peak, site_kw) / by_interval(peak, np.ones(len(shop_kw)))
+        spare = np.minimum(spare, np.append(held_kw - means_kw, np.inf)[peak.interval])
+    return spare
+
+
 def reachable_kw(problem: Problem) -> float:
     """No step has more furnace power than this."""
     top_kw = np.zeros(len(problem.furnace_names))

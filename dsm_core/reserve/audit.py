@@ -24,7 +24,6 @@ from dsm_core.schedule import (
     State,
     baseline_kw,
     check_schedule,
-    check_together,
     cold_state,
     costs,
     schedule_from_json,
@@ -148,7 +147,7 @@ class _Audit:
         starts = tuple(range(0, grid.steps * grid.step_minutes, grid.step_minutes))
         by_step = tuple(map(float, data["schedule"]["price_eur_mwh"]))
         prices = DayPrices(grid.date, grid.timezone, starts, by_step, days=grid.days)
-        reader = PlanReader(plant, schedule, prices, settings)
+        reader = PlanReader(plant, schedule, prices, settings, self.bill)
         lines = {line.name: data["lines"][line.name] for line in plant.lines}
         capacity_kw = {name: self.capacity(reader, name, line) for name, line in lines.items()}
         if any("plans" in line for line in lines.values()):
@@ -216,7 +215,7 @@ class _Audit:
                 self.faults.append(Fault("missing_plan", line, message, time=reader.blocks.clock(at)))
         for at, plans in called.items():
             place = f"all lines called at {reader.blocks.clock(at)}"
-            faults = check_together(self.plant, reader.schedule, plans)
+            faults = reader.together(plans)
             self.faults += [replace(fault, place=f"{place}, {fault.place}") for fault in faults]
         self.checked.append(f"{sum(len(data.get('plans', ())) for data in lines.values())} contingency plans")
 

@@ -139,7 +139,8 @@ class Menu:
         if kw < LEAST_KW:
             return None
         plant, schedule, plan = line.day.plant, line.day.schedule, to_schedule(line.plain, solution.draft)
-        if check_plan(plant, schedule, plan, call, kw, line.day_after if cut else None):
+        day_after = line.day_after if cut else None
+        if check_plan(plant, schedule, plan, call, kw, day_after) or line.peak_rule.faults([plan]):
             self._failed = True
             return None
         kwh = shifted_kwh(plant, plan) if cut else 0.0

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from dsm_core.bill import site_terms
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.milp import Patience, Solution, Solver, solve_milp, solve_near
 from dsm_core.plant.on_grid import cast_t
@@ -13,6 +14,7 @@ from dsm_core.problem import CallAnswer, Draft
 from dsm_core.problem.part import Part
 from dsm_core.problem.recourse import Recourse, line_recourses, with_day_after
 from dsm_core.reserve.answers import Limiter
+from dsm_core.reserve.peak_rule import PeakRule
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule import Call, Schedule, buffer_t
 from dsm_core.search import CallBudget, Shed, shed
@@ -25,6 +27,7 @@ class LineDay:
     def __init__(self, day: DayAheadResult, recourse: Recourse, settings: ReserveSettings) -> None:
         plant, plain = day.plant, recourse.problem
         self.day, self.plain, self.name = day, plain, plain.buffers[0].name
+        self.peak_rule = PeakRule(day.bill, plant, day.schedule, day.price_eur_mwh)
         self.solver, self.scheduled = cast(Solver, day.solver), recourse.scheduled
         self.day_after = None if plant.shifts else settings.day_after
         opened = with_day_after(plant, recourse, self.day_after) if self.day_after else recourse
@@ -93,4 +96,5 @@ class LineDay:
 
 
 def line_days(day: DayAheadResult, settings: ReserveSettings) -> list[LineDay]:
-    return [LineDay(day, recourse, settings) for recourse in line_recourses(day.plant, day.schedule)]
+    site = site_terms(day.bill, day.plant, day.grid, day.price_eur_mwh) if day.bill else None
+    return [LineDay(day, recourse, settings) for recourse in line_recourses(day.plant, day.schedule, site)]

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.errors import InputError
 from dsm_core.progress import Progress, no_progress, part_of, side_by_side
 from dsm_core.reserve.contingency import Menu, ReserveWork
 from dsm_core.reserve.floors import ready_by_hand
@@ -42,8 +41,6 @@ def schedule_reserves(
     progress: Progress = no_progress,
 ) -> list[ReserveResult]:
     """One result for each of the settings. Those that differ only in reward or probability share work."""
-    if day.bill and day.bill.peak_charges:
-        raise InputError("Reserve can't be planned under a peak charge yet: its plans could pass the peak.")
     for each in settings:
         each.check(day.plant, day.grid)
     planner, count = _Planner(day, threads), len(settings)

@@ -12,7 +12,6 @@ from dsm_core.errors import InputError
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stored_plans import PlanReader, plan_to_json
-from dsm_core.schedule import check_together
 
 if TYPE_CHECKING:
     from dsm_core.reserve.bids import BlockBid
@@ -79,11 +78,11 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
         if (cheapest.plant, cheapest.prices, cheapest.bill) != (day.plant, day.prices, day.bill):
             raise ValueError("its two schedules, which differ in plant, prices or bill")
         settings.check(day.plant, day.grid)
-        reader = PlanReader(day.plant, day.schedule, day.prices, settings)
+        reader = PlanReader(day.plant, day.schedule, day.prices, settings, day.bill)
         answers = {
             line.name: _answers(reader, line.name, data["lines"][line.name]) for line in day.plant.lines
         }
-        _check_called_together(day, answers)
+        _check_called_together(reader, answers)
         chosen = {
             key: {line: tuple(map(float, values)) for line, values in data[key].items()}
             for key in ("readiness_kw", "margin_t")
@@ -121,8 +120,8 @@ def _answers(reader: PlanReader, line: str, data: Mapping[str, Any]) -> tuple[In
     return tuple(map(answer, range(reader.blocks.intervals)))
 
 
-def _check_called_together(day: DayAheadResult, answers: Mapping[str, tuple[IntervalAnswer, ...]]) -> None:
+def _check_called_together(reader: PlanReader, answers: Mapping[str, tuple[IntervalAnswer, ...]]) -> None:
     for called in zip(*answers.values(), strict=True):
         plans = [answer.plan.furnaces for answer in called if answer.plan]
-        if len(plans) > 1 and (faults := check_together(day.plant, day.schedule, plans)):
+        if len(plans) > 1 and (faults := reader.together(plans)):
             raise InputError(f"The stored plans don't hold when called together: {faults[0]}.")

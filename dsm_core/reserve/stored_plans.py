@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from dsm_core.bill import Bill
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.reserve.answers import Contingency
+from dsm_core.reserve.peak_rule import PeakRule
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule import (
     Fault,
@@ -17,6 +19,7 @@ from dsm_core.schedule import (
     Schedule,
     StageRun,
     check_plan,
+    check_together,
     furnaces_to_json,
     imbalance_cost_eur,
     schedule_from_json,
@@ -55,8 +58,14 @@ class PlanReader:
     """Reads the plans that belong to one checked schedule."""
 
     def __init__(
-        self, plant: Plant, schedule: Schedule, prices: DayPrices, settings: ReserveSettings
+        self,
+        plant: Plant,
+        schedule: Schedule,
+        prices: DayPrices,
+        settings: ReserveSettings,
+        bill: Bill | None,
     ) -> None:
+        self.peak_rule = PeakRule(bill, plant, schedule, prices.on_grid(plant.step_minutes))
         self.plant, self.schedule, self.day_after = (
             plant,
             schedule,
@@ -72,7 +81,7 @@ class PlanReader:
         interval, furnaces = item["interval"], self._furnaces(item)
         call, day_after = self.blocks.call_for(line, interval), self.day_after if daf else None
         faults, plan = check_plan(self.plant, self.schedule, furnaces, call, capacity_kw, day_after), None
-        if not faults:
+        if not (faults := faults or self.peak_rule.faults([furnaces])):
             kwh = shifted_kwh(self.plant, furnaces) if day_after else 0.0
             eur = imbalance_cost_eur(self.plant, self.schedule, furnaces, call, *self.imbalance)
             eur += kwh * day_after.price_eur_mwh / 1000 if day_after else 0.0
@@ -82,6 +91,10 @@ class PlanReader:
             plan = Contingency(call, capacity_kw, stated_eur, stated_kwh, furnaces)
         where = f"plan for a call at {self.blocks.clock(interval)}"
         return plan, [replace(fault, place=f"{where}, {fault.place}") for fault in faults]
+
+    def together(self, plans: list[Schedule]) -> list[Fault]:
+        """Breaches of shared limits and of the peak when several lines follow their plans."""
+        return check_together(self.plant, self.schedule, plans) or self.peak_rule.faults(plans)
 
     def _furnaces(self, item: Mapping[str, Any]) -> Schedule:
         grid, base = self.schedule.grid, self.schedule.furnaces
