@@ -59,7 +59,7 @@ def run_ideal(span: Span, held: Held) -> Ideal:
         even_kw = at_work[own] * need_kw[own].sum() / max(1, at_work[own].sum())
         eur, co2_t = span.energy(own, rest_kw[own] + melting_kw[own])
         saved_eur = span.energy(own, rest_kw[own] + even_kw)[0] - eur
-        least_eur = _LEAST_SIZE * float(np.abs(price[own]) @ even_kw) / 60_000
+        least_eur = _LEAST_SIZE * float((np.abs(price[own]) * even_kw).sum()) / 60_000
         rows.append(
             (eur, co2_t, (melting_kw[own] + holding_kw).sum() / 60, max(saved_eur, 0) + least_eur + 1e-6)
         )

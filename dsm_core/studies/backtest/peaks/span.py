@@ -147,12 +147,11 @@ class Span:
 
     def energy(self, minutes: slice, site_kw: np.ndarray) -> tuple[float, float]:
         """What the site's load in these minutes costs, and its tonnes of CO2."""
-        site, bought_mwh = self.site, np.maximum(site_kw, 0) / 60_000
-        eur = (
-            bought_mwh @ site.buy_eur_mwh[minutes]
-            + np.minimum(site_kw, 0) @ site.sell_eur_mwh[minutes] / 60_000
-        )
-        return float(eur), 0.0 if site.co2_t_mwh is None else float(bought_mwh @ site.co2_t_mwh[minutes])
+        # Not `@`: on long arrays BLAS starts threads, which cost many times more than they save.
+        site, mwh = self.site, site_kw / 60_000
+        eur = (mwh * np.where(mwh > 0, site.buy_eur_mwh[minutes], site.sell_eur_mwh[minutes])).sum()
+        co2_t = 0.0 if site.co2_t_mwh is None else (np.maximum(mwh, 0) * site.co2_t_mwh[minutes]).sum()
+        return float(eur), float(co2_t)
 
     def mean_eur_kwh(self, stretch: Stretch) -> float:
         return float(self.site.buy_eur_mwh[stretch.minutes].mean()) / 1000
