@@ -9,7 +9,7 @@ from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
 from dsm_core.studies import Year, YearResult
 from dsm_core.studies.backtest.study import priced_range
 from dsm_core.studies.year.disturbed import disturbed_year
-from dsm_core.studies.year.study import last_priced_day
+from dsm_core.studies.year.inputs import last_priced_day
 from pages.widgets import study, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import open_page

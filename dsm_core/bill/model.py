@@ -1,14 +1,21 @@
 """The bill as its file states it: frozen and validated. Amounts are in its own currency."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails
 
 from dsm_core.bill.profile import Profile
+from dsm_core.errors import InputError
 from dsm_core.plant.model import Name, NonNegative, Part, known_country, no_text
+from dsm_core.plant.problems import suggestion
+from dsm_core.plant.tables import WORDING
 from dsm_core.prices.tariffs import Fee
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window
 
+FORMAT = 1
+PROFILES = ("site_load", "generation", "co2")
 ALL_MONTHS = tuple(range(1, 13))
 
 
@@ -118,6 +125,52 @@ class Bill(Part):
 
     def changed(self, **values: Any) -> "Bill":
         """A copy with other values. Unlike `model_copy`, it validates them."""
-        from dsm_core.bill.file import bill_from_dict
-
         return bill_from_dict(dict(self) | values)
+
+
+_PARTS: dict[str, tuple[str, type[BaseModel]]] = {
+    "peak_charges": ("peak charge", PeakCharge),
+    "fees": ("fee", Rate),
+    "tariff": ("tariff rate", Rate),
+    "other_load": ("other load", Load),
+    **dict.fromkeys(PROFILES, ("", Profile)),
+}
+
+
+def bill_from_dict(data: Mapping[str, Any]) -> Bill:
+    """Validate a bill, and name all its problems at once."""
+    if not isinstance(data, Mapping):
+        raise InputError("A bill must be a table of keys and values.")
+    if isinstance(version := data.get("format"), int) and version > FORMAT:
+        raise InputError(
+            f"The bill has format {version} and this version reads {FORMAT}; update Foundry DSM."
+        )
+    try:
+        return Bill.model_validate({key: value for key, value in data.items() if value is not None})
+    except ValidationError as error:
+        problems = list(dict.fromkeys(map(_worded, error.errors())))
+    rows = [f"The bill has {len(problems)} problem{'s' * (len(problems) > 1)}:"]
+    raise InputError("\n".join(rows + [f"- {problem}" for problem in problems[:30]]))
+
+
+def _worded(error: ErrorDetails) -> str:
+    kind, path, context = error["type"], error["loc"], error.get("ctx", {})
+    name, part = _PARTS.get(str(path[0]), ("", Bill)) if len(path) > 1 else ("", Bill)
+    place = f"{name} no. {path[1] + 1}: " if name and isinstance(path[1], int) else ""
+    key = ".".join(step[:60] for step in path[2 if place else 0 :] if isinstance(step, str))
+    if kind == "missing":
+        text = "is missing"
+    elif kind == "extra_forbidden" and part is not Bill and path[-1] in Bill.model_fields:
+        text = "belongs at the top of the file, before the first [[section]]"
+    elif kind == "extra_forbidden":
+        keys = [field.alias or own for own, field in part.model_fields.items()]
+        text = f"is not a key here; {suggestion(str(path[-1]), keys)}"
+    elif kind == "model_type" and key in PROFILES:
+        text = f"can't name a file; give that with --{key.replace('_', '-')}, or load it on the Bill page"
+    elif kind == "value_error":
+        text = str(context["error"])
+    elif kind in WORDING:
+        text = f"{WORDING[kind].format(**context)}, not {error['input']!r:.40}"
+    else:
+        text = f"is wrong: {error['msg'].lower()}"
+    return f"{place}{key} {text}".strip().rstrip(".") + "." * (text[-1] != "?")

@@ -48,7 +48,7 @@ def year(
     from dsm_core.exports import summarise_study
     from dsm_core.studies import Year
     from dsm_core.studies.year.disturbed import disturbed_year
-    from dsm_core.studies.year.study import twelve_months
+    from dsm_core.studies.year.inputs import twelve_months
 
     files.check()
     begin = None if first is None else parse_date(first, "--from")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from dsm_core.bill import Bill, bill_to_dict
-from dsm_core.bill.file import PROFILES
+from dsm_core.bill.model import PROFILES
 from dsm_core.errors import InputError
 from dsm_core.plant import plant_to_dict
 from dsm_core.prices import PriceChange

@@ -38,6 +38,7 @@ class Backlog:
             yield self._kept.popleft()
 
     def finish(self, index: int, record: Record) -> None:
+        """Note a piece's record, which lets the piece that follows it start."""
         if self._hand_on(index, record):
             self.ready.extendleft(self._first_new(index + 1))
 

@@ -1,16 +1,17 @@
-"""A queue of calculations that all browser sessions share, run in warm worker processes."""
+"""Queues of calculations, run in warm worker processes."""
 
 import atexit
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import joblib
 
 from dsm_core.progress import Progress
-from dsm_core.workers.process import CANCEL, Message, WorkerLostError, WorkerProcess, pack
+from dsm_core.workers.process import CANCEL, JobFailedError, Message, WorkerLostError, WorkerProcess, pack
 
 # Each lane has workers of its own, so a quick answer never waits behind a long one.
 Lane = Literal["quick", "long", "study"]
@@ -40,26 +41,33 @@ class Job:
     refused: bool = False  # it failed for its inputs, so trying again won't help
     worker_pid: int | None = None
     ended: threading.Event = field(default_factory=threading.Event, repr=False)
+    future: Future = field(default_factory=Future, repr=False)  # the result, or `JobFailedError`
 
     @property
     def active(self) -> bool:
+        """Whether it is still to end."""
         return self.state in ("queued", "running")
 
 
 def warm_worker(progress: Progress) -> None:
+    """Load or compile the search before the first job needs it."""
     from dsm_core.day_ahead import warm_up
 
     warm_up()
 
 
 class JobPool:
+    """So many `workers` for each lane, and the latest `results_kept` results.
+
+    `prepare` runs in each new worker; the first does so alone, so that code is compiled once.
+    """
+
     def __init__(
         self,
         prepare: Callable[..., None] | None = warm_worker,
         workers: Mapping[Lane, int] | None = None,
         results_kept: int = 64,
     ) -> None:
-        """`prepare` runs in each new worker; the first does so alone, so that code is compiled once."""
         each = min(3, max(1, joblib.cpu_count() // 4))
         self.ready = threading.Event()
         self._prepare, self._results_kept = prepare, results_kept
@@ -109,6 +117,19 @@ class JobPool:
             self._changed.notify_all()
             return job
 
+    def start(self, function: Callable[..., Any], *args: Any) -> Future:
+        """The future result of `function(*args, progress=...)`, as a job of its own in the study lane."""
+        key = object()
+        return self.submit(key, key, "study", function, *args).future
+
+    def slots(self) -> int:
+        """How many jobs can run at once."""
+        return len(self._threads)
+
+    def lost(self, future: Future) -> bool:
+        """Whether a finished job ended because its worker did."""
+        return str(future.exception()) == WORKER_LOST
+
     def release(self, owner: Hashable) -> None:
         """Cancel the owner's job, unless another owner waits for it."""
         with self._changed:
@@ -130,6 +151,7 @@ class JobPool:
             return sum(other.lane == job.lane for other in running + self._queue[: self._queue.index(job)])
 
     def close(self) -> None:
+        """Cancel every job and end the workers."""
         with self._changed:
             self._closed = True
             for job in list(self._jobs.values()):
@@ -148,6 +170,10 @@ class JobPool:
                 self._queue = [other for other in self._queue if other is not job]
                 self._wanted = {owner: other for owner, other in self._wanted.items() if other is not job}
                 job.ended.set()
+                if state == "done":
+                    job.future.set_result(result)
+                else:
+                    job.future.set_exception(JobFailedError(error or "The calculation was cancelled."))
 
     def _work(self, lane: Lane, first: bool) -> None:
         if not first:

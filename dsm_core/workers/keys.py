@@ -7,17 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-_CALCULATING = (
-    "clock.py",
-    "windows.py",
-    "plant",
-    "schedule",
-    "problem",
-    "search",
-    "milp",
-    "day_ahead",
-    "reserve",
-)
+_ONLY_SHOWING = ("_app", "charts", "cli", "exports")
 _LIBRARIES = ("cvxpy", "highspy", "holidays", "numba", "numpy", "pyscipopt")  # each can change a result
 
 
@@ -27,7 +17,7 @@ def code_version() -> str:
     package, source = Path(__file__).resolve().parents[1], hashlib.sha256()
     source.update(repr([version(name) for name in _LIBRARIES]).encode())
     for path in sorted(package.rglob("*.py"), key=Path.as_posix):
-        if path.relative_to(package).parts[0] in _CALCULATING or path.stem in ("pieces", "days"):
+        if path.relative_to(package).parts[0] not in _ONLY_SHOWING:
             source.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return source.hexdigest()[:12]
 

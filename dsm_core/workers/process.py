@@ -25,6 +25,10 @@ class WorkerLostError(Exception):
     """The process has ended without being asked to."""
 
 
+class JobFailedError(Exception):
+    """A job met a fault that is not its inputs'. The message is fit to show."""
+
+
 class WorkerProcess:
     """The parent's end. loky starts it, since `spawn` would run the app's script again."""
 
@@ -38,15 +42,18 @@ class WorkerProcess:
 
     @property
     def alive(self) -> bool:
+        """Whether the process still runs."""
         return self._process.is_alive()
 
     def send(self, task: bytes) -> None:
+        """Send what `pack` made, or `CANCEL`. Raises `WorkerLostError` if the process has ended."""
         try:
             self._pipe.send_bytes(task)
         except OSError:
             raise WorkerLostError from None
 
     def receive(self, seconds: float) -> Message | None:
+        """The next message, or None after `seconds` of silence. Raises as `send` does."""
         try:
             if self._pipe.poll(seconds):
                 return pickle.loads(self._pipe.recv_bytes())
@@ -57,13 +64,14 @@ class WorkerProcess:
         return None
 
     def kill(self) -> None:
-        """With any processes that its job has started."""
+        """End the process, with any that its job has started."""
         if self.alive:
             kill_process_tree(self._process)
         self._pipe.close()
 
 
 def pack(function: Callable[..., Any], *args: Any, **kwargs: Any) -> bytes:
+    """A call as a task for `WorkerProcess.send`."""
     return bytes(dumps((function, args, kwargs)))
 
 
@@ -122,6 +130,8 @@ def _run(task: bytes, cancelled: threading.Event, send: Callable[[str, Any], Non
         send("cancelled", None)
     except DsmError as error:
         send("refused", str(error))
+    except JobFailedError as error:  # of a job that this one has started
+        send("failed", str(error))
     except MemoryError:
         send("failed", "The calculation ran out of memory. Close other programs or plan fewer furnaces.")
     except Exception as error:

@@ -11,11 +11,13 @@ from pathlib import Path
 
 import joblib
 
+from dsm_core.day_ahead import is_cached, warm_up
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
 from dsm_core.progress import Progress, no_progress
 from dsm_core.workers.backlog import Backlog, Piece
-from dsm_core.workers.pools import ClusterPool, LocalPool
+from dsm_core.workers.cluster import ClusterPool
+from dsm_core.workers.jobs import JobPool
 from dsm_core.workers.shelf import Record, Shelf
 
 MOST_WORKERS = 61  # Windows allows no more
@@ -29,6 +31,8 @@ _START_SECONDS = 4.0  # of a new process
 
 @dataclass(frozen=True)
 class Estimate:
+    """How long a study will take; `str` puts it in words."""
+
     seconds: float
     pieces: int
     kept: int  # of the pieces, from earlier runs
@@ -43,6 +47,7 @@ class Estimate:
 
 
 def duration(seconds: float) -> str:
+    """A time in round words, such as "3 minutes"."""
     if seconds < 90:
         return f"{max(5, 5 * round(seconds / 5))} seconds"
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
@@ -50,7 +55,7 @@ def duration(seconds: float) -> str:
 
 @dataclass(frozen=True)
 class Runner:
-    """Where a study runs. The results are the same everywhere."""
+    """Where a study runs. The results are the same everywhere. Raises `InputError` for no workers."""
 
     workers: int | None = None  # local processes; by default one for each core
     cluster: str | None = None  # or the address of a Dask scheduler
@@ -63,13 +68,15 @@ class Runner:
 
     @property
     def cores(self) -> int:
+        """How many pieces run at once on this computer."""
         return self.workers or min(joblib.cpu_count(), MOST_WORKERS)
 
     def shelf(self) -> Shelf:
+        """The records that are kept in `folder`."""
         return Shelf(self.folder)
 
     def estimate(self, pieces: Sequence[Piece]) -> Estimate:
-        """For this computer: a cluster is not contacted until the study starts."""
+        """How long `pieces` take on this computer: a cluster is not contacted until the study starts."""
         shelf = self.shelf()
         left = [pieces[index] for index in Backlog(pieces, shelf if self.resume else None).left]
         paces = shelf.take("pace") or {}
@@ -89,9 +96,11 @@ class Runner:
 
 
 class Session:
+    """The workers of one study, which may run several rounds of pieces. `Runner.session` makes it."""
+
     def __init__(self, runner: Runner) -> None:
         self._runner, self.shelf = runner, runner.shelf()
-        self._pool: LocalPool | ClusterPool | None = None
+        self._pool: JobPool | ClusterPool | None = None
         self._guessed: Counter[str] = Counter()  # core seconds, by kind of work
         self._taken: Counter[str] = Counter()
 
@@ -126,6 +135,7 @@ class Session:
             report()
 
     def close(self) -> None:
+        """End the workers, and keep the measured pace for later estimates."""
         if self._pool is not None:
             self._pool.close()
         if self._taken and not self._runner.cluster:
@@ -143,24 +153,28 @@ class Session:
             return
         if self._pool is None:
             report("Starting the workers")
-            self._pool = ClusterPool(runner.cluster) if runner.cluster else LocalPool(runner.cores)
+            self._pool = ClusterPool(runner.cluster) if runner.cluster else _local_pool(runner.cores)
         yield from _in_pool(self._pool, backlog, report)
 
 
+def _local_pool(workers: int) -> JobPool:
+    if not is_cached():
+        warm_up()  # or each worker would compile the same code
+    return JobPool(prepare=None, workers={"study": workers}, results_kept=1)
+
+
 def _in_pool(
-    pool: LocalPool | ClusterPool, backlog: Backlog, report: Callable[..., None]
+    pool: JobPool | ClusterPool, backlog: Backlog, report: Callable[..., None]
 ) -> Iterator[tuple[int, Record, float]]:
     """Only as many pieces are handed out as can run, so memory does not grow with the study."""
     waiting, chains, losses = backlog.ready, len(backlog.ready), Counter[int]()
     running: dict[Future, int] = {}
     while waiting or running:
         slots = pool.slots()
-        threads = max(1, slots // chains) if isinstance(pool, LocalPool) else 1
+        threads = max(1, slots // chains) if isinstance(pool, JobPool) else 1
         while waiting and len(running) < max(1, slots):
-            if running and any(losses[index] for index in (waiting[0], *running.values())):
-                break  # after a loss a piece runs alone, so that it is not blamed for another's
             index = waiting.popleft()
-            running[pool.submit(_attempt, backlog.pieces[index], threads)] = index
+            running[pool.start(_attempt, backlog.pieces[index], threads)] = index
         finished = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
         if not finished:
             report("" if slots else "Waiting for the cluster to get a worker")
@@ -177,7 +191,7 @@ def _in_pool(
                 yield index, {"problem": WORKER_LOST, "proven": False, "no_schedule": True}, 0.0
 
 
-def _attempt(piece: Piece, threads: int, progress: Progress = no_progress) -> tuple[Record, float]:
+def _attempt(piece: Piece, threads: int, progress: Progress) -> tuple[Record, float]:
     began = time.perf_counter()
     try:
         record = piece.work(*piece.args, threads=threads, progress=progress)

@@ -20,12 +20,13 @@ class Shelf:
         self.problem = ""
 
     def has(self, key: str) -> bool:
+        """Whether there is a file for `key`, sound or not."""
         with suppress(OSError):
             return (self.folder / f"{key}.json").is_file()
         return False
 
     def take(self, key: str) -> Record | None:
-        """None also for a damaged file, whose piece is then simply worked out again."""
+        """The record of `key`, or None: also for a damaged file, whose piece is then worked out again."""
         with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
             data = json.loads((self.folder / f"{key}.json").read_bytes())
             if data["format"] == FORMAT and data["check"] == digest(key, data["record"]):
@@ -33,6 +34,7 @@ class Shelf:
         return None
 
     def put(self, key: str, record: Record) -> None:
+        """Keep a record. If the disk refuses, `problem` says so and nothing is raised."""
         data = {"format": FORMAT, "check": digest(key, record), "record": record}
         try:
             write_atomically(self.folder / f"{key}.json", json.dumps(data, separators=(",", ":")).encode())

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import unicodedata
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from dsm_core.day_ahead.effort import work_for
 from dsm_core.day_ahead.span import check_days
 from dsm_core.errors import InputError
 from dsm_core.milp import Solver, check_solver
-from dsm_core.plant import Plant, plant_to_dict, sample_plant
+from dsm_core.plant import Plant, fit_melts, plant_to_dict, sample_plant
 from dsm_core.prices import (
     DayPrices,
     Fee,
@@ -27,6 +28,7 @@ from dsm_core.prices import (
     sample_prices,
 )
 from dsm_core.reserve import ReserveResult, ReserveSettings, block_rewards
+from dsm_core.studies.scenario import stored
 from dsm_core.studies.scenario.contracts import Contracts
 from dsm_core.workers.keys import digest
 
@@ -156,16 +158,34 @@ class Scenario:
         return self.changed(changes=tuple(kept))
 
     def to_json(self) -> dict[str, Any]:
-        from dsm_core.studies.scenario.file import scenario_to_json
-
-        return scenario_to_json(self)
+        """Inputs and results as plain data."""
+        return stored.fields_to_json(vars(self))
 
     @staticmethod
     def from_json(data: Any, results: bool = True) -> "Scenario":
-        """Stored results are checked and costed afresh; `results=False` takes the inputs alone."""
-        from dsm_core.studies.scenario.file import scenario_from_json
+        """Stored results are checked and costed afresh; `results=False` takes the inputs alone.
 
-        return scenario_from_json(data, results)
+        Raises `InputError` if `data` is damaged, or its results do not belong to its inputs.
+        """
+        stored.check_kind(data)
+        with stored.damage_as_input_error():
+            scenario = Scenario(**stored.inputs_from_json(data))
+            return _with_results(scenario, data) if results else scenario
+
+
+def _with_results(scenario: Scenario, data: Mapping[str, Any]) -> Scenario:
+    if data["day_result"] is None:
+        return scenario
+    day = DayAheadResult.from_json(data["day_result"])
+    reserve = None if data["reserve_result"] is None else ReserveResult.from_json(data["reserve_result"])
+    fits = (day.plant, day.prices) == (fit_melts(scenario.plant), scenario.day_prices())
+    fits &= day.bill == scenario.day_bill()
+    if fits and reserve is not None:
+        fits = reserve.settings == scenario.reserve_settings()
+        fits &= (reserve.day.plant, reserve.day.prices, reserve.day.bill) == (day.plant, day.prices, day.bill)
+    if not fits:
+        raise InputError("The results in the scenario file do not belong to its inputs.")
+    return scenario.with_results(day, reserve)
 
 
 def _same(key: str, one: Scenario, other: Scenario) -> bool:

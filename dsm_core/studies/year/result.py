@@ -1,12 +1,11 @@
 """A year's bill in steps, each against the one before."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from dsm_core.studies.year.study import Year
+from dsm_core.studies.year.inputs import YearInputs
 
 FORMAT = 1
 
@@ -48,7 +47,7 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class YearResult:
-    study: "Year"
+    study: YearInputs
     steps: tuple[Step, ...]  # today, load management, scheduling and, if asked for, reserve
     peaks: tuple[HeldPeak, ...]
     points: tuple[CurvePoint, ...]

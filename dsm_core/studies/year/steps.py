@@ -1,7 +1,5 @@
 """From what the search has found to the steps, the curve and the remarks of a year."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from dsm_core.bill.overlay import laid_over
@@ -11,16 +9,16 @@ from dsm_core.studies.backtest.peaks.blind import Blind
 from dsm_core.studies.backtest.peaks.sample import reserve_gain_eur
 from dsm_core.studies.backtest.peaks.search import Level, PeakSearch
 from dsm_core.studies.backtest.peaks.span import Held, Span
+from dsm_core.studies.year.inputs import YearInputs
 from dsm_core.studies.year.result import CurvePoint, HeldPeak, Step, YearResult
-
-if TYPE_CHECKING:
-    from dsm_core.studies.year.study import Year
 
 LARGE_DIFFERENCE = 0.1  # between the meter and the plant file, in energy cost or peak
 NOTICEABLE_KW = 1.0
 
 
-def year_result(study: "Year", search: PeakSearch, today: Blind, best: Level, seconds: float) -> YearResult:
+def year_result(
+    study: YearInputs, search: PeakSearch, today: Blind, best: Level, seconds: float
+) -> YearResult:
     span, counted = search.span, search.counted
     notes = [*study.notes, *span.site.notes, *_left_out(search)]
 

@@ -9,7 +9,7 @@ import pytest
 
 from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
-from dsm_core.workers import pools as runner_pools
+from dsm_core.workers import cluster as dask_pool
 from dsm_core.workers.backlog import HANDED_ON, Piece
 from dsm_core.workers.runner import WORKER_LOST
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
@@ -49,13 +49,13 @@ def test_a_dask_cluster_gives_the_same_results_and_must_run_the_same_code(alone,
 
     with LocalCluster(n_workers=2, **ON_LOOPBACK) as cluster:
         assert both(Runner(cluster=cluster.scheduler_address, folder=tmp_path)) == alone
-        monkeypatch.setattr(runner_pools, "code_version", lambda: "another")
+        monkeypatch.setattr(dask_pool, "code_version", lambda: "another")
         with pytest.raises(DsmError, match="another version"):
             run_backtest(BACKTEST, Runner(cluster=cluster.scheduler_address, folder=tmp_path, resume=False))
 
 
 def test_a_cluster_that_does_not_answer_gives_a_plain_message(tmp_path, monkeypatch):
-    monkeypatch.setattr(runner_pools, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(dask_pool, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         runner = Runner(cluster=f"tcp://127.0.0.1:{silent.getsockname()[1]}", folder=tmp_path)

@@ -1,7 +1,8 @@
-import importlib.metadata
+from importlib.metadata import version
 
 import pytest
 
+from dsm_core.workers import keys
 from dsm_core.workers.keys import code_version
 from dsm_core.workers.shelf import Shelf
 
@@ -11,8 +12,6 @@ def test_kept_results_do_not_outlive_a_change_of_solver(solver, tmp_path, monkey
     request.addfinalizer(code_version.cache_clear)
     Shelf(tmp_path).put("day", {"cost_eur": 1})
     assert Shelf(tmp_path).take("day") == {"cost_eur": 1}
-    installed = importlib.metadata.Distribution.version.fget
-    updated = property(lambda found: "99" if found.name.lower() == solver else installed(found))
-    monkeypatch.setattr(importlib.metadata.Distribution, "version", updated)
+    monkeypatch.setattr(keys, "version", lambda name: "99" if name == solver else version(name))
     code_version.cache_clear()
     assert Shelf(tmp_path).take("day") is None
