@@ -13,6 +13,7 @@ MINUTES_PER_DAY = 24 * 60
 
 
 def time_zone(name: str) -> ZoneInfo:
+    """The zone of a name such as Europe/Copenhagen. Raises `InputError` if there is none."""
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -20,7 +21,10 @@ def time_zone(name: str) -> ZoneInfo:
 
 
 def minute_of_day(clock: str) -> int:
-    """Minutes since midnight of a wall-clock time from "00:00" to "24:00"."""
+    """Minutes since midnight of a wall-clock time from "00:00" to "24:00".
+
+    Raises `InputError` for any other text.
+    """
     hours, _, minutes = clock.partition(":")
     if hours.isdecimal() and minutes.isdecimal() and len(minutes) == 2 and int(minutes) < 60:
         total = int(hours) * 60 + int(minutes)
@@ -49,10 +53,11 @@ class DayGrid:
 
     @cached_property
     def steps(self) -> int:
+        """How many steps the grid has."""
         return self.midnight_step(self.days) + self.extra_steps
 
     def midnight_step(self, days_later: int) -> int:
-        """The step at which a later day begins."""
+        """The step at which a later day begins. Raises `InputError` if none begins at that midnight."""
         steps, rest = divmod(
             self._midnight_utc(days_later) - self._midnight_utc(0), dt.timedelta(minutes=self.step_minutes)
         )
@@ -65,6 +70,7 @@ class DayGrid:
 
     @property
     def step_hours(self) -> float:
+        """The length of a step."""
         return self.step_minutes / 60
 
     def time(self, step: int) -> dt.datetime:
@@ -75,6 +81,7 @@ class DayGrid:
 
     @property
     def last_date(self) -> dt.date:
+        """The day on which the last step lies."""
         return self.date + dt.timedelta(days=self._dates - 1)
 
     def label(self, step: int) -> str:

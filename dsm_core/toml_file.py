@@ -23,7 +23,10 @@ _SYNTAX_HINTS = (
 
 
 def read_toml(source: str | Path | bytes, what: str, largest_bytes: int = 100_000) -> dict[str, Any]:
-    """From a path or from content. `what` names the file in messages."""
+    """The keys of a TOML file, from a path or from content.
+
+    `what` names the file in messages. Raises `InputError` if it is missing, too large or no TOML.
+    """
     try:
         if not isinstance(source, bytes):
             with Path(source).open("rb") as file:

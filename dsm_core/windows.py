@@ -18,7 +18,10 @@ MINUTES_PER_WEEK = 7 * MINUTES_PER_DAY
 
 
 def weekdays(days: str) -> frozenset[int]:
-    """The days of "mon-fri" or "mon,wed,sat", with Monday as 0. A range may wrap: "sun-thu"."""
+    """The days of "mon-fri" or "mon,wed,sat", with Monday as 0. A range may wrap: "sun-thu".
+
+    Raises `InputError` for any other text.
+    """
     found: set[int] = set()
     for part in re.split(r"[,;]", EVERY_DAY if days.strip().lower() == "all" else days.lower()):
         ends = [_weekday(word.strip()) for word in re.split(r"[-–—]", part)]
@@ -103,6 +106,7 @@ def spans(inside: np.ndarray) -> list[tuple[int, int]]:
 
 @cache
 def public_holidays(country: str) -> Container[dt.date]:
+    """The holidays of a country or region, such as DK or DE-BY. Raises `InputError` for another code."""
     import holidays
 
     code, _, region = country.upper().partition("-")

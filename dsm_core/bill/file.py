@@ -14,7 +14,10 @@ LARGEST_FILE_BYTES = 10_000_000
 
 
 def read_bill(source: str | Path | bytes, **more: Any) -> Bill:
-    """Read a bill from a file's path or from its content. `more` adds keys, such as a meter's `site_load`."""
+    """Read a bill from a file's path or from its content. `more` adds keys, such as a meter's `site_load`.
+
+    Raises `InputError`, which names every problem in the file.
+    """
     if not (data := read_toml(source, "bill file", LARGEST_FILE_BYTES)):
         raise InputError("The bill file is empty; start from the sample bill.")
     if "format" not in data:
@@ -25,6 +28,7 @@ def read_bill(source: str | Path | bytes, **more: Any) -> Bill:
 
 
 def sample_bill() -> Bill:
+    """The synthetic bill that comes with the product."""
     return read_bill(SAMPLE_DIR / "sample_bill.toml")
 
 

@@ -33,7 +33,10 @@ class Meter:
     gaps: tuple[Gap, ...]
 
     def day(self, date: dt.date, timezone: str) -> tuple[list[dt.datetime], np.ndarray, np.ndarray]:
-        """A whole local day's starts, minutes and values, at the file's own resolution."""
+        """A whole local day's starts, minutes and values, at the file's own resolution.
+
+        Raises `InputError` if the file does not cover it.
+        """
         begin, end = midnight_s(date, timezone), midnight_s(date, timezone, 1)
         if np.isnan(self.profile.day(date, timezone)).any():
             gap = next((gap for gap in self.gaps if gap.start_s < end and gap.end_s > begin), None)
@@ -48,7 +51,11 @@ class Meter:
 def read_meter(
     source: str | Path | bytes, quantity: Quantity = "load", name: str = "", **options: Any
 ) -> Meter:
-    """From a path or from a file's bytes. The keywords and the `ChoiceError` are those of `read_prices`."""
+    """Read a meter file of `quantity` load, generation or co2, from its path or its bytes.
+
+    The keywords are those of `read_prices`. Raises `ChoiceError` where the file can be read in several ways,
+    and `InputError` if in none.
+    """
     if quantity not in ("load", "generation", "co2"):
         raise InputError(f"A meter file holds load, generation or co2, not {quantity!r:.40}.")
     name = name or ("" if isinstance(source, bytes) else Path(source).name)

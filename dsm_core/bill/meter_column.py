@@ -69,7 +69,10 @@ def _likely(names: list[str], job: Job) -> list[str]:
 
 
 def meter_column(table: Table, times: Times, job: Job) -> tuple[int, tuple[str, ...]]:
-    """The column to read, and the names of all that hold figures."""
+    """The column to read, and the names of all that hold figures.
+
+    Raises `ChoiceError` if several columns could be meant, and `InputError` if none.
+    """
     figures = {table.name(index): index for index in table.of_kind(Kind.NUMBER) if index not in times.columns}
     if not figures:
         raise InputError("No column of readings was found beside the times; check that they are numbers.")
@@ -87,7 +90,10 @@ def meter_column(table: Table, times: Times, job: Job) -> tuple[int, tuple[str, 
 
 
 def meter_rows(table: Table, times: Times, index: int, job: Job) -> tuple[Times, str | None, list[str]]:
-    """The rows of one series, its name, and the labels that all of them carry."""
+    """The rows of one series, its name, and the labels that all of them carry.
+
+    Raises `ChoiceError` if the file has several series and none is chosen.
+    """
     columns, repeats = label_columns(table, times, index), repeated(times).sum()
     parting = [labels for labels in columns if repeats and repeated(times, labels.of_row).sum() < repeats / 2]
     chosen = None
@@ -109,7 +115,10 @@ def meter_rows(table: Table, times: Times, index: int, job: Job) -> tuple[Times,
 
 
 def meter_unit(sources: list[list[str]], job: Job) -> str:
-    """The first of `sources` that names a unit tells it. The user's word comes before the file's."""
+    """The first of `sources` that names a unit tells it. The user's word comes before the file's.
+
+    Raises `ChoiceError` if none does.
+    """
     found = ({unit for text in texts for unit in _units_in(text, job)} for texts in sources)
     in_file, choices = next(filter(None, found), set()), list(units_for(job))
     if given := job.options.unit:

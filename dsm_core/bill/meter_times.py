@@ -16,6 +16,7 @@ from dsm_core.tables.times import UNKNOWN, Times, Told
 
 
 def without_totals(table: Table, times: Times, job: Job) -> Times:
+    """`times` less the few rows that hold a day's or a month's total; the job notes them."""
     rows = (table.rows[row] for row in times.row.tolist())
     marked = [any(isinstance(c, str) and c[:1].isalpha() and w.says(c, w.TOTAL) for c in row) for row in rows]
     totals = np.array(marked) | (times.span_minutes >= MINUTES_PER_DAY)
@@ -26,6 +27,7 @@ def without_totals(table: Table, times: Times, job: Job) -> Times:
 
 
 def place_readings(times: Times, values: np.ndarray, job: Job) -> Placed:
+    """`values` on the real time line, whether a stamp marks the start or the end of its interval."""
     if times.told is not Told.BY_CLOCK:
         return place(times, values, job)
     marks = job.options.time_marks

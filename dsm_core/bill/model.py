@@ -46,6 +46,7 @@ class When(Part):
 
     @property
     def window(self) -> Window:
+        """The weekdays and hours, without months and holidays."""
         return Window.model_construct(days=self.days, start=self.start, end=self.end)
 
 
@@ -60,16 +61,23 @@ class PeakCharge(When):
 
 
 class Rate(When):
+    """A fee or a tariff's price, and when it holds."""
+
     name: str = Field(default="", max_length=500)
     per_mwh: Price
 
 
 class Load(When):
+    """The rest of the site's load, and when it holds."""
+
     kw: NonNegative
 
 
 class Bill(Part):
-    """Make one with `read_bill` or `bill_from_dict`, which word all problems for the user."""
+    """What a site pays for electricity, and the load beside the melt shop.
+
+    Make one with `read_bill` or `bill_from_dict`, which word all problems for the user.
+    """
 
     format: Literal[1] = 1
     currency: Annotated[str, AfterValidator(_currency)] = "EUR"
@@ -138,7 +146,7 @@ _PARTS: dict[str, tuple[str, type[BaseModel]]] = {
 
 
 def bill_from_dict(data: Mapping[str, Any]) -> Bill:
-    """Validate a bill, and name all its problems at once."""
+    """Validate a bill, and name all its problems at once. Raises `InputError`."""
     if not isinstance(data, Mapping):
         raise InputError("A bill must be a table of keys and values.")
     if isinstance(version := data.get("format"), int) and version > FORMAT:

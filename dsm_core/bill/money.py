@@ -12,10 +12,13 @@ _EUR_IN_A_NAME = re.compile(r"_eur(?=_|$)")
 
 
 class Money(NamedTuple):
+    """The currency in which amounts are shown, and how many of it make a euro."""
+
     currency: str = "EUR"
     per_eur: float = 1.0
 
     def number(self, eur: float, digits: int = 2) -> str:
+        """An amount of euros in this currency, as digits alone."""
         return f"{round(eur * self.per_eur, digits) + 0.0:,.{digits}f}"
 
     def text(self, eur: float, digits: int | None = None) -> str:
@@ -24,6 +27,7 @@ class Money(NamedTuple):
         return f"{self.number(eur, digits)} {self.currency}"
 
     def per_mwh(self, eur_mwh: float) -> str:
+        """A price in EUR/MWh as text in this currency."""
         return f"{self.text(eur_mwh, 2)}/MWh"
 
     def label(self, label: str) -> str:
@@ -49,4 +53,5 @@ EUROS = Money()
 
 
 def money_of(bill: "Bill | None") -> Money:
+    """The currency of a bill; without one, euros."""
     return Money(bill.currency, bill.per_eur) if bill else EUROS

@@ -25,7 +25,10 @@ class Period(NamedTuple):
 
 
 def holds(when: When, bill: Bill, plant: Plant, grid: DayGrid) -> np.ndarray:
-    """By minute of the grid."""
+    """Whether a window holds in each minute of the grid.
+
+    Raises `InputError` if it needs holidays and no country is given.
+    """
     country = bill.holiday_country or plant.holiday_country
     if not when.on_holidays and country is None:
         raise InputError('The bill has on_holidays = false, so it needs a holiday_country, such as "DE-BY".')
@@ -42,6 +45,7 @@ def counted(charge: PeakCharge, bill: Bill, plant: Plant, grid: DayGrid) -> np.n
 
 
 def period_label(charge: PeakCharge, date: dt.date) -> str:
+    """The charge's period in which a date lies, such as "2025" or "2025-03"."""
     return f"{date:%Y}" if charge.period == "year" else f"{date:%Y-%m}"
 
 

@@ -25,6 +25,7 @@ class Run(Part):
 
     @property
     def end_s(self) -> int:
+        """Unix time at which the last reading ends."""
         return self.start_s + 60 * self.minutes * len(self.values)
 
 
@@ -47,6 +48,7 @@ class Profile(Part):
 
     @classmethod
     def of(cls, start_s: np.ndarray, end_s: np.ndarray, values: np.ndarray, name: str = "") -> Self:
+        """From readings in order, each with its start and end in Unix time."""
         minutes = (end_s - start_s) // 60
         cuts = np.flatnonzero((start_s[1:] != end_s[:-1]) | (np.diff(minutes) != 0)) + 1
         runs = tuple(
@@ -82,6 +84,7 @@ class Profile(Part):
         return self.by_minute(midnight_s(date, timezone), midnight_s(date, timezone, 1))
 
     def gaps(self) -> list[tuple[int, int]]:
+        """Start and end, in Unix time, of each stretch without readings."""
         return [(a.end_s, b.start_s) for a, b in pairwise(self.runs) if a.end_s < b.start_s]
 
     def whole_dates(self, timezone: str) -> list[dt.date]:
@@ -96,8 +99,10 @@ class Profile(Part):
         ]
 
     def span(self, timezone: str) -> str:
+        """From the first reading to the last, in words."""
         return stretch(self.runs[0].start_s, self.runs[-1].end_s, timezone)
 
 
 def stretch(begin_s: int, end_s: int, timezone: str) -> str:
+    """Two Unix times as local times in words."""
     return " to ".join(f"{local_time(moment, timezone):%Y-%m-%d %H:%M}" for moment in (begin_s, end_s))

@@ -21,6 +21,8 @@ USUAL_MINUTES = 15
 
 
 class ChargedPeak(NamedTuple):
+    """One charge in one of its periods: the peak reached, and what it costs."""
+
     number: int
     charge: PeakCharge
     period: str
@@ -30,6 +32,7 @@ class ChargedPeak(NamedTuple):
 
     @property
     def excess_kw(self) -> float:
+        """How far the peak lies above the one paid for, or 0."""
         paid_kw = self.charge.paid_kw
         return (
             self.peak_kw - paid_kw if paid_kw is not None and self.peak_kw > paid_kw + TOLERANCE_KW else 0.0
@@ -50,18 +53,22 @@ class Settlement:
 
     @property
     def peak_eur(self) -> float:
+        """All peak charges together."""
         return float(sum(peak.eur for peak in self.peaks))
 
     @property
     def total_eur(self) -> float:
+        """Energy and peak charges."""
         return self.energy_eur + self.peak_eur
 
     def excess_notes(self, bill: Bill) -> list[str]:
+        """A sentence for each peak that passes the one paid for."""
         return [
             excess_note(bill, peak.charge, peak.period, peak.peak_kw) for peak in self.peaks if peak.excess_kw
         ]
 
     def to_json(self) -> dict[str, Any]:
+        """The figures as plain data, in euros."""
         names = ("peak_kw", "energy_eur", "peak_eur", "total_eur", "bought_mwh", "sold_mwh", "co2_t")
         peaks = [
             {
@@ -88,7 +95,10 @@ def excess_note(bill: Bill, charge: PeakCharge, period: str, peak_kw: float) -> 
 
 
 def settle(bill: Bill, plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike) -> Settlement:
-    """At one day-ahead price a step."""
+    """The whole site's bill for a schedule, at one day-ahead price a step.
+
+    Raises as `site_by_minute` does.
+    """
     site = site_by_minute(bill, plant, schedule.grid, price_eur_mwh)
     shop_kw = np.repeat(melting_kw(plant, schedule) + holding_kw(plant, schedule), schedule.grid.step_minutes)
     return settle_load(bill, plant, schedule.grid, site, shop_kw + site.other_kw)
@@ -119,5 +129,6 @@ def _charged(period: Period, bill: Bill, load_kw: np.ndarray) -> ChargedPeak:
 
 
 def clock_means(by_minute: np.ndarray, minutes: int) -> np.ndarray:
+    """The mean of each interval of so many `minutes`; the last may be short."""
     interval = np.arange(len(by_minute)) // minutes
     return np.bincount(interval, by_minute) / np.bincount(interval)

@@ -19,6 +19,8 @@ from dsm_core.schedule.stock import kwh_per_t
 
 
 class Site(NamedTuple):
+    """What the melt shop finds around it, by minute."""
+
     buy_eur_mwh: np.ndarray
     sell_eur_mwh: np.ndarray
     other_kw: np.ndarray  # other load less generation
@@ -27,6 +29,10 @@ class Site(NamedTuple):
 
 
 def site_by_minute(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike) -> Site:
+    """The site under a bill, at a spot price for each step.
+
+    Raises `InputError` if the prices or the bill's files do not cover the grid.
+    """
     prices = np.asarray(price_eur_mwh, dtype=float)
     if prices.shape != (grid.steps,) or not np.isfinite(prices).all():
         raise InputError(f"The bill needs {grid.steps} prices, one for each step; got {prices.size} values.")
@@ -82,7 +88,10 @@ def _other_load_kw(bill: Bill, plant: Plant, grid: DayGrid, notes: list[str]) ->
 
 @lru_cache(maxsize=8)
 def rest_of_site_kw(meter: Profile, generation: Profile | None, plant: Plant) -> tuple[float, float]:
-    """What the whole site's meter shows beyond the melt shop's least need, in shifts and outside them."""
+    """What the whole site's meter shows beyond the melt shop's least need, in shifts and outside them.
+
+    Raises `InputError` if the file has no whole day, or shows less than the melt shop needs.
+    """
     if not (dates := meter.whole_dates(plant.timezone)):
         raise InputError(f"The meter file holds no whole day: it runs from {meter.span(plant.timezone)}.")
     grid = DayGrid(dates[0], plant.timezone, 30, (dates[-1] - dates[0]).days + 1)

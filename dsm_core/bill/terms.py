@@ -30,7 +30,7 @@ class SiteTerms(NamedTuple):
 
 
 def site_terms(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike) -> SiteTerms:
-    """`price_eur_mwh` has one day-ahead price for each step, extra steps included."""
+    """A bill as the planner needs it, from a day-ahead price for each step, extra steps included."""
     site = site_by_minute(bill, plant, grid, price_eur_mwh)
     co2_eur_mwh = 0.0 if site.co2_t_mwh is None else site.co2_t_mwh * bill.co2_per_t / bill.per_eur
     buy, sell, other_kw = (

@@ -64,6 +64,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> None:
+    """Run the command line of this process, and exit with its status."""
     set_up_streams()
     guard_stdout()
     raise SystemExit(run())

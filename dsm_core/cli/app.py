@@ -33,11 +33,13 @@ def app(port: Port = None, browser: Browser = True) -> None:
 
 
 def by_default(context: typer.Context) -> None:
+    """Open the app if no command is given."""
     if context.invoked_subcommand is None:
         app()
 
 
 def streamlit_command(port: int | None, browser: bool) -> list[str]:
+    """The command line that serves the app on loopback, and sends no statistics."""
     from dsm_core.paths import APP_DIR
 
     options = {

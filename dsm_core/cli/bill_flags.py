@@ -17,6 +17,8 @@ _FILES = {"site_load": "load", "generation": "generation", "co2": "co2"}
 
 @dataclass(frozen=True)
 class BillFlags:
+    """The flags that give a bill and its meter files."""
+
     bill: Annotated[
         str | None, flag("Bill file with peak charges, fees and other load; or sample.", "FILE")
     ] = None
@@ -33,7 +35,11 @@ class BillFlags:
     fill_gaps: Annotated[bool, flag("Fill these files' gaps from other weeks.", None, "--fill-gaps")] = False
 
     def load(self, timezone: str, fee: str | None = None, stored: "Bill | None" = None) -> "Bill | None":
-        """`fee` is the text of --fee, which the prices hold. `stored` serves without --bill."""
+        """The bill that the flags give, else the `stored` one.
+
+        `fee` is the text of --fee, which the prices hold. Raises `InputError` for a bad file, or flags that
+        do not go together.
+        """
         if self == BillFlags():
             return stored
         from dsm_core.bill import Bill, read_bill

@@ -55,6 +55,7 @@ def check(
 
 
 def read_result(file: str) -> Any:
+    """The parsed JSON of a file, or for "-" of standard input. Raises `InputError` if it is none."""
     try:
         if file == "-":
             content = sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1)

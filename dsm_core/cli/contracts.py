@@ -22,6 +22,7 @@ from dsm_core.toml_file import read_toml
 
 
 def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
+    """A tariff from a preset's name, a file or typed rates. Raises `InputError` for anything else."""
     if text in TARIFF_PRESETS:
         return TARIFF_PRESETS[text]
     if text[:1].isalpha() and not Path(text).suffix:
@@ -32,6 +33,7 @@ def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
 
 
 def parse_fee(text: str) -> Fee:
+    """A fee from a file or typed rates. Raises `InputError` for anything else."""
     return _timetable(Fee, text, "--fee")
 
 

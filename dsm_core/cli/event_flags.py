@@ -17,6 +17,8 @@ Many = list[str] | None
 
 @dataclass(frozen=True)
 class EventFlags:
+    """The flags that report what has happened in the shop."""
+
     out_of_service: Annotated[
         Many, flag("It finishes its melt, then stands for so many minutes.", "F1=120")
     ] = None
@@ -31,6 +33,7 @@ class EventFlags:
     )
 
     def events(self, prices: "DayPrices | None") -> "Events":
+        """The events, with any new `prices`. Raises `InputError` for a flag that is written wrongly."""
         from dsm_core.floor import Events
 
         return Events(

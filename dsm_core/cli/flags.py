@@ -15,6 +15,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 
 
 def flag(help_text: str, metavar: str | None = None, *names: str) -> Any:
+    """A Typer option, for an `Annotated` type."""
     return typer.Option(*names, help=help_text, metavar=metavar)
 
 
@@ -41,6 +42,7 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def parse_date(text: str, name: str = "--date") -> dt.date:
+    """A date, today or tomorrow. Raises `InputError`, naming the flag, for any other text."""
     if text in ("today", "tomorrow"):
         return dt.date.today() + dt.timedelta(days=text == "tomorrow")
     try:
@@ -53,7 +55,7 @@ def parse_date(text: str, name: str = "--date") -> dt.date:
 
 
 def parse_number(text: str, name: str) -> float:
-    """A number, or a fraction such as 1/48."""
+    """A number, or a fraction such as 1/48. Raises `InputError`, naming the flag, for any other text."""
     above, _, below = text.partition("/")
     try:
         return float(above) / float(below or 1)

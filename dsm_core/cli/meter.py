@@ -18,6 +18,8 @@ Holds = Annotated[str, flag("What the file holds: load, generation or co2.", "WH
 
 @dataclass(frozen=True)
 class MeterFlags:
+    """The flags that say how to read a meter file."""
+
     unit: Annotated[str | None, flag("kW, kWh, W, Wh, MW or MWh; for CO2 g/kWh or t/MWh.", "UNIT")] = None
     time_marks: Annotated[str | None, flag("Whether a time is its interval's start or end.", "WHICH")] = None
     column: Annotated[str | None, flag("Column to read, by heading or by number from 1.", "COLUMN")] = None

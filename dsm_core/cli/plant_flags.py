@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class PlantFlags:
+    """The flags that choose a plant."""
+
     plant: Annotated[
         str | None,
         flag("Plant file, or a sample: reference (default), small, two_shift or three_shift.", "FILE"),
@@ -28,6 +30,7 @@ class PlantFlags:
     )
 
     def load(self) -> "Plant":
+        """The plant, after warning of its doubtful figures. Raises `InputError` for a bad file."""
         from dsm_core.plant import fit_melts, read_plant, sample_plant
         from dsm_core.plant.doubts import plant_doubts
         from dsm_core.plant.file import SAMPLE_PLANTS
@@ -49,6 +52,8 @@ class PlantFlags:
 
 @dataclass(frozen=True)
 class SolveFlags:
+    """The flags that say how hard to try, and with which solver."""
+
     effort: Annotated[str, flag("quick, standard, thorough, or exact for the whole MILP.", "EFFORT")] = (
         "quick"
     )
@@ -86,6 +91,7 @@ class SolveFlags:
         bill: "Bill | None",
         progress: "Progress",
     ) -> "DayAheadResult":
+        """`dsm_core.schedule_day` with these flags."""
         from dsm_core.day_ahead import schedule_day
 
         return schedule_day(

@@ -19,6 +19,8 @@ Days = Annotated[int | None, flag("Days to plan as one, up to 31; for a plant wi
 
 
 class PlanPrices(NamedTuple):
+    """The prices for one plan."""
+
     series: "PriceSeries"  # as read
     planned: "DayPrices"  # this and the next are as billed
     ahead: "DayPrices | None"  # of the days after, as far as a plan looks ahead and they are known
@@ -26,6 +28,8 @@ class PlanPrices(NamedTuple):
 
 @dataclass(frozen=True)
 class PriceFlags:
+    """The flags that say where prices come from, and how to read them."""
+
     zone: Annotated[str | None, flag("Bidding zone, such as DK1 or DE-LU.", "ZONE")] = None
     download: Annotated[str | None, flag("Fetch prices: energinet or energy-charts.", "SERVICE")] = None
     tariff: Annotated[str | None, flag("A preset, 30 or 30,08:00-12:00=40, or a TOML file.", "TARIFF")] = None
@@ -58,6 +62,10 @@ class PriceFlags:
         return series, self._days(series, first, 1, timezone)
 
     def load_plan(self, source: str | None, date: str | None, plant: "Plant", days: int = 1) -> PlanPrices:
+        """The prices of so many `days` from `date`, and of the look-ahead.
+
+        Raises `InputError` if any day lacks them.
+        """
         from dsm_core.day_ahead import look_ahead_days
         from dsm_core.day_ahead.span import check_days
 

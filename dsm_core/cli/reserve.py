@@ -62,6 +62,7 @@ def reserve(
 
 
 def show_reserve(result: "ReserveResult") -> None:
+    """Print the bids and what they earn."""
     from dsm_core.bill import money_of
 
     market, money = result.settings.market, money_of(result.day.bill)

@@ -22,6 +22,7 @@ Read = TypeVar("Read")
 
 
 def load_market(name: str) -> "Market":
+    """The market of a file or of a preset's name. Raises `InputError` if it is neither."""
     from dsm_core.reserve import market_preset, read_market
 
     return read_market(name) if Path(name).suffix or Path(name).is_file() else market_preset(name)
@@ -33,6 +34,8 @@ def _given(**values: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class ReserveFlags:
+    """The flags that say what reserve is sold, and for what."""
+
     market: Annotated[str, flag("A preset (see `markets`) or a market file.", "MARKET")] = "dk1-2016"
     block_hours: Annotated[Number, flag("Block length, instead of the market's.", "H")] = None
     reward: Annotated[Text, flag("EUR/MW per hour, 10 by default; or one per block: 8,8,12,...", "EUR")] = (
@@ -84,6 +87,7 @@ class ReserveFlags:
         )
 
     def read_rewards(self, timezone: str, zone: str | None, date: dt.date | None = None) -> "PriceSeries":
+        """The series of --reward-file. Raises `InputError` if it can't be read."""
         from dsm_core.prices import read_rewards
 
         file, flags = self.reward_file or "", {"column": "--reward-column", "": "--reward-option"}
@@ -95,6 +99,7 @@ class ReserveFlags:
     def read_imbalance(
         self, timezone: str, zone: str | None, date: dt.date | None = None
     ) -> "ImbalancePrices":
+        """The prices of --imbalance-file. Raises `InputError` if it can't be read."""
         from dsm_core.prices import read_imbalance
 
         file = self.imbalance_file or ""

@@ -55,16 +55,19 @@ def schedule(
 
 
 def days_in_words(grid: "DayGrid") -> str:
+    """Such as "7 days from Monday 2016-09-05"."""
     return f"{grid.days} days from " * (grid.days > 1) + f"{grid.date:%A %Y-%m-%d}"
 
 
 def show_heading(result: "DayAheadResult") -> None:
+    """Print the plant and the days, and whether either is synthetic."""
     made_up = [name for name, part in (("plant", result.plant), ("prices", result.prices)) if part.synthetic]
     label = f" (synthetic {' and '.join(made_up)})" if made_up else ""
     show(f"{result.plant.name}, {days_in_words(result.grid)}{label}", "")
 
 
 def show_day(result: "DayAheadResult") -> None:
+    """Print a schedule's figures beside those of today's practice."""
     from dsm_core.bill import money_of
 
     show_heading(result)
@@ -122,6 +125,7 @@ def _show_days(result: "DayAheadResult") -> None:
 
 
 def show_stages(result: "DayAheadResult") -> None:
+    """Print every stage with its times and energy."""
     grid = result.grid
     rows = [
         (

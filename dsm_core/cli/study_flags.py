@@ -30,6 +30,7 @@ FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/
 
 
 def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":
+    """The scenario with a flat contract to compare with, if a price is given."""
     from dsm_core.prices.doubts import PRICE, unit_doubts
 
     if eur_mwh is None:
@@ -40,6 +41,8 @@ def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":
 
 @dataclass(frozen=True)
 class ScenarioFlags:
+    """The flags that give a study its scenario, effort and solver."""
+
     scenario: Annotated[
         str | None, flag("A scenario file from the app, in place of plant and prices.", "FILE")
     ] = None
@@ -49,6 +52,10 @@ class ScenarioFlags:
     def saved(
         self, plant: PlantFlags, prices: str | None, offer: ReserveFlags, source: PriceFlags
     ) -> "Scenario | None":
+        """The scenario of --scenario, or None.
+
+        Raises `InputError` for a bad file, or flags that it would override.
+        """
         from dsm_core.studies import read_scenario
         from dsm_core.studies.scenario.file import LARGEST_FILE_BYTES
 
@@ -66,6 +73,7 @@ class ScenarioFlags:
         return read_scenario(content).changed(**self._given())
 
     def made(self, plant: "Plant", series: "PriceSeries", date: dt.date, prices: str | None) -> "Scenario":
+        """A scenario of these inputs; `prices` is the name of their file."""
         from dsm_core.studies import Scenario
         from dsm_core.studies.scenario.scenario import LONGEST_NAME
 
@@ -82,6 +90,7 @@ class ScenarioFlags:
         offer: ReserveFlags,
         source: PriceFlags,
     ) -> "Scenario":
+        """The scenario of one plan, saved or made from the flags. Raises `InputError` for bad input."""
         from dsm_core.prices import PriceSeries
 
         if (saved := self.saved(plant, prices, offer, source)) is not None:
@@ -107,11 +116,14 @@ class ScenarioFlags:
 
 @dataclass(frozen=True)
 class RunnerFlags:
+    """The flags that say where a study runs."""
+
     workers: Annotated[int | None, flag("Local processes; one for each core by default.", "N")] = None
     cluster: Annotated[str | None, flag("Run on a Dask cluster, such as tcp://host:8786.", "ADDRESS")] = None
     fresh: Annotated[bool, flag("Solve again what earlier runs have kept.", None, "--fresh")] = False
 
     def runner(self) -> "Runner":
+        """The runner that they describe. Raises `InputError` if they name both workers and a cluster."""
         from dsm_core.studies import Runner
 
         if self.workers is not None and self.cluster is not None:
@@ -121,13 +133,15 @@ class RunnerFlags:
 
 @dataclass(frozen=True)
 class OutFlags:
+    """The flags that name the files to write."""
+
     out: Annotated[
         list[Path] | None, flag("Write a .html report, .xlsx workbook or .csv; repeatable.", "FILE")
     ] = None
     overwrite: Annotated[bool, flag("Replace files that exist.", None, "--overwrite")] = False
 
     def check(self) -> None:
-        """Before the solve, so that no work is lost to a slip here."""
+        """Raises `InputError` for a file that can't be written: before the solve, so that no work is lost."""
         for path in self.out or ():
             if path.suffix.lower() not in (".html", ".xlsx", ".csv"):
                 raise InputError(f"--out {path} must end in .html, .xlsx or .csv.")
@@ -137,6 +151,7 @@ class OutFlags:
                 raise InputError(f"{path} exists; choose another name or give --overwrite.")
 
     def write(self, html: Callable[[], str], xlsx: Callable[[], bytes], csv: Callable[[], bytes]) -> None:
+        """Write each file with the function for its suffix. Raises `InputError` if the disk refuses."""
         for path in self.out or ():
             makers = {".html": lambda: html().encode("utf-8"), ".xlsx": xlsx, ".csv": csv}
             content = makers[path.suffix.lower()]()
@@ -147,6 +162,7 @@ class OutFlags:
             tell(f"Wrote {path}.")
 
     def write_study(self, result: Any) -> None:
+        """Write a study's report, workbook or main table, as the suffixes ask."""
         if self.out:
             from dsm_core.exports import study_report, study_tables, study_workbook, to_csv
 
@@ -181,4 +197,5 @@ def show_frame(table: "pd.DataFrame", digits: int = 3) -> None:
 
 
 def show_summary(summary: "Summary") -> None:
+    """Print a summary's sentence and its caveats."""
     show("", summary.sentence, *(f"Note: {caveat}" for caveat in summary.caveats))

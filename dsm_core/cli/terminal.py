@@ -30,23 +30,28 @@ def guard_stdout() -> None:
 
 
 def plain(text: object) -> str:
+    """The text with control characters replaced, so that it can't steer the terminal."""
     return _CONTROL.sub("?", str(text))
 
 
 def show(*lines: object) -> None:
+    """Print lines of the answer."""
     print(*map(plain, lines), sep="\n", flush=True)
 
 
 def tell(*lines: object) -> None:
+    """Print lines to standard error."""
     for line in lines:
         print(plain(line), file=sys.stderr, flush=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning to standard error."""
     tell(*(f"Warning: {warning}" for warning in warnings))
 
 
 def show_json(data: Any) -> None:
+    """Print the answer as one JSON object."""
     print(json.dumps(data, allow_nan=False), flush=True)
 
 
@@ -63,6 +68,7 @@ def show_table(rows: Iterable[Sequence[object]], left: int = 1) -> None:
 
 
 def report_error(error: DsmError) -> None:
+    """Print an error and, for a question, the flag that answers it."""
     tell(f"Error: {error}")
     if option := getattr(error, "option", None):
         choices = ", ".join(getattr(error, "choices", ())[:40])

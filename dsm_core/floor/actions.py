@@ -34,6 +34,7 @@ class Action(NamedTuple):
 
     @property
     def words(self) -> str:
+        """The instruction as the sheet prints it."""
         power = {
             "on": f"switch on at {self.kw:,.10g} kW",
             "change": f"change to {self.kw:,.10g} kW",
@@ -63,6 +64,7 @@ def on_panel(kw: float, stage: Stage, panel_kw: float) -> float:
 
 
 def set_points_kw(plant: Plant, schedule: Schedule, furnace: Furnace, panel_kw: float) -> np.ndarray:
+    """A furnace's power in each step, as its panel can be set in multiples of `panel_kw`."""
     plan, set_kw = schedule.furnaces[furnace.name], np.zeros(schedule.grid.steps)
     for _, item, (_, start, end) in stages_shown(plant, furnace, plan):
         set_kw[start:end] = [on_panel(kw, item.stage, panel_kw) for kw in plan.power_kw[start:end].tolist()]

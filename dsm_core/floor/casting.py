@@ -15,6 +15,8 @@ from dsm_core.windows import spans
 
 
 class CastingChange(NamedTuple):
+    """Another casting rate for a line, from step `start` until `end`."""
+
     line: str
     start: int
     end: int
@@ -42,6 +44,7 @@ def wanted_t(plant: Plant, grid: DayGrid, changes: Iterable[CastingChange]) -> d
 
 
 def stops_in(line: str, wanted: np.ndarray, cast: np.ndarray) -> list[CastingStop]:
+    """Each spell in which a line casts less than is wanted, from both in tonnes by step."""
     lost_t = wanted - cast
     return [
         CastingStop(line, start, end, round(float(lost_t[start:end].sum()), 6))

@@ -34,7 +34,7 @@ class Casting(NamedTuple):
 
 @dataclass(frozen=True)
 class Events:
-    """By the name of a furnace or line. Times are minutes."""
+    """What has happened in the shop, by the name of a furnace or line. Times are minutes."""
 
     out_of_service: Mapping[str, float] = field(default_factory=dict)  # after the melt that it holds
     late: Mapping[str, float] = field(default_factory=dict)
@@ -44,6 +44,7 @@ class Events:
     prices: DayPrices | None = None  # for the plan's days; those of the past stay as they were
 
     def check(self, plant: Plant) -> None:
+        """Raises `InputError` if an event names no part of the plant, or an amount is out of range."""
         _known("furnace", [*self.out_of_service, *self.late, *self.furnaces], plant.furnaces)
         _known("line", [*self.buffer_t, *self.casting], plant.lines)
         for what, by_name in (("out of service", self.out_of_service), ("late", self.late)):
@@ -61,6 +62,7 @@ class Events:
                 within(f"The minutes of line {name}'s casting", span, MOST_MINUTES, above_zero=True)
 
     def in_words(self) -> list[str]:
+        """A sentence for each event."""
         return [
             *(f"{name} is out of service for {m:,g} minutes." for name, m in self.out_of_service.items()),
             *(f"{name} is {minutes:,g} minutes late." for name, minutes in self.late.items()),
@@ -95,6 +97,7 @@ def _known(kind: str, names: Iterable[str], parts: Iterable[object]) -> None:
 
 
 def within(what: str, value: float, most: float, above_zero: bool = False) -> None:
+    """Raises `InputError`, naming `what`, unless the value is a number from 0 to `most`."""
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     if not (is_number and 0 <= value <= most) or (above_zero and not value):
         span = "above 0 and at most" if above_zero else "from 0 to"
@@ -104,7 +107,10 @@ def within(what: str, value: float, most: float, above_zero: bool = False) -> No
 
 
 def step_at(grid: DayGrid, at: dt.datetime | str, first_step: int = 0) -> int:
-    """The first step that begins at or after a time. One without an offset is on the plant's clock."""
+    """The first step that begins at or after a time. One without an offset is on the plant's clock.
+
+    Raises `InputError` if the time does not exist, lies outside the plan, or comes before `first_step`.
+    """
     if isinstance(at, str):
         at = _moment(at.strip(), grid)
     moment = at if at.tzinfo else at.replace(tzinfo=time_zone(grid.timezone))

@@ -19,12 +19,18 @@ from dsm_core.schedule.stage_energy import needed_kwh
 
 
 class Standing(NamedTuple):
+    """Where the shop stands when it is planned again."""
+
     state: State
     stands: list[Stand]  # of furnaces whose melt has yet to begin, and begins late
     undrawn_kwh: float  # that the plan's past holds, but furnaces have not had
 
 
 def standing_at(plant: Plant, planned: State, plan: FloorPlan | None, step: int, events: Events) -> Standing:
+    """The `planned` state at `step`, changed by the events.
+
+    Raises `InputError` if one can't be true of it.
+    """
     state, stands = planned, []
     for furnace in plant.furnaces:
         if (name := furnace.name) in events.furnaces:

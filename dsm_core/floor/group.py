@@ -28,6 +28,8 @@ NEAR_MINUTES = 240
 
 @dataclass(frozen=True, eq=False)
 class Replanner:
+    """How the rest of a plan is searched for: its goal, its effort, and the plan to stay close to."""
+
     goal: EnergyCost
     old: Schedule | None  # the rest of the plan that is replaced
     effort: str

@@ -14,6 +14,8 @@ DUST_KWH = 1e-3
 
 
 class Hearth:
+    """A furnace that works through its tasks minute by minute. Each `now` is a minute of the replay."""
+
     def __init__(
         self,
         plant: Plant,
@@ -33,9 +35,11 @@ class Hearth:
         self.owed_kwh = 0.0  # beyond the sheet's, to be made up by the next energy stage
 
     def is_done(self, now: int) -> bool:
+        """Whether the furnace can go on to its next stage."""
         return self.task is None or (self.is_hot and now >= max(self.ready_at, self.task.end))
 
     def leave(self, now: int) -> None:
+        """End the stage under way; energy that it lacks is owed by a later one."""
         if task := self.task:
             self.owed_kwh += self._lacking_kwh(task, now)
             if (
@@ -47,6 +51,7 @@ class Hearth:
             self.task, self.empty_since, self.last_melt = None, now, task.melt
 
     def begin(self, now: int) -> Task:
+        """Begin the next stage, with whatever mishap strikes it, and return it."""
         self.leave(now)
         task = self.task = self.todo.popleft()
         mishap, (low, high) = self.mishap_of(task.melt), task.held_up_by
@@ -108,6 +113,7 @@ class Hearth:
         return min(kwh * 60, max(most_kw, sheet_kw)) if kwh > 1e-9 else 0.0
 
     def draw(self, now: int, kw: float) -> None:
+        """Take this power for one minute."""
         self.got_kwh += kw / 60
         self.powered_minutes += kw > 0
         if not self.is_hot and self.task:
@@ -129,11 +135,13 @@ class Hearth:
         return min(task.start // minutes + max(steps, 1), task.end // minutes, now // minutes)
 
     def behind_minutes(self, now: int) -> int:
+        """How far the furnace is behind the sheet."""
         if (step := self.sheet_step(now)) is not None:
             return now - step * self.plant.step_minutes
         return max(now - self.todo[0].start, 0) if self.todo else 0
 
     def empty_state(self, now: int) -> FurnaceState:
+        """The state of a furnace that is between two melts."""
         return FurnaceState(now - self.empty_since, melt=self.last_melt)
 
     def follow(self, tasks: Iterable[Task], now: int) -> None:

@@ -57,7 +57,10 @@ def next_leg(
     threads: int | None,
     progress: Progress,
 ) -> tuple[Schedule, list[Stand], float, float]:
-    """The checked leg, all stands, the tonnes of stops in the look-ahead, and the price of stock."""
+    """The checked leg, all stands, the tonnes of stops in the look-ahead, and the price of stock.
+
+    Raises `NoScheduleError` if no plan passes the checker.
+    """
     plant, old, step, state = question.plant, question.old, question.step, question.found.state
     shown = shown_grid(plant, question.prices)
     whole = with_look_ahead(plant, shown)

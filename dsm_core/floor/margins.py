@@ -23,6 +23,8 @@ USUAL_RUNS = 50
 
 
 class Margin(NamedTuple):
+    """Minutes of casting kept in the buffers, and kW kept below the peak."""
+
     minutes: float
     kw: float = 0.0
 
@@ -32,7 +34,7 @@ SAMPLE_MARGIN = Margin(20)  # for the samples with shifts in the app; docs/floor
 
 @dataclass(frozen=True)
 class MarginTrade:
-    """The first margin is none."""
+    """What each margin costs, and its stress test. The first margin is none."""
 
     margins: tuple[Margin, ...]
     tests: tuple[StressTest, ...]
@@ -56,6 +58,7 @@ class MarginTrade:
         return [*self.tests[0].notes[:2], noise, *short]
 
     def to_json(self) -> dict[str, Any]:
+        """Each margin with its cost and its stress test, as plain data."""
         rows = zip(self.margins, self.costs_eur, self.tests, strict=True)
         margins = [
             {"safety_minutes": minutes, "safety_kw": kw, "margin_cost_eur": eur, "stress": test.to_json()}
@@ -65,6 +68,7 @@ class MarginTrade:
 
 
 def with_margin(plant: Plant, margin: Margin) -> Plant:
+    """The plant with this safety margin. Raises `InputError` if it is out of range."""
     within("The safety margin in minutes", margin.minutes, LARGEST_NUMBER)
     within("The safety margin in kW", margin.kw, LARGEST_NUMBER)
     return plant.model_copy(

@@ -34,6 +34,8 @@ from dsm_core.schedule.stock import kwh_per_t
 
 
 class BrokenPlanError(InputError):
+    """A stored plan that does not pass the checker, with its `faults`."""
+
     def __init__(self, faults: list[Fault]) -> None:
         super().__init__(faults)
         self.faults = faults
@@ -78,6 +80,7 @@ class FloorPlan:
 
     @classmethod
     def of(cls, day: "DayAheadResult | Self") -> Self:
+        """A day's result as a plan of one leg. A plan is returned as it is."""
         if not isinstance(day, DayAheadResult):
             return day
         return cls(day.plant, day.prices, (day.schedule,), (), (), day.bill, day.stock_price_eur_mwh, day.mct)
@@ -98,17 +101,21 @@ class FloorPlan:
 
     @cached_property
     def grid(self) -> DayGrid:
+        """The grid of the whole plan."""
         return DayGrid(self.prices.date, self.plant.timezone, self.plant.step_minutes, self.prices.days)
 
     @property
     def begins(self) -> list[int]:
+        """The step at which each leg begins."""
         return [leg.grid.skipped_steps for leg in self.legs]
 
     @cached_property
     def price_eur_mwh(self) -> np.ndarray:
+        """The price of each step."""
         return self.prices.on_grid(self.grid.step_minutes)
 
     def state_at(self, step: int) -> State:
+        """The state in which a step begins, by the leg that holds then."""
         leg = next(leg for leg in reversed(self.legs) if leg.grid.skipped_steps <= step)
         return state_at(self.plant, leg, step - leg.grid.skipped_steps)
 
@@ -121,6 +128,7 @@ class FloorPlan:
         return self._whole(melting_kw(self.plant, leg) + holding_kw(self.plant, leg) for leg in self.legs)
 
     def buffer_t(self, line: str) -> np.ndarray:
+        """The level of a line's buffer in each step."""
         return self._whole(buffer_t(self.plant, leg, line) for leg in self.legs)
 
     @cached_property
@@ -149,6 +157,7 @@ class FloorPlan:
 
     @cached_property
     def cast_t(self) -> dict[str, np.ndarray]:
+        """By line, the tonnes cast in each step."""
         plant = self.plant
         return {
             line.name: self._whole(cast_in(plant, leg, line) for leg in self.legs) for line in plant.lines
@@ -163,18 +172,22 @@ class FloorPlan:
 
     @cached_property
     def casting_stops(self) -> list[CastingStop]:
+        """Each spell in which a line casts less than is wanted."""
         return [s for line, cast in self.cast_t.items() for s in stops_in(line, self.wanted_t[line], cast)]
 
     @property
     def energy_mwh(self) -> float:
+        """The melt shop's energy, with holding."""
         return float(self.shop_kw.sum()) * self.grid.step_hours / 1000
 
     @property
     def cost_eur(self) -> float:
+        """What the melt shop's energy costs, with holding."""
         return float(self.shop_kw @ self.price_eur_mwh) * self.grid.step_hours / 1000
 
     @cached_property
     def settled(self) -> Settlement | None:
+        """The whole site's bill, or None without a bill."""
         if self.bill is None:
             return None
         site = site_by_minute(self.bill, self.plant, self.grid, self.price_eur_mwh)

@@ -23,6 +23,8 @@ REPLAN_BEHIND_MINUTES = 10
 
 
 class Outcome(NamedTuple):
+    """What one run came to."""
+
     cost_eur: float  # with the melting that is left undone, and without a new excess over the paid peak
     stopped_minutes: float  # of casting, summed over the lines
     overtime_minutes: float
@@ -32,6 +34,8 @@ class Outcome(NamedTuple):
 
 
 class Replayer:
+    """Runs one plan again and again, under different disturbances."""
+
     def __init__(self, plan: FloorPlan, blind: bool = False) -> None:
         """A `blind` shop plans again at a constant price, as today's practice does."""
         self.plan, self.setting, self.blind = plan, Setting.of(plan), blind
@@ -41,6 +45,7 @@ class Replayer:
         self.later_eur_mwh = plan.stock_price_eur_mwh if plan.plant.shifts else plan.prices.mean_eur_mwh
 
     def run(self, disturbances: Disturbances, number: int, replans: bool = False) -> Outcome:
+        """The outcome of run `number`. With `replans`, a shop that falls behind is planned again."""
         plan, shop = self.plan, Shop(self.setting, partial(disturbances.of_melt, number))
         if self.blind and replans:
             plan = replace(

@@ -31,6 +31,8 @@ def rescued(rest: Rest, out_steps: Mapping[str, int]) -> tuple[Rest, Draft]:
     """The rest with the casting, overruns and stands that can be had, and a draft that keeps its rules.
 
     `out_steps` are for furnaces that finish their melt and then stand.
+
+    Raises `NoScheduleError` if even the melts under way can't be finished.
     """
     for eased in _eased(rest):
         if (draft := hasty(eased)) is None:

@@ -33,6 +33,7 @@ class Rest:
 
     @cached_property
     def problem(self) -> Problem:
+        """The arrays for the search and the MILP, with the stands, overruns and changed casting."""
         problem = build_problem(self.plant, self.grid, self.lines, self.state)
         is_open, latest = problem.is_open.copy(), problem.latest.copy()
         for furnace, start, end in self.stands:
@@ -68,6 +69,7 @@ class Rest:
         return stages
 
     def schedule(self, draft: Draft) -> Schedule:
+        """A draft of `problem` as a schedule, with the casting that it was planned for."""
         casting_t = {line.name: tuple(self.casting_t[line.name].tolist()) for line in self.lines}
         return replace(to_schedule(self.problem, draft), casting_t=casting_t)
 

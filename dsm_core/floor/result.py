@@ -13,6 +13,8 @@ from dsm_core.floor.stored import plan_to_json
 
 @dataclass(frozen=True)
 class Replan:
+    """The new plan, the one that it replaces, and the events between them."""
+
     plan: FloorPlan
     replaced: FloorPlan | None  # None if the state was typed in
     events: tuple[str, ...]  # in words
@@ -55,6 +57,7 @@ class Replan:
 
     @property
     def notes(self) -> list[str]:
+        """What the user should know of the change's cost and of the bill."""
         plan, notes, money = self.plan, [], money_of(self.plan.bill)
         if abs(self.stock_eur) >= 0.005:
             notes.append(
@@ -92,6 +95,7 @@ class Replan:
         ]
 
     def to_json(self) -> dict[str, Any]:
+        """The plan and what changed, as plain data."""
         return plan_to_json(self.plan) | {
             "at": self.plan.grid.time(self.step).isoformat(),
             "events": list(self.events),

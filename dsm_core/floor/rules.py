@@ -72,6 +72,7 @@ def _is_forced(plant: Plant, leg: Schedule, fault: Fault) -> bool:
 
 
 def stand_faults(stands: Iterable[Stand], schedule: Schedule) -> Iterator[Fault]:
+    """Each stage that runs while its furnace is to stand."""
     for furnace, first, last in stands:
         for stage, start, end in schedule.furnaces[furnace].stages:
             if (step := max(start, first)) < min(end, last):

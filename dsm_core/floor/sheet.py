@@ -32,6 +32,8 @@ class CallOrder(NamedTuple):
 
 
 class SheetPage(NamedTuple):
+    """One line's actions in one shift, from step `start` until `end`."""
+
     line: str
     start: int
     end: int
@@ -43,6 +45,8 @@ class SheetPage(NamedTuple):
 
 @dataclass(frozen=True)
 class ShiftSheet:
+    """A plan as pages for the shop floor, with powers as a panel in steps of `panel_kw` can set them."""
+
     plan: FloorPlan
     panel_kw: float
     is_dear: np.ndarray  # by step
@@ -52,7 +56,10 @@ class ShiftSheet:
 def shift_sheet(
     result: DayAheadResult | ReserveResult | Replan | FloorPlan, panel_kw: float | None = None
 ) -> ShiftSheet:
-    """Of a re-plan, the part that is new. Power is rounded down to `panel_kw`."""
+    """The pages for the shop floor, of a day's result or of the new part of a re-plan.
+
+    Power is rounded down to multiples of `panel_kw`. Raises `InputError` if that is out of range.
+    """
     reserve = result if isinstance(result, ReserveResult) else None
     day = (
         result.day

@@ -35,6 +35,7 @@ class Setting(NamedTuple):
 
     @classmethod
     def of(cls, plan: FloorPlan) -> "Setting":
+        """What every run of this plan has in common."""
         plant, grid = plan.plant, plan.grid
 
         def by_minute(values: np.ndarray) -> list:
@@ -63,6 +64,8 @@ def _top_kw(plan: FloorPlan, furnace: str) -> dict[str, float]:
 
 
 class Shop:
+    """The furnaces and lines of one run."""
+
     def __init__(self, setting: Setting, mishap_of: Callable[[int, int], Mishap]) -> None:
         """`mishap_of` takes a furnace's place in the plant and a melt's place in its day."""
         plan, self.setting = setting.plan, setting
@@ -88,6 +91,7 @@ class Shop:
         self.holding_kw, self.overtime_minutes = 0.0, 0
 
     def run_minute(self, now: int) -> None:
+        """Let every furnace and line work through minute `now`."""
         due = [h for h in self.hearths if h.task or (h.todo and h.todo[0].start <= now)]
         due.sort(key=lambda hearth: (hearth.task or hearth.todo[0]).melt_end)
         for hearth in due:
@@ -164,5 +168,6 @@ class Shop:
         )
 
     def follow(self, plan: FloorPlan, now: int) -> None:
+        """Go on from minute `now` by a new plan."""
         for hearth in self.hearths:
             hearth.follow(tasks_of(self.plant, plan.legs[-1], hearth.furnace), now)

@@ -24,6 +24,7 @@ FORMAT = 1
 
 
 def plan_to_json(plan: FloorPlan) -> dict[str, Any]:
+    """A plan with its legs and inputs as plain data, which `plan_from_json` reads."""
     grid, plant, mct = plan.grid, plan.plant, plan.mct
     lines = {name: {"buffer_t": plan.buffer_t(name).round(6).tolist()} for name in plan.cast_t}
     return {
@@ -69,11 +70,12 @@ def _leg_json(plan: FloorPlan, leg: Schedule) -> dict[str, Any]:
 
 
 def is_replan(data: Any) -> bool:
+    """Whether parsed JSON is a stored re-plan."""
     return isinstance(data, Mapping) and data.get("kind") == KIND
 
 
 def day_from_json(data: Any) -> DayAheadResult:
-    """The schedule that `schedule` or `reserve` stored."""
+    """The schedule that `schedule` or `reserve` stored. Raises `InputError` for anything else."""
     if is_replan(data):
         raise InputError(
             "This is a re-plan, which has no today's practice to compare with; give its schedule."
@@ -101,7 +103,10 @@ def check_replan(data: Mapping[str, Any], plant: Plant) -> Verdict:
 
 
 def plan_from_json(data: Any, plant: Plant | None = None) -> FloorPlan:
-    """From what `schedule`, `reserve` or `replan` stored, checked afresh. `plant` replaces a re-plan's."""
+    """From what `schedule`, `reserve` or `replan` stored, checked afresh. `plant` replaces a re-plan's.
+
+    Raises `InputError` if it is damaged or breaks the plant's rules.
+    """
     if not is_replan(data):
         return FloorPlan.of(day_from_json(data))
     try:

@@ -33,11 +33,13 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, values: Sequence[float] | np.ndarray) -> "Spread":
+        """The mean of the runs' values, and the range that holds most of them."""
         low, high = np.quantile(values, [(1 - SPREAD) / 2, (1 + SPREAD) / 2]).tolist()
         return cls(float(np.mean(values)), low, high)
 
     @classmethod
     def of_chance(cls, happened: Sequence[bool]) -> "Spread":
+        """The share of runs in which something happened, with Wilson's interval."""
         low, high = binomtest(sum(happened), len(happened)).proportion_ci(SPREAD, "wilson")
         return cls(sum(happened) / len(happened), float(low), float(high))
 
@@ -57,6 +59,8 @@ class Risks(NamedTuple):
 
 @dataclass(frozen=True)
 class StressTest:
+    """The outcome of each disturbed run, for a plan and for today's practice."""
+
     day: DayAheadResult
     disturbances: Disturbances
     replans: bool
@@ -65,10 +69,12 @@ class StressTest:
 
     @property
     def risks(self) -> Risks:
+        """Of the plan."""
         return self._risks(self.outcomes)
 
     @property
     def mct_risks(self) -> Risks:
+        """Of today's practice, on the same bad days."""
         return self._risks(self.mct_outcomes)
 
     def _risks(self, outcomes: Sequence[Outcome]) -> Risks:
@@ -94,6 +100,7 @@ class StressTest:
 
     @property
     def saving_eur(self) -> Spread:
+        """The saving over the runs."""
         return Spread.of(self.savings_eur)
 
     @property
@@ -104,6 +111,7 @@ class StressTest:
 
     @property
     def notes(self) -> list[str]:
+        """What was assumed, and what the costs leave out."""
         costs = "Costs are electricity alone, with melting left undone. Stops and overtime are not priced."
         peak = "Nor is an excess over the paid peak, which is paid once for its whole period."
         stock = (
@@ -113,6 +121,8 @@ class StressTest:
         return notes + [stock] * (abs(self.day.stock_eur) >= 0.5)
 
     def to_json(self) -> dict[str, Any]:
+        """The savings and risks as plain data."""
+
         def plain(risks: Risks) -> dict[str, Any]:
             return {name: spread and spread._asdict() for name, spread in risks._asdict().items()}
 
@@ -138,7 +148,11 @@ def stress_test(
     replans: bool = False,
     progress: Progress = no_progress,
 ) -> StressTest:
-    """Replay a plan and its MCT. With `replans` the shop plans again when it has fallen behind."""
+    """Replay a plan and its MCT. With `replans` the shop plans again when it has fallen behind.
+
+    Returns the outcomes of so many `runs`. Raises `InputError` for a plant without shifts, or a number of
+    runs out of range.
+    """
     disturbances = disturbances or Disturbances()
     runs = (USUAL_RUNS_WITH_REPLANS if replans else USUAL_RUNS) if runs is None else runs
     if not isinstance(runs, int) or not 1 <= runs <= MOST_RUNS:

@@ -68,6 +68,7 @@ class Task(NamedTuple):
 
 
 def tasks_of(plant: Plant, leg: Schedule, furnace: Furnace) -> list[Task]:
+    """A furnace's stages in a leg of a plan, in order, with their times in minutes."""
     plan, state, minutes = leg.furnaces[furnace.name], furnace_start(leg, furnace.name), plant.step_minutes
     items = list(zip(stages_run(plant, furnace, plan), plan.stages, strict=False))
     ends, tasks = {item.melt: run.end for item, run in items}, []

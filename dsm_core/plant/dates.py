@@ -43,6 +43,7 @@ class Closure(BaseModel):
 
     @property
     def is_empty(self) -> bool:
+        """Whether it ends before it begins."""
         return self.end < self.start
 
 
@@ -56,4 +57,5 @@ class Outage(BaseModel):
 
     @property
     def is_empty(self) -> bool:
+        """Whether it lasts no time."""
         return self.end <= self.start

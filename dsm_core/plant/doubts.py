@@ -6,6 +6,7 @@ _USUAL_KWH_T = (80, 3000)  # below zinc, and above titanium
 
 
 def plant_doubts(plant: Plant) -> list[str]:
+    """A warning for each recipe whose energy a tonne is far from any metal's."""
     doubts = []
     for recipe in plant.recipes:
         kwh = sum(stage.energy_kwh for stage in recipe.stages)

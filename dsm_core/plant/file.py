@@ -17,13 +17,17 @@ SAMPLE_PLANTS = ("reference", "small", "two_shift", "three_shift")
 
 
 def read_plant(source: str | Path | bytes) -> Plant:
-    """Read a plant from a file's path or from its content."""
+    """Read a plant from a file's path or from its content.
+
+    Raises `InputError`, which names every problem in the file.
+    """
     if not (data := read_toml(source, "plant file", LARGEST_FILE_BYTES)):
         raise InputError("The plant file is empty; start from a sample plant.")
     return plant_from_dict(data)
 
 
 def sample_plant(name: str = "reference") -> Plant:
+    """A synthetic plant: reference, small, two_shift or three_shift. Raises `InputError` for another name."""
     if name not in SAMPLE_PLANTS:
         raise InputError(f"There is no sample plant {quoted(name)}; choose from {', '.join(SAMPLE_PLANTS)}.")
     return read_plant(SAMPLE_DIR / f"{name}_plant.toml")

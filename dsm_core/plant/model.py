@@ -16,6 +16,7 @@ LARGEST_NUMBER = 1_000_000_000
 
 
 def no_text(value: Any) -> Any:
+    """Passes a number on. Raises `ValueError` for text or a truth value."""
     # "1.000" may mean one or a thousand, so it is not guessed at.
     if isinstance(value, str | bytes | bool):
         raise ValueError(f"must be a number without quotes or unit, not {value!r:.40}")
@@ -34,6 +35,7 @@ def _zone(name: str) -> str:
 
 
 def known_country(code: str) -> str:
+    """Passes a country's code on. Raises `InputError` if its holidays are not known."""
     public_holidays(code)
     return code
 
@@ -53,15 +55,21 @@ Name = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
 
 
 class Part(BaseModel):
+    """Base of an input's tables: frozen, finite, and with no unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True)
 
 
 class Ramp(Part):
+    """The most power at the start of a stage, and how fast that limit rises."""
+
     start_kw: NonNegative
     kw_per_minute: NonNegative
 
 
 class Corridor(Part):
+    """The most and the least energy that a stage may have taken by each time, as charging goes on."""
+
     splash_kwh: NonNegative
     splash_kw: NonNegative
     overflow_minutes: NonNegative
@@ -69,12 +77,16 @@ class Corridor(Part):
 
 
 class Reheat(Part):
+    """The energy that a melt needs when its tap lasts long."""
+
     after_minutes: Positive
     kwh: NonNegative
     max_kw: Positive
 
 
 class Stage(Part):
+    """One part of a melt: it takes time, takes energy, or taps metal."""
+
     name: Name
     kind: Literal["time", "energy", "tap"]
     min_minutes: NonNegative = 0
@@ -93,23 +105,31 @@ class Stage(Part):
 
 
 class Recipe(Part):
+    """The stages of one melt, in order."""
+
     name: Name
     stages: tuple[Stage, ...]
 
 
 class PowerUnit(Part):
+    """A supply that furnaces share. A switched one feeds one furnace at a time."""
+
     name: Name
     max_kw: Positive
     switched: bool = False
 
 
 class Crew(Part):
+    """People whom stages hold, and their breaks."""
+
     name: Name
     count: Count
     breaks: tuple[Window, ...] = ()
 
 
 class ColdStart(Part):
+    """The recipe that a furnace runs after standing empty for longer than `after_minutes`."""
+
     after_minutes: NonNegative
     recipe: str
 
@@ -124,14 +144,19 @@ class CastingRate(Part):
 
     @property
     def window(self) -> Window:
+        """When the rate holds in a plant with shifts."""
         return Window.model_construct(days=self.days, start=self.start, end=self.end or "24:00")
 
 
 class PowerWindow(Window):
+    """A cap on all furnaces together within a weekly window."""
+
     max_kw: NonNegative
 
 
 class Line(Part):
+    """A casting line with its buffer of molten metal, its ladles and its casting rates."""
+
     name: Name
     buffer_min_t: NonNegative
     buffer_max_t: Positive
@@ -145,6 +170,8 @@ class Line(Part):
 
 
 class Furnace(Part):
+    """A furnace, the line that it feeds, its supply and what it melts."""
+
     name: Name
     line: str
     power_unit: str
@@ -161,7 +188,10 @@ class Furnace(Part):
 
 
 class Plant(Part):
-    """Make one with `read_plant` or `plant_from_dict`, which word all problems for the user."""
+    """A melt shop: its recipes, supplies, lines and furnaces.
+
+    Make one with `read_plant` or `plant_from_dict`, which word all problems for the user.
+    """
 
     format: Literal[1, 2]
     name: Name
@@ -192,6 +222,7 @@ class Plant(Part):
         return self
 
     def recipe_named(self, name: str) -> Recipe:
+        """The recipe of this name. Raises `KeyError` if there is none."""
         return {recipe.name: recipe for recipe in self.recipes}[name]
 
     def is_closed(self, date: dt.date) -> bool:

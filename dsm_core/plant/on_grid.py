@@ -22,14 +22,17 @@ class RunStage(NamedTuple):
 
 
 def min_steps(stage: Stage, step_minutes: int) -> int:
+    """The fewest steps that a stage lasts: at least one."""
     return max(1, steps_up(stage.min_minutes, step_minutes))
 
 
 def max_steps(stage: Stage, step_minutes: int) -> int | None:
+    """The most steps that a stage lasts, or None without a limit."""
     return None if stage.max_minutes is None else steps_down(stage.max_minutes, step_minutes)
 
 
 def melt_count(furnace: Furnace) -> int:
+    """How many melts a furnace runs in a repeating day."""
     return (furnace.melts or 0) if isinstance(furnace.recipe, str) else len(furnace.recipe)
 
 

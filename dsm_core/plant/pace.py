@@ -31,11 +31,13 @@ class Pace(NamedTuple):
 
 
 def furnace_cap_kw(plant: Plant, furnace: Furnace, grid: DayGrid) -> float:
+    """The most power that its supply and the plant's cap ever allow a furnace."""
     unit_kw = next(unit.max_kw for unit in plant.power_units if unit.name == furnace.power_unit)
     return min(unit_kw, float(plant_cap_kw(plant, grid).max()))
 
 
 def pace(run: tuple[RunStage, ...], cap_kw: float, grid: DayGrid) -> Pace:
+    """The fewest and most steps and the least energy of each stage of `run`, within `cap_kw`."""
     rows, owed_by_stage, owed = [], [], Owed()
     for stage, _, _ in run:
         due = owed if stage.kind == "energy" else Owed()

@@ -56,6 +56,7 @@ class PlantError(InputError):
 
     @classmethod
     def locate(cls, data: Mapping[str, Any], findings: Iterable[Finding]) -> Self:
+        """The error for `findings`, each placed by the names in the plant's `data`."""
         return cls(_locate(data, path, message) for path, message in findings)
 
 

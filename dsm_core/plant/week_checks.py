@@ -27,6 +27,7 @@ _NEED_FORMAT_2 = {
 
 
 def week_inconsistencies(plant: Table, has_shifts: bool, step: int | None) -> Findings:
+    """Each fault in a plant's shifts, windows, crews and cold starts, with its key."""
     if plant.get("format") == 1 and (keys := [path[-1] for path in keys_of_format_2(plant)]):
         yield ("format",), f"is 1, but {keys[0]} belongs to format 2; write format = 2"
     yield from overlaps(plant.get("shifts", ()), ("shifts",), "shift")
@@ -54,6 +55,7 @@ def week_inconsistencies(plant: Table, has_shifts: bool, step: int | None) -> Fi
 
 
 def keys_of_format_2(plant: Table) -> Iterator[KeyPath]:
+    """The keys in use that format 1 does not have."""
     return _used(plant, _NEED_FORMAT_2)
 
 

@@ -28,6 +28,7 @@ def _window(table: Table) -> Window | None:
 
 
 def overlaps(tables: list[Table], path: KeyPath, what: str) -> Findings:
+    """Each window of `tables` that is empty or overlaps an earlier one. `what` names them in messages."""
     owner = np.full(MINUTES_PER_WEEK, -1)
     for index, table in enumerate(tables):
         if (window := _window(table)) is None:
@@ -46,6 +47,7 @@ def overlaps(tables: list[Table], path: KeyPath, what: str) -> Findings:
 
 
 def against_shifts(plant: Table, step: int | None) -> Findings:
+    """Each melt that fits into no shift, and each casting window that the shifts can't feed."""
     windows = [window for table in plant.get("shifts", ()) if (window := _window(table)) and window.minutes]
     if not step or not windows or len(windows) < len(plant["shifts"]):
         return

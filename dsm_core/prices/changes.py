@@ -24,6 +24,7 @@ class Level(Frozen):
     add_eur_mwh: Price = 0.0
 
     def apply(self, day: DayPrices) -> DayPrices:
+        """The day with every price scaled and shifted."""
         return day.with_prices(price * self.factor + self.add_eur_mwh for price in day.price_eur_mwh)
 
 
@@ -34,6 +35,7 @@ class Spread(Frozen):
     factor: Factor
 
     def apply(self, day: DayPrices) -> DayPrices:
+        """The day with each price's distance from the mean scaled."""
         mean = day.mean_eur_mwh
         return day.with_prices(price * self.factor + mean * (1 - self.factor) for price in day.price_eur_mwh)
 
@@ -45,6 +47,7 @@ class Spike(Window):
     price_eur_mwh: Price
 
     def apply(self, day: DayPrices) -> DayPrices:
+        """The day with this price within the window. Raises `InputError` if the clocks skip the window."""
         within = self.covers(wall_minutes(day.date, day.timezone))
         if not within.any():
             raise InputError(f"The clocks skip {self.start} to {self.end} on {day.date}; move the spike.")
@@ -60,6 +63,7 @@ class SetPrice(Frozen):
     price_eur_mwh: Price
 
     def apply(self, day: DayPrices) -> DayPrices:
+        """The day with one price replaced. Raises `InputError` if none begins at that minute."""
         if self.start_minute not in day.start_minute:
             raise InputError(f"No price of {day.date} begins {self.start_minute} minutes after midnight.")
         pairs = zip(day.start_minute, day.price_eur_mwh, strict=True)

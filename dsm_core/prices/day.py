@@ -18,7 +18,7 @@ SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
 
 
 def midnight_s(date: dt.date, timezone: str, days_later: int = 0) -> int:
-    """Unix time at which a local day begins."""
+    """Unix time at which a local day begins. Raises `InputError` outside the years 1901 to 2199."""
     if not 1900 < date.year < 2200:
         raise InputError(f"{date} is out of range; choose a day between 1901 and 2199.")
     day = date + dt.timedelta(days=days_later)
@@ -26,6 +26,7 @@ def midnight_s(date: dt.date, timezone: str, days_later: int = 0) -> int:
 
 
 def day_minutes(date: dt.date, timezone: str) -> int:
+    """The length of a local day, which a clock change alters."""
     return (midnight_s(date, timezone, 1) - midnight_s(date, timezone)) // 60
 
 
@@ -62,7 +63,10 @@ class DayPrices:
 
     @classmethod
     def of(cls, date: dt.date, timezone: str, values: Iterable[float], synthetic: bool = False) -> Self:
-        """From equally spaced prices that cover the day."""
+        """From equally spaced prices that cover the day.
+
+        Raises `InputError` if their number does not divide it.
+        """
         prices = tuple(map(float, values))
         minutes = day_minutes(date, timezone)
         if not prices or minutes % len(prices):
@@ -106,6 +110,7 @@ class DayPrices:
 
     @property
     def last_date(self) -> dt.date:
+        """The last day that has prices."""
         return self.date + dt.timedelta(days=self.days - 1)
 
     def _minutes_to(self, days_later: int) -> int:
@@ -117,19 +122,25 @@ class DayPrices:
 
     @property
     def start(self) -> tuple[dt.datetime, ...]:
+        """The local time at which each price begins."""
         midnight = midnight_s(self.date, self.timezone)
         return tuple(local_time(midnight + 60 * minute, self.timezone) for minute in self.start_minute)
 
     @property
     def duration_minutes(self) -> np.ndarray:
+        """How long each price holds."""
         return np.diff(self._edges)
 
     @property
     def mean_eur_mwh(self) -> float:
+        """The time-weighted mean price."""
         return float(np.average(self.price_eur_mwh, weights=self.duration_minutes))
 
     def on_grid(self, step_minutes: int) -> np.ndarray:
-        """The time-weighted mean price of each step of the whole range."""
+        """The time-weighted mean price of each step of the whole range.
+
+        Raises `InputError` if such steps do not fit it.
+        """
         steps, rest = divmod(self._minutes_to(self.days), step_minutes)
         if rest:
             raise InputError(
@@ -145,6 +156,7 @@ class DayPrices:
         return replace(self, price_eur_mwh=tuple(map(float, values)))
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data, in the oldest format that holds them."""
         version = {"format": FORMAT} if self.days == 1 else {"format": SEVERAL_DAYS_FORMAT, "days": self.days}
         return version | {
             "date": self.date.isoformat(),
@@ -157,6 +169,7 @@ class DayPrices:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_json` gave. Raises `InputError` if it is damaged or of a later format."""
         try:
             several = data["format"] != FORMAT
             if several:
@@ -177,6 +190,7 @@ class DayPrices:
 
 
 def check_format(data: Mapping[str, Any], known: int) -> None:
+    """Raises `InputError` unless stored prices are of the `known` format."""
     if data["format"] != known:
         raise InputError(
             f"The stored prices have format {data['format']!r} and this version reads {known}; update it."

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Usual(NamedTuple):
+    """The range in which a kind of amount usually lies, and the unit that it is mistaken for."""
+
     unit: str
     least: float
     most: float

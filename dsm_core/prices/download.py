@@ -85,7 +85,10 @@ def download_prices(
     timeout_s: float = 30,
     refresh: bool = False,
 ) -> PriceSeries:
-    """The prices of these days in `timezone`, both included. Only a complete reply is cached."""
+    """The prices of these days in `timezone`, both included. Only a complete reply is cached.
+
+    Raises `InputError` for an unknown service or a bad range, and `DownloadError` if no prices come.
+    """
     if service not in PRICE_SERVICES:
         raise ChoiceError(
             f"'{service}' is no service; choose {' or '.join(PRICE_SERVICES)}.", "service", PRICE_SERVICES

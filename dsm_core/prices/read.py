@@ -37,6 +37,8 @@ def read_prices(
 
     `ReadOptions` lists the keywords. Where the file can be read in several ways, a `ChoiceError` names the
     keyword that settles it.
+
+    Any other fault of the file raises `InputError`.
     """
     options = ReadOptions.of(zone=zone, timezone=timezone, default_timezone=default_timezone, **overrides)
     return _read(load_sheets(source), Job(options, Wanted.DAY_AHEAD))
@@ -48,7 +50,10 @@ def read_rewards(source: Source, **options: Any) -> PriceSeries:
 
 
 def read_imbalance(source: Source, *, down_column: str | None = None, **options: Any) -> ImbalancePrices:
-    """Imbalance prices in EUR/MWh. `column` names the only price, or the up price beside `down_column`."""
+    """Imbalance prices in EUR/MWh. `column` names the only price, or the up price beside `down_column`.
+
+    Takes and raises what `read_prices` does.
+    """
     sheets, up_options = load_sheets(source), ReadOptions.of(**options)
     up = _read(sheets, Job(up_options, Wanted.IMBALANCE_UP))
     chosen_by_user = up_options.column or up_options.series

@@ -15,7 +15,10 @@ SAMPLE_PRICES = {
 
 @cache
 def sample_prices(name: str = "double-peak") -> PriceSeries:
-    """Two weeks in Europe/Copenhagen: hours from 2016-09-05, or quarter-hours from 2026-06-08."""
+    """Two weeks in Europe/Copenhagen: hours from 2016-09-05, or quarter-hours from 2026-06-08.
+
+    Raises `InputError` for an unknown name.
+    """
     if name not in SAMPLE_PRICES:
         raise InputError(f"There are no sample prices '{name}'; choose {' or '.join(SAMPLE_PRICES)}.")
     return read_prices(SAMPLE_PRICES[name])

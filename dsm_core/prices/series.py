@@ -54,6 +54,7 @@ class PriceSeries:
 
     @classmethod
     def from_days(cls, days: Iterable[DayPrices], reading: Reading | None = None) -> Self:
+        """One series of these days, which may leave gaps. Raises `InputError` for no days."""
         ordered = sorted(days, key=lambda day: day.date)
         if not ordered:
             raise InputError("A price series needs at least one day.")
@@ -96,6 +97,7 @@ class PriceSeries:
         return dates
 
     def day(self, date: dt.date, timezone: str) -> DayPrices:
+        """The prices of a local day. Raises `InputError`, with the cause, if any are missing."""
         begin, end = midnight_s(date, timezone), midnight_s(date, timezone, 1)
         if hole := self._first_hole(begin, end):
             raise InputError(self._explain(date, timezone, *hole))
@@ -148,7 +150,7 @@ class PriceSeries:
         return f"The prices cover no whole day in {timezone}."
 
     def between(self, first: dt.date, last: dt.date, timezone: str) -> Self:
-        """The prices of these local days, both included."""
+        """The prices of these local days, both included. Raises `InputError` if there are none."""
         begin, end = midnight_s(first, timezone), midnight_s(last, timezone, 1)
         span = self._span(begin, end)
         if first > last or span.start >= span.stop:
@@ -167,6 +169,7 @@ class PriceSeries:
         return pd.Series(np.insert(self.price_eur_mwh, after, np.nan), index, name="price_eur_mwh")
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data, with how the file was read."""
         reading = {key: list(v) if isinstance(v, tuple) else v for key, v in asdict(self.reading).items()}
         return {
             "format": FORMAT,
@@ -179,6 +182,7 @@ class PriceSeries:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_json` gave. Raises `InputError` if it is damaged or of a later format."""
         from pydantic import TypeAdapter
 
         try:

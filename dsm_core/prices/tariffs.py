@@ -31,6 +31,8 @@ Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Frozen(BaseModel):
+    """Base of tariffs and price changes: frozen, finite, and with no unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
@@ -49,6 +51,7 @@ class Window(Frozen):
         return self
 
     def covers(self, wall_minutes: np.ndarray) -> np.ndarray:
+        """Whether each minute of the day lies within the window, which may cross midnight."""
         after, before = wall_minutes >= minute_of_day(self.start), wall_minutes < minute_of_day(self.end)
         return after & before if minute_of_day(self.start) < minute_of_day(self.end) else after | before
 
@@ -80,13 +83,17 @@ class _Contract(Frozen):
 
 
 class FlatTariff(_Contract):
+    """One price at all times."""
+
     kind: Literal["flat"] = "flat"
     price_eur_mwh: Price
 
     def day(self, date: dt.date, timezone: str) -> DayPrices:
+        """The tariff's prices on a local day."""
         return TimeOfUseTariff(price_eur_mwh=self.price_eur_mwh).day(date, timezone)
 
     def doubts(self) -> list[str]:
+        """A warning if the price looks like one per kWh."""
         return unit_doubts("A tariff", PRICE, self.price_eur_mwh)
 
 
@@ -130,14 +137,18 @@ class _Timetable(Frozen):
 
 
 class TimeOfUseTariff(_Timetable, _Contract):
+    """A base price, and other rates at some times."""
+
     kind: Literal["time-of-use"] = "time-of-use"
     price_eur_mwh: Price
 
     def day(self, date: dt.date, timezone: str) -> DayPrices:
+        """The tariff's prices on a local day."""
         prices = self.by_minute(date, timezone)
         return from_minutes(date, timezone, prices, range(0, len(prices), 60))
 
     def doubts(self) -> list[str]:
+        """Warnings of prices that look like another unit's, and of rates that others cover."""
         return unit_doubts("A tariff", PRICE, *self._amounts()) + self._covered_rates()
 
 
@@ -147,10 +158,12 @@ class Fee(_Timetable):
     kind: Literal["fee"] = "fee"
 
     def apply(self, day: DayPrices) -> DayPrices:
+        """The day's prices with the fee on top."""
         prices = day.on_grid(1) + self.by_minute(day.date, day.timezone)
         return from_minutes(day.date, day.timezone, prices, day.start_minute, day.synthetic)
 
     def doubts(self) -> list[str]:
+        """Warnings of fees that look like another unit's, and of rates that others cover."""
         return unit_doubts("A fee", FEE, *self._amounts()) + self._covered_rates()
 
 
@@ -160,6 +173,7 @@ class HourlyMean(Frozen):
     kind: Literal["hourly-mean"] = "hourly-mean"
 
     def apply(self, day: DayPrices) -> DayPrices:
+        """The day with one price an hour."""
         return DayPrices.of(day.date, day.timezone, day.on_grid(60), day.synthetic)
 
 

@@ -14,6 +14,8 @@ from dsm_core.schedule.schedule import Schedule, cast_in, line_start
 
 @dataclass(frozen=True)
 class Costs:
+    """A schedule's cost, energy, peaks and output."""
+
     cost_eur: float
     energy_mwh: float
     efr_eur_mwh: float  # 0 on a day without energy

@@ -25,6 +25,8 @@ def state_at(plant: Plant, schedule: Schedule, step: int) -> State:
 
     A furnace is in the stage that occupied the step before, or empty if its melt has ended. At the grid's end
     a melt has surely ended only if its last stage can last no longer.
+
+    Raises `ValueError` for a step outside the schedule.
     """
     if not 0 <= step <= schedule.grid.steps:
         raise ValueError(f"Step {step} lies outside the schedule's {schedule.grid.steps} steps.")
@@ -36,7 +38,10 @@ def state_at(plant: Plant, schedule: Schedule, step: int) -> State:
 
 
 def between(plant: Plant, schedule: Schedule, first_step: int, grid: DayGrid) -> Schedule:
-    """The part of a schedule that `grid` covers, which begins at `first_step`. Melts keep their numbers."""
+    """The part of a schedule that `grid` covers, which begins at `first_step`. Melts keep their numbers.
+
+    Raises `ValueError` if `grid` is no such part.
+    """
     last_step = first_step + grid.steps
     if grid.time(0) != schedule.grid.time(first_step) or last_step > schedule.grid.steps:
         raise ValueError(f"{grid} is no part of {schedule.grid} from step {first_step}.")

@@ -24,6 +24,7 @@ from dsm_core.schedule.stage_rules import Breaches, End, hold_breaches, stage_br
 
 
 def number_fault(name: str, plan: FurnacePlan, grid: DayGrid) -> Fault | None:
+    """The first power or stage time that is missing or no number, or None."""
     if plan.power_kw.shape != (grid.steps,):
         return Fault(
             "malformed", name, f"has {plan.power_kw.size} powers, but the plan has {grid.steps} steps"

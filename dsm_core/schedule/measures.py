@@ -42,6 +42,7 @@ def buffer_t(plant: Plant, schedule: Schedule, line: str) -> np.ndarray:
 
 
 def ladles_away(plant: Plant, schedule: Schedule, line: Line) -> np.ndarray:
+    """How many of a line's ladles are in use in each step."""
     round_trip = steps_up(line.ladle_round_trip_minutes, schedule.grid.step_minutes)
     away = np.zeros(schedule.grid.steps, dtype=int)
     for start, _ in ladle_trips(plant, schedule, line):
@@ -88,11 +89,13 @@ def _stage_starts(
 
 
 def power_of(schedule: Schedule, furnaces: Iterable[Furnace]) -> np.ndarray:
+    """The power of these furnaces together in each step, in kW."""
     plans = (schedule.furnaces[furnace.name] for furnace in furnaces if furnace.name in schedule.furnaces)
     return sum((plan.power_kw for plan in plans), np.zeros(schedule.grid.steps))
 
 
 def interval_means(plant: Plant, per_step: np.ndarray) -> np.ndarray:
+    """The mean of each baseline interval."""
     # A half-hour clock change can leave a short last interval.
     interval = np.arange(len(per_step)) // (plant.baseline_minutes // plant.step_minutes)
     return np.bincount(interval, per_step) / np.bincount(interval)
@@ -109,6 +112,7 @@ def lines_in(plant: Plant, schedule: Schedule, line: str | None = None) -> tuple
 
 
 def line_named(plant: Plant, name: str) -> Line:
+    """The plant's line of this name. Raises `InputError` if there is none."""
     for line in plant.lines:
         if line.name == name:
             return line

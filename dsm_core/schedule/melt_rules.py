@@ -113,6 +113,7 @@ def order_fault(
 def cold_start_faults(
     furnace: Furnace, plan: FurnacePlan, start: FurnaceState, grid: DayGrid
 ) -> Iterator[Fault]:
+    """Each melt that runs the warm recipe on a cold lining, or the cold one on a warm lining."""
     warm_minutes = warm_steps(furnace, grid.step_minutes) * grid.step_minutes
     for index, (name, first, _) in enumerate(plan.stages):
         if index and plan.melts[index] != plan.melts[index - 1]:

@@ -16,6 +16,7 @@ from dsm_core.schedule.state import FurnaceState, LineState
 
 
 def rejoin_faults(plant: Plant, schedule: Schedule, plan: Schedule, line: Line) -> Iterator[Fault]:
+    """Each way in which a line's `plan` ends otherwise than the `schedule` does."""
     grid = schedule.grid
     own = replace(schedule, furnaces={name: schedule.furnaces[name] for name in plan.furnaces})
     due, found = state_at(plant, own, grid.steps), state_at(plant, plan, grid.steps)

@@ -48,6 +48,8 @@ class FurnacePlan:
 
 @dataclass(frozen=True)
 class Schedule:
+    """Each furnace's stages and powers on a grid, and the state from which they start."""
+
     grid: DayGrid
     furnaces: Mapping[str, FurnacePlan]
     start: State | None = None  # None stands for `cold_state`
@@ -62,10 +64,12 @@ def cast_in(plant: Plant, schedule: Schedule, line: Line) -> np.ndarray:
 
 
 def furnace_start(schedule: Schedule, name: str) -> FurnaceState:
+    """The state in which a furnace begins the schedule."""
     return FurnaceState() if schedule.start is None else schedule.start.furnaces[name]
 
 
 def line_start(schedule: Schedule, line: Line) -> LineState:
+    """The state in which a line begins the schedule."""
     return LineState(line.buffer_start_t) if schedule.start is None else schedule.start.lines[line.name]
 
 

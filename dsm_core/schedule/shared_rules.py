@@ -39,6 +39,7 @@ def plant_faults(plant: Plant, schedule: Schedule) -> Iterator[Fault]:
 
 
 def line_faults(plant: Plant, schedule: Schedule, line: Line) -> Iterator[Fault]:
+    """Each spell in which a line needs too many ladles, or its buffer is outside its limits."""
     grid = schedule.grid
     away = ladles_away(plant, schedule, line)
     yield from spells("line_ladles", line.name, grid, away, line.ladles, 0, "needs {} ladles, but has {}")

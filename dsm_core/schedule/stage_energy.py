@@ -34,18 +34,21 @@ class Level(NamedTuple):
 
 
 def reheat_kwh(stage: Stage, minutes: float) -> float:
+    """The energy that a stage needs to stay hot if it lasts `minutes`."""
     if stage.reheat is None:
         return 0.0
     return stage.reheat.kwh * max(0.0, minutes / stage.reheat.after_minutes - 1)
 
 
 def needed_kwh(stage: Stage, minutes: float, owed_kwh: float) -> float:
+    """The energy that a stage of `minutes` needs; an energy stage also makes up `owed_kwh`."""
     if stage.kind == "energy":
         return stage.energy_kwh + stage.loss_kw * minutes / 60 + owed_kwh
     return reheat_kwh(stage, minutes)
 
 
 def furnace_accounts(plant: Plant, schedule: Schedule, furnace: Furnace) -> list[StageAccount]:
+    """What each of a furnace's stages needed and got."""
     plan = schedule.furnaces[furnace.name]
     start = furnace_start(schedule, furnace.name) if plant.shifts else None
     return stage_accounts(stages_run(plant, furnace, plan), plan, schedule.grid.step_minutes, start)
@@ -90,6 +93,7 @@ def levels(before: FurnaceState, power_kw: list[float], step_minutes: int) -> li
 
 
 def lacking_kwh(accounts: list[StageAccount]) -> float:
+    """The energy that unfinished stages still need."""
     return sum((max(0.0, item.needs_kwh - item.got_kwh) for item in accounts if not item.complete), 0.0)
 
 

@@ -17,6 +17,7 @@ End = Literal["ended", "cut", "open"]
 
 
 def stage_breaches(account: StageAccount, step_minutes: int, end: End) -> Breaches:
+    """Each rule that one stage breaks, with the message and the step."""
     stage = account.stage
     yield from _stage_duration(account, step_minutes, end)
     if stage.kind == "energy":

@@ -31,17 +31,22 @@ class FurnaceState:
 
     @property
     def running(self) -> bool:
+        """Whether the furnace is in a melt."""
         return self.empty_minutes is None
 
 
 @dataclass(frozen=True)
 class Ladle:
+    """A ladle that has not yet come back."""
+
     minutes_away: float  # since its tap began
     tonnes: float  # not yet poured into the buffer, else 0
 
 
 @dataclass(frozen=True)
 class LineState:
+    """A line's buffer, and its ladles that are away."""
+
     buffer_t: float  # before the ladles that arrive in the next step
     ladles: tuple[Ladle, ...] = ()
 
@@ -63,6 +68,7 @@ class State:
         ]
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data, with its format's version."""
         lines = {
             name: {"buffer_t": line.buffer_t, "ladles": [asdict(ladle) for ladle in line.ladles]}
             for name, line in self.lines.items()
@@ -72,7 +78,10 @@ class State:
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
-        """The checker judges whether it suits a plant."""
+        """Read what `to_json` gave; the checker judges whether it suits a plant.
+
+        Raises `InputError` if it is damaged or of a later format.
+        """
         try:
             if data.get("format", FORMAT) != FORMAT:
                 raise InputError(f"The state has format {data['format']!r:.20}; update Foundry DSM.")

@@ -35,6 +35,7 @@ class _Schedule(BaseModel):
 
 
 def furnaces_to_json(schedule: Schedule) -> dict[str, Any]:
+    """Each furnace's stages and powers as plain data."""
     return {
         name: {
             "stages": _stages_json(plan),
@@ -58,6 +59,8 @@ def schedule_from_json(data: Any, timezone: str) -> Schedule:
     """Read `start`, `step_minutes` and `furnaces` of a parsed result, and `days` and `first_state` if there.
 
     The checker judges what they say.
+
+    Raises `InputError` if they are damaged.
     """
     if not isinstance(data, dict):
         raise InputError("The stored schedule is damaged: it must be an object with start and furnaces.")

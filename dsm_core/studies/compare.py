@@ -77,6 +77,7 @@ def _figures(scenario: Scenario) -> dict[str, float | None]:
 
 
 def change_in_words(change: PriceChange) -> str:
+    """A change of prices in a few words."""
     match change.kind:
         case "level":
             return f"level × {change.factor:g}" + f" {change.add_eur_mwh:+g}" * bool(change.add_eur_mwh)

@@ -14,8 +14,10 @@ def _size(plant: Plant) -> float:
 
 
 def day_seconds(plant: Plant, effort: str, days: int = 1) -> float:
+    """A guess for a schedule of so many days."""
     return _DAY_SECONDS[effort] * _size(plant) * days
 
 
 def reserve_seconds(plant: Plant, settings: ReserveSettings) -> float:
+    """A guess for one day's reserve."""
     return _RESERVE_SECONDS * _size(plant) * (_AUTO_READINESS if settings.readiness == "auto" else 1)

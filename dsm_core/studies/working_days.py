@@ -17,6 +17,7 @@ def at_work(plant: Plant, grid: DayGrid) -> np.ndarray:
 
 
 def is_day_off(plant: Plant, date: dt.date) -> bool:
+    """Whether a plant with shifts has no shift and no casting on this day."""
     return bool(plant.shifts) and not at_work(plant, DayGrid(date, plant.timezone, plant.step_minutes)).any()
 
 

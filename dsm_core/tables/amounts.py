@@ -33,10 +33,12 @@ class Amount(NamedTuple):
 
 
 def is_missing(cell: Cell) -> bool:
+    """Whether a cell is empty or says that it has no value."""
     return isinstance(cell, str) and cell.lower() in _MISSING
 
 
 def parse_amount(cell: Cell) -> Amount | None:
+    """The number in a cell, with its decimal mark and unit, or None if it holds none."""
     if not isinstance(cell, str):
         return Amount(cell)
     if plain := _PLAIN.fullmatch(cell):

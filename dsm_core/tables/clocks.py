@@ -49,6 +49,7 @@ def given_clock(name: str) -> str:
 
 
 def wall_text(wall_minute: int) -> str:
+    """Minutes since 1970 on some clock, as a date and time."""
     return f"{_EPOCH + int(wall_minute) * _MINUTE:%Y-%m-%d %H:%M}"
 
 
@@ -59,6 +60,7 @@ def wall_offsets(wall_minutes: np.ndarray, timezone: str, fold: int) -> np.ndarr
 
 
 def utc_offsets(utc_minutes: np.ndarray, timezone: str) -> np.ndarray:
+    """How many minutes a zone is ahead of UTC at each of these minutes since 1970."""
     zone = time_zone(timezone)
     return _offsets(utc_minutes, lambda moment: moment.replace(tzinfo=dt.UTC).astimezone(zone).utcoffset())
 

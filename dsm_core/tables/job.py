@@ -13,6 +13,8 @@ _OPTION_NAMES = {"timezone": "time zone", "resolution_minutes": "resolution", "t
 
 
 class Wanted(Enum):
+    """What a file is read for. The values are the words used in messages."""
+
     DAY_AHEAD = "day-ahead prices"
     REWARD = "reserve rewards"
     IMBALANCE_UP = "imbalance prices for using more"
@@ -37,10 +39,12 @@ class Job:
         return "reading" if self.wanted in (Wanted.LOAD, Wanted.GENERATION, Wanted.CO2) else "price"
 
     def note(self, text: str) -> None:
+        """Tell the user, once, how something was read."""
         if text not in self.notes:
             self.notes.append(text)
 
     def warn(self, text: str) -> None:
+        """Tell the user, once, of something that may be wrong."""
         if text not in self.warnings:
             self.warnings.append(text)
 

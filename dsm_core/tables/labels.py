@@ -21,14 +21,17 @@ class Labels(NamedTuple):
     of_row: np.ndarray
 
     def distinct(self, times: Times) -> list[str]:
+        """The labels that these rows carry, in order of appearance."""
         return [label for label in dict.fromkeys(self.of_row[times.row].tolist()) if label]
 
     def keep(self, times: Times, labels: list[str]) -> Times:
+        """The rows that carry one of `labels`."""
         kept = {*labels}
         return times.only(np.array([label in kept for label in self.of_row[times.row].tolist()], dtype=bool))
 
 
 def label_columns(table: Table, times: Times, value_column: int) -> list[Labels]:
+    """Every column that could tell series apart, other than the times and the values."""
     numbered = [
         index for index in table.of_kind(Kind.NUMBER) if w.says(table.headings[index], w.SERIES | w.ZONE)
     ]

@@ -23,6 +23,8 @@ _MAX_TITLE_ROWS = 200
 
 
 class Kind(Enum):
+    """What a cell or a column holds."""
+
     DATE = auto()  # With or without a time of day.
     CLOCK = auto()
     NUMBER = auto()
@@ -43,19 +45,25 @@ class Table:
     width: int
 
     def column(self, index: int) -> list[Cell]:
+        """The cells of a column, empty where a row is short."""
         return [row[index] if index < len(row) else "" for row in self.rows]
 
     def of_kind(self, *kinds: Kind) -> list[int]:
+        """The indices of the columns of these kinds."""
         return [index for index, kind in enumerate(self.kinds) if kind in kinds]
 
     def name(self, index: int) -> str:
+        """A column's heading, with its number where that alone would not tell it."""
         heading = self.headings[index]
         if heading and self.headings.count(heading) == 1:
             return heading
         return f"{heading} (column {index + 1})" if heading else f"column {index + 1}"
 
     def find(self, name: str, among: list[int], option: str) -> int:
-        """The column that a user names by heading, by number, or by a part that only one heading has."""
+        """The column that a user names by heading, by number, or by a part that only one heading has.
+
+        Raises `ChoiceError` if that is no single column.
+        """
         found = (
             [index for index in among if same_name(self.name(index), name)]
             or [index for index in among if name.strip() == str(index + 1)]
@@ -73,10 +81,12 @@ class Table:
         return found[0]
 
     def place(self, row: int) -> str:
+        """A row as the user finds it in the file."""
         return f"{'record' if self.sheet.lines[0] == 0 else 'row'} {self.lines[row]}"
 
 
 def kind_of(cell: Cell) -> Kind:
+    """What one cell holds."""
     if is_missing(cell):
         return Kind.EMPTY
     if stamp := parse_stamp(cell):
@@ -85,6 +95,7 @@ def kind_of(cell: Cell) -> Kind:
 
 
 def find_table(sheet: Sheet, noun: str = "price") -> Table:
+    """The table within a sheet; `noun` names its values in messages. Raises `InputError` if there is none."""
     if len(sheet.rows) == 1 and len(sheet.rows[0]) > 20:
         sheet = replace(
             sheet, rows=[[cell] for cell in sheet.rows[0]], lines=[sheet.lines[0]] * len(sheet.rows[0])

@@ -10,6 +10,7 @@ MAX_CELLS = 20_000_000
 
 
 def check_bytes(size: int, what: str = "The file") -> None:
+    """Raises `InputError` if a file of `size` bytes is too large."""
     if size > MAX_BYTES:
         raise InputError(
             f"{what} is larger than {MAX_BYTES >> 20} MB; export a shorter range or fewer zones."
@@ -17,6 +18,7 @@ def check_bytes(size: int, what: str = "The file") -> None:
 
 
 def check_shape(rows: int, columns: int = 1, cells: int = 0) -> None:
+    """Raises `InputError` if a table of this shape is too large."""
     if rows > MAX_ROWS or columns > MAX_COLUMNS or max(rows * columns, cells) > MAX_CELLS:
         raise InputError(
             f"The table is too large: the limits are {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns and "
@@ -25,6 +27,7 @@ def check_shape(rows: int, columns: int = 1, cells: int = 0) -> None:
 
 
 def check_prices(count: int) -> None:
+    """Raises `InputError` if a series of `count` prices is too long."""
     if count > MAX_PRICES:
         raise InputError(
             f"There are more than {MAX_PRICES:,} prices (20 years of quarter-hours); take a shorter range."

@@ -34,6 +34,7 @@ class ReadOptions(BaseModel):
 
     @classmethod
     def of(cls, **options: Any) -> Self:
+        """From keywords, of which empty ones count as not given. Raises `InputError` for a wrong one."""
         try:
             return cls(**{name: value for name, value in options.items() if value not in (None, "")})
         except ValidationError as error:

@@ -17,6 +17,8 @@ _STEPS_MINUTES = np.array([60, 30, 15, 5])
 
 
 class Period(NamedTuple):
+    """A numbered part of a day; `fold` tells the two passes of a repeated hour apart."""
+
     number: int
     fold: int | None = None
 

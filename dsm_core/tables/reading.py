@@ -62,6 +62,7 @@ class Reading:
 
     @property
     def provisional_note(self) -> str:
+        """What to tell the user of a last hour that had no price yet."""
         return (
             f"The last hour of {self.provisional_day} belongs to the next day's auction and had no price "
             "yet, so it repeats the hour before. Download the day again once that auction has closed."

@@ -15,10 +15,15 @@ T = TypeVar("T")
 
 
 def prefer(items: Sequence[T], test: Callable[[T], object]) -> list[T]:
+    """The items that pass the test, or all if none does."""
     return [item for item in items if test(item)] or list(items)
 
 
 def read_sheets(sheets: list[Sheet], job: Job, read_table: Callable[[Table, Job], T]) -> T:
+    """What `read_table` makes of the one sheet that is meant.
+
+    Raises `ChoiceError` if several could be, and `InputError` if none can be read.
+    """
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
         raise InputError(f"The file is empty, or holds no list of {job.noun}s.")

@@ -60,6 +60,8 @@ class Clock(NamedTuple):
 
 
 class Stamp(NamedTuple):
+    """A date, a time of day, or both."""
+
     day: Day | None
     clock: Clock | None
 
@@ -86,10 +88,12 @@ def parse_stamp(cell: Cell) -> Stamp | None:
 
 
 def dates_in(text: str) -> list[Day]:
+    """Every date that a title or heading names."""
     return [day for match in _DATE.finditer(text[:400]) if (day := _day(match[0]))]
 
 
 def stamp_at(moment: dt.datetime, offset: int | None = None) -> Stamp:
+    """A moment as a stamp, to the nearest minute; `offset` is from UTC, in minutes."""
     moment += dt.timedelta(seconds=30)
     return Stamp(
         Day(ISO, (moment.year, moment.month, moment.day)), Clock(moment.hour * 60 + moment.minute, offset)
@@ -118,6 +122,7 @@ def _day(text: str) -> Day | None:
 
 @lru_cache(maxsize=16384)
 def parse_clock(text: str) -> Clock | None:
+    """A time of day or a span of two, with its zone, or None if the text is neither."""
     text = " ".join(text.translate(_TIDY).lower().split())
     text = re.sub(r"^[t_, -]*(?:klo|kl\.?|um|at|(?:negpos|pos|neg)_)? ?", "", text)
     text = re.sub(r"(?<=\d)([ab])(:\d\d(?::\d\d)?)", r"\2\1", text)

@@ -74,6 +74,7 @@ class _Candidate:
 
 
 def written_times(table: Table, job: Job) -> Written:
+    """Each row's date and time as written. Raises `InputError` if no column tells them."""
     found = _candidates(table)
     if job.options.time_column:
         index = table.find(job.options.time_column, [c.index for c in found], "time_column")

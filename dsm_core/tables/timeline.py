@@ -26,7 +26,11 @@ class Placed:
 
 
 def place(times: Times, values: np.ndarray, job: Job) -> Placed:
-    """`values` has an entry for each row of the table, NaN where it has no price."""
+    """`values` has an entry for each row of the table, NaN where it has no price.
+
+    Returns where each row lies. Raises `InputError` if no row has a usable time, or the rows lie too close
+    together.
+    """
     spoilt: list[Gap] = []
     if times.told is not Told.BY_CLOCK:
         times = _from_numbers(times, values, spoilt, job)

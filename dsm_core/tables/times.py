@@ -22,6 +22,8 @@ UNKNOWN = -10_000
 
 
 class Told(Enum):
+    """How rows tell their time of day."""
+
     BY_CLOCK = auto()
     BY_NUMBER = auto()
     BY_ORDER = auto()
@@ -44,22 +46,27 @@ class Times:
 
     @property
     def wall(self) -> np.ndarray:
+        """Minutes since 1970 on the file's clock."""
         return self.midnight + self.within_day
 
     @property
     def day(self) -> np.ndarray:
+        """Days since 1970 on the file's clock."""
         return self.midnight // MINUTES_PER_DAY
 
     @property
     def all_have_offsets(self) -> bool:
+        """Whether every row states its distance from UTC."""
         return bool((self.offset != UNKNOWN).all())
 
     def only(self, keep: np.ndarray) -> Self:
+        """The rows that `keep` selects."""
         names = ("row", "midnight", "within_day", "offset", "fold", "span_minutes")
         return replace(self, **{name: getattr(self, name)[keep] for name in names})
 
 
 def read_times(table: Table, job: Job) -> Times:
+    """The time of each row of a table. Raises `InputError` if none can be read."""
     written = written_times(table, job)
     dates = settle_dates([day for day in dict.fromkeys(written.days) if day], job)
     midnights = {day: (date.toordinal() - _EPOCH_DAY) * MINUTES_PER_DAY for day, date in dates.items()}

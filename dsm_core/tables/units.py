@@ -25,6 +25,7 @@ class Unit(NamedTuple):
     per: str | None = None
 
     def completed_by(self, other: "Unit") -> "Unit":
+        """This unit, with what it leaves open taken from `other`."""
         if other.per and not (self.per or self.hundredths) and self.currency == other.currency:
             return other  # "EUR" beside "ct/kWh".
         money = self if self.currency else other
@@ -33,6 +34,7 @@ class Unit(NamedTuple):
         return Unit(currency or money.currency, money.hundredths or in_ore, self.per or other.per)
 
     def label(self, reward: bool = False) -> str:
+        """The unit as it is shown, of a price or of a `reward`."""
         money = self.currency or "EUR"
         if self.hundredths:
             money = "ct" if money == "EUR" else f"0.01 {money}"
@@ -58,10 +60,12 @@ def unit_in(text: str) -> Unit:
 
 
 def is_unit(text: str) -> bool:
+    """Whether the text is a unit and nothing else."""
     return unit_in(text) != Unit() and UNIT_WORDS.issuperset(words(text))
 
 
 def given_unit(text: str) -> Unit:
+    """The unit that a user typed. Raises `ChoiceError` if it is none, or incomplete."""
     unit = unit_in(text) if unit_in(text).currency else unit_in(f"({text})")
     if not (unit.currency and unit.per) or " or " in unit.currency:
         raise ChoiceError(f"'{text}' is no unit; write one like EUR/MWh or ct/kWh.", "unit", ENERGY_UNITS)
@@ -69,7 +73,10 @@ def given_unit(text: str) -> Unit:
 
 
 def factor_to_euro(unit: Unit, exchange_rate: float | None) -> float:
-    """To euros per MWh, or per MW where the unit is one of power."""
+    """To euros per MWh, or per MW where the unit is one of power.
+
+    Raises `ChoiceError` if an exchange rate is needed, and `InputError` if the one given can't be right.
+    """
     factor = (1000 if unit.per in ("kWh", "kW") else 1) / (100 if unit.hundredths else 1)
     if unit.currency == "EUR":
         return factor

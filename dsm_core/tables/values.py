@@ -18,6 +18,8 @@ from dsm_core.tables.zones import zone_in
 
 
 class Intervals(NamedTuple):
+    """Values with their start and end in Unix time, and the gaps among them."""
+
     start_s: np.ndarray
     end_s: np.ndarray
     values: np.ndarray
@@ -55,6 +57,10 @@ def _begins_another_table(table: Table, cells: list[str], cell: str, index: int)
 
 
 def read_values(table: Table, index: int, times: Times, job: Job) -> tuple[np.ndarray, Unit]:
+    """A column's numbers, NaN where it has none, and their cells' unit.
+
+    Raises `InputError` for mixed units.
+    """
     cells, rows = table.column(index), times.row
     figures = table.of_kind(Kind.NUMBER)
     nearby = [row[other] for row in table.rows[:300] for other in figures if other < len(row)]
@@ -94,7 +100,10 @@ def _why_none(table: Table, index: int, row: int, noun: str) -> str:
 
 
 def one_for_each_start(table: Table, index: int, placed: Placed, values: np.ndarray, job: Job) -> Intervals:
-    """Repeats of a value are dropped, and differing values leave a gap."""
+    """Repeats of a value are dropped, and differing values leave a gap.
+
+    Raises `InputError` if no value is left.
+    """
     start, first, group = np.unique(placed.start, return_index=True, return_inverse=True)
     low, high = np.fmin.reduceat(values, first), np.fmax.reduceat(values, first)
     start_s, end_s, good = 60 * start, 60 * placed.end[first], low == high

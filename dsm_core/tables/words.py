@@ -6,6 +6,7 @@ from functools import lru_cache
 
 
 def vocabulary(text: str) -> frozenset[str]:
+    """A set of words, from text that lists them."""
     return frozenset(text.split())
 
 
@@ -77,6 +78,7 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
+    """The words of a heading in lower case and without accents; glued ones are taken apart."""
     found: list[str] = []
     for run in re.findall(r"[Cc][Oo]2|[A-Za-z]+|\d+", fold(text[:400])):
         pieces = (
@@ -100,16 +102,20 @@ def _unglued(run: str) -> tuple[str, ...] | None:
 
 
 def says(text: str, meaning: frozenset[str]) -> bool:
+    """Whether the text has a word of this `meaning`."""
     return not meaning.isdisjoint(words(text))
 
 
 def says_price(text: str) -> bool:
+    """Whether the text has a word for a price."""
     return any(map(_PRICE.search, words(text)))
 
 
 def same_name(one: str, other: str) -> bool:
+    """Whether two names differ in case and spaces at most."""
     return "".join(one.split()).casefold() == "".join(other.split()).casefold()
 
 
 def quoted(names: list[str] | tuple[str, ...]) -> str:
+    """Names as a list for a message, cut short if long."""
     return ", ".join(f"'{name[:80]}'" for name in names[:40]) + (" and more" if len(names) > 40 else "")

@@ -83,10 +83,12 @@ def zones_in(text: str) -> tuple[str, ...]:
 
 
 def has_code(text: str, zone: str) -> bool:
+    """Whether the text holds every word of a zone's code."""
     return set(words(zone)) <= set(words(text))
 
 
 def zone_in(text: str) -> str | None:
+    """The zone that the text names, or None if it names none or several."""
     zones = zones_in(text)
     return zones[0] if len(zones) == 1 else None
 
@@ -98,4 +100,5 @@ def zone_code(name: str) -> str:
 
 
 def is_zone(name: str) -> bool:
+    """Whether this is the code or name of a known bidding zone."""
     return zone_code(name) in _NAMES

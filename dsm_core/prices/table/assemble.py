@@ -23,6 +23,7 @@ _LICENCE = re.compile(r"\b(licen[cs]e|lizenz|CC[ -]BY)\b|©", re.I)
 
 
 def read_table(table: Table, job: Job) -> PriceSeries:
+    """The prices that a table holds. Raises `ChoiceError` where it must ask, else `InputError`."""
     times = read_times(table, job)
     column = price_column(table, times.columns, job)
     times = without_strays(table, times, column.index, job)

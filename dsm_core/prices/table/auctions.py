@@ -20,6 +20,7 @@ def names_auctions(heading: str, labels: Iterable[str]) -> bool:
 
 
 def is_other_exchange(name: str) -> bool:
+    """Whether a heading or label names an auction other than the coupled one."""
     return bool(_LATER_SEQUENCE.search(name))
 
 

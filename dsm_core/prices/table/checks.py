@@ -32,6 +32,7 @@ def warn_of_outliers(series: PriceSeries, timezone: str, job: Job) -> None:
 
 
 def warn_of_gaps(series: PriceSeries, timezone: str, job: Job) -> None:
+    """Warn of the days within the series that are not whole."""
     begin = min([series.start_s[0], *(gap.start_s for gap in series.gaps)])
     end = max([series.end_s[-1], *(gap.end_s for gap in series.gaps)])
     first, last = (local_time(unix_s, timezone).toordinal() for unix_s in (begin, end - 1))

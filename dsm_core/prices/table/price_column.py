@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class PriceColumn:
+    """The chosen column and its zone, and all zones and columns that could have been chosen."""
+
     index: int
     zone: str | None
     zones: tuple[str, ...]
@@ -39,6 +41,7 @@ def fitting(items: Sequence[T], name: Callable[[T], str], wanted: Wanted) -> lis
 
 
 def choose_zone(zones: Sequence[str], job: Job, also: str = "") -> str:
+    """The zone that the user named, or the only one. Raises `ChoiceError` otherwise, ending in `also`."""
     wanted = job.options.zone
     if not wanted and len(zones) == 1:
         return zones[0]
@@ -52,6 +55,7 @@ def choose_zone(zones: Sequence[str], job: Job, also: str = "") -> str:
 
 
 def price_column(table: Table, time_columns: tuple[int, ...], job: Job) -> PriceColumn:
+    """The column of prices. Raises `ChoiceError` if several could be meant, and `InputError` if none."""
     figures = [
         i for i in table.of_kind(Kind.NUMBER, Kind.EMPTY) if i not in time_columns and _has_use(table, i)
     ]

@@ -19,6 +19,8 @@ from dsm_core.tables.zones import is_zone, zone_code
 
 
 class Selection(NamedTuple):
+    """The rows that are kept, the zone and series that they belong to, and what else there was."""
+
     times: Times
     zone: str | None
     zones: tuple[str, ...]
@@ -28,6 +30,7 @@ class Selection(NamedTuple):
 
 
 def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Selection:
+    """The rows of one zone and one series. Raises `ChoiceError` if several could be meant."""
     zone, zones, unit, others = column.zone, column.zones, Unit(), []
     columns = label_columns(table, times, column.index)
     if area := _zone_column(columns, times, zone):

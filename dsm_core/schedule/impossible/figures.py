@@ -4,16 +4,19 @@ import math
 
 
 def at_least(value: float) -> str:
+    """A value rounded up, as text."""
     scale = _scale(value)
     return f"{math.ceil(value * scale - 1e-7) / scale:,.10g}"
 
 
 def at_most(value: float) -> str:
+    """A value rounded down, as text."""
     scale = _scale(value)
     return f"{math.floor(value * scale + 1e-7) / scale:,.10g}"
 
 
 def counted(number: int, noun: str) -> str:
+    """Such as "1 melt" or "2 melts"."""
     return f"{number} {noun}{'s' * (number != 1)}"
 
 

@@ -24,27 +24,35 @@ from dsm_core.windows import spans
 
 
 class Melt(NamedTuple):
+    """One recipe's stages, and how fast a furnace can run them."""
+
     run: tuple[RunStage, ...]
     speed: Pace
 
     @property
     def tonnes(self) -> np.ndarray:
+        """What each stage taps."""
         return np.array([item.stage.tonnes for item in self.run])
 
 
 class Source(NamedTuple):
+    """A furnace as a source of metal."""
+
     furnace: Furnace
     melts: list[Melt]  # its own recipe, then the cold one if it has that
     usable: np.ndarray  # whether it can be in some stage, by step
 
 
 class Bottleneck(NamedTuple):
+    """Something that limits a line's metal, with its name and the advice for the user."""
+
     made_t: np.ndarray  # the most that it lets the furnaces make in each step
     name: str
     fix: str
 
 
 def source(plant: Plant, furnace: Furnace, grid: DayGrid) -> Source:
+    """What a furnace can melt on this grid, and when."""
     names = furnace.warm_and_cold
     runs = [tuple(RunStage(stage, 0, name) for stage in plant.recipe_named(name).stages) for name in names]
     week = replace(grid, days=max(grid.days, 7))  # a stage may outlast a short grid
@@ -104,6 +112,7 @@ def bottlenecks(plant: Plant, line: Line, sources: list[Source], grid: DayGrid) 
 
 
 def largest_ladle_t(sources: list[Source]) -> float:
+    """The largest single tap of these furnaces."""
     return float(max((melt.tonnes.max() for own in sources for melt in own.melts), default=0))
 
 

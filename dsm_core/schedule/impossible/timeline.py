@@ -22,6 +22,7 @@ class Timeline(NamedTuple):
 
 
 def timeline(furnace: Furnace, run: tuple[RunStage, ...], speed: Pace, grid: DayGrid) -> Timeline:
+    """The earliest and latest steps of each stage of a furnace's `run`."""
     earliest, latest = start_windows(run, speed.least_steps, speed.most_steps, grid.steps)
     tonnes = np.array([item.stage.tonnes for item in run])
     return Timeline(furnace, earliest[:-1], latest[:-1], latest[1:], speed.least_kwh, tonnes)

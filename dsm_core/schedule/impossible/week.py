@@ -18,6 +18,7 @@ _SLACK_T = 3 * TOLERANCE_T
 
 
 def week_impossibilities(plant: Plant, grid: DayGrid, state: State | None) -> list[str]:
+    """Each proof, in words, that casting can't be kept up from `state`. Empty if none is found."""
     state = state or (_best_state(plant) if on_shift(plant, grid)[0] else cold_state(plant))
     if faults := state_faults(plant, state, plant.furnaces, plant.lines):
         return [f"{fault.place}: {fault.message}." for fault in faults]

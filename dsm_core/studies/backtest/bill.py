@@ -15,6 +15,8 @@ SIDES = ("", "mct_")
 
 
 class Bills(NamedTuple):
+    """The bill that a day is settled by, and those that it is planned under."""
+
     paid: Bill
     plan: Bill  # holds the peaks that were chosen for the whole range
     mct: Bill | None = None  # where today's practice holds others
@@ -22,6 +24,7 @@ class Bills(NamedTuple):
 
 
 def day_figures(bill: Bill, plant: Plant, schedule: Schedule, prices: DayPrices, side: str = "") -> Record:
+    """A schedule's part of the bill, under keys that begin with `side`."""
     settled = settle(bill, plant, schedule, prices.on_grid(plant.step_minutes))
     return {
         f"{side}site_energy_eur": settled.energy_eur,

@@ -20,6 +20,8 @@ from dsm_core.workers.keys import digest
 
 
 class BacktestDays:
+    """Makes each day's piece of a scenario, planned on its real prices or on last week's."""
+
     def __init__(self, scenario: Scenario, forecast: str = "exact") -> None:
         self.scenario, self.forecast, self.plant = scenario, forecast, fit_melts(scenario.plant)
         bill = [bill_to_dict(each) for each in [scenario.day_bill()] if each]
@@ -44,6 +46,7 @@ class BacktestDays:
         return Piece(key, settle_day, args, seconds * (0.01 if day_off else 1), follows)
 
     def can_plan(self, date: dt.date) -> bool:
+        """Whether the day has its own prices, and those that it is planned on."""
         return bool(self._prices(date) and (self.forecast == "exact" or self._prices(date - WEEK)))
 
     def prices(self, first: dt.date, last: dt.date) -> DayPrices:

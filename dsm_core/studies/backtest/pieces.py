@@ -41,10 +41,12 @@ class Carried(NamedTuple):
     stock_price_eur_mwh: float | None = None
 
     def to_json(self) -> Record:
+        """As plain data."""
         return {key: x.to_json() if isinstance(x, State) else x for key, x in self._asdict().items()}
 
     @classmethod
     def from_json(cls, data: Record) -> "Carried":
+        """Read what `to_json` gave."""
         state, mct_state = State.from_json(data["state"]), State.from_json(data["mct_state"])
         return cls(state, mct_state, data["stock_eur"], data["stock_price_eur_mwh"])
 
@@ -63,6 +65,10 @@ def settle_day(
     threads: int,
     progress: Progress,
 ) -> Record:
+    """A day's figures, planned on the `expected` market and settled on the `real` one.
+
+    With shifts it begins as `handed_on`, and hands on its end. Raises as `schedule_day` does.
+    """
     before = Carried.from_json(handed_on) if handed_on else Carried()
     day = schedule_day(
         plant,

@@ -23,6 +23,8 @@ _RESERVE_COLUMNS = ["mean_bid_mw", "revenue_eur", "call_cost_eur", "readiness_co
 
 
 class Totals(NamedTuple):
+    """Sums and means over the days that were planned."""
+
     days: int
     cost_eur: float
     mct_cost_eur: float
@@ -39,13 +41,14 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True)
 class BacktestResult:
-    """Of a whole backtest, or of the days that are finished so far."""
+    """The days of a whole backtest, or those that are finished so far."""
 
     study: Backtest
     finished: tuple[BacktestDay, ...]
 
     @classmethod
     def of(cls, study: Backtest, days: Iterable[BacktestDay]) -> "BacktestResult":
+        """From the days that `Backtest.stream` has given so far, in any order."""
         days = sorted(days, key=lambda day: day.date)
         if bill := study.scenario.bill:
             charged = iter(with_peak_charges(bill, [day.figures for day in days if day.figures]))
@@ -54,10 +57,12 @@ class BacktestResult:
 
     @property
     def complete(self) -> bool:
+        """Whether every day is planned or skipped."""
         return len(self.finished) == len(self.study.dates)
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """The days' notes, each once."""
         return tuple(dict.fromkeys(day.note for day in self.finished if day.note))
 
     def days(self) -> pd.DataFrame:
@@ -75,11 +80,13 @@ class BacktestResult:
         return table
 
     def skipped(self) -> pd.DataFrame:
+        """The days without figures: `date` and `reason`."""
         rows = [(day.date, day.skipped) for day in self.finished if day.figures is None]
         return pd.DataFrame(rows, columns=["date", "reason"])
 
     @cached_property
     def totals(self) -> Totals:
+        """Sums and means over the days so far."""
         days = self.days()
         cost_eur, energy_mwh = float(days["cost_eur"].sum()), float(days["energy_mwh"].sum())
         working = _working(days)
@@ -151,6 +158,7 @@ class BacktestResult:
         )
 
     def to_json(self) -> dict[str, Any]:
+        """The days, totals and contracts as plain data."""
         return {
             "format": FORMAT,
             "from": str(self.study.first),
@@ -177,5 +185,9 @@ def _working(days: pd.DataFrame) -> pd.DataFrame:
 def run_backtest(
     study: Backtest, runner: Runner | None = None, *, progress: Progress = no_progress
 ) -> BacktestResult:
-    """Each day's schedule has passed the checker. Days finished by an earlier run are not solved again."""
+    """Plan and settle every day on `runner`, by default this computer, and return them all.
+
+    Each schedule has passed the checker, and days finished by an earlier run are not solved again. Raises
+    `InputError` if no day can be run, and `NoScheduleError` if the plant has no schedule.
+    """
     return BacktestResult.of(study, study.stream(runner, progress=progress))

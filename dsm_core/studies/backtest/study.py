@@ -42,6 +42,8 @@ class Backtest:
 
     A plant with shifts begins each day where it ended the day before, until it starts cold after a rest.
     Under peak charges, it and today's practice each hold the peaks that give them the least bill.
+
+    Raises `InputError` if the range is empty, too long or outside the prices.
     """
 
     scenario: Scenario
@@ -67,6 +69,7 @@ class Backtest:
 
     @property
     def dates(self) -> list[dt.date]:
+        """Every day of the range."""
         return [self.first + dt.timedelta(days=n) for n in range((self.last - self.first).days + 1)]
 
     @cached_property
@@ -118,6 +121,7 @@ class Backtest:
         return digest(keys, str(self.first), str(self.last), self.forecast, self.scenario.contracts.to_json())
 
     def estimate(self, runner: Runner | None = None) -> Estimate:
+        """How long the run will take. Raises `InputError` if no day can be run."""
         return (runner or Runner()).estimate(list(self._work[0].values()))
 
     def stream(

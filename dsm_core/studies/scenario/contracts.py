@@ -23,20 +23,25 @@ class Contracts(Validated):
     time_of_use: Tariff = _PAPER_TIME_OF_USE
 
     def has_flat(self, date: dt.date) -> bool:
+        """Whether there is a flat price to compare this day with."""
         return date.year == PAPER_YEAR or self.flat_eur_mwh != _PAPER_FLAT_EUR_MWH
 
     def has_time_of_use(self, date: dt.date) -> bool:
+        """Whether there is a time-of-use tariff to compare this day with."""
         return date.year == PAPER_YEAR or dict(self.time_of_use) != dict(_PAPER_TIME_OF_USE)
 
     @property
     def flat_source(self) -> str:
+        """Where the flat price comes from, in words."""
         return _source(self.flat_eur_mwh == _PAPER_FLAT_EUR_MWH)
 
     @property
     def time_of_use_source(self) -> str:
+        """Where the time-of-use tariff comes from, in words."""
         return _source(dict(self.time_of_use) == dict(_PAPER_TIME_OF_USE))
 
     def time_of_use_costs(self, plant: Plant, schedule: Schedule) -> Costs:
+        """What a schedule would cost under the time-of-use tariff."""
         grid = schedule.grid
         dates = (grid.date + dt.timedelta(days=later) for later in range(grid.days))
         prices = DayPrices.joined(self.time_of_use.day(date, grid.timezone) for date in dates)

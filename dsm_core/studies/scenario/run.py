@@ -35,6 +35,7 @@ class ScenarioRun:
         self._cancelled: Job | None = None
 
     def advance(self, scenario: Scenario, reserve: bool = False) -> Standing:
+        """Start whatever the scenario lacks next, and say how far it has come. It never waits or raises."""
         standing = Standing(scenario, scenario.day_result)
         try:
             if standing.day is None:
@@ -52,6 +53,7 @@ class ScenarioRun:
         return standing
 
     def cancel(self) -> None:
+        """Stop the job that is waited for. It is not started again until `retry`."""
         self._cancelled = self._waited_for
         self._pool.release(self._owner)
 
@@ -60,6 +62,7 @@ class ScenarioRun:
         self._pool.release(self._owner)
 
     def retry(self) -> None:
+        """Let the next `advance` start failed and cancelled jobs again."""
         self._jobs = {stage: job for stage, job in self._jobs.items() if job.state == "done"}
         self._cancelled = None
 

@@ -39,7 +39,11 @@ SAMPLE_PRICE_NAMES = {"double-peak": "Sample with two daily peaks", "solar-dip":
 
 @dataclass(frozen=True)
 class Scenario:
-    """Derive one from another with `changed`, which drops the results that no longer fit."""
+    """A plant, its prices, a day and all settings, with their results once solved.
+
+    Derive one from another with `changed`, which drops the results that no longer fit. Raises `InputError`
+    for a bad name, effort, solver or number of days.
+    """
 
     name: str
     plant: Plant
@@ -69,6 +73,7 @@ class Scenario:
 
     @property
     def grid(self) -> DayGrid:
+        """The grid of the scenario's days."""
         return DayGrid(self.date, self.plant.timezone, self.plant.step_minutes, self.days)
 
     def base_prices(self, date: dt.date | None = None) -> DayPrices:
@@ -100,7 +105,10 @@ class Scenario:
         return DayPrices.joined(known) if known else None
 
     def reserve_settings(self, date: dt.date | None = None) -> ReserveSettings:
-        """`reserve` with that day's rewards and imbalance prices, where they come from files."""
+        """`reserve` with that day's rewards and imbalance prices, where they come from files.
+
+        Raises `InputError` for several days, or if a file lacks the day.
+        """
         if date is None and self.days > 1:
             raise InputError(f"Reserve is bid a day at a time; plan one day instead of {self.days}.")
         grid, settings = replace(self.grid, date=date or self.date, days=1), self.reserve
@@ -125,9 +133,11 @@ class Scenario:
 
     @cached_property
     def reserve_key(self) -> str:
+        """A hash of all that the reserve depends on. Raises as `reserve_settings` does."""
         return digest(self.day_key, self.reserve_settings().to_json())
 
     def changed(self, **inputs: Any) -> Self:
+        """A copy with other `inputs`, and the results that still fit. Raises `InputError` for a bad input."""
         if any(key in inputs and inputs[key] != getattr(self, key) for key in ("date", "prices", "tariff")):
             inputs.setdefault("changes", tuple(c for c in self.changes if not isinstance(c, SetPrice)))
         if not inputs.get("plant", self.plant).shifts:
@@ -138,6 +148,7 @@ class Scenario:
         return new.with_results(day, reserve)
 
     def with_results(self, day: DayAheadResult | None, reserve: ReserveResult | None = None) -> Self:
+        """A copy with these results, which are taken to fit its inputs."""
         return replace(self, day_result=day, reserve_result=reserve)
 
     def with_prices(self, prices: PriceSeries, name: str) -> Self:

@@ -32,10 +32,16 @@ class Saved:
 
     @property
     def saved_at(self) -> dt.datetime:
+        """When the file was last written, on this computer's clock."""
         return dt.datetime.fromtimestamp(self.version[0] / 1e9)
 
 
 class ScenarioStore:
+    """The scenarios in `folder`, by default the user's.
+
+    Its methods raise `StoreError` if the disk refuses.
+    """
+
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or data_dir() / "scenarios"
 
@@ -48,6 +54,7 @@ class ScenarioStore:
         return sorted(found, key=lambda saved: saved.version, reverse=True)
 
     def find(self, name: str) -> Saved | None:
+        """The saved scenario of this name, or None."""
         return next((saved for saved in self.entries() if saved.name == name), None)
 
     def free_name(self, name: str) -> str:
@@ -58,7 +65,10 @@ class ScenarioStore:
         return next(candidate for candidate in (name, *numbered) if candidate not in taken)
 
     def save(self, scenario: Scenario) -> Saved:
-        """Replaces a scenario of the same name, all at once or not at all."""
+        """Replaces a scenario of the same name, all at once or not at all.
+
+        Raises `StoreError` if it is too large or the disk refuses.
+        """
         content, earlier = scenario_bytes(scenario), self.find(scenario.name)
         if len(content) > LARGEST_FILE_BYTES:
             raise StoreError(
@@ -75,15 +85,19 @@ class ScenarioStore:
             ) from None
 
     def open(self, saved: Saved, results: bool = True) -> Scenario:
+        """The scenario, with or without its `results`. Raises `InputError` if the file is damaged."""
         return _open(saved, results)
 
     def content(self, saved: Saved) -> bytes:
+        """The file as it is, for a download."""
         return _read(saved.path)
 
     def duplicate(self, saved: Saved) -> Saved:
+        """Save a copy under a numbered name, and return it."""
         return self.save(self.open(saved).changed(name=self.free_name(saved.name)))
 
     def delete(self, saved: Saved) -> None:
+        """Remove the file, if it is still there. Raises `StoreError` if the disk refuses."""
         try:
             saved.path.unlink(missing_ok=True)
         except OSError as error:

@@ -21,6 +21,8 @@ MARGIN_SHARE = 0.15  # of the smallest buffer's room; a floor without a margin s
 
 @dataclass(frozen=True)
 class Parameter:
+    """Something that a sweep can vary: its words, its range, and how a value changes a scenario."""
+
     label: str
     unit: str
     help: str
@@ -35,17 +37,21 @@ class Parameter:
 
     @property
     def title(self) -> str:
+        """The label with the unit."""
         return f"{self.label}, {self.unit}" if self.unit else self.label
 
     def applies(self, scenario: Scenario) -> bool:
+        """Whether it means anything for this scenario's plant."""
         return self.with_shifts or not scenario.plant.shifts
 
     def suggested(self, scenario: Scenario) -> tuple[float, ...]:
+        """Values worth trying for this scenario, in rising order."""
         now = self.now(scenario)
         values = (now if value == now else float(f"{value:.4g}") for value in self.suggest(scenario))
         return tuple(sorted({value for value in values if self.least <= value <= self.most}))
 
     def check(self, value: float) -> None:
+        """Raises `InputError` if the value is out of range."""
         if not (math.isfinite(value) and self.least <= value <= self.most) or (self.whole and value % 1):
             kind = "a whole number" if self.whole else "a number"
             raise InputError(
@@ -54,6 +60,7 @@ class Parameter:
 
 
 def parameter(name: str) -> Parameter:
+    """The parameter of this name. Raises `InputError`, with a hint, if there is none."""
     if name not in PARAMETERS:
         hint = suggestion(name, PARAMETERS)
         raise InputError(f"A sweep can't vary {quoted(name)}; {hint}" + "." * (hint[-1] != "?"))
@@ -148,6 +155,7 @@ def _caps(scenario: Scenario) -> list[float]:
 
 
 def has_peak_charge(scenario: Scenario) -> bool:
+    """Whether the scenario's bill charges for a peak."""
     return _dearest_eur_kw(scenario) > 0
 
 

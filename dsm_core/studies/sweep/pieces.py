@@ -26,6 +26,7 @@ def plan_day(
     threads: int,
     progress: Progress,
 ) -> Record:
+    """`schedule_day` as a piece of a sweep: its result as plain data."""
     return schedule_day(
         plant,
         prices,

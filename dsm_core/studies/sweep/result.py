@@ -39,6 +39,8 @@ _RESERVE_COLUMNS += ["min_price_without_daf_eur_mw_h"]
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """What one set of values gave, or the `problem` that it met."""
+
     number: int
     values: Values
     day: DayAheadResult | None  # the cheapest schedule found
@@ -60,18 +62,20 @@ class SweepPoint:
 
 @dataclass(frozen=True)
 class SweepResult:
-    """Of a whole sweep, or of the points that have come so far."""
+    """The points of a whole sweep, or those that have come so far."""
 
     study: Sweep
     points: tuple[SweepPoint, ...]
 
     @classmethod
     def of(cls, study: Sweep, points: Iterable[SweepPoint]) -> "SweepResult":
+        """From the points that `stream_sweep` has given so far; the latest of each counts."""
         latest = {point.number: point for point in points}
         return cls(study, tuple(latest[number] for number in sorted(latest)))
 
     @property
     def complete(self) -> bool:
+        """Whether every point is final."""
         return sum(point.final for point in self.points) == len(self.study.points)
 
     @property
@@ -97,6 +101,7 @@ class SweepResult:
 
     @property
     def main_measure(self) -> str:
+        """The column of `table` that best answers this sweep."""
         study = self.study
         if study.peak_charge_eur_mw_year:
             return "net_cost_eur"
@@ -112,6 +117,7 @@ class SweepResult:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What the user should know of these points."""
         notes = list(dict.fromkeys(point.note for point in self.points if point.note))
         if failed := sum(point.failed_solves > 0 for point in self.points):
             notes.append(f"At {failed} points a reserve solve failed; its interval counts as 0 MW.")
@@ -177,6 +183,7 @@ class SweepResult:
         return self.study.scenario_at(point.values).changed(name=name).with_results(point.day)
 
     def check_measure(self, measure: str | None) -> str:
+        """`measure`, or the main one for None. Raises `InputError` if this sweep has no such measure."""
         if measure is not None and measure not in self.measures:
             raise InputError(
                 f"This sweep has no measure '{measure}'; choose from {', '.join(self.measures)}."
@@ -184,6 +191,7 @@ class SweepResult:
         return measure or self.main_measure
 
     def to_json(self) -> dict[str, Any]:
+        """The points and bids as plain data."""
         return {
             "format": FORMAT,
             "date": str(self.study.scenario.date),

@@ -63,7 +63,10 @@ class _Group(NamedTuple):
 
 
 def run_sweep(study: Sweep, runner: Runner | None = None, *, progress: Progress = no_progress) -> SweepResult:
-    """A point without a schedule is marked with its cause, and the sweep goes on."""
+    """Solve every point of a sweep on `runner`, by default this computer, and return them all.
+
+    A point without a schedule is marked with its cause, and the sweep goes on.
+    """
     return SweepResult.of(study, stream_sweep(study, runner, progress=progress))
 
 
@@ -84,6 +87,7 @@ def stream_sweep(
 
 
 def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
+    """How long a sweep will take, less what earlier runs have kept."""
     runner, points = runner or Runner(), _prepare(study)
     pieces = _day_pieces(points)
     if not study.reserve:

@@ -115,11 +115,13 @@ class Sale(NamedTuple):
 
     @property
     def net_cost_eur(self) -> float:
+        """The schedule's cost, less what its bids earn."""
         return self.offer["cost_eur"] - sum(bid.revenue_eur - bid.call_cost_eur for bid in self.bids)
 
 
 def bids_from(
     offer: Record, day: DayAheadResult, settings: ReserveSettings, daf: bool = True
 ) -> tuple[BlockBid, ...]:
+    """The bids that an offer's capacities make under `settings`, with or without day-after flexibility."""
     capacity_kw, call_eur = (offer[name if daf else f"plain_{name}"] for name in ("capacity_kw", "call_eur"))
     return make_bids(settings, day.grid, day.plant.baseline_minutes, capacity_kw, call_eur)

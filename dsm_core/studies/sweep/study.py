@@ -23,7 +23,10 @@ Values = Mapping[str, float]
 
 @dataclass(frozen=True)
 class Sweep:
-    """Every combination of the values in `vary`. With `tornado`, one at a time beside the scenario itself."""
+    """Every combination of the values in `vary`. With `tornado`, one at a time beside the scenario itself.
+
+    `vary` maps a parameter's name to its values. Raises `InputError` for an unknown name or a bad value.
+    """
 
     scenario: Scenario
     vary: Mapping[str, Sequence[float]]
@@ -60,14 +63,17 @@ class Sweep:
 
     @property
     def has_bill(self) -> bool:
+        """Whether the points are planned under a bill."""
         return self.scenario.bill is not None or "peak_charge" in self.vary
 
     @property
     def counts_more_than_energy(self) -> bool:
+        """Whether a bill or a peak charge is part of the net cost."""
         return self.has_bill or bool(self.peak_charge_eur_mw_year)
 
     @cached_property
     def points(self) -> tuple[Values, ...]:
+        """The values of each point. A tornado's first point changes nothing."""
         if self.tornado:
             return ({}, *({name: value} for name, values in self.vary.items() for value in values))
         return tuple(
@@ -129,7 +135,10 @@ def tornado_values(
 
 
 def read_values(text: str) -> list[float]:
-    """From `5, 10, 20`, from `0,5; 1,5` with decimal commas, or from `0:50:6`: six from 0 to 50."""
+    """From `5, 10, 20`, from `0,5; 1,5` with decimal commas, or from `0:50:6`: six from 0 to 50.
+
+    Raises `InputError` for any other text.
+    """
     plain = text.replace(",", ".") if ";" in text or ":" in text else text
     try:
         numbers = [float(part) for part in re.split(r"[\s,;:]+", plain) if part]
@@ -151,6 +160,7 @@ def describe(values: Values, money: Money = EUROS) -> str:
 
 
 def describe_value(name: str, value: float, label: bool = True, money: Money = EUROS) -> str:
+    """One value of a parameter with its unit, and with its `label` if wanted."""
     each = PARAMETERS[name]
     amount = (
         ("on" if value else "off")

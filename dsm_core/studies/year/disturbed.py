@@ -16,6 +16,8 @@ RUNS = 20
 
 
 class DisturbedYear(NamedTuple):
+    """What is left of a year's saving under disturbances, and what they risk."""
+
     saving_eur: float  # of all steps; a higher peak is not charged, as today's is disturbed too
     stopped_minutes: float  # of casting, on a working day
     mct_stopped_minutes: float
@@ -25,6 +27,7 @@ class DisturbedYear(NamedTuple):
     notes: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data."""
         return self._asdict()
 
 
@@ -36,7 +39,10 @@ def disturbed_year(
     runs: int = RUNS,
     progress: Progress = no_progress,
 ) -> DisturbedYear:
-    """Each day is planned on its own under the peak to hold, and replayed beside load management."""
+    """Each day is planned on its own under the peak to hold, and replayed beside load management.
+
+    Takes so many `days` and `runs` of each. Raises `NoScheduleError` if none of those days has a schedule.
+    """
     study, disturbances, tests = result.study, disturbances or Disturbances(), []
     chosen = study.working_days_holding(tuple(peak.scheduling_kw for peak in result.peaks), days)
     for number, (plant, prices, bill) in enumerate(chosen):

@@ -60,10 +60,12 @@ class YearInputs:
 
     @property
     def bill(self) -> Bill:
+        """The scenario's bill, or one of energy alone."""
         return self.scenario.day_bill() or Bill()
 
     @property
     def has_charges(self) -> bool:
+        """Whether the bill charges for a peak."""
         return any(charge.per_kw for charge in self.bill.peak_charges)
 
     @cached_property
@@ -75,6 +77,7 @@ class YearInputs:
 
     @property
     def notes(self) -> list[str]:
+        """What the user should know of these inputs."""
         first, last = self.dates
         notes = []
         if missing := (last - first).days + 1 - sum(map(self._days.can_plan, self._span.days)):
@@ -105,6 +108,7 @@ class YearInputs:
 
 
 def last_priced_day(scenario: Scenario) -> dt.date:
+    """The last whole day of the scenario's prices; under a tariff, its own date."""
     return max(
         [] if scenario.tariff else scenario.prices.dates(scenario.plant.timezone), default=scenario.date
     )

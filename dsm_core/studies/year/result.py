@@ -22,13 +22,17 @@ class Step(NamedTuple):
 
     @property
     def total_eur(self) -> float:
+        """Energy and peak charges."""
         return self.energy_eur + self.peak_eur
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data."""
         return self._asdict() | {"total_eur": self.total_eur}
 
 
 class HeldPeak(NamedTuple):
+    """The peak to hold for one charge in one period."""
+
     charge: str
     period: str
     load_management_kw: float
@@ -47,6 +51,8 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class YearResult:
+    """A year's bill in steps, the peaks to hold, and the bill at other peaks."""
+
     study: YearInputs
     steps: tuple[Step, ...]  # today, load management, scheduling and, if asked for, reserve
     peaks: tuple[HeldPeak, ...]
@@ -60,6 +66,7 @@ class YearResult:
 
     @property
     def every_day(self) -> bool:
+        """Whether every working day was solved, so that nothing is estimated."""
         return self.days_sampled == self.working_days
 
     @property
@@ -69,13 +76,16 @@ class YearResult:
 
     @property
     def range_eur(self) -> float:
+        """How far the saving may be off either way, for the choice of days alone."""
         return self.steps[-1].range_eur
 
     @property
     def best_peak_kw(self) -> float:
+        """The peak that gives the least bill when following prices."""
         return self.steps[2].peak_kw
 
     def step_savings_eur(self) -> list[float]:
+        """Each step's saving against the one before; 0 for the first."""
         totals = [step.total_eur for step in self.steps]
         return [before - after for before, after in zip([totals[0], *totals], totals, strict=False)]
 
@@ -93,6 +103,7 @@ class YearResult:
         )
 
     def peaks_to_hold(self) -> pd.DataFrame:
+        """One row for each charge and period."""
         return pd.DataFrame(self.peaks, columns=HeldPeak._fields)
 
     def curve(self) -> pd.DataFrame:
@@ -100,6 +111,7 @@ class YearResult:
         return pd.DataFrame(self.points, columns=CurvePoint._fields, dtype=float)
 
     def to_json(self) -> dict[str, Any]:
+        """The steps, peaks and curve as plain data, in euros."""
         first, last = self.study.dates
         savings = zip(self.steps, self.step_savings_eur(), strict=True)
         counts = ("days_solved", "days_sampled", "working_days", "every_day", "solve_seconds")

@@ -19,6 +19,7 @@ NOTICEABLE_KW = 1.0
 def year_result(
     study: YearInputs, search: PeakSearch, today: Blind, best: Level, seconds: float
 ) -> YearResult:
+    """The result as it stands, from today's blind run and the `best` level."""
     span, counted = search.span, search.counted
     notes = [*study.notes, *span.site.notes, *_left_out(search)]
 

@@ -22,6 +22,7 @@ class Year(YearInputs):
     """
 
     def estimate(self, runner: Runner | None = None) -> str:
+        """A sentence on how long the run will take."""
         plant, scenario, days = self._days.plant, self.scenario, len(self._priced) * self.every_day
         seconds = (
             day_seconds(plant, scenario.effort)
@@ -80,6 +81,10 @@ class Year(YearInputs):
 
 
 def run_year(study: Year, runner: Runner | None = None, *, progress: Progress = no_progress) -> YearResult:
-    """Every plan behind it has passed the checker. Raises `InputError` with too few days of prices."""
+    """Work out a year on `runner`, by default this computer, and return its last answer.
+
+    Every plan behind it has passed the checker. Raises `NoScheduleError` if too many days have no schedule,
+    and `InputError` if a meter file does not cover the year.
+    """
     *_, result = study.stream(runner, progress=progress)
     return result

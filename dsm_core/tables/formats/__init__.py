@@ -23,6 +23,7 @@ _SAVE_AS = "save the table as CSV or xlsx."
 
 
 def load_sheets(source: str | Path | bytes) -> list[Sheet]:
+    """The sheets of a file, from its path or content. Raises `InputError` if it can't be read."""
     content = source if isinstance(source, bytes) else _read(source)
     check_bytes(len(content))
     try:

@@ -18,6 +18,7 @@ _HEADINGS = dict.fromkeys(
 
 
 def delimited_sheet(text: str) -> Sheet:
+    """The cells of delimited text, whatever its separator. Raises `InputError` if damaged or too large."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_shape(text.count("\n"))
     lines = [line[:5000] for line in text[:200_000].split("\n")[:400] if line.strip()]

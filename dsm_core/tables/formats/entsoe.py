@@ -14,6 +14,7 @@ _MARKETS = {"A01": "day-ahead", "A07": "intraday"}
 
 
 def entsoe_sheet(root: Element) -> Sheet:
+    """One row for each point of a document. Raises `InputError` if it is damaged or holds no prices."""
     if root.tag.startswith("Acknowledgement"):
         raise InputError(f"ENTSO-E sent no prices: {root.findtext('Reason/text', 'no reason given')[:300]}")
     if root.find(".//price.amount") is None:

@@ -72,6 +72,7 @@ def _count(text: str | None) -> int:
 
 
 def html_sheets(text: str) -> list[Sheet]:
+    """A sheet for each table of a page. Raises `InputError` if it has none."""
     parser = _Tables()
     try:
         parser.feed(text)
@@ -86,6 +87,7 @@ def html_sheets(text: str) -> list[Sheet]:
 
 
 def xml_sheets(text: str) -> list[Sheet]:
+    """The sheets of ENTSO-E's, Excel's or any other XML. Raises `InputError` if it is damaged."""
     from defusedxml import DefusedXmlException, ElementTree
 
     try:

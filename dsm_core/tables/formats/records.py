@@ -19,6 +19,7 @@ _METADATA = re.compile(r"meta|info|header|query|param|request", re.I)
 
 
 def json_sheets(text: str) -> list[Sheet]:
+    """A sheet for each list of records in JSON or JSON Lines. Raises `InputError` if it is damaged."""
     try:
         try:
             document = json.loads(text, parse_int=float)

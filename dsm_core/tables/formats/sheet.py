@@ -37,4 +37,5 @@ class Sheet:
 
 
 def text_of(cell: Cell) -> str:
+    """A cell as text."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"

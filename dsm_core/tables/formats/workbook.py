@@ -25,6 +25,7 @@ def check_extent(archive: zipfile.ZipFile) -> None:
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
+    """The sheets of a workbook. Raises `InputError` if it is damaged or too large."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     sheets = []

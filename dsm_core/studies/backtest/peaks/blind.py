@@ -28,6 +28,8 @@ _CLOSE_ENOUGH = 1.03
 
 
 class Blind(NamedTuple):
+    """The peaks and costs of a plant that is blind to prices, over a whole range."""
+
     peaks_kw: Held
     energy_eur: np.ndarray  # by stretch, less the worth of what it adds to the stock
     co2_t: np.ndarray
@@ -35,6 +37,7 @@ class Blind(NamedTuple):
 
     @classmethod
     def of(cls, record: Record) -> "Blind":
+        """From the record of `run_blind`."""
         failed = dict(record["failed"])
         return cls(
             tuple(record["peaks_kw"]), np.array(record["energy_eur"]), np.array(record["co2_t"]), failed

@@ -38,6 +38,7 @@ def cast_kw(span: Span) -> np.ndarray:
 
 
 def run_ideal(span: Span, held: Held) -> Ideal:
+    """What each stretch costs an ideal store that holds these peaks. Raises `NoScheduleError` if unsolved."""
     plant, site, need_kw = span.plant, span.site, cast_kw(span)
     at_work = working(plant, span.grid)
     holding_kw = sum(

@@ -53,6 +53,8 @@ class Level:
 
 
 class PeakSearch:
+    """Solves stretches of a range at several levels of peak, and keeps what each has shown."""
+
     def __init__(self, span: Span, days: BacktestDays, session: Session) -> None:
         self.span, self._days, self._session = span, days, session
         self.levels: dict[Held, Level] = {}
@@ -68,10 +70,12 @@ class PeakSearch:
         ]
 
     def level(self, held: Iterable[float]) -> Level:
+        """What is known of holding these peaks; nothing at first."""
         peaks_kw = tuple(map(float, held))
         return self.levels.setdefault(peaks_kw, Level(peaks_kw))
 
     def ideal(self, level: Level) -> Ideal:
+        """The rough model's result at a level, worked out once."""
         level.ideal = level.ideal or run_ideal(self.span, level.held)
         return level.ideal
 
@@ -107,10 +111,14 @@ class PeakSearch:
         return min([*ladder, between], key=self._wary_eur)
 
     def best_blind(self) -> Blind:
+        """The blind run with the least bill so far."""
         return min((level.blind for level in self.levels.values() if level.blind), key=self.blind_eur)
 
     def sample(self, level: Level) -> list[int]:
-        """The same at every level: that of the first to ask."""
+        """The stretches to solve: at every level those of the first to ask.
+
+        Raises `NoScheduleError` if none has a schedule.
+        """
         if not self._sample:
             if not (among := [at for at in self.plannable if self.counted[at]]):
                 raise NoScheduleError(next(iter(self.problems.values()), "The range has no working day."))
@@ -119,6 +127,7 @@ class PeakSearch:
         return self._sample
 
     def estimated(self, level: Level) -> Estimated:
+        """Every stretch's energy at a level, from those solved there."""
         return estimate(self.span, self.ideal(level), level.followed, self.counted)
 
     def reached_kw(self, level: Level, followed: dict[int, Followed] | None = None) -> Held:
@@ -129,6 +138,7 @@ class PeakSearch:
         return tuple(np.max(peaks_kw, axis=0).tolist())
 
     def following_eur(self, level: Level) -> float:
+        """The range's bill when following prices at a level; infinite if nothing is solved there."""
         if not level.followed:
             return math.inf
         return float(self.estimated(level).energy_eur.sum()) + self.span.peak_eur(self.reached_kw(level))
@@ -139,6 +149,7 @@ class PeakSearch:
         return self.following_eur(level) + scatter_eur
 
     def blind_eur(self, blind: Blind) -> float:
+        """The range's bill for a blind run."""
         return float(blind.energy_eur @ self.counted) + self.span.peak_eur(blind.peaks_kw)
 
     def _best_shares(self, ladder: Sequence[Level]) -> np.ndarray:
@@ -172,7 +183,10 @@ class PeakSearch:
         progress: Progress,
         reserve: bool = False,
     ) -> None:
-        """Side by side: the blind plant on every day, and these stretches on their prices."""
+        """Side by side: the blind plant on every day, and these stretches on their prices.
+
+        The results go into the levels. Raises `NoScheduleError` if a blind run fails.
+        """
         span, solver = self.span, self._days.scenario.solver
         blind = list({level.held: level for level in blind if level.blind is None}.values())
         seconds = day_seconds(span.plant, "quick")

@@ -35,6 +35,7 @@ class Slot(NamedTuple):
     paid_kw: float | None
 
     def eur(self, peak_kw: float) -> float:
+        """What reaching this peak costs."""
         return self.eur_per_kw * max(0.0, peak_kw - (self.paid_kw or 0))
 
 
@@ -62,22 +63,27 @@ class Span:
 
     @cached_property
     def key(self) -> str:
+        """A hash of the inputs."""
         return digest(plant_to_dict(self.plant), bill_to_dict(self.bill), self.prices.to_json(), self.is_year)
 
     @cached_property
     def grid(self) -> DayGrid:
+        """The grid of the whole range."""
         return DayGrid(self.prices.date, self.plant.timezone, self.plant.step_minutes, self.prices.days)
 
     @cached_property
     def days(self) -> dict[dt.date, DayPrices]:
+        """Each day's prices."""
         return {day.date: day for day in self.prices.split()}
 
     @cached_property
     def site(self) -> Site:
+        """The site by minute. Raises `InputError` if a meter file does not cover the range."""
         return site_by_minute(self.bill, self.plant, self.grid, self.prices.on_grid(self.grid.step_minutes))
 
     @cached_property
     def slots(self) -> list[Slot]:
+        """Each charge in each of its periods, in the order that `Held` has."""
         slots: dict[tuple[int, str], Slot] = {}
         for number, charge, label, counts, share in periods(self.bill, self.plant, self.grid):
             key = number, label[5:] if self.is_year else label
@@ -112,6 +118,7 @@ class Span:
 
     @cached_property
     def most_melting_kw(self) -> float:
+        """The most that all furnaces can draw together."""
         plant, by_unit = self.plant, []
         for unit in plant.power_units:
             recipes = (
@@ -143,6 +150,7 @@ class Span:
         )
 
     def peak_eur(self, peaks_kw: Held) -> float:
+        """What reaching these peaks costs."""
         return float(sum(slot.eur(kw) for slot, kw in zip(self.slots, peaks_kw, strict=True)))
 
     def energy(self, minutes: slice, site_kw: np.ndarray) -> tuple[float, float]:
@@ -154,10 +162,12 @@ class Span:
         return float(eur), float(co2_t)
 
     def mean_eur_kwh(self, stretch: Stretch) -> float:
+        """The mean price at which the site buys during a stretch."""
         return float(self.site.buy_eur_mwh[stretch.minutes].mean()) / 1000
 
     @cached_property
     def stretches(self) -> list[Stretch]:
+        """The parts that can be planned apart: days, or with shifts from one cold start to the next."""
         plant, grid, dates = self.plant, self.grid, list(self.days)
         midnights = [grid.midnight_step(day) for day in range(grid.days + 1)]
         works = np.logical_or.reduceat(at_work(plant, grid), midnights[:-1])
