@@ -1,16 +1,16 @@
-"""How much reserve to sell, and what to do when called."""
+"""How much reserve to sell, on which market, and what to do when called."""
 
 import streamlit as st
 
-from dsm_core import charts
 from pages.widgets import session, text
 from pages.widgets.downloads import show_downloads
-from pages.widgets.fields import Form, pick
+from pages.widgets.fields import Form
 from pages.widgets.frame import open_page, reserve_to_show
-from pages.widgets.reserve import reserve_views
+from pages.widgets.reserve import details, markets, reserve_views
 from pages.widgets.reserve.reserve_form import reserve_form
 
-page = open_page("Reserve", "The grid pays for a promise to cut power at once when it calls.", reserve=True)
+LEAD = "The grid pays for a promise to use less power, or more, when it calls."
+page = open_page("Reserve", LEAD, reserve=True)
 if page.scenario.days > 1:
     st.info(
         f"Reserve is bid a day at a time, and {page.scenario.days} days are planned.", icon=":material/info:"
@@ -22,29 +22,19 @@ reserve = reserve_to_show(page)
 
 with st.container(key="results"):
     reserve_views.money(reserve)
-    text.notes(reserve.notes)
-    names = ["Bids", "If a call comes", "Minimum price", "Readiness", "Several calls", "Solve time"]
-    bids, call, price, readiness, several, time = st.tabs(names, key="reserve tabs", on_change="rerun")
-    if bids.open:
-        with bids:
-            lines = list(reserve.answers)
-            line = pick("Casting line", lines, "reserve line", "Whole plant") if len(lines) > 1 else None
-            text.chart(charts.capacity_chart(reserve, line), "capacity")
-            reserve_views.bids(reserve)
-            text.terms("Baseline", "Block", *["DAF"] * reserve.has_daf)
-    if call.open:
-        with call:
-            reserve_views.contingency(reserve)
-    if price.open:
-        with price:
-            reserve_views.minimum_price(reserve, page.scenario)
-    with readiness:
-        reserve_views.readiness(reserve)
-    with several:
-        reserve_views.several_calls(reserve)
-    if time.open:
-        with time:
-            reserve_views.solve_time(reserve)
+    text.notes(note for note in reserve.notes if note != reserve.settings.market.warning)
+    views = {
+        "Bids": lambda: reserve_views.bids(reserve),
+        "At other rewards": lambda: reserve_views.other_rewards(reserve),
+        "Which market suits this plant?": lambda: markets.side_by_side(page),
+        "If a call comes": lambda: reserve_views.contingency(reserve),
+        "Details": lambda: details.show(reserve),
+    }
+    tabs = st.tabs(list(views), key="reserve tabs", on_change="rerun")
+    for tab, view in zip(tabs, views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view()
 
 if page.day and page.reserve:
     show_downloads(page.scenario, page.day, page.reserve)

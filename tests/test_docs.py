@@ -39,7 +39,7 @@ def test_a_python_example_runs(code, tmp_path, monkeypatch):
 
 def test_every_shell_example_is_a_command_with_valid_flags():
     text = "\n".join(block.values[0] for block in blocks("sh"))
-    examples = re.findall(r"(?<!\S)foundry-dsm (\w+)([^#>\n]*)", text)
+    examples = re.findall(r"(?<!\S)foundry-dsm (\w[\w-]*)([^#>\n]*)", text)
     commands = typer.main.get_command(cli.commands).commands
     assert len(examples) >= 8
     for name, flags in examples:

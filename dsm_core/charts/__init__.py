@@ -16,6 +16,7 @@ from dsm_core.charts.reserve import (
     solve_time_chart,
 )
 from dsm_core.charts.schedule import overview_chart, schedule_chart
+from dsm_core.charts.supply import net_gain_chart, supply_chart
 from dsm_core.charts.sweep import heat_map, sweep_chart, tornado_chart
 from dsm_core.charts.sweep_reserve import sweep_bids_chart, sweep_min_price_chart
 from dsm_core.charts.time_axis import show_day
@@ -38,6 +39,7 @@ __all__ = [
     "margin_chart",
     "meter_chart",
     "min_price_chart",
+    "net_gain_chart",
     "overview_chart",
     "plan_chart",
     "plant_diagram",
@@ -48,6 +50,7 @@ __all__ = [
     "site_chart",
     "solve_time_chart",
     "stress_chart",
+    "supply_chart",
     "sweep_bids_chart",
     "sweep_chart",
     "sweep_min_price_chart",

@@ -102,7 +102,13 @@ def min_price_chart(reserves: ReserveResult | Sequence[ReserveResult]) -> go.Fig
 def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[BlockBid, ...], dict]]:
     plain = {"color": RED, "dash": "dot", "width": 2.5}
     if not reserve.has_daf:
-        return [("" if reserve.day.plant.shifts else " without DAF", reserve.bids, plain)]
+        return [
+            (
+                "" if reserve.day.plant.shifts or reserve.settings.day_after else " without DAF",
+                reserve.bids,
+                plain,
+            )
+        ]
     return [
         (" without DAF", reserve.bids_without_daf, plain),
         (" with DAF", reserve.bids, {"color": BLUE, "width": 2.5}),
@@ -135,14 +141,18 @@ def solve_time_chart(reserve: ReserveResult) -> go.Figure:
     return panels.figure.update_layout(showlegend=True)
 
 
-def plan_chart(reserve: ReserveResult, line: str, interval: int) -> go.Figure:
-    """A line's contingency plan for a call in one baseline interval, against its schedule."""
+def plan_chart(reserve: ReserveResult, line: str, interval: int, direction: str = "up") -> go.Figure:
+    """A line's contingency plan for a call in one baseline interval, against its schedule.
+
+    `direction` chooses on a market in both. Raises `InputError` for a line or interval that there is not.
+    """
     day, answers = reserve.day, reserve.answers[line_named(reserve.day.plant, line).name]
     if not 0 <= interval < len(answers):
         raise InputError(f"There is no interval {interval}; choose one from 0 to {len(answers) - 1}.")
     if (plan := answers[interval].plan) is None:
         clock = reserve.blocks.clock(interval)
-        return style.message_figure(f"Line {text(line)} can shed nothing at {clock}, so it has no plan.")
+        return style.message_figure(f"Line {text(line)} can offer nothing at {clock}, so it has no plan.")
+    plan = plan.downward if plan.downward and direction == "down" else plan
     panels = Panels(day.grid, ["Melting power, MW", "Buffer, t"], 460, [3, 2])
     for name, schedule, look in (
         ("Schedule", day.schedule, {"color": see_through(BLUE, 0.55), "width": 3.5}),
@@ -153,7 +163,8 @@ def plan_chart(reserve: ReserveResult, line: str, interval: int) -> go.Figure:
     add_buffer_limits(panels, 1, day, line)
     panels.from_zero(0, 1)
     panels.shade(plan.call.start, plan.call.end, see_through(RED, 0.25))
-    called = f"Call: {plan.capacity_kw / 1000:,.2f} MW less from {day.grid.label(plan.call.start)}"
+    way = "less" if plan.call.sign > 0 else "more"
+    called = f"Call: {plan.capacity_kw / 1000:,.2f} MW {way} from {day.grid.label(plan.call.start)}"
     style.legend_patch(panels.figure, called, see_through(RED, 0.25))
     return shade_off_shift(panels.figure, day.plant, day.grid)
 

@@ -7,6 +7,7 @@ import typer
 from dsm_core.cli import (
     app,
     backtest,
+    best_market,
     check,
     markets,
     meter,
@@ -46,6 +47,7 @@ for command in (
     sweep.sweep,
     report.report,
     markets.markets,
+    best_market.best_market,
     check.check,
 ):
     commands.command()(with_groups(command))

@@ -29,8 +29,16 @@ def markets(name: Name = None, as_json: AsJson = False) -> None:
                 f"{market.block_hours:g} h",
                 f"{market.min_mw:g} / {market.step_mw:g} / {market.max_mw or '-'}",
                 f"{market.sustain_minutes:g} min",
+                f"{market.typical_reward_eur_mw_h:g}",
             )
             for market in chosen
         ]
-        show_table([("Name", "Product", "Pricing", "Block", "Min / step / max MW", "Sustain"), *rows], left=3)
-        show("", "These come from public pages; check them with your operator or aggregator.")
+        show_table(
+            [("Name", "Product", "Pricing", "Block", "Min / step / max MW", "Sustain", "EUR/MW/h"), *rows],
+            left=3,
+        )
+        show(
+            "",
+            "Up is using less. Rules and typical rewards come from public pages;",
+            "check them with your operator or aggregator.",
+        )

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from dsm_core.reserve import Aggregation, ReserveResult
 
 Plans = Annotated[bool, flag("Include every contingency plan in the JSON.", None, "--plans")]
+Supply = Annotated[bool, flag("Also give the bids at other rewards.", None, "--supply")]
+SHOWN_REWARDS = (1, 2, 5, 10, 15, 20, 30, 50, 100)
 
 
 def reserve(
@@ -28,6 +30,7 @@ def reserve(
     solve: SolveFlags,
     offer: ReserveFlags,
     plans: Plans = False,
+    supply: Supply = False,
     stages: Stages = False,
     as_json: AsJson = False,
     source: PriceFlags,
@@ -35,7 +38,7 @@ def reserve(
     """Find how much reserve the plant can deliver, and its bids."""
     from dsm_core.clock import DayGrid
     from dsm_core.progress import part_of
-    from dsm_core.reserve import schedule_reserve
+    from dsm_core.reserve import schedule_reserve, supply_curve
 
     foundry = plant.load()
     _, day_prices, ahead = source.load_plan(prices, date, foundry)
@@ -50,12 +53,17 @@ def reserve(
         result = schedule_reserve(day, settings, threads=solve.threads, progress=part_of(progress, 0.1, 1.0))
     result = replace(result, solve_seconds=time.perf_counter() - began)
     if as_json:
-        show_json(result.to_json(plans))
+        curve = {"supply": supply_curve(result).to_dict("records")} if supply else {}
+        show_json(result.to_json(plans) | curve)
         return
     show_reserve(result)
     if stages:
         show_stages(result.day)
-    count = sum(answer.plan is not None for answers in result.answers.values() for answer in answers)
+    if supply:
+        _show_supply(result)
+    count = sum(
+        len(each.plan.each_way) for answers in result.answers.values() for each in answers if each.plan
+    )
     show(
         "", f"{count} contingency plans checked, in {result.solve_seconds:.1f} s. --json --plans prints them."
     )
@@ -68,11 +76,15 @@ def show_reserve(result: "ReserveResult") -> None:
     market, money = result.settings.market, money_of(result.day.bill)
     show_heading(result.day)
     gate = f", bids due {market.gate_closure} the day before" if market.gate_closure else ""
-    show(f"Market {market.name}: {market.block_hours:g}-hour blocks, {market.pricing} pricing{gate}.", "")
+    way = {"up": "", "down": "using more power, ", "both": "both directions, "}[market.direction]
+    show(
+        f"Market {market.name}: {way}{market.block_hours:g}-hour blocks, {market.pricing} pricing{gate}.", ""
+    )
     _show_bids(result, money)
     if result.aggregation is not None:
         _show_rule(result.aggregation, result.blocks.labels)
     totals = (
+        *[("Kept by the aggregator, EUR", result.aggregator_eur)] * bool(result.settings.aggregator_share),
         ("Revenue, EUR", result.revenue_eur),
         ("Expected call cost, EUR", result.call_cost_eur),
         ("Extra energy cost of readiness, EUR", result.readiness_cost_eur),
@@ -102,6 +114,21 @@ def _show_bids(result: "ReserveResult", money: "Money") -> None:
     show_table(rows)
     if reasons := [f"No bid {bid.label}. {bid.why_no_bid}" for bid in result.bids if bid.why_no_bid]:
         show("", *reasons)
+
+
+def _show_supply(result: "ReserveResult") -> None:
+    from dsm_core.bill import money_of
+    from dsm_core.reserve import supply_curve
+
+    money, curve = money_of(result.day.bill), supply_curve(result, SHOWN_REWARDS)
+    rows = [
+        (money.label("Bid in MW at EUR/MW/h"), *(f"{reward * money.per_eur:.4g}" for reward in SHOWN_REWARDS))
+    ]
+    for block, own in curve.groupby("block", sort=False):
+        rows.append((str(block), *(f"{mw:g}" if mw else "-" for mw in own["bid_mw"])))
+    net_eur = curve.groupby("reward_eur_mw_h")["net_gain_eur"].first()
+    show("")
+    show_table([*rows, (money.label("Net gain, EUR"), *(money.number(eur, 0) for eur in net_eur))])
 
 
 def _show_rule(aggregation: "Aggregation", labels: tuple[str, ...]) -> None:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -19,12 +19,16 @@ Number = float | None
 Text = str | None
 Pairs = list[str] | None
 Read = TypeVar("Read")
+BEST_MARKET = "best"  # for `year`
+_PAYS_ENERGY = "nordic-mfrr"  # any preset under which every flag makes sense
 
 
 def load_market(name: str) -> "Market":
     """The market of a file or of a preset's name. Raises `InputError` if it is neither."""
     from dsm_core.reserve import market_preset, read_market
 
+    if name == BEST_MARKET:
+        raise InputError("Only `year` takes --market best; run `best-market` to find the one for a day.")
     return read_market(name) if Path(name).suffix or Path(name).is_file() else market_preset(name)
 
 
@@ -38,6 +42,7 @@ class ReserveFlags:
 
     market: Annotated[str, flag("A preset (see `markets`) or a market file.", "MARKET")] = "dk1-2016"
     block_hours: Annotated[Number, flag("Block length, instead of the market's.", "H")] = None
+    sustain_minutes: Annotated[Number, flag("How long a call lasts, instead of the market's.", "MIN")] = None
     reward: Annotated[Text, flag("EUR/MW per hour, 10 by default; or one per block: 8,8,12,...", "EUR")] = (
         None
     )
@@ -49,6 +54,13 @@ class ReserveFlags:
     bid_share: Annotated[Number, flag("Pay-as-bid: ask from minimum price (0) to reward (1); 0.9.", "X")] = (
         None
     )
+    aggregator_share: Annotated[Number, flag("The part of the revenue that an aggregator keeps; 0.", "X")] = (
+        None
+    )
+    accepted_share: Annotated[Number, flag("The part of the bids that is accepted; 1.", "X")] = None
+    energy_premium: Annotated[
+        Number, flag("EUR/MWh over the day-ahead price for a call's energy; 0.", "EUR")
+    ] = None
     probability: Annotated[Text, flag("Chance of a call in any one hour; 1/48.", "P")] = None
     imbalance_band: Annotated[Number, flag("Imbalance price off the day-ahead price; 0.2.", "X")] = None
     one_price: Annotated[bool, flag("Settle imbalance at one price.", None, "--one-price")] = False
@@ -67,10 +79,19 @@ class ReserveFlags:
     hours_between_calls: Annotated[float, flag("Least time from one call's start to the next.", "H")] = 0
 
     def settings(self, grid: "DayGrid", zone: str | None = None) -> "ReserveSettings":
-        """For one day, as reward and imbalance files hold many. `zone` is the price file's."""
+        """For one day, as reward and imbalance files hold many. `zone` is the price file's.
+
+        Raises `InputError` for flags that don't go together.
+        """
         from dsm_core.reserve import ReserveSettings
 
-        market = load_market(self.market).changed(**_given(block_hours=self.block_hours))
+        market = load_market(self.market).changed(
+            **_given(block_hours=self.block_hours, sustain_minutes=self.sustain_minutes)
+        )
+        if self.energy_premium and not market.pays_energy:
+            raise InputError(
+                f"The market {market.name} does not pay for a call's energy; drop --energy-premium."
+            )
         probability = None if self.probability is None else parse_number(self.probability, "--probability")
         return ReserveSettings(
             market=market,
@@ -83,8 +104,26 @@ class ReserveFlags:
                 call_probability=probability,
                 readiness=self._readiness(),
                 bid_share=self.bid_share,
+                aggregator_share=self.aggregator_share,
+                accepted_share=self.accepted_share,
+                energy_premium_eur_mwh=self.energy_premium,
             ),
         )
+
+    def for_any_market(self) -> "ReserveFlags":
+        """For a comparison of markets. Raises `InputError` for flags that belong to one of them."""
+        if self.market not in (ReserveFlags.market, BEST_MARKET) or self.reward or self.reward_file:
+            raise InputError(
+                "Each market is tried at its typical reward; drop --market and the reward flags."
+            )
+        return replace(self, market=_PAYS_ENERGY)
+
+    def markets_to_compare(self) -> "list[Market]":
+        """The presets that can be bid today, with the block length and sustain time that were given."""
+        from dsm_core.reserve import MARKETS
+
+        rules = _given(block_hours=self.block_hours, sustain_minutes=self.sustain_minutes)
+        return [market.changed(**rules) for market in MARKETS.values() if not market.historical]
 
     def read_rewards(self, timezone: str, zone: str | None, date: dt.date | None = None) -> "PriceSeries":
         """The series of --reward-file. Raises `InputError` if it can't be read."""

@@ -38,7 +38,9 @@ def sweep(
     billing: BillFlags,
     case: ScenarioFlags,
     peak_charge: Annotated[float, flag("EUR per MW and year, to find the best power cap.", "EUR")] = 0,
-    every_point: Annotated[bool, flag("Choose readiness for each reward.", None, "--every-point")] = False,
+    every_point: Annotated[
+        bool, flag("Has no effect; kept for older scripts.", None, "--every-point")
+    ] = False,
     running: RunnerFlags,
     files: OutFlags,
     as_json: AsJson = False,

@@ -1,5 +1,6 @@
 """`foundry-dsm year`"""
 
+from dataclasses import replace
 from typing import Annotated
 
 from dsm_core.cli.backtest import range_scenario
@@ -7,7 +8,7 @@ from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson, flag, parse_date
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
 from dsm_core.cli.price_flags import PriceFlags, PricesFile
-from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.cli.reserve_flags import BEST_MARKET, ReserveFlags
 from dsm_core.cli.study_flags import (
     OutFlags,
     RunnerFlags,
@@ -17,7 +18,7 @@ from dsm_core.cli.study_flags import (
     show_summary,
     study_progress,
 )
-from dsm_core.cli.terminal import show, show_json, tell
+from dsm_core.cli.terminal import progress_bar, show, show_json, tell
 
 First = Annotated[str | None, flag("The first day of the twelve months.", "DATE", "--from")]
 Last = Annotated[str | None, flag("The last day; by default that of the prices.", "DATE", "--to")]
@@ -49,18 +50,25 @@ def year(
     from dsm_core.studies import Year
     from dsm_core.studies.year.disturbed import disturbed_year
     from dsm_core.studies.year.inputs import twelve_months
+    from dsm_core.studies.year.market import best_settings
 
     files.check()
     begin = None if first is None else parse_date(first, "--from")
     end = None if last is None else parse_date(last, "--to")
     if source.download or source.tariff:  # prices that are fetched or made need the range first
         begin, end = twelve_months(begin, end)
-    scenario = range_scenario(plant, prices, begin, end, case, billing, offer, source)
+    flags = offer.for_any_market() if offer.market == BEST_MARKET else offer
+    scenario = range_scenario(plant, prices, begin, end, case, billing, flags, source)
     study, runner = (
         Year(scenario, begin, end, reserve or offer != ReserveFlags(), every_day),
         running.runner(),
     )
     SolveFlags(scenario.effort, scenario.solver).prepare()
+    if offer.market == BEST_MARKET:
+        with progress_bar() as progress:
+            best = best_settings(study, offer.markets_to_compare(), progress)
+        tell(f"Selling on {best.market.name}, which nets the most on trial days, at its typical reward.")
+        study = replace(study, scenario=study.scenario.changed(reserve=best))
     with study_progress(study.estimate(runner), runner) as progress:
         for result in study.stream(runner, progress=progress):
             if every_day and not result.every_day:

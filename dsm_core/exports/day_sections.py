@@ -6,6 +6,7 @@ from dsm_core import charts
 from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
+from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
 from dsm_core.exports.summary import KeyFigure, Summary
 from dsm_core.exports.tables import by_day
@@ -72,18 +73,17 @@ def _by_line(day: DayAheadResult) -> pd.DataFrame:
 def reserve_section(reserve: ReserveResult) -> Section:
     settings, market = reserve.settings, reserve.settings.market
     words = (
+        f"{reserve_sentence(reserve)} "
         f"Market: {market.title or market.name}, in blocks of {market.block_hours:g} h. "
         f"The chance of a call is taken as {settings.call_probability:.1%} an hour. Each bid rests on "
         "checked contingency plans, and holds only if the plant runs the schedule in this report."
     )
     figures = [
-        KeyFigure("Revenue", reserve.revenue_eur, "EUR", "if every bid is accepted", ""),
-        KeyFigure("Call cost", reserve.call_cost_eur, "EUR", "expected", ""),
-        KeyFigure("Cost of readiness", reserve.readiness_cost_eur, "EUR", "extra energy cost", ""),
+        *reserve_figures(reserve),
         KeyFigure("Net gain", reserve.net_gain_eur, "EUR", "on top of the saving", ""),
     ]
     chart = Chart(
-        charts.capacity_chart(reserve), "What the plant can shed, and the bids that follow from it."
+        charts.capacity_chart(reserve), "What the plant can offer, and the bids that follow from it."
     )
     shown = ["block", "bid_mw", "bid_without_daf_mw", "min_price_eur_mw_h", "revenue_eur", "why_no_bid"]
     if reserve.day.plant.shifts:

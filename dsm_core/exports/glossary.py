@@ -8,7 +8,7 @@ GLOSSARY = {
     "Spot price": "The day-ahead market's price for each hour or quarter-hour, known the afternoon before.",
     "Time-of-use tariff": "A contract with fixed prices for peak, shoulder and off-peak hours.",
     "Baseline": "The mean melting power in each settlement interval, as a rule 15 minutes. "
-    "Reserve is measured as a drop below it.",
+    "Reserve is measured as a change from it.",
     "Buffer": "The molten metal in a casting line's pouring furnace. It keeps the line casting "
     "while the melting furnaces wait.",
     "Peak power": "The highest mean of melting and holding power in a settlement interval. "
@@ -17,9 +17,9 @@ GLOSSARY = {
     "Gap": "The most that any schedule could save on top of this one, from a proven lower bound on the cost.",
     "Corridor": "The limits on energy while scrap is charged: too much splashes metal, "
     "too little lets the scrap overflow.",
-    "Reserve": "Power that the plant promises to drop at once when the grid operator calls. "
+    "Reserve": "Power that the plant promises to drop, or to add, at once when the grid operator calls. "
     "It is paid for being ready, called or not.",
-    "Block": "The hours for which one reserve bid holds. The bid is the least that can be dropped in them.",
+    "Block": "The hours for which one reserve bid holds. The bid is the least that can be held in them.",
     "Reward": "The payment for reserve, for each MW and hour of readiness.",
     "Minimum price": "The lowest reward at which a bid covers the expected cost of being called.",
     "Readiness": "Running a slightly dearer schedule, with steadier power and a fuller buffer, "

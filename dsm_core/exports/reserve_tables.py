@@ -1,12 +1,12 @@
 """A reserve result as tidy tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 
 from dsm_core.exports.tables import intervals, period, stage_columns, stage_rows
-from dsm_core.reserve import LIMITER_WORDS, ReserveResult
+from dsm_core.reserve import LIMITER_WORDS, MarketGain, ReserveResult
 from dsm_core.schedule.measures import line_named
 
 _CALL_COLUMNS = ["call_from", "call_to", "drop_kw"]
@@ -34,6 +34,24 @@ def bid_table(reserve: ReserveResult) -> pd.DataFrame:
     )
 
 
+def market_table(gains: Iterable[MarketGain]) -> pd.DataFrame:
+    """One row for each market of `compare_markets`, with the reason where it nets nothing."""
+    return pd.DataFrame(
+        {
+            "market": gain.settings.market.name,
+            "product": gain.settings.market.title,
+            "reward_eur_mw_h": gain.settings.reward_eur_mw_h,
+            **{
+                name: getattr(gain, name)
+                for name in ("hours_bid", "mean_bid_mw", "revenue_eur", "net_gain_eur")
+            },
+            "why_nothing": gain.why_nothing,
+            "warning": gain.settings.market.warning,
+        }
+        for gain in gains
+    )
+
+
 def capacity_table(reserve: ReserveResult) -> pd.DataFrame:
     """One row for each line and baseline interval."""
     periods = [period(reserve.day.grid, *span) for span in intervals(reserve.day)]
@@ -57,7 +75,10 @@ def capacity_table(reserve: ReserveResult) -> pd.DataFrame:
 def contingency_plans(
     reserve: ReserveResult, line: str | None = None, interval: int | None = None
 ) -> pd.DataFrame:
-    """For each call, or the one named: every stage from the call on, and whether it leaves the schedule."""
+    """For each call, or the one named: every stage from the call on, and whether it leaves the schedule.
+
+    `drop_kw` is negative for a call to use more.
+    """
     lines = list(reserve.answers) if line is None else [line_named(reserve.day.plant, line).name]
     rows = (row for name in lines for row in _plan_rows(reserve, name, interval))
     return pd.DataFrame(rows, columns=[*_CALL_COLUMNS, *stage_columns(reserve.day.plant), "differs"])
@@ -66,9 +87,8 @@ def contingency_plans(
 def _plan_rows(reserve: ReserveResult, line: str, only: int | None) -> Iterator[dict[str, Any]]:
     day = reserve.day
     for interval, answer in enumerate(reserve.answers[line]):
-        if (plan := answer.plan) is None or only not in (None, interval):
-            continue
-        times = (day.grid.label(plan.call.start), day.grid.label(plan.call.end))
-        call = dict(zip(_CALL_COLUMNS, (*times, float(plan.capacity_kw)), strict=True))
-        for row in stage_rows(day.plant, plan.furnaces, plan.call.start, day.schedule):
-            yield call | row
+        for plan in answer.plan.each_way if answer.plan and only in (None, interval) else ():
+            times = (day.grid.label(plan.call.start), day.grid.label(plan.call.end))
+            call = dict(zip(_CALL_COLUMNS, (*times, float(plan.call.sign * plan.capacity_kw)), strict=True))
+            for row in stage_rows(day.plant, plan.furnaces, plan.call.start, day.schedule):
+                yield call | row

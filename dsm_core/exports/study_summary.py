@@ -10,7 +10,6 @@ from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import Reading
 from dsm_core.studies import BacktestResult, Scenario, SweepResult
 from dsm_core.studies.sweep.parameters import PARAMETERS
-from dsm_core.studies.sweep.run import READINESS_CHOICES
 from dsm_core.studies.sweep.study import describe
 
 REWARD_ASSUMED = "The reserve reward is an assumption, the same every day. Load real rewards to replace it."
@@ -144,13 +143,6 @@ def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
         caveats.append("Unfinished: points are missing or may still improve.")
     if failed := sum(bool(point.problem) for point in result.points):
         caveats.append(f"No result at {_count(failed, 'point')}. The causes are listed with the points.")
-    pays = len(study.vary.get("reward", [0])) * len(study.vary.get("call_probability", [0]))
-    auto = study.scenario.reserve.readiness == "auto" and "floor_weight" not in study.vary
-    if auto and pays > READINESS_CHOICES and not (study.every_point or study.tornado):
-        caveats.append(
-            f"Readiness was chosen at {READINESS_CHOICES} of the rewards and call probabilities. "
-            "The others bid with the best of those plans, so solving one alone may gain more."
-        )
     return Summary({}, _sweep_sentence(result, measure), (*caveats, *result.notes))
 
 

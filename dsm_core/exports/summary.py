@@ -219,6 +219,11 @@ def _saving_words(day: DayAheadResult) -> str:
     )
 
 
+def _accepted(reserve: ReserveResult) -> str:
+    share = reserve.settings.accepted_share
+    return "every bid is accepted" if share == 1 else f"{share:.0%} of the bids are accepted"
+
+
 def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
     words, money = _saving_words(day), money_of(day.bill)
     if reserve is None:
@@ -229,7 +234,7 @@ def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
     return (
         f"{words} Selling up to {max(bid.mw for bid in reserve.bids):g} MW of reserve in {blocks} of "
         f"{len(reserve.bids)} blocks {effect} {money.text(abs(reserve.net_gain_eur))} after its costs, "
-        f"if every bid is accepted: {money.text(day.saving_eur + reserve.net_gain_eur)} in all."
+        f"if {_accepted(reserve)}: {money.text(day.saving_eur + reserve.net_gain_eur)} in all."
     )
 
 

@@ -144,7 +144,12 @@ def _calls(reserve: ReserveResult, line: str, panel_kw: float) -> Iterator[CallO
     for interval, answer in enumerate(reserve.answers[line]):
         moment = day.grid.time(start := interval * span).timestamp()
         if any(bid.start.timestamp() <= moment < bid.end.timestamp() for bid in sold):
-            words = _call_words(day, answer.plan, panel_kw) if answer.plan else "Carry on"
+            orders = (
+                [_call_words(day, plan, panel_kw) for plan in answer.plan.each_way]
+                if answer.plan
+                else ["Carry on"]
+            )
+            words = "To use less: {}. To use more: {}".format(*orders) if len(orders) > 1 else orders[0]
             yield CallOrder(start, min(start + span, day.grid.steps), words)
 
 

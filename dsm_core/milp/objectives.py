@@ -89,14 +89,21 @@ def call_answer(v: Variables, goal: CallAnswer) -> None:
 
 
 def reserve_drop(v: Variables, goal: CallAnswer) -> None:
-    """mean power + drop ≤ scheduled mean power, in each span of the call"""
+    """mean power + drop ≤ scheduled mean power, in each span of the call; for a rise, both powers negated"""
     scheduled_mw = goal.spans_kw(goal.scheduled_kw) * MW
     drop = v.matrix.columns(1, 0.0, goal.most_kw * MW)
     v.matrix.pay(drop, -goal.worth_eur_mw)
     at = np.flatnonzero((v.cell_step >= goal.start) & (v.cell_step < goal.end))
-    mean = ((v.cell_step[at] - goal.start) // goal.drop_span_steps, v.power[at], 1 / goal.drop_span_steps)
+    mean = (
+        (v.cell_step[at] - goal.start) // goal.drop_span_steps,
+        v.power[at],
+        goal.sign / goal.drop_span_steps,
+    )
     count = len(scheduled_mw)
-    v.matrix.rows("reserve_drop", count, mean, (np.arange(count), drop, 1), upper=scheduled_mw)
+    v.matrix.rows("reserve_drop", count, mean, (np.arange(count), drop, 1), upper=goal.sign * scheduled_mw)
+    eur_per_mw = goal.extra_eur_mwh * v.problem.grid.step_hours
+    v.matrix.pay(v.power[at], eur_per_mw)
+    v.matrix.pay(ONE, -eur_per_mw * scheduled_mw.sum() * goal.drop_span_steps)
 
 
 def imbalance(v: Variables, goal: CallAnswer) -> None:

@@ -21,6 +21,10 @@ class RunStage(NamedTuple):
     recipe: str
 
 
+_KEPT_RUNS = 256
+_runs: dict[tuple[int, int], tuple[tuple[RunStage, ...], Plant, Furnace]] = {}
+
+
 def min_steps(stage: Stage, step_minutes: int) -> int:
     """The fewest steps that a stage lasts: at least one."""
     return max(1, steps_up(stage.min_minutes, step_minutes))
@@ -38,6 +42,15 @@ def melt_count(furnace: Furnace) -> int:
 
 def day_run(plant: Plant, furnace: Furnace) -> tuple[RunStage, ...]:
     """Every stage that a furnace runs in a day: from `start_stage` round to just before it."""
+    # The checker asks dozens of times for each plan, and hashing a plant takes as long as the answer.
+    if (known := _runs.get(key := (id(plant), id(furnace)))) is None:
+        if len(_runs) >= _KEPT_RUNS:
+            _runs.clear()
+        known = _runs[key] = _day_run(plant, furnace), plant, furnace  # held, so that the ids stay theirs
+    return known[0]
+
+
+def _day_run(plant: Plant, furnace: Furnace) -> tuple[RunStage, ...]:
     recipes = {recipe.name: recipe for recipe in plant.recipes}
     names = (furnace.recipe,) * (furnace.melts or 0) if isinstance(furnace.recipe, str) else furnace.recipe
     if not names:

@@ -45,7 +45,10 @@ class EnergyCost:
 
 @dataclass(frozen=True, eq=False)
 class CallAnswer:
-    """Reserve Scheduling for one line: maximise worth × drop − imbalance cost − shifted energy's cost."""
+    """Reserve Scheduling for one line: maximise worth × drop − imbalance cost − shifted energy's cost.
+
+    With `sign` -1 the call is for more power: its "drop" is the rise, whose energy costs `extra_eur_mwh`.
+    """
 
     start: int
     end: int
@@ -56,14 +59,20 @@ class CallAnswer:
     day_after_eur_mwh: float
     worth_eur_mw: float  # the reward divided by the chance of a call
     most_kw: float
+    sign: int = 1
+    extra_eur_mwh: float = 0.0
 
     def spans_kw(self, power_kw: np.ndarray) -> np.ndarray:
         """A line's mean power in each span of the call."""
-        return power_kw[self.start : self.end].reshape(-1, self.drop_span_steps).mean(axis=1)
+        return (
+            power_kw[self.start : self.end].reshape(-1, self.drop_span_steps).sum(axis=1)
+            / self.drop_span_steps
+        )
 
     def drop_kw(self, power_kw: np.ndarray) -> float:
         """The drop that a line's power holds all through the call."""
-        return float(max(0.0, self.spans_kw(self.scheduled_kw - power_kw[: len(self.scheduled_kw)]).min()))
+        fall_kw = self.spans_kw(self.scheduled_kw - power_kw[: len(self.scheduled_kw)])
+        return float(max(0.0, (self.sign * fall_kw).min()))
 
 
 Goal = EnergyCost | CallAnswer

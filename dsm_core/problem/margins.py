@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.problem.limits import whole_ladles
-from dsm_core.problem.problem import Problem
+from dsm_core.problem.limits import padded, whole_ladles
+from dsm_core.problem.problem import Limit, Problem
 from dsm_core.problem.stages import ENERGY, NO_LIMIT
 
 MARGIN_BUILD_UP = 0.15  # a margin above the start level grows by this share of what is cast
@@ -25,6 +25,30 @@ def with_margin(problem: Problem, margin_t: np.ndarray) -> Problem:
         least_t = np.minimum(least_t, np.minimum(possible_t, buffer.most_t[:-1] - ladles_t.max(initial=0)))
         buffers.append(buffer._replace(least_t=np.maximum(buffer.least_t, np.append(least_t, -NO_LIMIT))))
     return replace(problem, buffers=tuple(buffers))
+
+
+def with_room(problem: Problem, room_t: np.ndarray) -> Problem:
+    """Lower each line's buffer maximum, step by step, as far as one ladle still fits above its minimum."""
+    buffers = []
+    for line, buffer in enumerate(problem.buffers):
+        on_line = problem.furnace_line[problem.stages["furnace"]] == line
+        ladles_t = problem.stages["tonnes"][on_line]
+        latest = np.minimum(problem.latest[on_line] + buffer.travel_steps, problem.steps)
+        certain_t = np.cumsum(np.bincount(latest, ladles_t, problem.steps + 1))[:-1]
+        most_t = -whole_ladles(room_t[line] - buffer.most_t[:-1], ladles_t)
+        most_t = np.maximum(most_t, np.maximum(certain_t, buffer.least_t[:-1] + ladles_t.max(initial=0)))
+        most_t = np.maximum.accumulate(np.maximum(most_t, 0))
+        buffers.append(buffer._replace(most_t=np.minimum(buffer.most_t, np.append(most_t, NO_LIMIT))))
+    return replace(problem, buffers=tuple(buffers))
+
+
+def with_ceilings(problem: Problem, ceiling_kw: np.ndarray) -> Problem:
+    """With a cap on each line's power, by line and step, so that a call can add to it."""
+    limits = tuple(
+        Limit("ceiling", buffer.name, problem.furnace_line == line, padded(ceiling_kw[line], problem.steps))
+        for line, buffer in enumerate(problem.buffers)
+    )
+    return replace(problem, power_limits=(*problem.power_limits, *limits))
 
 
 def with_time_in_hand(problem: Problem, steps: int) -> Problem:

@@ -17,6 +17,8 @@ from dsm_core.clock import DayGrid
 from dsm_core.problem.stages import END
 from dsm_core.schedule import State
 
+_APART = 1 << 48  # steps
+
 
 class Draft(NamedTuple):
     """Each furnace's *visits*, a row and its start, up to its END; and power by furnace and column.
@@ -99,18 +101,19 @@ class Problem:
 
     def within(self, earliest: np.ndarray, latest: np.ndarray) -> "Problem":
         """The same timetable with narrower windows, made consistent with the durations."""
-        low, high = np.maximum(self.earliest, earliest).tolist(), np.minimum(self.latest, latest).tolist()
-        never = self.steps + 1
-        rows = np.flatnonzero(self.stages["kind"] != END).tolist()
-        shortest, longest = self.stages["min_steps"].tolist(), self.stages["max_steps"].tolist()
-        for row in rows:
-            low[row + 1] = max(low[row + 1], min(low[row] + shortest[row], never))
-            high[row + 1] = min(high[row + 1], high[row] + longest[row])
-        for row in reversed(rows):
-            low[row] = max(low[row], low[row + 1] - longest[row])
-            if high[row + 1] < never:
-                high[row] = min(high[row], high[row + 1] - shortest[row])
-        return replace(self, earliest=np.array(low, np.int64), latest=np.array(high, np.int64))
+        low, high = np.maximum(self.earliest, earliest), np.minimum(self.latest, latest)
+        never, is_end = self.steps + 1, self.stages["kind"] == END
+        # By row, the time that all rows before it take; `_APART` keeps one furnace from binding the next.
+        least, most = (
+            np.append(0, np.cumsum(np.where(is_end, apart, self.stages[key])))[:-1]
+            for key, apart in (("min_steps", -_APART), ("max_steps", _APART))
+        )
+        low = np.maximum(low, np.minimum(least + np.maximum.accumulate(low - least), never))
+        high = most + np.minimum.accumulate(high - most)
+        low = most + np.maximum.accumulate((low - most)[::-1])[::-1]
+        due = np.where(high < never, high, _APART // 2)  # a row that may never begin hurries nothing
+        high = np.minimum(high, least + np.minimum.accumulate((due - least)[::-1])[::-1])
+        return replace(self, earliest=low.astype(np.int64), latest=high.astype(np.int64))
 
     def around(self, draft: Draft, steps: int = 0) -> "Problem":
         return self.within(draft.starts - steps, draft.starts + steps)

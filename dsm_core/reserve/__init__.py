@@ -10,6 +10,8 @@ from dsm_core.reserve.market import MARKETS, Market, market_preset, read_market
 from dsm_core.reserve.result import ReserveResult
 from dsm_core.reserve.settings import Readiness, ReserveSettings, block_rewards
 from dsm_core.reserve.solve import schedule_reserve, schedule_reserves
+from dsm_core.reserve.suitability import MarketGain, compare_markets
+from dsm_core.reserve.supply import supply_curve
 from dsm_core.schedule import DayAfter
 
 __all__ = [
@@ -25,6 +27,7 @@ __all__ = [
     "IntervalAnswer",
     "Limiter",
     "Market",
+    "MarketGain",
     "Readiness",
     "ReserveResult",
     "ReserveSettings",
@@ -33,9 +36,11 @@ __all__ = [
     "aggregate",
     "block_rewards",
     "check_result",
+    "compare_markets",
     "make_bids",
     "market_preset",
     "read_market",
     "schedule_reserve",
     "schedule_reserves",
+    "supply_curve",
 ]

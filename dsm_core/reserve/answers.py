@@ -2,27 +2,63 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from dsm_core.schedule import Call, Schedule
 
 # What keeps a capacity from being higher.
-Limiter = Literal["baseline", "idle", "buffer_low", "end_of_day", "process", "cost", "failed"]
+Limiter = Literal[
+    "baseline",
+    "idle",
+    "buffer_low",
+    "end_of_day",
+    "process",
+    "cost",
+    "failed",
+    "full_power",
+    "buffer_full",
+    "no_melt",
+]
 
 
 @dataclass(frozen=True)
 class Contingency:
-    """A checked plan for one line's furnaces and the whole day, which holds `capacity_kw` through `call`."""
+    """A checked plan for one line's furnaces and the whole day, which holds `capacity_kw` through `call`.
+
+    On a market in both directions this is the plan for using less, and `downward` that for using more.
+    """
 
     call: Call
     capacity_kw: float
-    cost_eur: float  # if called: imbalance, and the shifted energy at its price
+    cost_eur: float  # if called: imbalance, shifted energy and the energy of the call
     shifted_kwh: float
     furnaces: Schedule
+    downward: "Contingency | None" = None
+
+    @property
+    def each_way(self) -> tuple["Contingency", ...]:
+        """One plan for each direction that the market may call."""
+        return (self, self.downward) if self.downward else (self,)
+
+    @property
+    def dearest_eur(self) -> float:
+        """The cost if called, in the dearer direction."""
+        return max(plan.cost_eur for plan in self.each_way)
+
+
+class CallPlans(NamedTuple):
+    """Every checked plan for one line's call, among which the reward chooses."""
+
+    plain: tuple[Contingency, ...]
+    with_daf: tuple[Contingency, ...]
+    limiter: Limiter  # of the largest
+    solve_seconds: float
 
 
 @dataclass(frozen=True)
 class IntervalAnswer:
+    """The plan that a line follows if it is called in one interval, at a given reward."""
+
     plan: Contingency | None  # None: 0 MW
     plan_without_daf: Contingency | None  # the same object as `plan` where DAF did not help
     limiter: Limiter

@@ -13,11 +13,13 @@ from dsm_core.errors import InputError
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
 from dsm_core.reserve.aggregation import Aggregation
+from dsm_core.reserve.answers import Contingency
 from dsm_core.reserve.bids import make_bids
 from dsm_core.reserve.blocks import Blocks
+from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.market import Market, market_preset
 from dsm_core.reserve.settings import ReserveSettings
-from dsm_core.reserve.stored_plans import TOLERANCE_EUR, PlanReader, misstated
+from dsm_core.reserve.stored_plans import TOLERANCE_EUR, misstated, read_plan
 from dsm_core.schedule import (
     Fault,
     Schedule,
@@ -147,19 +149,19 @@ class _Audit:
         starts = tuple(range(0, grid.steps * grid.step_minutes, grid.step_minutes))
         by_step = tuple(map(float, data["schedule"]["price_eur_mwh"]))
         prices = DayPrices(grid.date, grid.timezone, starts, by_step, days=grid.days)
-        reader = PlanReader(plant, schedule, prices, settings, self.bill)
+        rules = CallRules(plant, schedule, prices, settings, self.bill)
         lines = {line.name: data["lines"][line.name] for line in plant.lines}
-        capacity_kw = {name: self.capacity(reader, name, line) for name, line in lines.items()}
+        capacity_kw = {name: self.capacity(rules, name, line) for name, line in lines.items()}
         if any("plans" in line for line in lines.values()):
-            self.plans(reader, lines, capacity_kw)
+            self.plans(rules, lines, capacity_kw)
         else:
             self.notes.append(
                 "The result holds no plans, so its capacities are unproven; store it with --plans."
             )
-        self.faults += _bid_faults(data["bids"], reader.blocks, settings.market, sum(capacity_kw.values()))
+        self.faults += _bid_faults(data["bids"], rules.blocks, settings.market, sum(capacity_kw.values()))
         self.checked.append("bids")
         if "settings" in data:
-            self.earnings(data, settings, reader.blocks, capacity_kw)
+            self.earnings(data, settings, rules.blocks, capacity_kw)
 
     def settings(self, data: Mapping[str, Any], market: Market | None) -> ReserveSettings:
         if "settings" in data:
@@ -174,48 +176,51 @@ class _Audit:
         )
         return ReserveSettings(market=market)
 
-    def capacity(self, reader: PlanReader, line: str, data: Mapping[str, Any]) -> np.ndarray:
-        actual_kw = baseline_kw(self.plant, reader.schedule, line)
+    def capacity(self, rules: CallRules, line: str, data: Mapping[str, Any]) -> np.ndarray:
+        actual_kw = baseline_kw(self.plant, rules.schedule, line)
         stated_kw, capacity_kw = (np.array(data[key], dtype=float) for key in ("baseline_kw", "capacity_kw"))
         if not stated_kw.shape == capacity_kw.shape == actual_kw.shape:
             raise ValueError(f"line {line} needs {len(actual_kw)} baselines and as many capacities")
         for at in np.flatnonzero(~(np.abs(stated_kw - actual_kw) <= 0.1)).tolist():
-            place = f"{line}, {reader.blocks.clock(at)}"
+            place = f"{line}, {rules.blocks.clock(at)}"
             self.faults += misstated("baseline_kw", place, stated_kw[at], actual_kw[at], 0)
-        for at in np.flatnonzero(~((capacity_kw >= 0) & (capacity_kw <= actual_kw + TOLERANCE_KW))).tolist():
-            message = (
-                f"{capacity_kw[at]:,.2f} kW does not lie between 0 and the baseline, {actual_kw[at]:,.2f}"
-            )
-            self.faults.append(Fault("capacity", line, message, time=reader.blocks.clock(at)))
+        limit, most_kw = "the baseline", actual_kw
+        if rules.settings.market.direction == "down":
+            units = {furnace.power_unit for furnace in self.plant.furnaces if furnace.line == line}
+            supply_kw = sum(unit.max_kw for unit in self.plant.power_units if unit.name in units)
+            limit, most_kw = "what the power units leave", supply_kw - actual_kw
+        for at in np.flatnonzero(~((capacity_kw >= 0) & (capacity_kw <= most_kw + TOLERANCE_KW))).tolist():
+            message = f"{capacity_kw[at]:,.2f} kW does not lie between 0 and {limit}, {most_kw[at]:,.2f}"
+            self.faults.append(Fault("capacity", line, message, time=rules.blocks.clock(at)))
         return np.nan_to_num(capacity_kw, posinf=0, neginf=0)
 
     def plans(
-        self, reader: PlanReader, lines: Mapping[str, Any], capacity_kw: Mapping[str, np.ndarray]
+        self, rules: CallRules, lines: Mapping[str, Any], capacity_kw: Mapping[str, np.ndarray]
     ) -> None:
-        called: dict[int, list[Schedule]] = {}
+        called: dict[int, list[Contingency]] = {}
         for line, data in lines.items():
             for item in data.get("plans", ()):
-                if (at := item["interval"]) not in range(reader.blocks.intervals):
+                if (at := item["interval"]) not in range(rules.blocks.intervals):
                     raise ValueError(f"line {line} has a plan for interval {at!r:.20}, which the day lacks")
-                plan, faults = reader.read(line, item, capacity_kw[line][at])
+                plan, faults = read_plan(rules, line, item, capacity_kw[line][at])
                 self.faults += faults
                 if plan is not None:
-                    called.setdefault(at, []).append(plan.furnaces)
+                    called.setdefault(at, []).append(plan)
                     if "cost_if_called_eur" in data:
-                        place, stated = f"{line}, {reader.blocks.clock(at)}", data["cost_if_called_eur"][at]
+                        place, stated = f"{line}, {rules.blocks.clock(at)}", data["cost_if_called_eur"][at]
                         self.faults += misstated(
-                            "cost_if_called_eur", place, stated, plan.cost_eur, TOLERANCE_EUR
+                            "cost_if_called_eur", place, stated, plan.dearest_eur, TOLERANCE_EUR
                         )
             for item in data.get("plans_without_daf", ()):
                 plain_kw = data["capacity_without_daf_kw"][item["interval"]]
-                self.faults += reader.read(line, item, plain_kw, daf=False)[1]
+                self.faults += read_plan(rules, line, item, plain_kw, daf=False)[1]
             planned = [item["interval"] for item in data.get("plans", ())]
             for at in np.setdiff1d(np.flatnonzero(capacity_kw[line] > 0), planned):
                 message = "capacity is stated, but no plan for it"
-                self.faults.append(Fault("missing_plan", line, message, time=reader.blocks.clock(at)))
+                self.faults.append(Fault("missing_plan", line, message, time=rules.blocks.clock(at)))
         for at, plans in called.items():
-            place = f"all lines called at {reader.blocks.clock(at)}"
-            faults = reader.together(plans)
+            place = f"all lines called at {rules.blocks.clock(at)}"
+            faults = rules.faults_together(plans)
             self.faults += [replace(fault, place=f"{place}, {fault.place}") for fault in faults]
         self.checked.append(f"{sum(len(data.get('plans', ())) for data in lines.values())} contingency plans")
 

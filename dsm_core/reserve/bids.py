@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +23,11 @@ LIMITER_WORDS: Mapping[Limiter, str] = {
     "process": "has melts under way that can't be held back",
     "cost": "would pay more to catch up than the reward brings",
     "failed": "has no checked plan, as its solve failed",
+    "full_power": "already takes all the power that it may",
+    "buffer_full": "has no room in its buffer for metal that comes early",
+    "no_melt": "has no melt under way that could take more power",
 }
+CHANGE_WORDS = {"up": "shed", "down": "add", "both": "shed and add"}
 _NOISE_EUR_MW_H = 1e-4
 
 
@@ -44,7 +49,7 @@ class BlockBid:
     min_price_eur_mw_h: float  # covers the expected cost of a call in the block's dearest interval
     reward_eur_mw_h: float
     paid_eur_mw_h: float  # the reward, or under pay-as-bid the price asked
-    revenue_eur: float
+    revenue_eur: float  # what reaches the plant: of the accepted bids, less the aggregator's share
     call_cost_eur: float  # expected
     weakest_interval: int  # the one that sets `pooled_mw`, or whose price prevents the bid
     why_no_bid: str | None
@@ -54,6 +59,29 @@ def min_price_eur_mw_h(probability: float, capacity_kw: ArrayLike, cost_eur: Arr
     """The reward that just covers a call's expected cost; 0 where there is no capacity."""
     mw = np.asarray(capacity_kw, dtype=float) / 1000
     return np.divide(probability * np.asarray(cost_eur), mw, out=np.zeros_like(mw), where=mw > 0)
+
+
+class Earnings(NamedTuple):
+    """By block, along the last axis."""
+
+    mw: np.ndarray  # 0 where the reward does not cover the minimum price
+    min_price_eur_mw_h: np.ndarray
+    paid_eur_mw_h: np.ndarray
+    revenue_eur: np.ndarray
+    call_cost_eur: np.ndarray
+
+
+def earnings(settings: ReserveSettings, blocks: Blocks, offer_mw: np.ndarray, price: np.ndarray) -> Earnings:
+    """What offers by block bring, given the minimum price of each interval."""
+    reward, least, mean = settings.rewards(blocks), blocks.greatest(price), blocks.mean(price)
+    mw, floor = offer_mw * (least <= reward + _NOISE_EUR_MW_H), np.clip(least, 0, reward)
+    asked = floor + settings.bid_share * (reward - floor)
+    paid = (asked if settings.market.pricing == "pay-as-bid" else reward) * (mw > 0)
+    # The minimum price covers the aggregator's share too, so that share comes off both sums.
+    mw_hours = mw * blocks.hours * settings.accepted_share * (1 - settings.aggregator_share)
+    # A call is counted on to earn only where its energy is paid for.
+    call_eur = mw_hours * (mean if settings.market.pays_energy else np.maximum(mean, 0))
+    return Earnings(mw, least * (mw > 0), paid, mw_hours * paid, call_eur + 0.0)
 
 
 def make_bids(
@@ -74,61 +102,51 @@ def make_bids(
     kw = np.array([capacity_kw[line] for line in lines], dtype=float)
     eur = np.array([cost_eur[line] for line in lines], dtype=float) * (kw > 0)
     line_mw, pooled_kw = blocks.least(kw) / 1000, kw.sum(axis=0)
-    line_price = blocks.greatest(min_price_eur_mw_h(settings.call_probability, kw, eur))
+    line_price = blocks.greatest(min_price_eur_mw_h(settings.cost_weight, kw, eur))
     pooled_mw, rewards = blocks.least(pooled_kw) / 1000, settings.rewards(blocks)
     offer_mw = settings.market.biddable_mw(pooled_mw)
-    price = min_price_eur_mw_h(settings.call_probability, pooled_kw, eur.sum(axis=0))
+    price = min_price_eur_mw_h(settings.cost_weight, pooled_kw, eur.sum(axis=0))
     if settings.calls_per_day > 1:
         shared = aggregation or aggregate(settings, blocks, capacity_kw, solver)
         offer_mw = np.array(shared.mw)
         for block in np.flatnonzero(offer_mw).tolist():
             span = blocks.span(block)
             teams = np.array([[line in team for line in lines] for team in shared.teams(block)])
-            by_team = min_price_eur_mw_h(settings.call_probability, teams @ kw[:, span], teams @ eur[:, span])
+            by_team = min_price_eur_mw_h(settings.cost_weight, teams @ kw[:, span], teams @ eur[:, span])
             price[span] = by_team.max(axis=0)
 
+    earned = earnings(settings, blocks, offer_mw, price)
+
     def bid(block: int) -> BlockBid:
-        span, hours, reward = blocks.span(block), float(blocks.hours[block]), float(rewards[block])
-        mw, min_price, why = float(offer_mw[block]), float(price[span].max()), None
+        span, why = blocks.span(block), None
         weakest = span.start + int(pooled_kw[span].argmin())
-        if not mw:
+        if not offer_mw[block]:
             why = _too_little(settings, blocks, weakest, dict(zip(lines, kw, strict=True)), limiters)
-        elif min_price > reward + _NOISE_EUR_MW_H:
-            mw, weakest = 0.0, span.start + int(price[span].argmax())
+        elif not earned.mw[block]:
+            weakest, min_price = span.start + int(price[span].argmax()), price[span].max()
             why = (
                 f"A call at {blocks.clock(weakest)} needs {min_price:,.2f} EUR/MW per hour, above the reward."
             )
-        paid, summed_mw = _paid(settings, min_price, reward), float(line_mw[:, block].sum())
+        summed_mw = float(line_mw[:, block].sum())
         summed_price = float(line_mw[:, block] @ line_price[:, block]) / summed_mw if summed_mw else 0.0
         return BlockBid(
             block=block,
             label=blocks.labels[block],
             start=blocks.times[block],
             end=blocks.times[block + 1],
-            hours=hours,
+            hours=float(blocks.hours[block]),
             line_mw=dict(zip(lines, line_mw[:, block].tolist(), strict=True)),
             line_min_price_eur_mw_h=dict(zip(lines, line_price[:, block].tolist(), strict=True)),
             summed_mw=summed_mw,
             summed_min_price_eur_mw_h=summed_price,
             pooled_mw=float(pooled_mw[block]),
-            mw=mw,
-            min_price_eur_mw_h=min_price if mw else 0.0,
-            reward_eur_mw_h=reward,
-            paid_eur_mw_h=paid if mw else 0.0,
-            revenue_eur=paid * mw * hours,
-            call_cost_eur=hours * mw * max(float(price[span].mean()), 0.0),  # never count on a call to earn
+            reward_eur_mw_h=float(rewards[block]),
+            **{name: float(values[block]) for name, values in earned._asdict().items()},
             weakest_interval=weakest,
             why_no_bid=why,
         )
 
     return tuple(map(bid, range(len(blocks))))
-
-
-def _paid(settings: ReserveSettings, min_price: float, reward: float) -> float:
-    if settings.market.pricing == "marginal":
-        return reward
-    least = min(max(min_price, 0.0), reward)
-    return least + settings.bid_share * (reward - least)
 
 
 def _too_little(
@@ -141,7 +159,7 @@ def _too_little(
     market, pooled_mw = settings.market, sum(kw[interval] for kw in capacity_kw.values()) / 1000
     if market.biddable_mw(pooled_mw):
         return f"Too few lines would be left to serve {settings.calls_per_day} calls a day."
-    text = f"At {blocks.clock(interval)} the plant can shed " + (
+    text = f"At {blocks.clock(interval)} the plant can {CHANGE_WORDS[market.direction]} " + (
         f"only {pooled_mw:.3f} MW, under the smallest bid" if pooled_mw else "nothing"
     )
     by_cause: dict[Limiter, list[str]] = {}

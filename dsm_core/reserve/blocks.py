@@ -12,6 +12,7 @@ import numpy as np
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.schedule import Call
+from dsm_core.schedule.call import Direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +58,13 @@ class Blocks:
     def greatest(self, by_interval: np.ndarray) -> np.ndarray:
         return np.maximum.reduceat(by_interval, self.start, axis=-1)
 
-    def call_for(self, line: str, interval: int) -> Call:
-        """The steps in which a line must hold its drop when the call comes in `interval`."""
+    def mean(self, by_interval: np.ndarray) -> np.ndarray:
+        return np.asarray(np.add.reduceat(by_interval, self.start, axis=-1) / (self.end - self.start))
+
+    def call_for(self, line: str, interval: int, direction: Direction = "up") -> Call:
+        """The steps in which a line must hold its change in power when the call comes in `interval`."""
         end = min(interval + self.call_intervals, self.end[self.block_of_interval[interval]])
-        return Call(line, self.step_of(interval), self.step_of(end), self.basis)
+        return Call(line, self.step_of(interval), self.step_of(end), self.basis, direction)
 
 
 @lru_cache(maxsize=64)

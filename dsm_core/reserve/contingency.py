@@ -1,172 +1,123 @@
-"""Reserve Scheduling for one line and interval: the search proposes, the MILP finishes, the checker passes.
+"""Reserve Scheduling for one line and call: the search proposes, and the checker passes.
 
-The plans are found without looking at the reward, which then only chooses among them. So a
-higher reward never sells less, and a sweep over rewards needs each plan once. A problem small
-enough to solve whole is solved at the reward itself: optima have the same property.
+The MILP steps in where the checker refuses the search's own powers, and where a call is small enough to solve
+whole. Nothing here knows the reward.
 """
 
 import math
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
-from dsm_core.milp import Patience, Solution
-from dsm_core.problem import CallAnswer, Draft, to_schedule
-from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
+from dsm_core.milp import Patience, solve_milp, solve_near
+from dsm_core.problem import CallAnswer, Draft
+from dsm_core.problem.part import Part
+from dsm_core.reserve.answers import Contingency
 from dsm_core.reserve.line_day import LineDay
-from dsm_core.schedule import Call, check_plan, imbalance_cost_eur, shifted_kwh
-from dsm_core.search import CallBudget
+from dsm_core.schedule import Call
+from dsm_core.search import CallBudget, CallSearch
 
-LEAST_KW = 1.0  # a smaller drop is none
-ABOVE_ALL = 1000  # times the usual cost of a drop: capacity first, cost second
-# Smaller plans matter only where a drop is worth less than this many times its mean cost.
-CLOSE_CALL = 4.0
-SMALLER_PLANS = ((0.7, 2.0), (0.35, 1.0))  # share of the drop aimed at; worth over mean cost
-TINY_LINE_OPEN_STARTS, SMALL_LINE_OPEN_STARTS = 400, 2500
-SMALL_LINE_SEARCH = CallBudget(10, 40, 40)
+LEAST_KW = 1.0  # a smaller change in power is none
+# What a megawatt is worth, in times its usual cost. With the first, capacity comes before cost.
+TOP_WORTH, LOWER_WORTHS = 1000.0, (2.0, 20.0)
+SMALLER_SHARE, SMALLER_SEARCH = 0.5, CallBudget(2, 2)  # of the largest plan's capacity
 
 
-class ReserveWork(NamedTuple):
-    search: CallBudget
-    open_starts: int  # up to here a call's problem is solved whole
-    nodes: int
-    readiness_tries: int
+class CallPlanner:
+    """Works on one call in one direction. `daf` says whether midnight may cut the last melts."""
 
-    def for_line(self, line: LineDay) -> "ReserveWork":
-        """A small line has few ways to answer, so that missing one costs much, and looking costs little."""
-        if line.plain.open_starts > SMALL_LINE_OPEN_STARTS:
-            return self
-        # On a line with more choices, a call of 400 open starts can take the MILP ten seconds.
-        whole = 600 if line.plain.open_starts <= TINY_LINE_OPEN_STARTS else 200
-        return self._replace(
-            search=max(self.search, SMALL_LINE_SEARCH), open_starts=max(self.open_starts, whole)
-        )
+    def __init__(self, line: LineDay, call: Call, daf: bool = False) -> None:
+        self.line, self.call, self.daf, self.most_kw = line, call, daf, line.most_kw(call)
+        self.failed, self.seconds = False, 0.0
+        self._search: CallSearch | None = None
 
+    @cached_property
+    def _asked(self) -> tuple[Part, CallAnswer]:
+        return self.line.asked(self.call, self.daf)
 
-class Menu:
-    """The checked plans for one call. `cut` says whether midnight may cut the last melts."""
+    @property
+    def capacity_kw(self) -> float:
+        """The most that was found so far; not yet checked."""
+        return self._search.drop_kw if self._search else 0.0
 
-    def __init__(self, line: LineDay, call: Call, work: ReserveWork, hint: Draft | None = None) -> None:
+    @property
+    def is_short(self) -> bool:
+        """Whether more might be found."""
+        return self.capacity_kw <= self.most_kw - LEAST_KW
+
+    @property
+    def open_starts(self) -> int:
+        """How many binaries the whole MILP would have."""
+        return self._asked[0].problem.open_starts
+
+    def search(self, budget: CallBudget, known: "CallPlanner | None" = None) -> None:
+        """Look for more. `known` has the same line's call at this time or later, and gives a start."""
+        if not self.is_short:
+            return
+        began, (part, goal) = time.perf_counter(), self._asked
+        if self._search is None:
+            self._search = CallSearch(part.problem, goal, part.inside(part.kept), self.line.melt_steps)
+        if known and known._search:
+            self._search.take(part.inside(known._asked[0].outside(known._search.draft)))
+        self._search.raise_drop(budget)
+        self.seconds += time.perf_counter() - began
+
+    def largest(self, polish_work: float) -> list[Contingency]:
+        """The checked plan for the most that was found, if there is one."""
+        return self._finished(self._search, polish_work) if self._search else []
+
+    def smaller(self) -> list[Contingency]:
+        """A checked plan for less, which may cost less for each megawatt."""
+        if SMALLER_SHARE * self.capacity_kw < LEAST_KW:
+            return []
+        part, goal = self._asked
+        goal = replace(goal, most_kw=SMALLER_SHARE * self.capacity_kw)
+        search = CallSearch(part.problem, goal, part.inside(part.kept), self.line.melt_steps)
+        search.raise_drop(SMALLER_SEARCH)
+        return self._finished(search, 0)
+
+    def solved_whole(self, nodes: int) -> list[Contingency]:
+        """The MILP's checked plans: the largest, and those that are best where a megawatt is worth less."""
+        began, problem = time.perf_counter(), self._asked[0].problem
+
+        def best_at(worth: float) -> list[Contingency]:
+            return self._checked(
+                solve_milp(problem, self._goal(worth), self.line.solver, Patience(nodes)).draft
+            )
+
+        plans = best_at(TOP_WORTH)
+        for worth in LOWER_WORTHS if plans else ():
+            plans += (found := best_at(worth))
+            if found and found[0].capacity_kw > plans[0].capacity_kw - LEAST_KW:
+                break  # it stays the best at any higher worth
+        self.seconds += time.perf_counter() - began
+        return plans
+
+    def _finished(self, search: CallSearch, polish_work: float) -> list[Contingency]:
+        if search.drop_kw < LEAST_KW:
+            return []
         began = time.perf_counter()
-        self.line, self.call, self.work = line, call, work.for_line(line)
-        self.goal, self._failed = line.goal(call), False
-        self._cuts = (False, True) if line.day_after else (False,)
-        self._largest: dict[bool, Contingency] = {}
-        self._smaller: dict[bool, list[Contingency]] = {}
-        self._whole: dict[tuple[bool, float], Contingency | None] = {}
-        self._top_eur_mw = ABOVE_ALL * line.usual_eur_mwh * line.hours_of(call)
-        self._is_small = False
-        if self.goal.most_kw >= LEAST_KW:
-            self._is_small = line.open_starts(self.goal, self._cuts[-1]) <= self.work.open_starts
-            self._find_largest(hint or line.scheduled)
-        self.solve_seconds = time.perf_counter() - began
+        search.lower_cost(polish_work)
+        if not (plans := self._checked(search.draft)):
+            goal, solver = replace(self._goal(TOP_WORTH), most_kw=search.drop_kw), self.line.solver
+            mended = solve_near(self._asked[0].problem, goal, search.draft, solver, Patience(50, gap_eur=1))
+            plans = self._checked(mended.draft)
+            self.failed |= not plans
+        self.seconds += time.perf_counter() - began
+        return plans
 
-    def answer(self, reward_eur_mw_h: float, call_probability: float) -> IntervalAnswer:
-        began, worth_eur_mw = time.perf_counter(), reward_eur_mw_h / max(call_probability, 1e-12)
-        plain = self._best(worth_eur_mw, (False,))
-        plan = self._best(worth_eur_mw, self._cuts)
-        self.solve_seconds += time.perf_counter() - began
-        return IntervalAnswer(plan, plain, self._limiter(plan), self.solve_seconds)
-
-    def _find_largest(self, hint: Draft) -> None:
-        line, reached_kw, goal = self.line, 0.0, replace(self.goal, worth_eur_mw=self._top_eur_mw)
-        draft = line.scheduled if line.is_cut(hint) else hint
-        for cut in self._cuts:
-            if cut and goal.drop_kw(hint.power_kw.sum(axis=0)) > reached_kw:
-                draft = hint
-            shed = line.shed(goal, draft, self.work.search, cut)
-            # As the paper advises, the day after is asked only where it promises more.
-            if cut and shed.drop_kw < reached_kw + LEAST_KW:
-                break
-            solution = self._near(goal, shed.draft, cut)
-            if solution.draft and (plan := self._checked(goal, solution, cut)):
-                self._largest[cut], draft, reached_kw = plan, solution.draft, plan.capacity_kw
-            self._failed |= solution.draft is None
-            if reached_kw > goal.most_kw - LEAST_KW:
-                break
-
-    def _best(self, worth_eur_mw: float, cuts: tuple[bool, ...]) -> Contingency | None:
-        largest = {cut: plan for cut, plan in self._largest.items() if cut in cuts}
-        plans = list(largest.values())
-        if self._is_small:
-            exact = (self._solved_whole(cut, min(worth_eur_mw, self._top_eur_mw)) for cut in cuts)
-            return _choose([*plans, *filter(None, exact)], worth_eur_mw)
-        close_eur_mw = CLOSE_CALL * max(map(_mean_eur_mw, plans), default=0.0)
-        if worth_eur_mw < close_eur_mw and (top := _choose(plans, close_eur_mw)):
-            dear = [cut for cut, plan in largest.items() if worth_eur_mw < CLOSE_CALL * _mean_eur_mw(plan)]
-            smaller = [plan for cut in dear for plan in self._smaller_plans(cut)]
-            # None above what a higher worth would choose, which keeps capacity rising with the reward.
-            plans += [plan for plan in smaller if plan.capacity_kw <= top.capacity_kw]
-        return _choose(plans, worth_eur_mw)
-
-    def _solved_whole(self, cut: bool, worth_eur_mw: float) -> Contingency | None:
-        lower = [worth for was_cut, worth in self._whole if was_cut == cut and worth < worth_eur_mw]
-        if lower:  # in a sweep: a plan that sheds all that can be shed stays best at any higher worth
-            known, top = self._whole[cut, max(lower)], self._solved_at(cut, self._top_eur_mw)
-            if (known.capacity_kw if known else 0.0) > (top.capacity_kw if top else 0.0) - 1e-5:
-                return known
-        return self._solved_at(cut, worth_eur_mw)
-
-    def _solved_at(self, cut: bool, worth_eur_mw: float) -> Contingency | None:
-        if (cut, worth_eur_mw) not in self._whole:
-            goal = replace(self.goal, worth_eur_mw=worth_eur_mw)
-            solution = self.line.solve(goal, cut, Patience(self.work.nodes))
-            self._whole[cut, worth_eur_mw] = self._checked(goal, solution, cut)
-        return self._whole[cut, worth_eur_mw]
-
-    def _smaller_plans(self, cut: bool) -> list[Contingency]:
-        if cut not in self._smaller:
-            plans = self._smaller[cut] = []
-            largest = last = self._largest[cut]
-            for share, worth in SMALLER_PLANS:
-                goal = replace(self.goal, most_kw=min(share * largest.capacity_kw, last.capacity_kw))
-                shed = self.line.shed(goal, self.line.scheduled, self.work.search._replace(aims=2), cut)
-                goal = replace(goal, most_kw=last.capacity_kw, worth_eur_mw=worth * _mean_eur_mw(largest))
-                if plan := self._checked(goal, self._near(goal, shed.draft, cut), cut):
-                    plans.append(last := plan)
-        return self._smaller[cut]
-
-    def _near(self, goal: CallAnswer, draft: Draft, cut: bool) -> Solution:
-        patience = Patience(self.work.nodes, gap_eur=0.01 * self.line.usual_eur_mwh * goal.most_kw / 1000)
-        return self.line.solve(goal, cut, patience, near=draft)
-
-    def _checked(self, goal: CallAnswer, solution: Solution, cut: bool) -> Contingency | None:
-        """Capacity and cost are worked out afresh from the plan."""
+    def _goal(self, worth: float) -> CallAnswer:
         line, call = self.line, self.call
-        if solution.draft is None:
-            return None
-        kw = math.floor(min(goal.drop_kw(solution.draft.power_kw.sum(axis=0)), goal.most_kw) * 1e6) / 1e6
-        if kw < LEAST_KW:
-            return None
-        plant, schedule, plan = line.day.plant, line.day.schedule, to_schedule(line.plain, solution.draft)
-        day_after = line.day_after if cut else None
-        if check_plan(plant, schedule, plan, call, kw, day_after) or line.peak_rule.faults([plan]):
-            self._failed = True
-            return None
-        kwh = shifted_kwh(plant, plan) if cut else 0.0
-        eur = imbalance_cost_eur(plant, schedule, plan, call, goal.up_eur_mwh, goal.down_eur_mwh)
-        return Contingency(call, kw, eur + kwh / 1000 * goal.day_after_eur_mwh, kwh, plan)
+        usual_eur_mw = line.usual_eur_mwh * (call.end - call.start) * line.problem.grid.step_hours
+        return replace(self._asked[1], worth_eur_mw=worth * usual_eur_mw)
 
-    def _limiter(self, plan: Contingency | None) -> Limiter:
-        kw = plan.capacity_kw if plan else 0.0
-        if self.goal.most_kw < LEAST_KW:
-            return "idle"
-        if kw > self.goal.most_kw - LEAST_KW:
-            return "baseline"
-        if any(kw < largest.capacity_kw - LEAST_KW for largest in self._largest.values()):
-            return "cost"
-        if self._failed and not plan:
-            return "failed"
-        return self.line.limiter(self.call, plan.furnaces if plan else self.line.day.schedule)
-
-
-def _mean_eur_mw(plan: Contingency) -> float:
-    return plan.cost_eur / plan.capacity_kw * 1000
-
-
-def _choose(plans: list[Contingency], worth_eur_mw: float) -> Contingency | None:
-    def gain_eur(plan: Contingency) -> float:
-        return worth_eur_mw * plan.capacity_kw / 1000 - plan.cost_eur
-
-    best = max(plans, key=gain_eur, default=None)
-    return best if best and gain_eur(best) > 0 else None
+    def _checked(self, draft: Draft | None) -> list[Contingency]:
+        """The plan, with capacity and cost worked out afresh; none if it holds nothing or breaks a rule."""
+        (part, goal), rules = self._asked, self.line.rules
+        kw = 0.0 if draft is None else min(goal.drop_kw(draft.power_kw.sum(axis=0)), goal.most_kw)
+        if draft is None or kw < LEAST_KW:
+            return []
+        kw, plan = math.floor(kw * 1e6) / 1e6, self.line.plan_of(part.outside(draft))
+        if rules.faults(plan, self.call, kw, self.daf):
+            return []
+        return [rules.costed(plan, self.call, kw, self.daf)]

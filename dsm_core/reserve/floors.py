@@ -1,19 +1,22 @@
 """First guesses at readiness, and readiness set by hand."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import NoScheduleError
-from dsm_core.plant.on_grid import cast_t
+from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.problem import Floor
 from dsm_core.reserve.blocks import Blocks
+from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.settings import Readiness
-from dsm_core.reserve.stance import AFRESH, Preparer, Stance
-from dsm_core.schedule import baseline_kw
+from dsm_core.schedule import baseline_kw, melting_kw
+from dsm_core.schedule.measures import interval_means
+from dsm_core.search import Budget
 
-LEVELS = np.linspace(0, 0.9, 19)  # of the plant's mean melting power
+LEVELS = 19
+BY_HAND = Budget(bound_rounds=40, runs=1, run_work=10, final_work=20)
 RESTART_MINUTES = 10  # a call delays the next ladles by its length and about this much more
 
 
@@ -21,29 +24,38 @@ def baselines_kw(day: DayAheadResult) -> np.ndarray:
     return np.array([baseline_kw(day.plant, day.schedule, line.name) for line in day.plant.lines])
 
 
+def working_kw(day: DayAheadResult) -> float:
+    """The furnaces' mean power while anybody is on shift."""
+    on_shift_steps = max(np.count_nonzero(on_shift(day.plant, day.grid)), 1)
+    return float(melting_kw(day.plant, day.schedule).sum() / on_shift_steps)
+
+
 def floor_cost_eur(cheapest: DayAheadResult, blocks: Blocks, floor_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide floor: the energy that it adds leaves the hours now in use."""
-    plant_kw = baselines_kw(cheapest).sum(axis=0)
-    price = cheapest.prices.on_grid(cheapest.plant.baseline_minutes)
-    dearer = np.maximum(price - cheapest.costs.efr_eur_mwh, 0) + 0.1 * price.std()
-    added_mwh = (
-        np.maximum(floor_kw[blocks.block_of_interval] - plant_kw, 0)
-        * cheapest.plant.baseline_minutes
-        / 60_000
-    )
-    return np.bincount(blocks.block_of_interval, added_mwh * dearer)
+    return _moving_cost_eur(cheapest, blocks, floor_kw, sign=1)
 
 
-def paying_floors_kw(
-    cheapest: DayAheadResult, blocks: Blocks, eur_mw_h: np.ndarray, most_kw: float
+def ceiling_cost_eur(cheapest: DayAheadResult, blocks: Blocks, ceiling_kw: np.ndarray) -> np.ndarray:
+    """An estimate, by block, for a plant-wide ceiling: the energy above it goes to hours of mean price."""
+    return _moving_cost_eur(cheapest, blocks, ceiling_kw, sign=-1)
+
+
+def _moving_cost_eur(cheapest: DayAheadResult, blocks: Blocks, level_kw: np.ndarray, sign: int) -> np.ndarray:
+    minutes = cheapest.plant.baseline_minutes
+    price, plant_kw = cheapest.prices.on_grid(minutes), baselines_kw(cheapest).sum(axis=0)
+    other_eur_mwh = cheapest.costs.efr_eur_mwh if sign > 0 else price.mean()
+    dearer = np.maximum(sign * (price - other_eur_mwh), 0) + 0.1 * price.std()
+    moved_mwh = np.maximum(sign * (level_kw[blocks.block_of_interval] - plant_kw), 0) * minutes / 60_000
+    return np.bincount(blocks.block_of_interval, moved_mwh * dearer)
+
+
+def paying_level_kw(
+    cheapest: DayAheadResult, blocks: Blocks, gain_eur: Callable[[np.ndarray], np.ndarray], most_kw: float
 ) -> np.ndarray:
-    """By block, the plant-wide floor that promises the most at this reward."""
-    plant_kw = baselines_kw(cheapest).sum(axis=0)
-    free_kw = blocks.least(plant_kw)
-    levels_kw = [np.minimum(np.maximum(level * plant_kw.mean(), free_kw), most_kw) for level in LEVELS]
-    gains = [eur_mw_h * blocks.hours * kw / 1000 - floor_cost_eur(cheapest, blocks, kw) for kw in levels_kw]
-    floors_kw: np.ndarray = np.array(levels_kw)[np.argmax(gains, axis=0), np.arange(len(blocks))]
-    return floors_kw
+    """By block, the level up to `most_kw` with the greatest `gain_eur`; 0 where nobody is on shift."""
+    is_manned = interval_means(cheapest.plant, 1.0 * on_shift(cheapest.plant, cheapest.grid)) == 1
+    levels_kw = np.linspace(0, most_kw, LEVELS)[:, None] * blocks.least(is_manned)
+    return np.asarray(levels_kw[np.argmax(list(map(gain_eur, levels_kw)), axis=0), np.arange(len(blocks))])
 
 
 def line_shares(cheapest: DayAheadResult) -> np.ndarray:
@@ -60,17 +72,31 @@ def usual_margin_t(cheapest: DayAheadResult, blocks: Blocks) -> np.ndarray:
     return np.asarray(casts_t.sum(axis=1) / steps * minutes / grid.step_minutes)
 
 
-def ready_by_hand(preparer: Preparer, blocks: Blocks, readiness: Readiness) -> tuple[DayAheadResult, Stance]:
-    """The paper's floor at the user's weight. The search aims at a few levels; the MILP's floors are free."""
-    cheapest, weight = preparer.cheapest, readiness.floor_weight_eur_mw_h
+def ready_by_hand(
+    planner: ReadyPlanner, blocks: Blocks, readiness: Readiness
+) -> tuple[DayAheadResult, Targets]:
+    """The paper's floor at the user's weight. The search aims at a few levels; the MILP's floors are free.
+
+    Raises `NoScheduleError` if no schedule keeps the margin.
+    """
+    cheapest, weight = planner.cheapest, readiness.floor_weight_eur_mw_h
     shares = line_shares(cheapest)[:, None]
-    aim_kw = shares * paying_floors_kw(cheapest, blocks, np.full(len(blocks), weight), np.inf)
+
+    def gain_eur(kw: np.ndarray) -> np.ndarray:
+        return np.asarray(weight * blocks.hours * kw / 1000 - floor_cost_eur(cheapest, blocks, kw))
+
+    paying_kw = paying_level_kw(cheapest, blocks, gain_eur, 0.9 * working_kw(cheapest))
+    aim_kw = shares * np.maximum(paying_kw, blocks.least(baselines_kw(cheapest).sum(axis=0)))
     margin_t = np.full((len(shares), blocks.intervals), float(readiness.margin_t))
-    stance = Stance(Floor(blocks.block_of_interval, weight, aim_kw), margin_t)
+
+    def aiming_at(kw: np.ndarray) -> Targets:
+        return Targets(Floor(blocks.block_of_interval, weight, kw), margin_t)
+
     days = [] if readiness.margin_t else [cheapest]
     for seed, scale in enumerate((1.0, 0.75, 0.5) if weight else (1.0,) * bool(readiness.margin_t)):
-        scaled = stance._replace(floor=replace(stance.floor, aim_kw=scale * aim_kw))
-        days += filter(None, [preparer.prepare(scaled, cheapest, AFRESH, seed, free_floor=True)])
+        days += filter(
+            None, [planner.plan(aiming_at(scale * aim_kw), cheapest, BY_HAND, seed, free_floor=True)]
+        )
     if not days:
         raise NoScheduleError(
             f"No schedule was found that keeps a buffer margin of {readiness.margin_t:g} t; lower it."
@@ -80,4 +106,4 @@ def ready_by_hand(preparer: Preparer, blocks: Blocks, readiness: Readiness) -> t
         return day.cost_eur - weight * float((blocks.least(baselines_kw(day)) @ blocks.hours).sum()) / 1000
 
     day = min(days, key=objective_eur)
-    return day, stance._replace(floor=replace(stance.floor, aim_kw=blocks.least(baselines_kw(day))))
+    return day, aiming_at(blocks.least(baselines_kw(day)))

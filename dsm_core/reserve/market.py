@@ -16,6 +16,7 @@ from dsm_core.errors import InputError
 from dsm_core.plant.problems import quoted, suggestion
 from dsm_core.reserve.blocks import Blocks, cut_day
 from dsm_core.reserve.validated import Validated
+from dsm_core.schedule.call import Direction
 from dsm_core.toml_file import read_toml
 
 FORMAT = 1
@@ -37,6 +38,10 @@ class Market(Validated):
     gate_closure: str = ""  # on the day before
     note: str = ""
     historical: bool = False
+    direction: Literal["up", "down", "both"] = "up"  # up is using less
+    pays_energy: bool = False  # for the energy of a call, besides the reward
+    typical_reward_eur_mw_h: float | None = Field(default=None, ge=0, le=1_000_000)
+    warning: str = ""  # where the real duty is more than the model describes
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -56,6 +61,11 @@ class Market(Validated):
     @property
     def block_minutes(self) -> int:
         return round(self.block_hours * 60)
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        """Those in which a bid must hold."""
+        return ("up", "down") if self.direction == "both" else (self.direction,)
 
     def blocks(self, grid: DayGrid, baseline_minutes: int) -> Blocks:
         # A call may come at the very end of an interval, and then reaches into one more.

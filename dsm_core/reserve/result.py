@@ -1,27 +1,47 @@
 """A day's reserve: the schedule to run, what each line can shed, and the bids that follow."""
 
+import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self, cast
 
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
 from dsm_core.milp import Solver
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
 from dsm_core.reserve.bids import BlockBid, make_bids, min_price_eur_mw_h
 from dsm_core.reserve.blocks import Blocks
+from dsm_core.reserve.candidate import Candidate, best_choice
 from dsm_core.reserve.settings import ReserveSettings
-from dsm_core.reserve.stored import fields_from_json, result_to_json
+from dsm_core.reserve.stored import bid_to_json, fields_from_json, plans_to_json
 from dsm_core.schedule import baseline_kw
 
 ByLine = Mapping[str, np.ndarray]  # a value for each baseline interval
+_TOTALS = (
+    "solve_seconds",
+    "revenue_eur",
+    "aggregator_eur",
+    "call_cost_eur",
+    "readiness_cost_eur",
+    "net_gain_eur",
+)
+_BY_INTERVAL = (
+    "baseline_kw",
+    "capacity_kw",
+    "capacity_without_daf_kw",
+    "cost_if_called_eur",
+    "min_price_eur_mw_h",
+)
 
 
 @dataclass(frozen=True)
 class ReserveResult:
+    """The bids, the schedule on which they rest, and a checked plan for every megawatt."""
+
     cheapest: DayAheadResult
     day: DayAheadResult  # the schedule to run; `cheapest` when readiness is off
     settings: ReserveSettings
@@ -30,6 +50,25 @@ class ReserveResult:
     readiness_kw: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     margin_t: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     solve_seconds: float = field(default=0.0, compare=False)
+    # Every schedule that was made ready, with all its plans. They are not stored in JSON.
+    candidates: tuple[Candidate, ...] = field(default=(), compare=False, repr=False)
+
+    def can_reprice(self, settings: ReserveSettings) -> bool:
+        """Whether these settings differ from its own in pay alone, and this was not read from JSON."""
+        return bool(self.candidates) and settings.without_pay() == self.settings.without_pay()
+
+    def repriced(self, settings: ReserveSettings | float | tuple[float, ...]) -> "ReserveResult":
+        """What `schedule_reserve` gives at another reward, or under settings with other pay, without solving.
+
+        Raises `InputError` unless `can_reprice`, or if the rewards don't fit the blocks.
+        """
+        began = time.perf_counter()
+        if not isinstance(settings, ReserveSettings):
+            settings = self.settings.changed(reward_eur_mw_h=settings)
+        if not self.can_reprice(settings):
+            raise InputError("This result holds no plans for these settings; solve reserve again.")
+        result = best_of(self.cheapest, self.candidates, settings)
+        return replace(result, solve_seconds=self.solve_seconds + time.perf_counter() - began)
 
     @property
     def blocks(self) -> Blocks:
@@ -37,8 +76,9 @@ class ReserveResult:
 
     @property
     def has_daf(self) -> bool:
-        """With shifts every plan rejoins the schedule, so nothing is left to the day after."""
-        return self.settings.day_after is not None and not self.day.plant.shifts
+        """Nothing is left to the day after by a downward call, or with shifts, where plans rejoin."""
+        is_upward = "up" in self.settings.market.directions
+        return self.settings.day_after is not None and is_upward and not self.day.plant.shifts
 
     @cached_property
     def baseline_kw(self) -> ByLine:
@@ -54,12 +94,12 @@ class ReserveResult:
 
     @cached_property
     def cost_if_called_eur(self) -> ByLine:
-        return self._by_line("cost_eur", lambda answer: answer.plan)
+        return self._by_line("dearest_eur", lambda answer: answer.plan)
 
     @cached_property
     def min_price_eur_mw_h(self) -> ByLine:
         return {
-            line: min_price_eur_mw_h(self.settings.call_probability, kw, self.cost_if_called_eur[line])
+            line: min_price_eur_mw_h(self.settings.cost_weight, kw, self.cost_if_called_eur[line])
             for line, kw in self.capacity_kw.items()
         }
 
@@ -83,7 +123,7 @@ class ReserveResult:
             line: [each.limiter if each.plan == each.plan_without_daf else "end_of_day" for each in answers]
             for line, answers in self.answers.items()
         }
-        cost_eur = self._by_line("cost_eur", lambda answer: answer.plan_without_daf)
+        cost_eur = self._by_line("dearest_eur", lambda answer: answer.plan_without_daf)
         return self._bids(self.capacity_without_daf_kw, cost_eur, limiters)
 
     def _bids(self, capacity_kw: ByLine, cost_eur: ByLine, limiters: Any) -> tuple[BlockBid, ...]:
@@ -103,8 +143,13 @@ class ReserveResult:
         return sum(bid.revenue_eur for bid in self.bids)
 
     @property
+    def aggregator_eur(self) -> float:
+        """What the aggregator keeps. `revenue_eur` is what is left."""
+        return self.revenue_eur * self.settings.aggregator_share / (1 - self.settings.aggregator_share)
+
+    @property
     def call_cost_eur(self) -> float:
-        """Expected."""
+        """Expected, less any payment for the energy of calls."""
         return sum(bid.call_cost_eur for bid in self.bids)
 
     @property
@@ -136,13 +181,45 @@ class ReserveResult:
             notes.append(f"The market {market.name} is historical: this product can't be bid today.")
         if self.aggregation and not self.aggregation.best_possible:
             notes.append("The bids hold for every sequence of calls, but larger ones may be possible.")
-        return tuple(notes)
+        return (*notes, *filter(None, [market.warning]))
 
     def to_json(self, plans: bool = False, compact: bool = False) -> dict[str, Any]:
         """`compact` stores each plan, without loss, as its changes to the schedule."""
-        return result_to_json(self, plans or compact, compact)
+        return {
+            "format": self.day.format,
+            **{name: float(getattr(self, name)) for name in _TOTALS},
+            "notes": list(self.notes),
+            "failed": [{"line": line, "interval": interval} for line, interval in self.failed],
+            "settings": self.settings.to_json(),
+            "bids": list(map(bid_to_json, self.bids)),
+            "bids_without_daf": list(map(bid_to_json, self.bids_without_daf)),
+            "aggregation": self.aggregation.to_json() if self.aggregation else None,
+            "readiness_kw": {line: list(map(float, kw)) for line, kw in self.readiness_kw.items()},
+            "margin_t": {line: list(map(float, tonnes)) for line, tonnes in self.margin_t.items()},
+            "lines": {line: self._line_json(line, plans or compact, compact) for line in self.answers},
+            "schedule": self.day.to_json(),
+            "cheapest": None if self.cheapest == self.day else self.cheapest.to_json(),
+        }
+
+    def _line_json(self, line: str, plans: bool, compact: bool) -> dict[str, Any]:
+        answers = self.answers[line]
+        data = {name: getattr(self, name)[line].tolist() for name in _BY_INTERVAL}
+        data["limiter"] = [answer.limiter for answer in answers]
+        data["solve_seconds"] = [answer.solve_seconds for answer in answers]
+        return data | (plans_to_json(answers, self.day.schedule if compact else None) if plans else {})
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         """From either form with plans. Every schedule and plan is checked and costed afresh."""
         return cls(**fields_from_json(data))
+
+
+def best_of(
+    cheapest: DayAheadResult, candidates: tuple[Candidate, ...], settings: ReserveSettings
+) -> ReserveResult:
+    """The result on the candidate that nets the most. Raises `InputError` if the rewards don't fit."""
+    best, choice = best_choice(cheapest, candidates, settings)
+    answers = best.answers(choice)
+    return ReserveResult(
+        cheapest, best.day, settings, answers, best.readiness_kw, best.margin_t, 0.0, candidates
+    )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -20,6 +20,14 @@ from dsm_core.reserve.validated import Validated
 from dsm_core.schedule import DayAfter
 
 LARGEST = 1_000_000
+_PAY = (
+    "reward_eur_mw_h",
+    "call_probability",
+    "hours_between_calls",
+    "bid_share",
+    "aggregator_share",
+    "accepted_share",
+)
 
 
 def _amount(name: str, value: Any, least: float = 0, most: float = LARGEST) -> float:
@@ -53,6 +61,10 @@ class ReserveSettings(Validated):
     hours_between_calls: float = Field(default=0, ge=0, le=25)  # from start to start
     # Under pay-as-bid the plant asks this share of the way from its minimum price up to the reward.
     bid_share: float = Field(default=0.9, ge=0, le=1)
+    aggregator_share: float = Field(default=0, ge=0, lt=1)  # of the revenue
+    accepted_share: float = Field(default=1, ge=0, le=1)  # of the bids
+    # Where the market pays for a call's energy: so much better for the plant than the day-ahead price.
+    energy_premium_eur_mwh: float = Field(default=0, ge=0, le=LARGEST)
 
     @field_validator("market", mode="before")
     @classmethod
@@ -91,6 +103,22 @@ class ReserveSettings(Validated):
             _amount("The price of shifted energy", day_after.price_eur_mwh)
             _amount("The cap on shifted energy", day_after.max_kwh or 0, most=1000 * LARGEST)
         return day_after
+
+    @property
+    def cost_weight(self) -> float:
+        """The reward, per hour, that makes up for each euro that a call would cost."""
+        return self.call_probability / (1 - self.aggregator_share)
+
+    def without_pay(self) -> Self:
+        """Equal for settings with the same schedules and plans: it drops what only chooses among them."""
+        defaults = {name: type(self).model_fields[name].default for name in _PAY}
+        return self.changed(**defaults)
+
+    def for_market(self, market: Market | str) -> Self:
+        """These settings on another market, at its typical reward or else the mean of the present ones."""
+        chosen = market_preset(market) if isinstance(market, str) else market
+        typical, mean = chosen.typical_reward_eur_mw_h, round(float(np.mean(self.reward_eur_mw_h)), 2)
+        return self.changed(market=chosen, reward_eur_mw_h=mean if typical is None else typical)
 
     def rewards(self, blocks: Blocks) -> np.ndarray:
         """EUR/MW per hour in each block. A 24-hour day's list also serves when the clocks change."""

@@ -7,23 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from dsm_core.bill import Bill
-from dsm_core.plant import Plant
-from dsm_core.prices import DayPrices
 from dsm_core.reserve.answers import Contingency
-from dsm_core.reserve.peak_rule import PeakRule
-from dsm_core.reserve.settings import ReserveSettings
+from dsm_core.reserve.call_rules import CallRules
 from dsm_core.schedule import (
+    Call,
     Fault,
     FurnacePlan,
     Schedule,
     StageRun,
-    check_plan,
-    check_together,
     furnaces_to_json,
-    imbalance_cost_eur,
     schedule_from_json,
-    shifted_kwh,
 )
 
 TOLERANCE_EUR = 0.01
@@ -31,7 +24,11 @@ TOLERANCE_SHIFTED_KWH = 0.1
 
 
 def plan_to_json(interval: int, plan: Contingency, base: Schedule | None) -> dict[str, Any]:
-    data = {"interval": interval, "shifted_kwh": float(plan.shifted_kwh), "cost_eur": float(plan.cost_eur)}
+    """Whole, or as its changes to `base`. On a market in both directions it holds the `downward` one too."""
+    data: dict[str, Any] = {"interval": interval, "direction": plan.call.direction}
+    data |= {"shifted_kwh": float(plan.shifted_kwh), "cost_eur": float(plan.cost_eur)}
+    if plan.downward:
+        data["downward"] = plan_to_json(interval, plan.downward, base)
     if base is None:
         return data | {"furnaces": furnaces_to_json(plan.furnaces)}
     plans = plan.furnaces.furnaces
@@ -54,56 +51,45 @@ def _changed(before: FurnacePlan, changes: Mapping[str, Any]) -> FurnacePlan:
     return FurnacePlan(stages, power_kw, before.recipes[: len(stages)], before.melts[: len(stages)])
 
 
-class PlanReader:
-    """Reads the plans that belong to one checked schedule."""
+def read_plan(
+    rules: CallRules, line: str, item: Mapping[str, Any], capacity_kw: float, daf: bool = True
+) -> tuple[Contingency | None, list[Fault]]:
+    """The plan, unless it breaks a rule, and its faults: a wrong stated figure is one too."""
+    interval, (direction, *other) = item["interval"], rules.settings.market.directions
+    plan, faults = _read_one_way(
+        rules, rules.blocks.call_for(line, interval, direction), item, capacity_kw, daf
+    )
+    if other:
+        call = rules.blocks.call_for(line, interval, "down")
+        downward, more = _read_one_way(rules, call, item["downward"], capacity_kw, daf=False)
+        plan, faults = replace(plan, downward=downward) if plan and downward else None, faults + more
+    where = f"plan for a call at {rules.blocks.clock(interval)}"
+    return plan, [replace(fault, place=f"{where}, {fault.place}") for fault in faults]
 
-    def __init__(
-        self,
-        plant: Plant,
-        schedule: Schedule,
-        prices: DayPrices,
-        settings: ReserveSettings,
-        bill: Bill | None,
-    ) -> None:
-        self.peak_rule = PeakRule(bill, plant, schedule, prices.on_grid(plant.step_minutes))
-        self.plant, self.schedule, self.day_after = (
-            plant,
-            schedule,
-            None if plant.shifts else settings.day_after,
+
+def _read_one_way(
+    rules: CallRules, call: Call, item: Mapping[str, Any], capacity_kw: float, daf: bool
+) -> tuple[Contingency | None, list[Fault]]:
+    furnaces = _furnaces(rules.schedule, item)
+    if faults := rules.faults(furnaces, call, capacity_kw, daf):
+        return None, faults
+    plan = rules.costed(furnaces, call, capacity_kw, daf)
+    stated_kwh, stated_eur = float(item["shifted_kwh"]), float(item.get("cost_eur", plan.cost_eur))
+    faults += misstated("shifted_kwh", call.line, stated_kwh, plan.shifted_kwh, TOLERANCE_SHIFTED_KWH)
+    faults += misstated("cost_eur", call.line, stated_eur, plan.cost_eur, TOLERANCE_EUR)
+    return replace(plan, cost_eur=stated_eur, shifted_kwh=stated_kwh), faults
+
+
+def _furnaces(schedule: Schedule, item: Mapping[str, Any]) -> Schedule:
+    grid, base = schedule.grid, schedule.furnaces
+    if "changes" in item:
+        return replace(
+            schedule, furnaces={name: _changed(base[name], own) for name, own in item["changes"].items()}
         )
-        self.blocks = settings.market.blocks(schedule.grid, plant.baseline_minutes)
-        self.imbalance = settings.imbalance.prices(prices, plant.baseline_minutes)
-
-    def read(
-        self, line: str, item: Mapping[str, Any], capacity_kw: float, daf: bool = True
-    ) -> tuple[Contingency | None, list[Fault]]:
-        """The plan, unless it breaks a rule, and its faults: a wrong stated figure is one too."""
-        interval, furnaces = item["interval"], self._furnaces(item)
-        call, day_after = self.blocks.call_for(line, interval), self.day_after if daf else None
-        faults, plan = check_plan(self.plant, self.schedule, furnaces, call, capacity_kw, day_after), None
-        if not (faults := faults or self.peak_rule.faults([furnaces])):
-            kwh = shifted_kwh(self.plant, furnaces) if day_after else 0.0
-            eur = imbalance_cost_eur(self.plant, self.schedule, furnaces, call, *self.imbalance)
-            eur += kwh * day_after.price_eur_mwh / 1000 if day_after else 0.0
-            stated_kwh, stated_eur = float(item["shifted_kwh"]), float(item.get("cost_eur", eur))
-            faults += misstated("shifted_kwh", line, stated_kwh, kwh, TOLERANCE_SHIFTED_KWH)
-            faults += misstated("cost_eur", line, stated_eur, eur, TOLERANCE_EUR)
-            plan = Contingency(call, capacity_kw, stated_eur, stated_kwh, furnaces)
-        where = f"plan for a call at {self.blocks.clock(interval)}"
-        return plan, [replace(fault, place=f"{where}, {fault.place}") for fault in faults]
-
-    def together(self, plans: list[Schedule]) -> list[Fault]:
-        """Breaches of shared limits and of the peak when several lines follow their plans."""
-        return check_together(self.plant, self.schedule, plans) or self.peak_rule.faults(plans)
-
-    def _furnaces(self, item: Mapping[str, Any]) -> Schedule:
-        grid, base = self.schedule.grid, self.schedule.furnaces
-        if "changes" in item:
-            plans = {name: _changed(base[name], own) for name, own in item["changes"].items()}
-            return replace(self.schedule, furnaces=plans)
-        day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes, "days": grid.days}
-        plan = schedule_from_json(day | {"furnaces": item["furnaces"]}, grid.timezone)
-        return replace(plan, start=self.schedule.start)
+    day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes, "days": grid.days}
+    return replace(
+        schedule_from_json(day | {"furnaces": item["furnaces"]}, grid.timezone), start=schedule.start
+    )
 
 
 def misstated(key: str, place: str, stated: float, actual: float, tolerance: float) -> list[Fault]:

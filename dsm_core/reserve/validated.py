@@ -14,6 +14,7 @@ _MESSAGES = {
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be at least {ge:g}",
     "less_than_equal": "must be at most {le:g}",
+    "less_than": "must be below {lt:g}",
     "literal_error": "must be {expected}",
     "float_parsing": "must be a number, such as 12.5",
     "float_type": "must be a number, such as 12.5",

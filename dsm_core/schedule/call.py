@@ -3,15 +3,23 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Direction = Literal["up", "down"]  # as the grid sees it: up is using less
+
 
 @dataclass(frozen=True)
 class Call:
-    """The drop holds in steps `start` to `end - 1`; both lie on borders of baseline intervals."""
+    """The change in power holds in steps `start` to `end - 1`; both lie on borders of baseline intervals."""
 
     line: str
     start: int
     end: int
     basis: Literal["interval", "step"] = "interval"
+    direction: Direction = "up"
+
+    @property
+    def sign(self) -> int:
+        """1 if the power must fall, -1 if it must rise."""
+        return 1 if self.direction == "up" else -1
 
 
 @dataclass(frozen=True)

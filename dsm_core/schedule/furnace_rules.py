@@ -18,7 +18,7 @@ from dsm_core.plant.on_grid import (
 )
 from dsm_core.schedule.fault import TOLERANCE_KW, Fault
 from dsm_core.schedule.melt_rules import cold_start_faults
-from dsm_core.schedule.schedule import FurnacePlan, Schedule, furnace_start
+from dsm_core.schedule.schedule import FurnacePlan, Schedule, furnace_start, stages_run
 from dsm_core.schedule.stage_energy import StageAccount, furnace_accounts
 from dsm_core.schedule.stage_rules import Breaches, End, hold_breaches, stage_breaches
 
@@ -63,19 +63,25 @@ def day_order_fault(
 
 
 def furnace_faults(
-    plant: Plant, schedule: Schedule, furnace: Furnace, may_cut: bool = False, called_at: int | None = None
+    plant: Plant,
+    schedule: Schedule,
+    furnace: Furnace,
+    may_cut: bool = False,
+    called_at: int | None = None,
+    checked: FurnacePlan | None = None,
 ) -> Iterator[Fault]:
     """Every breach by a well-formed plan.
 
     With `may_cut`, midnight may interrupt a repeating day. A reserve call at the step `called_at` may cut the
-    power level that it finds.
+    power level that it finds. Stages that are just as in a `checked` plan are not looked at again.
     """
     grid, plan, hold = schedule.grid, schedule.furnaces[furnace.name], hold_steps(plant)
     attended, usable = on_shift(plant, grid).tolist(), in_service(furnace, grid).tolist()
-    in_stage = np.zeros(grid.steps, dtype=bool)
-    for account in furnace_accounts(plant, schedule, furnace)[: len(plan.stages)]:
+    in_stage, stages = np.zeros(grid.steps, dtype=bool), _changed_stages(plant, furnace, plan, checked)
+    for _, start, end in plan.stages:
+        in_stage[start:end] = True
+    for account in furnace_accounts(plant, schedule, furnace, stages):
         span = slice(account.start, account.start + len(account.power_kw))
-        in_stage[span] = True
         for rule, offset, message in (
             *stage_breaches(account, grid.step_minutes, _end(plant, account, grid, may_cut)),
             *hold_breaches(account, grid.step_minutes, hold, called_at),
@@ -90,6 +96,30 @@ def furnace_faults(
     for step in np.flatnonzero(~in_stage & (np.abs(plan.power_kw) > TOLERANCE_KW))[:1].tolist():
         message = f"draws {plan.power_kw[step]:,.2f} kW, but must be off"
         yield Fault("no_power", furnace.name, message, None, step, grid.label(step))
+
+
+def _changed_stages(plant: Plant, furnace: Furnace, plan: FurnacePlan, checked: FurnacePlan | None) -> slice:
+    """Those that differ from `checked`, out to the energy stages around them, which settle heat loss."""
+    count = len(plan.stages)
+    if checked is None or (len(checked.stages), checked.recipes, checked.melts) != (
+        count,
+        plan.recipes,
+        plan.melts,
+    ):
+        return slice(0, count)
+    differs = [0, *np.cumsum(plan.power_kw != checked.power_kw).tolist()]
+    changed = [
+        index
+        for index, (run, old) in enumerate(zip(plan.stages, checked.stages, strict=True))
+        if run != old or differs[run.end] > differs[run.start]
+    ]
+    if not changed:
+        return slice(0, 0)
+    settling = [
+        index for index, item in enumerate(stages_run(plant, furnace, plan)) if item.stage.kind == "energy"
+    ]
+    first = max((index + 1 for index in settling if index < changed[0]), default=0)
+    return slice(first, min((index + 1 for index in settling if index >= changed[-1]), default=count))
 
 
 def _end(plant: Plant, account: StageAccount, grid: DayGrid, may_cut: bool) -> End:

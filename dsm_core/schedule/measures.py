@@ -61,10 +61,9 @@ def crew_held(plant: Plant, schedule: Schedule, crew: Crew) -> np.ndarray:
 
 def taps(plant: Plant, schedule: Schedule, line: str) -> Iterator[tuple[int, float]]:
     """The step at which each of a line's ladles leaves within the schedule, and its tonnes."""
-    for stage, start in _stage_starts(
-        plant, schedule, (item for item in plant.furnaces if item.line == line)
-    ):
-        if stage.kind == "tap" and start >= 0:
+    own = (item for item in plant.furnaces if item.line == line)
+    for stage, start in _stage_starts(plant, schedule, own, only_taps=True):
+        if start >= 0:
             yield start, stage.tonnes
 
 
@@ -76,7 +75,7 @@ def ladle_trips(plant: Plant, schedule: Schedule, line: Line) -> Iterator[tuple[
 
 
 def _stage_starts(
-    plant: Plant, schedule: Schedule, furnaces: Iterable[Furnace]
+    plant: Plant, schedule: Schedule, furnaces: Iterable[Furnace], only_taps: bool = False
 ) -> Iterator[tuple[Stage, int]]:
     """A stage that the start state finds running began at a negative step."""
     for furnace in furnaces:
@@ -84,7 +83,8 @@ def _stage_starts(
             state = furnace_start(schedule, furnace.name)
             earlier = round(state.minutes / schedule.grid.step_minutes) if state.running else 0
             for item, run in zip(stages_run(plant, furnace, plan), plan.stages, strict=False):
-                yield item.stage, run.start - earlier
+                if not only_taps or item.stage.kind == "tap":
+                    yield item.stage, run.start - earlier
                 earlier = 0
 
 

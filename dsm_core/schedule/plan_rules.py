@@ -31,6 +31,7 @@ def check_plan(
     """Every rule that `plan`, the called line's furnaces, breaks while other lines run as in `schedule`.
 
     `schedule` is taken as checked already. With shifts the plan must rejoin it, whatever `day_after` says.
+    For a downward call `drop_kw` is the rise.
     """
     day_after = None if plant.shifts else day_after
     grid, line, may_cut = schedule.grid, line_named(plant, call.line), day_after is not None
@@ -42,7 +43,7 @@ def check_plan(
         return faults
     for furnace in furnaces:
         name = furnace.name
-        faults += furnace_faults(plant, plan, furnace, may_cut, call.start)
+        faults += furnace_faults(plant, plan, furnace, may_cut, call.start, schedule.furnaces[name])
         faults += _frozen_past(name, schedule.furnaces[name], plan.furnaces[name], call.start, grid)
     faults += line_faults(plant, plan, line)
     faults += plant_faults(plant, replace(schedule, furnaces={**schedule.furnaces, **plan.furnaces}))
@@ -96,6 +97,10 @@ def _frozen_past(
         step = int(changed[0])
         yield Fault("frozen_past", name, "the power changes before the call", None, step, grid.label(step))
     for old, new in zip_longest(before.stages, after.stages):
+        if old == new:
+            continue
+        if all(stage is None or stage.start >= now for stage in (old, new)):
+            return  # and so do all that follow
         for edge in ("start", "end"):
             old_step, new_step = (min(getattr(stage, edge), now) if stage else now for stage in (old, new))
             if old_step != new_step:
@@ -109,13 +114,13 @@ def _reserve_drop(
     plant: Plant, schedule: Schedule, plan: Schedule, call: Call, drop_kw: float
 ) -> Iterator[Fault]:
     grid = schedule.grid
-    dropped_kw = melting_kw(plant, schedule, call.line) - melting_kw(plant, plan, call.line)
+    dropped_kw = call.sign * (melting_kw(plant, schedule, call.line) - melting_kw(plant, plan, call.line))
     if call.basis == "interval":
         per_interval = plant.baseline_minutes // plant.step_minutes
         dropped_kw = interval_means(plant, dropped_kw).repeat(per_interval)[: grid.steps]
     due_kw = np.full(grid.steps, -np.inf)
     due_kw[call.start : call.end] = drop_kw
-    message = "power falls by {1:,.2f} kW, but {0:,.2f} were called"
+    message = f"power {'falls' if call.sign > 0 else 'rises'} by " + "{1:,.2f} kW, but {0:,.2f} were called"
     yield from spells("reserve_drop", call.line, grid, due_kw, dropped_kw, TOLERANCE_KW, message)
 
 

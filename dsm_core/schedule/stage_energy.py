@@ -47,11 +47,15 @@ def needed_kwh(stage: Stage, minutes: float, owed_kwh: float) -> float:
     return reheat_kwh(stage, minutes)
 
 
-def furnace_accounts(plant: Plant, schedule: Schedule, furnace: Furnace) -> list[StageAccount]:
-    """What each of a furnace's stages needed and got."""
-    plan = schedule.furnaces[furnace.name]
-    start = furnace_start(schedule, furnace.name) if plant.shifts else None
-    return stage_accounts(stages_run(plant, furnace, plan), plan, schedule.grid.step_minutes, start)
+def furnace_accounts(
+    plant: Plant, schedule: Schedule, furnace: Furnace, stages: slice = slice(0, None)
+) -> list[StageAccount]:
+    """What a furnace's `stages` needed and got. They begin with its first, or right after an energy stage."""
+    plan, start = schedule.furnaces[furnace.name], None
+    if plant.shifts:
+        start = _NOT_BEGUN if stages.start else furnace_start(schedule, furnace.name)
+    run, some = stages_run(plant, furnace, plan)[stages], FurnacePlan(plan.stages[stages], plan.power_kw)
+    return stage_accounts(run, some, schedule.grid.step_minutes, start)
 
 
 def stage_accounts(

@@ -57,8 +57,8 @@ def by_tap_start(tonne_eur: np.ndarray, travel_steps: np.ndarray) -> np.ndarray:
     )
 
 
-def call_rates(problem: Problem, goal: CallAnswer, aim_kw: float) -> Rates:
-    """Imbalance after the call; during it, only power above the scheduled less `aim_kw` costs."""
+def call_rates(problem: Problem, goal: CallAnswer) -> Rates:
+    """Imbalance after the call; during it, only missing the aim is dear. `aim_at` sets that aim."""
     per_kw, span = problem.grid.step_hours / 1000, problem.interval_steps
     up, down = (np.repeat(price, span) * per_kw for price in (goal.up_eur_mwh, goal.down_eur_mwh))
     rate = np.append(down, goal.day_after_eur_mwh * per_kw)
@@ -67,12 +67,18 @@ def call_rates(problem: Problem, goal: CallAnswer, aim_kw: float) -> Rates:
     call = slice(goal.start, goal.end)
     rate[: goal.end] = surcharge[: goal.end] = 0.0
     surcharge[call] = CALL_WEIGHT * scale
-    knee[call] = np.repeat(goal.spans_kw(goal.scheduled_kw), goal.drop_span_steps) - aim_kw
+    rate[call] = goal.extra_eur_mwh * per_kw - surcharge[call] * (goal.sign < 0)
     span_start, span_end = _spans(problem, span)
     span_start[call], span_end[call] = (edge[call] for edge in _spans(problem, goal.drop_span_steps))
     no_holding = np.zeros((1, problem.steps + 1)), np.zeros((1, problem.steps + 2))
     by_line, fixed_eur = (rate[None], surcharge[None], knee[None]), -float(rate[:-1] @ goal.scheduled_kw)
     return Rates(*by_line, span_start, span_end, *no_holding, fixed_eur, scale, goal.start, goal.end)
+
+
+def aim_at(rates: Rates, goal: CallAnswer, drop_kw: float) -> None:
+    """Move the knee of a call's rates to the scheduled power less this drop, or downward plus it."""
+    scheduled_kw = goal.spans_kw(goal.scheduled_kw).repeat(goal.drop_span_steps)
+    rates.knee_kw[0, goal.start : goal.end] = scheduled_kw - goal.sign * drop_kw
 
 
 def _spans(problem: Problem, steps: int) -> tuple[np.ndarray, np.ndarray]:

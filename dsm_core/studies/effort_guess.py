@@ -5,8 +5,8 @@ from dsm_core.reserve import ReserveSettings
 
 # For the reference plant: eight furnaces at 5-minute steps.
 _DAY_SECONDS = {"quick": 2.0, "standard": 10.0, "thorough": 60.0, "exact": 600.0}
-_RESERVE_SECONDS = 30.0
-_AUTO_READINESS = 3.0
+_RESERVE_SECONDS = 7.0
+_AUTO_READINESS = 1.7
 
 
 def _size(plant: Plant) -> float:

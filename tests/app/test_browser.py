@@ -66,10 +66,9 @@ def test_from_opening_the_app_to_the_report(visit):
     assert round(second.saving_eur) != round(first.saving_eur)
 
     user.go("Reserve")
-    user.choose("Readiness", "None")
     user.sees("Working out the reserve")
-    user.choose("Market", "DK2 hourly reserve, 2016")
-    user.sees(re.compile(r"bids in [1-9]\d* of 24 blocks"))
+    user.choose("Market", "DK2 hourly reserve, 2016 (no longer sold)")
+    user.sees(re.compile(r"By promising to use less power, up to [\d.]+ MW"))
     user.sees("Up to date")
     user.tab("If a call comes")
     user.sees(re.compile(r"line A can drop [\d.]+ MW until"))

@@ -95,24 +95,24 @@ def test_the_reserve_page_shows_bids_and_each_view():
     app = App("reserve")
     reserve = app.scenario.reserve_result
     assert app.figure("Revenue") == round(reserve.revenue_eur) > 0
-    assert "No bid for" in app.said("caption")
+    assert "the plant can shed" in app.said("caption")
     assert "keeps casting" in app.tab("reserve tabs", "If a call comes").html
-    for tab in ("If a call comes", "Minimum price", "Solve time"):
-        assert len(app.tab("reserve tabs", tab).charts) == 1
+    for tab, count in (("If a call comes", 1), ("At other rewards", 2), ("Details", 3)):
+        assert len(app.tab("reserve tabs", tab).charts) == count
 
 
-def test_the_minimum_price_is_drawn_over_other_rewards_on_request():
-    app = App("reserve").tab("reserve tabs", "Minimum price")
-    app.widget("button", "Work out other rewards").click()
-    until(lambda: not app.tab("reserve tabs", "Minimum price").test.get("progress"), pause=0.3)
-    assert not app.test.error
-    assert len(app.charts) == 2
+def test_another_reward_is_answered_without_a_solve():
+    app = App("reserve")
+    before = app.figure("Revenue")
+    app.set("number_input", "Reward, EUR/MW/h", 20).set("number_input", "Aggregator keeps, %", 25)
+    assert not app.test.get("progress") and not app.test.warning
+    assert app.figure("Revenue") == pytest.approx(1.5 * before, rel=0.05)
 
 
 def test_reserve_settings_reach_the_scenario_and_keep_the_schedule():
     app = App("reserve")
     day = app.scenario.day_result
-    app.set("number_input", "Reward, EUR/MW/h", 25).set("toggle", "DAF", False)
+    app.set("number_input", "Reward, EUR/MW/h", 25).set("toggle", "Melts may finish after midnight", False)
     app.set("selectbox", "Block length", 2.0).set("text_input", "Largest bid, MW", "")
     settings = app.scenario.reserve
     assert (settings.reward_eur_mw_h, settings.day_after) == (25, None)

@@ -31,7 +31,7 @@ def test_a_week_past_the_prices_says_how_many_days_fit():
     ("page", "key", "tabs"),
     [
         ("schedule", "schedule tabs", TABS),
-        ("reserve", "reserve tabs", ["Bids", "If a call comes", "Minimum price", "Solve time"]),
+        ("reserve", "reserve tabs", ["Bids", "At other rewards", "If a call comes", "Details"]),
     ],
 )
 def test_every_view_opens_on_a_day_off(page, key, tabs):

@@ -36,7 +36,7 @@ def test_a_plan_is_drawn_against_the_schedule_with_its_call_shaded():
     assert (by_time(figure, "Schedule")["09:00"], by_time(figure, "Contingency plan")["09:00"]) == (1, 0)
     assert (figure.layout.shapes[0].x0, figure.layout.shapes[0].x1) == (9, 11)
     assert (
-        "can shed nothing at 03:00" in charts.plan_chart(result_by_hand(), "A", 3).layout.annotations[0].text
+        "can offer nothing at 03:00" in charts.plan_chart(result_by_hand(), "A", 3).layout.annotations[0].text
     )
     with pytest.raises(InputError, match="from 0 to 23"):
         charts.plan_chart(result_by_hand(), "A", 24)

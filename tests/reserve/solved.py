@@ -6,7 +6,7 @@ from functools import cache
 
 from benchmarks.soak import random_prices
 from dsm_core.day_ahead import schedule_day
-from dsm_core.milp import Patience
+from dsm_core.milp import Patience, solve_milp
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import move_prices, sample_prices
 from dsm_core.reserve import ReserveSettings, schedule_reserve
@@ -34,30 +34,33 @@ def solved_day(lines=1, date="2016-09-06", **keys):
 
 
 @cache
-def solved_reserve(day_keys=(), **settings):
-    return schedule_reserve(
-        solved_day(**dict(day_keys)), ReserveSettings(**({"readiness": "off"} | settings))
-    )
+def _solved_for(day_keys, settings):
+    return schedule_reserve(solved_day(**dict(day_keys)), settings)
+
+
+def solved_reserve(day_keys=(), **keys):
+    settings = ReserveSettings(**({"readiness": "off"} | keys))
+    return _solved_for(day_keys, settings.without_pay()).repriced(settings)
 
 
 def plans_of(result):
     return [answer.plan for answers in result.answers.values() for answer in answers if answer.plan]
 
 
-def objectives_eur(seed, size, solver, settings, every=1):
-    """Ours and the exact RS MILP's, for each call of a random plant in which it could shed anything."""
-    plant, witness = random_plant(seed, size)
+def beside_the_exact_model(seed, solver, settings):
+    """Our plan and the whole MILP's, as kW and objective, for each call that a tiny plant could answer."""
+    plant, witness = random_plant(seed, "tiny")
     prices = random_prices(witness.grid, seed)
     day = schedule_day(
         plant, prices.with_prices(abs(price) + 10 for price in prices.price_eur_mwh), solver=solver
     )
-    result, pairs = schedule_reserve(day, settings), []
-    worth = settings.reward_eur_mw_h / settings.call_probability
+    result, worth = schedule_reserve(day, settings), settings.reward_eur_mw_h / settings.call_probability
     for line in line_days(day, settings):
-        for interval, answer in list(enumerate(result.answers[line.name]))[::every]:
-            goal = replace(line.goal(result.blocks.call_for(line.name, interval)), worth_eur_mw=worth)
+        for interval, answer in enumerate(result.answers[line.name]):
+            call = result.blocks.call_for(line.name, interval, settings.market.direction)
+            part, goal = line.asked(call, daf=result.has_daf)
             if goal.most_kw > 0:
-                exact = line.solve(goal, settings.day_after is not None, Patience())
-                ours = worth * answer.capacity_kw / 1000 - (answer.plan.cost_eur if answer.plan else 0)
-                pairs.append((ours, -exact.objective_eur))
-    return pairs
+                exact = solve_milp(part.problem, replace(goal, worth_eur_mw=worth), solver, Patience())
+                exact_kw = min(goal.drop_kw(exact.draft.power_kw.sum(axis=0)), goal.most_kw)
+                ours_eur = worth * answer.capacity_kw / 1000 - (answer.plan.cost_eur if answer.plan else 0)
+                yield (answer.capacity_kw, ours_eur), (exact_kw, -exact.objective_eur)

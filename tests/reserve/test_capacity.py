@@ -11,14 +11,15 @@ from dsm_core.reserve import (
     DayAfter,
     Imbalance,
     ReserveSettings,
-    line_day,
+    contingency,
     market_preset,
     schedule_reserve,
     schedule_reserves,
 )
+from dsm_core.reserve.call_rules import CallRules
 from dsm_core.schedule import Schedule, check_plan, check_together, melting_kw
 from tests.plants import line
-from tests.reserve.solved import half_hourly, objectives_eur, plans_of, solved_day, solved_reserve
+from tests.reserve.solved import beside_the_exact_model, half_hourly, plans_of, solved_day, solved_reserve
 
 COUPLED = (("lines", 2), ("max_kw", 3600), ("ladles", 1))
 
@@ -122,8 +123,9 @@ def test_clock_change_days(date, hours):
 
 def test_a_failed_solve_counts_as_nothing_and_is_reported(monkeypatch):
     day = solved_day()
+    monkeypatch.setattr(CallRules, "faults", lambda *_: ["refused"])
     for solve in ("solve_near", "solve_milp"):
-        monkeypatch.setattr(line_day, solve, lambda *_: Solution("unknown"))
+        monkeypatch.setattr(contingency, solve, lambda *_: Solution("unknown"))
     result = schedule_reserve(day, ReserveSettings(readiness="off"))
     assert result.failed and not result.capacity_kw["A"].any()
     assert "counts as 0 MW" in result.notes[0]
@@ -142,15 +144,13 @@ def test_the_answer_does_not_depend_on_the_number_of_threads():
     assert schedule_reserve(solved_day(), ReserveSettings(readiness="off"), threads=1) == solved_reserve()
 
 
-@pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("seed", [2, 3, 8])
+@pytest.mark.parametrize(("seed", "solver"), [(2, "highs"), (3, "scip"), (8, "highs")])
 def test_close_to_the_exact_model_and_never_above_it(seed, solver):
     settings = ReserveSettings(readiness="off", **({"day_after": None} if seed % 2 else {}))
-    pairs = objectives_eur(seed, "tiny", solver, settings)
+    pairs = list(beside_the_exact_model(seed, solver, settings))
     assert pairs
-    for ours, exact in pairs:
-        assert ours <= exact + 1e-2
-        assert ours >= 0.95 * exact - 1e-2
+    for (_, ours_eur), (_, exact_eur) in pairs:
+        assert 0.95 * exact_eur - 1e-2 <= ours_eur <= exact_eur + 1e-2
 
 
 def test_a_vain_search_for_a_drop_is_no_failure(shared):

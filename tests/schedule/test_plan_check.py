@@ -1,9 +1,20 @@
 """The rules of contingency plans."""
 
+import numpy as np
 import pytest
 
-from dsm_core.schedule import Call, DayAfter, check_plan, check_together, imbalance_cost_eur, shifted_kwh
-from tests.plants import furnace, heat, line, make_plant, make_schedule, tap, wait
+from dsm_core.schedule import (
+    Call,
+    DayAfter,
+    FurnacePlan,
+    Schedule,
+    check_plan,
+    check_together,
+    imbalance_cost_eur,
+    shifted_kwh,
+)
+from dsm_core.schedule.furnace_rules import furnace_faults
+from tests.plants import furnace, heat, line, make_plant, make_schedule, random_plant, tap, wait
 
 
 def broken(plant, scheduled, planned, call, drop_kw, day_after=None):
@@ -118,3 +129,27 @@ def test_imbalance_is_settled_after_the_call_only():
     schedule, plan = make_schedule(plant, F1=[1, [600, 400], 1]), make_schedule(plant, F1=[3, [1000], 1])
     cost = imbalance_cost_eur(plant, schedule, plan, Call("A", 1, 2, "interval"), [120] * 24, [80] * 24)
     assert cost == pytest.approx(1.0 * 120 - 0.4 * 80)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_skipping_the_unchanged_stages_misses_no_fault(seed):
+    plant, schedule = random_plant(seed, "small")
+    random = np.random.default_rng(seed)
+    for item in plant.furnaces * 10:
+        checked = schedule.furnaces[item.name]
+        stages, power_kw, at = (
+            list(checked.stages),
+            checked.power_kw.copy(),
+            random.integers(1, len(checked.stages)),
+        )
+        if random.random() < 0.5:
+            power_kw[random.integers(len(power_kw))] += 300
+        elif stages[at].end > stages[at].start + 1:
+            stages[at - 1 : at + 1] = (
+                stages[at - 1]._replace(end=stages[at].start + 1),
+                stages[at]._replace(start=stages[at].start + 1),
+            )
+        plan = Schedule(schedule.grid, {item.name: FurnacePlan(tuple(stages), power_kw)})
+        assert list(furnace_faults(plant, plan, item, checked=checked)) == list(
+            furnace_faults(plant, plan, item)
+        )

@@ -85,7 +85,8 @@ def test_ten_rewards_take_one_schedule_and_one_shared_reserve_run(runner, monkey
         calls(monkeypatch, sweep_pieces, "schedule_day"),
         calls(monkeypatch, reserve, "schedule_reserves"),
     )
-    study = Sweep(tiny_scenario(), {"reward": read_values("0:45:10")})
+    scenario = tiny_scenario(reserve=tiny_scenario().reserve.changed(readiness="auto"))
+    study = Sweep(scenario, {"reward": read_values("0:45:10")})
     result = run_sweep(study, runner)
     assert (len(solves), len(runs)) == (1, 1)
     gains = result.table()["reserve_gain_eur"]
@@ -93,20 +94,12 @@ def test_ten_rewards_take_one_schedule_and_one_shared_reserve_run(runner, monkey
     single = reserve.schedule_reserve(
         result.points[9].day, study.scenario.reserve.changed(reward_eur_mw_h=45)
     )
-    assert gains[9] >= single.net_gain_eur - 1e-6 > 0
+    assert gains.tolist() == pytest.approx(
+        [single.repriced(reward).net_gain_eur for reward in range(0, 46, 5)]
+    )
+    assert gains[9] > 0
     estimate = estimate_sweep(study, runner)
     assert (estimate.pieces, estimate.kept) == (2, 2)
-
-
-def test_automatic_readiness_is_chosen_three_times_and_the_gain_never_falls_with_the_reward(
-    runner, monkeypatch
-):
-    runs = calls(monkeypatch, reserve, "schedule_reserves")
-    scenario = tiny_scenario(reserve=tiny_scenario().reserve.changed(readiness="auto"))
-    gains = run_sweep(Sweep(scenario, {"reward": [1, 5, 10, 50, 100]}), runner).table()["reserve_gain_eur"]
-    assert [settings[0].reward_eur_mw_h for _, settings in runs] == [1, 10, 100]
-    assert gains.is_monotonic_increasing
-    assert gains[4] > gains[3] > 0
 
 
 def test_the_papers_figures_from_reward_and_block_length(runner):

@@ -11,7 +11,7 @@ from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries, move_prices
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.backtest.bill import Bills
 from dsm_core.studies.backtest.forecast import WEEK, forecast_after
-from dsm_core.studies.backtest.pieces import Market, settle_day
+from dsm_core.studies.backtest.pieces import DayTerms, settle_day
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off
@@ -32,7 +32,7 @@ class BacktestDays:
         """Raises `InputError` if the day lacks prices. `bills` are the scenario's, with other charges."""
         scenario, plant = self.scenario, self.plant
         day_off = is_day_off(plant, date)
-        real = Market(scenario.day_prices(date), self._settings(date) if reserve and not day_off else None)
+        real = DayTerms(scenario.day_prices(date), self._settings(date) if reserve and not day_off else None)
         expected = real if self.forecast == "exact" or day_off else self._last_week(date, reserve)
         ahead = self._ahead(expected.prices)
         time_of_use = scenario.contracts.time_of_use.day(date, plant.timezone)
@@ -80,20 +80,20 @@ class BacktestDays:
         settings.check(self.scenario.plant, replace(self.scenario.grid, date=date))
         return settings
 
-    def _last_week(self, date: dt.date, reserve: bool) -> Market:
+    def _last_week(self, date: dt.date, reserve: bool) -> DayTerms:
         """What was known a week before, at the same times by the wall clock."""
         scenario, before = self.scenario, date - WEEK
         try:
             prices = move_prices(scenario.day_prices(before), date)
             if not reserve:
-                return Market(prices, None)
+                return DayTerms(prices, None)
             known = replace(
                 scenario, rewards=scenario.rewards and self._moved(scenario.rewards, date), imbalance=None
             )
             if (imbalance := scenario.imbalance) is not None:
                 up, down = self._moved(imbalance.up, date), self._moved(imbalance.down, date)
                 known = replace(known, imbalance=ImbalancePrices(up, down))
-            return Market(prices, known.reserve_settings(date))
+            return DayTerms(prices, known.reserve_settings(date))
         except InputError as error:
             raise InputError(f"There is nothing to plan {date} on a week before. {error}") from None
 

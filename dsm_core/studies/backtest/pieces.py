@@ -15,7 +15,8 @@ from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, part_of
 from dsm_core.reserve import BlockBid, ReserveResult, ReserveSettings
 from dsm_core.reserve.bids import min_price_eur_mw_h
-from dsm_core.schedule import State, costs, imbalance_cost_eur, state_at, stock_kwh
+from dsm_core.reserve.call_rules import CallRules
+from dsm_core.schedule import State, costs, state_at, stock_kwh
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.backtest.bill import Bills, day_figures
 from dsm_core.studies.working_days import is_day_off
@@ -25,7 +26,7 @@ from dsm_core.workers.shelf import Record
 _NOISE_EUR_MW_H = 1e-4
 
 
-class Market(NamedTuple):
+class DayTerms(NamedTuple):
     """A day's prices and, if reserve is sold, its rewards and imbalance prices."""
 
     prices: DayPrices
@@ -53,8 +54,8 @@ class Carried(NamedTuple):
 
 def settle_day(
     plant: Plant,
-    expected: Market,
-    real: Market,
+    expected: DayTerms,
+    real: DayTerms,
     ahead: DayPrices | None,
     time_of_use: DayPrices,
     bills: Bills | None,
@@ -158,7 +159,7 @@ def _stock_price_eur_mwh(day: DayAheadResult, prices: DayPrices, bills: Bills | 
 def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings) -> Record:
     """The auction takes a bid only if its price is no higher than the real reward."""
     blocks, rewards = sold.blocks, real.rewards(sold.blocks)
-    extra_eur = _imbalance_eur(sold, prices, real) - _imbalance_eur(sold, sold.day.prices, sold.settings)
+    extra_eur = _call_eur(sold, prices, real) - _call_eur(sold, sold.day.prices, sold.settings)
     extra_price = min_price_eur_mw_h(real.call_probability, sum(sold.capacity_kw.values()), extra_eur)
     pay_as_bid = real.market.pricing == "pay-as-bid"
 
@@ -169,9 +170,13 @@ def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings
     for bid in sold.bids:
         if bid.mw and asked(bid) <= rewards[bid.block] + _NOISE_EUR_MW_H:
             mw_hours += bid.mw * bid.hours
-            revenue_eur += bid.mw * bid.hours * float(asked(bid) if pay_as_bid else rewards[bid.block])
+            accepted_mwh, paid = (
+                bid.mw * bid.hours * real.accepted_share,
+                asked(bid) if pay_as_bid else rewards[bid.block],
+            )
+            revenue_eur += accepted_mwh * float(paid) * (1 - real.aggregator_share)
             call_cost_eur += bid.call_cost_eur
-            call_cost_eur += bid.mw * bid.hours * float(extra_price[blocks.span(bid.block)].mean())
+            call_cost_eur += accepted_mwh * float(extra_price[blocks.span(bid.block)].mean())
     readiness_eur = _cost_eur(sold.day, prices) - _cost_eur(sold.cheapest, prices)
     readiness_eur += max(sold.cheapest.total_eur - sold.day.total_eur, 0.0)  # luck in the search is no gain
     return {
@@ -191,14 +196,13 @@ def _cost_eur(day: DayAheadResult, prices: DayPrices) -> float:
     return paid_eur - stock_gain_kwh(day.plant, day.schedule) * prices.mean_eur_mwh / 1000
 
 
-def _imbalance_eur(sold: ReserveResult, prices: DayPrices, settings: ReserveSettings) -> np.ndarray:
-    """What all lines' plans cost if the call comes in each interval."""
+def _call_eur(sold: ReserveResult, prices: DayPrices, settings: ReserveSettings) -> np.ndarray:
+    """What all lines' plans cost at these prices if the call comes in each interval."""
     day, total_eur = sold.day, np.zeros(sold.blocks.intervals)
-    up, down = settings.imbalance.prices(prices, day.plant.baseline_minutes)
+    rules = CallRules(day.plant, day.schedule, prices, settings, None)
     for answers in sold.answers.values():
         for interval, answer in enumerate(answers):
-            if plan := answer.plan:
-                total_eur[interval] += imbalance_cost_eur(
-                    day.plant, day.schedule, plan.furnaces, plan.call, up, down
-                )
+            plans = answer.plan.each_way if answer.plan else ()
+            costed = (rules.costed(each.furnaces, each.call, each.capacity_kw, daf=False) for each in plans)
+            total_eur[interval] += max((each.cost_eur for each in costed), default=0.0)
     return total_eur

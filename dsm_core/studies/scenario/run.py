@@ -90,7 +90,7 @@ class ScenarioRun:
         settings.check(day.plant, day.grid)
         job = self._known("reserve", key) or self._pool.submit(self._owner, key, "long", _sell, day, settings)
         unfinished = self._unfinished(Standing(scenario, day, stage="reserve"), job)
-        return unfinished or Standing(scenario.with_results(day, job.result), day)
+        return unfinished or Standing(scenario.with_results(day, _at(job.result, settings)), day)
 
     def _has_begun(self, scenario: Scenario) -> bool:
         """Reserve that was asked for goes on when the user turns to another page."""
@@ -128,9 +128,13 @@ def _no_worse(quick: DayAheadResult, later: DayAheadResult) -> DayAheadResult:
 
 
 def reserve_job_key(scenario: Scenario) -> Hashable:
-    """A schedule from a stored file may differ from today's for the same inputs, so it counts too."""
+    """A schedule from a stored file may differ from today's for the same inputs, so it counts too.
+
+    The pay does not: a job goes on, and its result serves, when only the reward changes.
+    """
     plans = scenario.day_result.schedule.furnaces.values() if scenario.day_result else ()
-    return "reserve", scenario.reserve_key, digest([plan.power_kw.tolist() for plan in plans])
+    solved_for = digest(scenario.day_key, scenario.reserve_settings().without_pay().to_json())
+    return "reserve", solved_for, digest([plan.power_kw.tolist() for plan in plans])
 
 
 def _sell(day: DayAheadResult, settings: ReserveSettings, progress: Progress) -> ReserveResult:
@@ -139,16 +143,8 @@ def _sell(day: DayAheadResult, settings: ReserveSettings, progress: Progress) ->
     return _with_bids(schedule_reserve(day, settings, progress=progress))
 
 
-def reward_curve(reserve: ReserveResult, progress: Progress) -> list[ReserveResult]:
-    """The same schedule at rewards from a tenth of the present one to four times it."""
-    from dsm_core.reserve import schedule_reserves
-
-    mean_eur_mw_h = sum(bid.reward_eur_mw_h for bid in reserve.bids) / len(reserve.bids) or 10
-    settings = [
-        reserve.settings.changed(reward_eur_mw_h=mean_eur_mw_h * factor, readiness="off")
-        for factor in (0.1, 0.25, 0.5, 1, 2, 4)
-    ]
-    return list(map(_with_bids, schedule_reserves(reserve.day, settings, progress=progress)))
+def _at(reserve: ReserveResult, settings: ReserveSettings) -> ReserveResult:
+    return reserve if reserve.settings == settings else reserve.repriced(settings)
 
 
 def _with_bids(reserve: ReserveResult) -> ReserveResult:

@@ -41,7 +41,10 @@ SAMPLE_PRICE_NAMES = {"double-peak": "Sample with two daily peaks", "solar-dip":
 class Scenario:
     """A plant, its prices, a day and all settings, with their results once solved.
 
-    Derive one from another with `changed`, which drops the results that no longer fit. Raises `InputError`
+    Derive one from another with `changed`, which drops the results that no longer fit.
+
+    A change of the reward, or of other pay, keeps the reserve result and prices it anew.
+     Raises `InputError`
     for a bad name, effort, solver or number of days.
     """
 
@@ -145,6 +148,9 @@ class Scenario:
         new = replace(self, day_result=None, reserve_result=None, **inputs)
         day = self.day_result if self.day_result and _same("day_key", self, new) else None
         reserve = self.reserve_result if self.reserve_result and _same("reserve_key", self, new) else None
+        if reserve is None and day and self.reserve_result:
+            with suppress(InputError):  # unless only the pay has changed
+                reserve = self.reserve_result.repriced(new.reserve_settings())
         return new.with_results(day, reserve)
 
     def with_results(self, day: DayAheadResult | None, reserve: ReserveResult | None = None) -> Self:

@@ -47,24 +47,26 @@ def cost_less_stock_eur(day: DayAheadResult) -> float:
 def plan_reserves(
     day: DayAheadResult, settings: Sequence[ReserveSettings], *, threads: int, progress: Progress
 ) -> Record:
-    """The settings differ only in reward and call probability."""
+    """The settings differ only in pay, so they are solved once."""
     results = reserves.schedule_reserves(day, list(settings), threads=threads, progress=progress)
     return {"offers": [_offer(result) for result in results]}
 
 
 def _offer(result: ReserveResult) -> dict[str, Any]:
-    """What the checked plans can shed and cost: enough to bid with them at any reward."""
+    """What the checked plans can shed and cost: enough to work out the bids."""
     plain = {
         line: [answer.plan_without_daf for answer in answers] for line, answers in result.answers.items()
     }
     return {
-        "cost_eur": cost_less_stock_eur(result.day),
+        "settings": result.settings.to_json(),
+        "cost_eur": cost_less_stock_eur(result.cheapest) + result.readiness_cost_eur,
         "peak_kw": result.day.peak_kw,
         "failed": len(result.failed),
         "capacity_kw": {line: kw.tolist() for line, kw in result.capacity_kw.items()},
         "call_eur": {line: eur.tolist() for line, eur in result.cost_if_called_eur.items()},
         "plain_capacity_kw": {line: kw.tolist() for line, kw in result.capacity_without_daf_kw.items()},
         "plain_call_eur": {
-            line: [float(plan.cost_eur) if plan else 0.0 for plan in plans] for line, plans in plain.items()
+            line: [float(plan.dearest_eur) if plan else 0.0 for plan in plans]
+            for line, plans in plain.items()
         },
     }

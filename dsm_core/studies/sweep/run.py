@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.plant import PlantError
@@ -23,7 +21,6 @@ from dsm_core.studies.sweep.sharing import (
     bids_from,
     no_tighter,
     paid,
-    same_but_for_pay,
     stock_price_in,
 )
 from dsm_core.studies.sweep.study import Sweep, Values
@@ -34,7 +31,6 @@ from dsm_core.workers.shelf import Record
 
 _LIMITS = ("buffer", "ladles", "power_cap")
 _SHAPE_MCT = ("casting_rate", "peak_charge")
-READINESS_CHOICES = 3  # among points that differ only in pay
 
 
 @dataclass
@@ -100,7 +96,7 @@ def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
                 _take_day(point, record)
         _share_days(points, no_progress)
         points = [point for point in points if point.day]
-    return runner.estimate(pieces + [_reserve_piece(group) for group in _groups(study, points)])
+    return runner.estimate(pieces + [_reserve_piece(group) for group in _groups(points)])
 
 
 def _prepare(study: Sweep) -> list[_Point]:
@@ -178,37 +174,25 @@ def _share_days(points: list[_Point], progress: Progress) -> None:
                 point.day, point.problem = day, ""
 
 
-def _groups(study: Sweep, points: list[_Point]) -> list[_Group]:
+def _groups(points: list[_Point]) -> list[_Group]:
     alike: dict[str, _Group] = {}
     for point in points:
         if point.scenario and point.settings:
-            key = digest(point.scenario.day_key, same_but_for_pay(point.settings).to_json())
+            key = digest(point.scenario.day_key, point.settings.without_pay().to_json())
             group = alike.setdefault(key, _Group(point.scenario, [], []))
             group.points.append(point)
             if point.settings not in group.settings:
                 group.settings.append(point.settings)
-    groups = []
-    for group in alike.values():
-        settings = sorted(group.settings, key=_pay)
-        if settings[0].readiness != "auto":
-            groups.append(group._replace(settings=settings))
-            continue
-        # Choosing readiness is a search of its own. The points between these take the best of their offers.
-        count = len(settings) if study.every_point else min(len(settings), READINESS_CHOICES)
-        chosen = np.linspace(0, len(settings) - 1, count).round().astype(int)
-        groups += [group._replace(settings=[settings[index]]) for index in chosen]
-    return groups
-
-
-def _pay(settings: ReserveSettings) -> tuple[float, float]:
-    return float(np.mean(settings.reward_eur_mw_h)), -settings.call_probability
+    return list(alike.values())
 
 
 def _reserve_piece(group: _Group) -> Piece:
     point = group.points[0]
     schedule = point.day and furnaces_to_json(point.day.schedule)
-    key = digest("reserve", group.scenario.day_key, schedule, [each.to_json() for each in group.settings])
-    seconds = reserve_seconds(group.scenario.plant, group.settings[0]) * min(2, (len(group.settings) + 3) / 4)
+    key = digest(
+        "reserve offers", group.scenario.day_key, schedule, [each.to_json() for each in group.settings]
+    )
+    seconds = reserve_seconds(group.scenario.plant, group.settings[0])
     return Piece(key, plan_reserves, (point.day, group.settings), seconds)
 
 
@@ -216,7 +200,7 @@ def _plan_reserves(
     study: Sweep, points: list[_Point], session: Session, progress: Progress
 ) -> Iterator[_Point]:
     points = [point for point in points if point.day]
-    groups, offers = _groups(study, points), {}
+    groups, offers = _groups(points), {}
     for index, record in session.run([_reserve_piece(group) for group in groups], "reserve runs", progress):
         offers[index] = record.get("offers", [])
         for point in groups[index].points:
@@ -228,15 +212,16 @@ def _plan_reserves(
     for point in points:
         progress("Offering each point's plans to the others", 1)
         fitting = [index for index, group in enumerate(groups) if _fits(point, group.points[0])]
-        _sell(study, point, [offer for index in fitting for offer in offers[index]])
+        own = point.settings and point.settings.to_json()
+        _sell(
+            study, point, [offer for index in fitting for offer in offers[index] if offer["settings"] == own]
+        )
 
 
 def _fits(point: _Point, other: _Point) -> bool:
     if not (point.day and point.settings and other.day and other.settings):
         return False
-    if (point.day.prices, point.day.bill) != (other.day.prices, other.day.bill) or same_but_for_pay(
-        point.settings
-    ) != same_but_for_pay(other.settings):
+    if (point.day.prices, point.day.bill) != (other.day.prices, other.day.bill):
         return False
     # Only automatic readiness is free to run another point's schedule.
     free = point.settings.readiness == "auto"

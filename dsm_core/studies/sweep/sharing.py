@@ -102,11 +102,6 @@ def no_tighter(plant: Plant, other: Plant) -> bool:
     )
 
 
-def same_but_for_pay(settings: ReserveSettings) -> ReserveSettings:
-    """Equal for settings under which the same plans are allowed and cost the same."""
-    return settings.changed(reward_eur_mw_h=0, call_probability=0)
-
-
 class Sale(NamedTuple):
     """An offer of capacity, bid under one point's settings."""
 

@@ -33,7 +33,7 @@ class Sweep:
     reserve: bool = False  # also where no parameter needs it
     peak_charge_eur_mw_year: float = 0
     tornado: bool = False
-    every_point: bool = False  # choose readiness afresh for each reward, instead of for three of them
+    every_point: bool = False  # has no effect: every reward gets the answer that it would get alone
 
     def __post_init__(self) -> None:
         vary = {name: _checked(name, values) for name, values in self.vary.items()}

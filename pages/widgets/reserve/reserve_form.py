@@ -18,7 +18,8 @@ from pages.widgets.rows import edit_rows, number_column
 
 FORM = Form("reserve")
 _BLOCK_HOURS = {hours: f"{hours:g} h" for hours in (0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 24.0)}
-_READINESS = {"auto": "Best net gain", "off": "None", "manual": "Set by hand"}
+_READINESS = {"auto": "Where that pays", "off": "Never", "manual": "As set by hand"}
+_DIRECTIONS = {"up": "Use less (up)", "down": "Use more (down)", "both": "Either"}
 
 
 def _use(**values: Any) -> None:
@@ -46,44 +47,65 @@ def _use_imbalance(content: bytes, name: str, **options: Any) -> Reading:
 def reserve_form() -> None:
     settings = session.scenario().reserve
     _main_choices(settings)
-    text.warnings(reward_doubts(settings.reward_eur_mw_h) if session.scenario().rewards is None else ())
-    forms = {"Market rules": _market, "Rewards": _rewards, "Calls": _calls, "Imbalance": _imbalance}
-    has_daf = not session.scenario().plant.shifts
-    forms |= {"DAF": _day_after} if has_daf else {}
-    with st.expander("More settings: market rules, rewards by block, calls, imbalance" + ", DAF" * has_daf):
+    doubts = reward_doubts(settings.reward_eur_mw_h) if session.scenario().rewards is None else ()
+    text.warnings([*doubts, *filter(None, [settings.market.warning])])
+    forms = {"Market rules": _market, "Rewards": _rewards, "Calls": _calls, "Standing ready": _readiness}
+    forms |= {"Catching up": _imbalance} | (
+        {} if session.scenario().plant.shifts else {"After midnight": _day_after}
+    )
+    with st.expander("More settings: market rules, rewards by block, calls, standing ready"):
         for tab, form in zip(st.tabs(list(forms), key="reserve settings"), forms.values(), strict=True):
             with tab:
                 form(settings)
     text.show_refusal("reserve")
 
 
+def _choose_market(name: str) -> None:
+    if name in MARKETS:
+        session.change(reserve=session.scenario().reserve.for_market(name))
+
+
+def _percent(label: str, settings: ReserveSettings, key: str, step: float, explanation: str) -> None:
+    def apply(percent: float) -> None:
+        if not 0 <= percent <= (most := 99 if key == "aggregator_share" else 100):
+            raise InputError(f"{label} must be from 0 to {most}, not {percent:g}.")
+        _use(**{key: percent / 100})
+
+    FORM.number(f"{label}, %", round(100 * getattr(settings, key), 4), apply, step, help=explanation)
+
+
 def _main_choices(settings: ReserveSettings) -> None:
-    market, reward, readiness, daf = st.columns([5, 4, 4, 2.4], vertical_alignment="bottom")
+    market, reward, fee, accepted = st.columns([6, 3.3, 3.3, 3.3], vertical_alignment="bottom")
     with market:
-        titles = {name: preset.title for name, preset in MARKETS.items()}
-        name = settings.market.name if settings.market in MARKETS.values() else "Own rules"
-        FORM.choice("Market", name, lambda name: _use(market=MARKETS.get(name, settings.market)), titles)
+        presets = sorted(MARKETS.values(), key=lambda preset: preset.historical)
+        titles = {preset.name: preset.title + " (no longer sold)" * preset.historical for preset in presets}
+        name = settings.market.name if settings.market in presets else "Own rules"
+        explanation = "Up means using less power when called, and down using more."
+        FORM.choice("Market", name, _choose_market, titles, help=explanation)
     with reward:
         from_file = session.scenario().rewards is not None
         flat = None if from_file or isinstance(settings.reward_eur_mw_h, tuple) else settings.reward_eur_mw_h
-        label, apply = "Reward, EUR/MW/h", _set("reward_eur_mw_h")
+        label, apply, explanation = "Reward, EUR/MW/h", _set("reward_eur_mw_h"), GLOSSARY["Reward"]
+        if (typical := settings.market.typical_reward_eur_mw_h) is not None:
+            explanation += f" On this market about {session.money().text(typical)} is typical."
         if flat is not None:
-            FORM.number(label, flat, apply, help=GLOSSARY["Reward"])
+            FORM.number(label, flat, apply, help=explanation)
         else:
             empty = "from the file" if from_file else "by block"
-            FORM.optional(
-                "Reward in EUR/MW/h", None, apply, empty, help=GLOSSARY["Reward"], disabled=from_file
-            )
-    with readiness:
-        mode = "manual" if isinstance(settings.readiness, Readiness) else settings.readiness
-        modes = {"auto": "auto", "off": "off", "manual": Readiness()}
-        FORM.choice(
-            "Readiness", mode, lambda m: _use(readiness=modes[m]), _READINESS, help=GLOSSARY["Readiness"]
-        )
-    with daf:
-        if not session.scenario().plant.shifts:
-            on, explanation = settings.day_after is not None, GLOSSARY["DAF"]
-            FORM.switch("DAF", on, lambda on: _use(day_after=DayAfter() if on else None), help=explanation)
+            FORM.optional("Reward in EUR/MW/h", None, apply, empty, help=explanation, disabled=from_file)
+    with fee:
+        explanation = "A foundry sells through an aggregator, who keeps some 10 to 30 % of the revenue."
+        _percent("Aggregator keeps", settings, "aggregator_share", 5, explanation)
+    with accepted:
+        explanation = "The schedule costs the same whether or not the auction takes the bids."
+        _percent("Bids accepted", settings, "accepted_share", 5, explanation)
+
+
+def _readiness(settings: ReserveSettings) -> None:
+    st.caption(GLOSSARY["Readiness"])
+    mode = "manual" if isinstance(settings.readiness, Readiness) else settings.readiness
+    modes = {"auto": "auto", "off": "off", "manual": Readiness()}
+    FORM.choice("Change the schedule", mode, lambda m: _use(readiness=modes[m]), _READINESS, width=320)
     with st.container():
         if isinstance(settings.readiness, Readiness):
             _readiness_by_hand(settings.readiness)
@@ -117,12 +139,13 @@ def _market(settings: ReserveSettings) -> None:
         )
         FORM.number("A call lasts, min", market.sustain_minutes, rule("sustain_minutes"), 5)
         bases = {"interval": "On average", "step": "At every moment"}
-        FORM.choice("The drop must hold", market.basis, rule("basis"), bases)
+        FORM.choice("The change must hold", market.basis, rule("basis"), bases)
     with size:
         FORM.number("Smallest bid, MW", market.min_mw, rule("min_mw"), 0.1)
         FORM.number("In steps of, MW", market.step_mw, rule("step_mw"), 0.1)
         FORM.optional("Largest bid, MW", market.max_mw, rule("max_mw"), "no limit")
     with pay:
+        FORM.choice("A call asks to", market.direction, rule("direction"), _DIRECTIONS)
         FORM.choice(
             "Payment", market.pricing, rule("pricing"), {"marginal": "The reward", "pay-as-bid": "As bid"}
         )
@@ -134,6 +157,15 @@ def _market(settings: ReserveSettings) -> None:
                 _set("bid_share", 0.01),
                 5,
                 help=explanation,
+            )
+        FORM.switch("The energy of a call is paid for", market.pays_energy, rule("pays_energy"))
+        if market.pays_energy:
+            premium, explanation = (
+                settings.energy_premium_eur_mwh,
+                "So much better for the plant than the spot price.",
+            )
+            FORM.number(
+                "Premium on it, EUR/MWh", premium, _set("energy_premium_eur_mwh"), 10, help=explanation
             )
     closes = f"Bids close at {market.gate_closure} the day before." if market.gate_closure else ""
     st.caption(
@@ -213,8 +245,11 @@ def _imbalance(settings: ReserveSettings) -> None:
 
 def _day_after(settings: ReserveSettings) -> None:
     st.caption(GLOSSARY["DAF"])
-    if (daf := settings.day_after) is None:
-        st.caption("Switch DAF on above to set its limits.")
+    daf = settings.day_after
+    FORM.switch(
+        "Melts may finish after midnight", bool(daf), lambda on: _use(day_after=DayAfter() if on else None)
+    )
+    if daf is None:
         return
     melts, price, cap = st.columns(3)
     with melts:

@@ -1,64 +1,63 @@
 """The parts of the Reserve page that show a result."""
 
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
 from dsm_core import charts, exports
-from dsm_core.exports import GLOSSARY, KeyFigure, summarise
-from dsm_core.reserve import LIMITER_WORDS, ReserveResult
-from dsm_core.studies import Scenario
-from dsm_core.studies.scenario.run import reserve_job_key, reward_curve
+from dsm_core.exports import GLOSSARY, summarise
+from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
+from dsm_core.reserve import LIMITER_WORDS, ReserveResult, supply_curve
 from pages.widgets import session, text
-from pages.widgets.fields import bound, pick, viewed
-from pages.widgets.status import watch
+from pages.widgets.fields import Form, bound, pick, viewed
+
+_BY_MIDNIGHT = "If done by midnight, MW"
+_DIRECTIONS = {"up": "Use less", "down": "Use more"}
 
 
 def money(reserve: ReserveResult) -> None:
-    blocks = f"bids in {sum(bid.mw > 0 for bid in reserve.bids)} of {len(reserve.bids)} blocks"
-    call_help = "What catching up after a call costs, times the chance of a call."
+    """The answer in a sentence, and its four figures."""
+    text.sentence(reserve_sentence(reserve))
     gain = summarise(reserve.cheapest, reserve).figures["reserve"]
-    text.figures(
-        [
-            gain._replace(label="Net gain", note="revenue less both costs"),
-            KeyFigure("Revenue", reserve.revenue_eur, "EUR", blocks, "If every bid is accepted."),
-            KeyFigure("Cost of calls", reserve.call_cost_eur, "EUR", "expected", call_help),
-            KeyFigure(
-                "Cost of readiness", reserve.readiness_cost_eur, "EUR", "dearer energy", GLOSSARY["Readiness"]
-            ),
-        ]
-    )
+    text.figures([gain._replace(label="Net gain", note="revenue less both costs"), *reserve_figures(reserve)])
 
 
 def bids(reserve: ReserveResult) -> None:
-    own = session.money()
+    """The capacity over the day, and a row for each block."""
+    own, lines = session.money(), list(reserve.answers)
+    line = pick("Casting line", lines, "reserve line", "Whole plant") if len(lines) > 1 else None
+    text.chart(charts.capacity_chart(reserve, line), "capacity")
+    hidden = [_BY_MIDNIGHT] * (not reserve.has_daf) + ["Lines added up, MW"] * (len(lines) == 1)
     rows = pd.DataFrame(
         {
             "Block": bid.label,
             "Bid, MW": f"{bid.mw:g}" if bid.mw else "no bid",
-            "Without DAF, MW": f"{plain.mw:g}" if plain.mw else "no bid",
+            _BY_MIDNIGHT: f"{plain.mw:g}" if plain.mw else "no bid",
             "Lines added up, MW": f"{bid.summed_mw:.2f}",
-            "Lines pooled, MW": f"{bid.pooled_mw:.2f}",
+            "Lines pooled, MW" if len(lines) > 1 else "Can hold, MW": f"{bid.pooled_mw:.2f}",
             "Minimum price, EUR/MW/h": own.number(bid.min_price_eur_mw_h) if bid.mw else "",
             "Paid, EUR/MW/h": own.number(bid.paid_eur_mw_h) if bid.mw else "",
             "Revenue, EUR": own.number(bid.revenue_eur, 0) if bid.mw else "",
         }
         for bid, plain in zip(reserve.bids, reserve.bids_without_daf, strict=True)
-    ).drop(columns=[] if reserve.has_daf else ["Without DAF, MW"])
+    ).drop(columns=hidden)
     text.table(
         rows.rename(columns=own.label),
         range(1, rows.shape[1]),
         [bid.block for bid in reserve.bids if not bid.mw],
     )
-    text.notes(f"No bid for {bid.label}. {bid.why_no_bid}" for bid in reserve.bids if bid.why_no_bid)
-    st.caption(
-        "*Added up* takes each line's weakest moment in the block. *Pooled* lets one line make up for "
-        "another; it is what the plant bids, within the market's limits."
-    )
+    if reasons := [f"{bid.label}. {bid.why_no_bid}" for bid in reserve.bids if bid.why_no_bid]:
+        with st.expander("Why some hours have no bid"):
+            text.notes(reasons)
+    if len(lines) > 1:
+        st.caption(
+            "*Added up* takes each line's weakest moment in the block. *Pooled* lets one line make up for "
+            "another; it is what the plant bids, within the market's limits."
+        )
+    text.terms("Baseline", "Block", *["DAF"] * reserve.has_daf)
 
 
 def contingency(reserve: ReserveResult) -> None:
+    """The plan for a call at the time that the user picks."""
     st.caption(f"{GLOSSARY['Contingency plan']} Every megawatt that is bid has one.")
     left, right = st.columns([1, 3])
     with left:
@@ -74,92 +73,38 @@ def contingency(reserve: ReserveResult) -> None:
         why = f"At {clock(interval)} line {line} {LIMITER_WORDS[answer.limiter]}, so it offers nothing."
         st.info(text.plain(why), icon=":material/info:")
         return
+    if plan.downward:
+        way, choose = viewed("call direction", list(_DIRECTIONS), "up")
+        Form("call").choice("The grid asks to", way, choose, _DIRECTIONS, width=240)
+        plan = plan.downward if way == "down" else plan
     late = f", and {plan.shifted_kwh:,.0f} kWh of melting moves to the next day" * (plan.shifted_kwh >= 0.5)
     text.sentence(
-        f"Called at {clock(interval)}, line {line} can drop {plan.capacity_kw / 1000:.2f} MW until "
-        f"{reserve.day.grid.label(plan.call.end)} and keeps casting. Catching up "
+        f"Called at {clock(interval)}, line {line} can {'drop' if plan.call.sign > 0 else 'add'} "
+        f"{plan.capacity_kw / 1000:.2f} MW until "
+        f"{reserve.day.grid.label(plan.call.end)} and keeps casting. Answering "
         f"{'costs' if plan.cost_eur >= 0 else 'earns'} {session.money().text(abs(plan.cost_eur))}{late}."
     )
-    text.chart(charts.plan_chart(reserve, line, interval), "plan")
+    text.chart(charts.plan_chart(reserve, line, interval, plan.call.direction), "plan")
     with st.expander("The plan stage by stage"):
         stages = exports.contingency_plans(reserve, line, interval)
-        shown = stages.drop(
+        shown = stages[stages["drop_kw"] * plan.call.sign > 0].drop(
             columns=["call_from", "call_to", "drop_kw", "line", "start", "end"], errors="ignore"
         )
         st.dataframe(exports.labelled(session.money().table(shown)), hide_index=True, placeholder="")
 
 
-def minimum_price(reserve: ReserveResult, scenario: Scenario) -> None:
-    st.caption(f"**Minimum price:** {GLOSSARY['Minimum price']}")
-    text.chart(charts.min_price_chart(reserve), "minimum price")
-    st.subheader("At other rewards", anchor=False)
-    st.caption(
-        "A higher reward makes dearer ways of shedding power worth while, so the minimum price rises too."
-    )
-    if scenario.reserve_result is not reserve:
+def other_rewards(reserve: ReserveResult) -> None:
+    """The supply curve, and the net gain along it."""
+    if not reserve.candidates:
+        st.caption("A saved scenario holds the plans for its own reward only.")
+        Form("reserve").button("Work out other rewards", _solve_again, icon=":material/play_arrow:")
         return
-    key, owner, pool = (
-        ("reward curve", reserve_job_key(scenario)),
-        session.owner("reward curve"),
-        session.pool(),
-    )
-    job = st.session_state.get("reward curve")
-    if (curve := pool.cached(key)) is not None:
-        text.chart(charts.min_price_chart(curve), "reward curve")
-    elif job is not None and job.key == key and job.state in ("queued", "running"):
-        watch(job, "Working out other rewards", lambda: pool.release(owner), "reward curve")
-    else:
-        pool.release(owner)
-        if job is not None and job.key == key and job.error:
-            st.error(text.plain(job.error), icon=":material/error:")
-        if st.button("Work out other rewards", icon=":material/play_arrow:"):
-            st.session_state["reward curve"] = pool.submit(owner, key, "study", reward_curve, reserve)
-            st.rerun()
+    st.caption("A higher reward pays for a steadier schedule, and with it for larger bids in more hours.")
+    curve, reward = supply_curve(reserve), reserve.settings.reward_eur_mw_h
+    block = pick("Hours", reserve.blocks.labels, "supply block", "All")
+    text.chart(charts.supply_chart(curve, block), "supply")
+    text.chart(charts.net_gain_chart(curve, None if isinstance(reward, tuple) else reward), "net gain")
 
 
-def readiness(reserve: ReserveResult) -> None:
-    st.caption(f"**Readiness:** {GLOSSARY['Readiness']}")
-    columns: dict[str, Any] = {}
-    for line in reserve.answers:
-        if any(floor_kw := reserve.readiness_kw.get(line, ())):
-            columns[f"Line {line}: least power, MW"] = [f"{kw / 1000:.1f}" for kw in floor_kw]
-        if any(margin_t := reserve.margin_t.get(line, ())):
-            columns[f"Line {line}: metal in hand, t"] = [f"{tonnes:.1f}" for tonnes in margin_t]
-    if columns:
-        text.table(pd.DataFrame({"Block": reserve.blocks.labels} | columns), range(1, len(columns) + 1))
-    if reserve.day.schedule == reserve.cheapest.schedule:
-        st.markdown("The bids rest on the cheapest schedule.")
-    else:
-        st.markdown(
-            f"The bids rest on a schedule that costs {session.money().text(reserve.readiness_cost_eur)} more "
-            "than the cheapest. The Schedule page shows both."
-        )
-
-
-def several_calls(reserve: ReserveResult) -> None:
-    if (aggregation := reserve.aggregation) is None:
-        st.markdown(
-            "The bids provide for **one call a day**, which all lines answer together. "
-            "For more, raise *Most calls a day* under *More settings*: the lines then take turns."
-        )
-        return
-    st.markdown(f"The bids hold for any {reserve.settings.calls_per_day} calls. These lines answer each:")
-    rows = [
-        (
-            reserve.blocks.labels[turn.block],
-            turn.call,
-            "any" if turn.used is None and turn.call > 1 else ", ".join(turn.used or ()) or "none",
-            ", ".join(turn.lines),
-        )
-        for turn in sorted(aggregation.turns, key=lambda turn: turn[:2])
-        if reserve.bids[turn.block].mw
-    ]
-    text.table(
-        pd.DataFrame(rows, columns=["Block", "Call of the day", "Lines used before", "Lines that answer"])
-    )
-
-
-def solve_time(reserve: ReserveResult) -> None:
-    count = sum(map(len, reserve.answers.values()))
-    st.caption(f"{count} possible calls were worked out in {reserve.solve_seconds:.0f} seconds in all.")
-    text.chart(charts.solve_time_chart(reserve), "solve time")
+def _solve_again() -> None:
+    session.update(scenario=session.scenario().with_results(session.scenario().day_result))

@@ -1,0 +1,177 @@
+"""The contingency plans of a whole schedule, block by block.
+
+A block's bid is set by its weakest interval. So every call gets a first look, and only whichever is weakest
+gets more work.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product, starmap
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.progress import Progress, no_progress, side_by_side
+from dsm_core.reserve.answers import CallPlans, Contingency, Limiter
+from dsm_core.reserve.call_rules import CallRules
+from dsm_core.reserve.contingency import LEAST_KW, CallPlanner
+from dsm_core.reserve.line_day import LineDay, line_days
+from dsm_core.reserve.settings import ReserveSettings
+from dsm_core.schedule.call import Direction
+from dsm_core.search import CallBudget
+
+
+class CallEffort(NamedTuple):
+    """The work on each call of a block."""
+
+    first: CallBudget
+    further: tuple[CallBudget, ...]  # in turn, while its interval is the block's weakest
+    polish_work: float  # on its cost, in replans per furnace
+    daf_melts: float  # so long before midnight, day-after flexibility is tried
+    smaller: bool = False  # whether a smaller plan is made too
+    whole_open_starts: int = -1  # up to here the MILP solves it whole
+    nodes: int = 50
+
+
+class Efforts(NamedTuple):
+    biddable: CallEffort
+    spoilt: CallEffort  # for a block in which some interval has too little power, or headroom, for any bid
+
+
+Planners = list[list[CallPlanner]]  # by interval of a block, and line
+
+
+def plan_calls(
+    day: DayAheadResult,
+    settings: ReserveSettings,
+    efforts: Efforts,
+    threads: int | None,
+    progress: Progress = no_progress,
+) -> dict[str, tuple[CallPlans, ...]]:
+    """By line, the checked plans for a call in each baseline interval. The reward plays no part."""
+    lines = line_days(day, settings)
+    by_block = side_by_side(
+        lambda block: _Block(lines, block, efforts).plans(),
+        range(len(lines[0].rules.blocks)),
+        threads,
+        "Planning for each call",
+        progress,
+    )
+    return {
+        line.name: tuple(by_line[index] for block in by_block for by_line in block)
+        for index, line in enumerate(lines)
+    }
+
+
+class _Block:
+    def __init__(self, lines: Sequence[LineDay], block: int, efforts: Efforts) -> None:
+        rules = lines[0].rules
+        self.settings, self.has_daf, blocks = rules.settings, rules.day_after is not None, rules.blocks
+        intervals = range(blocks.intervals)[blocks.span(block)]
+        self.ways: dict[Direction, Planners] = {
+            way: [
+                [CallPlanner(line, blocks.call_for(line.name, at, way)) for line in lines] for at in intervals
+            ]
+            for way in self.settings.market.directions
+        }
+        most_kw = np.min([[[each.most_kw for each in row] for row in way] for way in self.ways.values()], 0)
+        self.enough_kw = self._bid_kw(most_kw.sum(axis=1).min())
+        self.effort = efforts.biddable if self.enough_kw else efforts.spoilt
+
+    def plans(self) -> list[list[CallPlans]]:
+        """By interval and line."""
+        for planners in self.ways.values():
+            later: Sequence[CallPlanner | None] = [None] * len(planners[0])
+            for row in reversed(planners):  # a plan for a later call is a start for an earlier one
+                for planner, known in zip(row, later, strict=True):
+                    planner.search(self.effort.first, known)
+                later = row
+            self._raise_weakest(planners)
+        first, *other = self.ways.values()
+        plain = [[self._finished(planner) for planner in row] for row in first]
+        # Day-after flexibility comes last, so the plans without it are the same whether it is allowed or not.
+        late = [[self._with_daf(planner) for planner in row] for row in first]
+        self._raise_weakest(late, only_daf=True)
+        return [
+            [
+                self._call_plans(
+                    first[at][line], plain[at][line], planner, other[0][at][line] if other else None
+                )
+                for line, planner in enumerate(row)
+            ]
+            for at, row in enumerate(late)
+        ]
+
+    def _bid_kw(self, pooled_kw: float) -> float:
+        return 1000 * float(self.settings.market.biddable_mw(pooled_kw / 1000))
+
+    def _raise_weakest(self, planners: Planners, only_daf: bool = False) -> None:
+        # With several calls a day every line may have to answer alone.
+        enough_kw = self.enough_kw * (len(planners[0]) if self.settings.calls_per_day > 1 else 1)
+        pooled_kw = np.array([sum(each.capacity_kw for each in row) for row in planners])
+        budgets = [iter(self.effort.further) for _ in planners]
+        while pooled_kw[at := int(pooled_kw.argmin())] <= enough_kw - LEAST_KW:
+            if (budget := next(budgets[at], None)) is None:
+                break
+            for planner in sorted(planners[at], key=lambda each: each.capacity_kw - each.most_kw):
+                if pooled_kw[at] <= enough_kw - LEAST_KW and (planner.daf or not only_daf):
+                    planner.search(budget)
+                    pooled_kw[at] = sum(each.capacity_kw for each in planners[at])
+
+    def _with_daf(self, planner: CallPlanner) -> CallPlanner:
+        """As the paper advises, the day after is asked only where it may give more."""
+        line, call = planner.line, planner.call
+        is_late = call.end + self.effort.daf_melts * line.melt_steps > line.problem.steps
+        may_help = (is_late and planner.is_short) or self._is_small(planner)
+        if not (self.has_daf and call.direction == "up" and may_help):
+            return planner
+        late = CallPlanner(line, call, daf=True)
+        late.search(self.effort.first, planner)
+        return late
+
+    def _is_small(self, planner: CallPlanner) -> bool:
+        limit = self.effort.whole_open_starts
+        return limit >= 0 and planner.most_kw >= LEAST_KW and planner.open_starts <= limit
+
+    def _finished(self, planner: CallPlanner) -> list[Contingency]:
+        plans = planner.largest(self.effort.polish_work)
+        if self._is_small(planner):
+            return plans + planner.solved_whole(self.effort.nodes)
+        return plans + (planner.smaller() if self.effort.smaller and not planner.daf else [])
+
+    def _call_plans(
+        self, planner: CallPlanner, plain: list[Contingency], late: CallPlanner, down: CallPlanner | None
+    ) -> CallPlans:
+        helps = late.daf and (late.capacity_kw >= planner.capacity_kw + LEAST_KW or self._is_small(late))
+        with_daf = self._finished(late) if helps else []
+        seconds = planner.seconds + late.seconds * late.daf
+        limiter, kw = _limiter(late if helps else planner, plain + with_daf)
+        if down:
+            downward = self._finished(down)
+            limiter, _ = min((limiter, kw), _limiter(down, downward), key=lambda pair: pair[1])
+            plain, with_daf = (_both_ways(down.line.rules, plans, downward) for plans in (plain, with_daf))
+            seconds += down.seconds
+        return CallPlans(tuple(plain), tuple(with_daf), limiter, seconds)
+
+
+def _limiter(planner: CallPlanner, plans: list[Contingency]) -> tuple[Limiter, float]:
+    """What keeps the largest of these plans from being larger, and its kW."""
+    best = max(plans, key=lambda plan: plan.capacity_kw, default=None)
+    kw = best.capacity_kw if best else 0.0
+    if kw > planner.most_kw - LEAST_KW:
+        return ("full_power" if planner.call.direction == "down" else "baseline" if best else "idle"), kw
+    if planner.failed and not best:
+        return "failed", kw
+    return planner.line.limiter(planner.call, best.furnaces if best else None), kw
+
+
+def _both_ways(rules: CallRules, upward: list[Contingency], downward: list[Contingency]) -> list[Contingency]:
+    """Each pair holds what its smaller plan does."""
+
+    def pair(up: Contingency, down: Contingency) -> Contingency:
+        kw = min(up.capacity_kw, down.capacity_kw)
+        up, down = (rules.costed(each.furnaces, each.call, kw, each.shifted_kwh > 0) for each in (up, down))
+        return replace(up, downward=down)
+
+    return list(starmap(pair, product(upward, downward)))

@@ -1,0 +1,110 @@
+"""Schedules that are ready for calls: with power to shed or add, and metal or room in the buffer."""
+
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from dsm_core.bill import site_terms
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.day_ahead.group import join
+from dsm_core.errors import NoScheduleError
+from dsm_core.milp import Patience, Solver, solve_near
+from dsm_core.problem import Draft, EnergyCost, Floor, to_draft
+from dsm_core.problem.margins import with_ceilings, with_margin, with_room, with_time_in_hand
+from dsm_core.problem.recourse import Recourse, group_recourses, lines_recourse
+from dsm_core.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
+from dsm_core.progress import side_by_side
+from dsm_core.search import Budget, search_day
+
+FINISH = Patience(nodes=50, gap_eur=1.0)
+
+
+class Targets(NamedTuple):
+    """What a schedule is to keep in hand. Arrays are by line and baseline interval."""
+
+    floor: Floor
+    margin_t: np.ndarray  # above the buffer's minimum
+    steps_in_hand: int = 0  # by which a call can delay a melting stage
+    room_t: np.ndarray | None = None  # below the buffer's maximum
+    ceiling_kw: np.ndarray | None = None  # on the line's power
+
+
+class ReadyPlanner:
+    """Times the cheapest schedule's melts anew. Under a bill it aims at that schedule's peak."""
+
+    def __init__(self, cheapest: DayAheadResult, threads: int | None) -> None:
+        self.cheapest, self.threads = cheapest, threads
+        plant, schedule, bill = cheapest.plant, cheapest.schedule, cheapest.bill
+        self._line_index = {line.name: index for index, line in enumerate(plant.lines)}
+        self.recourses = group_recourses(plant, schedule)
+        self._goal, self._cap_kw = EnergyCost(cheapest.price_eur_mwh), None
+        if bill and plant.furnaces:
+            whole = lines_recourse(plant, schedule, plant.lines)
+            terms = site_terms(bill, plant, cheapest.grid, cheapest.price_eur_mwh)
+            self._goal = EnergyCost(terms.buy_eur_mwh, site=(site := binding_terms(whole.problem, terms)))
+            if site:  # its peaks or its exports tie all lines together
+                held_kw = held_peaks_kw(site, load_kw(whole.problem, whole.scheduled))
+                self.recourses = [whole]
+                self._cap_kw = site_caps_kw(whole.problem, site, held_kw).min(axis=0, initial=np.inf)
+
+    def plan(
+        self,
+        targets: Targets,
+        start: DayAheadResult | None,
+        budget: Budget,
+        seed: int,
+        free_floor: bool = False,
+    ) -> DayAheadResult | None:
+        """A checked day with these targets; None if none was found that keeps the margins and ceilings.
+
+        The search sets out from `start` too. With `free_floor` a floor is rewarded above its aim as well.
+        """
+        drafts = side_by_side(
+            lambda recourse: self._plan_group(recourse, targets, start, budget, seed, free_floor),
+            self.recourses,
+            self.threads,
+        )
+        if not all(drafts):
+            return None
+        day, problems = self.cheapest, [recourse.problem for recourse in self.recourses]
+        try:
+            return replace(day, schedule=join(day.plant, problems, list(filter(None, drafts))))
+        except NoScheduleError:
+            return None
+
+    def _plan_group(
+        self,
+        recourse: Recourse,
+        targets: Targets,
+        start: DayAheadResult | None,
+        budget: Budget,
+        seed: int,
+        free_floor: bool,
+    ) -> Draft | None:
+        part = recourse.from_step(0)
+        problem, span = part.problem, part.problem.interval_steps
+        if not problem.furnace_names:
+            return recourse.scheduled
+        lines = [self._line_index[buffer.name] for buffer in problem.buffers]
+        problem = with_margin(problem, np.repeat(targets.margin_t[lines], span, axis=1))
+        problem = with_time_in_hand(problem, targets.steps_in_hand)
+        if targets.room_t is not None:
+            problem = with_room(problem, np.repeat(targets.room_t[lines], span, axis=1))
+        if targets.ceiling_kw is not None:
+            problem = with_ceilings(problem, np.repeat(targets.ceiling_kw[lines], span, axis=1))
+        floor = replace(targets.floor, aim_kw=targets.floor.aim_kw[lines])
+        goal, capped = replace(self._goal, floor=floor), problem
+        if goal.site and self._cap_kw is not None:
+            # With shifts, the melts that run into the next day stay as they are, like any other load.
+            kept_kw = (recourse.scheduled.power_kw * ~part.is_free)[:, :-1].sum(axis=0)
+            goal = replace(goal, site=goal.site._replace(other_kw=goal.site.other_kw + kept_kw))
+            capped = with_cap(problem, self._cap_kw - kept_kw)
+        starts = [part.inside(to_draft(recourse.problem, start.schedule))] if start else []
+        drafts = search_day(capped, goal, budget, starts, seed).drafts
+        if free_floor:
+            goal = replace(goal, floor=replace(floor, aim_kw=np.full_like(floor.aim_kw, np.inf)))
+        for draft in drafts:
+            if finished := solve_near(problem, goal, draft, cast(Solver, self.cheapest.solver), FINISH).draft:
+                return part.outside(finished)
+        return None

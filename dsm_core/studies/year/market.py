@@ -1,0 +1,28 @@
+"""The reserve market on which a year's plant nets the most."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from dsm_core.day_ahead import schedule_day
+from dsm_core.progress import Progress, no_progress, part_of
+from dsm_core.reserve import Market, ReserveSettings, compare_markets
+from dsm_core.studies.year.inputs import YearInputs
+
+TRIAL_DAYS = 2  # half a year apart
+
+
+def best_settings(
+    year: YearInputs, markets: Sequence[Market], progress: Progress = no_progress
+) -> ReserveSettings:
+    """The year's reserve settings on the best of `markets` over a few working days, at its typical reward.
+
+    Raises `NoScheduleError` if such a day has no schedule.
+    """
+    scenario, days = year.scenario, year.working_days_holding((), TRIAL_DAYS)
+    gains_eur = Counter({scenario.reserve.for_market(market): 0 for market in markets})
+    for done, (plant, prices, _) in enumerate(days):
+        day = schedule_day(plant, prices, bill=scenario.day_bill(), solver=scenario.solver)
+        share = part_of(progress, done / len(days), (done + 1) / len(days))
+        for gain in compare_markets(day, scenario.reserve, markets, progress=share):
+            gains_eur[gain.settings] += round(gain.net_gain_eur)
+    return gains_eur.most_common(1)[0][0]

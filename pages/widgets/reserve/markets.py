@@ -1,0 +1,64 @@
+"""Which market suits this plant: today's products side by side."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dsm_core import exports
+from dsm_core.exports.reserve_tables import market_table
+from dsm_core.reserve import MARKETS, MarketGain, ReserveSettings, compare_markets
+from pages.widgets import session, text
+from pages.widgets.downloads import download
+from pages.widgets.fields import Form
+from pages.widgets.frame import Page
+from pages.widgets.on_request import on_request
+from pages.widgets.study import desk_for
+
+
+def side_by_side(page: Page) -> None:
+    """The button that sells the day on every market, and then the table."""
+    st.caption(
+        "The same day is sold on each product that can be bought today, at a recent typical reward. "
+        "Only those of your own country are open to you."
+    )
+    if page.day is None or page.scenario.day_result is None:
+        return
+    # Without the market and its reward, so that choosing one leaves the table standing.
+    settings = page.scenario.reserve_settings().for_market(next(iter(MARKETS)))
+    gains = on_request(
+        desk_for("markets"), "Compare the markets", "study", compare_markets, page.day, settings
+    )
+    if gains:
+        _show(gains)
+        download("CSV", partial(exports.to_csv, market_table(gains)), f"{page.scenario.name} markets", "csv")
+
+
+def _show(gains: list[MarketGain]) -> None:
+    own, best = session.money(), gains[0]
+    text.sentence(
+        f"{best.settings.market.title} suits the plant best on this day, with {own.text(best.net_gain_eur)}."
+        if best.hours_bid
+        else "On this day the plant can sell on none of these markets."
+    )
+    rows = pd.DataFrame(
+        {
+            "Market": gain.settings.market.title,
+            "Reward, EUR/MW/h": own.number(float(gain.settings.market.typical_reward_eur_mw_h or 0), 1),
+            "Hours bid": f"{gain.hours_bid:g}",
+            "Mean bid, MW": f"{gain.mean_bid_mw:.1f}" if gain.hours_bid else "",
+            "Net gain, EUR": own.number(gain.net_gain_eur, 0),
+            "Remark": gain.why_nothing or gain.settings.market.warning,
+        }
+        for gain in gains
+    )
+    text.table(
+        rows.rename(columns=own.label), range(1, 5), [at for at, g in enumerate(gains) if not g.hours_bid]
+    )
+    if best.hours_bid:
+        explanation = "Every page then sells on it, and so does the Year page's reserve step."
+        Form("reserve").button("Use the best market", partial(_use, best.settings), help=explanation)
+
+
+def _use(best: ReserveSettings) -> None:
+    session.change(reserve=session.scenario().reserve.for_market(best.market), rewards=None)
