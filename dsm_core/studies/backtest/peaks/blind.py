@@ -5,6 +5,7 @@ checked plan within the peaks reached here is the proof that those peaks can be 
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ from dsm_core.workers.shelf import Record
 _BISECTIONS = 3
 _LOWEST_AIM = 0.8  # of what the first attempt reached
 _CLOSE_ENOUGH = 1.03
+_HEADROOM = 1.004  # or day after day would pass the peak by a few kW, each after a long search
+_WHOLE_WEEK_DAYS = 4  # so that a week with one holiday counts
 
 
 class Blind(NamedTuple):
@@ -74,7 +77,7 @@ def run_blind(span: Span, held: Held, solver: Solver, *, threads: int, progress:
 
 
 def _hardest_first(span: Span) -> list[int]:
-    """By the load of a plant that melts evenly through its working time."""
+    """Whole weeks first, and by the load of a plant that melts evenly through its working time."""
     need_kw, at_work = cast_kw(span), working(span.plant, span.grid)
 
     def even_kw(stretch: Stretch) -> float:
@@ -84,7 +87,8 @@ def _hardest_first(span: Span) -> list[int]:
         )
         return round(max(span.peaks_kw(stretch.minutes, site_kw), default=0), 3)
 
-    return sorted(range(len(span.stretches)), key=lambda index: -even_kw(span.stretches[index]))
+    hardness = [(min(stretch.working_days, _WHOLE_WEEK_DAYS), even_kw(stretch)) for stretch in span.stretches]
+    return sorted(range(len(hardness)), key=hardness.__getitem__, reverse=True)
 
 
 class _Planner:
@@ -121,32 +125,38 @@ class _Planner:
         """A day that aims too low can leave the next in a state that needs far more. So bisect the aim."""
         span, other_kw = self._span, self._span.site.other_kw[stretch.minutes]
 
-        def attempt(aim_kw: np.ndarray) -> tuple[_Plan, np.ndarray]:
-            plan = self._solve(stretch, tuple(aim_kw.tolist()))
-            return plan, np.maximum(limits_kw, span.peaks_kw(stretch.minutes, plan.shop_kw + other_kw))
+        def reached_kw(plan: _Plan) -> np.ndarray:
+            return np.maximum(limits_kw, span.peaks_kw(stretch.minutes, plan.shop_kw + other_kw))
 
-        plan, high_kw = attempt(limits_kw)
+        *_, plan = self._day_by_day(stretch, limits_kw)
+        high_kw = reached_kw(plan)
         low_kw = np.maximum(limits_kw, _LOWEST_AIM * high_kw)
         for _ in range(_BISECTIONS if stretch.working_days > 1 else 0):
             if (high_kw <= _CLOSE_ENOUGH * low_kw).all():
                 break
-            aim_kw = (low_kw + high_kw) / 2
+            aim_kw, high_eur = (low_kw + high_kw) / 2, span.peak_eur(tuple(high_kw))
             with suppress(NoScheduleError):
-                other, reached_kw = attempt(aim_kw)
-                if span.peak_eur(tuple(reached_kw)) < span.peak_eur(tuple(high_kw)):
-                    plan, high_kw = other, reached_kw
+                for other in self._day_by_day(stretch, aim_kw):
+                    if span.peak_eur(tuple(reached_kw(other) + TOLERANCE_KW)) >= high_eur:
+                        break  # its later days can't mend that, and a day that misses its aim is slow
+                else:
+                    plan, high_kw = other, reached_kw(other)
             low_kw = np.where(high_kw > aim_kw + TOLERANCE_KW, aim_kw, low_kw)
         return plan
 
-    def _solve(self, stretch: Stretch, held: Held) -> _Plan:
-        """Day by day, as a backtest does."""
-        span, plant, state, loads_kw, stock_kwh = self._span, self._span.plant, None, [], 0.0
+    def _day_by_day(self, stretch: Stretch, aim_kw: np.ndarray) -> Iterator[_Plan]:
+        """The plan after each day, as a backtest makes it. Later days may use a peak that is reached."""
+        span, plant, other_kw = self._span, self._span.plant, self._span.site.other_kw[stretch.minutes]
+        state, shop_kw, minute, stock_kwh = None, np.zeros(len(other_kw)), 0, 0.0
         for date in stretch.dates:
-            bill = span.holding(held, date)
+            bill = span.holding(tuple(aim_kw.tolist()), date)
             day = usual_day(
                 plant, span.days[date], bill=bill, state=state, solver=self._solver, threads=self._threads
             )
-            loads_kw.append(melting_kw(plant, day) + holding_kw(plant, day))
-            stock_kwh += stock_gain_kwh(plant, day)
+            day_kw = np.repeat(melting_kw(plant, day) + holding_kw(plant, day), plant.step_minutes)
+            shop_kw[minute : minute + len(day_kw)] = day_kw
+            minute, stock_kwh = minute + len(day_kw), stock_kwh + stock_gain_kwh(plant, day)
             state = state_at(plant, day, day.grid.steps) if plant.shifts else None
-        return _Plan(np.repeat(np.concatenate(loads_kw), plant.step_minutes), stock_kwh)
+            reached_kw = np.array(span.peaks_kw(stretch.minutes, shop_kw + other_kw))
+            aim_kw = np.where(reached_kw > aim_kw + TOLERANCE_KW, _HEADROOM * reached_kw, aim_kw)
+            yield _Plan(shop_kw, stock_kwh)
