@@ -35,10 +35,13 @@ class Design(NamedTuple):
     pilot: slice  # those among them that are solved at every peak
     sample_if_free: int  # where there is no peak to choose
     blind_between: bool  # whether the blind plant, whose best is all but always the least peak, runs at each
+    first_share: float = 0.0  # at most: how far above the least peak a plant that follows prices begins
 
 
 DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True)
-WEEKS = Design((0.0, 0.4, 1.0), 8, slice(4, 5), 10, False)
+# At the very least peak, weeks of shifts are slow to plan and dear, and one week is too few to show that.
+WEEKS = Design((0.0, 0.35, 1.0), 8, slice(4, 5), 10, False, 0.1)
+_FIRST_SHARE_COST = 0.07  # at most, of what the rough model saves; two_shift gained 0.17 for 0.11
 
 
 @dataclass
@@ -91,7 +94,7 @@ class PeakSearch:
 
     def best(self, progress: Progress) -> Level:
         """The level with the least bill for a plant that follows prices."""
-        span, low = self.span, np.array(self.lowest(part_of(progress, 0, 0.2)))
+        span, low = self.span, self._with_room(self.lowest(part_of(progress, 0, 0.2)))
         room_kw = [
             top - kw if s.paid_kw is None else 0
             for s, kw, top in zip(span.slots, low, span.top_kw, strict=True)
@@ -109,6 +112,19 @@ class PeakSearch:
         between = at(self._best_shares(ladder))
         self.solve([between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1))
         return min([*ladder, between], key=self._wary_eur)
+
+    def _with_room(self, least: Held) -> np.ndarray:
+        """The lowest peaks to follow prices under. The blind plan that holds `least` holds them too."""
+        span, low = self.span, np.array(least)
+        room_kw = np.where([slot.paid_kw is None for slot in span.slots], span.top_kw - low, 0)
+        room_eur = span.peak_eur(tuple(low + room_kw)) - span.peak_eur(least)
+        if not self._design.first_share or room_eur <= 0:
+            return low
+        saving_eur = self.ideal(self.level(span.top_kw)).size_eur.sum()
+        share = min(self._design.first_share, _FIRST_SHARE_COST * saving_eur / room_eur)
+        level = self.level(low + np.floor(share * room_kw))
+        level.blind = level.blind or self.level(least).blind
+        return np.array(level.held)
 
     def best_blind(self) -> Blind:
         """The blind run with the least bill so far."""
