@@ -42,7 +42,7 @@ def show(result: BacktestResult) -> None:
             text.chart(charts.contracts_chart(result), "contracts")
             text.frame(result.contracts())
             st.caption(text.plain(f"{note} Enter your own on the Prices page."))
-        st.header(f"Price paid (EFR) by week, {session.money().currency}/MWh", anchor=False)
+        st.header(f"Price paid by week, {session.money().currency}/MWh", anchor=False)
         text.frame(result.weeks(session.money()))
         text.terms("MCT", "EFR")
     if len(skipped := result.skipped()):

@@ -9,8 +9,7 @@ from dsm_core.bill import bill_to_toml, read_bill
 from dsm_core.bill.file import sample_bill
 from dsm_core.exports import summarise
 from dsm_core.exports.day_sections import BILL
-from dsm_core.paths import APP_DIR
-from pages.widgets import session, text
+from pages.widgets import session, shell, text
 from pages.widgets.bill import bill_forms, meter_files
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, uploader
@@ -50,4 +49,4 @@ elif page.day is not None:
     text.figures(summary.known("peak", *BILL))
     text.chart(charts.site_chart(page.day), "site")
     text.notes(page.day.notes)
-    st.page_link(APP_DIR / "pages/year.py", label="Find the best peak to hold", icon=":material/savings:")
+    shell.link("Overview", "Find the best peak to hold")

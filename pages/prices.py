@@ -6,7 +6,7 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.errors import InputError
-from pages.widgets import text
+from pages.widgets import session, text
 from pages.widgets.frame import open_page
 from pages.widgets.prices import price_changes, price_sources
 from pages.widgets.prices.price_file import show_reading, show_remarks
@@ -39,6 +39,8 @@ with left:
 with right:
     show_reading(series.reading)
 show_remarks(series.reading)
+if not (scenario.tariff or series.reading.synthetic):
+    price_sources.licence_field(series, lambda new: session.change(prices=new), price_sources.FORM)
 
 st.header(f"What if, on {scenario.date:%A} {scenario.date.day} {scenario.date:%B %Y}", anchor=False)
 if scenario.days > 1:

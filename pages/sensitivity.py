@@ -1,5 +1,7 @@
 """How the result changes with the reward, the prices and the plant."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -7,13 +9,12 @@ from dsm_core import charts
 from dsm_core.errors import InputError
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.study_summary import summarise_sweep
-from dsm_core.paths import APP_DIR
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
 from dsm_core.studies.sweep.parameters import PARAMETERS, has_peak_charge
 from dsm_core.studies.sweep.run import estimate_sweep, stream_sweep
 from dsm_core.studies.sweep.study import describe, read_values
-from pages.widgets import session, study, text
+from pages.widgets import opening, session, study, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import open_page
 
@@ -101,14 +102,13 @@ def open_point(result: SweepResult) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         solved = next((at for at, point in enumerate(points.values()) if point.day), 0)
         chosen = st.selectbox("Look closer at", list(points), solved, width=440)
-        explanation = "It takes the place of the current inputs; save those first if you want to keep them."
-        if st.button("Open as a scenario", icon=":material/open_in_new:", help=explanation):
+        if st.button("Open as a scenario", icon=":material/open_in_new:"):
             try:
-                session.open_scenario(result.scenario(points[chosen]))
+                opening.replacing(partial(session.open_scenario, result.scenario(points[chosen])), "Schedule")
             except InputError as error:
                 st.error(text.plain(error), icon=":material/error:")
             else:
-                st.switch_page(APP_DIR / "app.py")
+                st.rerun()
 
 
 def show(result: SweepResult) -> None:

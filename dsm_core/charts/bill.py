@@ -28,6 +28,11 @@ from dsm_core.schedule import holding_kw, melting_kw
 from dsm_core.studies import YearResult
 
 _MOST_POINTS = 3000
+_STEP_WORDS = {
+    "load management": "Hold<br>a peak",
+    "scheduling": "Follow<br>prices",
+    "reserve": "Sell<br>reserve",
+}
 
 
 def site_chart(day: DayAheadResult) -> go.Figure:
@@ -97,26 +102,47 @@ def duration_chart(profile: Profile, unit: str = "kW") -> go.Figure:
 
 
 def year_steps_chart(result: YearResult) -> go.Figure:
-    """Each step's bill: energy and peak charges."""
-    steps = [*filter(None, [result.metered]), *result.steps]
+    """The year's saving as a waterfall of its steps, with the range of their sum."""
+    steps = dict(zip((step.name for step in result.steps), result.step_savings_eur(), strict=True))
+    shown = {words: steps[name] for name, words in _STEP_WORDS.items() if name in steps}
+    if not result.study.has_charges:
+        del shown[_STEP_WORDS["load management"]]
+    amounts = ["%{delta:,.0f}"] * len(shown) + ["%{final:,.0f}"]
     figure = new_figure(
-        130 + 44 * len(steps),
-        xaxis=axis("Bill, EUR a year", tickformat=",.0f"),
-        yaxis=axis(autorange="reversed", showgrid=False),
-        barmode="relative",
-        hovermode="y unified",
+        340,
+        xaxis=axis(showgrid=False, tickangle=0),
+        yaxis=axis("Saving, EUR a year", tickformat=",.0f", rangemode="tozero"),
+        hovermode="closest",
+        showlegend=not result.every_day,
     )
-    for name, key, colour in (("Energy", "energy_eur", BLUE), ("Peak charges", "peak_eur", OCHRE)):
-        figure.add_bar(
-            name=name,
-            orientation="h",
-            y=[step.name.capitalize() for step in steps],
-            x=[getattr(step, key) for step in steps],
-            marker={"color": colour},
-            texttemplate="%{x:,.0f}",
-            hovertemplate="%{x:,.0f} EUR",
-        )
-    return figure
+    figure.add_waterfall(
+        x=[*shown, "In all"],
+        y=[*shown.values(), result.saving_eur],
+        measure=["relative"] * len(shown) + ["total"],
+        texttemplate=amounts,
+        textposition="auto",
+        textangle=0,
+        insidetextanchor="middle",
+        insidetextfont={"color": "white"},
+        hoverinfo="skip",
+        increasing={"marker": {"color": BLUE}},
+        decreasing={"marker": {"color": RED}},
+        totals={"marker": {"color": GREEN}},
+        connector={"line": {"color": GREY, "width": 1}},
+        cliponaxis=False,
+        showlegend=False,
+    )
+    if result.every_day:
+        return figure
+    return figure.add_scatter(
+        x=["In all"] * 2,
+        y=[result.saving_eur - result.range_eur, result.saving_eur + result.range_eur],
+        name="Range",
+        mode="lines+markers",
+        line={"color": OCHRE, "width": 3},
+        marker={"symbol": "line-ew", "size": 18, "line": {"color": OCHRE, "width": 3}},
+        hovertemplate="%{y:,.0f} EUR<extra></extra>",
+    )
 
 
 def year_curve_chart(result: YearResult) -> go.Figure:

@@ -20,7 +20,7 @@ COLOURS = (BLUE, OCHRE, GREEN, PURPLE, RED, SKY, GREY)
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 OPTIMISED = "Optimised"
-MCT = "Today's practice (MCT)"
+MCT = "Today's practice"
 
 
 def text(name: object, longest: int = 60) -> str:
@@ -47,7 +47,7 @@ def nth_line(index: int) -> dict[str, Any]:
 
 def axis(title: str | None = None, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 8, "font": {"size": 12}},
+        "title": {"text": title, "standoff": 8},
         "gridcolor": GRID,
         "zerolinecolor": GRID,
         "automargin": True,

@@ -52,7 +52,7 @@ def streamlit_command(port: int | None, browser: bool) -> list[str]:
         "server.headless": None if browser else "true",
     }
     flags = [f"--{name}={value}" for name, value in options.items() if value is not None]
-    return [sys.executable, "-m", "streamlit", "run", str(APP_DIR / "app.py"), *flags]
+    return [sys.executable, "-m", "dsm_core.cli.server", "run", str(APP_DIR / "app.py"), *flags]
 
 
 def _check_free(port: int) -> None:

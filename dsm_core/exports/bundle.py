@@ -78,7 +78,7 @@ def html_report(
     sections += map(study_section, studies)
     sections.append(day_sections.plant_section(day))
     return html_page(
-        name or "Melt schedule", f"{day.plant.name}, {_day_and_clock(day)}", sections, money_of(day.bill)
+        day.plant.name, ", ".join(filter(None, (name, _day_and_clock(day)))), sections, money_of(day.bill)
     )
 
 

@@ -29,3 +29,16 @@ GLOSSARY = {
     "Contingency plan": "A checked schedule for the rest of the day, to follow if a call comes.",
     "Imbalance": "Energy used above or below what was bought day-ahead, settled at the imbalance price.",
 }
+_PLAIN_WORDS = {
+    "MCT": "Today's practice",
+    "EFR": "Price paid",
+    "Gap": "Left to gain",
+    "DAF": "Finishing after midnight",
+}
+
+
+def term_title(term: str) -> str:
+    """A key of `GLOSSARY` in plain words, with the paper's term in brackets."""
+    return (
+        f"{_PLAIN_WORDS[term]} ({term if term.isupper() else term.lower()})" if term in _PLAIN_WORDS else term
+    )

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from dsm_core.bill.money import EUROS, Money
 from dsm_core.charts.money import in_money
-from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.exports.glossary import GLOSSARY, term_title
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.summary import KeyFigure
 
@@ -29,17 +29,24 @@ class Notes(NamedTuple):
     notes: Sequence[str]
 
 
+class Points(NamedTuple):
+    """A plain list, where `Notes` is set off as a warning."""
+
+    points: Sequence[str]
+
+
 class Chart(NamedTuple):
     figure: go.Figure
     caption: str
 
 
-Part: TypeAlias = str | Figures | Notes | Chart | pd.DataFrame
+Part: TypeAlias = str | Figures | Notes | Points | Chart | pd.DataFrame
 
 
 class Section(NamedTuple):
     title: str
     parts: Sequence[Part]
+    new_page: bool = False  # in print
 
 
 def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Money = EUROS) -> str:
@@ -58,13 +65,13 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Mon
 
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     jinja.filters |= {"drawn": drawn, "columns": lambda table: _columns(money.table(table))}
-    jinja.tests.update({kind.__name__: _test_for(kind) for kind in (Figures, Notes, Chart)})
+    jinja.tests.update({kind.__name__: _test_for(kind) for kind in (Figures, Notes, Points, Chart)})
     template = jinja.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
     return template.render(
         title=title,
         subtitle=subtitle,
         sections=sections,
-        glossary=GLOSSARY,
+        glossary={term_title(term): meaning for term, meaning in GLOSSARY.items()},
         format=FORMAT,
         width=WIDTH_PX,
         plotly_js=get_plotlyjs(),

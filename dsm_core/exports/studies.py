@@ -8,7 +8,8 @@ from dsm_core.exports.files import to_workbook
 from dsm_core.exports.page import Chart, Figures, Notes, Part, Section, html_page
 from dsm_core.exports.study_summary import contracts_note, summarise_backtest, summarise_sweep
 from dsm_core.exports.summary import Summary
-from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
+from dsm_core.exports.year_report import year_report, year_section
+from dsm_core.exports.year_summary import summarise_year
 from dsm_core.studies import BacktestResult, SweepResult, YearResult
 from dsm_core.studies.sweep.study import describe
 
@@ -46,14 +47,17 @@ def study_workbook(result: StudyResult) -> bytes:
     notes += [("Note", caveat) for caveat in summary.caveats]
     if isinstance(result, BacktestResult) and contracts_note(result):
         notes.append(("Contracts", contracts_note(result)))
+    headlines = {"Summary": summary.table()} if isinstance(result, YearResult) else {}
     return to_workbook(
-        study_tables(result) | {"Notes": pd.DataFrame(notes, columns=["subject", "text"])},
+        headlines | study_tables(result) | {"Notes": pd.DataFrame(notes, columns=["subject", "text"])},
         money_of(result.study.scenario.bill),
     )
 
 
 def study_report(result: StudyResult) -> str:
     """A report of the study alone; `html_report(..., studies=)` adds the same section to a day's."""
+    if isinstance(result, YearResult):
+        return year_report(result)
     return html_page(
         result.study.scenario.name,
         _subject(result),
@@ -71,7 +75,7 @@ def _subject(result: StudyResult) -> str:
 def study_section(result: StudyResult) -> Section:
     summary = summarise_study(result)
     if isinstance(result, YearResult):
-        return _year_section(result, summary)
+        return year_section(result)
     if isinstance(result, SweepResult):
         date, days = result.study.scenario.date, result.study.scenario.days
         title = f"Sensitivity on {date}" if days == 1 else f"Sensitivity over {days} days from {date}"
@@ -85,23 +89,10 @@ def study_section(result: StudyResult) -> Section:
         if note := contracts_note(result):
             parts += [Chart(charts.contracts_chart(result), note), result.contracts()]
         money = money_of(result.study.scenario.bill)
-        words = f"The price paid (EFR) on each day, in {money.currency}/MWh, beside the week's mean price:"
+        words = f"The price paid on each day, in {money.currency}/MWh, beside the week's mean price:"
         parts += [words, result.weeks(money)]
     skipped = result.skipped()
     return Section("Backtest", [*parts, "These days were skipped:", skipped] if len(skipped) else parts)
-
-
-def _year_section(result: YearResult, summary: Summary) -> Section:
-    parts: list[Part] = [
-        summary.sentence,
-        Figures(summary.known()),
-        Chart(charts.year_steps_chart(result), STEPS_EXPLAINED),
-    ]
-    parts += [result.table(), Notes(summary.caveats)]
-    if result.points:
-        caption = "The whole bill against the peak. A checked plan holds each of these peaks on every day."
-        parts += [Chart(charts.year_curve_chart(result), caption), result.peaks_to_hold()]
-    return Section("Year", parts)
 
 
 def _sweep_parts(result: SweepResult) -> list[Part]:

@@ -47,7 +47,7 @@ def summarise_backtest(result: BacktestResult) -> Summary:
         "saving": KeyFigure("Saving", totals.saving_eur, "EUR", f"over {days}", GLOSSARY["MCT"]),
         "per_day": _per_day(result, days),
         "yearly": NO_YEAR,
-        "efr": KeyFigure("Price paid (EFR)", totals.efr_eur_mwh, "EUR/MWh", mean_note, GLOSSARY["EFR"], 2),
+        "efr": KeyFigure("Price paid", totals.efr_eur_mwh, "EUR/MWh", mean_note, GLOSSARY["EFR"], 2),
         "peak": peak_figure(totals.peak_kw, totals.mct_peak_kw, of_site=False),
     }
     if bill and mct_bill:
@@ -67,7 +67,7 @@ def _per_day(result: BacktestResult, days: str) -> KeyFigure:
     totals, note = result.totals, f"from {days}{', with reserve' * result.study.reserve}"
     gain_eur, working = totals.saving_eur + (totals.reserve_gain_eur or 0), totals.days - totals.days_off
     label = f"A {'working ' * bool(result.study.scenario.plant.shifts)}day, on average"
-    explanation = "For a year's saving see the Year page, which counts seasons, holidays and peak charges."
+    explanation = "For a year's saving see the Overview, which counts seasons, holidays and peak charges."
     return KeyFigure(label, gain_eur / working if working else None, "EUR", note, explanation)
 
 

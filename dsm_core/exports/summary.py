@@ -102,7 +102,7 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
         f"on {tonnes:,.0f} t {'cast' if day.plant.shifts else 'melted'}" if tonnes else "nothing is cast"
     )
     per_tonne_help = (
-        "The saving over those tonnes. One day says little about a year; the Year page gives that."
+        "The saving over those tonnes. One day says little about a year; the Overview gives that."
     )
     return {
         "saving": KeyFigure("Saving", day.saving_eur, "EUR", f"{share} today's practice", GLOSSARY["MCT"]),
@@ -157,7 +157,7 @@ def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
     if contracts.has_time_of_use(day.grid.date):
         tariff_eur_mwh = contracts.time_of_use_costs(day.plant, day.mct).efr_eur_mwh
     return {
-        "efr": rate("Price paid (EFR)", day.costs.efr_eur_mwh, mct_efr, GLOSSARY["EFR"]),
+        "efr": rate("Price paid", day.costs.efr_eur_mwh, mct_efr, GLOSSARY["EFR"]),
         "mean_price": rate(
             "Mean spot price",
             day.prices.mean_eur_mwh,
@@ -179,7 +179,7 @@ def _rest(day: DayAheadResult, to_run: DayAheadResult, reserve: ReserveResult | 
     return {
         "peak": peak_figure(to_run.peak_kw, day.mct_peak_kw, of_site=day.bill is not None),
         "reserve": KeyFigure("Reserve gain", gain_eur, "EUR", gain_note, gain_help),
-        "gap": KeyFigure("Left to gain (gap)", day.gap_eur, "EUR", gap_note, GLOSSARY["Gap"]),
+        "gap": KeyFigure("Left to gain", day.gap_eur, "EUR", gap_note, GLOSSARY["Gap"]),
     }
 
 

@@ -4,14 +4,26 @@ from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.study_summary import REWARD_ASSUMED, about_inputs
 from dsm_core.exports.summary import KeyFigure, Summary
-from dsm_core.studies import YearResult
+from dsm_core.prices import Level, Spike, Spread
+from dsm_core.studies import Scenario, YearResult
 from dsm_core.studies.backtest.peaks.sample import CONFIDENCE
 
 STEPS_EXPLAINED = (
-    "Today the plant is blind to prices. Load management holds the peak that gives such a plant its least "
-    "bill. Scheduling follows the prices, under the peak that is best for that. Each saving is against the "
-    "step before."
+    "Today the plant is blind to prices. First it holds the peak that gives it the least bill (load "
+    "management). Then it follows the prices, under the peak that is best for that (scheduling). Each "
+    "saving is against the step before."
 )
+
+
+def what_ifs(scenario: Scenario) -> str:
+    """A sentence on what was done to the real prices, or nothing."""
+    words = []
+    for change in scenario.changes:
+        if isinstance(change, Spread | Level):
+            words.append(f"{change.kind} at {change.factor:.0%}")
+        elif isinstance(change, Spike):
+            words.append(f"a spike from {change.start} to {change.end}")
+    return f"This is a what-if. Every day's prices are changed: {', '.join(words)}." * bool(words)
 
 
 def summarise_year(result: YearResult) -> Summary:
@@ -22,10 +34,10 @@ def summarise_year(result: YearResult) -> Summary:
     def give_or_take(eur: float) -> str:
         return "" if result.every_day else f", give or take {money.text(eur)}"
 
-    effect = "falls" if result.saving_eur >= 0 else "rises"
+    effect = "can save" if result.saving_eur >= 0 else "would lose"
     sentence = (
-        f"From {first} to {last} today's bill of {money.text(today.total_eur)} {effect} by "
-        f"{money.text(abs(result.saving_eur))}{give_or_take(result.range_eur)}."
+        f"The plant {effect} {money.text(abs(result.saving_eur))} a year{give_or_take(result.range_eur)}, "
+        f"on a bill of {money.text(today.total_eur)}."
     )
     if study.has_charges:
         held, under = f"the peak at {managed.peak_kw:,.0f} kW", f"{scheduled.peak_kw:,.0f} kW"
@@ -35,19 +47,35 @@ def summarise_year(result: YearResult) -> Summary:
             f" Holding {held} saves {money.text(managing_eur)} with no regard to prices. Following them "
             f"under {under} saves {money.text(scheduling_eur)} more."
         )
+    else:
+        sentence += f" Moving melts to cheaper hours saves {money.text(scheduling_eur)}."
     basis = "every day solved" if result.every_day else f"± {money.text(result.range_eur)}"
     peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(result.peaks), "Highest peak to hold")
     figures = {
         "saving": KeyFigure("Saving a year", result.saving_eur, "EUR", basis, STEPS_EXPLAINED),
         "load_management": KeyFigure(
-            "From load management", managing_eur, "EUR", "blind to prices", STEPS_EXPLAINED
+            "From holding a peak", managing_eur, "EUR", "blind to prices", STEPS_EXPLAINED
         ),
-        "scheduling": KeyFigure("From scheduling", scheduling_eur, "EUR", "on top of that", STEPS_EXPLAINED),
+        "scheduling": KeyFigure(
+            "From following prices", scheduling_eur, "EUR", "on top of that", STEPS_EXPLAINED
+        ),
+        "bill": KeyFigure(
+            "Bill a year",
+            result.steps[-1].total_eur,
+            "EUR",
+            f"today: {money.text(today.total_eur)}",
+            "The whole site's energy and peak charges.",
+        ),
         "peak": KeyFigure(
             peak_label, scheduled.peak_kw, "kW", f"today: {today.peak_kw:,.0f} kW", GLOSSARY["Peak charge"]
         ),
     }
-    caveats = about_inputs(study.scenario)
+    if not study.has_charges:
+        del figures["load_management"]
+        figures["scheduling"] = figures["scheduling"]._replace(note="by moving melts")
+    caveats = [f"The prices are those of {first} to {last}.", *about_inputs(study.scenario)]
+    if changes := what_ifs(study.scenario):
+        caveats.append(changes)
     if sold:
         sentence += f" Reserve {'adds' if gain_eur[0] >= 0 else 'loses'} {money.text(abs(gain_eur[0]))}."
         figures["reserve"] = KeyFigure(

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import binomtest
 
 from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
@@ -40,6 +39,8 @@ class Spread(NamedTuple):
     @classmethod
     def of_chance(cls, happened: Sequence[bool]) -> "Spread":
         """The share of runs in which something happened, with Wilson's interval."""
+        from scipy.stats import binomtest  # slow to import, and the app's start needs none of it
+
         low, high = binomtest(sum(happened), len(happened)).proportion_ci(SPREAD, "wilson")
         return cls(sum(happened) / len(happened), float(low), float(high))
 

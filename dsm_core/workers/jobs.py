@@ -1,11 +1,14 @@
 """Queues of calculations, run in warm worker processes."""
 
 import atexit
+import os
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Literal
 
 import joblib
@@ -22,6 +25,7 @@ WORKER_LOST = (
 )
 _GRACE_SECONDS = {"quick": 3.0, "long": 1.0, "study": 1.0}  # to stop by itself, and so stay warm
 _POLL_SECONDS = 0.1
+_STUDY_NICENESS = 5
 _SILENCE: Message = ("", None)
 
 
@@ -198,6 +202,11 @@ class JobPool:
             worker = WorkerProcess()
         except OSError:
             return None
+        if lane == "study" and self._prepare is not None and hasattr(os, "setpriority"):
+            with suppress(OSError):  # beside quick answers, a study and all that it starts take what is left
+                os.setpriority(
+                    os.PRIO_PROCESS, worker.pid, os.getpriority(os.PRIO_PROCESS, 0) + _STUDY_NICENESS
+                )
         if self._prepare is not None:
             # If preparing fails, the first job meets the same fault and reports it.
             self._run(worker, Job(None, lane, pack(self._prepare)))
@@ -249,3 +258,9 @@ class JobPool:
             if message and message[0] not in ("progress", "part"):
                 return
         worker.kill()
+
+
+@cache
+def app_pool() -> JobPool:
+    """The pool that all of the app's browsers share. The first call starts its workers."""
+    return JobPool()

@@ -33,7 +33,7 @@ def show_downloads(scenario: Scenario, day: DayAheadResult, reserve: ReserveResu
     st.header("Take it with you", anchor=False)
     with st.container(horizontal=True):
         report = partial(exports.html_report, day, reserve, **about)
-        download("Report for management", report, f"{name} report", "html", type="primary")
+        download("Report of this plan", report, f"{name} report", "html", type="primary")
         download("Workbook", partial(exports.workbook, day, reserve, **about), name, "xlsx")
         download(
             "Shift sheet",

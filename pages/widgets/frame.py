@@ -1,39 +1,25 @@
 """What every page begins with: menu, heading, and how far the current scenario has come."""
 
-import base64
 import datetime as dt
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports import summarise
-from dsm_core.paths import APP_DIR
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario, ScenarioStore, StoreError
 from dsm_core.studies.scenario.run import Standing
-from pages.widgets import session, text
+from dsm_core.studies.start.examples import keep_opening_day
+from pages.widgets import opening, session, shell, text
 from pages.widgets.fields import Form
-from pages.widgets.status import show_status
+from pages.widgets.status import COMPILING, is_compiling, show_status
+from pages.widgets.workspace import Workspace
 
-HERE = Path(__file__).parent
-MENU = {
-    "Overview": ("app.py", "dashboard"),
-    "Plant": ("pages/plant.py", "factory"),
-    "Prices": ("pages/prices.py", "euro"),
-    "Bill": ("pages/bill.py", "receipt_long"),
-    "Schedule": ("pages/schedule.py", "calendar_view_week"),
-    "Shop floor": ("pages/floor.py", "assignment"),
-    "Reserve": ("pages/reserve.py", "bolt"),
-    "Year": ("pages/year.py", "savings"),
-    "Sensitivity": ("pages/sensitivity.py", "tune"),
-    "Backtest": ("pages/backtest.py", "history"),
-    "Scenarios": ("pages/scenarios.py", "folder_open"),
-}
 EFFORTS = {"quick": "Quick", "standard": "Standard", "thorough": "Thorough"}
-_FADED = "<style>.st-key-results { opacity: 0.35; }</style>"
 
 
 @dataclass(frozen=True)
@@ -44,33 +30,58 @@ class Page:
     day: DayAheadResult | None
     reserve: ReserveResult | None
     standing: Standing
+    status: DeltaGenerator
+
+    @property
+    def is_provisional(self) -> bool:
+        """Whether more effort may still change `day`."""
+        return self.day is not None and self.scenario.day_result is None
 
 
-def open_page(title: str, lead: str, reserve: bool = False) -> Page:
-    """With `reserve` the page waits for the reserve result too."""
-    st.set_page_config(f"{title} · Foundry DSM", str(HERE / "logo.svg"), "wide", 250)
+def open_page(title: str, lead: str, reserve: bool = False, about_inputs: bool = True) -> Page:
+    """The shell, then `fill_page`."""
+    return fill_page(shell.draw_shell(title, lead), reserve, about_inputs=about_inputs)
+
+
+def fill_page(
+    status: DeltaGenerator, reserve: bool, patience_seconds: float = 0, about_inputs: bool = True
+) -> Page:
+    """Solve the scenario, with `reserve` that too, and say how far it has come.
+
+    A day is waited for `patience_seconds`. Without `about_inputs` the page's head is silent on the scenario.
+    """
     standing = _advance(reserve)
-    page = Page(standing.scenario, standing.day, standing.scenario.reserve_result, standing)
-    if session.workspace().plant_draft is not None:
-        page = Page(standing.scenario, None, None, standing)
-    with st.container(key="hidden"):
-        st.html(f"<style>{(HERE / 'style.css').read_text(encoding='utf-8')}</style>")
-        cookie = f"{session.COOKIE}={session.workspace().browser}; path=/; SameSite=Strict; max-age=2592000"
+    if standing.job and standing.stage == "first" and patience_seconds and session.pool().ready.is_set():
+        standing.job.ended.wait(patience_seconds)
+        standing = _advance(reserve)
+    space = session.workspace()
+    sold = standing.scenario.reserve_result if space.plant_draft is None else None
+    page = Page(standing.scenario, standing.day, sold, standing, status)
+    with st.container(key="cookie"):
+        cookie = f"{session.COOKIE}={space.browser}; path=/; SameSite=Strict; max-age=2592000"
         st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+        opening.follow_up()
     with st.sidebar:
         _sidebar(page)
-    left, right = st.columns([4, 3])
-    with left.container(key="title"):
-        st.title(title, anchor=False)
-        st.caption(lead)
-    with right.container(key="status"):
+        if space.not_kept:
+            st.warning(text.plain(space.not_kept))
+    with status:
         show_status(standing)
-    _inputs_in_brief(page.scenario)
+    if about_inputs:
+        _inputs_in_brief(page.scenario)
     text.show_refusal("page")
     slot = st.empty()
-    if standing.problem:
-        slot.error(text.plain(standing.problem), icon=":material/error:")
+    if standing.problem and about_inputs:
+        with slot.container():
+            _problem(standing)
     return page
+
+
+def _problem(standing: Standing) -> None:
+    st.error(text.plain(standing.problem), icon=":material/error:")
+    if fix := standing.fix:
+        use = partial(session.attempt, lambda: session.change(plant=fix.plant))
+        st.button(text.plain(fix.words), key="fix", on_click=use, type="primary", icon=":material/build:")
 
 
 def _advance(reserve: bool) -> Standing:
@@ -85,10 +96,12 @@ def _advance(reserve: bool) -> Standing:
     space.earlier_day = standing.day or space.earlier_day
     space.earlier_reserve = standing.scenario.reserve_result or space.earlier_reserve
     _add_results_to_file(space)
+    if asked.day_result is None:
+        keep_opening_day(standing.scenario)
     return standing
 
 
-def _add_results_to_file(space: session.Workspace) -> None:
+def _add_results_to_file(space: Workspace) -> None:
     """A scenario that was saved while it was being solved gets its results when they come."""
     if space.saved is None or not session.is_saved():
         return
@@ -102,11 +115,6 @@ def _add_results_to_file(space: session.Workspace) -> None:
 
 
 def _sidebar(page: Page) -> None:
-    logo = base64.b64encode((HERE / "logo.svg").read_bytes()).decode()
-    st.html(f'<div class="brand"><img alt="" src="data:image/svg+xml;base64,{logo}">Foundry DSM</div>')
-    with st.container(key="menu", gap="small"):
-        for label, (path, icon) in MENU.items():
-            st.page_link(APP_DIR / path, label=label, icon=f":material/{icon}:", width="stretch")
     scenario = page.scenario
     Form("page").date(
         "Day", scenario.date, lambda day: session.change(date=day or scenario.date), *_day_range(scenario)
@@ -127,7 +135,8 @@ def _sidebar(page: Page) -> None:
                 if page.day.bill
                 else f"energy cost: {figures['cost'].text}"
             )
-            text.figure(figures["saving"]._replace(label=label, note=cost))
+            note = "provisional: a first answer" if page.is_provisional else cost
+            text.figure(figures["saving"]._replace(label=label, note=note))
         else:
             st.metric(label, "–")
             st.caption("being worked out" if page.standing.job else "no schedule")
@@ -153,31 +162,58 @@ def _inputs_in_brief(scenario: Scenario) -> None:
     text.tags(words, [mark for mark, holds in marks.items() if holds])
 
 
-def day_to_show(page: Page) -> DayAheadResult:
-    """The schedule, or else the one before, marked as out of date. With neither the page ends here."""
+def marked_day(page: Page) -> DayAheadResult | None:
+    """The schedule, or else the one before, marked as out of date or as provisional; None with neither."""
     earlier = session.workspace().earlier_day
-    _mark(page, page.day, earlier, "schedule")
-    return page.day or earlier or st.stop()
+    return page.day or earlier if _mark(page, page.day, earlier, "schedule") else None
+
+
+def day_to_show(page: Page) -> DayAheadResult:
+    """As `marked_day`, for a page that shows nothing else. With no schedule it ends here."""
+    day = marked_day(page) or st.stop()
+    if page.day:
+        say_up_to_date(page)
+    return day
 
 
 def reserve_to_show(page: Page) -> ReserveResult:
+    """The same for the reserve."""
     earlier = session.workspace().earlier_reserve
-    _mark(page, page.reserve, earlier, "reserve")
+    if not _mark(page, page.reserve, earlier, "reserve"):
+        st.stop()
+    if page.reserve:
+        say_up_to_date(page)
     return page.reserve or earlier or st.stop()
 
 
-def _mark(page: Page, result: object, earlier: object, subject: str) -> None:
+def say_up_to_date(page: Page) -> None:
+    """Only a page that knows all of its figures to fit the inputs says so."""
+    if not (page.standing.job or page.standing.problem or page.standing.stopped):
+        with page.status.container(horizontal=True, horizontal_alignment="right"):
+            checked = "Every schedule shown has passed a separate check of all the plant's rules."
+            st.badge("Up to date", icon=":material/check:", color="green", help=checked)
+
+
+def _mark(page: Page, result: object, earlier: object, subject: str) -> bool:
+    """Whether there is anything to show."""
     notice, style = st.empty(), st.empty()
     if result is not None:
-        return
+        if page.is_provisional:
+            words = "Provisional: this is a first answer, which more effort may improve."
+            notice.info(words, icon=":material/timer:")
+        return True
     if page.standing.problem:
         if page.day is None:
-            notice.page_link(APP_DIR / "pages/plant.py", label="Go to the plant", icon=":material/factory:")
-        st.stop()
+            with notice:
+                shell.link("Plant", "Go to the plant")
+        return False
     state = "is being worked out" if page.standing.job else "was cancelled; press Continue to get it"
     if earlier is None:
-        notice.info(f"The {subject} {state}. You can use the other pages meanwhile.", icon=":material/timer:")
-        st.stop()
+        compiling = f" {COMPILING}" * (page.standing.job is not None and is_compiling())
+        words = f"The {subject} {state}.{compiling} You can use the other pages meanwhile."
+        notice.info(words, icon=":material/timer:")
+        return False
     words = f"Out of date: these figures are for earlier inputs. The new {subject} {state}."
     notice.warning(words, icon=":material/history:")
-    style.html(_FADED)
+    style.html(text.faded("results"))
+    return True

@@ -1,50 +1,32 @@
 """What one browser is working on, and the workers that all browsers share."""
 
-import copy
 import re
 import secrets
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 from pydantic import ValidationError
 
 from dsm_core.bill import Money, money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import DsmError
-from dsm_core.reserve import ReserveResult
-from dsm_core.studies import JobPool, Saved, Scenario, sample_scenario
+from dsm_core.studies import JobPool, Saved, Scenario
 from dsm_core.studies.scenario.run import ScenarioRun
+from dsm_core.studies.start.examples import opening_scenario
+from dsm_core.workers.jobs import app_pool
+from pages.widgets import shell
+from pages.widgets.remembered import recall, remember
+from pages.widgets.workspace import Workspace
 
 COOKIE = "foundry_dsm_inputs"
 BROWSERS_REMEMBERED = 100
 _RELOAD_SECONDS = 10  # jobs outlive their session this long, so that a reload finds them still running
-_REMEMBERING = threading.Lock()
 
 
-@dataclass
-class Workspace:
-    """Kept under a key that no widget owns. Its values are replaced, never changed in place."""
-
-    scenario: Scenario
-    browser: str = ""
-    plant_draft: dict[str, Any] | None = None  # edits that are no valid plant yet
-    uploads: dict[str, Any] = field(default_factory=dict)
-    saved: tuple[Saved, Scenario] | None = None  # the file that the scenario was last in, and its content
-    earlier_day: DayAheadResult | None = None  # shown, and marked, until a change has its answer
-    earlier_reserve: ReserveResult | None = None
-
-
-@st.cache_resource(show_spinner=False, on_release=JobPool.close)
 def pool() -> JobPool:
-    return JobPool()
-
-
-@st.cache_resource(show_spinner=False)
-def _remembered() -> dict[str, Workspace]:
-    return {}
+    """The workers that all browsers share."""
+    return app_pool()
 
 
 def state(key: str) -> Any:
@@ -53,14 +35,24 @@ def state(key: str) -> Any:
 
 
 def workspace() -> Workspace:
-    """A new session takes up a copy of what its browser changed last."""
+    """A tab that is reloaded takes up its own inputs, and a new one a copy of its browser's last."""
     if (space := state("workspace")) is None:
-        cookie = st.context.cookies.get(COOKIE)
-        known = isinstance(cookie, str) and re.fullmatch("[0-9a-f]{32}", cookie)
-        browser = str(cookie) if known else secrets.token_hex(16)
-        earlier = _remembered().get(browser)
-        space = st.session_state["workspace"] = copy.copy(earlier) or Workspace(sample_scenario(), browser)
+        browser, (tab, came_from) = _hex(st.context.cookies.get(COOKIE), 32), shell.tabs()
+        came_from = _hex(came_from, 8)
+        if space := browser and recall(browser, came_from):
+            remember(space, tab)
+            if came_from is None:
+                st.toast("This tab begins with a copy of the inputs that you changed last.", duration="long")
+        else:
+            example = opening_scenario()
+            space = Workspace(example, browser or secrets.token_hex(16), opened=example)
+        st.session_state["workspace"] = space
     return space
+
+
+def _hex(text: object, length: int) -> str | None:
+    """What the browser sends becomes part of a file's name, so nothing else passes."""
+    return text if isinstance(text, str) and re.fullmatch(f"[0-9a-f]{{{length}}}", text) else None
 
 
 def scenario() -> Scenario:
@@ -73,15 +65,11 @@ def money() -> Money:
 
 
 def update(**values: Any) -> None:
-    """Change the workspace, and keep it for this browser's next session."""
-    space, remembered = workspace(), _remembered()
+    """Change the workspace, and keep it for this tab's next session."""
+    space = workspace()
     for name, value in values.items():
         setattr(space, name, value)
-    with _REMEMBERING:
-        remembered.pop(space.browser, None)
-        remembered[space.browser] = space
-        for browser in list(remembered)[:-BROWSERS_REMEMBERED]:
-            del remembered[browser]
+    remember(space, shell.tabs()[0])
 
 
 def change(**inputs: Any) -> None:
@@ -89,18 +77,22 @@ def change(**inputs: Any) -> None:
 
 
 def open_scenario(opened: Scenario, saved: Saved | None = None) -> None:
-    blank = Workspace(opened, workspace().browser, saved=(saved, opened) if saved else None)
-    update(**vars(blank))
+    """In place of the current inputs, unasked: `opening.replacing` asks first."""
+    space, in_file = workspace(), (saved, opened) if saved else None
+    update(**vars(Workspace(opened, space.browser, saved=in_file, opened=opened, guided=space.guided)))
 
 
 def is_saved() -> bool:
-    saved = workspace().saved
-    return saved is not None and saved[1].with_results(None) == scenario().with_results(None)
+    """Whether the inputs are as they were last saved."""
+    space = workspace()
+    return space.saved is not None and space.is_as(space.saved[1])
 
 
 def owner(slot: str) -> tuple[str, str]:
     """Who asks the pool for a job: each slot of each session wants one at a time."""
-    return st.session_state.setdefault("session", secrets.token_hex(8)), slot
+    name = shell.tabs()[0], slot
+    _runs().setdefault(name, ScenarioRun(pool(), name))  # so that its job ends with the session
+    return name
 
 
 def _leave_soon(runs: dict[Any, ScenarioRun]) -> None:
@@ -116,7 +108,8 @@ def _runs() -> dict[Any, ScenarioRun]:
 
 
 def run(slot: str = "current") -> ScenarioRun:
-    return _runs().setdefault(owner(slot), ScenarioRun(pool(), owner(slot)))
+    """What solves the scenario in this slot."""
+    return _runs()[owner(slot)]
 
 
 def attempt(action: Callable[..., Any], *args: Any, place: str = "page") -> None:

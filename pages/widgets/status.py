@@ -11,6 +11,7 @@ from pages.widgets.session import pool, run
 from pages.widgets.text import plain
 
 POLL_SECONDS = 0.5
+COMPILING = "At this first start the planner is compiled for your computer, which takes about half a minute."
 _DOING = {
     "first": "Finding a first schedule",
     "better": "First answer shown; improving it",
@@ -35,9 +36,14 @@ def watch(job: Job, doing: str, cancel: Callable[[], object], key: str, each_par
     poll()
 
 
+def is_compiling() -> bool:
+    """Whether jobs wait for the compiler."""
+    return not pool().ready.is_set() and not is_cached()
+
+
 def _words(job: Job, doing: str) -> str:
     if not pool().ready.is_set():
-        return "Starting the solver" if is_cached() else "Compiling the solver: once only, about a minute"
+        return "Compiling the planner: once only" if is_compiling() else "Starting the planner"
     if ahead := pool().jobs_ahead(job):
         return f"{plain(doing)}: queued behind {ahead} other{'s' * (ahead > 1)}"
     return plain(doing)
@@ -47,13 +53,12 @@ def show_status(standing: Standing) -> None:
     if standing.job is not None:
         watch(standing.job, _DOING[standing.stage], run().cancel, "current")
         return
+    if not (standing.stopped or standing.problem):
+        return
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
         if standing.stopped:
             st.badge("Cancelled", icon=":material/pause:", color="orange")
-        elif standing.problem:
-            st.badge("No reserve" if standing.day else "No schedule", icon=":material/error:", color="red")
         else:
-            checked = "Every schedule shown has passed a separate check of all the plant's rules."
-            st.badge("Up to date", icon=":material/check:", color="green", help=checked)
+            st.badge("No reserve" if standing.day else "No schedule", icon=":material/error:", color="red")
         if standing.can_retry:
             st.button("Continue" if standing.stopped else "Try again", key="retry", on_click=run().retry)

@@ -1,4 +1,4 @@
-"""What the Year, Sensitivity and Backtest pages share: starting a study, following it, and its downloads."""
+"""What the pages of studies share: starting a study, following it, and its downloads."""
 
 import os
 import secrets
@@ -12,13 +12,15 @@ import streamlit as st
 from dsm_core import exports
 from dsm_core.errors import DsmError
 from dsm_core.exports.studies import StudyResult
-from dsm_core.studies import Backtest, Job, Runner, Scenario, Sweep, Year
+from dsm_core.studies import Backtest, Job, Runner, Scenario, Sweep
+from dsm_core.studies.improvements.study import Improvements
 from dsm_core.workers.runner import Estimate
 from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form
 from pages.widgets.frame import EFFORTS, Page
 from pages.widgets.status import watch
+from pages.widgets.wanted import Wanted
 
 CLUSTER = "FOUNDRY_DSM_CLUSTER"  # set by whoever runs the server: a cluster is trusted to run code
 _REDRAW_SECONDS = 2
@@ -45,6 +47,7 @@ class Desk:
         return self.choices.get(name, default), partial(self.choices.__setitem__, name)
 
     def start(self, stream: Callable[..., Iterator[Any]], runner: Runner) -> None:
+        Wanted("year").drop()  # it would hold the lane, and goes on from what it has kept
         # A key of its own each time: the runner, not the pool, knows which pieces are done.
         self.job = session.pool().submit(
             self.owner, secrets.token_hex(8), "study", stream, self.asked, runner
@@ -74,12 +77,13 @@ def with_effort(desk: Desk, page: Page) -> Scenario:
 
 def controls(
     desk: Desk,
-    make: Callable[[], Backtest | Sweep | Year],
+    make: Callable[[], Backtest | Improvements | Sweep],
     estimate: Callable[[Any, Runner], Estimate | str],
     stream: Callable[..., Iterator[Any]],
 ) -> None:
     """The Run button with the time it will take, or the progress with Cancel."""
-    runner, problem = _runner(desk), ""
+    cluster_switch(desk)
+    runner, problem = runner_for(desk), ""
     try:
         if session.workspace().plant_draft is not None:
             raise DsmError("Mend the plant first.")
@@ -110,12 +114,15 @@ def controls(
             st.error(text.plain(problem), icon=":material/error:")
 
 
-def _runner(desk: Desk) -> Runner:
-    if not (address := os.environ.get(CLUSTER)):
-        return Runner()
-    on, switch = desk.field("cluster", True)
-    Form(desk.owner[1]).switch("Run on the Dask cluster", on, switch)
-    return Runner(cluster=address if on else None)
+def runner_for(desk: Desk) -> Runner:
+    """The cluster, if the server has one and the user has not switched it off."""
+    return Runner(cluster=os.environ.get(CLUSTER) or None if desk.field("cluster", True)[0] else None)
+
+
+def cluster_switch(desk: Desk) -> None:
+    """Nothing unless the server has a cluster."""
+    if os.environ.get(CLUSTER):
+        Form(desk.owner[1]).switch("Run on the Dask cluster", *desk.field("cluster", True))
 
 
 def _fits(desk: Desk) -> bool:

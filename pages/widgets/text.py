@@ -10,10 +10,12 @@ import streamlit as st
 
 from dsm_core.charts.money import in_money
 from dsm_core.exports import GLOSSARY, KeyFigure
+from dsm_core.exports.glossary import term_title
 from dsm_core.exports.headings import cell_text, heading
 from pages.widgets import session
 
 _WORD_JOINER = "\u2060"
+_CHART_FONT_PX = 15
 
 
 def plain(text: object) -> str:
@@ -27,6 +29,11 @@ def show_refusal(place: str) -> None:
     slot = st.empty()
     if message := st.session_state.pop(f"refusal {place}", None):
         slot.error(plain(message), icon=":material/error:")
+
+
+def faded(key: str) -> str:
+    """The style that greys the container with this key, as out of date."""
+    return f"<style>.st-key-{key} {{ opacity: 0.35; }}</style>"
 
 
 def sentence(text: str) -> None:
@@ -52,7 +59,7 @@ def warnings(lines: Iterable[str]) -> None:
 
 
 def terms(*names: str) -> None:
-    st.caption("  \n".join(f"**{name}:** {GLOSSARY[name]}" for name in names))
+    st.caption("  \n".join(f"**{term_title(name)}:** {GLOSSARY[name]}" for name in names))
 
 
 def figure(shown: KeyFigure) -> None:
@@ -73,7 +80,13 @@ def chart(drawn: go.Figure, key: str) -> None:
     config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted}
     drawn = in_money(drawn, session.money())
     drawn.update_yaxes(title_standoff=16)  # the theme sets tick labels further out
-    st.plotly_chart(drawn, key=f"chart {key}", width="stretch", config=config)
+    font = {"size": _CHART_FONT_PX}  # for a projector; style.css shrinks it on a phone
+    drawn.update_layout(font=font, legend_font=font)
+    for update in (drawn.update_xaxes, drawn.update_yaxes):
+        update(tickfont=font, title_font=font)
+    # On a phone, style.css hides every other label of an axis of times.
+    crowded = drawn.layout.xaxis.tickvals is not None and len(drawn.layout.xaxis.tickvals) > 5
+    st.plotly_chart(drawn, key=f"chart{'-crowded' * crowded} {key}", width="stretch", config=config)
 
 
 def frame(rows: pd.DataFrame, words: int = 1, digits: int = 3) -> None:

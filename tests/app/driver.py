@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from dsm_core.paths import APP_DIR
 from dsm_core.studies import sample_scenario
-from pages.widgets.session import Workspace
+from pages.widgets.workspace import Workspace
 from tests.studies.work import until
 
 
@@ -19,7 +19,8 @@ def small_scenario(**inputs):
 class App:
     def __init__(self, page="app.py", scenario=None, wait=True):
         self.test = AppTest.from_file(str(APP_DIR / "app.py"), default_timeout=120)
-        self.test.session_state["workspace"] = Workspace(scenario or small_scenario(), "0" * 32)
+        scenario = scenario or small_scenario()
+        self.test.session_state["workspace"] = Workspace(scenario, "0" * 32, opened=scenario)
         self.open(page, wait)
 
     def open(self, page, wait=True):

@@ -18,6 +18,6 @@ def test_a_bill_is_typed_in_its_own_currency_with_a_meter_file():
     assert app.figure("Whole bill") == pytest.approx(10 * day.total_eur, abs=1)
     assert len(app.charts) == 3
 
-    app.open("prices", wait=False).set("number_input", "Flat contract, SEK/MWh", 900)
+    app.open("prices", wait=False).set("text_input", "Flat contract, SEK/MWh", "900")
     assert app.scenario.contracts.flat_eur_mwh == 90
-    assert "too few days of prices" in app.open("year", wait=False).said("error")
+    assert "too few days of prices" in app.open("improvements", wait=False).said("error")

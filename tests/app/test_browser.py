@@ -1,19 +1,25 @@
 import re
+import zipfile
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from dsm_core.day_ahead import schedule_day
-from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
-from dsm_core.prices import read_prices
-from pages.widgets.frame import MENU
-from pages.widgets.plant.plant_draft import with_value
+from dsm_core.prices.synthetic import synthetic_year
+from pages.widgets.shell import PAGES
 from tests.app.browser import PATIENCE_MS, Visitor, chromium_path, served
+from tests.conftest import SHARED
 
-PRICES = "\n".join(
-    ["time;price", *(f"14.03.2025 {h:02}:00;{150 if 8 <= h < 16 else 40 + h},5" for h in range(24))]
-)
 NAME = "<b>x</b> =1+1 ../x **y** :smile:"
+VALUES = {
+    "Name of the plant": NAME,
+    "Melting furnaces": "2",
+    "Each melts, t": "8",
+    "Pouring furnace holds, t": "24",
+    "Power of a supply, kW": "5000",
+    "Tonnes a day": "24",
+    "Peak charge, EUR/kW": "120",
+}
+COUNT_CLICKS = "window.clicks = 0; addEventListener('mousedown', () => window.clicks++, true)"
 
 
 @pytest.fixture(scope="module")
@@ -25,88 +31,85 @@ def visit(tmp_path_factory):
             browser.close()
 
 
-def expect_saving(visitor, buffer_t):
-    plant = plant_from_dict(
-        with_value(plant_to_dict(sample_plant("small")), ("lines", 0, "buffer_max_t"), buffer_t)
-    )
-    series = read_prices(PRICES.encode())
-    day = schedule_day(plant, series.day(series.dates(plant.timezone)[0], plant.timezone))
-    expect(visitor.saving).to_have_text(f"{day.saving_eur:,.0f} EUR", timeout=PATIENCE_MS)
-    return day
+def price_file():
+    """Three years of real prices as Energinet gives them, or where those are not at hand a synthetic year."""
+    if (real := SHARED / "data" / "dk1_day_ahead_2022-10_2025-09.csv").exists():
+        return {"name": real.name, "mimeType": "text/csv", "buffer": real.read_bytes()}
+    table = synthetic_year().to_pandas("Europe/Copenhagen").to_csv()
+    return {"name": "synthetic.csv", "mimeType": "text/csv", "buffer": table.encode()}
 
 
-def test_from_opening_the_app_to_the_report(visit):
-    user = visit()
+def test_from_nothing_to_one_yearly_figure_on_the_page_in_the_report_and_in_the_workbook(visit):
+    user, prices = visit(), price_file()
     page = user.page
+    page.add_init_script(COUNT_CLICKS)
     page.goto(user.url)
-    user.sees(re.compile(r"saves [\d,]+ EUR against today's practice"))
-    page.locator(".js-plotly-plot .scatterlayer path").first.wait_for(state="attached")
+    user.press("Start with your own plant")
+    user.is_on("Guided start")
+    for label, value in VALUES.items():
+        user.field(label).click()
+        user.type(label, value)
+        user.rests()
+        expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+    page.locator("input[type=file]").set_input_files(prices)
+    user.sees(re.compile(r"[\d,]+ whole days"))
+    user.sees("Melts a shift")
+    user.press("Work out my year")
+    user.is_on("Overview")
+    report = user.download("Report for the meeting").path().read_text(encoding="utf-8")
+    with zipfile.ZipFile(user.download("Workbook").path()) as workbook:
+        summary = workbook.read("xl/worksheets/sheet1.xml").decode()
+    assert len(VALUES) + 1 <= 15
+    assert page.evaluate("window.clicks") + 2 <= 20  # two for the file's dialogue
 
-    user.go("Plant")
-    user.choose("Effort", "Quick")
-    user.press("Open a plant")
-    user.press("Small foundry")
-    expect(page.locator(".tags")).to_contain_text("Small foundry", timeout=PATIENCE_MS)
-    page.keyboard.press("Escape")
-    user.go("Prices")
-    page.locator("input[type=file]").set_input_files(
-        {"name": "march.csv", "mimeType": "text/csv", "buffer": PRICES.encode()}
-    )
-    user.sees("Fri 14 Mar 2025")
-    first = expect_saving(user, 16)
-
-    user.go("Scenarios")
-    user.type("Name", NAME)
-    user.press("Save")
-    user.sees("Saved with its results.")
-    user.go("Plant")
-    user.type("Most it holds, t", "24")
-    second = expect_saving(user, 24)
-    assert second.cost_eur < first.cost_eur
-    assert round(second.saving_eur) != round(first.saving_eur)
-
-    user.go("Reserve")
-    user.sees("Working out the reserve")
-    user.choose("Market", "DK2 hourly reserve, 2016 (no longer sold)")
-    user.sees(re.compile(r"By promising to use less power, up to [\d.]+ MW"))
-    user.sees("Up to date")
-    user.tab("If a call comes")
-    user.sees(re.compile(r"line A can drop [\d.]+ MW until"))
-
-    user.go("Scenarios")
-    user.type("Name", "Bigger buffer")
-    user.press("Save")
-    user.sees("Saved with its results.")
-    page.reload()
-    expect(user.field("Name")).to_have_value("Bigger buffer", timeout=PATIENCE_MS)
-    expect(user.field("Effort")).to_have_value("Quick")
-    user.sees("Line A: buffer maximum, t")
-    expect(page.get_by_role("columnheader", name=NAME, exact=True).first).to_be_visible()
-    expect(
-        page.locator("strong").get_by_text(re.compile(r"<b>x</b> =1\+1 \.\./x \*\*y\*\* :.?smile:"))
-    ).to_be_visible()
-    expect(page.locator(".legendtext").get_by_text(NAME).first).to_be_visible(timeout=PATIENCE_MS)
-
-    user.go("Overview")
-    report = user.download("Report for management")
-    assert report.suggested_filename == "Bigger-buffer-2025-03-14-report.html"
-    assert "Small foundry" in report.path().read_text(encoding="utf-8")
+    shown = page.get_by_test_id("stMetric").filter(has_text="Saving a year").get_by_test_id("stMetricValue")
+    figure = shown.inner_text().split()[0]
+    assert int(figure.replace(",", "")) > 10_000
+    assert f"<span>Saving a year</span><b>{figure}</b>" in report
+    assert f"{float(re.search(r'<c r=.B2.[^>]*><v>([^<]+)', summary)[1]):,.0f}" == figure
+    assert "<h1>&lt;b&gt;x&lt;/b&gt; =1+1" in report
+    assert prices["name"] in report
+    expect(page.locator(".tags span").first).to_have_text(NAME)
     assert [url for url in user.requests if not url.startswith((user.url, "data:", "blob:"))] == []
+    page.close()
 
+
+def test_each_tab_keeps_its_own_inputs_and_is_asked_before_they_are_dropped(visit):
+    user = visit()
+    user.page.goto(f"{user.url}/scenarios")
+    user.type("Name", NAME)
+    user.rests()
+    first, address = user.page, user.page.url
+    user.page = first.context.new_page()
+    user.page.goto(address)  # as when a tab is duplicated
+    expect(user.field("Name")).to_have_value(NAME, timeout=PATIENCE_MS)
+    user.type("Name", "Second tab")
+    user.go("Guided start")
+    user.press("Two-shift foundry")
+    user.sees("Saving keeps them as “Second tab”")
+    user.page.close()
+    user.page = first
+    first.reload()
+    expect(user.field("Name")).to_have_value(NAME, timeout=PATIENCE_MS)
+    user.press("Save")
     colleague = visit()
-    colleague.page.goto(f"{user.url}/scenarios")
-    colleague.sees("Bigger buffer")
-    expect(colleague.page.locator(".tags")).to_contain_text("Reference foundry")
+    colleague.page.goto(address)
+    saved = colleague.page.locator("strong").get_by_text(
+        re.compile(r"<b>x</b> =1\+1 \.\./x \*\*y\*\* :.?smile:")
+    )
+    expect(saved).to_be_visible(timeout=PATIENCE_MS)
+    expect(colleague.field("Name")).to_have_value("Two-shift foundry", timeout=PATIENCE_MS)
     for visitor in (user, colleague):
         visitor.page.close()
 
 
 def test_every_page_opens_from_a_cold_link(visit):
     visitor = visit()
-    for title in reversed(MENU):
-        visitor.page.goto(f"{visitor.url}/{'' if title == 'Overview' else title.lower()}")
-        visitor.is_on(title)
-        expect(visitor.page.locator(".st-key-menu a")).to_have_count(len(MENU), timeout=PATIENCE_MS)
+    for title, (path, _) in PAGES.items():
+        if title != "Overview":  # the first test opens that one
+            visitor.page.goto(f"{visitor.url}/{path.removeprefix('pages/').removesuffix('.py')}")
+            visitor.is_on(title)
+            expect(visitor.page.locator(".st-key-menu a")).to_have_count(len(PAGES), timeout=PATIENCE_MS)
     visitor.page.close()
 
 
@@ -117,7 +120,7 @@ def test_a_cell_of_a_table_is_edited_and_its_problem_shown(visit):
     visitor.tab("Power")
     table = visitor.page.get_by_test_id("stDataFrame").filter(visible=True).first
     for typed, said in (("0", "“Most power” must be above 0"), ("5500", "5.5 MW")):
-        table.dblclick(position={"x": table.bounding_box()["width"] - 60, "y": 50}, delay=100)
+        table.dblclick(position={"x": table.bounding_box()["width"] // 2, "y": 50}, delay=100)
         cell = visitor.page.locator("#portal input")
         cell.fill(typed)
         cell.press("Enter")

@@ -66,7 +66,7 @@ def test_what_ifs_change_the_prices_and_are_undone_but_fees_stay():
 
 
 def test_a_flat_tariff_leaves_next_to_nothing_to_save():
-    app = App("prices").set("selectbox", "Plan on", "flat").set("number_input", "Flat contract, EUR/MWh", 80)
+    app = App("prices").set("selectbox", "Plan on", "flat").set("text_input", "Flat contract, EUR/MWh", "80")
     day = app.settle().scenario.day_result
     assert day.costs.efr_eur_mwh == pytest.approx(80)
     assert day.saving_eur < 0.01 * day.cost_eur

@@ -10,18 +10,39 @@ from dsm_core.studies import sample_scenario
 from pages.widgets import session
 from tests.app.driver import App, small_scenario
 from tests.studies.work import until
+from tests.study_cases import tiny_scenario
 
 
 def test_the_overview_shows_the_figures_that_the_library_gives():
     app = App()
+    assert "too few days of prices" in app.said("info")
+    app.set("toggle", "Sell reserve too", True).settle()
     day = schedule_day(app.scenario.plant, app.scenario.day_prices())
     assert app.figure("Saving") == round(day.saving_eur) > 0
-    assert app.figure("Price paid (EFR)") == pytest.approx(day.costs.efr_eur_mwh, abs=0.005)
+    assert app.figure("Price paid") == pytest.approx(day.costs.efr_eur_mwh, abs=0.005)
     assert app.figure("Reserve gain") == round(app.scenario.reserve_result.net_gain_eur)
     assert app.figure("Saving a tonne") > 0
     assert "Synthetic plant" in app.html
     assert "Synthetic prices" in app.html
     assert len(app.charts) == 1
+
+
+def test_a_slider_changes_the_scenario_and_is_put_back():
+    app = App()
+    before, saving = app.scenario, app.figure("Saving")
+    assert app.set("slider", "Price spread, %", 200).settle().figure("Saving") > 1.5 * saving
+    app.set("slider", "Pouring furnace, t", 20)
+    assert app.scenario.plant.lines[0].buffer_max_t == 20
+    assert app.press("Put the sliders back").scenario == before
+
+
+def test_a_plant_without_a_plan_is_mended_by_one_button():
+    scenario = tiny_scenario()
+    app = App("schedule", scenario.changed(plant=scenario.plant.model_copy(update={"max_kw": 100})))
+    assert "No schedule" in app.said("error")
+    assert app.test.button("fix").label.startswith("Allow the furnaces")
+    app.test.button("fix").click()
+    assert app.settle().scenario.day_result.plant.max_kw > 100
 
 
 @pytest.mark.parametrize(
@@ -37,7 +58,7 @@ def test_the_overview_shows_the_figures_that_the_library_gives():
 def test_each_view_of_the_schedule_opens(tab, charts, tables):
     app = App("schedule").tab("schedule tabs", tab)
     assert (len(app.charts), len(app.test.dataframe)) == (charts, tables)
-    assert app.figure("Left to gain (gap)") == round(app.scenario.day_result.gap_eur)
+    assert app.figure("Left to gain") == round(app.scenario.day_result.gap_eur)
 
 
 def test_the_corridor_is_drawn_for_a_furnace_of_the_chosen_line():
@@ -53,9 +74,11 @@ def test_a_result_for_earlier_inputs_is_marked_and_not_offered_for_download():
     before = app.figure("Energy cost")
     app.set("date_input", "Day", dt.date(2016, 9, 16))
     assert "Out of date" in app.said("warning")
+    assert "Up to date" not in app.said("markdown")
     assert not app.test.get("download_button")
     app.settle()
     assert not app.test.warning
+    assert "Up to date" in app.said("markdown")
     assert app.figure("Energy cost") != before
     assert app.test.get("download_button")
 
@@ -78,6 +101,7 @@ def test_cancel_keeps_the_first_answer_and_a_killed_worker_keeps_the_inputs():
     scenario = sample_scenario().changed(effort="thorough")
     app = App("schedule", scenario, wait=False)
     until(lambda: app.run().charts, pause=0.3)
+    assert "Provisional" in app.said("info")
     app.press("Cancel")
     assert not app.test.get("progress")
     assert app.figure("Saving") > 0

@@ -16,7 +16,10 @@ def test_save_change_compare_and_reopen(store):
     assert "Line A: buffer maximum, t" in app.html
     assert "Current inputs" in app.html
     assert "Today" in app.charts[0]
-    app.press("Open")
+    app.press("Open").press("Go back")
+    assert app.scenario.plant.lines[0].buffer_max_t == 13
+    app.press("Open").press("Save them and go on")
+    assert store.open(store.find("Today (2)")).plant.lines[0].buffer_max_t == 13
     assert app.figure("Saving this day") == saving
     assert app.scenario == store.open(store.find("Today"))
 

@@ -26,6 +26,7 @@ def test_a_backtest_runs_lists_its_skipped_day_and_is_marked_when_an_input_chang
     assert app.figure("Saving") > 0
     assert "Out of date" not in app.open("prices").open("backtest").said("warning")
     assert "Out of date" in app.set("date_input", "To", day_number(0)).said("warning")
+    assert "Up to date" not in app.said("markdown")
     assert "outside the prices" in app.set("date_input", "To", day_number(9)).said("error")
     assert app.widget("button", "Run").disabled
 

@@ -21,14 +21,22 @@ NO_REMEDY = (
 )
 
 
+class LimitError(NoScheduleError):
+    """`values` are the eased limits with which there is a schedule; empty if none were found."""
+
+    def __init__(self, message: str, proven: bool = False, remedy: Remedy | None = None) -> None:
+        super().__init__(message, proven)
+        self.values = dict(remedy.values) if remedy else {}
+
+
 def refuse_impossible(plant: Plant, grid: DayGrid, state: State | None, solver: Solver) -> None:
     """Raise `NoScheduleError` if arithmetic alone shows that there is no schedule."""
     if not (reasons := impossibilities(plant, grid, state)):
         return
     problems = group_problems(plant, grid, state)
     remedy = _remedy(Trials(plant, grid, state, solver), problems, [None] * len(problems))
-    raise NoScheduleError(
-        "\n".join([NONE_EXISTS, *reasons, *(_advice(plant, remedy) if remedy else [])]), True
+    raise LimitError(
+        "\n".join([NONE_EXISTS, *reasons, *(_advice(plant, remedy) if remedy else [])]), True, remedy
     )
 
 
@@ -42,7 +50,7 @@ def rescue_or_refuse(
     proven = any(plan.draft is None and plan.bound_eur == float("inf") for plan in plans)
     suspects = "the shifts, breaks and outages" if plant.shifts else "each furnace's melts and start_stage"
     advice = _advice(plant, remedy) if remedy else [NO_REMEDY.format(suspects)]
-    raise NoScheduleError("\n".join([NONE_EXISTS if proven else NONE_FOUND, *advice]), proven)
+    raise LimitError("\n".join([NONE_EXISTS if proven else NONE_FOUND, *advice]), proven, remedy)
 
 
 def _remedy(whole: Trials, problems: Sequence[Problem], plans: Sequence[GroupPlan | None]) -> Remedy | None:

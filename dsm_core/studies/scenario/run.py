@@ -3,10 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
-from dsm_core.day_ahead import DayAheadResult, schedule_day
+from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
+from dsm_core.studies.scenario.fix import Fix, Refusal, day_or_refusal
 from dsm_core.studies.scenario.scenario import Scenario
 from dsm_core.workers.jobs import Job, JobPool, Lane
 from dsm_core.workers.keys import digest
@@ -23,6 +24,7 @@ class Standing:
     problem: str = ""
     stopped: bool = False  # cancelled by the user
     can_retry: bool = False
+    fix: Fix | None = None  # of the problem
 
 
 class ScenarioRun:
@@ -74,7 +76,7 @@ class ScenarioRun:
         for stage, lane, asked in stages:
             key = ("day", asked.day_key)
             job = self._known(stage, key) or self._pool.submit(
-                *(self._owner, key, lane, schedule_day, asked.plant, asked.day_prices()),
+                *(self._owner, key, lane, day_or_refusal, asked.plant, asked.day_prices()),
                 ahead=asked.prices_ahead(),
                 bill=asked.day_bill(),
                 effort=asked.effort,
@@ -82,6 +84,8 @@ class ScenarioRun:
             )
             if unfinished := self._unfinished(Standing(scenario, day, stage=stage), job):
                 return unfinished
+            if isinstance(job.result, Refusal):
+                return Standing(scenario, stage=stage, problem=job.result.problem, fix=job.result.fix)
             day = _no_worse(day, job.result) if day else job.result
         return Standing(scenario.with_results(day), day)
 

@@ -28,6 +28,7 @@ class YearInputs:
     last: dt.date | None = None
     reserve: bool = False
     every_day: bool = False  # go on from the first answer until each day is solved
+    sample_dates: tuple[dt.date, ...] = ()  # another year's `sampled`, so that the two compare
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenario", replace(self.scenario.with_results(None), days=1))
@@ -95,7 +96,14 @@ class YearInputs:
         """A hash of all that the result depends on."""
         scenario = self.scenario
         selling = [scenario.reserve.to_json(), hash((scenario.rewards, scenario.imbalance))] * self.reserve
-        return digest(self._span.key, scenario.effort, scenario.solver, selling, self.every_day)
+        return digest(
+            self._span.key,
+            scenario.effort,
+            scenario.solver,
+            selling,
+            self.every_day,
+            *map(str, self.sample_dates),
+        )
 
     def working_days_holding(self, held: Held, count: int) -> list[tuple[Plant, DayPrices, Bill]]:
         """Spread over the year, each with the bill that holds these peaks, or none."""

@@ -1,5 +1,6 @@
 """A year's bill in steps, each against the one before."""
 
+import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -63,6 +64,9 @@ class YearResult:
     working_days: int
     notes: tuple[str, ...]
     solve_seconds: float = field(compare=False)
+    days_counted: int = 0  # of the calendar; the others have no schedule
+    # A date of each stretch in the sample, and how far off scheduling would be if all were like that one.
+    sampled: dict[dt.date, float] = field(default_factory=dict, compare=False)
 
     @property
     def every_day(self) -> bool:

@@ -38,7 +38,7 @@ def year_result(
     steps = [
         step("today", today_kw, today.energy_eur, today.co2_t),
         step("load management", managed.peaks_kw, managed.energy_eur, managed.co2_t),
-        step("scheduling", reached_kw, *following),
+        step("scheduling", reached_kw, *following[:3]),
     ]
     if (over_kw := max(np.subtract(reached_kw, best.held))) > NOTICEABLE_KW and study.has_charges:
         notes.append(f"Some day's plan passed the peak to hold by {over_kw:,.0f} kW, and that is charged.")
@@ -68,6 +68,12 @@ def year_result(
         int(np.dot(working, counted)),
         tuple(notes),
         seconds,
+        int(np.dot([len(stretch.dates) for stretch in span.stretches], counted)),
+        {
+            span.stretches[at].dates[len(span.stretches[at].dates) // 3]: following.scatter_eur[at]
+            for at in search.sample(best)
+            if at in following.scatter_eur
+        },
     )
 
 

@@ -22,7 +22,11 @@ class Year(YearInputs):
     """
 
     def estimate(self, runner: Runner | None = None) -> str:
-        """A sentence on how long the run will take."""
+        """In words, about how long it takes."""
+        return f"This takes roughly {duration(self.seconds(runner))}, less what earlier runs have kept."
+
+    def seconds(self, runner: Runner | None = None) -> float:
+        """A guess at how long it takes with nothing kept."""
         plant, scenario, days = self._days.plant, self.scenario, len(self._priced) * self.every_day
         seconds = (
             day_seconds(plant, scenario.effort)
@@ -30,8 +34,7 @@ class Year(YearInputs):
             * (3 if self.has_charges else 1)
         )
         seconds += self.reserve * reserve_seconds(plant, scenario.reserve) * (8 + days)
-        takes = duration(seconds / (runner or Runner()).cores)
-        return f"This takes roughly {takes}, less what earlier runs have kept."
+        return seconds / (runner or Runner()).cores
 
     def stream(
         self, runner: Runner | None = None, *, progress: Progress = no_progress
@@ -41,6 +44,7 @@ class Year(YearInputs):
         _ = span.site  # a meter file that does not serve is bad input, and no worker's failure
         with (runner or Runner()).session() as session:
             search = PeakSearch(span, self._days, session)
+            search.sample_at(self.sample_dates)
             best = (
                 search.best(part_of(progress, 0, 0.65 * split))
                 if self.has_charges

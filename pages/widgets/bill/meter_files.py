@@ -59,7 +59,7 @@ def other_load() -> None:
     _file("site_load", "A meter file from your grid operator or supplier: CSV, Excel or JSON", "kW")
     bill = current()
     if bill.site_load is not None:
-        about = "Then the Year page shows its real bill beside today's, as a check of the plant file."
+        about = "Then the Overview's year shows its real bill beside today's, as a check of the plant file."
         FORM.switch(
             "It includes the melt shop", bill.includes_melt_shop, setter("includes_melt_shop"), help=about
         )

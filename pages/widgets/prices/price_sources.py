@@ -1,12 +1,17 @@
 """Where the prices come from: a sample, a file, pasted cells or a service."""
 
 import datetime as dt
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dsm_core.prices import PRICE_SERVICES, PriceSeries, Reading, download_prices, read_prices, sample_prices
+from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
 from dsm_core.studies.scenario.scenario import SAMPLE_PRICE_NAMES
+from dsm_core.studies.start.examples import with_own_prices
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.prices.price_file import PriceFile, Upload
@@ -17,10 +22,11 @@ _SAMPLES = {
     "solar-dip": "Quarter-hourly prices that fall below zero around noon, like those of today.",
 }
 FORM = Form("source")
+Use = Callable[[PriceSeries, str], None]
 
 
 def _use(series: PriceSeries, name: str) -> None:
-    session.update(scenario=session.scenario().with_prices(series, name))
+    session.update(scenario=with_own_prices(session.scenario(), series, name))
 
 
 def _use_file(content: bytes, name: str, **options: Any) -> Reading:
@@ -33,17 +39,25 @@ FILE = PriceFile("prices", _use_file)
 
 
 def sample_source() -> None:
-    def use(name: str) -> None:
-        _use(sample_prices(name), SAMPLE_PRICE_NAMES[name])
+    """The synthetic prices, a button for each."""
+
+    def use(series: PriceSeries, name: str) -> None:
+        _use(series, name)
         FILE.forget()
 
     scenario = session.scenario()
-    for column, (name, description) in zip(st.columns(2), _SAMPLES.items(), strict=True):
-        in_use = scenario.prices == sample_prices(name) and not scenario.tariff
+    samples = [
+        (SYNTHETIC_YEAR_NAME, synthetic_year(scenario.plant.timezone), "Hourly prices like those of today."),
+        *(
+            (SAMPLE_PRICE_NAMES[name], sample_prices(name), f"{about} Two synthetic weeks.")
+            for name, about in _SAMPLES.items()
+        ),
+    ]
+    for column, (name, series, about) in zip(st.columns(len(samples)), samples, strict=True):
         with column:
-            icon = ":material/check:" if in_use else None
-            FORM.button(SAMPLE_PRICE_NAMES[name], lambda n=name: use(n), icon=icon)  # type: ignore[misc]
-            st.caption(f"{description} Two synthetic weeks.")
+            icon = ":material/check:" if scenario.prices == series and not scenario.tariff else None
+            FORM.button(name, partial(use, series, name), icon=icon)
+            st.caption(about)
 
 
 def upload_source() -> None:
@@ -63,27 +77,52 @@ def paste_source() -> None:
 
 
 def download_source() -> None:
-    columns, today = st.columns(4), dt.date.today()
+    """Into the current scenario."""
+
+    def use(series: PriceSeries, name: str) -> None:
+        _use(series, name)
+        FILE.forget()
+
+    timezone = session.scenario().plant.timezone
+    download_form(use, timezone, 15)
+    paper = "Western Denmark (DK1), 5 to 18 September 2016, from Energinet"
+    if st.button("Download the paper's two weeks", help=paper):
+        _download(use, timezone, *PAPERS_WEEKS)
+
+
+def download_form(use: Use, timezone: str, days: int) -> None:
+    """It offers so many `days` until tomorrow. A refusal is shown at the place "source"."""
+    columns, tomorrow = st.columns(4), dt.date.today() + dt.timedelta(days=1)
     service = columns[0].selectbox("Service", PRICE_SERVICES, format_func=lambda s: PRICE_SERVICES[s].title)
     zone = columns[1].selectbox("Zone", PRICE_SERVICES[service].zones)
-    days: dict[str, Any] = {"min_value": dt.date(2000, 1, 1), "format": "YYYY-MM-DD"}
-    first = columns[2].date_input("From", today - dt.timedelta(days=13), **days)
-    last = columns[3].date_input("To", today + dt.timedelta(days=1), **days)
-    with st.container(horizontal=True):
-        asked = (service, zone, first, last) if st.button("Download", type="primary") else None
-        paper = "Western Denmark (DK1), 5 to 18 September 2016, from Energinet"
-        asked = PAPERS_WEEKS if st.button("Download the paper's two weeks", help=paper) else asked
+    dates: dict[str, Any] = {"min_value": dt.date(2000, 1, 1), "format": "YYYY-MM-DD"}
+    first = columns[2].date_input("From", tomorrow - dt.timedelta(days=days - 1), **dates)
+    last = columns[3].date_input("To", tomorrow, **dates)
     st.caption("Only the zone and the dates are sent, and only when you press a button.")
-    if asked:
-        with st.spinner("Downloading"):
-            session.attempt(_download, *asked, place="source")
-        st.rerun()
+    if st.button("Download", type="primary"):
+        _download(use, timezone, service, zone, first, last)
 
 
-def _download(service: str, zone: str, first: dt.date, last: dt.date) -> None:
-    series = download_prices(service, zone, first, last, timezone=session.scenario().plant.timezone)
-    _use(series, f"{zone} from {PRICE_SERVICES[service].title}")
-    FILE.forget()
+def _download(use: Use, timezone: str, service: str, zone: str, first: dt.date, last: dt.date) -> None:
+    def fetch() -> None:
+        series = download_prices(service, zone, first, last, timezone=timezone)
+        use(series, f"{zone} from {PRICE_SERVICES[service].title}")
+
+    with st.spinner("Downloading"):
+        session.attempt(fetch, place="source")
+    st.rerun()
+
+
+def licence_field(series: PriceSeries, use: Callable[[PriceSeries], object], form: Form) -> None:
+    """Few files state their source, and a report has to."""
+
+    def apply(typed: str) -> None:
+        use(replace(series, reading=replace(series.reading, licence=typed.strip() or None)))
+
+    hint = "optional, such as: Energinet, CC BY 4.0"
+    form.text(
+        "Credit and licence, for the report", series.reading.licence, apply, placeholder=hint, max_chars=500
+    )
 
 
 def show_questions() -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dsm_core.exports import GLOSSARY
 from dsm_core.prices import Fee, FlatTariff, HourlyMean, TimeOfUseTariff
+from dsm_core.studies import Contracts
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.rows import Row, clock_column, edit_rows, number_column
@@ -24,19 +25,31 @@ def tariff_source() -> None:
         tariffs = {"flat": FlatTariff(price_eur_mwh=new.flat_eur_mwh), "time-of-use": new.time_of_use}
         session.change(contracts=new, tariff=tariffs.get(paid))
 
-    st.caption(
-        "Enter a contract to compare the schedule with, or to plan on. The figures here are Danish ones of "
-        "2016, and count only on that year's days until you change them."
-    )
+    st.caption("Enter a contract to compare the schedule with, or to plan on.")
+    has_flat, has_timetable = contracts.has_flat(scenario.date), contracts.has_time_of_use(scenario.date)
+    given = {"spot": True, "flat": has_flat, "time-of-use": has_timetable, paid: True}
     left, right = st.columns(2)
     with left:
-        form.choice("Plan on", paid, use, _PAID)
+        form.choice("Plan on", paid, use, {kind: words for kind, words in _PAID.items() if given[kind]})
     with right:
-        form.number(
-            "Flat contract, EUR/MWh", contracts.flat_eur_mwh, lambda price: use(paid, flat_eur_mwh=price)
+        unset = Contracts().flat_eur_mwh
+
+        def use_flat(price: float | None) -> None:
+            use(
+                "spot" if price is None and paid == "flat" else paid,
+                flat_eur_mwh=unset if price is None else price,
+            )
+
+        form.optional(
+            "Flat contract, EUR/MWh", contracts.flat_eur_mwh if given["flat"] else None, use_flat, "none"
         )
     text.warnings(FlatTariff(price_eur_mwh=contracts.flat_eur_mwh).doubts())
     st.subheader("Time-of-use tariff", anchor=False, help=GLOSSARY["Time-of-use tariff"])
+    if not given["time-of-use"]:
+        mean = TimeOfUseTariff(price_eur_mwh=round(float(scenario.prices.price_eur_mwh.mean())))
+        form.button("Enter one", lambda: use(paid, time_of_use=mean), icon=":material/add:")
+        text.show_refusal(form.place)
+        return
     tariff = TimeOfUseTariff(**contracts.time_of_use.model_dump(exclude={"kind"}))
     _timetable(form, "Price at other times, EUR/MWh", tariff, lambda new: use(paid, time_of_use=new))
 

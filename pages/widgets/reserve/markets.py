@@ -56,7 +56,7 @@ def _show(gains: list[MarketGain]) -> None:
         rows.rename(columns=own.label), range(1, 5), [at for at, g in enumerate(gains) if not g.hours_bid]
     )
     if best.hours_bid:
-        explanation = "Every page then sells on it, and so does the Year page's reserve step."
+        explanation = "Every page then sells on it, and so does the year's reserve step."
         Form("reserve").button("Use the best market", partial(_use, best.settings), help=explanation)
 
 

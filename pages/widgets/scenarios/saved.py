@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from dsm_core.errors import InputError
-from dsm_core.studies import Saved, Scenario, ScenarioStore, read_scenario, sample_scenario, scenario_bytes
+from dsm_core.studies import Saved, Scenario, ScenarioStore, read_scenario, scenario_bytes
 from dsm_core.studies.scenario.scenario import LONGEST_NAME
-from pages.widgets import session, text
+from pages.widgets import opening, session, shell, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, uploader
 
@@ -23,9 +23,7 @@ def save_form(store: ScenarioStore) -> None:
         )
         FORM.button("Save", lambda: _save(store), type="primary", icon=":material/save:")
         download("Download", partial(scenario_bytes, scenario), scenario.name, "json")
-        with st.popover("Start afresh", icon=":material/restart_alt:"):
-            st.markdown("This drops what you have not saved.")
-            FORM.button("Go back to the sample", lambda: session.open_scenario(sample_scenario()))
+        shell.link("Guided start", "Start afresh")
     with st.container():
         if st.session_state.pop("name is taken", False):
             st.warning(
@@ -88,7 +86,7 @@ def _row(store: ScenarioStore, saved: Saved) -> None:
         st.markdown(f"**{text.plain(saved.name.strip())}**")
         facts = f"{saved.plant} · {saved.date} · saved {saved.saved_at:%Y-%m-%d %H:%M}"
         st.caption(f":red[{text.plain(saved.problem)}]" if saved.problem else text.plain(facts))
-    button("Open", partial(_open, store, saved), disabled=bool(saved.problem))
+    button("Open", partial(opening.replacing, partial(_open, store, saved)), disabled=bool(saved.problem))
     button("Duplicate", partial(store.duplicate, saved), disabled=bool(saved.problem))
     download("File", partial(store.content, saved), saved.name, "json", key=f"file {saved.path.name}")
     with st.popover("Delete", key=f"delete {saved.path.name}"):
@@ -113,7 +111,10 @@ def _even_if_damaged(read: partial[Scenario]) -> Scenario:
 
 def upload_form() -> None:
     def use(name: str, content: bytes) -> None:
-        session.open_scenario(_even_if_damaged(partial(read_scenario, content)))
+        opening.replacing(partial(take, _even_if_damaged(partial(read_scenario, content))))
+
+    def take(scenario: Scenario) -> None:
+        session.open_scenario(scenario)
         st.toast("Opened. Press Save to keep it.", icon=":material/check:")
 
     uploader("Open a scenario file in place of the current one", "scenario file", use, FORM.place)

@@ -27,6 +27,7 @@ class Estimated(NamedTuple):
     energy_eur: np.ndarray
     co2_t: np.ndarray
     range_eur: float  # of their sum, either way
+    scatter_eur: dict[int, float]  # by solved stretch: how far off the sum would be, were all like it
 
 
 def choose(span: Span, ideal: Ideal, among: Sequence[int], count: int) -> list[int]:
@@ -56,7 +57,9 @@ def estimate(span: Span, ideal: Ideal, followed: Mapping[int, Followed], counted
     shortfall = (eur - energy_eur[solved]) / ideal.size_eur[solved]
     energy_eur[solved], all_co2_t[solved] = eur, co2_t
     unsolved_eur = float(np.delete(ideal.size_eur * counted, solved).sum())
-    return Estimated(energy_eur * counted, all_co2_t * counted, _half_range(shortfall) * unsolved_eur)
+    scatter_eur = dict(zip(followed, (shortfall * unsolved_eur).tolist(), strict=True))
+    range_eur = half_range(shortfall) * unsolved_eur
+    return Estimated(energy_eur * counted, all_co2_t * counted, range_eur, scatter_eur)
 
 
 def reserve_gain_eur(
@@ -67,14 +70,14 @@ def reserve_gain_eur(
     days = np.array([stretch.working_days for stretch in span.stretches]) * counted
     unsolved_days = float(np.delete(days, solved).sum())
     total_eur = gain_eur.sum() + _ratio(gain_eur, days[solved], 1 / ideal.size_eur[solved]) * unsolved_days
-    return float(total_eur), _half_range(gain_eur / np.maximum(days[solved], 1)) * unsolved_days
+    return float(total_eur), half_range(gain_eur / np.maximum(days[solved], 1)) * unsolved_days
 
 
 def _ratio(above: np.ndarray, below: np.ndarray, weights: np.ndarray) -> float:
     return float(above @ weights / (below @ weights)) if below.any() else 0.0
 
 
-def _half_range(values: np.ndarray) -> float:
+def half_range(values: np.ndarray) -> float:
     """Of their mean, by Student's t. One value alone may be off by its own size."""
     from scipy.special import stdtrit
 

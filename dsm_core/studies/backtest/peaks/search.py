@@ -4,6 +4,7 @@ All peaks are raised together, by one share of the way from the least that every
 no longer bind. Where all charges are monthly, each month gets a share of its own.
 """
 
+import datetime as dt
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -71,6 +72,11 @@ class PeakSearch:
             for at, each in enumerate(span.stretches)
             if each.working_days and all(map(days.can_plan, each.dates))
         ]
+
+    def sample_at(self, dates: Iterable[dt.date]) -> None:
+        """Solve the stretches that hold these dates, in place of those that `sample` would choose."""
+        holding = {date: at for at in self.plannable for date in self.span.stretches[at].dates}
+        self._sample = list(dict.fromkeys(holding[date] for date in dates if date in holding))
 
     def level(self, held: Iterable[float]) -> Level:
         """What is known of holding these peaks; nothing at first."""

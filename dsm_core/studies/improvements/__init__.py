@@ -1,0 +1,1 @@
+"""What would help most: changes to the plant, ranked by their worth in a year."""

@@ -1,0 +1,1 @@
+"""Ways to begin: a scenario from a few answers, or an example."""

@@ -1,0 +1,120 @@
+"""Scenarios to begin with: the examples, and one from a user's own plant, prices and bill."""
+
+import datetime as dt
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.bill import Bill
+from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
+from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
+from dsm_core.plant import Plant, sample_plant
+from dsm_core.prices import PriceSeries
+from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
+from dsm_core.reserve import ReserveSettings, market_preset
+from dsm_core.studies.scenario.contracts import PAPER_YEAR
+from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario, sample_scenario
+from dsm_core.studies.working_days import is_day_off
+from dsm_core.workers.keys import digest
+from dsm_core.workers.runner import Runner
+
+PRESENT_MARKET = "fcr-d-up"
+
+
+class Example(NamedTuple):
+    """`make` gives the scenario."""
+
+    title: str
+    about: str
+    make: Callable[[], Scenario]
+    sells_reserve: bool = False
+
+
+def first_scenario(plant: Plant, prices: PriceSeries, prices_name: str, bill: Bill | None) -> Scenario:
+    """On a typical day, with a reserve market of today. Raises `InputError` without a whole day of prices."""
+    return Scenario(
+        plant.name[:LONGEST_NAME],
+        plant,
+        prices,
+        typical_day(plant, prices),
+        prices_name,
+        reserve=_present_reserve(),
+        effort="quick",  # as the year's days are solved
+        bill=bill,
+    )
+
+
+def with_own_prices(scenario: Scenario, prices: PriceSeries, name: str) -> Scenario:
+    """As `Scenario.with_prices`, but a reserve market that is gone gives way beside prices of other years."""
+    changed = scenario.with_prices(prices, name)
+    if changed.reserve.market.historical and changed.date.year != PAPER_YEAR:
+        return changed.changed(reserve=_present_reserve(), rewards=None)
+    return changed
+
+
+def _present_reserve() -> ReserveSettings:
+    return ReserveSettings().for_market(market_preset(PRESENT_MARKET))
+
+
+@lru_cache(maxsize=16)
+def typical_day(plant: Plant, prices: PriceSeries) -> dt.date:
+    """Of the last year's working days, in midweek if any is, the one whose prices are most usual."""
+    if not (dates := prices.dates(plant.timezone)[-365:]):
+        raise InputError(f"The prices cover no whole day in {plant.timezone}. Load a longer file.")
+    dates = [date for date in dates if date.weekday() in (1, 2, 3)] or dates
+    days = [prices.day(date, plant.timezone).price_eur_mwh for date in dates]
+    figures = np.array([(np.mean(day), np.std(day)) for day in days])
+    nearest = [
+        dates[at]
+        for at in np.argsort(np.abs(figures - np.median(figures, axis=0)).sum(axis=1), kind="stable")
+    ]
+    return next((date for date in nearest if not is_day_off(plant, date)), nearest[0])
+
+
+@cache
+def _present_day(sample: str, other_kw: float, today_kw: float, paid_kw: float) -> Scenario:
+    plant = with_margin(sample_plant(sample), SAMPLE_MARGIN)
+    charge = {"name": "Yearly peak", "per_kw": 120, "paid_kw": paid_kw}
+    bill = Bill().changed(other_load_kw=other_kw, today_peak_kw=today_kw, peak_charges=[charge])
+    return first_scenario(plant, synthetic_year(plant.timezone), SYNTHETIC_YEAR_NAME, bill)
+
+
+EXAMPLES = {
+    "two-shift": Example(
+        "Two-shift foundry",
+        "Two 6 t furnaces and 56 t a day, with a peak charge, on a synthetic year of present-day prices.",
+        lambda: _present_day("two_shift", 600, 4700, 4000),
+    ),
+    "three-shift": Example(
+        "Three-shift foundry",
+        "Eight 12 t furnaces around the clock, on the same prices. Its year takes some minutes.",
+        lambda: _present_day("three_shift", 1200, 24_000, 20_000),
+    ),
+    "paper": Example(
+        "The paper's case",
+        "Eight furnaces on two weeks like September 2016, with the paper's reserve market, reward and "
+        "contracts. Its own plant paid 4.2 % less than the mean price.",
+        lambda: sample_scenario().changed(name="The paper's case"),
+        sells_reserve=True,
+    ),
+}
+OPENING_EXAMPLE = "two-shift"
+
+
+def opening_scenario() -> Scenario:
+    """The example that the app opens on; with its day, checked afresh, if an earlier start has kept that."""
+    scenario = EXAMPLES[OPENING_EXAMPLE].make()
+    if record := Runner().shelf().take(digest("opening", scenario.day_key)):
+        with suppress(InputError):
+            return scenario.with_results(DayAheadResult.from_json(record))
+    return scenario
+
+
+def keep_opening_day(scenario: Scenario) -> None:
+    """Keep the day for the next start, if `scenario` is that example and is solved."""
+    if scenario.day_result and scenario.with_results(None) == EXAMPLES[OPENING_EXAMPLE].make():
+        Runner().shelf().put(digest("opening", scenario.day_key), scenario.day_result.to_json())

@@ -1,0 +1,75 @@
+"""The Overview: the year's saving with its sliders, one day, and what to take to the meeting."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dsm_core import exports
+from dsm_core.exports.improvements import improvements_section
+from dsm_core.exports.year_report import year_report
+from dsm_core.studies import YearResult
+from dsm_core.studies.start.examples import EXAMPLES
+from pages.widgets import improvements, opening, session, shell, text
+from pages.widgets.downloads import download, show_downloads
+from pages.widgets.fields import Form
+from pages.widgets.frame import Page, fill_page, say_up_to_date
+from pages.widgets.overview.day import show_day
+from pages.widgets.overview.sliders import show_sliders
+from pages.widgets.overview.year import show_detail, show_year, year_standing
+
+_PATIENCE_SECONDS = 0.8  # most days are solved by then, and are drawn once instead of twice
+
+
+def show_overview(status: DeltaGenerator) -> None:
+    """All of the page below its heading. `status` is the shell's."""
+    page = fill_page(status, session.workspace().year.reserve, _PATIENCE_SECONDS)
+    standing = year_standing(page)
+    _ways_to_begin(page)
+    answer, sliders = st.columns([3, 1], gap="medium")
+    with sliders.container(border=True, key="sliders"):
+        show_sliders()
+    with answer:
+        with st.container():
+            show_year(standing)
+        with st.container():
+            if standing.final and page.day:
+                _downloads(page, standing.final)
+        show_day(page, standing.final, alone=standing.study is None)
+    if standing.study is None and page.day:
+        show_downloads(page.scenario, page.day, page.reserve)
+    if page.day and not page.standing.job and (standing.final or standing.study is None):
+        say_up_to_date(page)
+    if standing.study or session.workspace().year.last:
+        detail = st.expander("The year in detail", key="year detail", on_change="rerun")
+        if detail.open:
+            with detail:
+                show_detail(page, standing)
+    with st.expander("All terms explained"):
+        text.terms(*exports.GLOSSARY)
+
+
+def _ways_to_begin(page: Page) -> None:
+    slot = st.empty()
+    if not page.scenario.plant.synthetic:
+        return
+    with slot.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        if st.button("Start with your own plant", type="primary", icon=":material/flag:"):
+            shell.go_to("Guided start")
+        st.caption("Or open an example:", width="content")
+        for name, example in EXAMPLES.items():
+            Form("page").button(example.title, partial(opening.open_example, name), help=example.about)
+
+
+def _downloads(page: Page, year: YearResult) -> None:
+    name, weighed = f"{page.scenario.plant.name} year", improvements.finished(page)
+    more = [partial(improvements_section, *weighed, session.money())] if weighed else []
+    sold = page.reserve if year.study.reserve else None
+
+    def report() -> str:
+        return year_report(year, page.day, sold, [make() for make in more])
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Report for the meeting", report, f"{name} report", "html", type="primary")
+        download("Workbook", partial(exports.study_workbook, year), name, "xlsx")
+        shell.link("What would help most?")

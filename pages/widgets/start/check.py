@@ -1,0 +1,48 @@
+"""Whether the answers make a plant that runs: its figures, or the changes that would make it run."""
+
+from functools import partial
+
+import streamlit as st
+
+from dsm_core.errors import InputError
+from dsm_core.exports import KeyFigure
+from dsm_core.studies.start.build import build_plant
+from dsm_core.studies.start.trial import Trial, try_answers
+from pages.widgets import text
+from pages.widgets.start.forms import FORM, change, guided
+from pages.widgets.wanted import Wanted
+
+
+def show_check() -> Trial | None:
+    """The trial of the current answers, once it is done."""
+    answers, wanted = guided().answers, Wanted("trial")
+    try:
+        build_plant(answers)
+    except InputError as error:
+        wanted.drop()
+        st.info(text.plain(error), icon=":material/edit:")
+        return None
+    job = wanted.ask(answers, "long", try_answers, answers)
+    wanted.show("Planning a week of your plant")
+    if job.state != "done":
+        return None
+    trial: Trial = job.result
+    if (week := trial.plausibility) is None:
+        ways = "A plan was found with each of these:" if trial.fixes else "Check the sizes, and their units."
+        st.warning(f"No plan was found that casts these tonnes. {ways}", icon=":material/help:")
+        for fix in trial.fixes:
+            FORM.button(fix.words, partial(change, answers=fix.answers), icon=":material/build:")
+        return trial
+    about = "From a checked plan of one week, without regard to prices."
+    peak_kw = week.peak_kw + guided().bill.other_load_kw
+    for figure in (
+        KeyFigure("Energy a working day", week.mwh_a_day, "MWh", "melting and holding", about, 1),
+        KeyFigure("Peak", peak_kw, "kW", "highest quarter-hour, with the rest of the site", about),
+        KeyFigure("Melts a shift", week.melts_a_shift, "", "all furnaces together", about, 1),
+    ):
+        with st.container(gap=None):
+            text.figure(figure)
+    with st.expander("What was assumed", expanded=True):
+        text.notes(build_plant(trial.answers).assumed)
+        st.caption("You can change each of these later, on the Plant page.")
+    return trial

@@ -1,0 +1,187 @@
+"""The Guided start's questions. A value that can't be right is pointed out, never refused."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+import streamlit as st
+
+from dsm_core.errors import InputError
+from dsm_core.exports import GLOSSARY
+from dsm_core.prices import PriceSeries, Reading, read_prices
+from dsm_core.studies.start.answers import SUPPLIES, USUAL_KWH_T, Answers
+from dsm_core.studies.year.inputs import LEAST_PRICED_DAYS
+from pages.widgets import session, text
+from pages.widgets.fields import Form, bound
+from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
+from pages.widgets.prices.price_sources import download_form, licence_field
+from pages.widgets.workspace import Guided
+
+FORM = Form("start")
+_DAYS = {"mon-fri": "Monday to Friday", "mon-sat": "Monday to Saturday", "mon-sun": "Every day"}
+
+
+@cache
+def _zones() -> list[str]:
+    return sorted(zone for zone in available_timezones() if "/" in zone and not zone.startswith("Etc/"))
+
+
+def guided() -> Guided:
+    """What has been answered; at first nothing but the browser's time zone."""
+    zone = st.context.timezone
+    return session.workspace().guided or Guided(
+        Answers(timezone=str(zone)) if zone in _zones() else Answers()
+    )
+
+
+def change(**values: Any) -> None:
+    """Some fields of `Guided`."""
+    session.update(guided=replace(guided(), **values))
+
+
+def _answer(key: str) -> Callable[[Any], None]:
+    return lambda value: change(answers=replace(guided().answers, **{key: value}))
+
+
+def _number(label: str, value: float | None, apply: Callable[[Any], None], hint: str, **more: Any) -> None:
+    tied = bound(f"start: {label}", None if value is None else float(value), apply, FORM.place)
+    st.number_input(label, step=1.0, format="%.10g", placeholder=hint, **tied, **more)
+
+
+def _asked(key: str, label: str, hint: str, **more: Any) -> None:
+    _number(label, getattr(guided().answers, key), _answer(key), hint, **more)
+
+
+def plant_form() -> None:
+    """The melt shop and its working hours."""
+    answers = guided().answers
+    name, metal, energy = st.columns(3)
+    with name:
+        FORM.text("Name of the plant", answers.name, _answer("name"), max_chars=100)
+    with metal:
+        FORM.choice("Metal", answers.metal, _answer("metal"), {key: key.capitalize() for key in USUAL_KWH_T})
+    with energy:
+        about = "What the furnaces' meters show for a tonne in everyday work, losses included."
+        _asked("kwh_per_t", "Energy, kWh/t", f"usually {USUAL_KWH_T[answers.metal]}", help=about)
+    count, size, pouring = st.columns(3)
+    with count:
+        _number("Melting furnaces", answers.furnaces, lambda new: _answer("furnaces")(round(new)), "how many")
+    with size:
+        _asked("furnace_t", "Each melts, t", "such as 6")
+    with pouring:
+        about = "The holding or pouring furnace between melting and casting. Add up several."
+        _asked("pouring_t", "Pouring furnace holds, t", "such as 18", help=about)
+    power, supply = st.columns([1, 2])
+    with power:
+        _asked("supply_kw", "Power of a supply, kW", "such as 4000", help="On the converter's rating plate.")
+    with supply:
+        FORM.choice("Supplies", answers.supply, _answer("supply"), SUPPLIES)
+    tonnes, shifts, days = st.columns(3)
+    with tonnes:
+        _asked("tonnes_a_day", "Tonnes a day", "such as 55", help="Liquid metal, on a working day.")
+    with shifts:
+        FORM.choice("Shifts of 8 hours", answers.shifts, _answer("shifts"), (1, 2, 3))
+    with days:
+        FORM.choice("Working days", answers.days, _answer("days"), _DAYS)
+    start, zone = st.columns([1, 2])
+    with start:
+        hours = {hour: f"{hour:02}:00" for hour in range(24)}
+        FORM.choice("Melting begins at", answers.start_hour, _answer("start_hour"), hours)
+    with zone:
+        FORM.choice("Time zone", answers.timezone, _use_zone, _zones())
+
+
+def _use_zone(zone: str) -> None:
+    _answer("timezone")(zone)
+    if _FILE.upload:  # a file that names no zone is on the plant's clock
+        _FILE.load(_FILE.upload)
+
+
+def _use_file(content: bytes, name: str, **options: Any) -> Reading:
+    series = read_prices(content, **options | {"default_timezone": guided().answers.timezone})
+    change(prices=series, prices_name=name)
+    return series.reading
+
+
+def _use_series(series: PriceSeries | None, name: str) -> None:
+    change(prices=series, prices_name=name)
+    _FILE.forget()
+
+
+_FILE = PriceFile("start prices", _use_file)
+
+
+def check_prices() -> None:
+    """Raises `InputError` while a file is given but not in use: no other prices may stand in for it."""
+    if _FILE.upload and _FILE.upload.refusal:
+        raise InputError("The price file is not in use yet; see step 2.")
+
+
+def prices_form() -> None:
+    """A file or a download, and how it was read."""
+    given = guided()
+    _FILE.uploader("Twelve months of day-ahead prices, as your exchange or supplier gives them")
+    _FILE.questions()
+    with st.expander("Or download them"):
+        download_form(_use_series, given.answers.timezone, 365)
+    text.show_refusal("source")
+    if given.prices is None:
+        st.caption("Without prices of your own, a synthetic year stands in, and every page says so.")
+    else:
+        days, reading = len(given.prices.dates(given.answers.timezone)), given.prices.reading
+        few = f" A year's figure takes {LEAST_PRICED_DAYS}, so you will see single days." * (
+            days < LEAST_PRICED_DAYS
+        )
+        mean = f"{given.prices.price_eur_mwh.mean():,.2f} EUR/MWh"
+        st.markdown(text.plain(f"{given.prices_name}: {days:,} whole days, at a mean of {mean}.{few}"))
+        text.warnings(reading.warnings)
+        with st.expander("Read as"):
+            show_reading(reading)
+            show_remarks(replace(reading, warnings=()))
+        licence_field(given.prices, lambda series: change(prices=series), FORM)
+    if given.prices or _FILE.upload:
+        FORM.button("Use the synthetic year instead", lambda: _use_series(None, ""))
+
+
+def bill_form() -> None:
+    """The peak charge, the rest of the site, and the currency."""
+    bill = guided().bill
+    charge: dict[str, Any] = (
+        dict(bill.peak_charges[0]) if bill.peak_charges else {"per_kw": 0, "period": "year"}
+    )
+
+    def use(**values: Any) -> None:
+        change(bill=guided().bill.changed(**values))
+
+    def use_charge(**values: Any) -> None:
+        use(peak_charges=[charge | values])
+
+    per_kw, period, today = st.columns(3)
+    with per_kw:
+        label, now = f"Peak charge, {bill.currency}/kW", charge["per_kw"] or None
+        _number(label, now, lambda new: use_charge(per_kw=new), "none", help=GLOSSARY["Peak charge"])
+    with period:
+        periods = {"year": "Year", "month": "Month"}
+        FORM.choice("Charged each", charge["period"], lambda new: use_charge(period=new), periods)
+    with today:
+        about = "The saving starts from it. Without it, today's plant is taken to manage no peak."
+        label = "Peak on the last bill, kW"
+        _number(label, bill.today_peak_kw, lambda kw: use(today_peak_kw=kw or None), "unknown", help=about)
+    other, currency, rate = st.columns(3)
+    with other:
+        about = "The mean load of all but the melting and pouring furnaces."
+        _number(
+            "Rest of the site, kW",
+            bill.other_load_kw or None,
+            lambda kw: use(other_load_kw=kw),
+            "0",
+            help=about,
+        )
+    with currency:
+        FORM.text("Currency", bill.currency, lambda code: use(currency=code.strip(), per_eur=1), max_chars=3)
+    with rate:
+        if bill.currency != "EUR":
+            _number(f"{bill.currency} for one euro", bill.per_eur, lambda new: use(per_eur=new), "")
+    text.warnings(bill.doubts())

@@ -1,0 +1,97 @@
+import datetime as dt
+from dataclasses import replace
+
+import pytest
+
+from dsm_core import InputError, sample_scenario
+from dsm_core.clock import DayGrid
+from dsm_core.plant.on_grid import cast_t
+from dsm_core.prices.synthetic import synthetic_year
+from dsm_core.studies.scenario.drafts import MOST_KEPT, Drafts
+from dsm_core.studies.sliders import meeting_sliders
+from dsm_core.studies.start.answers import WORKING_DAYS, Answers
+from dsm_core.studies.start.build import build_plant
+from dsm_core.studies.start.examples import EXAMPLES, with_own_prices
+from dsm_core.studies.start.trial import try_answers
+from dsm_core.studies.working_days import is_day_off
+from dsm_core.studies.year.asked import YearChoices, holding_peak, year_for
+
+SHOP = Answers(furnaces=1, furnace_t=6, supply_kw=4000, pouring_t=18, tonnes_a_day=12, shifts=1)
+
+
+@pytest.mark.parametrize("days", WORKING_DAYS)
+@pytest.mark.parametrize(("shifts", "start_hour"), [(1, 6), (1, 23), (2, 14), (3, 6), (3, 23)])
+def test_the_built_plant_casts_the_tonnes_that_were_given(shifts, start_hour, days):
+    plant = build_plant(replace(SHOP, shifts=shifts, start_hour=start_hour, days=days)).plant
+    week = DayGrid(dt.date(2025, 1, 13), plant.timezone, 5, 7)
+    assert cast_t(plant, plant.lines[0], week).sum() == pytest.approx(12 * WORKING_DAYS[days], rel=1e-3)
+
+
+def test_a_melt_takes_the_energy_that_was_given_and_a_default_is_listed_as_assumed():
+    week = try_answers(replace(SHOP, kwh_per_t=500, pouring_t=12)).plausibility
+    holding_mwh = (68 + 4 * 6) * 24 * 7 / 5 / 1000
+    # One of a day's two melts is cold.
+    assert week.mwh_a_day - holding_mwh == pytest.approx(week.melts_a_shift * 6 * 0.5 * 1.09, rel=0.08)
+    assert week.melts_a_shift == pytest.approx(2, abs=0.3)
+    assert "600 kWh/t" in build_plant(SHOP).assumed[0]
+
+
+def test_too_many_tonnes_get_a_change_that_has_a_plan():
+    trial = try_answers(replace(SHOP, tonnes_a_day=60))
+    assert trial.plausibility is None
+    assert trial.fixes[0].answers.tonnes_a_day < 60
+    assert try_answers(trial.fixes[0].answers).plausibility
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"furnaces": None}, "Still needed: the number of melting furnaces"),
+        ({"supply_kw": 4}, "is 4 kW; give one from 20"),
+        ({"pouring_t": float("nan")}, "pouring furnace is nan"),
+    ],
+)
+def test_answers_that_no_foundry_has_are_named(values, words):
+    with pytest.raises(InputError, match=words):
+        build_plant(replace(SHOP, **values))
+
+
+@pytest.mark.parametrize("name", ["two-shift", "three-shift"])
+def test_a_present_day_example_has_a_year_a_working_day_and_nothing_of_2016(name):
+    scenario = EXAMPLES[name].make()
+    assert year_for(scenario, YearChoices()).dates == (dt.date(2025, 1, 1), dt.date(2025, 12, 31))
+    assert scenario.prices.reading.synthetic
+    assert not is_day_off(scenario.plant, scenario.date)
+    assert not (scenario.reserve.market.historical or scenario.contracts.has_flat(scenario.date))
+
+
+def test_the_papers_market_gives_way_to_prices_of_today():
+    paper = sample_scenario()
+    assert not with_own_prices(paper, synthetic_year(), "own").reserve.market.historical
+    assert with_own_prices(paper, paper.prices, "own").reserve == paper.reserve
+
+
+def test_the_year_is_not_asked_again_for_what_it_ignores_but_is_for_each_slider():
+    scenario, selling = EXAMPLES["two-shift"].make(), YearChoices(reserve=True)
+    year = year_for(scenario, selling)
+    looked_at = holding_peak(scenario, 3000).changed(date=dt.date(2025, 3, 3), days=7, name="Other")
+    assert year_for(looked_at, selling) == year
+    for name, slider in meeting_sliders(scenario).items():
+        moved = slider.apply(scenario, slider.least)
+        assert meeting_sliders(moved)[name][2:6] == (slider.least, *slider[3:6])
+        assert year_for(moved, selling) != year
+
+
+def test_the_newest_drafts_are_kept_and_a_damaged_one_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setattr("dsm_core.paths.os.fsync", lambda handle: None)
+    drafts = Drafts(tmp_path)
+    for tab in range(MOST_KEPT + 2):
+        drafts.put("a", str(tab), {"tab": tab})
+    assert len(list(tmp_path.iterdir())) == MOST_KEPT
+    (tmp_path / "a-50.json").write_text("{")
+    assert (drafts.take("a", "50"), drafts.take("b", None), drafts.take("a", "51")) == (
+        None,
+        None,
+        {"tab": 51},
+    )
+    assert drafts.take("a", None)["tab"] != 50
