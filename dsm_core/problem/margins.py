@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.problem.limits import padded, whole_ladles
-from dsm_core.problem.problem import Limit, Problem
-from dsm_core.problem.stages import ENERGY, NO_LIMIT
+from dsm_core.problem.limits import whole_ladles
+from dsm_core.problem.part import held_by
+from dsm_core.problem.problem import Draft, Problem
+from dsm_core.problem.stages import ENDLESS, ENERGY, NO_LIMIT, TIME
 
 MARGIN_BUILD_UP = 0.15  # a margin above the start level grows by this share of what is cast
 
@@ -42,13 +43,26 @@ def with_room(problem: Problem, room_t: np.ndarray) -> Problem:
     return replace(problem, buffers=tuple(buffers))
 
 
-def with_ceilings(problem: Problem, ceiling_kw: np.ndarray) -> Problem:
-    """With a cap on each line's power, by line and step, so that a call can add to it."""
-    limits = tuple(
-        Limit("ceiling", buffer.name, problem.furnace_line == line, padded(ceiling_kw[line], problem.steps))
-        for line, buffer in enumerate(problem.buffers)
-    )
-    return replace(problem, power_limits=(*problem.power_limits, *limits))
+def loaded_early(problem: Problem, draft: Draft, closing_rows: np.ndarray) -> Draft:
+    """A timetable's draft in which a melt that opens with a free wait does so as early as it may."""
+    stages, starts, rows = problem.stages, draft.starts.copy(), np.arange(len(problem.stages))
+    waits = (stages["kind"] == TIME) & (stages["max_steps"] >= ENDLESS) & (stages["loss_kw"] == 0)
+    opening = rows[waits & np.roll(stages["empty"], 1) & (rows < closing_rows[stages["furnace"]])]
+    for row in opening[np.argsort(starts[opening], kind="stable")].tolist():
+        stage, now = stages[row], int(starts[row])
+        closed = np.flatnonzero(~problem.is_open[stage["furnace"], stage["calendar"], :now])
+        first = max(starts[row - 1] + stages["min_steps"][row - 1], closed.max(initial=-1) + 1)
+        is_taken = np.zeros(problem.steps + 1, bool)
+        for limit in problem.held_limits:
+            if problem.held_steps(limit)[row]:
+                is_taken |= (
+                    held_by(problem, draft._replace(starts=starts), limit, rows[rows != row]) >= limit.cap
+                )
+        free = (
+            start for start in range(first, now) if not is_taken[start : start + stage["crew_steps"]].any()
+        )
+        starts[row] = next(free, now)
+    return draft._replace(starts=starts)
 
 
 def with_time_in_hand(problem: Problem, steps: int) -> Problem:

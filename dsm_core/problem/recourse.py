@@ -32,6 +32,17 @@ class Recourse(NamedTuple):
         """What can still change at `step`: nothing before it is foreseen."""
         return part_of(self.problem, self.scheduled, step, self.closing_rows)
 
+    def between(self, draft: Draft, begin: int, end: int) -> Part:
+        """The stages of `draft` that run from step `begin` to `end`, with the waits that they pay for."""
+        problem, closing_rows = self.problem, self.closing_rows.copy()
+        is_border = (
+            (draft.starts >= end) & (draft.starts < problem.steps) & ~np.roll(problem.stages["owes"], 1)
+        )
+        for furnace, base in enumerate(problem.first_rows[:-1].tolist()):
+            later = np.flatnonzero(is_border[base : closing_rows[furnace]])
+            closing_rows[furnace] = base + later[0] if len(later) else closing_rows[furnace]
+        return part_of(problem, draft, begin, closing_rows)
+
 
 def group_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
     problems = group_problems(plant, schedule.grid, schedule.start, run_out=False)

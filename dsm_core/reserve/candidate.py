@@ -13,12 +13,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.problem import Floor
 from dsm_core.reserve.answers import Answers, CallPlans, IntervalAnswer
 from dsm_core.reserve.bids import earnings, make_bids, min_price_eur_mw_h
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.contingency import LEAST_KW
 from dsm_core.reserve.market import Market
+from dsm_core.reserve.ready_schedule import Targets
 from dsm_core.reserve.settings import ReserveSettings
 
 # An offer is made of each call's best plan if a megawatt were worth so many euros; from the fullest down.
@@ -63,16 +63,17 @@ class Candidate:
         kw, _, needs_daf = self._table
         return np.asarray((kw * ~needs_daf).max(axis=-1))
 
-    def with_targets(self, floor: Floor, margin_t: np.ndarray) -> Self:
-        """A copy that states what its schedule aimed at."""
-        floor_kw, tonnes = (
-            dict(zip(self.plans, map(tuple, rows.round(3).tolist()), strict=True))
-            for rows in (
-                self.blocks.least(floor.aim_kw[:, floor.block_of_interval]),
-                self.blocks.greatest(margin_t),
-            )
+    def with_targets(self, targets: Targets) -> Self:
+        """A copy that states the floors and margins that its schedule aimed at."""
+        floor_kw = targets.floor.aim_kw[:, targets.floor.block_of_interval]
+        floor_kw = floor_kw[:, :: floor_kw.shape[1] // self.blocks.intervals] * (
+            self.market.direction == "up"
         )
-        return replace(self, readiness_kw=floor_kw, margin_t=tonnes)
+        kw, tonnes = (
+            dict(zip(self.plans, map(tuple, rows.round(3).tolist()), strict=True))
+            for rows in (self.blocks.least(floor_kw), self.blocks.greatest(targets.margin_t))
+        )
+        return replace(self, readiness_kw=kw, margin_t=tonnes)
 
     def readiness_cost_eur(self, cheapest: DayAheadResult) -> float:
         """What its schedule adds to the whole bill, peak charges included; never negative."""

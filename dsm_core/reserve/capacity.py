@@ -7,7 +7,6 @@ gets more work.
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product, starmap
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,27 +15,10 @@ from dsm_core.progress import Progress, no_progress, side_by_side
 from dsm_core.reserve.answers import CallPlans, Contingency, Limiter
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.contingency import LEAST_KW, CallPlanner
+from dsm_core.reserve.effort import Efforts
 from dsm_core.reserve.line_day import LineDay, line_days
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule.call import Direction
-from dsm_core.search import CallBudget
-
-
-class CallEffort(NamedTuple):
-    """The work on each call of a block."""
-
-    first: CallBudget
-    further: tuple[CallBudget, ...]  # in turn, while its interval is the block's weakest
-    polish_work: float  # on its cost, in replans per furnace
-    daf_melts: float  # so long before midnight, day-after flexibility is tried
-    smaller: bool = False  # whether a smaller plan is made too
-    whole_open_starts: int = -1  # up to here the MILP solves it whole
-    nodes: int = 50
-
-
-class Efforts(NamedTuple):
-    biddable: CallEffort
-    spoilt: CallEffort  # for a block in which some interval has too little power, or headroom, for any bid
 
 
 Planners = list[list[CallPlanner]]  # by interval of a block, and line
@@ -85,7 +67,7 @@ class _Block:
             later: Sequence[CallPlanner | None] = [None] * len(planners[0])
             for row in reversed(planners):  # a plan for a later call is a start for an earlier one
                 for planner, known in zip(row, later, strict=True):
-                    planner.search(self.effort.first, known)
+                    planner.work(self.effort.first, known)
                 later = row
             self._raise_weakest(planners)
         first, *other = self.ways.values()
@@ -110,13 +92,13 @@ class _Block:
         # With several calls a day every line may have to answer alone.
         enough_kw = self.enough_kw * (len(planners[0]) if self.settings.calls_per_day > 1 else 1)
         pooled_kw = np.array([sum(each.capacity_kw for each in row) for row in planners])
-        budgets = [iter(self.effort.further) for _ in planners]
+        steps = [iter(self.effort.further) for _ in planners]
         while pooled_kw[at := int(pooled_kw.argmin())] <= enough_kw - LEAST_KW:
-            if (budget := next(budgets[at], None)) is None:
+            if (step := next(steps[at], None)) is None:
                 break
             for planner in sorted(planners[at], key=lambda each: each.capacity_kw - each.most_kw):
                 if pooled_kw[at] <= enough_kw - LEAST_KW and (planner.daf or not only_daf):
-                    planner.search(budget)
+                    planner.work([step])
                     pooled_kw[at] = sum(each.capacity_kw for each in planners[at])
 
     def _with_daf(self, planner: CallPlanner) -> CallPlanner:
@@ -127,7 +109,7 @@ class _Block:
         if not (self.has_daf and call.direction == "up" and may_help):
             return planner
         late = CallPlanner(line, call, daf=True)
-        late.search(self.effort.first, planner)
+        late.work(self.effort.first, planner)
         return late
 
     def _is_small(self, planner: CallPlanner) -> bool:

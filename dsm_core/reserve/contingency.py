@@ -1,11 +1,12 @@
 """Reserve Scheduling for one line and call: the search proposes, and the checker passes.
 
-The MILP steps in where the checker refuses the search's own powers, and where a call is small enough to solve
-whole. Nothing here knows the reward.
+The MILP steps in where a call sets a bid, where the checker refuses the search's own powers, and where a call
+is small enough to solve whole. Nothing here knows the reward.
 """
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,11 +14,13 @@ from dsm_core.milp import Patience, solve_milp, solve_near
 from dsm_core.problem import CallAnswer, Draft
 from dsm_core.problem.part import Part
 from dsm_core.reserve.answers import Contingency
+from dsm_core.reserve.effort import Step
 from dsm_core.reserve.line_day import LineDay
 from dsm_core.schedule import Call
 from dsm_core.search import CallBudget, CallSearch
 
 LEAST_KW = 1.0  # a smaller change in power is none
+NEARLY_ALL = 0.97  # of the most that a line could hold
 # What a megawatt is worth, in times its usual cost. With the first, capacity comes before cost.
 TOP_WORTH, LOWER_WORTHS = 1000.0, (2.0, 20.0)
 SMALLER_SHARE, SMALLER_SEARCH = 0.5, CallBudget(2, 2)  # of the largest plan's capacity
@@ -50,7 +53,7 @@ class CallPlanner:
         """How many binaries the whole MILP would have."""
         return self._asked[0].problem.open_starts
 
-    def search(self, budget: CallBudget, known: "CallPlanner | None" = None) -> None:
+    def work(self, steps: Sequence[Step], known: "CallPlanner | None" = None) -> None:
         """Look for more. `known` has the same line's call at this time or later, and gives a start."""
         if not self.is_short:
             return
@@ -59,8 +62,22 @@ class CallPlanner:
             self._search = CallSearch(part.problem, goal, part.inside(part.kept), self.line.melt_steps)
         if known and known._search:
             self._search.take(part.inside(known._asked[0].outside(known._search.draft)))
-        self._search.raise_drop(budget)
+        for step in steps:
+            if step != "milp":
+                self._search.raise_drop(step)
+            elif LEAST_KW <= self.capacity_kw < NEARLY_ALL * self.most_kw:
+                self._even_out(self._search)
         self.seconds += time.perf_counter() - began
+
+    def _even_out(self, search: CallSearch) -> None:
+        """The MILP sets the powers around the call: it trades between furnaces, which the search can't."""
+        whole = self._asked[0]
+        draft = whole.outside(search.draft)
+        part, goal = self.line.asked(self.call, self.daf, draft)
+        goal = replace(goal, worth_eur_mw=self._goal(TOP_WORTH).worth_eur_mw)
+        patience = Patience(nodes=5, gap_eur=(1 - NEARLY_ALL) / 4 * goal.worth_eur_mw * goal.most_kw / 1000)
+        if found := solve_near(part.problem, goal, part.inside(draft), self.line.solver, patience).draft:
+            search.take(whole.inside(part.outside(found)))
 
     def largest(self, polish_work: float) -> list[Contingency]:
         """The checked plan for the most that was found, if there is one."""

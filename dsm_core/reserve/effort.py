@@ -1,26 +1,52 @@
 """How much work reserve gets, in counts, so that the same inputs give the same answer."""
 
+from typing import Literal, NamedTuple
+
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.reserve.capacity import CallEffort, Efforts
-from dsm_core.reserve.market import Market
 from dsm_core.search import CallBudget
 
-_FURTHER = (CallBudget(2, 2), CallBudget(2, 6), CallBudget(3, 12))
-_GLANCE = CallEffort(CallBudget(1, 0), (), polish_work=0, daf_melts=0.5)
-_BRIEF = CallEffort(CallBudget(1, 1), _FURTHER, polish_work=0, daf_melts=1)
-_FULL = CallEffort(CallBudget(5, 6), _FURTHER[1:], polish_work=2, daf_melts=2, smaller=True)
-_THOROUGH = CallEffort(
-    CallBudget(10, 40), (), 40, daf_melts=4, smaller=True, whole_open_starts=300, nodes=500
+Step = CallBudget | Literal["milp"]  # of work on a call: the search, or exact powers at the times found
+
+
+class CallEffort(NamedTuple):
+    """The work on each call of a block."""
+
+    first: tuple[Step, ...]
+    further: tuple[Step, ...] = ()  # in turn, while its interval is the block's weakest
+    polish_work: float = 0  # on its cost, in replans per furnace
+    daf_melts: float = 0.5  # so long before midnight, day-after flexibility is tried
+    smaller: bool = False  # whether a smaller plan is made too
+    whole_open_starts: int = -1  # up to here the MILP solves it whole
+    nodes: int = 50
+
+
+class Efforts(NamedTuple):
+    """For the blocks of one schedule."""
+
+    biddable: CallEffort
+    spoilt: CallEffort  # for a block in which some interval has too little power, or headroom, for any bid
+
+
+_FURTHER: tuple[Step, ...] = (CallBudget(2, 2), CallBudget(2, 6), CallBudget(3, 12), "milp")
+_GLANCE = CallEffort((CallBudget(1, 0),))
+_BRIEF = CallEffort((CallBudget(1, 1),), _FURTHER, polish_work=2, daf_melts=1)
+_FULL = CallEffort((CallBudget(3, 3),), _FURTHER[1:], polish_work=2, daf_melts=1.5, smaller=True)
+_DEEP = _FULL._replace(first=(CallBudget(6, 12), "milp"), polish_work=8, daf_melts=2.5)
+_THOROUGH = _DEEP._replace(
+    first=(CallBudget(10, 40), "milp"), polish_work=40, whole_open_starts=300, nodes=500
 )
 # On a small plant missing one way to answer costs much, and looking costs little.
-TINY_CELLS, SMALL_CELLS = 100, 400  # furnaces times steps
-_TINY = _FULL._replace(first=CallBudget(6, 12), whole_open_starts=600)
-_SMALL = _FULL._replace(first=CallBudget(8, 20), polish_work=10)
-REFERENCE_CELLS = 8 * 288
+_SMALL = _DEEP._replace(first=(CallBudget(8, 20),))
+_TINY = _DEEP._replace(first=(CallBudget(6, 12),), further=(), whole_open_starts=600)
+TINY_CELLS, SMALL_CELLS, MEDIUM_CELLS = 100, 400, 1000  # furnaces times steps; the reference plant has 2,304
 
 
 def _cells(day: DayAheadResult) -> int:
     return len(day.plant.furnaces) * day.grid.steps
+
+
+def _is_thorough(day: DayAheadResult) -> bool:
+    return day.effort in ("thorough", "exact")
 
 
 def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Efforts:
@@ -29,19 +55,17 @@ def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Effo
     Where the cheapest can bid it gets the same work either way, so readiness never nets less than none.
     """
     cells = _cells(day)
-    full = _TINY if cells <= TINY_CELLS else _SMALL if cells <= SMALL_CELLS else _FULL
-    if day.effort in ("thorough", "exact"):
-        full = _THOROUGH._replace(whole_open_starts=max(full.whole_open_starts, _THOROUGH.whole_open_starts))
-        return Efforts(full, full) if is_alone or is_cheapest else Efforts(_FULL, _BRIEF)
-    if is_alone or (is_cheapest and cells <= TINY_CELLS):
-        return Efforts(full, full)
-    if cells <= SMALL_CELLS:
-        return Efforts(full if is_cheapest else _FULL, _BRIEF)
-    return Efforts(full if is_cheapest else _BRIEF, _GLANCE)
+    if is_alone or is_cheapest:
+        if cells <= TINY_CELLS:
+            return Efforts(_TINY, _TINY)
+        if _is_thorough(day):
+            return Efforts(_THOROUGH, _THOROUGH if is_alone else _FULL)
+        if cells <= SMALL_CELLS:
+            return Efforts(_SMALL, _SMALL if is_alone else _FULL)
+        return Efforts(_FULL, _DEEP if is_alone else _GLANCE)
+    return Efforts(_FULL, _FULL) if _is_thorough(day) or cells <= SMALL_CELLS else Efforts(_BRIEF, _GLANCE)
 
 
-def ready_schedules(day: DayAheadResult, market: Market) -> int:
-    """How many schedules readiness plans. Short blocks leave more to choose, and a small plant is quick."""
-    if day.effort in ("thorough", "exact"):
-        return 12
-    return (3 if market.block_hours > 2 else 4) + 2 * (2 * _cells(day) < REFERENCE_CELLS)
+def ready_schedules(day: DayAheadResult) -> int:
+    """Repairs go on until readiness has tried so many schedules. A small plant is quick, and so gets more."""
+    return 10 if _is_thorough(day) else 4 if _cells(day) <= MEDIUM_CELLS else 2

@@ -1,4 +1,4 @@
-"""First guesses at readiness, and readiness set by hand."""
+"""Estimates of what readiness costs, and readiness set by hand."""
 
 from collections.abc import Callable
 
@@ -21,6 +21,7 @@ RESTART_MINUTES = 10  # a call delays the next ladles by its length and about th
 
 
 def baselines_kw(day: DayAheadResult) -> np.ndarray:
+    """By line and baseline interval."""
     return np.array([baseline_kw(day.plant, day.schedule, line.name) for line in day.plant.lines])
 
 
@@ -32,41 +33,65 @@ def working_kw(day: DayAheadResult) -> float:
 
 def floor_cost_eur(cheapest: DayAheadResult, blocks: Blocks, floor_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide floor: the energy that it adds leaves the hours now in use."""
-    return _moving_cost_eur(cheapest, blocks, floor_kw, sign=1)
+    return _moving_cost_eur(cheapest, blocks, floor_kw, 1, cheapest.costs.efr_eur_mwh)
 
 
 def ceiling_cost_eur(cheapest: DayAheadResult, blocks: Blocks, ceiling_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide ceiling: the energy above it goes to hours of mean price."""
-    return _moving_cost_eur(cheapest, blocks, ceiling_kw, sign=-1)
+    return _moving_cost_eur(cheapest, blocks, ceiling_kw, -1, cheapest.prices.mean_eur_mwh)
 
 
-def _moving_cost_eur(cheapest: DayAheadResult, blocks: Blocks, level_kw: np.ndarray, sign: int) -> np.ndarray:
+def levelling_cost_eur(
+    cheapest: DayAheadResult, blocks: Blocks, level_kw: np.ndarray, sign: int
+) -> np.ndarray:
+    """An estimate for a floor, or with `sign` -1 a ceiling, that only moves energy within each block."""
+    price = cheapest.prices.on_grid(cheapest.plant.baseline_minutes)
+    other_eur_mwh = blocks.least(price) if sign > 0 else blocks.greatest(price)
+    return _moving_cost_eur(cheapest, blocks, level_kw, sign, other_eur_mwh[blocks.block_of_interval])
+
+
+def _moving_cost_eur(
+    cheapest: DayAheadResult,
+    blocks: Blocks,
+    level_kw: np.ndarray,
+    sign: int,
+    other_eur_mwh: np.ndarray | float,
+) -> np.ndarray:
     minutes = cheapest.plant.baseline_minutes
     price, plant_kw = cheapest.prices.on_grid(minutes), baselines_kw(cheapest).sum(axis=0)
-    other_eur_mwh = cheapest.costs.efr_eur_mwh if sign > 0 else price.mean()
     dearer = np.maximum(sign * (price - other_eur_mwh), 0) + 0.1 * price.std()
     moved_mwh = np.maximum(sign * (level_kw[blocks.block_of_interval] - plant_kw), 0) * minutes / 60_000
     return np.bincount(blocks.block_of_interval, moved_mwh * dearer)
+
+
+def is_manned(day: DayAheadResult, blocks: Blocks) -> np.ndarray:
+    """By block: whether all of it lies within the shifts."""
+    return blocks.least(interval_means(day.plant, 1.0 * on_shift(day.plant, day.grid)) == 1)
 
 
 def paying_level_kw(
     cheapest: DayAheadResult, blocks: Blocks, gain_eur: Callable[[np.ndarray], np.ndarray], most_kw: float
 ) -> np.ndarray:
     """By block, the level up to `most_kw` with the greatest `gain_eur`; 0 where nobody is on shift."""
-    is_manned = interval_means(cheapest.plant, 1.0 * on_shift(cheapest.plant, cheapest.grid)) == 1
-    levels_kw = np.linspace(0, most_kw, LEVELS)[:, None] * blocks.least(is_manned)
+    levels_kw = np.linspace(0, most_kw, LEVELS)[:, None] * is_manned(cheapest, blocks)
     return np.asarray(levels_kw[np.argmax(list(map(gain_eur, levels_kw)), axis=0), np.arange(len(blocks))])
 
 
 def line_shares(cheapest: DayAheadResult) -> np.ndarray:
+    """Each line's part of the melting energy."""
     mean_kw = baselines_kw(cheapest).mean(axis=1)
     return mean_kw / max(mean_kw.sum(), 1e-9)
+
+
+def held_up_minutes(day: DayAheadResult, blocks: Blocks) -> int:
+    """By how long a call delays the next ladles."""
+    return blocks.call_intervals * day.plant.baseline_minutes + RESTART_MINUTES
 
 
 def usual_margin_t(cheapest: DayAheadResult, blocks: Blocks) -> np.ndarray:
     """By line, the metal cast while a call holds up the furnaces."""
     plant, grid = cheapest.plant, cheapest.grid
-    minutes = blocks.call_intervals * plant.baseline_minutes + RESTART_MINUTES
+    minutes = held_up_minutes(cheapest, blocks)
     casts_t = np.array([cast_t(plant, line, grid) for line in plant.lines])
     steps = np.maximum(np.count_nonzero(casts_t, axis=1), 1) if plant.shifts else grid.steps
     return np.asarray(casts_t.sum(axis=1) / steps * minutes / grid.step_minutes)

@@ -45,14 +45,22 @@ class LineDay:
         room_kw = self._scheduled_kw if call.direction == "up" else self._headroom_kw
         return float(room_kw[call.start : call.end].reshape(-1, span).mean(axis=1).min())
 
-    def asked(self, call: Call, daf: bool) -> tuple[Part, CallAnswer]:
-        """What can still change when the call comes, and the goal for that alone, as yet for no reward."""
-        rules, part = self.rules, (self._with_daf if daf else self._recourse).from_step(call.start)
+    def asked(self, call: Call, daf: bool, within: Draft | None = None) -> tuple[Part, CallAnswer]:
+        """What can still change when the call comes, and the goal for that alone, as yet for no reward.
+
+        With a draft to stay `within`, only its stages around the call can.
+        """
+        rules, recourse = self.rules, self._with_daf if daf else self._recourse
+        if within is None:
+            part = recourse.from_step(call.start)
+        else:
+            part = recourse.between(within, call.start, call.end + self.melt_steps // 8)
+        kept_kw = (part.kept.power_kw * ~part.is_free)[:, :-1].sum(axis=0)
         return part, CallAnswer(
             start=call.start,
             end=call.end,
             drop_span_steps=self.problem.interval_steps if call.basis == "interval" else 1,
-            scheduled_kw=(self.scheduled.power_kw * part.is_free)[:, :-1].sum(axis=0),
+            scheduled_kw=np.maximum(self._scheduled_kw - kept_kw, 0),
             up_eur_mwh=rules.up_eur_mwh,
             down_eur_mwh=rules.down_eur_mwh,
             day_after_eur_mwh=rules.day_after.price_eur_mwh if rules.day_after else 0.0,

@@ -1,5 +1,6 @@
 """Schedules that are ready for calls: with power to shed or add, and metal or room in the buffer."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, cast
 
@@ -11,7 +12,7 @@ from dsm_core.day_ahead.group import join
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Patience, Solver, solve_near
 from dsm_core.problem import Draft, EnergyCost, Floor, to_draft
-from dsm_core.problem.margins import with_ceilings, with_margin, with_room, with_time_in_hand
+from dsm_core.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
 from dsm_core.problem.recourse import Recourse, group_recourses, lines_recourse
 from dsm_core.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
 from dsm_core.progress import side_by_side
@@ -23,11 +24,10 @@ FINISH = Patience(nodes=50, gap_eur=1.0)
 class Targets(NamedTuple):
     """What a schedule is to keep in hand. Arrays are by line and baseline interval."""
 
-    floor: Floor
+    floor: Floor  # its blocks may also be single steps
     margin_t: np.ndarray  # above the buffer's minimum
     steps_in_hand: int = 0  # by which a call can delay a melting stage
     room_t: np.ndarray | None = None  # below the buffer's maximum
-    ceiling_kw: np.ndarray | None = None  # on the line's power
 
 
 class ReadyPlanner:
@@ -56,7 +56,7 @@ class ReadyPlanner:
         seed: int,
         free_floor: bool = False,
     ) -> DayAheadResult | None:
-        """A checked day with these targets; None if none was found that keeps the margins and ceilings.
+        """A checked day with these targets; None if none was found that keeps the margins.
 
         The search sets out from `start` too. With `free_floor` a floor is rewarded above its aim as well.
         """
@@ -65,6 +65,18 @@ class ReadyPlanner:
             self.recourses,
             self.threads,
         )
+        return self._joined(drafts)
+
+    def loaded_early(self, day: DayAheadResult) -> DayAheadResult:
+        """With every melt charged as early as can be, so that a call finds it waiting; `day` if none can be."""
+        drafts = [
+            loaded_early(each.problem, to_draft(each.problem, day.schedule), each.closing_rows)
+            for each in self.recourses
+        ]
+        early = self._joined(drafts) if day.plant.shifts else None
+        return early if early and early.schedule != day.schedule else day
+
+    def _joined(self, drafts: Sequence[Draft | None]) -> DayAheadResult | None:
         if not all(drafts):
             return None
         day, problems = self.cheapest, [recourse.problem for recourse in self.recourses]
@@ -91,8 +103,8 @@ class ReadyPlanner:
         problem = with_time_in_hand(problem, targets.steps_in_hand)
         if targets.room_t is not None:
             problem = with_room(problem, np.repeat(targets.room_t[lines], span, axis=1))
-        if targets.ceiling_kw is not None:
-            problem = with_ceilings(problem, np.repeat(targets.ceiling_kw[lines], span, axis=1))
+        if len(targets.floor.block_of_interval) == problem.steps:  # the floor holds at every step
+            problem = replace(problem, interval_steps=1)
         floor = replace(targets.floor, aim_kw=targets.floor.aim_kw[lines])
         goal, capped = replace(self._goal, floor=floor), problem
         if goal.site and self._cap_kw is not None:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.progress import Progress, no_progress, part_of
@@ -10,7 +11,7 @@ from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.capacity import plan_calls
 from dsm_core.reserve.effort import call_efforts, ready_schedules
 from dsm_core.reserve.floors import ready_by_hand
-from dsm_core.reserve.readiness import ReadinessSearch
+from dsm_core.reserve.readiness import LADDER_EUR_MW_H, ReadinessSearch
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.result import ReserveResult, best_of
 from dsm_core.reserve.settings import Readiness, ReserveSettings
@@ -45,12 +46,12 @@ def schedule_reserves(
     for each in settings:
         each.check(day.plant, day.grid)
     results: list[ReserveResult] = []
-    count, done = len({each.without_pay() for each in settings}), 0
+    solves, done = len({each.without_pay() for each in settings}), 0
     for each in settings:
         if known := next((result for result in results if result.can_reprice(each)), None):
             results.append(known.repriced(each))
         else:
-            share, done = part_of(progress, done / count, (done + 1) / count), done + 1
+            share, done = part_of(progress, done / solves, (done + 1) / solves), done + 1
             results.append(schedule_reserve(day, each, threads=threads, progress=share))
     return results
 
@@ -58,23 +59,25 @@ def schedule_reserves(
 def _candidates(
     cheapest: DayAheadResult, settings: ReserveSettings, threads: int | None, progress: Progress
 ) -> tuple[Candidate, ...]:
-    is_auto, found = settings.readiness == "auto", list[Candidate]()
-    count = 1 + is_auto * ready_schedules(cheapest, settings.market)
+    is_auto, tries, planned = settings.readiness == "auto", ready_schedules(cheapest), count()
+    most = 1 + ("down" in settings.market.directions) + max(tries, len(LADDER_EUR_MW_H)) if is_auto else 1
 
     def with_plans(day: DayAheadResult, targets: Targets | None = None) -> Candidate:
-        efforts = call_efforts(cheapest, is_alone=not is_auto, is_cheapest=targets is None)
-        share = part_of(progress, len(found) / count, (len(found) + 1) / count)
+        efforts, done = (
+            call_efforts(cheapest, is_alone=not is_auto, is_cheapest=targets is None),
+            next(planned),
+        )
+        share = part_of(progress, done / most, (done + 1) / most)
         made = Candidate(day, settings.market, plan_calls(day, settings, efforts, threads, share))
-        return made if targets is None else made.with_targets(targets.floor, targets.margin_t)
+        return made if targets is None else made.with_targets(targets)
 
     if isinstance(settings.readiness, Readiness):
         progress("Getting the schedule ready for calls", 0.0)
         blocks = settings.market.blocks(cheapest.grid, cheapest.plant.baseline_minutes)
         return (with_plans(*ready_by_hand(ReadyPlanner(cheapest, threads), blocks, settings.readiness)),)
-    found.append(with_plans(cheapest))
-    if is_auto:
-        for candidate in ReadinessSearch(ReadyPlanner(cheapest, threads), settings, with_plans).candidates(
-            count - 1
-        ):
-            found.append(candidate)
-    return tuple(found)
+    first = with_plans(cheapest)
+    return (
+        (first, *ReadinessSearch(first, settings, with_plans, threads).candidates(tries))
+        if is_auto
+        else (first,)
+    )
