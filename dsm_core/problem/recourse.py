@@ -164,7 +164,9 @@ def with_day_after(plant: Plant, recourse: Recourse, day_after: DayAfter) -> Rec
     may_be_cut = (stages["kind"] != END) & (stages["melt"] > last_melt - day_after.melts)
     line = next(line for line in plant.lines if line.name == problem.buffers[0].name)
     durations = np.diff(recourse.scheduled.starts, append=0)
-    stages["margin_t"] = np.where(may_be_cut, durations * cast_t(plant, line, problem.grid)[-1], 0.0)
+    # A stage that ends right at midnight counts as unfinished too, if more were to follow.
+    may_be_last = may_be_cut | (np.roll(may_be_cut, -1) & (stages["kind"] != END))
+    stages["margin_t"] = np.where(may_be_last, durations * cast_t(plant, line, problem.grid)[-1], 0.0)
 
     latest = np.where(np.roll(may_be_cut, 1), problem.steps + 1, problem.steps)
     latest[problem.first_rows[:-1]] = 0

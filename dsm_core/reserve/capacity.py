@@ -105,7 +105,8 @@ class _Block:
         """As the paper advises, the day after is asked only where it may give more."""
         line, call = planner.line, planner.call
         is_late = call.end + self.effort.daf_melts * line.melt_steps > line.problem.steps
-        may_help = (is_late and planner.is_short) or self._is_small(planner)
+        # On a small call it is also tried for a lower cost, and far from midnight.
+        may_help = (is_late and planner.is_short) or (self._is_small(planner) and (is_late or planner.is_short))
         if not (self.has_daf and call.direction == "up" and may_help):
             return planner
         late = CallPlanner(line, call, daf=True)
@@ -118,8 +119,8 @@ class _Block:
 
     def _finished(self, planner: CallPlanner) -> list[Contingency]:
         plans = planner.largest(self.effort.polish_work)
-        if self._is_small(planner):
-            return plans + planner.solved_whole(self.effort.nodes)
+        if planner.is_short and self._is_small(planner):
+            plans += planner.solved_whole(self.effort.nodes)
         return plans + (planner.smaller() if self.effort.smaller and not planner.daf else [])
 
     def _call_plans(

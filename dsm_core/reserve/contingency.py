@@ -22,7 +22,7 @@ from dsm_core.search import CallBudget, CallSearch
 LEAST_KW = 1.0  # a smaller change in power is none
 NEARLY_ALL = 0.97  # of the most that a line could hold
 # What a megawatt is worth, in times its usual cost. With the first, capacity comes before cost.
-TOP_WORTH, LOWER_WORTHS = 1000.0, (2.0, 20.0)
+TOP_WORTH, USUAL_WORTH = 1000.0, 20.0
 SMALLER_SHARE, SMALLER_SEARCH = 0.5, CallBudget(2, 2)  # of the largest plan's capacity
 
 
@@ -55,7 +55,7 @@ class CallPlanner:
 
     def work(self, steps: Sequence[Step], known: "CallPlanner | None" = None) -> None:
         """Look for more. `known` has the same line's call at this time or later, and gives a start."""
-        if not self.is_short:
+        if self.most_kw < LEAST_KW:
             return
         began, (part, goal) = time.perf_counter(), self._asked
         if self._search is None:
@@ -94,19 +94,12 @@ class CallPlanner:
         return self._finished(search, 0)
 
     def solved_whole(self, nodes: int) -> list[Contingency]:
-        """The MILP's checked plans: the largest, and those that are best where a megawatt is worth less."""
-        began, problem = time.perf_counter(), self._asked[0].problem
-
-        def best_at(worth: float) -> list[Contingency]:
-            return self._checked(
-                solve_milp(problem, self._goal(worth), self.line.solver, Patience(nodes)).draft
-            )
-
-        plans = best_at(TOP_WORTH)
-        for worth in LOWER_WORTHS if plans else ():
-            plans += (found := best_at(worth))
-            if found and found[0].capacity_kw > plans[0].capacity_kw - LEAST_KW:
-                break  # it stays the best at any higher worth
+        """The MILP's checked plans: the largest and, if that is dear, the best at a usual reward."""
+        began, problem, plans = time.perf_counter(), self._asked[0].problem, list[Contingency]()
+        for worth in (TOP_WORTH, USUAL_WORTH):
+            plans += self._checked(solve_milp(problem, self._goal(worth), self.line.solver, Patience(nodes)).draft)
+            if not plans or plans[0].cost_eur < self._goal(1.0).worth_eur_mw * plans[0].capacity_kw / 1000:
+                break
         self.seconds += time.perf_counter() - began
         return plans
 

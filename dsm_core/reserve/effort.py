@@ -57,13 +57,15 @@ def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Effo
     cells = _cells(day)
     if is_alone or is_cheapest:
         if cells <= TINY_CELLS:
-            return Efforts(_TINY, _TINY)
+            return Efforts(_TINY, _TINY if is_alone else _TINY._replace(whole_open_starts=60))
         if _is_thorough(day):
             return Efforts(_THOROUGH, _THOROUGH if is_alone else _FULL)
         if cells <= SMALL_CELLS:
             return Efforts(_SMALL, _SMALL if is_alone else _FULL)
         return Efforts(_FULL, _DEEP if is_alone else _GLANCE)
-    return Efforts(_FULL, _FULL) if _is_thorough(day) or cells <= SMALL_CELLS else Efforts(_BRIEF, _GLANCE)
+    if _is_thorough(day):
+        return Efforts(_DEEP, _FULL)
+    return Efforts(_FULL, _BRIEF) if cells <= SMALL_CELLS else Efforts(_BRIEF, _GLANCE)
 
 
 def ready_schedules(day: DayAheadResult) -> int:
