@@ -15,8 +15,7 @@ def commands(reference: Path) -> dict[str, list[str]]:
     return {
         "quality": known,
         "plain_milp": known,
-        "reserve": [*known, "--fortnight"],
-        "reward_sweep": ["--prices", str(data / "dk1_day_ahead_2016.csv")],
+        "reserve": known,
         "backtest_year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
         "year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
         "growth": known,

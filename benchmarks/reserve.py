@@ -1,48 +1,81 @@
-"""Time, memory and gain of Reserve Scheduling on the reference plant, with readiness off and auto.
+"""Time and net gain of reserve with readiness: the reference plant beside a release, and small plants.
 
-python -m benchmarks.reserve [--fortnight]
+python -m benchmarks.reserve [--release CHECKOUT] [--dates 2025-02-12] [--rewards 10 40] [--seeds 20]
 """
 
-from typing import Literal
+import time
+from itertools import product
+from pathlib import Path
+from statistics import fmean, median
 
-from benchmarks.machine import peak_mb
-from benchmarks.reference import KnownDay, known_days, parser
-from dsm_core.day_ahead import schedule_day, warm_up
-from dsm_core.plant import sample_plant
-from dsm_core.reserve import ReserveResult, ReserveSettings, schedule_reserve
+from benchmarks.machine import machine
+from benchmarks.reference import known_rows, parser
+from benchmarks.soak import solve_random
+from benchmarks.timed_reserve import Sale, TimedSale, timed_sale
+from dsm_core import schedule_reserve
+from dsm_core.day_ahead import warm_up
+
+MARKETS = ("dk1-2016", "fcr-d-up", "nordic-mfrr")
 
 
-def measure(day: KnownDay, readiness: Literal["off", "auto"], daf: bool) -> ReserveResult:
-    settings = ReserveSettings(readiness=readiness)
-    settings = settings if daf else settings.changed(day_after=None)
-    result = schedule_reserve(schedule_day(sample_plant(), day.prices), settings)
-    capacity_mw = sum(kw.mean() for kw in result.capacity_kw.values()) / 1000
+def reference_plant(sales: list[Sale], release: Path | None) -> None:
+    """With a release, each cell holds its figure and then this version's."""
     print(
-        f"| {day.prices.date} | {readiness} | {'yes' if daf else 'no'} | {capacity_mw:.2f} "
-        f"| {', '.join(f'{bid.mw:g}' for bid in result.bids)} | {result.net_gain_eur:.0f} "
-        f"| {result.revenue_eur - result.day.cost_eur + day.best_known_eur:.0f} | {len(result.failed)} "
-        f"| {result.solve_seconds:.1f} | {peak_mb():.0f} |",
-        flush=True,
+        "| Day | Market | Reward | Net gain, EUR | Seconds | CPU seconds | A further reward, ms |\n"
+        + "|---" * 7
+        + "|"
     )
-    return result
+    runs: list[list[TimedSale]] = []
+    for sale in sales:
+        runs.append(both := [*([timed_sale(sale, release)] if release else []), timed_sale(sale)])
+        cells = [
+            " → ".join(f"{getattr(run, name):,.{digits}f}" for run in both)
+            for name, digits in (("net_gain_eur", 0), ("seconds", 1), ("cpu_seconds", 1))
+        ]
+        cells.append(f"{1000 * (both[-1].further_seconds or 0):.0f}")
+        print(
+            f"| {sale.date} | `{sale.market}` | {sale.reward_eur_mw_h:g} | {' | '.join(cells)} |", flush=True
+        )
+    if release and runs:
+        old, new = (
+            [fmean(both[version][field] or 0 for both in runs) for field in range(3)] for version in (0, 1)
+        )
+        print(
+            f"\n{old[0] / new[0]:.1f} times as fast, and {old[1] / new[1]:.1f} in CPU time. "
+            f"The mean net gain is {new[2]:,.0f} EUR against {old[2]:,.0f}."
+        )
+
+
+def small_plants(seeds: int) -> None:
+    print("\n| Random plants | Count | Median CPU seconds | Most | Failed solves |\n" + "|---" * 5 + "|")
+    warm_up()
+    for size in ("tiny", "small"):
+        seconds, failed = [], 0
+        for seed in range(seeds):
+            day, _ = solve_random(seed, size)
+            began = time.process_time()
+            failed += len(schedule_reserve(day).failed)
+            seconds.append(time.process_time() - began)
+        print(f"| {size} | {seeds} | {median(seconds):.1f} | {max(seconds):.1f} | {failed} |", flush=True)
 
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--fortnight", action="store_true", help="also the other 13 days of September 2016")
+    options.add_argument("--release", type=Path, help="a checkout of an earlier version, to time beside this")
+    options.add_argument("--dates", nargs="*", default=["2016-09-06", "2025-02-12"], help="of the known days")
+    options.add_argument("--rewards", nargs="+", type=float, default=[10])
+    options.add_argument("--seeds", type=int, default=20, help="random plants of each size")
     args = options.parse_args()
-    days = known_days(args.reference)
-    warm_up()
-    print(
-        "| Day | Readiness | DAF | Mean capacity, MW | Bids, MW | Net gain, EUR "
-        "| Revenue less cost above best known | Failed | Seconds | Peak MB |\n" + "|---" * 10 + "|"
-    )
-    off, auto = (measure(days["2016-09-06"], readiness, True) for readiness in ("off", "auto"))
-    for date, day in days.items() if args.fortnight else ():
-        for daf in (True, False) if date.startswith("2016") else ():
-            if not daf or date != "2016-09-06":
-                measure(day, "auto", daf)
-    print(f"\nauto takes {auto.solve_seconds / off.solve_seconds:.2f} times as long as off.")
+    files = {row["date"]: str(args.reference / "data" / row["prices"]) for row in known_rows(args.reference)}
+    if unknown := set(args.dates) - set(files):
+        options.error(f"{min(unknown)} is no known day; choose from {', '.join(files)}")
+    if args.release and not (args.release / "dsm_core").is_dir():
+        options.error(f"{args.release} is no checkout: it has no folder dsm_core")
+    print(machine())
+    cases = product(args.dates, MARKETS, args.rewards)
+    reference_plant([Sale(files[date], date, market, reward) for date, market, reward in cases], args.release)
+    if args.seeds:
+        small_plants(args.seeds)
 
 
 if __name__ == "__main__":

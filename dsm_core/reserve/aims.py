@@ -14,10 +14,10 @@ from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.floors import (
     baselines_kw,
     ceiling_cost_eur,
-    levelling_cost_eur,
     floor_cost_eur,
     held_up_minutes,
     is_manned,
+    levelling_cost_eur,
     line_shares,
     paying_level_kw,
     usual_margin_t,

@@ -20,7 +20,6 @@ from dsm_core.reserve.line_day import LineDay, line_days
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule.call import Direction
 
-
 Planners = list[list[CallPlanner]]  # by interval of a block, and line
 
 
@@ -106,7 +105,9 @@ class _Block:
         line, call = planner.line, planner.call
         is_late = call.end + self.effort.daf_melts * line.melt_steps > line.problem.steps
         # On a small call it is also tried for a lower cost, and far from midnight.
-        may_help = (is_late and planner.is_short) or (self._is_small(planner) and (is_late or planner.is_short))
+        may_help = (is_late and planner.is_short) or (
+            self._is_small(planner) and (is_late or planner.is_short)
+        )
         if not (self.has_daf and call.direction == "up" and may_help):
             return planner
         late = CallPlanner(line, call, daf=True)

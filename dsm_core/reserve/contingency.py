@@ -97,7 +97,9 @@ class CallPlanner:
         """The MILP's checked plans: the largest and, if that is dear, the best at a usual reward."""
         began, problem, plans = time.perf_counter(), self._asked[0].problem, list[Contingency]()
         for worth in (TOP_WORTH, USUAL_WORTH):
-            plans += self._checked(solve_milp(problem, self._goal(worth), self.line.solver, Patience(nodes)).draft)
+            plans += self._checked(
+                solve_milp(problem, self._goal(worth), self.line.solver, Patience(nodes)).draft
+            )
             if not plans or plans[0].cost_eur < self._goal(1.0).worth_eur_mw * plans[0].capacity_kw / 1000:
                 break
         self.seconds += time.perf_counter() - began
