@@ -68,7 +68,7 @@ class ReadyPlanner:
         return self._joined(drafts)
 
     def loaded_early(self, day: DayAheadResult) -> DayAheadResult:
-        """With every melt charged as early as can be, so that a call finds it waiting; `day` if none can be."""
+        """With every melt charged as early as can be, to wait for a call; `day` if none can be."""
         drafts = [
             loaded_early(each.problem, to_draft(each.problem, day.schedule), each.closing_rows)
             for each in self.recourses
