@@ -40,9 +40,10 @@ class Design(NamedTuple):
 
 
 DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True)
-# At the very least peak, weeks of shifts are slow to plan and dear, and one week is too few to show that.
-WEEKS = Design((0.0, 0.35, 1.0), 8, slice(4, 5), 10, False, 0.1)
-_FIRST_SHARE_COST = 0.07  # at most, of what the rough model saves; two_shift gained 0.17 for 0.11
+# Near the least peak, weeks of shifts are slow to plan and dear, and some day of the year can't hold it.
+# The few weeks that are solved do not show that.
+WEEKS = Design((0.0, 0.3, 1.0), 8, slice(4, 5), 10, False, 0.15)
+_FIRST_SHARE_COST = 0.2  # at most, of what the rough model saves
 
 
 @dataclass
