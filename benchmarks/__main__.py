@@ -1,29 +1,24 @@
 """Every figure of docs/performance.md, one benchmark after another. Keep the machine idle meanwhile.
 
-python -m benchmarks [--reference FOLDER] [NAME ...]
+python -m benchmarks [--prices FILE] [--reference FOLDER] [NAME ...]
 """
 
+import argparse
 import subprocess
 import sys
-from pathlib import Path
 
 from benchmarks.reference import parser
 
 
-def commands(reference: Path) -> dict[str, list[str]]:
-    known, data = ["--reference", str(reference)], reference / "data"
+def commands(args: argparse.Namespace) -> dict[str, list[str]]:
+    def given(*names: str) -> list[str]:
+        return [f"--{name}={value}" for name in names if (value := getattr(args, name))]
+
+    prices = given("prices", "zone")
+    days = [*prices, *given("reference"), *(["--dates", *map(str, args.dates)] if args.dates else [])]
     return {
-        "quality": known,
-        "plain_milp": known,
-        "reserve": known,
-        "backtest_year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
-        "year": [str(data / "dk1_day_ahead_2022-10_2025-09.csv")],
-        "growth": known,
-        "working_week": [
-            str(data / "dk1_day_ahead_2022-10_2025-09.csv"),
-            str(reference / "reference" / "best_known_weeks.csv"),
-            *known,
-        ],
+        **dict.fromkeys(("quality", "plain_milp", "growth", "working_week", "reserve"), days),
+        **dict.fromkeys(("backtest_year", "year"), prices),
         "start_up": [],
         "soak": [],
     }
@@ -33,7 +28,7 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("names", nargs="*", help="only these benchmarks")
     args = options.parse_args()
-    every, failed = commands(args.reference), []
+    every, failed = commands(args), []
     if unknown := set(args.names) - set(every):
         options.error(f"there is no benchmark {min(unknown)}; choose from {', '.join(every)}")
     for name in args.names or every:

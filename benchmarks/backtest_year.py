@@ -1,6 +1,6 @@
 """Time and memory of a backtest over a whole year, with nothing kept from earlier runs.
 
-python -m benchmarks.backtest_year PRICES --year 2024
+python -m benchmarks.backtest_year [--prices FILE] [--year 2024]
 """
 
 import datetime as dt
@@ -12,12 +12,11 @@ from pathlib import Path
 import psutil
 
 from benchmarks.machine import machine
-from benchmarks.options import load_plant, parser
+from benchmarks.options import load_plant, load_prices, run, study_parser
 from dsm_core.day_ahead import warm_up
-from dsm_core.errors import DsmError
 from dsm_core.exports import summarise_study
-from dsm_core.prices import read_prices
 from dsm_core.studies import Backtest, BacktestResult, Runner, Scenario
+from dsm_core.studies.year.inputs import twelve_months
 
 
 def memory_mb() -> float:
@@ -30,13 +29,15 @@ def memory_mb() -> float:
 
 
 def main() -> None:
-    options = parser(__doc__)
-    options.add_argument("prices", type=Path)
-    options.add_argument("--year", type=int, default=2024)
+    options = study_parser(__doc__)
+    options.add_argument("--year", type=int, help="by default the last twelve months of the prices")
     options.add_argument("--days", type=int, help="only the year's first days, to try it out")
     args = options.parse_args()
-    plant, first, last = load_plant(args.plant), dt.date(args.year, 1, 1), dt.date(args.year, 12, 31)
-    prices = read_prices(args.prices, zone=args.zone, default_timezone=plant.timezone)
+    plant = load_plant(args.plant)
+    prices = load_prices(args, plant.timezone)
+    dates = prices.dates(plant.timezone)
+    first, last = twelve_months(args.year and dt.date(args.year, 1, 1), max(dates, default=None))
+    first = max([first, *dates[:1]])
     last = min(last, first + dt.timedelta(days=(args.days or 366) - 1))
     study = Backtest(Scenario("Benchmark", plant, prices, first, effort=args.effort), first, last)
     warm_up()  # compiling is not the backtest's time
@@ -61,7 +62,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except DsmError as error:
-        raise SystemExit(str(error)) from None
+    run(main)

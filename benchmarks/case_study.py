@@ -12,10 +12,10 @@ from pathlib import Path
 
 from benchmarks.case_study_text import Measured, page
 from benchmarks.machine import machine
-from benchmarks.options import load_plant, parser
+from benchmarks.options import load_plant, load_prices, run, study_parser
 from dsm_core.day_ahead import warm_up
 from dsm_core.errors import DsmError
-from dsm_core.prices import TARIFF_PRESETS, download_prices, read_prices
+from dsm_core.prices import TARIFF_PRESETS, download_prices
 from dsm_core.studies import (
     Backtest,
     BacktestResult,
@@ -64,17 +64,17 @@ def measure(scenario: Scenario, runner: Runner) -> Measured:
 
 
 def main() -> None:
-    options = parser(__doc__)
-    source = options.add_mutually_exclusive_group(required=True)
-    source.add_argument("--prices", type=Path)
-    source.add_argument("--download", action="store_true")
+    options = study_parser(__doc__)
+    options.add_argument("--download", action="store_true")
     options.add_argument("--out", type=Path, default=PAGE)
     args = options.parse_args()
+    if args.download == bool(args.prices):
+        options.error("the paper's study needs its real prices: give either --prices or --download")
     plant = load_plant(args.plant)
     if args.download:
         prices = download_prices("energinet", "DK1", WEEK_36, LAST_DAY, timezone=plant.timezone)
     else:
-        prices = read_prices(args.prices, zone=args.zone, default_timezone=plant.timezone)
+        prices = load_prices(args, plant.timezone)
     with tempfile.TemporaryDirectory() as folder:
         scenario = Scenario("Case study", plant, prices, WEEK_36, effort=args.effort)
         measured = measure(scenario, Runner(args.workers, folder=Path(folder)))
@@ -83,7 +83,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except DsmError as error:
-        raise SystemExit(str(error)) from None
+    run(main)

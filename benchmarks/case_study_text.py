@@ -136,7 +136,8 @@ def _opening(measured: Measured) -> list[str]:
         "# The paper's case study",
         "Ramin, Spinelli and Brusaferri (Applied Energy 225, 2018) scheduled a real foundry on the "
         "day-ahead prices of western Denmark in weeks 36 and 37 of 2016. This page repeats their study on "
-        "the same prices.",
+        "the same prices. Its reserve findings use day-after flexibility (DAF): a called line may leave its "
+        "last melts to the next day.",
         "**The plants differ, so only the pattern compares.** Theirs is confidential; ours is the "
         f"{'synthetic ' * scenario.plant.synthetic}{scenario.plant.name}, with "
         f"{len(scenario.plant.furnaces)} furnaces and {totals.energy_mwh / totals.days:.0f} MWh a day. Its "
@@ -219,7 +220,7 @@ def _reserve(measured: Measured) -> list[str]:
         "## Reserve",
         f"The day is {measured.ready.study.scenario.date}; the paper does not name its own, and gives its "
         "reserve results as curves only. The settings are the paper's: a reward of 10 EUR/MW per hour, a "
-        "call probability of 1/48, an imbalance band of 20%, and day-after flexibility (DAF) at 100 "
+        "call probability of 1/48, an imbalance band of 20%, and DAF at 100 "
         "EUR/MWh. A ready schedule accepts a higher energy cost where that sells more reserve, and its net "
         "gain bears that cost. Bids are capped at the market's "
         f"{measured.ready.study.scenario.reserve.market.max_mw:g} MW.",

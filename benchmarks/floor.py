@@ -1,19 +1,18 @@
 """Re-plans at each hour of a day, and what safety margins cost and buy. See docs/floor.md."""
 
-import argparse
 import datetime as dt
 import time
 from statistics import fmean, median
 
 import numpy as np
 
+from benchmarks.options import TIMEZONE, load_prices, run, spread
+from benchmarks.options import parser as price_parser
 from dsm_core import (
     DayAheadResult,
     InputError,
     check_schedule,
-    read_prices,
     sample_plant,
-    sample_prices,
     schedule_day,
 )
 from dsm_core.day_ahead import warm_up
@@ -81,21 +80,18 @@ def margins(days: list[DayAheadResult], runs: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = price_parser(__doc__)
     parser.add_argument("what", choices=["replans", "margins"])
     parser.add_argument("--plant", default="three_shift")
-    parser.add_argument("--prices", help="a price file; by default the synthetic sample")
-    parser.add_argument("--dates", nargs="+", type=dt.date.fromisoformat, default=[dt.date(2016, 9, 7)])
+    parser.add_argument("--dates", nargs="+", type=dt.date.fromisoformat, help="by default a Wednesday")
     parser.add_argument("--every-hours", type=int, default=1)
     parser.add_argument("--runs", type=int, default=20)
     options = parser.parse_args()
-    plant, series = (
-        sample_plant(options.plant),
-        read_prices(options.prices) if options.prices else sample_prices(),
-    )
+    plant, series = sample_plant(options.plant), load_prices(options)
+    dates = options.dates or spread([date for date in series.dates(TIMEZONE) if date.weekday() == 2], 1)
     warm_up()
     began = time.process_time()
-    days = [schedule_day(plant, series.day(date, plant.timezone), threads=1) for date in options.dates]
+    days = [schedule_day(plant, series.day(date, plant.timezone), threads=1) for date in dates]
     print(f"Planning a day took {(time.process_time() - began) / len(days):.2f} s of CPU.", flush=True)
     if options.what == "margins":
         margins(days, options.runs)
@@ -104,4 +100,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

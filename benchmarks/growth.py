@@ -1,16 +1,17 @@
 """How quick effort grows with the plant. Each time includes planning MCT.
 
-python -m benchmarks.growth
+python -m benchmarks.growth [--prices FILE] [--dates DATE]
 """
 
 from benchmarks.machine import peak_mb
+from benchmarks.options import run
 from benchmarks.plants import one_long_line, reference_copies, small_furnace_plant
-from benchmarks.reference import known_days, parser
+from benchmarks.reference import chosen_days, parser
 from dsm_core.day_ahead import schedule_day, warm_up
 
 
 def main() -> None:
-    prices = known_days(parser(__doc__).parse_args().reference)["2016-09-06"].prices
+    prices = chosen_days(parser(__doc__).parse_args())[0].prices
     plants = {f"{4 * lines} furnaces on {lines} lines": reference_copies(lines) for lines in (2, 4, 8, 16)}
     plants["One line of 8 furnaces"] = one_long_line()
     plants["2 lines that share 19 MW and 3 ladles"] = reference_copies(2, max_kw=19_000, ladles=3)
@@ -33,4 +34,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

@@ -1,11 +1,12 @@
 """Quick effort against the whole MILP without a start, which gets 300 times as long on each solver.
 
-python -m benchmarks.plain_milp [--date 2016-09-06]
+python -m benchmarks.plain_milp [--prices FILE] [--dates DATE]
 
 The two solvers run side by side, on one line each time, and each line has the whole allowance.
 """
 
-from benchmarks.reference import known_days, parser
+from benchmarks.options import run
+from benchmarks.reference import chosen_days, parser
 from dsm_core.day_ahead import schedule_day, warm_up
 from dsm_core.milp import Patience, Solver, solve_by_deadline
 from dsm_core.plant import sample_plant
@@ -16,10 +17,9 @@ from dsm_core.schedule import costs
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--date", default="2016-09-06")
     options.add_argument("--factor", type=float, default=300)
     args = options.parse_args()
-    plant, prices = sample_plant(), known_days(args.reference)[args.date].prices
+    plant, prices = sample_plant(), chosen_days(args)[0].prices
     warm_up()
     quick = schedule_day(plant, prices)
     patience = Patience(seconds=args.factor * quick.solve_seconds)
@@ -42,4 +42,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

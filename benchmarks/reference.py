@@ -1,47 +1,65 @@
-"""The real days on which the reference plant is measured. Their prices are not ours to republish."""
+"""The days on which the reference plant is measured, with their best known costs if a folder gives those."""
 
 import argparse
 import csv
 import datetime as dt
+import math
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from dsm_core.plant import sample_plant
+from benchmarks import options
 from dsm_core.prices import DayPrices, PriceSeries, read_prices
 
-DEFAULT_FOLDER = Path(__file__).resolve().parents[2] / "shared"
+DAYS = 19
 
 
 class KnownDay(NamedTuple):
     prices: DayPrices
-    mct_eur: float
-    best_known_eur: float
+    mct_eur: float = math.nan
+    best_known_eur: float = math.nan
 
-    def share(self, cost_eur: float, best_eur: float | None = None) -> float:
-        """Of the saving that the best known schedule makes, or that one at `best_eur` would."""
-        return (self.mct_eur - cost_eur) / (
-            self.mct_eur - (self.best_known_eur if best_eur is None else best_eur)
-        )
+    def share(self, cost_eur: float) -> float:
+        """Of the saving that the best known schedule makes."""
+        return (self.mct_eur - cost_eur) / (self.mct_eur - self.best_known_eur)
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
-    options = argparse.ArgumentParser(description=description, formatter_class=argparse.RawTextHelpFormatter)
-    options.add_argument(
-        "--reference", type=Path, default=DEFAULT_FOLDER, help="holds reference/best_known.csv and data/"
+    parser = options.parser(description)
+    parser.add_argument(
+        "--dates", nargs="+", type=dt.date.fromisoformat, help="by default spread through the prices"
     )
-    return options
+    parser.add_argument(
+        "--reference",
+        type=Path,
+        help="a folder with best known costs: reference/best_known.csv has the columns prices (a file\n"
+        "in data/), date, mct_eur and best_known_eur; reference/best_known_weeks.csv has plant,\n"
+        "date and eur_per_t",
+    )
+    return parser
 
 
-def known_rows(folder: Path) -> list[dict[str, str]]:
-    table = folder / "reference" / "best_known.csv"
+def chosen_days(args: argparse.Namespace, count: int = DAYS) -> list[KnownDay]:
+    """The days of --reference, or else days spread through the prices."""
+    if args.reference is None:
+        series = options.load_prices(args)
+        dates = args.dates or options.spread(list(series.dates(options.TIMEZONE)), count)
+        return [KnownDay(series.day(date, options.TIMEZONE)) for date in dates]
+    known = known_days(args.reference)
+    if unknown := set(map(str, args.dates or ())) - set(known):
+        raise SystemExit(f"{args.reference} has no best known cost for {min(unknown)}.")
+    return [known[str(date)] for date in args.dates or list(known)[:count]]
+
+
+def known_rows(folder: Path, name: str = "best_known") -> list[dict[str, str]]:
+    table = folder / "reference" / f"{name}.csv"
     if not table.is_file():
-        raise SystemExit(f"{table} is missing; give the folder of real days with --reference.")
-    return list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
+        raise SystemExit(f"{table} is missing; --help says what the folder must hold.")
+    return list(csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines()))
 
 
 def known_days(folder: Path) -> dict[str, KnownDay]:
-    timezone = sample_plant().timezone
+    timezone = options.TIMEZONE
     return {
         row["date"]: KnownDay(
             _series(folder / "data" / row["prices"]).day(dt.date.fromisoformat(row["date"]), timezone),

@@ -1,6 +1,6 @@
 """Time and net gain of reserve with readiness: the reference plant beside a release, and small plants.
 
-python -m benchmarks.reserve [--release CHECKOUT] [--dates 2025-02-12] [--rewards 10 40] [--seeds 20]
+python -m benchmarks.reserve [--prices FILE] [--dates 2025-02-12] [--release CHECKOUT] [--rewards 10 40]
 """
 
 import time
@@ -9,12 +9,14 @@ from pathlib import Path
 from statistics import fmean, median
 
 from benchmarks.machine import machine
-from benchmarks.reference import known_rows, parser
+from benchmarks.options import run
+from benchmarks.reference import chosen_days, parser
 from benchmarks.soak import solve_random
 from benchmarks.timed_reserve import Sale, TimedSale, timed_sale
 from dsm_core import schedule_reserve
 from dsm_core.day_ahead import warm_up
 
+DAYS = 2
 MARKETS = ("dk1-2016", "fcr-d-up", "nordic-mfrr")
 
 
@@ -34,7 +36,8 @@ def reference_plant(sales: list[Sale], release: Path | None) -> None:
         ]
         cells.append(f"{1000 * (both[-1].further_seconds or 0):.0f}")
         print(
-            f"| {sale.date} | `{sale.market}` | {sale.reward_eur_mw_h:g} | {' | '.join(cells)} |", flush=True
+            f"| {sale.prices['date']} | `{sale.market}` | {sale.reward_eur_mw_h:g} | {' | '.join(cells)} |",
+            flush=True,
         )
     if release and runs:
         old, new = (
@@ -62,21 +65,19 @@ def small_plants(seeds: int) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--release", type=Path, help="a checkout of an earlier version, to time beside this")
-    options.add_argument("--dates", nargs="*", default=["2016-09-06", "2025-02-12"], help="of the known days")
     options.add_argument("--rewards", nargs="+", type=float, default=[10])
     options.add_argument("--seeds", type=int, default=20, help="random plants of each size")
     args = options.parse_args()
-    files = {row["date"]: str(args.reference / "data" / row["prices"]) for row in known_rows(args.reference)}
-    if unknown := set(args.dates) - set(files):
-        options.error(f"{min(unknown)} is no known day; choose from {', '.join(files)}")
     if args.release and not (args.release / "dsm_core").is_dir():
         options.error(f"{args.release} is no checkout: it has no folder dsm_core")
     print(machine())
-    cases = product(args.dates, MARKETS, args.rewards)
-    reference_plant([Sale(files[date], date, market, reward) for date, market, reward in cases], args.release)
+    cases = product(chosen_days(args, DAYS), MARKETS, args.rewards)
+    reference_plant(
+        [Sale(day.prices.to_json(), market, reward) for day, market, reward in cases], args.release
+    )
     if args.seeds:
         small_plants(args.seeds)
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

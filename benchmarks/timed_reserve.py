@@ -1,6 +1,5 @@
 """One reserve solve in a process of its own, with the code of any checkout."""
 
-import datetime as dt
 import json
 import os
 import subprocess
@@ -14,8 +13,7 @@ FURTHER_REWARDS = (2, 5, 20, 40, 80)
 
 
 class Sale(NamedTuple):
-    prices: str  # a file
-    date: str
+    prices: dict  # `DayPrices` as JSON
     market: str  # a preset
     reward_eur_mw_h: float
 
@@ -40,9 +38,9 @@ def timed_sale(sale: Sale, checkout: Path = HERE) -> TimedSale:
 def _sell(sale: Sale) -> TimedSale:
     """The reference plant. The first release pays for no call's energy, so neither does this."""
     from dsm_core import (
+        DayPrices,
         ReserveSettings,
         market_preset,
-        read_prices,
         sample_plant,
         schedule_day,
         schedule_reserve,
@@ -52,7 +50,7 @@ def _sell(sale: Sale) -> TimedSale:
     warm_up()
     plant, market = sample_plant(), market_preset(sale.market)
     market = market.changed(pays_energy=False) if hasattr(market, "pays_energy") else market
-    day = schedule_day(plant, read_prices(sale.prices).day(dt.date.fromisoformat(sale.date), plant.timezone))
+    day = schedule_day(plant, DayPrices.from_json(sale.prices))
     began, cpu_began = time.perf_counter(), time.process_time()
     result = schedule_reserve(day, ReserveSettings(market=market, reward_eur_mw_h=sale.reward_eur_mw_h))
     net_gain_eur, further_seconds = result.net_gain_eur, []

@@ -1,6 +1,5 @@
 """Solves in a process of their own, so that its memory is theirs, and with the code of any checkout."""
 
-import datetime as dt
 import json
 import os
 import runpy
@@ -14,9 +13,7 @@ HERE = Path(__file__).resolve().parents[1]
 
 class Case(NamedTuple):
     plant: str  # a sample
-    prices: str  # a file
-    date: str
-    days: int = 1
+    prices: dict  # `DayPrices` as JSON
 
 
 class Timed(NamedTuple):
@@ -27,7 +24,8 @@ class Timed(NamedTuple):
 
 def timed(cases: list[Case], effort: str = "quick", checkout: Path = HERE) -> Timed:
     done = subprocess.run(
-        [sys.executable, "-P", str(Path(__file__).resolve()), effort, json.dumps(cases)],
+        [sys.executable, "-P", str(Path(__file__).resolve()), effort],
+        input=json.dumps(cases).encode(),
         env=os.environ | {"PYTHONPATH": str(checkout.resolve())},
         stdout=subprocess.PIPE,
         check=True,
@@ -37,17 +35,13 @@ def timed(cases: list[Case], effort: str = "quick", checkout: Path = HERE) -> Ti
 
 def _solve(cases: list[Case], effort: str) -> Timed:
     """For one day it calls nothing that the first release lacks."""
-    from dsm_core import read_prices, sample_plant, schedule_day
+    from dsm_core import DayPrices, sample_plant, schedule_day
     from dsm_core.day_ahead import warm_up
 
-    series, seconds, cost_eur = {path: read_prices(path) for path in {case.prices for case in cases}}, [], []
+    seconds, cost_eur = [], []
     warm_up()
-    for name, path, date, days in cases:
-        plant, first = sample_plant(name), dt.date.fromisoformat(date)
-        prices = series[path].day(first, plant.timezone)
-        if days > 1:
-            prices = series[path].days(first, days, plant.timezone)
-        result = schedule_day(plant, prices, effort=effort)  # type: ignore[arg-type]
+    for name, prices in cases:
+        result = schedule_day(sample_plant(name), DayPrices.from_json(prices), effort=effort)  # type: ignore[arg-type]
         seconds.append(result.solve_seconds)
         cost_eur.append(result.cost_eur)
     peak_mb = runpy.run_path(str(HERE / "benchmarks" / "machine.py"))["peak_mb"]  # not the checkout's
@@ -55,4 +49,4 @@ def _solve(cases: list[Case], effort: str) -> Timed:
 
 
 if __name__ == "__main__":
-    print(json.dumps(_solve([Case(*case) for case in json.loads(sys.argv[2])], sys.argv[1])))
+    print(json.dumps(_solve([Case(*case) for case in json.load(sys.stdin)], sys.argv[1])))

@@ -1,35 +1,35 @@
-"""Cost, proof, time and memory for plants with shifts, on real prices.
+"""Cost, proof, time and memory for plants with shifts.
 
-python -m benchmarks.working_week PRICES BEST_KNOWN_WEEKS [--release CHECKOUT] [--parts weeks proof ...]
-
-BEST_KNOWN_WEEKS is a CSV file with the columns plant (a sample), date (a Monday) and eur_per_t.
+python -m benchmarks.working_week [--prices FILE] [--reference FOLDER] [--release CHECKOUT]
 """
 
 import argparse
-import csv
 import datetime as dt
+import math
 from pathlib import Path
 from statistics import fmean, median
 from typing import NamedTuple
 
 from benchmarks.machine import machine
-from benchmarks.reference import known_rows, parser
+from benchmarks.options import TIMEZONE, load_prices, run, spread
+from benchmarks.reference import chosen_days, known_rows, parser
 from benchmarks.shift_plants import small_shift_plants
 from benchmarks.timed_solves import HERE, Case, Timed, timed
 from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, warm_up
-from dsm_core.errors import DsmError
 from dsm_core.plant import Plant, sample_plant
-from dsm_core.prices import PriceSeries, read_prices
+from dsm_core.prices import PriceSeries
 from dsm_core.schedule import holding_kw, melting_kw
 from dsm_core.studies import Scenario
 
-THREE_SHIFT_MONDAY = dt.date(2025, 2, 10)
+WEEKS = 4
+LONGEST_DAYS = 28
+WINTER_MONDAY = dt.date(2025, 2, 10)
 
 
 class KnownWeek(NamedTuple):
     plant: str
     date: dt.date
-    eur_per_t: float
+    eur_per_t: float = math.nan
 
 
 class Bench(NamedTuple):
@@ -43,7 +43,11 @@ class Bench(NamedTuple):
         return schedule_day(plant, case.day_prices(), ahead=case.prices_ahead(), effort=case.effort)
 
     def case(self, plant: str, date: dt.date, days: int) -> Case:
-        return Case(plant, str(self.args.prices), str(date), days)
+        return Case(plant, self.prices.days(date, days, TIMEZONE).to_json())
+
+    @property
+    def monday(self) -> dt.date:
+        return WINTER_MONDAY if WINTER_MONDAY in mondays(self.prices) else self.weeks[0].date
 
 
 def heading(*columns: str) -> None:
@@ -52,7 +56,7 @@ def heading(*columns: str) -> None:
 
 
 def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+    print("|", " | ".join("" if cell in ("nan", "+nan") else str(cell) for cell in cells), "|", flush=True)
 
 
 def eur_per_t(result: DayAheadResult) -> float:
@@ -80,9 +84,9 @@ def small_weeks(bench: Bench) -> None:
 
 
 def three_shift(bench: Bench) -> None:
-    result = bench.plan(sample_plant("three_shift"), THREE_SHIFT_MONDAY, 7)
+    result = bench.plan(sample_plant("three_shift"), bench.monday, 7)
     steps = slice(result.grid.midnight_step(1), result.grid.midnight_step(5))
-    heading(f"three_shift from {THREE_SHIFT_MONDAY}", "Tuesday to Friday, EUR/MWh")
+    heading(f"three_shift from {bench.monday}", "Tuesday to Friday, EUR/MWh")
     for name, schedule in (("Optimised", result.schedule), ("MCT", result.mct)):
         kw = (melting_kw(result.plant, schedule) + holding_kw(result.plant, schedule))[steps]
         row(name, f"{kw @ result.price_eur_mwh[steps] / kw.sum():.2f}")
@@ -108,14 +112,14 @@ def _proven_percent(result: DayAheadResult) -> float:
 
 def times(bench: Bench) -> None:
     """Ratios are to the first row. MCT is kept between days, so the first solve stands apart."""
-    folder, release = bench.args.reference, bench.args.release
-    days = [
-        Case("reference", str(folder / "data" / day["prices"]), day["date"]) for day in known_rows(folder)
-    ]
+    release, days = (
+        bench.args.release,
+        [Case("reference", d.prices.to_json()) for d in chosen_days(bench.args)],
+    )
     runs = [("Reference days, release", days, release)] * (release is not None) + [
         ("Reference days", days, HERE),
-        ("Best known weeks", [bench.case(week.plant, week.date, 7) for week in bench.weeks], HERE),
-        ("three_shift week", [bench.case("three_shift", THREE_SHIFT_MONDAY, 7)], HERE),
+        ("Weeks", [bench.case(week.plant, week.date, 7) for week in bench.weeks], HERE),
+        ("three_shift week", [bench.case("three_shift", bench.monday, 7)], HERE),
     ]
     heading("Solves", "Mean s", "Ratio", "First s", "Ratio", "Cost of all, EUR", "Peak MB")
     base: Timed | None = None
@@ -135,36 +139,39 @@ def times(bench: Bench) -> None:
 def growth(bench: Bench) -> None:
     heading("Plant", "Days", "Seconds", "Seconds a day", "Peak MB")
     for plant in ("two_shift", "three_shift"):
-        for days in (7, 14, 28):
-            run = timed([bench.case(plant, THREE_SHIFT_MONDAY, days)], bench.args.effort)
+        for days in (7, 14, LONGEST_DAYS):
+            run = timed([bench.case(plant, bench.monday, days)], bench.args.effort)
             row(plant, days, f"{run.seconds[0]:.1f}", f"{run.seconds[0] / days:.2f}", f"{run.peak_mb:.0f}")
 
 
 PARTS = {part.__name__: part for part in (weeks, three_shift, proof, times, growth, small_weeks)}
 
 
-def known_weeks(path: Path) -> list[KnownWeek]:
-    try:
-        rows = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
-        found = [KnownWeek(r["plant"], dt.date.fromisoformat(r["date"]), float(r["eur_per_t"])) for r in rows]
-    except (OSError, KeyError, TypeError, ValueError) as error:
-        raise SystemExit(f"{path} is no CSV file of plant, date and eur_per_t: {error}") from None
-    if not found:
-        raise SystemExit(f"{path} lists no week.")
-    return found
+def mondays(prices: PriceSeries) -> list[dt.date]:
+    """Those from which the prices reach far enough."""
+    dates = set(prices.dates(TIMEZONE))
+    return sorted(d for d in dates if d.weekday() == 0 and d + dt.timedelta(days=LONGEST_DAYS) in dates)
+
+
+def chosen_weeks(prices: PriceSeries, reference: Path | None) -> list[KnownWeek]:
+    if reference is None:
+        return [KnownWeek("two_shift", date) for date in spread(mondays(prices), WEEKS)]
+    rows = known_rows(reference, "best_known_weeks")
+    return [KnownWeek(r["plant"], dt.date.fromisoformat(r["date"]), float(r["eur_per_t"])) for r in rows]
 
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("prices", type=Path)
-    options.add_argument("best_known", type=Path)
     options.add_argument("--release", type=Path, help="a checkout of an earlier version, to time beside this")
     options.add_argument("--effort", default="quick", choices=["quick", "standard", "thorough"])
     options.add_argument("--parts", nargs="+", default=list(PARTS), choices=list(PARTS))
     args = options.parse_args()
     if args.release and not (args.release / "dsm_core").is_dir():
         options.error(f"{args.release} is no checkout: it has no folder dsm_core")
-    bench = Bench(args, read_prices(args.prices), known_weeks(args.best_known))
+    if args.reference and not args.prices:
+        options.error("best known weeks need their own prices; give them with --prices")
+    prices = load_prices(args)
+    bench = Bench(args, prices, chosen_weeks(prices, args.reference))
     warm_up()
     print(f"{machine()}; {args.effort} effort")
     for name in args.parts:
@@ -173,7 +180,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except DsmError as error:
-        raise SystemExit(str(error)) from None
+    run(main)

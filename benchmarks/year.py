@@ -1,9 +1,8 @@
 """A year's first answer beside its every-day run, and its time beside one day under the same peak.
 
-python -m benchmarks.year PRICES [--plants reference small two_shift] [--until 2024-09-30 2025-09-30]
+python -m benchmarks.year [--prices FILE] [--plants reference small two_shift] [--until 2024-09-30 2025-09-30]
 """
 
-import argparse
 import datetime as dt
 import tempfile
 import time
@@ -11,8 +10,8 @@ from pathlib import Path
 from statistics import fmean
 
 from benchmarks.machine import machine
-from benchmarks.options import load_plant
-from dsm_core import Bill, DsmError, Runner, Scenario, Year, read_prices, schedule_day
+from benchmarks.options import TIMEZONE, load_plant, load_prices, parser, run
+from dsm_core import Bill, Runner, Scenario, Year, schedule_day
 from dsm_core.bill import PeakCharge
 from dsm_core.day_ahead import warm_up
 from dsm_core.studies import YearResult
@@ -68,28 +67,26 @@ def measure(study: Year, workers: int | None) -> None:
 
 
 def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    options.add_argument("prices", type=Path)
-    options.add_argument("--zone", help="the bidding zone, where the price file has several")
+    options = parser(__doc__)
     options.add_argument("--plants", nargs="+", default=["reference", "small", "two_shift"])
     options.add_argument(
-        "--until", nargs="+", default=["2024-09-30", "2025-09-30"], help="each year's last day"
+        "--until",
+        nargs="+",
+        type=dt.date.fromisoformat,
+        help="each year's last day; by default that of the prices",
     )
     options.add_argument("--first-only", action="store_true", help="leave out the every-day runs")
     options.add_argument("--workers", type=int, help="one for each core by default")
     args = options.parse_args()
-    prices, bill = read_prices(args.prices, zone=args.zone), Bill(peak_charges=(PeakCharge(per_kw=PER_KW),))
+    prices, bill = load_prices(args), Bill(peak_charges=(PeakCharge(per_kw=PER_KW),))
     warm_up()
     print(f"{PER_KW} EUR/kW a year, quick effort, {machine(args.workers)}")
     for name in args.plants:
-        for last in map(dt.date.fromisoformat, args.until):
+        for last in args.until or prices.dates(TIMEZONE)[-1:]:
             print(f"{name}, the year until {last}", flush=True)
             scenario = Scenario(name, load_plant(name), prices, last, effort="quick", bill=bill)
             measure(Year(scenario, last=last, every_day=not args.first_only), args.workers)
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except DsmError as error:
-        raise SystemExit(str(error)) from None
+    run(main)
