@@ -2,7 +2,7 @@
 
 python run.py               open the app
 python run.py schedule ...  any other foundry-dsm command
-python run.py test [...]    the tests; further arguments go to pytest
+python run.py test [...]    the tests, or with --fast the quick ones; other arguments go to pytest
 python run.py lint          style, types and the order of the layers
 """
 

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import joblib
 
-from dsm_core.day_ahead import is_cached, warm_up
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
 from dsm_core.progress import Progress, no_progress
@@ -158,6 +157,8 @@ class Session:
 
 
 def _local_pool(workers: int) -> JobPool:
+    from dsm_core.day_ahead import is_cached, warm_up
+
     if not is_cached():
         warm_up()  # or each worker would compile the same code
     return JobPool(prepare=None, workers={"study": workers}, results_kept=1)

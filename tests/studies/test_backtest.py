@@ -1,5 +1,4 @@
 import datetime as dt
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -131,10 +130,7 @@ def test_under_pay_as_bid_a_higher_real_reward_pays_no_more():
 def test_the_papers_two_weeks(shared, runner):
     prices = read_prices(shared / "data" / "dk1_day_ahead_2016.csv")
     first, middle, last = (dt.date(2016, 9, day) for day in (5, 12, 18))
-    scenario, runner = (
-        Scenario("Paper", sample_plant(), prices, first, effort="quick"),
-        replace(runner, workers=2),
-    )
+    scenario = Scenario("Paper", sample_plant("small"), prices, first, effort="quick")
     exact = run_backtest(Backtest(scenario, first, last), runner)
     blind = run_backtest(Backtest(scenario, middle, last, "last-week"), runner)
     assert exact.weeks()["mean_price_eur_mwh"].round(2).tolist() == [30.44, 27.21]

@@ -1,6 +1,7 @@
 import json
 import os
 import socket
+import threading
 from contextlib import closing
 from itertools import islice
 
@@ -11,10 +12,12 @@ from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
 from dsm_core.workers import cluster as dask_pool
 from dsm_core.workers.backlog import HANDED_ON, Piece
+from dsm_core.workers.process import JobFailedError
 from dsm_core.workers.runner import WORKER_LOST
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
 
 ON_LOOPBACK = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
+ON_LOOPBACK |= {"processes": False, "protocol": "tcp"}  # all is still sent as bytes
 ON_LOOPBACK |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 BACKTEST = Backtest(tiny_scenario(missing=[3]), MONDAY, day_number(13))
 SHIFTS = Backtest(shift_scenario(), day_number(3), day_number(8))
@@ -38,9 +41,11 @@ def workers():
     return [child for child in psutil.Process().children() if "LokyProcess" in " ".join(child.cmdline())]
 
 
-def test_two_workers_give_the_same_results_as_one_and_are_gone_afterwards(alone, tmp_path):
-    before = workers()
-    assert both(Runner(workers=2, folder=tmp_path)) == alone
+def test_two_workers_give_the_same_results_though_one_is_killed_and_are_gone_afterwards(alone, tmp_path):
+    before, stream = workers(), BACKTEST.stream(Runner(workers=2, folder=tmp_path))
+    first_days = list(islice(stream, 4))
+    next(worker for worker in workers() if worker not in before).kill()
+    assert BacktestResult.of(BACKTEST, [*first_days, *stream]).to_json() == alone[0]
     assert set(workers()) <= set(before)
 
 
@@ -49,7 +54,7 @@ def test_a_dask_cluster_gives_the_same_results_and_must_run_the_same_code(alone,
 
     with LocalCluster(n_workers=2, **ON_LOOPBACK) as cluster:
         assert both(Runner(cluster=cluster.scheduler_address, folder=tmp_path)) == alone
-        monkeypatch.setattr(dask_pool, "code_version", lambda: "another")
+        monkeypatch.setattr(dask_pool, "code_version", lambda: threading.current_thread().name)
         with pytest.raises(DsmError, match="another version"):
             run_backtest(BACKTEST, Runner(cluster=cluster.scheduler_address, folder=tmp_path, resume=False))
 
@@ -63,11 +68,17 @@ def test_a_cluster_that_does_not_answer_gives_a_plain_message(tmp_path, monkeypa
             run_backtest(BACKTEST, runner)
 
 
-def test_a_worker_killed_midway_changes_nothing(alone, tmp_path):
-    before, stream = workers(), BACKTEST.stream(Runner(workers=2, folder=tmp_path))
-    first_days = list(islice(stream, 4))
-    next(worker for worker in workers() if worker not in before).kill()
-    assert BacktestResult.of(BACKTEST, [*first_days, *stream]).to_json() == alone[0]
+def test_two_workers_hand_on_along_chains_serve_two_rounds_and_do_not_hide_a_fault(tmp_path):
+    def work(number, before=None, *, threads, progress):
+        return {HANDED_ON: 60 // number + (before or 0), "pid": os.getpid()}
+
+    pieces = [Piece(f"{n}", work, (n,), 1, follows=n in (2, 3, 5)) for n in range(7)]
+    with Runner(workers=2, folder=tmp_path).session() as session:
+        records = [record for _, record in sorted(session.run(pieces[1:6], "sums"))]
+        assert [record[HANDED_ON] for record in records] == [60, 90, 110, 15, 27]
+        assert os.getpid() not in {record["pid"] for record in records}
+        with pytest.raises(JobFailedError, match="ZeroDivisionError"):
+            list(session.run(pieces[::6], "sums"))
 
 
 def test_a_piece_that_kills_every_worker_fails_alone_and_is_not_kept(tmp_path, monkeypatch):
@@ -88,7 +99,7 @@ def test_a_cluster_that_goes_midway_gives_a_plain_message_and_loses_nothing(tmp_
     from distributed import LocalCluster
 
     runner = Runner(folder=tmp_path)
-    with LocalCluster(n_workers=1, processes=False, protocol="tcp", **ON_LOOPBACK) as cluster:
+    with LocalCluster(n_workers=1, **ON_LOOPBACK) as cluster:
         stream = BACKTEST.stream(Runner(cluster=cluster.scheduler_address, folder=tmp_path))
         assert len(list(islice(stream, 3))) == 3
     with pytest.raises(DsmError, match="has gone"):
