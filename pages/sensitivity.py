@@ -137,7 +137,7 @@ with st.container(border=True):
         kind, set_kind = desk.field("kind", "curves")
         form.choice("Question", kind, set_kind, KINDS)
     with effort_column:
-        scenario = study.with_effort(desk, page)
+        scenario = study.with_effort(desk, page, page.scenario.effort)  # so that it agrees with other pages
     with charge_column:
         charge, set_charge = desk.field("peak charge", 0.0)
         about_charge = (

@@ -69,8 +69,8 @@ def desk_for(kind: str) -> Desk:
     return _desk(session.workspace().browser, kind)
 
 
-def with_effort(desk: Desk, page: Page) -> Scenario:
-    effort, set_effort = desk.field("effort", "quick")
+def with_effort(desk: Desk, page: Page, default: str = "quick") -> Scenario:
+    effort, set_effort = desk.field("effort", default)
     Form(desk.owner[1]).choice("Effort for each solve", effort, set_effort, EFFORTS)
     return page.scenario.changed(effort=effort)
 
