@@ -8,7 +8,6 @@ import typer.main
 from dsm_core import cli
 
 PACKAGE = Path(cli.__file__).parents[1]
-BEING_REWRITTEN = ("charts", "day_ahead", "exports", "milp", "problem", "reserve", "search")
 
 
 def public_functions(body):
@@ -27,7 +26,6 @@ def test_a_public_function_that_raises_says_so():
     silent = [
         f"{path.relative_to(PACKAGE)}: {function.name}"
         for path in PACKAGE.rglob("*.py")
-        if path.relative_to(PACKAGE).parts[0] not in BEING_REWRITTEN
         for function in public_functions(ast.parse(path.read_bytes()).body)
         if raises_an_error(function) and "raise" not in (ast.get_docstring(function) or "").lower()
         if not (path.parent.name == "cli" and function.name in commands)

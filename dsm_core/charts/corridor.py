@@ -26,7 +26,10 @@ def _stages(plant: Plant, furnace: Furnace) -> list[Stage]:
 
 
 def corridor_chart(day: DayAheadResult, furnace: str | None = None) -> go.Figure:
-    """The charge-melting corridor with each melt's path, for a furnace or else the first that has one."""
+    """The charge-melting corridor with each melt's path, for a furnace or else the first that has one.
+
+    Raises `InputError` if there is no such furnace.
+    """
     by_name = {item.name: item for item in day.plant.furnaces}
     if furnace is not None and furnace not in by_name:
         raise InputError(f"There is no furnace '{furnace}'; the plant has {', '.join(by_name)}.")

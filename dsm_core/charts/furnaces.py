@@ -43,6 +43,7 @@ def _furnaces(plant: Plant, line: str | None) -> list[Furnace]:
 
 
 def furnace_runs(plant: Plant, schedule: Schedule, furnace: Furnace) -> Iterator[_Run]:
+    """Each stage of a furnace as it is drawn, with its energy."""
     plan, start = schedule.furnaces[furnace.name], furnace_start(schedule, furnace.name)
     for index, item, steps in stages_shown(plant, furnace, plan):
         kwh = plan.power_kw[steps.start : steps.end] * schedule.grid.step_hours

@@ -46,9 +46,11 @@ class Panels:
 
     @staticmethod
     def y(panel: int) -> str:
+        """Plotly's name for a panel's y axis; panels count from 0."""
         return f"y{panel + 1}" if panel else "y"
 
     def from_zero(self, *panels: int) -> None:
+        """Let the axes of these panels begin at zero."""
         for panel in panels:
             self.figure.layout[f"yaxis{panel + 1}"].rangemode = "tozero"
 
@@ -78,8 +80,10 @@ class Panels:
         self._in_legend.add(name)
 
     def limit(self, panel: int, name: str, values: ArrayLike, unit: str) -> None:
+        """Draw a limit, constant or by step, as a dotted line."""
         per_step = np.broadcast_to(values, len(self.labels) - 1)
         self.steps(panel, name, per_step, unit, {"color": GREY, "dash": "dot", "width": 1.2})
 
     def shade(self, start: int, end: int, colour: str = SHADE) -> None:
+        """Shade the steps from `start` until `end` in all panels."""
         shade(self.figure, [(start, end)], colour)

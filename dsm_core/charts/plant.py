@@ -22,6 +22,7 @@ class _Box(NamedTuple):
 
 
 def plant_diagram(plant: Plant) -> go.Figure:
+    """The supplies, furnaces and lines as boxes, joined as power and metal flow."""
     lines, units = [line.name for line in plant.lines], [unit.name for unit in plant.power_units]
     furnaces = sorted(plant.furnaces, key=lambda f: (lines.index(f.line), units.index(f.power_unit)))
     unit_rows = _rows(units, [furnace.power_unit for furnace in furnaces])

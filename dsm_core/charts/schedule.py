@@ -18,6 +18,7 @@ BASELINE_LINE = {"color": GREEN, "dash": "dash", "width": 2}
 
 
 def per_step(plant: Plant, steps: int, per_interval: np.ndarray) -> np.ndarray:
+    """Values by baseline interval, repeated for each of so many `steps`."""
     return np.repeat(per_interval, plant.baseline_minutes // plant.step_minutes)[:steps]
 
 
@@ -28,10 +29,12 @@ def bought_mw(plant: Plant, schedule: Schedule) -> np.ndarray:
 
 
 def buffers_t(plant: Plant, schedule: Schedule, line: str | None = None) -> np.ndarray:
+    """The level of one line's buffer in each step, or of all together."""
     return np.sum([buffer_t(plant, schedule, item.name) for item in lines_in(plant, schedule, line)], axis=0)
 
 
 def add_buffer_limits(panels: Panels, panel: int, day: DayAheadResult, line: str | None) -> None:
+    """Draw the least and the most that a line's buffer, or all together, may hold."""
     lines = lines_in(day.plant, day.schedule, line)
     panels.limit(panel, "Buffer limits", sum(item.buffer_max_t for item in lines), "t at most")
     panels.limit(panel, "Buffer limits", sum(item.buffer_min_t for item in lines), "t at least")

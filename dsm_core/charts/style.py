@@ -36,6 +36,7 @@ def wrapped(words: str) -> str:
 
 
 def see_through(colour: str, opacity: float) -> str:
+    """A colour such as "#1f77b4" with an opacity from 0 to 1."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
@@ -46,6 +47,7 @@ def nth_line(index: int) -> dict[str, Any]:
 
 
 def axis(title: str | None = None, **more: Any) -> dict[str, Any]:
+    """The layout of an axis; `more` adds or replaces keys."""
     return {
         "title": {"text": title, "standoff": 8},
         "gridcolor": GRID,
@@ -58,6 +60,7 @@ def axis(title: str | None = None, **more: Any) -> dict[str, Any]:
 
 
 def new_figure(height: int = 360, **layout: Any) -> go.Figure:
+    """An empty figure in the shared look; `layout` adds or replaces keys."""
     shared = {
         "template": "none",
         "height": height,

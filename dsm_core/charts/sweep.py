@@ -121,7 +121,7 @@ def _mark_failures(figure: go.Figure, result: SweepResult, first: str) -> None:
 
 
 def heat_map(result: SweepResult, measure: str | None = None) -> go.Figure:
-    """A measure over two parameters; the lighter, the better."""
+    """A measure over two parameters; the lighter, the better. Raises `InputError` for any other sweep."""
     measure, (first, second) = result.check_measure(measure), _axes(result)
     if second is None:
         raise InputError("A heat map needs a sweep over two parameters.")

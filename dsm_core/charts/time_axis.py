@@ -39,6 +39,7 @@ def tick_look(grid: DayGrid) -> dict[str, Any]:
 
 
 def clock_title(grid: DayGrid) -> str:
+    """The axis's title: the dates, the time zone, and any clock change."""
     hours, dates = grid.steps * grid.step_hours, f"{_date(grid.last_date)} {grid.last_date.year}"
     if grid.days > 1:
         dates, change = f"{_date(grid.date)} to {dates}", "; the clocks change"
@@ -64,6 +65,7 @@ def show_day(figure: go.Figure, grid: DayGrid, date: dt.date) -> go.Figure:
 
 
 def shade(figure: go.Figure, stretches: Iterable[tuple[int, int]], colour: str = SHADE) -> None:
+    """Shade each stretch of steps, given by its start and end."""
     look: dict[str, Any] = {"type": "rect", "fillcolor": colour, "line": {"width": 0}, "layer": "below"}
     box = {"y0": 0, "y1": 1, "xref": "x", "yref": "paper"}
     # All at once: add_shape copies every shape that is already there.
@@ -71,6 +73,7 @@ def shade(figure: go.Figure, stretches: Iterable[tuple[int, int]], colour: str =
 
 
 def shade_off_shift(figure: go.Figure, plant: Plant, grid: DayGrid) -> go.Figure:
+    """Shade the time outside the plant's shifts, and return the figure."""
     if stretches := spans(~on_shift(plant, grid)):
         shade(figure, stretches)
         legend_patch(figure, "Off shift")

@@ -10,12 +10,15 @@ Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
 class Work(NamedTuple):
+    """What one effort allows the search and the MILP."""
+
     search: Budget
     shift_search: Budget  # where melts are optional, a beam does most of the work
     open_starts: int  # the MILP's windows open as far as this many binaries allow
     nodes: int
 
     def budget_for(self, problem: Problem) -> Budget:
+        """The search's budget for this kind of problem."""
         return self.search if problem.is_timetable else self.shift_search
 
 
@@ -46,6 +49,7 @@ MCT_WORK = Work(_MCT, _MCT._replace(bound_rounds=3, beam_width=6), 80, 100)
 
 
 def work_for(effort: str) -> Work:
+    """The work that an effort allows. Raises `InputError` for an unknown one."""
     if effort not in _WORK:
         raise InputError(f"There is no effort '{effort}'; choose {', '.join(_WORK)}.")
     return _WORK[effort]

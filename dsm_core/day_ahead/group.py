@@ -20,6 +20,8 @@ RESCUE = Patience(nodes=2000, seconds=30, gap_eur=0.01)
 
 
 class GroupPlan(NamedTuple):
+    """The best draft of a group of lines, its cost, and the bound on that."""
+
     draft: Draft | None
     bound_eur: float  # infinite if it is proven that there is no schedule
     closest: Draft | None = None  # with no draft: one that breaks only shared limits
@@ -56,7 +58,7 @@ def plan_group(
 
 
 def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> Schedule:
-    """The groups' drafts as one checked schedule."""
+    """The groups' drafts as one checked schedule. Raises `NoScheduleError` if the checker refuses it."""
     plans: dict[str, FurnacePlan] = {}
     for problem, draft in zip(problems, drafts, strict=True):
         plans |= to_schedule(problem, draft).furnaces

@@ -20,6 +20,10 @@ WEEK_DAYS = 7
 
 
 def shown_grid(plant: Plant, prices: DayPrices) -> DayGrid:
+    """The grid of the days that `prices` cover.
+
+    Raises `InputError` for another time zone, or too many days.
+    """
     if prices.timezone != plant.timezone:
         raise InputError(
             f"The prices are a day in {prices.timezone}; cut the day in the plant's {plant.timezone}."

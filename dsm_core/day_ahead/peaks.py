@@ -22,6 +22,8 @@ DUST_KW = 0.01
 
 
 class Attempt(NamedTuple):
+    """One search under given peaks."""
+
     eur: float  # of its best draft on the whole bill; infinite with none
     levels_kw: np.ndarray  # the peak that it was to hold, by charge
     found: Found

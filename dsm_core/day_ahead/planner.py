@@ -26,6 +26,8 @@ _usual_known: dict[tuple[Plant, str, bytes], list[GroupPlan]] = {}
 
 
 class Planner(NamedTuple):
+    """What all plans of one request have in common."""
+
     plant: Plant
     grid: DayGrid  # with the look-ahead
     bill: Bill | None
@@ -90,6 +92,8 @@ class Planner(NamedTuple):
         """The schedule, and the most that any other could save on top over the whole grid.
 
         `known` are checked, and begin in the same state. The first covers the grid; others may end early.
+
+        Raises `NoScheduleError` if the solver fails.
         """
         problems, goal = self.problems(known[0].start, price_eur_mwh)
 

@@ -78,6 +78,7 @@ class DayAheadResult:
 
     @property
     def grid(self) -> DayGrid:
+        """The steps of the days that are shown."""
         return self.schedule.grid
 
     @cached_property
@@ -87,14 +88,17 @@ class DayAheadResult:
 
     @cached_property
     def costs(self) -> Costs:
+        """The schedule's cost, energy, peaks and output."""
         return costs(self.plant, self.schedule, self.price_eur_mwh)
 
     @cached_property
     def mct_costs(self) -> Costs:
+        """The same for today's practice."""
         return costs(self.plant, self.mct, self.price_eur_mwh)
 
     @property
     def cost_eur(self) -> float:
+        """What the melt shop's energy costs, with holding."""
         return self.costs.cost_eur
 
     @cached_property
@@ -104,6 +108,7 @@ class DayAheadResult:
 
     @cached_property
     def mct_settled(self) -> Settlement | None:
+        """The whole site's bill with today's practice, or None without a bill."""
         return settle(self.bill, self.plant, self.mct, self.price_eur_mwh) if self.bill else None
 
     @property
@@ -113,6 +118,7 @@ class DayAheadResult:
 
     @property
     def mct_total_eur(self) -> float:
+        """What today's practice pays: the whole bill, or without one its energy."""
         return self.mct_settled.total_eur if self.mct_settled else self.mct_costs.cost_eur
 
     @property
@@ -122,18 +128,22 @@ class DayAheadResult:
 
     @property
     def mct_peak_kw(self) -> float:
+        """The peak of today's practice: the site's under a bill, else the melt shop's."""
         return (self.mct_settled or self.mct_costs).peak_kw
 
     @cached_property
     def first_state(self) -> State:
+        """The state in which the schedule begins."""
         return state_at(self.plant, self.schedule, 0)
 
     @cached_property
     def last_state(self) -> State:
+        """The state in which the schedule ends, and the next day's begins."""
         return state_at(self.plant, self.schedule, self.grid.steps)
 
     @cached_property
     def mct_last_state(self) -> State:
+        """The state in which today's practice ends."""
         return state_at(self.plant, self.mct, self.grid.steps)
 
     @cached_property
@@ -147,6 +157,7 @@ class DayAheadResult:
 
     @property
     def saving_eur(self) -> float:
+        """Against today's practice: on the whole bill, and with the difference in stock."""
         return self.mct_total_eur - self.total_eur + self.stock_eur
 
     @property
@@ -156,9 +167,11 @@ class DayAheadResult:
 
     @property
     def format(self) -> int:
+        """The oldest stored format that holds this result."""
         return BILL_FORMAT if self.bill else SHIFTS_FORMAT if self.plant.shifts else FORMAT
 
     def to_json(self) -> dict[str, Any]:
+        """Both schedules, their figures and their inputs as plain data."""
         stock = {"stock_eur": self.stock_eur, "stock_price_eur_mwh": self.stock_price_eur_mwh}
         return {
             "format": self.format,
@@ -202,7 +215,10 @@ class DayAheadResult:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        """Both schedules are checked and costed afresh."""
+        """Read what `to_json` gave; both schedules are checked and costed afresh.
+
+        Raises `InputError` if the data is damaged or of a later format.
+        """
         try:
             if data["format"] not in FORMATS:
                 raise InputError(f"The result has format {data['format']}; update Foundry DSM to open it.")

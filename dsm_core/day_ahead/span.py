@@ -7,6 +7,7 @@ MOST_DAYS = 31
 
 
 def check_days(plant: Plant, days: int) -> None:
+    """Raises `InputError` unless this plant can be planned for so many days at once."""
     if isinstance(days, bool) or not isinstance(days, int) or not 1 <= days <= MOST_DAYS:
         raise InputError(
             f"A plan spans 1 to {MOST_DAYS} days, not {days!r:.20}. For a longer range, run a backtest."

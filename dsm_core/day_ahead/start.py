@@ -37,6 +37,7 @@ def start_state(planner: Planner, given: State | None) -> tuple[State | None, li
 
 
 def check_state(plant: Plant, state: State) -> None:
+    """Raises `InputError` if the state does not suit the plant."""
     if faults := state_faults(plant, state, plant.furnaces, plant.lines):
         raise InputError(f"The state does not suit the plant: {faults[0]}")
     for line in plant.lines:

@@ -18,6 +18,7 @@ RATES = ("efr", "mean_price", "flat", "time_of_use")
 
 
 def result_section(day: DayAheadResult, summary: Summary) -> Section:
+    """The headline figures and the overview chart."""
     caption = "The price, and the power that the plant buys as optimised and as it does today."
     figures = Figures([*(summary.figures[key] for key in summary.headlines), *summary.known(*RATES)])
     chart = Chart(charts.overview_chart(day), caption)
@@ -25,11 +26,13 @@ def result_section(day: DayAheadResult, summary: Summary) -> Section:
 
 
 def bill_section(day: DayAheadResult, summary: Summary) -> Section:
+    """The whole site's figures and load."""
     chart = Chart(charts.site_chart(day), "The whole site's load, on which the peak is charged.")
     return Section("Bill", [Figures(summary.known(*BILL)), chart])
 
 
 def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
+    """The schedule's charts, and what is proven of it."""
     words = "An independent check has found that the schedule keeps every rule of the plant."
     if summary.known("gap"):
         words += f" No schedule could add more than {summary.figures['gap'].text} to the saving"
@@ -71,6 +74,7 @@ def _by_line(day: DayAheadResult) -> pd.DataFrame:
 
 
 def reserve_section(reserve: ReserveResult) -> Section:
+    """The market, the bids and the capacity behind them."""
     settings, market = reserve.settings, reserve.settings.market
     words = (
         f"{reserve_sentence(reserve)} "
@@ -100,5 +104,6 @@ def reserve_section(reserve: ReserveResult) -> Section:
 
 
 def plant_section(day: DayAheadResult) -> Section:
+    """The plant's shifts and its diagram."""
     shifts = [f"Shifts: {'; '.join(map(str, day.plant.shifts))}."] if day.plant.shifts else []
     return Section("Plant", [*shifts, Chart(charts.plant_diagram(day.plant), day.plant.name)])

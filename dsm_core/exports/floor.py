@@ -23,16 +23,19 @@ SPREADS = "In brackets: where 8 runs in 10 lie, or for a chance its 80 % interva
 
 
 def spread_text(spread: Spread | None, spec: str, factor: float = 1.0) -> str:
+    """A mean with its range, times `factor` and in the format `spec`; a dash for None."""
     return "–" if spread is None else "{} ({} to {})".format(*(format(v * factor, spec) for v in spread))
 
 
 def state_words(plant: Plant, state: FurnaceState) -> str:
+    """Where a furnace stands, in a few words."""
     if state.running:
         return f"{plant.recipe_named(state.recipe).stages[state.stage].name}, {state.minutes:g} min"
     return "empty" if state.empty_minutes != float("inf") else "empty and cold"
 
 
 def replan_figures(result: Replan) -> list[KeyFigure]:
+    """The headline figures of a re-plan."""
     plan, old, stops = result.plan, result.old, result.plan.casting_stops
     minutes = sum(stop.end - stop.start for stop in stops) * plan.grid.step_minutes
     was = (
@@ -92,6 +95,7 @@ def melt_table(result: Replan) -> pd.DataFrame:
 
 
 def stress_sentence(test: StressTest) -> str:
+    """What a stress test found, in words."""
     runs, kept, money = len(test.outcomes), test.kept_share, money_of(test.day.bill)
     planned = money.text(test.day.saving_eur)
     saving = (

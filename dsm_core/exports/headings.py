@@ -53,6 +53,7 @@ def labelled(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def cell_text(column: str, cell: object, most_decimals: int = 3) -> str:
+    """A table's cell as text, with the decimals that suit its column."""
     if pd.isna(cell):
         return "–"
     if column in PARAMETERS:

@@ -22,10 +22,14 @@ _TALLEST_PX = 880
 
 
 class Figures(NamedTuple):
+    """A row of headline figures."""
+
     figures: Sequence[KeyFigure]
 
 
 class Notes(NamedTuple):
+    """A list of remarks."""
+
     notes: Sequence[str]
 
 
@@ -36,6 +40,8 @@ class Points(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """A figure with its caption."""
+
     figure: go.Figure
     caption: str
 
@@ -44,12 +50,15 @@ Part: TypeAlias = str | Figures | Notes | Points | Chart | pd.DataFrame
 
 
 class Section(NamedTuple):
+    """A heading and what stands under it."""
+
     title: str
     parts: Sequence[Part]
     new_page: bool = False  # in print
 
 
 def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Money = EUROS) -> str:
+    """The sections as a whole HTML document, with amounts in `money`."""
     numbers = count()
 
     def drawn(figure: go.Figure) -> str:

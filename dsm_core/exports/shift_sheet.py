@@ -32,6 +32,7 @@ def _latest(sheet: ShiftSheet, action: Action) -> str:
 
 
 def shift_name(sheet: ShiftSheet, page: SheetPage) -> str:
+    """Such as "Mon 12 May, 05:00 to 13:30"."""
     start = sheet.plan.grid.time(page.start)
     end = "24:00" if page.end == sheet.plan.grid.steps else _clock(sheet, page.end)
     return f"{start:%a} {start.day} {start:%b}, {_clock(sheet, page.start)} to {end}"
@@ -72,6 +73,7 @@ def _rows(sheet: ShiftSheet, page: SheetPage) -> list[dict[str, Any]]:
 
 
 def only_page(sheet: ShiftSheet, page: SheetPage) -> ShiftSheet:
+    """The sheet with this page alone."""
     return replace(sheet, pages=(page,))
 
 

@@ -17,6 +17,7 @@ StudyResult = BacktestResult | SweepResult | YearResult
 
 
 def summarise_study(result: StudyResult) -> Summary:
+    """The headline figures of a backtest, a sweep or a year, a sentence and its caveats."""
     if isinstance(result, YearResult):
         return summarise_year(result)
     return summarise_backtest(result) if isinstance(result, BacktestResult) else summarise_sweep(result)
@@ -38,6 +39,7 @@ def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
 
 
 def study_workbook(result: StudyResult) -> bytes:
+    """The content of an xlsx file with a study's figures, notes and tables."""
     summary = summarise_study(result)
     notes = [
         ("Scenario", result.study.scenario.name),
@@ -73,6 +75,7 @@ def _subject(result: StudyResult) -> str:
 
 
 def study_section(result: StudyResult) -> Section:
+    """A study as one section of a report."""
     summary = summarise_study(result)
     if isinstance(result, YearResult):
         return year_section(result)

@@ -16,6 +16,7 @@ REWARD_ASSUMED = "The reserve reward is an assumption, the same every day. Load 
 
 
 def about_inputs(scenario: Scenario) -> list[str]:
+    """Remarks on a scenario's inputs: synthetic data, doubtful figures and the prices' source."""
     reading = Reading() if scenario.tariff else scenario.prices.reading
     made_up = synthetic_note(scenario.plant.synthetic, reading.synthetic)
     return [*made_up, *plant_doubts(scenario.plant), *reading.source_notes()]
@@ -26,6 +27,7 @@ def _count(number: int, noun: str) -> str:
 
 
 def summarise_backtest(result: BacktestResult) -> Summary:
+    """A backtest's headline figures, a sentence and its caveats."""
     study, totals, caveats = result.study, result.totals, _backtest_caveats(result)
     if not totals.days:
         return Summary({}, "No day has a result.", caveats)
@@ -128,6 +130,7 @@ def _backtest_caveats(result: BacktestResult) -> tuple[str, ...]:
 
 
 def contracts_note(result: BacktestResult) -> str:
+    """The contracts that a backtest is compared with, in words; empty if there are none."""
     contracts, money, notes = result.study.scenario.contracts, money_of(result.study.scenario.bill), []
     if contracts.has_flat(result.study.first):
         notes.append(f"Flat contract: {money.per_mwh(contracts.flat_eur_mwh)}, {contracts.flat_source}.")
@@ -137,6 +140,7 @@ def contracts_note(result: BacktestResult) -> str:
 
 
 def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
+    """What a sweep shows of a measure, by default its main one. Raises `InputError` for one that it lacks."""
     study, measure = result.study, result.check_measure(measure)
     caveats = about_inputs(study.scenario)
     if not result.complete:

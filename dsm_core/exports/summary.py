@@ -19,6 +19,8 @@ _PER_MWH = "EUR/MWh"
 
 
 class KeyFigure(NamedTuple):
+    """One headline figure, with the words that go with it."""
+
     label: str
     value: float | None  # None: not calculated
     unit: str
@@ -28,13 +30,16 @@ class KeyFigure(NamedTuple):
 
     @property
     def number(self) -> str:
+        """The value as text, or a dash."""
         return "–" if self.value is None else f"{round(self.value, self.decimals) + 0:,.{self.decimals}f}"
 
     @property
     def text(self) -> str:
+        """The value with its unit."""
         return self.number if self.value is None else f"{self.number} {self.unit}".strip()
 
     def in_money(self, money: Money) -> "KeyFigure":
+        """The figure in another currency, if it is an amount."""
         value = None if self.value is None else self.value * money.factor(self.unit)
         return self._replace(value=value, unit=money.label(self.unit))
 
@@ -44,6 +49,8 @@ NO_YEAR = KeyFigure("A year", None, "EUR", "see the year's own figure", "No day 
 
 @dataclass(frozen=True)
 class Summary:
+    """A result's headline figures by name, a sentence on them, and its caveats."""
+
     figures: dict[str, KeyFigure]
     sentence: str
     caveats: tuple[str, ...]
@@ -59,12 +66,16 @@ class Summary:
         return [figure for figure in figures if figure is not None and figure.value is not None]
 
     def table(self) -> pd.DataFrame:
+        """One row for each figure that has a value."""
         rows = [(figure.label, figure.value, figure.unit, figure.note) for figure in self.known()]
         return pd.DataFrame(rows, columns=["figure", "value", "unit", "note"])
 
 
 def schedule_to_run(day: DayAheadResult, reserve: ReserveResult | None) -> DayAheadResult:
-    """Bids hold only on the schedule that they were worked out for."""
+    """The day that `reserve` rests on, or else `day`: bids hold only on their own schedule.
+
+    Raises `InputError` if the two results are for different inputs.
+    """
     if reserve is None:
         return day
     if (reserve.day.plant, reserve.day.prices, reserve.day.bill) != (day.plant, day.prices, day.bill):
@@ -184,6 +195,7 @@ def _rest(day: DayAheadResult, to_run: DayAheadResult, reserve: ReserveResult | 
 
 
 def peak_figure(peak_kw: float, mct_peak_kw: float, of_site: bool) -> KeyFigure:
+    """The peak of the melt shop or of the site, beside that of today's practice."""
     label, term = ("Site's peak", "Peak charge") if of_site else ("Peak power", "Peak power")
     note = f"today's practice: {mct_peak_kw / 1000:,.1f} MW"
     return KeyFigure(label, peak_kw / 1000, "MW", note, GLOSSARY[term], 1)
@@ -239,6 +251,7 @@ def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
 
 
 def synthetic_note(plant: bool, prices: bool) -> list[str]:
+    """A sentence if the plant or the prices are synthetic."""
     subject = (
         "The plant and the prices are" if plant and prices else "The plant is" if plant else "The prices are"
     )

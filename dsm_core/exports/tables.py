@@ -28,6 +28,7 @@ def _clock(grid: DayGrid) -> list[tuple[str, str]]:
 
 
 def period(grid: DayGrid, start: int, end: int) -> dict[str, str]:
+    """The columns `start`, `from` and `to` for the steps from `start` until `end`."""
     clock = _clock(grid)
     return {"start": clock[start][0], "from": clock[start][1], "to": clock[end][1]}
 

@@ -27,6 +27,7 @@ def what_ifs(scenario: Scenario) -> str:
 
 
 def summarise_year(result: YearResult) -> Summary:
+    """A year's headline figures, a sentence and its caveats."""
     study, money, (today, managed, scheduled, *sold) = result.study, money_of(result.study.bill), result.steps
     first, last = study.dates
     _, managing_eur, scheduling_eur, *gain_eur = result.step_savings_eur()

@@ -17,6 +17,8 @@ _SETTLED = 1e-6  # tolerance for rows without a variable
 
 
 class Answer(NamedTuple):
+    """How a solve ended, with its values, objective and bound as far as it found them."""
+
     status: Status
     values: np.ndarray | None = None
     objective: float = np.inf
@@ -24,6 +26,7 @@ class Answer(NamedTuple):
 
 
 def check_solver(solver: str) -> None:
+    """Raises `InputError` unless this is the name of a solver."""
     if solver not in get_args(Solver):
         raise InputError(f"There is no solver '{solver}'; choose highs or scip.")
 

@@ -22,6 +22,7 @@ class Matrix:
         self._sides: list[np.ndarray] = []
 
     def columns(self, count: int, lower: Any = 0.0, upper: Any = np.inf, binary: bool = False) -> np.ndarray:
+        """Add so many columns within these bounds, and return their indices."""
         first = len(self.lower)
         self.lower = np.append(self.lower, np.broadcast_to(lower, count))
         self.upper = np.append(self.upper, np.broadcast_to(upper, count))
@@ -30,6 +31,7 @@ class Matrix:
         return np.arange(first, first + count)
 
     def binaries(self, count: int) -> np.ndarray:
+        """Add so many binary columns, and return their indices."""
         return self.columns(count, 0.0, 1.0, binary=True)
 
     def rows(self, rule: str, count: int, *terms: Term, lower: Any = -np.inf, upper: Any = np.inf) -> None:
@@ -46,6 +48,7 @@ class Matrix:
         self.rows(rule, len(rows), *((rows, *term) for term in terms), lower=lower, upper=upper)
 
     def pay(self, columns: Any, eur: Any) -> None:
+        """Add to what a unit of each column costs."""
         np.add.at(self.cost, columns, eur)
 
     def assemble(self) -> tuple[sp.csr_array, np.ndarray, np.ndarray]:

@@ -25,6 +25,7 @@ class Solution(NamedTuple):
 def build_rules(
     problem: Problem, slacks: list[sharing.Slack] | None = None, pattern_kw: np.ndarray | None = None
 ) -> Variables:
+    """The variables of a problem, with the rows of every rule and no objective yet."""
     v = Variables(problem, pattern_kw)
     timing.stage_order(v)
     timing.stage_duration(v)

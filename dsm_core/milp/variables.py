@@ -62,6 +62,7 @@ class Variables:
         return values
 
     def draft(self, values: np.ndarray) -> Draft:
+        """The stage times and powers in a solver's `values`."""
         problem = self.problem
         on_time = np.bincount(self.open_row, np.round(values[self.open_started]), len(problem.stages))
         power_kw = np.zeros((len(problem.furnace_names), problem.steps + 1))

@@ -31,6 +31,7 @@ class EnergyCost:
         return self.run_out_eur_mwh or max(float(np.abs(self.price_eur_mwh).mean()), 1.0)
 
     def prices_for(self, steps: int) -> np.ndarray:
+        """A price for each of so many steps, the run-out included."""
         return np.append(self.price_eur_mwh, np.full(steps - len(self.price_eur_mwh), self.run_out_price()))
 
     def eur_of(self, shop_kw: np.ndarray, step_hours: float) -> float:

@@ -103,6 +103,7 @@ def ladle_limits(
 
 
 def crew_limits(plant: Plant, grid: DayGrid, steps: int, stages: np.ndarray, furnaces: int) -> list[Limit]:
+    """A limit for each crew that some stage holds."""
     limits = []
     for index, crew in enumerate(plant.crews):
         members = np.isin(np.arange(furnaces), stages["furnace"][stages["crew"] == index])

@@ -10,6 +10,8 @@ from dsm_core.problem.stages import END, NO_LIMIT, Progress, bare_row, link, res
 
 
 class Part(NamedTuple):
+    """The smaller problem, and how it fits back into the whole."""
+
     problem: Problem
     kept: Draft  # of the whole timetable
     rows: np.ndarray  # for each of the part's rows, the timetable's
@@ -22,6 +24,7 @@ class Part(NamedTuple):
         return Draft(starts, draft.power_kw * self.is_free, np.arange(len(self.rows)))
 
     def outside(self, draft: Draft) -> Draft:
+        """A draft of the part as one of the whole timetable."""
         starts, moves = self.kept.starts.copy(), np.ones(len(self.rows), bool)
         moves[self.problem.first_rows[:-1]] = False
         starts[self.rows[moves]] = draft.starts[moves]

@@ -56,12 +56,16 @@ class Buffer(NamedTuple):
 
 
 class Label(NamedTuple):
+    """The names behind a row of stages."""
+
     stage: str
     recipe: str
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """Each furnace's stages with their windows, and the limits that the furnaces share."""
+
     grid: DayGrid
     steps: int  # the grid's, and then any run-out: steps without limits, in which the last melts finish
     start: State | None  # None for the day that repeats
@@ -84,6 +88,7 @@ class Problem:
 
     @cached_property
     def is_timetable(self) -> bool:
+        """Whether every melt must take place."""
         return not self.stages["optional"].any()
 
     @cached_property
@@ -116,6 +121,7 @@ class Problem:
         return replace(self, earliest=low.astype(np.int64), latest=high.astype(np.int64))
 
     def around(self, draft: Draft, steps: int = 0) -> "Problem":
+        """The problem with each start within so many `steps` of the draft's."""
         return self.within(draft.starts - steps, draft.starts + steps)
 
     @property
@@ -125,4 +131,5 @@ class Problem:
 
     @property
     def has_empty_window(self) -> bool:
+        """Whether some stage has no step at which it can start."""
         return bool((self.earliest > self.latest).any())

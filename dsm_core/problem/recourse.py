@@ -24,6 +24,8 @@ DUST_T = 1e-9
 
 
 class Recourse(NamedTuple):
+    """A group's scheduled melts as a timetable, and the schedule as a draft of it."""
+
     problem: Problem  # a timetable
     scheduled: Draft
     closing_rows: np.ndarray  # by furnace: from here on it does as scheduled
@@ -45,6 +47,7 @@ class Recourse(NamedTuple):
 
 
 def group_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
+    """One for each group of lines that share a limit."""
     problems = group_problems(plant, schedule.grid, schedule.start, run_out=False)
     return [_recourse(plant, problem, schedule) for problem in problems]
 

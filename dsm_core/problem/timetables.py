@@ -11,6 +11,8 @@ from dsm_core.problem.stages import END, ENDLESS, link
 
 
 class Timetable(NamedTuple):
+    """A problem whose melts are fixed, and where its rows came from."""
+
     problem: Problem
     rows: np.ndarray  # for each of its rows, the row of the problem that it was made from
 
@@ -19,6 +21,7 @@ class Timetable(NamedTuple):
         return draft._replace(rows=np.arange(len(self.rows)))
 
     def outside(self, draft: Draft) -> Draft:
+        """A draft of the timetable as one of the problem that it was made from."""
         problem = self.problem
         if not problem.is_unrolled:
             return draft._replace(rows=self.rows)

@@ -66,6 +66,7 @@ class IntervalAnswer:
 
     @property
     def capacity_kw(self) -> float:
+        """What the plan moves; 0 without one."""
         return self.plan.capacity_kw if self.plan else 0.0
 
 

@@ -40,6 +40,8 @@ _BILL_FIGURES = {"peak_kw": 0.1} | dict.fromkeys(("energy_eur", "peak_eur", "tot
 
 @dataclass(frozen=True)
 class Verdict:
+    """The faults of a stored result, and what was and was not checked."""
+
     faults: tuple[Fault, ...]
     checked: tuple[str, ...]  # in words
     notes: tuple[str, ...]  # what could not be checked, and what was assumed
@@ -50,6 +52,8 @@ def check_result(data: Any, plant: Plant, market: Market | None = None, bill: Bi
     """`data` is parsed JSON. `market` serves for a reserve result that states no settings.
 
     The bill is worked out under `bill`, or else under the one stored in the result.
+
+    Returns the verdict. Raises `InputError` if `data` is no stored result, or is damaged.
     """
     if not isinstance(data, dict) or not {"furnaces", "schedule"} & set(data):
         raise InputError("This is no stored result; make one with `schedule --json` or `reserve --json`.")

@@ -36,15 +36,19 @@ class Blocks:
 
     @property
     def intervals(self) -> int:
+        """How many baseline intervals the day has."""
         return len(self.block_of_interval)
 
     def span(self, block: int) -> slice:
+        """The intervals of a block."""
         return slice(int(self.start[block]), int(self.end[block]))
 
     def step_of(self, interval: int) -> int:
+        """The step at which an interval begins."""
         return min(int(interval) * self.steps_per_interval, self.grid.steps)
 
     def clock(self, interval: int) -> str:
+        """The wall clock at which an interval begins."""
         return self.grid.label(self.step_of(interval))
 
     def intervals_within(self, hours: float) -> int:
@@ -56,9 +60,11 @@ class Blocks:
         return np.minimum.reduceat(by_interval, self.start, axis=-1)
 
     def greatest(self, by_interval: np.ndarray) -> np.ndarray:
+        """The greatest value in each block, along the last axis."""
         return np.maximum.reduceat(by_interval, self.start, axis=-1)
 
     def mean(self, by_interval: np.ndarray) -> np.ndarray:
+        """The mean value in each block, along the last axis."""
         return np.asarray(np.add.reduceat(by_interval, self.start, axis=-1) / (self.end - self.start))
 
     def call_for(self, line: str, interval: int, direction: Direction = "up") -> Call:
@@ -75,6 +81,10 @@ def cut_day(
     call_intervals: int,
     basis: Literal["interval", "step"],
 ) -> Blocks:
+    """A day in blocks of `block_minutes`, for calls that last `call_intervals`.
+
+    Raises `InputError` if the blocks do not fit the baseline intervals.
+    """
     per_interval = baseline_minutes // grid.step_minutes
     slot = grid.wall_minutes // block_minutes
     set_back_minutes = grid.step_minutes - np.diff(grid.wall_minutes)

@@ -55,6 +55,7 @@ class Candidate:
 
     @property
     def blocks(self) -> Blocks:
+        """The market's blocks on this day."""
         return self.market.blocks(self.day.grid, self.day.plant.baseline_minutes)
 
     @property

@@ -32,6 +32,7 @@ class Imbalance(Validated):
         return self
 
     def check(self, grid: DayGrid) -> None:
+        """Raises `InputError` if given prices are not those of the grid's day."""
         for prices in (self.up, self.down):
             if prices is not None and (prices.date, prices.timezone) != (grid.date, grid.timezone):
                 raise InputError(

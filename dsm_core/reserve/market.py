@@ -24,6 +24,11 @@ NOISE_MW = 5e-7  # a solver's 2.9999999 MW is 3
 
 
 class Market(Validated):
+    """A reserve product: its blocks, its bids' sizes and what a call asks.
+
+    Raises `InputError` for a bad value.
+    """
+
     subject: ClassVar[str] = "Market"
 
     name: str = "custom"
@@ -60,6 +65,7 @@ class Market(Validated):
 
     @property
     def block_minutes(self) -> int:
+        """The length of a block."""
         return round(self.block_hours * 60)
 
     @property
@@ -68,6 +74,7 @@ class Market(Validated):
         return ("up", "down") if self.direction == "both" else (self.direction,)
 
     def blocks(self, grid: DayGrid, baseline_minutes: int) -> Blocks:
+        """A day cut into this market's blocks."""
         # A call may come at the very end of an interval, and then reaches into one more.
         call_intervals = math.ceil(self.sustain_minutes / baseline_minutes - 1e-9) + 1
         return cut_day(grid, baseline_minutes, self.block_minutes, call_intervals, self.basis)
@@ -84,7 +91,7 @@ class Market(Validated):
 
 
 def read_market(source: str | Path | bytes) -> Market:
-    """Read a file, or its content, that describes one market."""
+    """Read a file, or its content, that describes one market. Raises `InputError` for any other file."""
     markets = _markets_in(read_toml(source, "market file"))
     if len(markets) != 1:
         raise InputError(f"The market file describes {len(markets)} markets; keep exactly one.")
@@ -103,6 +110,10 @@ MARKETS: Mapping[str, Market] = MappingProxyType({market.name: market for market
 
 
 def market_preset(name: str) -> Market:
+    """The market that comes with the product under this name.
+
+    Raises `InputError`, with a hint, if none does.
+    """
     if (market := MARKETS.get(name.strip().lower())) is None:
         hint = suggestion(name, MARKETS)
         raise InputError(f"There is no market {quoted(name)}; {hint}" + "." * (hint[-1] != "?"))

@@ -72,6 +72,7 @@ class ReserveResult:
 
     @property
     def blocks(self) -> Blocks:
+        """The market's blocks on this day."""
         return self.settings.market.blocks(self.day.grid, self.day.plant.baseline_minutes)
 
     @property
@@ -82,22 +83,27 @@ class ReserveResult:
 
     @cached_property
     def baseline_kw(self) -> ByLine:
+        """By line, the mean melting power in each baseline interval."""
         return {line: baseline_kw(self.day.plant, self.day.schedule, line) for line in self.answers}
 
     @cached_property
     def capacity_kw(self) -> ByLine:
+        """By line, what a call in each interval can move."""
         return self._by_line("capacity_kw", lambda answer: answer.plan)
 
     @cached_property
     def capacity_without_daf_kw(self) -> ByLine:
+        """The same without day-after flexibility."""
         return self._by_line("capacity_kw", lambda answer: answer.plan_without_daf)
 
     @cached_property
     def cost_if_called_eur(self) -> ByLine:
+        """By line, what a call in each interval costs."""
         return self._by_line("dearest_eur", lambda answer: answer.plan)
 
     @cached_property
     def min_price_eur_mw_h(self) -> ByLine:
+        """By line and interval, the reward that covers the expected cost of a call."""
         return {
             line: min_price_eur_mw_h(self.settings.cost_weight, kw, self.cost_if_called_eur[line])
             for line, kw in self.capacity_kw.items()
@@ -113,6 +119,7 @@ class ReserveResult:
 
     @cached_property
     def bids(self) -> tuple[BlockBid, ...]:
+        """One for each block, of 0 MW where none is made."""
         limiters = {line: [answer.limiter for answer in answers] for line, answers in self.answers.items()}
         return self._bids(self.capacity_kw, self.cost_if_called_eur, limiters)
 
@@ -140,6 +147,7 @@ class ReserveResult:
 
     @property
     def revenue_eur(self) -> float:
+        """What the bids earn if all are accepted."""
         return sum(bid.revenue_eur for bid in self.bids)
 
     @property
@@ -159,6 +167,7 @@ class ReserveResult:
 
     @property
     def net_gain_eur(self) -> float:
+        """Revenue, less the expected cost of calls and the cost of readiness."""
         return self.revenue_eur - self.call_cost_eur - self.readiness_cost_eur
 
     @property
@@ -173,6 +182,7 @@ class ReserveResult:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What the user should know of this result."""
         market, notes = self.settings.market, []
         if failed := [f"line {line} at {self.blocks.clock(interval)}" for line, interval in self.failed]:
             more = f" and {len(failed) - 8} more" if len(failed) > 8 else ""

@@ -49,6 +49,8 @@ class Readiness:
 
 
 class ReserveSettings(Validated):
+    """The market, the reward, the chance of a call and the readiness. Raises `InputError` for a bad value."""
+
     subject: ClassVar[str] = "Reserve settings"
 
     market: Market = market_preset("dk1-2016")  # or a preset's name
@@ -121,7 +123,10 @@ class ReserveSettings(Validated):
         return self.changed(market=chosen, reward_eur_mw_h=mean if typical is None else typical)
 
     def rewards(self, blocks: Blocks) -> np.ndarray:
-        """EUR/MW per hour in each block. A 24-hour day's list also serves when the clocks change."""
+        """EUR/MW per hour in each block. A 24-hour day's list also serves when the clocks change.
+
+        Raises `InputError` if their number does not fit the blocks.
+        """
         given = np.array(self.reward_eur_mw_h, dtype=float)
         if given.ndim == 0:
             return np.full(len(blocks), given)

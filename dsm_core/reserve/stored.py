@@ -35,7 +35,10 @@ def plans_to_json(answers: Sequence[IntervalAnswer], base: Schedule | None) -> d
 
 
 def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
-    """What `ReserveResult` is made of. Bids and totals are not read, as they follow from the rest."""
+    """What `ReserveResult` is made of. Bids and totals are not read, as they follow from the rest.
+
+    Raises `InputError` if the data is damaged or of a later format.
+    """
     try:
         if data["format"] not in FORMATS:
             raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to open it.")

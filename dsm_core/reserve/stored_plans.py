@@ -93,6 +93,7 @@ def _furnaces(schedule: Schedule, item: Mapping[str, Any]) -> Schedule:
 
 
 def misstated(key: str, place: str, stated: float, actual: float, tolerance: float) -> list[Fault]:
+    """A fault if a stated figure is not the actual one, else none."""
     if math.isclose(stated, actual, rel_tol=1e-6, abs_tol=tolerance):
         return []
     return [Fault("stated_figure", place, f"{key} is stated as {stated:,.3f}, but comes to {actual:,.3f}")]

@@ -25,6 +25,8 @@ _MESSAGES = {
 
 
 class Validated(BaseModel):
+    """Base of the settings. `subject` names them in the `InputError` that a bad value raises."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
     subject: ClassVar[str]
 
@@ -37,10 +39,12 @@ class Validated(BaseModel):
         return type(self)(**(dict(self) | values))
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data."""
         return self.model_dump(mode="json")
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
+        """Read what `to_json` gave. Raises `InputError` for a bad key or value."""
         if not isinstance(data, Mapping):
             raise InputError(f"{cls.subject}: expected a table of keys and values.")
         return cls(**{str(key): value for key, value in data.items()})

@@ -16,6 +16,8 @@ DUST_T = 1e-6
 
 
 class Beam(NamedTuple):
+    """The partial plans that a beam search keeps, and how it sorts them."""
+
     tree: Tree
     places: np.ndarray  # nodes, by layer (in a ring) and place in time
     layer_t: np.ndarray  # by line: the tonnes from one layer to the next
@@ -84,4 +86,5 @@ def no_beam() -> Beam:
 
 @inlined
 def layer_of(beam: Beam, line: int, tonnes: float) -> int:
+    """The layer of a plan that has made so many tonnes for a line."""
     return int(tonnes / beam.layer_t[line] + DUST_T)

@@ -142,6 +142,7 @@ def _others(work: Workspace, furnace: int, ends: int) -> tuple[int, float]:
 
 @kernel
 def is_warm_at(work: Workspace, furnace: int, step: int) -> bool:
+    """Whether a furnace's next melt would be a warm one if it began at `step`."""
     shop, free, opening = (
         work.shop,
         work.plan.starts[furnace, work.plan.closing[furnace]],

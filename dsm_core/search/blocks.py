@@ -57,12 +57,14 @@ def heating_of(stage: np.void, relaxed: bool) -> Heating:
 
 @inlined
 def pattern_count(stage: np.void, heating: Heating) -> int:
+    """In how many ways a stage can be cut into blocks."""
     has_ramp = stage["ramp_start_kw"] + heating.ramp_rise_kw < heating.max_kw
     return (2 * heating.hold_steps - 1) * (2 if has_ramp and heating.hold_steps > 1 else 1)
 
 
 @inlined
 def first_cursor(stage: np.void, heating: Heating, pattern: int) -> Cursor:
+    """The start of one such way."""
     lengths = 2 * heating.hold_steps - 1
     climbing = pattern >= lengths
     ramp_kw = stage["ramp_start_kw"] + heating.ramp_rise_kw

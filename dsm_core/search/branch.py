@@ -18,6 +18,8 @@ NODE_ROUNDS = 110
 
 
 class Branch(NamedTuple):
+    """Narrower windows, and the bound that holds within them."""
+
     bound_eur: float
     order: int  # settles ties
     windows: Problem

@@ -70,6 +70,7 @@ class SealedFiles:
         self._folder, self._name = folder, name
 
     def load(self, key: Any) -> Any:
+        """The code for numba's `key`, or None. A damaged file is removed."""
         path = self._path(key)
         content = _unsealed(path)
         if content is None:
@@ -80,6 +81,7 @@ class SealedFiles:
         return code if stored_key == key else None
 
     def save(self, key: Any, code: Any) -> None:
+        """Keep the code for numba's `key`, if the disk allows."""
         content = dumps((key, code))
         draft = self._folder / f"{uuid.uuid4().hex}.tmp"
         try:

@@ -42,6 +42,8 @@ class Budget(NamedTuple):
 
 
 class Found(NamedTuple):
+    """The drafts that a search found, and its bound."""
+
     drafts: list[Draft]  # within every limit, cheapest first
     closest: Draft | None  # with no drafts: one that breaks only shared limits, and those little
     bound_eur: float  # infinite if it is proven that there is no schedule

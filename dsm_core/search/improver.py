@@ -15,11 +15,14 @@ from dsm_core.search.workspace import Workspace, blank_plan, draft_of, load
 
 
 class Trial(NamedTuple):
+    """A draft, its cost, and how far it breaks the shared limits."""
+
     broken: float  # `NEVER` if a furnace has no path
     eur: float
     draft: Draft
 
     def rank(self) -> tuple[float, float]:
+        """The order of trials: least broken first, then cheapest."""
         return self.broken, self.eur
 
 
@@ -42,6 +45,7 @@ class Improver:
         )
 
     def use_multipliers(self, multipliers: np.ndarray) -> None:
+        """Let the next runs set out from these multipliers."""
         self.workspace.multipliers[:] = self._memory.first_multipliers[:] = multipliers
 
     def run(

@@ -51,6 +51,7 @@ def kernel(function: Function, forceinline: bool = False) -> Function:
 
 
 def inlined(function: Function) -> Function:
+    """A kernel that is compiled into each of its callers."""
     return kernel(function, forceinline=True)
 
 

@@ -58,11 +58,13 @@ def tally(
 
 @inlined
 def reach_of(shop: Shop, end: int) -> int:
+    """The column after the last that a change ending at `end` can affect."""
     return min(end + shop.reach_steps, shop.steps + 1)
 
 
 @kernel
 def retally(shop: Shop, plan: Plan) -> None:
+    """Work out the plan's totals afresh."""
     for totals in (plan.line_kw, plan.used):
         for row in range(totals.shape[0]):
             for step in range(totals.shape[1]):
@@ -73,12 +75,14 @@ def retally(shop: Shop, plan: Plan) -> None:
 
 @inlined
 def breach(shop: Shop, limit: int, step: int, used: float) -> float:
+    """How far `used` lies outside a limit at a step, in that limit's unit; 0 within it."""
     off = max(shop.least[limit, step] - used, used - shop.most[limit, step])
     return ANY_BREACH + off / shop.unit[limit] if off > BREACH_DUST * shop.unit[limit] else 0.0
 
 
 @inlined
 def chunks_of(shop: Shop, begin: int, end: int) -> range:
+    """The chunks that the columns from `begin` until `end` touch."""
     return range(begin // shop.chunk_steps, (end + shop.chunk_steps - 1) // shop.chunk_steps)
 
 

@@ -29,6 +29,9 @@ class _ForLinking(JITCodeLibrary):
 
 
 class LinkOnly(Compiler):
+    """numba's compiler, with a library that is only linked into callers."""
+
     def define_pipelines(self) -> Any:
+        """numba's own pipelines, writing to that library."""
         self.state.library = _ForLinking(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()

@@ -10,6 +10,8 @@ from dsm_core.search.workspace import Plan, Workspace
 
 
 class Memory(NamedTuple):
+    """The plans and multipliers that a run can go back to."""
+
     kept: Plan
     best: Plan
     stale: np.ndarray  # the columns in which `kept` may differ from `best`, like `Workspace.changed`
@@ -36,6 +38,7 @@ def settle(work: Workspace, memory: Memory, keep: bool) -> None:
 
 @kernel
 def note_best(work: Workspace, memory: Memory) -> None:
+    """Keep the plan in hand as the best one."""
     copy_plan(work.shop, work.plan, memory.best, memory.everyone, memory.stale[0], memory.stale[1])
     memory.stale[0], memory.stale[1] = work.shop.steps + 1, 0
 

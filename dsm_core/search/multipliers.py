@@ -17,6 +17,8 @@ CHECK_EVERY = 20  # rounds between looks at the mean of the multipliers, which i
 
 
 class Bound(NamedTuple):
+    """A lower bound, with the multipliers and paths that gave it."""
+
     eur: float  # infinite if a furnace has no path even alone
     multipliers: np.ndarray  # for the shop's limits
     all_multipliers: np.ndarray  # for the relaxation's

@@ -27,6 +27,7 @@ class Rates(NamedTuple):
 
 
 def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
+    """The rates under which a plan's cost is that of its energy."""
     per_kw, buffers = problem.grid.step_hours / 1000, problem.buffers
     price = np.append(goal.prices_for(problem.steps), 0.0) * per_kw
     rate = np.tile(price, (len(buffers), 1))

@@ -20,12 +20,15 @@ def by_reference(value: Named) -> Named:
 
 
 class Reference(types.Type):
+    """numba's type for a pointer to a named tuple of type `target`."""
+
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target.instance_class.__name__})")
 
     @property
     def key(self) -> Any:
+        """What tells two such types apart."""
         return self.target
 
 

@@ -54,6 +54,7 @@ class Relaxation:
         self.stride = np.concatenate([stride, *[WHOLE_STRIDE * stride[-lines:]] * 2, knee_stride])[:, None]
 
     def within(self, earliest: np.ndarray, latest: np.ndarray) -> None:
+        """From now on, keep each start within these steps."""
         self.work = self.work._replace(shop=self.work.shop._replace(earliest=earliest, latest=latest))
         self.like = _alike(self.work.shop)
 
@@ -85,6 +86,7 @@ class Relaxation:
         return (eur + rates.fixed_eur - earned_eur if eur < NEVER else np.inf), used, paths
 
     def stepped(self, multipliers: np.ndarray, used: np.ndarray, size: float) -> np.ndarray:
+        """The multipliers after a step of `size` along how far `used` breaks each limit."""
         step, shop = size * self.stride, self.work.shop
         new = np.maximum(multipliers + step * (used - self.most), 0)
         new += np.minimum(multipliers + step * (used - self.least), 0)

@@ -16,11 +16,13 @@ from dsm_core.search.workspace import Plan, Route
 
 @inlined
 def opens_melt(shop: Shop, row: int) -> bool:
+    """Whether the row is the wait before an optional melt."""
     return shop.stages[row]["optional"] and shop.stages[row]["empty"]
 
 
 @inlined
 def between_melts(shop: Shop, row: int) -> bool:
+    """Whether the furnace stands empty in this row."""
     return opens_melt(shop, row) or shop.stages[row]["kind"] == END
 
 

@@ -46,6 +46,7 @@ class Shop(NamedTuple):
 
 
 def shop_of(problem: Problem) -> Shop:
+    """The arrays of a problem."""
     stages, buffers, steps = problem.stages, problem.buffers, problem.steps
     caps = (*problem.power_limits, *problem.held_limits)
     melting, taps = stages[stages["kind"] == ENERGY], stages[stages["kind"] == TAP]

@@ -27,6 +27,8 @@ NODE = np.dtype(
 
 
 class Tree(NamedTuple):
+    """Melts as nodes, each pointing to the melt before it."""
+
     nodes: np.ndarray
     starts: np.ndarray  # by node: of the melt's visits, then its end
     power_kw: np.ndarray  # by node: the powered stages' steps, one after another

@@ -15,6 +15,8 @@ Range = tuple[float, float]  # drawn, or passed through, evenly on a log scale
 
 
 class Tuning(NamedTuple):
+    """One set of these numbers, for one kind of run."""
+
     # Negotiation: every furnace replans in turn, at a rising penalty for breaking a limit.
     opening_penalty: Range  # in the first round and the last
     opening_metal_share: float  # of that penalty, for ladles, crews and the buffer
@@ -106,9 +108,11 @@ CALL_POLISH = DAY._replace(
 
 @inlined
 def along(span: Range, share: float) -> float:
+    """The value a `share` of the way through a range, on a logarithmic scale."""
     return span[0] * (span[1] / span[0]) ** share
 
 
 @inlined
 def between(span: Range) -> float:
+    """A random value within a range, on a logarithmic scale."""
     return along(span, np.random.random())

@@ -23,6 +23,7 @@ class WholeMelts(NamedTuple):
     most: np.ndarray
 
     def used(self, shop: Shop, draft: Draft) -> np.ndarray:
+        """What a draft has delivered by each column, as these limits count it."""
         line, columns = shop.furnace_line[shop.stages["furnace"][draft.rows]], shop.steps + 1
         at = line * columns + np.minimum(draft.starts + shop.travel_steps[line], shop.steps)
         arrived_t = [np.bincount(at, tonnes, self.least.size // 2) for tonnes in self.counted_t[draft.rows].T]
@@ -30,6 +31,7 @@ class WholeMelts(NamedTuple):
 
 
 def whole_melts(shop: Shop) -> WholeMelts:
+    """The two limits for each of the shop's buffers."""
     stages, buffers = shop.stages, slice(shop.first_buffer_limit, None)
     counted_t, least_t, most_t = (
         np.zeros((len(stages), 2)),

@@ -91,6 +91,8 @@ class Relaxed(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    """A problem, its rates, the plan in hand, and room for every kernel's work."""
+
     shop: Shop
     rates: Rates
     multipliers: np.ndarray  # Lagrangian, by limit and column: what a limit is worth to the others
@@ -114,6 +116,7 @@ class Terms(NamedTuple):
 
 
 def workspace_for(problem: Problem, rates: Rates) -> Workspace:
+    """A new workspace, large enough for any plan of the problem."""
     shop, rows = shop_of(problem), int(np.diff(problem.first_rows).max())
     slots = rows if problem.is_timetable else rows * (ROUTE_MELTS + 1)
     # The bound's paths melt as often as pays, whatever the buffer can take.
@@ -142,6 +145,7 @@ def workspace_for(problem: Problem, rates: Rates) -> Workspace:
 
 
 def blank_offers(shop: Shop) -> Offers:
+    """Empty arrays for the price of power and of held things by column."""
     lengths, columns = 2 * int(shop.stages["hold_steps"].max()) - 1, shop.steps + 1
     return Offers(
         relaxed=False,
@@ -157,6 +161,7 @@ def blank_offers(shop: Shop) -> Offers:
 
 
 def blank_book(starts: int) -> Book:
+    """Empty arrays for filling a stage at so many `starts`."""
     offers, ways, blocks = np.empty((2, TIERS * starts)), np.empty((3, starts)), np.empty((starts, 8 + TIERS))
     return Book(offers, ways, np.empty(starts), _whole(starts), blocks)
 
@@ -181,6 +186,7 @@ def _whole(*shape: int) -> np.ndarray:
 
 
 def relaxed_for(shop: Shop, counted_t: np.ndarray) -> Relaxed:
+    """The further arrays that the bound's paths need."""
     stages, own = shop.stages, ("furnace", "melt", "label", "payer", "tonnes", "margin_t")
     numbers: dict[tuple[float, ...], int] = {}
     alike = stages[[name for name in stages.dtype.names or () if name not in own]].tolist()
@@ -203,6 +209,7 @@ def relaxed_for(shop: Shop, counted_t: np.ndarray) -> Relaxed:
 
 
 def blank_plan(shop: Shop, visits: int) -> Plan:
+    """An empty plan with room for so many `visits` of each furnace."""
     furnaces, columns = len(shop.furnace_line), shop.steps + 1
     chunks = -(-columns // shop.chunk_steps)
     return Plan(
@@ -224,12 +231,14 @@ def blank_draft(shop: Shop) -> Draft:
 
 
 def load(shop: Shop, plan: Plan, draft: Draft) -> None:
+    """Make a draft the plan in hand. Its totals are left to `retally`."""
     plan.closing[:] = np.diff(np.flatnonzero(shop.stages["kind"][draft.rows] == END), prepend=-1) - 1
     in_use = _in_use(plan)
     plan.rows[in_use], plan.starts[in_use], plan.power_kw[:] = draft.rows, draft.starts, draft.power_kw
 
 
 def draft_of(plan: Plan) -> Draft:
+    """The plan in hand as a draft of its own."""
     in_use = _in_use(plan)
     return Draft(plan.starts[in_use], plan.power_kw.copy(), plan.rows[in_use])
 

@@ -35,6 +35,7 @@ class Setting(NamedTuple):
         return -1 if self.rule == "buffer_min" else 1
 
     def share(self, value: float) -> float:
+        """How far a value eases the limit, as a share of its `scale`."""
         return self.sign * (value - self.now) / self.scale
 
     def rounded(self, value: float) -> float:
@@ -44,6 +45,7 @@ class Setting(NamedTuple):
         return round(self.sign * grains / 10.0**digits, 1)
 
     def exceeded(self, use: np.ndarray) -> np.ndarray:
+        """Whether each step's use breaks the limit as it is now."""
         return self.sign * (use - self.now) > _DUST[self.unit]
 
 
@@ -57,6 +59,7 @@ def settings_of(plant: Plant) -> list[Setting]:
 
 
 def eased(plant: Plant, values: Values) -> Plant:
+    """The plant with these values in place of its own."""
     for setting, value in values.items():
         update: dict[str, Any] = {setting.key: value if setting.unit else int(value)}
         if setting.key == "switched":  # its value counts the furnaces that are on at once
@@ -70,6 +73,7 @@ def eased(plant: Plant, values: Values) -> Plant:
 
 
 def furnaces_under(plant: Plant, setting: Setting) -> list[Furnace]:
+    """The furnaces that a limit holds for."""
     if setting.section not in ("lines", "power_units"):
         return list(plant.furnaces)
     name = getattr(plant, setting.section)[setting.position].name

@@ -38,25 +38,31 @@ class Remedy(NamedTuple):
 
     @property
     def share(self) -> float:
+        """How far the limits are eased, summed over them."""
         return sum(setting.share(value) for setting, value in self.values.items())
 
 
 def loosest(settings: Iterable[Setting]) -> Values:
+    """Each setting at the value where it no longer binds."""
     return {setting: setting.loosest for setting in settings}
 
 
 @dataclass(frozen=True)
 class Trials:
+    """Tries one plant on one grid, from one state."""
+
     plant: Plant
     grid: DayGrid
     state: State | None
     solver: Solver
 
     def whole_problem(self, values: Values) -> Problem:
+        """All lines of the eased plant as one problem."""
         plant = eased(self.plant, values)
         return build_problem(plant, self.grid, plant.lines, self.state)
 
     def ruled_out(self, values: Values) -> bool:
+        """Whether arithmetic alone shows that the eased plant has no schedule."""
         return bool(impossibilities(eased(self.plant, values), self.grid, self.state))
 
     def search(self, values: Values) -> Remedy | None:

@@ -11,12 +11,15 @@ from dsm_core.milp.backend import run_problem
 
 
 class Choices:
+    """The choices so far, each with its worth, and the rows that tie them."""
+
     def __init__(self) -> None:
         self.value_eur: list[float] = []
         self.cells: list[tuple[int, int, int]] = []
         self.upper: list[int] = []
 
     def add(self, value_eur: float = 0.0) -> int:
+        """Add a choice that earns `value_eur` if taken, and return its index."""
         self.value_eur.append(value_eur)
         return len(self.value_eur) - 1
 

@@ -15,12 +15,15 @@ PATIENCE = Patience(nodes=20, seconds=15, gap_eur=1e-6)  # further nodes mostly 
 
 
 class State(NamedTuple):
+    """Where a day stands between two calls."""
+
     interval: int  # the earliest in which the next call can come
     used: int  # a bit for each line that has answered
     calls: int
 
 
 def best_rule(pool: Pool, solver: Solver) -> Aggregation | None:
+    """The answering rule that earns most, or None if it is not found."""
     return _Game(pool).solve(solver)
 
 

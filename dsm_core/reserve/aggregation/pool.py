@@ -12,6 +12,8 @@ from dsm_core.reserve.market import Market
 
 @dataclass(frozen=True, eq=False)
 class Pool:
+    """The lines' capacities, and the calls that they must serve in a market."""
+
     lines: tuple[str, ...]
     capacity_mw: np.ndarray  # line × interval
     market: Market
@@ -25,7 +27,9 @@ class Pool:
         return self.market.biddable_mw(self.blocks.least(members @ self.capacity_mw))
 
     def team(self, members: Sequence[bool] | np.ndarray) -> Team:
+        """The names of the lines that `members` marks."""
         return tuple(line for line, member in zip(self.lines, members, strict=True) if member)
 
     def revenue_eur(self, aggregation: Aggregation) -> float:
+        """What an aggregation's offers earn."""
         return float(self.value_eur_mw @ aggregation.mw)

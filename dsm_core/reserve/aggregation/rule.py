@@ -26,12 +26,17 @@ class Turn(NamedTuple):
 
 @dataclass(frozen=True)
 class Aggregation:
+    """The offer in each block, and the lines whose turn each call is."""
+
     mw: tuple[float, ...]  # the offer in each block
     turns: tuple[Turn, ...]
     best_possible: bool  # proven: no rule whatever earns more
 
     def lines_for(self, block: int, earlier: Sequence[Collection[str]] = ()) -> Team:
-        """The lines that answer a call in `block`. `earlier` holds the lines of each call so far."""
+        """The lines that answer a call in `block`. `earlier` holds the lines of each call so far.
+
+        Raises `InputError` if the bids do not provide for such a call.
+        """
         used = {line for team in earlier for line in team}
         for turn in self.turns:
             fits = turn.used is None or used == set(turn.used)
@@ -67,6 +72,7 @@ class Aggregation:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_json` gave."""
         turns = (
             Turn(
                 turn["block"],
@@ -79,6 +85,7 @@ class Aggregation:
         return cls(tuple(map(float, data["mw"])), tuple(turns), bool(data["best_possible"]))
 
     def to_json(self) -> dict[str, Any]:
+        """As plain data."""
         turns = [
             turn._asdict()
             | {"used": None if turn.used is None else list(turn.used), "lines": list(turn.lines)}

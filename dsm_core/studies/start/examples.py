@@ -62,7 +62,10 @@ def _present_reserve() -> ReserveSettings:
 
 @lru_cache(maxsize=16)
 def typical_day(plant: Plant, prices: PriceSeries) -> dt.date:
-    """Of the last year's working days, in midweek if any is, the one whose prices are most usual."""
+    """Of the last year's working days, in midweek if any is, the one whose prices are most usual.
+
+    Raises `InputError` if the prices have no whole day.
+    """
     if not (dates := prices.dates(plant.timezone)[-365:]):
         raise InputError(f"The prices cover no whole day in {plant.timezone}. Load a longer file.")
     dates = [date for date in dates if date.weekday() in (1, 2, 3)] or dates
