@@ -33,6 +33,11 @@ def minute_of_day(clock: str) -> int:
     raise InputError(f"'{clock}' is no time of day; write it like \"06:00\".")
 
 
+def dates_between(first: dt.date, last: dt.date) -> list[dt.date]:
+    """Every day from `first` to `last`, both included."""
+    return [first + dt.timedelta(days=later) for later in range((last - first).days + 1)]
+
+
 @dataclass(frozen=True)
 class DayGrid:
     """Step k covers [k, k+1), in real time from local midnight: `days` whole days, then `extra_steps`.

@@ -34,3 +34,9 @@ def write_atomically(path: Path, content: bytes) -> None:
         Path(temporary).replace(path)
     finally:
         Path(temporary).unlink(missing_ok=True)
+
+
+def read_up_to(path: str | Path, largest_bytes: int) -> bytes:
+    """A file's content, cut one byte past the limit so that a huge one fills no memory. Raises `OSError`."""
+    with Path(path).open("rb") as file:
+        return file.read(largest_bytes + 1)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dsm_core.errors import InputError
+from dsm_core.paths import read_up_to
 
 # Text copied from a web page has no-break spaces, which TOML allows only in strings and comments.
 _QUOTED_OR_WIDE_SPACE = re.compile(
@@ -29,8 +30,7 @@ def read_toml(source: str | Path | bytes, what: str, largest_bytes: int = 100_00
     """
     try:
         if not isinstance(source, bytes):
-            with Path(source).open("rb") as file:
-                source = file.read(largest_bytes + 1)
+            source = read_up_to(source, largest_bytes)
     except OSError as error:
         raise InputError(f"The {what} {source!s} cannot be read: {error.strerror}.") from None
     if len(source) > largest_bytes:

@@ -1,6 +1,5 @@
 """The rest of the site and the bill's prices, minute by minute and in euros."""
 
-import datetime as dt
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from dsm_core.bill.model import Bill
 from dsm_core.bill.overlay import laid_over
 from dsm_core.bill.periods import holds, working
 from dsm_core.bill.profile import Profile
-from dsm_core.clock import DayGrid
+from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
 from dsm_core.plant.on_grid import cast_t
@@ -58,7 +57,7 @@ def site_by_minute(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: Array
 def _fees_in_prices(bill: Bill, grid: DayGrid) -> np.ndarray:
     """By minute, as the means over steps that the prices hold."""
     minutes = grid.steps * grid.step_minutes
-    dates = [grid.date + dt.timedelta(days=later) for later in range((grid.last_date - grid.date).days + 1)]
+    dates = dates_between(grid.date, grid.last_date)
     eur_mwh = np.zeros(minutes)
     for fee in bill.fees_in_prices:
         eur_mwh += np.concatenate([fee.by_minute(date, grid.timezone) for date in dates])[:minutes]

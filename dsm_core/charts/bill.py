@@ -1,7 +1,5 @@
 """The site under its bill: a plan's load, a meter file, and a year."""
 
-import datetime as dt
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -22,6 +20,7 @@ from dsm_core.charts.style import (
     see_through,
 )
 from dsm_core.charts.time_axis import shade_off_shift
+from dsm_core.clock import dates_between
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.prices.day import local_time, midnight_s
 from dsm_core.schedule import holding_kw, melting_kw
@@ -73,7 +72,7 @@ def meter_chart(profile: Profile, timezone: str, unit: str = "kW") -> go.Figure:
         line = {"color": BLUE, "shape": "hv", "width": 1.2}
         return figure.add_scatter(x=times, y=held.tolist(), name="Reading", line=line, **hover)
     first, last = (local_time(moment, timezone).date() for moment in (start_s[0], start_s[-1]))
-    dates = [first + dt.timedelta(days=later) for later in range((last - first).days + 1)]
+    dates = dates_between(first, last)
     days = np.split(values, np.searchsorted(start_s, [midnight_s(date, timezone) for date in dates[1:]]))
     for name, pick, colour in (("highest", np.max, RED), ("mean", np.mean, BLUE), ("lowest", np.min, GREY)):
         daily = [float(pick(day)) if day.size else None for day in days]

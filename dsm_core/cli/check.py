@@ -3,7 +3,6 @@
 import json
 import sys
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,6 +13,7 @@ from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.reserve_flags import load_market
 from dsm_core.cli.terminal import show, show_json, tell
 from dsm_core.errors import InputError
+from dsm_core.paths import read_up_to
 
 if TYPE_CHECKING:
     from dsm_core.plant import Plant
@@ -60,8 +60,7 @@ def read_result(file: str) -> Any:
         if file == "-":
             content = sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1)
         else:
-            with Path(file).open("rb") as stream:
-                content = stream.read(LARGEST_FILE_BYTES + 1)
+            content = read_up_to(file, LARGEST_FILE_BYTES)
     except OSError as error:
         raise InputError(f"The result {file} cannot be read: {error.strerror}.") from None
     if len(content) > LARGEST_FILE_BYTES:

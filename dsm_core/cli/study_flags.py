@@ -15,6 +15,7 @@ from dsm_core.cli.price_flags import PriceFlags
 from dsm_core.cli.reserve_flags import ReserveFlags
 from dsm_core.cli.terminal import progress_bar, show, show_table, tell, warn
 from dsm_core.errors import InputError
+from dsm_core.paths import read_up_to
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,8 +67,7 @@ class ScenarioFlags:
                 "--scenario holds the plant, the prices and the reserve settings; drop their flags."
             )
         try:
-            with Path(self.scenario).open("rb") as file:
-                content = file.read(LARGEST_FILE_BYTES + 1)
+            content = read_up_to(self.scenario, LARGEST_FILE_BYTES)
         except OSError as error:
             raise InputError(f"The scenario file {self.scenario} cannot be read: {error.strerror}.") from None
         return read_scenario(content).changed(**self._given())

@@ -5,7 +5,6 @@ import hashlib
 import json
 import os
 import re
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.errors import InputError
-from dsm_core.paths import cache_dir
+from dsm_core.paths import cache_dir, write_atomically
 from dsm_core.prices.day import local_time, midnight_s
 from dsm_core.prices.fetch import UPLOAD_INSTEAD, DownloadError, fetch
 from dsm_core.prices.provisional import AUCTION_TIMEZONE, with_last_hour
@@ -193,10 +192,7 @@ def _is_empty(content: bytes) -> bool:
 
 def _store(path: Path, content: bytes) -> None:
     with suppress(OSError):  # The prices are good without a cache.
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(content)
-        Path(file.name).replace(path)
+        write_atomically(path, content)
 
 
 def _joined(parts: list[PriceSeries]) -> PriceSeries:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between, minute_of_day
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices
 from dsm_core.prices.doubts import FEE, PRICE, unit_doubts
@@ -77,7 +77,7 @@ class _Contract(Frozen):
         """The tariff over these days, both included."""
         if not 0 <= (last - first).days < 20 * 366:
             raise InputError(f"{first} to {last} is no range of days up to 20 years.")
-        days = (self.day(first + dt.timedelta(days=n), timezone) for n in range((last - first).days + 1))
+        days = (self.day(date, timezone) for date in dates_between(first, last))
         reading = Reading(format="tariff", timezone=timezone, warnings=tuple(self.doubts()))
         return PriceSeries.from_days(days, reading)
 

@@ -28,7 +28,7 @@ LIMITER_WORDS: Mapping[Limiter, str] = {
     "no_melt": "has no melt under way that could take more power",
 }
 CHANGE_WORDS = {"up": "shed", "down": "add", "both": "shed and add"}
-_NOISE_EUR_MW_H = 1e-4
+NOISE_EUR_MW_H = 1e-4
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Earnings(NamedTuple):
 def earnings(settings: ReserveSettings, blocks: Blocks, offer_mw: np.ndarray, price: np.ndarray) -> Earnings:
     """What offers by block bring, given the minimum price of each interval."""
     reward, least, mean = settings.rewards(blocks), blocks.greatest(price), blocks.mean(price)
-    mw, floor = offer_mw * (least <= reward + _NOISE_EUR_MW_H), np.clip(least, 0, reward)
+    mw, floor = offer_mw * (least <= reward + NOISE_EUR_MW_H), np.clip(least, 0, reward)
     asked = floor + settings.bid_share * (reward - floor)
     paid = (asked if settings.market.pricing == "pay-as-bid" else reward) * (mw > 0)
     # The minimum price covers the aggregator's share too, so that share comes off both sums.

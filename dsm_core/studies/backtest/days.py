@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import replace
 
 from dsm_core.bill import Bill, bill_to_dict
+from dsm_core.clock import dates_between
 from dsm_core.day_ahead import look_ahead_days
 from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_to_dict
@@ -51,7 +52,7 @@ class BacktestDays:
 
     def prices(self, first: dt.date, last: dt.date) -> DayPrices:
         """Of all these days. One without prices takes the nearest day's, of its weekday if possible."""
-        dates = [first + dt.timedelta(days=later) for later in range((last - first).days + 1)]
+        dates = dates_between(first, last)
         known = [day for day in map(self._prices, dates) if day]
 
         def nearest(date: dt.date) -> DayPrices:

@@ -14,7 +14,7 @@ from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, part_of
 from dsm_core.reserve import BlockBid, ReserveResult, ReserveSettings
-from dsm_core.reserve.bids import min_price_eur_mw_h
+from dsm_core.reserve.bids import NOISE_EUR_MW_H, min_price_eur_mw_h
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.schedule import State, costs, state_at, stock_kwh
 from dsm_core.schedule.stock import stock_gain_kwh
@@ -22,8 +22,6 @@ from dsm_core.studies.backtest.bill import Bills, day_figures
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.backlog import HANDED_ON
 from dsm_core.workers.shelf import Record
-
-_NOISE_EUR_MW_H = 1e-4
 
 
 class DayTerms(NamedTuple):
@@ -168,7 +166,7 @@ def settle_reserve(sold: ReserveResult, prices: DayPrices, real: ReserveSettings
 
     revenue_eur = call_cost_eur = mw_hours = 0.0
     for bid in sold.bids:
-        if bid.mw and asked(bid) <= rewards[bid.block] + _NOISE_EUR_MW_H:
+        if bid.mw and asked(bid) <= rewards[bid.block] + NOISE_EUR_MW_H:
             mw_hours += bid.mw * bid.hours
             accepted_mwh, paid = (
                 bid.mw * bid.hours * real.accepted_share,

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from dsm_core.bill import Bill
+from dsm_core.clock import dates_between
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.prices.day import day_minutes, local_time
 from dsm_core.progress import Progress, no_progress, part_of
@@ -70,7 +71,7 @@ class Backtest:
     @property
     def dates(self) -> list[dt.date]:
         """Every day of the range."""
-        return [self.first + dt.timedelta(days=n) for n in range((self.last - self.first).days + 1)]
+        return dates_between(self.first, self.last)
 
     @cached_property
     def _days(self) -> BacktestDays:

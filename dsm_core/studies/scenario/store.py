@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from dsm_core.errors import DsmError, InputError
-from dsm_core.paths import data_dir, write_atomically
+from dsm_core.paths import data_dir, read_up_to, write_atomically
 from dsm_core.studies.scenario.file import LARGEST_FILE_BYTES, parse, read_scenario, scenario_bytes
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
 from dsm_core.workers.keys import digest
@@ -117,8 +117,7 @@ def _version(path: Path) -> tuple[int, int, int]:
 
 def _read(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
-            return file.read(LARGEST_FILE_BYTES + 1)
+        return read_up_to(path, LARGEST_FILE_BYTES)
     except OSError as error:
         raise StoreError(f"The scenario file {path.name} can't be read: {error.strerror}.") from None
 

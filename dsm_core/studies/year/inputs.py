@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dsm_core.bill import Bill, PeakCharge
+from dsm_core.clock import dates_between
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
@@ -56,7 +57,7 @@ class YearInputs:
     @cached_property
     def _priced(self) -> list[dt.date]:
         first, last = self.dates
-        dates = (first + later * _DAY for later in range((min(last, self.last or last) - first).days + 1))
+        dates = dates_between(first, min(last, self.last or last))
         return list(filter(self._days.can_plan, dates))
 
     @property

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dsm_core.errors import InputError
+from dsm_core.paths import read_up_to
 from dsm_core.tables.formats.delimited import delimited_sheet
 from dsm_core.tables.formats.encoding import decode
 from dsm_core.tables.formats.markup import html_sheets, xml_sheets
@@ -36,8 +37,7 @@ def load_sheets(source: str | Path | bytes) -> list[Sheet]:
 
 def _read(path: str | Path) -> bytes:
     try:
-        with Path(path).open("rb") as file:
-            return file.read(MAX_BYTES + 1)
+        return read_up_to(path, MAX_BYTES)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"The file {str(path)[:300]} cannot be opened: {reason}.") from None
