@@ -158,8 +158,8 @@ def plan_chart(reserve: ReserveResult, line: str, interval: int, direction: str 
         ("Schedule", day.schedule, {"color": see_through(BLUE, 0.55), "width": 3.5}),
         ("Contingency plan", plan.furnaces, {"color": RED, "width": 1.3}),
     ):
-        panels.steps(0, name, melting_kw(day.plant, schedule, line) / 1000, "MW", look)
-        panels.steps(1, name, buffer_t(day.plant, schedule, line), "t", look)
+        panels.steps(0, name, melting_kw(day.plant, schedule, line)[: day.grid.steps] / 1000, "MW", look)
+        panels.steps(1, name, buffer_t(day.plant, schedule, line)[: day.grid.steps], "t", look)
     add_buffer_limits(panels, 1, day, line)
     panels.from_zero(0, 1)
     panels.shade(plan.call.start, plan.call.end, see_through(RED, 0.25))

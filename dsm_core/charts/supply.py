@@ -4,7 +4,17 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dsm_core.charts.reserve import REWARD_TITLE
-from dsm_core.charts.style import BLUE, COLOURS, GREY, RED, axis, new_figure, nth_line, see_through
+from dsm_core.charts.style import (
+    BLUE,
+    COLOURS,
+    GREY,
+    RED,
+    axis,
+    message_figure,
+    new_figure,
+    nth_line,
+    see_through,
+)
 from dsm_core.errors import InputError
 
 _STEPS = {"shape": "hv"}
@@ -13,14 +23,20 @@ _STEPS = {"shape": "hv"}
 def supply_chart(curve: pd.DataFrame, block: str | None = None) -> go.Figure:
     """Each block's bid against the reward, from `supply_curve`.
 
-    Of many blocks only the mean and `block` stand out. Raises `InputError` if the day has no such block.
+    A block that is never bid is left out. Of many, only the mean and `block` stand out.
+    Raises `InputError` if the day has no such block.
     """
     figure = new_figure(380, xaxis=axis(REWARD_TITLE), yaxis=axis("Bid, MW", rangemode="tozero"))
     by_block = curve.pivot(index="reward_eur_mw_h", columns="block", values="bid_mw")[curve["block"].unique()]
     if block is not None and block not in by_block:
         raise InputError(f"There is no block {block!r:.40}; choose one such as {by_block.columns[0]}.")
-    rewards, is_few = by_block.index.tolist(), by_block.shape[1] < len(COLOURS)
-    for index, label in enumerate(by_block):
+    rewards, ever_bid = by_block.index.tolist(), by_block.columns[by_block.any()]
+    if not len(ever_bid):
+        return message_figure("The plant has no bid at any of these rewards.")
+    is_few = len(ever_bid) < len(COLOURS)
+    last_change = by_block.index[by_block.diff().abs().sum(axis=1) > 0].to_numpy().max(initial=0)
+    figure.update_layout(showlegend=True, xaxis_range=[0, min(max(2 * last_change, 10), rewards[-1])])
+    for index, label in enumerate(ever_bid):
         look = {"name": label, "line": nth_line(index) | _STEPS}
         if block or not is_few:
             faint = {"color": see_through(GREY, 0.4), "width": 1} | _STEPS

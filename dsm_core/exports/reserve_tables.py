@@ -90,5 +90,5 @@ def _plan_rows(reserve: ReserveResult, line: str, only: int | None) -> Iterator[
         for plan in answer.plan.each_way if answer.plan and only in (None, interval) else ():
             times = (day.grid.label(plan.call.start), day.grid.label(plan.call.end))
             call = dict(zip(_CALL_COLUMNS, (*times, float(plan.call.sign * plan.capacity_kw)), strict=True))
-            for row in stage_rows(day.plant, plan.furnaces, plan.call.start, day.schedule):
+            for row in stage_rows(day.plant, plan.furnaces, plan.call.start, reserve.called_schedule):
                 yield call | row

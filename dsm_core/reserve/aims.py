@@ -90,10 +90,19 @@ class Aims:
         aim = Aim(reward_eur_mw_h, level_kw[:, at], offered_kw[at], margins, float(has_margin))
         return self._without(aim, ~is_offered[at])
 
+    def reached_share(self, aim: Aim, reached: Candidate) -> float:
+        """How much of what an aim was to sell its schedule can hold."""
+        wanted_kw = self._blocks.least(self._wanted_kw(aim))
+        kw = self._blocks.least(np.where(self._is_late, np.inf, reached.plain_kw.sum(axis=0)))
+        return float(np.minimum(kw, wanted_kw).sum() / wanted_kw.sum()) if wanted_kw.any() else 1.0
+
+    def _wanted_kw(self, aim: Aim) -> np.ndarray:
+        return np.minimum(DELIVERED_SHARE * aim.offered_kw, self._bid_kw)
+
     def repaired(self, aim: Aim, reached: Candidate) -> Aim:
         """A weak interval gets a higher floor and more margin. A hopeless block is given up."""
         blocks, at, kw = self._blocks, self._blocks.block_of_interval, reached.plain_kw.sum(axis=0)
-        wanted_kw = np.minimum(DELIVERED_SHARE * aim.offered_kw, self._bid_kw)
+        wanted_kw = self._wanted_kw(aim)
         lacking_kw = np.maximum(wanted_kw - kw, 0) * ~self._is_late
         is_hopeless = (blocks.mean(1.0 * (lacking_kw > 0.7 * wanted_kw)) > 0.5)[at]
         lacking_kw[is_hopeless] = 0

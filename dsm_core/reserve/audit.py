@@ -18,6 +18,7 @@ from dsm_core.reserve.bids import make_bids
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.market import Market, market_preset
+from dsm_core.reserve.night_shift import continuation_faults, continued_from_json
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stored_plans import TOLERANCE_EUR, misstated, read_plan
 from dsm_core.schedule import (
@@ -153,7 +154,11 @@ class _Audit:
         starts = tuple(range(0, grid.steps * grid.step_minutes, grid.step_minutes))
         by_step = tuple(map(float, data["schedule"]["price_eur_mwh"]))
         prices = DayPrices(grid.date, grid.timezone, starts, by_step, days=grid.days)
-        rules = CallRules(plant, schedule, prices, settings, self.bill)
+        longer = continued_from_json(data, schedule)
+        if longer and (faults := continuation_faults(plant, schedule, longer)):
+            self.faults += faults
+            return
+        rules = CallRules(plant, longer or schedule, prices, settings, self.bill)
         lines = {line.name: data["lines"][line.name] for line in plant.lines}
         capacity_kw = {name: self.capacity(rules, name, line) for name, line in lines.items()}
         if any("plans" in line for line in lines.values()):
@@ -181,7 +186,7 @@ class _Audit:
         return ReserveSettings(market=market)
 
     def capacity(self, rules: CallRules, line: str, data: Mapping[str, Any]) -> np.ndarray:
-        actual_kw = baseline_kw(self.plant, rules.schedule, line)
+        actual_kw = baseline_kw(self.plant, rules.schedule, line)[: rules.blocks.intervals]
         stated_kw, capacity_kw = (np.array(data[key], dtype=float) for key in ("baseline_kw", "capacity_kw"))
         if not stated_kw.shape == capacity_kw.shape == actual_kw.shape:
             raise ValueError(f"line {line} needs {len(actual_kw)} baselines and as many capacities")

@@ -1,6 +1,7 @@
 """Whether a contingency plan may be run, and what it costs. The planner and `check` both ask here."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from dsm_core.bill import Bill
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.reserve.answers import Contingency
+from dsm_core.reserve.night_shift import repeated
 from dsm_core.reserve.peak_rule import PeakRule
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule import (
@@ -23,7 +25,10 @@ from dsm_core.schedule import (
 
 
 class CallRules:
-    """For the plans that belong to one checked schedule. `daf` says whether midnight may cut melts."""
+    """For the plans of one checked schedule, which a night shift may continue past the days of `prices`.
+
+    `daf` says whether midnight may cut melts.
+    """
 
     def __init__(
         self,
@@ -35,10 +40,12 @@ class CallRules:
     ) -> None:
         self.plant, self.schedule, self.settings = plant, schedule, settings
         self.day_after = None if plant.shifts else settings.day_after
-        self.blocks = settings.market.blocks(schedule.grid, plant.baseline_minutes)
-        self.up_eur_mwh, self.down_eur_mwh = settings.imbalance.prices(prices, plant.baseline_minutes)
-        self._price_eur_mwh = prices.on_grid(plant.step_minutes)
-        self._peak = PeakRule(bill, plant, schedule, self._price_eur_mwh)
+        grid, minutes = schedule.grid, plant.baseline_minutes
+        self.blocks = settings.market.blocks(replace(grid, extra_steps=0), minutes)
+        imbalance = settings.imbalance.prices(prices, minutes)
+        self.up_eur_mwh, self.down_eur_mwh = (repeated(each, grid, minutes) for each in imbalance)
+        self.price_eur_mwh = repeated(prices.on_grid(plant.step_minutes), grid, plant.step_minutes)
+        self._peak = PeakRule(bill, plant, schedule, self.price_eur_mwh)
 
     def faults(self, plan: Schedule, call: Call, capacity_kw: float, daf: bool) -> list[Fault]:
         """Every rule that the called line's `plan` breaks, or else the bill's peak."""
@@ -71,7 +78,7 @@ class CallRules:
         if call.direction == "up":
             return 0.0
         if self.settings.market.pays_energy:
-            return float(self._price_eur_mwh[call.start : call.end].mean())
+            return float(self.price_eur_mwh[call.start : call.end].mean())
         return float(np.repeat(self.up_eur_mwh, self.blocks.steps_per_interval)[call.start : call.end].mean())
 
     def paid_eur_mw(self, call: Call) -> float:
@@ -80,5 +87,5 @@ class CallRules:
         if not market.pays_energy:
             return 0.0
         hours = min((call.end - call.start) * self.schedule.grid.step_hours, market.sustain_minutes / 60)
-        shed_eur_mwh = float(self._price_eur_mwh[call.start : call.end].mean()) * (call.direction == "up")
+        shed_eur_mwh = float(self.price_eur_mwh[call.start : call.end].mean()) * (call.direction == "up")
         return hours * (self.settings.energy_premium_eur_mwh + shed_eur_mwh)

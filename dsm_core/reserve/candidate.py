@@ -20,6 +20,7 @@ from dsm_core.reserve.contingency import LEAST_KW
 from dsm_core.reserve.market import Market
 from dsm_core.reserve.ready_schedule import Targets
 from dsm_core.reserve.settings import ReserveSettings
+from dsm_core.schedule import Schedule
 
 # An offer is made of each call's best plan if a megawatt were worth so many euros; from the fullest down.
 WORTHS_EUR_MW = np.append(2.0 ** np.arange(16, -0.5, -0.5), 0.0)
@@ -52,6 +53,7 @@ class Candidate:
     # What readiness aimed at, by line and block: a floor under the baseline, and a buffer margin.
     readiness_kw: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     margin_t: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    past_midnight: Schedule | None = None  # the schedule as a night shift continues it
 
     @property
     def blocks(self) -> Blocks:

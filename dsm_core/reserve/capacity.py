@@ -10,28 +10,24 @@ from itertools import product, starmap
 
 import numpy as np
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.progress import Progress, no_progress, side_by_side
 from dsm_core.reserve.answers import CallPlans, Contingency, Limiter
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.contingency import LEAST_KW, CallPlanner
 from dsm_core.reserve.effort import Efforts
-from dsm_core.reserve.line_day import LineDay, line_days
-from dsm_core.reserve.settings import ReserveSettings
+from dsm_core.reserve.line_day import LineDay
 from dsm_core.schedule.call import Direction
 
 Planners = list[list[CallPlanner]]  # by interval of a block, and line
 
 
 def plan_calls(
-    day: DayAheadResult,
-    settings: ReserveSettings,
+    lines: Sequence[LineDay],
     efforts: Efforts,
     threads: int | None,
     progress: Progress = no_progress,
 ) -> dict[str, tuple[CallPlans, ...]]:
     """By line, the checked plans for a call in each baseline interval. The reward plays no part."""
-    lines = line_days(day, settings)
     by_block = side_by_side(
         lambda block: _Block(lines, block, efforts).plans(),
         range(len(lines[0].rules.blocks)),

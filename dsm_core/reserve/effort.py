@@ -1,5 +1,6 @@
 """How much work reserve gets, in counts, so that the same inputs give the same answer."""
 
+import math
 from typing import Literal, NamedTuple
 
 from dsm_core.day_ahead import DayAheadResult
@@ -68,6 +69,6 @@ def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Effo
     return Efforts(_FULL, _BRIEF) if cells <= SMALL_CELLS else Efforts(_BRIEF, _GLANCE)
 
 
-def ready_schedules(day: DayAheadResult) -> int:
-    """Repairs go on until readiness has tried so many schedules. A small plant is quick, and so gets more."""
-    return 10 if _is_thorough(day) else 4 if _cells(day) <= MEDIUM_CELLS else 2
+def repairs(day: DayAheadResult) -> tuple[int, float]:
+    """They end when readiness has tried so many schedules, or the best holds this share of its aim."""
+    return (10, math.inf) if _is_thorough(day) else (4, 0.95) if _cells(day) <= MEDIUM_CELLS else (2, 0.85)

@@ -103,8 +103,11 @@ class LineDay:
         return "process" if steps_left > self.melt_steps else "end_of_day"
 
 
-def line_days(day: DayAheadResult, settings: ReserveSettings) -> list[LineDay]:
-    """One for each of the plant's lines, in its order."""
-    rules = CallRules(day.plant, day.schedule, day.prices, settings, day.bill)
-    site = site_terms(day.bill, day.plant, day.grid, day.price_eur_mwh) if day.bill else None
-    return [LineDay(day, recourse, rules) for recourse in line_recourses(day.plant, day.schedule, site)]
+def line_days(
+    day: DayAheadResult, settings: ReserveSettings, past_midnight: Schedule | None = None
+) -> list[LineDay]:
+    """One for each of the plant's lines, in its order. `past_midnight` continues the day's schedule."""
+    plant, schedule = day.plant, past_midnight or day.schedule
+    rules = CallRules(plant, schedule, day.prices, settings, day.bill)
+    site = site_terms(day.bill, plant, schedule.grid, rules.price_eur_mwh) if day.bill else None
+    return [LineDay(day, recourse, rules) for recourse in line_recourses(plant, schedule, site)]

@@ -16,15 +16,21 @@ from dsm_core.schedule.measures import holding_kw
 
 
 class PeakRule:
-    """Each charge's limit is its paid peak, or what the checked `schedule` reaches if that is higher."""
+    """Each charge's limit is its paid peak, or what the checked `schedule` reaches if that is higher.
+
+    Hours that continue the schedule past its last midnight are not paid for, and so set no limit.
+    """
 
     def __init__(self, bill: Bill | None, plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike) -> None:
         self._plant, self._schedule = plant, schedule
         self._periods = [p for p in periods(bill, plant, schedule.grid) if p.charge.per_kw] if bill else []
         if bill and self._periods:
             self._other_kw = site_by_minute(bill, plant, schedule.grid, price_eur_mwh).other_kw
-            reached = zip(self._periods, self._metered_kw(schedule), strict=True)
-            self._limits_kw = [max(p.charge.paid_kw or 0.0, float(kw.max())) for p, kw in reached]
+            minutes = (schedule.grid.steps - schedule.grid.extra_steps) * schedule.grid.step_minutes
+            self._limits_kw = [
+                max(period.charge.paid_kw or 0.0, float(kw[: -(-minutes // period.charge.minutes)].max()))
+                for period, kw in zip(self._periods, self._metered_kw(schedule), strict=True)
+            ]
 
     def faults(self, plans: Iterable[Schedule]) -> list[Fault]:
         """One for each charge whose limit is passed when these lines follow their well-formed plans."""

@@ -19,7 +19,7 @@ from dsm_core.search import Budget
 
 LADDER_EUR_MW_H = (10.0, 25.0, 70.0)  # the rewards that schedules are made for
 LIKE_LEVELS = 0.1  # aims that differ by less than this share need no schedule each
-AFRESH = Budget(bound_rounds=25, runs=1, run_work=10, final_work=25, persist_runs=2)
+AFRESH = Budget(bound_rounds=25, runs=1, run_work=10, final_work=70, persist_runs=2)
 ADJUST = Budget(bound_rounds=25, runs=0, run_work=0, final_work=45)
 
 
@@ -44,11 +44,14 @@ class ReadinessSearch:
         self._made: list[_Made] = []
         self._tries = 0
 
-    def candidates(self, count: int) -> Iterator[Candidate]:
-        """Each schedule found, with its plans. Repairs go on until there have been `count` tries."""
+    def candidates(self, count: int, good_enough: float) -> Iterator[Candidate]:
+        """Each schedule found, with its plans.
+
+        Repairs go on until there have been `count` tries, or the best holds that share of its aim.
+        """
         yield from self._load_early()
         yield from filter(None, self._climb())
-        yield from filter(None, islice(self._repair(), max(count - self._tries, 0)))
+        yield from filter(None, islice(self._repair(good_enough), max(count - self._tries, 0)))
 
     def _load_early(self) -> Iterator[Candidate]:
         """The cheapest schedule with its furnaces charged and waiting, which costs nothing."""
@@ -63,13 +66,15 @@ class ReadinessSearch:
                 before = aim
                 yield self._try(aim, None if aim.time_in_hand else self._cheapest)
 
-    def _repair(self) -> Iterator[Candidate | None]:
+    def _repair(self, good_enough: float) -> Iterator[Candidate | None]:
         """For each reward in turn, the best schedule so far with its weak blocks mended or given up."""
         for reward in cycle(LADDER_EUR_MW_H if self._made else ()):
             settings = self._settings.changed(reward_eur_mw_h=reward)
             aim, best = max(
                 self._made, key=lambda made: made.candidate.net_eur(self._cheapest, settings, daf=False)
             )
+            if self._aims.reached_share(aim, best) >= good_enough:
+                return
             yield self._try(self._aims.repaired(aim._replace(reward_eur_mw_h=reward), best), best.day)
 
     def _try(self, aim: Aim, start: DayAheadResult | None) -> Candidate | None:

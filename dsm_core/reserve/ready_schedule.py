@@ -9,13 +9,17 @@ import numpy as np
 from dsm_core.bill import site_terms
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.day_ahead.group import join
+from dsm_core.day_ahead.safety import lowered, safety_t
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Patience, Solver, solve_near
+from dsm_core.plant import Line
+from dsm_core.plant.on_grid import cast_t
 from dsm_core.problem import Draft, EnergyCost, Floor, to_draft
 from dsm_core.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
 from dsm_core.problem.recourse import Recourse, group_recourses, lines_recourse
 from dsm_core.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
 from dsm_core.progress import side_by_side
+from dsm_core.schedule import buffer_t
 from dsm_core.search import Budget, search_day
 
 FINISH = Patience(nodes=50, gap_eur=1.0)
@@ -31,17 +35,18 @@ class Targets(NamedTuple):
 
 
 class ReadyPlanner:
-    """Times the cheapest schedule's melts anew. Under a bill it aims at that schedule's peak."""
+    """Times the cheapest schedule's melts anew. It keeps its safety margin, and aims at its peak."""
 
     def __init__(self, cheapest: DayAheadResult, threads: int | None) -> None:
         self.cheapest, self.threads = cheapest, threads
         plant, schedule, bill = cheapest.plant, cheapest.schedule, cheapest.bill
         self._line_index = {line.name: index for index, line in enumerate(plant.lines)}
         self.recourses = group_recourses(plant, schedule)
+        self._safety_t = np.array([[_kept_t(cheapest, line)] for line in plant.lines])
         self._goal, self._cap_kw = EnergyCost(cheapest.price_eur_mwh), None
         if bill and plant.furnaces:
             whole = lines_recourse(plant, schedule, plant.lines)
-            terms = site_terms(bill, plant, cheapest.grid, cheapest.price_eur_mwh)
+            terms = site_terms(lowered(bill, plant), plant, cheapest.grid, cheapest.price_eur_mwh)
             self._goal = EnergyCost(terms.buy_eur_mwh, site=(site := binding_terms(whole.problem, terms)))
             if site:  # its peaks or its exports tie all lines together
                 held_kw = held_peaks_kw(site, load_kw(whole.problem, whole.scheduled))
@@ -99,7 +104,7 @@ class ReadyPlanner:
         if not problem.furnace_names:
             return recourse.scheduled
         lines = [self._line_index[buffer.name] for buffer in problem.buffers]
-        problem = with_margin(problem, np.repeat(targets.margin_t[lines], span, axis=1))
+        problem = with_margin(problem, np.repeat((targets.margin_t + self._safety_t)[lines], span, axis=1))
         problem = with_time_in_hand(problem, targets.steps_in_hand)
         if targets.room_t is not None:
             problem = with_room(problem, np.repeat(targets.room_t[lines], span, axis=1))
@@ -120,3 +125,9 @@ class ReadyPlanner:
             if finished := solve_near(problem, goal, draft, cast(Solver, self.cheapest.solver), FINISH).draft:
                 return part.outside(finished)
         return None
+
+
+def _kept_t(day: DayAheadResult, line: Line) -> float:
+    """As much of the line's safety margin as the day keeps."""
+    lowest_t = (buffer_t(day.plant, day.schedule, line.name) - cast_t(day.plant, line, day.grid)).min()
+    return float(np.clip(lowest_t - line.buffer_min_t, 0, safety_t(day.plant, line)))

@@ -18,7 +18,7 @@ from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.candidate import Candidate, best_choice
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stored import bid_to_json, fields_from_json, plans_to_json
-from dsm_core.schedule import baseline_kw
+from dsm_core.schedule import Schedule, baseline_kw, furnaces_to_json
 
 ByLine = Mapping[str, np.ndarray]  # a value for each baseline interval
 _TOTALS = (
@@ -52,6 +52,14 @@ class ReserveResult:
     solve_seconds: float = field(default=0.0, compare=False)
     # Every schedule that was made ready, with all its plans. They are not stored in JSON.
     candidates: tuple[Candidate, ...] = field(default=(), compare=False, repr=False)
+    past_midnight: Schedule | None = (
+        None  # the schedule as a night shift continues it; the plans cover that too
+    )
+
+    @property
+    def called_schedule(self) -> Schedule:
+        """The schedule from which the contingency plans depart, on their grid."""
+        return self.past_midnight or self.day.schedule
 
     def can_reprice(self, settings: ReserveSettings) -> bool:
         """Whether these settings differ from its own in pay alone, and this was not read from JSON."""
@@ -207,6 +215,7 @@ class ReserveResult:
             "readiness_kw": {line: list(map(float, kw)) for line, kw in self.readiness_kw.items()},
             "margin_t": {line: list(map(float, tonnes)) for line, tonnes in self.margin_t.items()},
             "lines": {line: self._line_json(line, plans or compact, compact) for line in self.answers},
+            **({"past_midnight": furnaces_to_json(self.past_midnight)} if self.past_midnight else {}),
             "schedule": self.day.to_json(),
             "cheapest": None if self.cheapest == self.day else self.cheapest.to_json(),
         }
@@ -216,7 +225,9 @@ class ReserveResult:
         data = {name: getattr(self, name)[line].tolist() for name in _BY_INTERVAL}
         data["limiter"] = [answer.limiter for answer in answers]
         data["solve_seconds"] = [answer.solve_seconds for answer in answers]
-        return data | (plans_to_json(answers, self.day.schedule if compact else None) if plans else {})
+        return data | (
+            plans_to_json(self.day.plant, answers, self.called_schedule if compact else None) if plans else {}
+        )
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -231,5 +242,13 @@ def best_of(
     best, choice = best_choice(cheapest, candidates, settings)
     answers = best.answers(choice)
     return ReserveResult(
-        cheapest, best.day, settings, answers, best.readiness_kw, best.margin_t, 0.0, candidates
+        cheapest,
+        best.day,
+        settings,
+        answers,
+        best.readiness_kw,
+        best.margin_t,
+        0.0,
+        candidates,
+        best.past_midnight,
     )

@@ -9,8 +9,10 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.capacity import plan_calls
-from dsm_core.reserve.effort import call_efforts, ready_schedules
+from dsm_core.reserve.effort import call_efforts, repairs
 from dsm_core.reserve.floors import ready_by_hand
+from dsm_core.reserve.line_day import line_days
+from dsm_core.reserve.night_shift import continued, next_day
 from dsm_core.reserve.readiness import LADDER_EUR_MW_H, ReadinessSearch
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.result import ReserveResult, best_of
@@ -59,8 +61,9 @@ def schedule_reserves(
 def _candidates(
     cheapest: DayAheadResult, settings: ReserveSettings, threads: int | None, progress: Progress
 ) -> tuple[Candidate, ...]:
-    is_auto, tries, planned = settings.readiness == "auto", ready_schedules(cheapest), count()
+    is_auto, (tries, good_enough), planned = settings.readiness == "auto", repairs(cheapest), count()
     most = 1 + ("down" in settings.market.directions) + max(tries, len(LADDER_EUR_MW_H)) if is_auto else 1
+    following = next_day(cheapest, threads)  # every candidate ends in the same state
 
     def with_plans(day: DayAheadResult, targets: Targets | None = None) -> Candidate:
         efforts, done = (
@@ -68,7 +71,9 @@ def _candidates(
             next(planned),
         )
         share = part_of(progress, done / most, (done + 1) / most)
-        made = Candidate(day, settings.market, plan_calls(day, settings, efforts, threads, share))
+        longer = continued(day, following)
+        plans = plan_calls(line_days(day, settings, longer), efforts, threads, share)
+        made = Candidate(day, settings.market, plans, past_midnight=longer)
         return made if targets is None else made.with_targets(targets)
 
     if isinstance(settings.readiness, Readiness):
@@ -77,7 +82,7 @@ def _candidates(
         return (with_plans(*ready_by_hand(ReadyPlanner(cheapest, threads), blocks, settings.readiness)),)
     first = with_plans(cheapest)
     return (
-        (first, *ReadinessSearch(first, settings, with_plans, threads).candidates(tries))
+        (first, *ReadinessSearch(first, settings, with_plans, threads).candidates(tries, good_enough))
         if is_auto
         else (first,)
     )

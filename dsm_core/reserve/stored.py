@@ -9,9 +9,11 @@ import numpy as np
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.day_ahead.result import FORMATS
 from dsm_core.errors import InputError
+from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.bids import BlockBid
 from dsm_core.reserve.call_rules import CallRules
+from dsm_core.reserve.night_shift import continuation_faults, continued_from_json
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stored_plans import plan_to_json, read_plan
 from dsm_core.schedule import Schedule
@@ -22,12 +24,12 @@ def bid_to_json(bid: BlockBid) -> dict[str, Any]:
     return asdict(bid) | {"start": bid.start.isoformat(), "end": bid.end.isoformat()}
 
 
-def plans_to_json(answers: Sequence[IntervalAnswer], base: Schedule | None) -> dict[str, Any]:
+def plans_to_json(plant: Plant, answers: Sequence[IntervalAnswer], base: Schedule | None) -> dict[str, Any]:
     """One line's plans: whole, or as their changes to `base`."""
     return {
-        "plans": [plan_to_json(at, each.plan, base) for at, each in enumerate(answers) if each.plan],
+        "plans": [plan_to_json(plant, at, each.plan, base) for at, each in enumerate(answers) if each.plan],
         "plans_without_daf": [  # only where they differ
-            plan_to_json(at, each.plan_without_daf, base)
+            plan_to_json(plant, at, each.plan_without_daf, base)
             for at, each in enumerate(answers)
             if each.plan_without_daf and each.plan_without_daf != each.plan
         ],
@@ -50,7 +52,10 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
         if (cheapest.plant, cheapest.prices, cheapest.bill) != (day.plant, day.prices, day.bill):
             raise ValueError("its two schedules, which differ in plant, prices or bill")
         settings.check(day.plant, day.grid)
-        rules = CallRules(day.plant, day.schedule, day.prices, settings, day.bill)
+        longer = continued_from_json(data, day.schedule)
+        if longer and (faults := continuation_faults(day.plant, day.schedule, longer)):
+            raise InputError(f"The stored schedule is wrong: {faults[0]}. Solve the day again.")
+        rules = CallRules(day.plant, longer or day.schedule, day.prices, settings, day.bill)
         answers = {
             line.name: _answers(rules, line.name, data["lines"][line.name]) for line in day.plant.lines
         }
@@ -60,7 +65,7 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
             for key in ("readiness_kw", "margin_t")
         }
         fields = {"cheapest": cheapest, "day": day, "settings": settings, "answers": answers}
-        return fields | chosen | {"solve_seconds": float(data["solve_seconds"])}
+        return fields | chosen | {"solve_seconds": float(data["solve_seconds"]), "past_midnight": longer}
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:

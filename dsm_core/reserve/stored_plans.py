@@ -7,30 +7,35 @@ from typing import Any
 
 import numpy as np
 
+from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency
 from dsm_core.reserve.call_rules import CallRules
+from dsm_core.reserve.night_shift import furnaces_on
 from dsm_core.schedule import (
     Call,
     Fault,
     FurnacePlan,
     Schedule,
     StageRun,
+    between,
     furnaces_to_json,
-    schedule_from_json,
 )
 
 TOLERANCE_EUR = 0.01
 TOLERANCE_SHIFTED_KWH = 0.1
 
 
-def plan_to_json(interval: int, plan: Contingency, base: Schedule | None) -> dict[str, Any]:
+def plan_to_json(plant: Plant, interval: int, plan: Contingency, base: Schedule | None) -> dict[str, Any]:
     """Whole, or as its changes to `base`. On a market in both directions it holds the `downward` one too."""
     data: dict[str, Any] = {"interval": interval, "direction": plan.call.direction}
     data |= {"shifted_kwh": float(plan.shifted_kwh), "cost_eur": float(plan.cost_eur)}
     if plan.downward:
-        data["downward"] = plan_to_json(interval, plan.downward, base)
+        data["downward"] = plan_to_json(plant, interval, plan.downward, base)
     if base is None:
-        return data | {"furnaces": furnaces_to_json(plan.furnaces)}
+        data["furnaces"] = furnaces_to_json(_within_the_days(plant, plan.furnaces))
+        return data | (
+            {"past_midnight": furnaces_to_json(plan.furnaces)} if plan.furnaces.grid.extra_steps else {}
+        )
     plans = plan.furnaces.furnaces
     return data | {"changes": {name: _changes(base.furnaces[name], plans[name]) for name in plans}}
 
@@ -70,9 +75,14 @@ def read_plan(
 def _read_one_way(
     rules: CallRules, call: Call, item: Mapping[str, Any], capacity_kw: float, daf: bool
 ) -> tuple[Contingency | None, list[Fault]]:
-    furnaces = _furnaces(rules.schedule, item)
+    furnaces = _furnaces(rules, item)
     if faults := rules.faults(furnaces, call, capacity_kw, daf):
         return None, faults
+    if (
+        "past_midnight" in item
+        and furnaces_to_json(_within_the_days(rules.plant, furnaces)) != item["furnaces"]
+    ):
+        return None, [Fault("malformed", call.line, "its furnaces are not the first part of past_midnight")]
     plan = rules.costed(furnaces, call, capacity_kw, daf)
     stated_kwh, stated_eur = float(item["shifted_kwh"]), float(item.get("cost_eur", plan.cost_eur))
     faults += misstated("shifted_kwh", call.line, stated_kwh, plan.shifted_kwh, TOLERANCE_SHIFTED_KWH)
@@ -80,16 +90,19 @@ def _read_one_way(
     return replace(plan, cost_eur=stated_eur, shifted_kwh=stated_kwh), faults
 
 
-def _furnaces(schedule: Schedule, item: Mapping[str, Any]) -> Schedule:
-    grid, base = schedule.grid, schedule.furnaces
+def _furnaces(rules: CallRules, item: Mapping[str, Any]) -> Schedule:
+    schedule, base = rules.schedule, rules.schedule.furnaces
     if "changes" in item:
         return replace(
             schedule, furnaces={name: _changed(base[name], own) for name, own in item["changes"].items()}
         )
-    day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes, "days": grid.days}
-    return replace(
-        schedule_from_json(day | {"furnaces": item["furnaces"]}, grid.timezone), start=schedule.start
+    return furnaces_on(
+        schedule.grid, schedule, item["past_midnight" if schedule.grid.extra_steps else "furnaces"]
     )
+
+
+def _within_the_days(plant: Plant, plan: Schedule) -> Schedule:
+    return between(plant, plan, 0, replace(plan.grid, extra_steps=0)) if plan.grid.extra_steps else plan
 
 
 def misstated(key: str, place: str, stated: float, actual: float, tolerance: float) -> list[Fault]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import DsmError
 from dsm_core.progress import Progress, no_progress, part_of
@@ -63,6 +65,9 @@ def why_nothing(result: ReserveResult) -> str:
     if result.candidates and len(paying := (curve := supply_curve(result))[curve["net_gain_eur"] > 0]):
         reward = paying["reward_eur_mw_h"].min()
         return f"The reward is too low: bids pay from about {reward:g} EUR/MW per hour."
-    most_kw = result.blocks.mean(sum(result.capacity_kw.values()))  # type: ignore[arg-type]
-    best = max(result.bids, key=lambda bid: (bid.pooled_mw, most_kw[bid.block]))
+    mean_kw = [
+        result.blocks.mean(np.sum(list(kw.values()), axis=0))
+        for kw in (result.capacity_kw, result.baseline_kw)
+    ]
+    best = max(result.bids, key=lambda bid: (bid.pooled_mw, *(kw[bid.block] for kw in mean_kw)))
     return f"No block can be bid, not even {best.label}. {best.why_no_bid}"

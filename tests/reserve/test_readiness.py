@@ -5,10 +5,14 @@ import pytest
 
 from benchmarks.reference import known_days
 from dsm_core.day_ahead import schedule_day
+from dsm_core.day_ahead.safety import safety_t
 from dsm_core.plant import sample_plant
+from dsm_core.problem import Floor
 from dsm_core.reserve import Readiness, ReserveSettings, schedule_reserve
+from dsm_core.reserve.readiness import AFRESH
+from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.schedule import buffer_t
-from tests.reserve.solved import solved_reserve
+from tests.reserve.solved import solved_day, solved_reserve
 
 
 def test_off_bids_on_the_cheapest_schedule():
@@ -44,3 +48,11 @@ def test_the_reference_plant_earns_400_eur_on_the_papers_day(shared):
     assert result.day.grid.date == dt.date(2016, 9, 6) and not result.failed
     assert result.revenue_eur - (result.day.cost_eur - known.best_known_eur) >= 400
     assert result.bids[-1].mw > 0
+
+
+def test_a_ready_schedule_keeps_the_plants_safety_margin():
+    day = solved_day(format=2, safety_minutes=45)
+    targets = Targets(Floor(np.arange(48), 50, np.full((1, 48), 800.0)), np.zeros((1, 48)))
+    ready = ReadyPlanner(day, 1).plan(targets, None, AFRESH, seed=0)
+    line = day.plant.lines[0]
+    assert buffer_t(day.plant, ready.schedule, "A").min() >= line.buffer_min_t + safety_t(day.plant, line) > 4

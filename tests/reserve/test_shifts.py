@@ -1,12 +1,14 @@
 """Reserve on small plants with shifts."""
 
+import json
 from dataclasses import replace
 
 import pytest
 
-from dsm_core import check_result, market_preset
+from dsm_core import ReserveResult, charts, check_result, exports, market_preset, shift_sheet
 from dsm_core.day_ahead import schedule_day
 from dsm_core.reserve import ReserveSettings, schedule_reserve
+from dsm_core.schedule import between, cold_state
 from tests.day_ahead.days import day_prices
 from tests.plants import heat, tap, wait
 from tests.week_cases import works
@@ -48,3 +50,24 @@ def test_with_no_bid_the_day_stays_as_it_was():
     day = day_with(works(), F1=[melt(4, 1, [1000], 1)])
     result = schedule_reserve(day, ReserveSettings(market=HOURLY, reward_eur_mw_h=1))
     assert result.day is day and result.net_gain_eur == 0 and not result.readiness_kw
+
+
+def test_a_night_shift_catches_up_after_midnight():
+    """Its second melt heats from 23:00, and the casting is at 13:00 the next day."""
+    plant = works([wait(), heat(), tap()], hours=(20, 6))
+    cheapest = schedule_day(plant, day_prices(plant, [50] * 24), state=cold_state(plant))
+    melts = [melt(0, 1, [1000], 1), melt(22, 1, [1000], 1)]
+    two_days = week_schedule(plant, 2, date=cheapest.grid.date, start=cheapest.first_state, F1=melts)
+    day = replace(cheapest, schedule=between(plant, two_days, 0, cheapest.grid), bound_eur=None)
+    result = schedule_reserve(day, ReserveSettings(market=HOURLY, readiness="off", reward_eur_mw_h=100))
+    assert result.bids[23].mw == 1
+    assert result.answers["A"][23].plan.furnaces.furnaces["F1"].power_kw[24:].sum() >= 1000
+    assert exports.contingency_plans(result, "A", 23)["differs"].any() and shift_sheet(result).pages
+    assert {len(trace.y) for trace in charts.plan_chart(result, "A", 23).data[:4]} == {25}
+    for form in ({"compact": True}, {"plans": True}):
+        data = json.loads(json.dumps(result.to_json(**form)))
+        assert check_result(data, plant).faults == () and ReserveResult.from_json(data) == result
+    plan = data["lines"]["A"]["plans"][-1]
+    assert len(plan["furnaces"]["F1"]["power_kw"]) == 24
+    plan["past_midnight"]["F1"]["power_kw"][24:] = [0.0] * 6
+    assert "stage_energy" in {fault.rule for fault in check_result(data, plant).faults}

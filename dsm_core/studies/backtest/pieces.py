@@ -197,7 +197,7 @@ def _cost_eur(day: DayAheadResult, prices: DayPrices) -> float:
 def _call_eur(sold: ReserveResult, prices: DayPrices, settings: ReserveSettings) -> np.ndarray:
     """What all lines' plans cost at these prices if the call comes in each interval."""
     day, total_eur = sold.day, np.zeros(sold.blocks.intervals)
-    rules = CallRules(day.plant, day.schedule, prices, settings, None)
+    rules = CallRules(day.plant, sold.called_schedule, prices, settings, None)
     for answers in sold.answers.values():
         for interval, answer in enumerate(answers):
             plans = answer.plan.each_way if answer.plan else ()

@@ -22,7 +22,7 @@ from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Runner
 
-PRESENT_MARKET = "fcr-d-up"
+PRESENT_MARKET, USUAL_AGGREGATOR_SHARE = "fcr-d-up", 0.2
 
 
 class Example(NamedTuple):
@@ -57,7 +57,7 @@ def with_own_prices(scenario: Scenario, prices: PriceSeries, name: str) -> Scena
 
 
 def _present_reserve() -> ReserveSettings:
-    return ReserveSettings().for_market(market_preset(PRESENT_MARKET))
+    return ReserveSettings(aggregator_share=USUAL_AGGREGATOR_SHARE).for_market(market_preset(PRESENT_MARKET))
 
 
 @lru_cache(maxsize=16)

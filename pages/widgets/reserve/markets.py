@@ -37,7 +37,7 @@ def side_by_side(page: Page) -> None:
 def _show(gains: list[MarketGain]) -> None:
     own, best = session.money(), gains[0]
     text.sentence(
-        f"{best.settings.market.title} suits the plant best on this day, with {own.text(best.net_gain_eur)}."
+        f"On this day the best is {best.settings.market.title}: it nets {own.text(best.net_gain_eur)}."
         if best.hours_bid
         else "On this day the plant can sell on none of these markets."
     )

@@ -11,6 +11,7 @@ from pages.widgets import session, text
 from pages.widgets.fields import Form, bound, pick, viewed
 
 _BY_MIDNIGHT = "If done by midnight, MW"
+_FEW_BLOCKS = 6  # of more, those that can hold nothing get no row
 _DIRECTIONS = {"up": "Use less", "down": "Use more"}
 
 
@@ -40,11 +41,10 @@ def bids(reserve: ReserveResult) -> None:
         }
         for bid, plain in zip(reserve.bids, reserve.bids_without_daf, strict=True)
     ).drop(columns=hidden)
-    text.table(
-        rows.rename(columns=own.label),
-        range(1, rows.shape[1]),
-        [bid.block for bid in reserve.bids if not bid.mw],
-    )
+    listed = [bid for bid in reserve.bids if bid.pooled_mw or len(reserve.bids) <= _FEW_BLOCKS]
+    if listed:
+        rows = rows.iloc[[bid.block for bid in listed]].rename(columns=own.label)
+        text.table(rows, range(1, rows.shape[1]), [at for at, bid in enumerate(listed) if not bid.mw])
     if reasons := [f"{bid.label}. {bid.why_no_bid}" for bid in reserve.bids if bid.why_no_bid]:
         with st.expander("Why some hours have no bid"):
             text.notes(reasons)
@@ -84,6 +84,8 @@ def contingency(reserve: ReserveResult) -> None:
         f"{reserve.day.grid.label(plan.call.end)} and keeps casting. Answering "
         f"{'costs' if plan.cost_eur >= 0 else 'earns'} {session.money().text(abs(plan.cost_eur))}{late}."
     )
+    if reserve.past_midnight:
+        st.caption("The night shift may finish catching up after midnight; the stages below show that too.")
     text.chart(charts.plan_chart(reserve, line, interval, plan.call.direction), "plan")
     with st.expander("The plan stage by stage"):
         stages = exports.contingency_plans(reserve, line, interval)

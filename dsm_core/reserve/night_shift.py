@@ -1,0 +1,107 @@
+"""A shift that goes on past the plan's last midnight gives a late call time to catch up.
+
+The schedule is then *continued* for some hours, as today's practice would run them. Contingency plans cover
+those hours too, and are back on the continued schedule by their end.
+"""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.day_ahead import DayAheadResult, usual_day
+from dsm_core.errors import DsmError
+from dsm_core.milp import Solver
+from dsm_core.plant import Plant
+from dsm_core.plant.on_grid import on_shift
+from dsm_core.prices import move_prices
+from dsm_core.reserve.peak_rule import PeakRule
+from dsm_core.schedule import (
+    Fault,
+    FurnacePlan,
+    Schedule,
+    StageRun,
+    between,
+    check_schedule,
+    schedule_from_json,
+)
+
+CATCH_UP_HOURS = 6
+
+
+def next_day(day: DayAheadResult, threads: int | None) -> Schedule | None:
+    """Today's practice from where `day` ends; None if no shift crosses that midnight, or none was found."""
+    plant = day.plant
+    if not plant.shifts or not on_shift(plant, replace(day.grid, extra_steps=1))[-2:].all():
+        return None
+    prices = move_prices(day.prices.split()[-1], day.grid.last_date + dt.timedelta(days=1))
+    try:
+        solver = cast(Solver, day.solver)
+        return usual_day(plant, prices, bill=day.bill, state=day.last_state, solver=solver, threads=threads)
+    except DsmError:
+        return None
+
+
+def continued(day: DayAheadResult, following: Schedule | None) -> Schedule | None:
+    """The day's schedule and the first hours of `following`, if that breaks no rule and raises no peak."""
+    if following is None or following.start is None:
+        return None
+    plant, steps = day.plant, CATCH_UP_HOURS * 60 // day.grid.step_minutes
+    plans = {
+        name: _joined(plan, following.furnaces[name], following.start.furnaces[name].running)
+        for name, plan in day.schedule.furnaces.items()
+    }
+    whole = Schedule(replace(day.grid, extra_steps=following.grid.steps), plans, day.schedule.start)
+    if check_schedule(plant, whole):
+        return None
+    schedule = between(plant, whole, 0, replace(day.grid, extra_steps=steps))
+    price = repeated(day.price_eur_mwh, schedule.grid, day.grid.step_minutes)
+    return None if PeakRule(day.bill, plant, schedule, price).faults([]) else schedule
+
+
+def _joined(plan: FurnacePlan, later: FurnacePlan, is_running: bool) -> FurnacePlan:
+    """A stage that is running at midnight is in both."""
+    midnight, own = len(plan.power_kw), slice(len(plan.stages) - is_running)
+    stages = [StageRun(name, midnight + start, midnight + end) for name, start, end in later.stages]
+    if is_running:
+        stages[0] = stages[0]._replace(start=plan.stages[-1].start)
+    return FurnacePlan(
+        (*plan.stages[own], *stages),
+        np.append(plan.power_kw, later.power_kw),
+        (*plan.recipes[own], *later.recipes),
+        (*plan.melts[own], *later.melts),
+    )
+
+
+def repeated(prices: np.ndarray, grid: DayGrid, minutes: int) -> np.ndarray:
+    """Prices, one for so many minutes, and for the grid's hours after midnight those of 24 hours before."""
+    count = grid.extra_steps * grid.step_minutes // minutes
+    return np.append(prices, prices[-MINUTES_PER_DAY // minutes :][:count])
+
+
+def continuation_faults(plant: Plant, schedule: Schedule, longer: Schedule) -> list[Fault]:
+    """Why `longer` is no continuation of the checked `schedule`."""
+    if faults := check_schedule(plant, longer):
+        return [replace(fault, place=f"past midnight, {fault.place}") for fault in faults]
+    if between(plant, longer, 0, schedule.grid).furnaces != schedule.furnaces:
+        return [Fault("malformed", "past midnight", "its first part is not the schedule")]
+    return []
+
+
+def furnaces_on(grid: DayGrid, schedule: Schedule, furnaces: Mapping[str, Any]) -> Schedule:
+    """Stored furnaces on `grid`, from the start of `schedule`; unchecked. Raises `InputError` if damaged."""
+    day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes, "days": grid.days}
+    return replace(
+        schedule_from_json(day | {"furnaces": furnaces}, grid.timezone), grid=grid, start=schedule.start
+    )
+
+
+def continued_from_json(data: Mapping[str, Any], schedule: Schedule) -> Schedule | None:
+    """What a stored reserve result holds under `past_midnight`; unchecked. Raises `InputError` if damaged."""
+    if (furnaces := data.get("past_midnight")) is None:
+        return None
+    steps = CATCH_UP_HOURS * 60 // schedule.grid.step_minutes
+    return furnaces_on(replace(schedule.grid, extra_steps=steps), schedule, furnaces)
