@@ -71,9 +71,11 @@ class Earnings(NamedTuple):
     call_cost_eur: np.ndarray
 
 
-def earnings(settings: ReserveSettings, blocks: Blocks, offer_mw: np.ndarray, price: np.ndarray) -> Earnings:
-    """What offers by block bring, given the minimum price of each interval."""
-    reward, least, mean = settings.rewards(blocks), blocks.greatest(price), blocks.mean(price)
+def earnings(
+    settings: ReserveSettings, blocks: Blocks, offer_mw: np.ndarray, least: np.ndarray, mean: np.ndarray
+) -> Earnings:
+    """What offers by block bring. Their intervals' minimum prices ask for `least`, and average `mean`."""
+    reward = settings.rewards(blocks)
     mw, floor = offer_mw * (least <= reward + NOISE_EUR_MW_H), np.clip(least, 0, reward)
     asked = floor + settings.bid_share * (reward - floor)
     paid = (asked if settings.market.pricing == "pay-as-bid" else reward) * (mw > 0)
@@ -115,7 +117,7 @@ def make_bids(
             by_team = min_price_eur_mw_h(settings.cost_weight, teams @ kw[:, span], teams @ eur[:, span])
             price[span] = by_team.max(axis=0)
 
-    earned = earnings(settings, blocks, offer_mw, price)
+    earned = earnings(settings, blocks, offer_mw, blocks.greatest(price), blocks.mean(price))
 
     def bid(block: int) -> BlockBid:
         span, why = blocks.span(block), None

@@ -14,7 +14,7 @@ import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.reserve.answers import Answers, CallPlans, IntervalAnswer
-from dsm_core.reserve.bids import earnings, make_bids, min_price_eur_mw_h
+from dsm_core.reserve.bids import Earnings, earnings, make_bids, min_price_eur_mw_h
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.contingency import LEAST_KW
 from dsm_core.reserve.market import Market
@@ -25,6 +25,7 @@ from dsm_core.schedule import Schedule
 # An offer is made of each call's best plan if a megawatt were worth so many euros; from the fullest down.
 WORTHS_EUR_MW = np.append(2.0 ** np.arange(16, -0.5, -0.5), 0.0)
 DEARER_OFFER = 2.0  # of offers of one size the fullest is listed, unless it needs so many times the price
+SMALL_EUR_MW = 100.0  # and so much on top, which a reward of 2 covers at the usual chance of a call
 
 
 class Choice(NamedTuple):
@@ -39,7 +40,8 @@ class _Offers(NamedTuple):
     """Along the first axis: each worth with DAF, then each without."""
 
     mw: np.ndarray  # by block
-    eur_mw: np.ndarray  # by interval: what a call costs
+    dearest_eur_mw: np.ndarray  # by block: what a call costs in its dearest interval
+    mean_eur_mw: np.ndarray
     is_listed: np.ndarray  # by block
 
 
@@ -90,7 +92,7 @@ class Candidate:
         """The best offer of each block. Where none is bid, each call has the plan that would pay best."""
         blocks, offers, count = self.blocks, self._offers, len(WORTHS_EUR_MW)
         columns, at = np.arange(len(blocks)), blocks.block_of_interval
-        earned = earnings(settings, blocks, offers.mw, offers.eur_mw * settings.cost_weight)
+        earned = self._earnings(settings, *offers[:3])
         net_eur = np.where(
             offers.is_listed & (earned.mw > 0), earned.revenue_eur - earned.call_cost_eur, -np.inf
         )
@@ -99,9 +101,8 @@ class Candidate:
         is_bid = np.isfinite(net_eur[best, columns])
 
         own_eur_mw = np.minimum(settings.rewards(blocks) / max(settings.cost_weight, 1e-12), WORTHS_EUR_MW[0])
-        mw, eur_mw = self._pooled(self._picks(own_eur_mw[at], daf=True))
         # An offer that is not listed must not slip in as a bid.
-        slips_in = earnings(settings, blocks, mw, eur_mw * settings.cost_weight).mw > 0
+        slips_in = self._earnings(settings, *self._pooled(self._picks(own_eur_mw[at], daf=True))).mw > 0
         stays_out = (earned.mw[:count] == 0) & (WORTHS_EUR_MW[:, None] <= own_eur_mw)
         unbid_eur_mw = np.where(slips_in, WORTHS_EUR_MW[stays_out.argmax(axis=0)], own_eur_mw)
 
@@ -131,6 +132,18 @@ class Candidate:
             for index, (line, calls) in enumerate(self.plans.items())
         }
 
+    def listed_offers(self) -> np.ndarray:
+        """A row for each: its block, its MW, and a call's dearest and mean cost for a MW."""
+        *figures, is_listed = self._offers
+        at = np.nonzero(is_listed & (figures[0] > 0))
+        return np.unique(np.column_stack([at[1], *(each[at] for each in figures)]), axis=0)
+
+    def _earnings(
+        self, settings: ReserveSettings, mw: np.ndarray, dearest_eur_mw: np.ndarray, mean_eur_mw: np.ndarray
+    ) -> Earnings:
+        weight = settings.cost_weight
+        return earnings(settings, self.blocks, mw, dearest_eur_mw * weight, mean_eur_mw * weight)
+
     @cached_property
     def _table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Capacity, cost and the need for DAF, by line, interval and place. An empty place is no plan."""
@@ -152,21 +165,24 @@ class Candidate:
         lines, intervals = np.indices(kw.shape[:2])
         return kw[lines, intervals, picks], eur[lines, intervals, picks]
 
-    def _pooled(self, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """What these plans can bid in each block, and a call's cost for each MW in each interval."""
+    def _pooled(self, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """By block: what these plans can bid, and a call's dearest and mean cost for a MW."""
         kw, eur = (values.sum(axis=-2) for values in self._taken(picks))
-        return self.market.biddable_mw(self.blocks.least(kw) / 1000), min_price_eur_mw_h(1.0, kw, eur)
+        blocks, eur_mw = self.blocks, min_price_eur_mw_h(1.0, kw, eur)
+        return self.market.biddable_mw(blocks.least(kw) / 1000), blocks.greatest(eur_mw), blocks.mean(eur_mw)
 
     @cached_property
     def _offers(self) -> _Offers:
         picks = np.array([self._picks(WORTHS_EUR_MW[:, None, None], daf) for daf in (True, False)])
-        mw, eur_mw = self._pooled(picks)
+        mw, dearest, mean = self._pooled(picks)
         # Listing every offer would trade away spare capacity for cents, as a leaner one costs a little less.
-        price, same_size = np.maximum(self.blocks.greatest(eur_mw), 0), mw[:, :, None] == mw[:, None]
-        is_fair = price <= DEARER_OFFER * np.where(same_size, price[:, None], np.inf).min(axis=2) + 100
+        price, same_size = np.maximum(dearest, 0), mw[:, :, None] == mw[:, None]
+        is_fair = (
+            price <= DEARER_OFFER * np.where(same_size, price[:, None], np.inf).min(axis=2) + SMALL_EUR_MW
+        )
         is_fuller = np.tri(len(WORTHS_EUR_MW), k=-1, dtype=bool)[..., None]
         is_listed = is_fair & ~(same_size & is_fuller & is_fair[:, None]).any(axis=2)
-        return _Offers(*(np.concatenate(list(each)) for each in (mw, eur_mw, is_listed)))
+        return _Offers(*(np.concatenate(list(each)) for each in (mw, dearest, mean, is_listed)))
 
 
 def best_choice(

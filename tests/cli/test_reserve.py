@@ -2,6 +2,8 @@ import datetime as dt
 import json
 from pathlib import Path
 
+import pytest
+
 from dsm_core.cli.reserve import show_reserve
 from dsm_core.cli.reserve_flags import ReserveFlags
 from dsm_core.clock import DayGrid
@@ -54,3 +56,15 @@ def test_rewards_and_imbalance_prices_come_from_files(cli):
     assert settings.reward_eur_mw_h == (1.5, 5.5, 9.5, 13.5, 17.5, 21.5)
     assert (settings.imbalance.up.price_eur_mwh[1], settings.imbalance.down.price_eur_mwh[1]) == (51, 7)
     assert "--reward-column" in cli("reserve --date 2016-09-06 --reward-file all.csv").err
+
+
+def test_the_supply_curve_and_the_best_market(cli):
+    day = "--plant plant.toml --readiness off --block-hours 1 --no-daf --aggregator-share 0.2"
+    markets = cli(f"best-market {day} --json").json["markets"]
+    best = markets[0]
+    assert len(markets) == 9 and all(row["net_gain_eur"] > 0 or row["why_nothing"] for row in markets)
+    own = cli(
+        f"reserve {day} --market {best['market']} --reward {best['reward_eur_mw_h']} --supply --json"
+    ).json
+    curve = {row["reward_eur_mw_h"]: row["net_gain_eur"] for row in own["supply"]}
+    assert own["net_gain_eur"] == best["net_gain_eur"] == pytest.approx(curve[best["reward_eur_mw_h"]])

@@ -1,5 +1,6 @@
 """A reward only chooses among schedules and plans that were made without it."""
 
+import json
 import pickle
 from itertools import combinations
 
@@ -9,6 +10,7 @@ import pytest
 from dsm_core import ReserveResult, ReserveSettings, charts, market_preset, sample_scenario, schedule_reserve
 from dsm_core.errors import InputError
 from dsm_core.reserve import compare_markets, supply_curve
+from dsm_core.reserve.offers import net_gain_eur, offers_to_json
 from tests.reserve.by_hand import result_by_hand
 from tests.reserve.solved import solved_day, solved_reserve
 
@@ -40,6 +42,9 @@ def test_a_higher_reward_nets_at_least_what_a_lower_ones_bids_would_and_daf_neve
     rewards = random_rewards(random)
     results = [ready(reward_eur_mw_h=reward, **pay) for reward in rewards]
     assert results[-1].net_gain_eur > 0
+    offers = json.loads(json.dumps(offers_to_json(results[0])))
+    kept_eur = [net_gain_eur(offers, result.settings, result.blocks) for result in results]
+    assert kept_eur == pytest.approx([result.net_gain_eur for result in results])
     for lower, higher in combinations(results, 2):
         assert higher.net_gain_eur >= net_eur_at(lower, higher.settings.reward_eur_mw_h) - 1e-6
     for reward, result in zip(rewards, results, strict=True):

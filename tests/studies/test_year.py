@@ -160,3 +160,16 @@ def test_a_plant_with_shifts_holds_its_peak_in_a_backtest(runner):
     assert result.totals.saving_eur == pytest.approx(
         mct["total_eur"] - bill["total_eur"] + result.totals.stock_eur
     )
+
+
+def test_the_reserve_step_holds_the_peak_and_takes_another_reward_without_a_solve(runner, monkeypatch):
+    def sold_at(reward):
+        settings = tiny_scenario().reserve.changed(reward_eur_mw_h=reward, day_after=None)
+        return run_year(Year(scenario(20).changed(reserve=settings), reserve=True), runner)
+
+    low = sold_at(20)
+    monkeypatch.setattr("dsm_core.reserve.schedule_reserve", lambda *_, **__: pytest.fail("solved again"))
+    high = sold_at(40)
+    assert [step.name for step in high.steps[2:]] == ["scheduling", "reserve"]
+    assert high.steps[3].peak_kw == high.steps[2].peak_kw
+    assert high.step_savings_eur()[3] >= 2 * low.step_savings_eur()[3] > 0

@@ -10,6 +10,7 @@ from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_to_dict
 from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries, move_prices
 from dsm_core.reserve import ReserveSettings
+from dsm_core.reserve.offers import net_gain_eur
 from dsm_core.studies.backtest.bill import Bills
 from dsm_core.studies.backtest.forecast import WEEK, forecast_after
 from dsm_core.studies.backtest.pieces import DayTerms, settle_day
@@ -18,6 +19,7 @@ from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.shelf import Record
 
 
 class BacktestDays:
@@ -29,15 +31,25 @@ class BacktestDays:
         self._inputs = digest(plant_to_dict(self.plant), scenario.effort, scenario.solver, *bill)
         self._known: dict[dt.date, DayPrices | None] = {}
 
-    def piece(self, date: dt.date, reserve: bool, bills: Bills | None, follows: bool) -> Piece:
-        """Raises `InputError` if the day lacks prices. `bills` are the scenario's, with other charges."""
+    def piece(
+        self, date: dt.date, reserve: bool, bills: Bills | None, follows: bool, any_pay: bool = False
+    ) -> Piece:
+        """Raises `InputError` if the day lacks prices. `bills` are the scenario's, with other charges.
+
+        With `any_pay` the piece is the same at every reward, and `reserve_gain_eur` reads its record.
+        """
         scenario, plant = self.scenario, self.plant
         day_off = is_day_off(plant, date)
         real = DayTerms(scenario.day_prices(date), self._settings(date) if reserve and not day_off else None)
+        if any_pay and real.reserve and real.reserve.calls_per_day == 1:
+            real = DayTerms(real.prices, real.reserve.without_pay().changed(reward_eur_mw_h=0), True)
         expected = real if self.forecast == "exact" or day_off else self._last_week(date, reserve)
         ahead = self._ahead(expected.prices)
         time_of_use = scenario.contracts.time_of_use.day(date, plant.timezone)
-        markets = [(m.prices.to_json(), m.reserve and m.reserve.to_json()) for m in (expected, real)]
+        markets = [
+            (m.prices.to_json(), m.reserve and m.reserve.to_json(), *[True] * m.keeps_offers)
+            for m in (expected, real)
+        ]
         charges = [*map(_charges, bills[:3]), bills.with_mct] if bills else []
         key = digest(
             "backtest", self._inputs, markets, ahead and ahead.to_json(), time_of_use.to_json(), *charges
@@ -45,6 +57,15 @@ class BacktestDays:
         args = (plant, expected, real, ahead, time_of_use, bills, scenario.effort, scenario.solver)
         seconds = day_seconds(plant, scenario.effort) + reserve * reserve_seconds(plant, scenario.reserve)
         return Piece(key, settle_day, args, seconds * (0.01 if day_off else 1), follows)
+
+    def reserve_gain_eur(self, date: dt.date, record: Record) -> float:
+        """The net gain of that day's piece, at the scenario's own pay."""
+        if "offers" not in record:
+            return float(record.get("reserve_gain_eur") or 0)
+        settings, grid = self._settings(date), replace(self.scenario.grid, date=date, days=1)
+        return net_gain_eur(
+            record["offers"], settings, settings.market.blocks(grid, self.plant.baseline_minutes)
+        )
 
     def can_plan(self, date: dt.date) -> bool:
         """Whether the day has its own prices, and those that it is planned on."""

@@ -16,6 +16,7 @@ from dsm_core.progress import Progress, part_of
 from dsm_core.reserve import BlockBid, ReserveResult, ReserveSettings
 from dsm_core.reserve.bids import NOISE_EUR_MW_H, min_price_eur_mw_h
 from dsm_core.reserve.call_rules import CallRules
+from dsm_core.reserve.offers import offers_to_json
 from dsm_core.schedule import State, costs, state_at, stock_kwh
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.backtest.bill import Bills, day_figures
@@ -29,6 +30,7 @@ class DayTerms(NamedTuple):
 
     prices: DayPrices
     reserve: ReserveSettings | None
+    keeps_offers: bool = False  # in the day's record, so that it serves for any pay
 
 
 class Carried(NamedTuple):
@@ -95,6 +97,7 @@ def settle_day(
         selling = part_of(progress, 0.1, 1)
         sold = reserves.schedule_reserve(day, expected.reserve, threads=threads, progress=selling)
         record, to_run = record | settle_reserve(sold, real.prices, real.reserve), sold.day
+        record |= {"offers": offers_to_json(sold)} if real.keeps_offers else {}
         if bills:  # the peaks are those of the schedule that is run; its dearer energy is in the reserve gain
             run = day_figures(bills.paid, plant, to_run.schedule, real.prices)
             record |= {key: run[key] for key in ("peaks", "site_peak_kw")}

@@ -242,7 +242,7 @@ class PeakSearch:
         span, dates = self.span, self.span.stretches[at].dates
         bills = (Bills(span.bill, span.holding(level.held, date), with_mct=False) for date in dates)
         return [
-            self._days.piece(date, reserve, own, follows=date != dates[0])
+            self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True)
             for date, own in zip(dates, bills, strict=True)
         ]
 
@@ -256,7 +256,8 @@ class PeakSearch:
         stock_kwh = total("stock_gain_kwh")
         energy_eur = total("site_energy_eur") - stock_kwh * span.mean_eur_kwh(span.stretches[at])
         shop_kwh = 1000 * total("energy_mwh") - stock_kwh
-        return Followed(energy_eur, total("co2_t"), shop_kwh, tuple(peaks_kw), total("reserve_gain_eur"))
+        gain_eur = sum(map(self._days.reserve_gain_eur, span.stretches[at].dates, days))
+        return Followed(energy_eur, total("co2_t"), shop_kwh, tuple(peaks_kw), gain_eur)
 
 
 def _rounded_up(kw: float) -> float:

@@ -1,0 +1,31 @@
+"""A result's offers as plain data: enough to give its net gain at any pay, without its plans."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from dsm_core.reserve.bids import earnings
+from dsm_core.reserve.blocks import Blocks
+from dsm_core.reserve.result import ReserveResult
+from dsm_core.reserve.settings import ReserveSettings
+
+
+def offers_to_json(result: ReserveResult) -> list[dict[str, Any]]:
+    """For each candidate its cost of readiness, and its `listed_offers`."""
+    return [
+        {"readiness_eur": each.readiness_cost_eur(result.cheapest), "offers": each.listed_offers().tolist()}
+        for each in result.candidates
+    ]
+
+
+def net_gain_eur(offers: Sequence[Mapping[str, Any]], settings: ReserveSettings, blocks: Blocks) -> float:
+    """What `repriced(settings)` nets, with one call a day. Raises `InputError` if the rewards don't fit."""
+
+    def gain_eur(rows: Sequence[Sequence[float]]) -> float:
+        block, mw, dearest, mean = np.reshape(rows, (-1, 4)).T[..., None]
+        own_mw, weight = mw * (block == np.arange(len(blocks))), settings.cost_weight
+        earned = earnings(settings, blocks, own_mw, dearest * weight, mean * weight)
+        return float((earned.revenue_eur - earned.call_cost_eur).max(axis=0, initial=0).sum())
+
+    return max(gain_eur(each["offers"]) - float(each["readiness_eur"]) for each in offers)
