@@ -131,7 +131,9 @@ class _Planner:
         *_, plan = self._day_by_day(stretch, limits_kw)
         high_kw = reached_kw(plan)
         low_kw = np.maximum(limits_kw, _LOWEST_AIM * high_kw)
-        for _ in range(_BISECTIONS if stretch.working_days > 1 else 0):
+        # A single day is tried again only if it would raise a peak that others hold: that may be bad luck.
+        is_doubtful = stretch.working_days > 1 or (limits_kw[high_kw > limits_kw] > 0).any()
+        for _ in range(_BISECTIONS * is_doubtful):
             if (high_kw <= _CLOSE_ENOUGH * low_kw).all():
                 break
             aim_kw, high_eur = (low_kw + high_kw) / 2, span.peak_eur(tuple(high_kw))
