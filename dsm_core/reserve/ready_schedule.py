@@ -23,6 +23,8 @@ from dsm_core.schedule import buffer_t
 from dsm_core.search import Budget, search_day
 
 FINISH = Patience(nodes=50, gap_eur=1.0)
+# A peak ties all lines together. The search then needs more work, and the MILP is slow to close its gap.
+TIED_WORK, TIED_NODES, TIED_GAP_SHARE = 3, 5, 3e-4
 
 
 class Targets(NamedTuple):
@@ -111,18 +113,22 @@ class ReadyPlanner:
         if len(targets.floor.block_of_interval) == problem.steps:  # the floor holds at every step
             problem = replace(problem, interval_steps=1)
         floor = replace(targets.floor, aim_kw=targets.floor.aim_kw[lines])
-        goal, capped = replace(self._goal, floor=floor), problem
+        goal, capped, patience = replace(self._goal, floor=floor), problem, FINISH
         if goal.site and self._cap_kw is not None:
             # With shifts, the melts that run into the next day stay as they are, like any other load.
             kept_kw = (recourse.scheduled.power_kw * ~part.is_free)[:, :-1].sum(axis=0)
             goal = replace(goal, site=goal.site._replace(other_kw=goal.site.other_kw + kept_kw))
             capped = with_cap(problem, self._cap_kw - kept_kw)
+            budget = budget._replace(final_work=TIED_WORK * budget.final_work)
+            patience = Patience(TIED_NODES, gap_eur=max(TIED_GAP_SHARE * self.cheapest.cost_eur, 1.0))
         starts = [part.inside(to_draft(recourse.problem, start.schedule))] if start else []
         drafts = search_day(capped, goal, budget, starts, seed).drafts
         if free_floor:
             goal = replace(goal, floor=replace(floor, aim_kw=np.full_like(floor.aim_kw, np.inf)))
         for draft in drafts:
-            if finished := solve_near(problem, goal, draft, cast(Solver, self.cheapest.solver), FINISH).draft:
+            if finished := solve_near(
+                problem, goal, draft, cast(Solver, self.cheapest.solver), patience
+            ).draft:
                 return part.outside(finished)
         return None
 
