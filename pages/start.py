@@ -49,7 +49,7 @@ with questions:
     said = st.empty()
     if message := st.session_state.pop(f"refusal {forms.FORM.place}", None):
         said.warning(text.plain(message), icon=":material/edit:")
-with check.container(border=True):
+with check.container(border=True, key="check"):
     st.subheader("Does this look like your plant?", anchor=False)
     trial = show_check()
 if is_pressed and trial is None:

@@ -1,9 +1,13 @@
-"""Streamlit's own command, with the workers started first: at a first start they have to compile."""
+"""Streamlit's own command. At a first start the workers begin to compile before it is even imported."""
 
 import runpy
 
-from dsm_core.workers.jobs import app_pool
+from dsm_core.paths import cache_dir
 
 if __name__ == "__main__":
-    app_pool()
+    # At a later start the first page needs no worker, and comes sooner without their imports beside it.
+    if not any(cache_dir().glob("compiled/*/*.nbc")):
+        from dsm_core.workers.jobs import app_pool
+
+        app_pool()
     runpy.run_module("streamlit", run_name="__main__")

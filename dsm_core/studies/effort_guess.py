@@ -5,6 +5,7 @@ from dsm_core.reserve import ReserveSettings
 
 # For the reference plant: eight furnaces at 5-minute steps.
 _DAY_SECONDS = {"quick": 2.0, "standard": 10.0, "thorough": 60.0, "exact": 600.0}
+UNDER_A_PEAK = 1.5  # times as long: a site's peak ties all lines into one problem
 _RESERVE_SECONDS = 7.0
 _AUTO_READINESS = 1.7
 

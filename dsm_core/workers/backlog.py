@@ -18,6 +18,12 @@ class Piece(NamedTuple):
     args: tuple[Any, ...]
     core_seconds: float  # a rough guess, which the runner corrects by what it measures
     follows: bool = False  # waits for the piece before it, and takes what that hands on as a last argument
+    like: str = ""  # pieces that are alike in this go at one pace; another plant's pace says little
+
+    @property
+    def pace_key(self) -> str:
+        """Under which its measured pace is kept."""
+        return f"{self.work.__name__} {self.like}"
 
 
 class Backlog:

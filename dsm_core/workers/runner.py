@@ -35,13 +35,13 @@ class Estimate:
     seconds: float
     pieces: int
     kept: int  # of the pieces, from earlier runs
-    measured: bool  # else a guess: no study has been timed on this computer
+    measured: bool  # else a guess: no such study has been timed on this computer
 
     def __str__(self) -> str:
         if self.kept == self.pieces:
             return "Every result is kept from an earlier run, so it takes only a moment."
         kept = f" {self.kept} of its {self.pieces} solves are kept from earlier." if self.kept else ""
-        rough = "" if self.measured else " (a first guess)"
+        rough = "" if self.measured else f" at a first guess, and perhaps {duration(3 * self.seconds)}"
         return f"This takes about {duration(self.seconds)}{rough}.{kept}"
 
 
@@ -77,11 +77,17 @@ class Runner:
     def estimate(self, pieces: Sequence[Piece]) -> Estimate:
         """How long `pieces` take on this computer: a cluster is not contacted until the study starts."""
         shelf = self.shelf()
-        left = [pieces[index] for index in Backlog(pieces, shelf if self.resume else None).left]
-        paces = shelf.take("pace") or {}
-        core_seconds = sum(piece.core_seconds * paces.get(piece.work.__name__, 1.0) for piece in left)
-        seconds = core_seconds / self.cores + _START_SECONDS * (len(left) > 1 and self.cores > 1)
-        measured = all(piece.work.__name__ in paces for piece in left)
+        unsolved = Backlog(pieces, shelf if self.resume else None).left
+        places = sorted(unsolved)
+        left, paces, chains = [pieces[index] for index in places], shelf.take("pace") or {}, [0.0]
+        for index, piece in zip(places, left, strict=True):
+            if not (piece.follows and index - 1 in unsolved):
+                chains.append(0.0)
+            chains[-1] += piece.core_seconds * paces.get(piece.pace_key, 1.0)
+        # Days that follow one another can't share the cores out, though a single solve can.
+        seconds = max(sum(chains) / self.cores, max(chains) * any(piece.follows for piece in left))
+        seconds += _START_SECONDS * (len(left) > 1 and self.cores > 1)
+        measured = all(piece.pace_key in paces for piece in left)
         return Estimate(seconds, len(pieces), len(pieces) - len(left), measured)
 
     @contextmanager
@@ -121,8 +127,8 @@ class Session:
         for index, record, core_seconds in self._work_out(backlog, report):
             piece = backlog.pieces[index]
             if "problem" not in record:
-                self._guessed.update({piece.work.__name__: piece.core_seconds})
-                self._taken.update({piece.work.__name__: core_seconds})
+                self._guessed.update({piece.pace_key: piece.core_seconds})
+                self._taken.update({piece.pace_key: core_seconds})
             if "problem" not in record or record["proven"]:
                 self.shelf.put(piece.key, record)
             backlog.finish(index, record)

@@ -48,7 +48,7 @@ def fill_page(
 ) -> Page:
     """Solve the scenario, with `reserve` that too, and say how far it has come.
 
-    A day is waited for `patience_seconds`. Without `about_inputs` the page's head is silent on the scenario.
+    A day is waited for `patience_seconds`. Without `about_inputs` the page is silent on the scenario.
     """
     standing = _advance(reserve)
     if standing.job and standing.stage == "first" and patience_seconds and session.pool().ready.is_set():
@@ -62,12 +62,13 @@ def fill_page(
         st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
         opening.follow_up()
     with st.sidebar:
-        _sidebar(page)
+        if about_inputs:
+            _sidebar(page)
         if space.not_kept:
             st.warning(text.plain(space.not_kept))
-    with status:
-        show_status(standing)
     if about_inputs:
+        with status:
+            show_status(standing)
         _inputs_in_brief(page.scenario)
     text.show_refusal("page")
     slot = st.empty()

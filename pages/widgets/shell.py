@@ -2,6 +2,8 @@
 
 import base64
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -84,3 +86,16 @@ def draw_shell(title: str, lead: str) -> DeltaGenerator:
         st.title(title, anchor=False)
         st.caption(lead)
     return right.container(key="status")
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """Say that the app is loading, in a session's first run, while the block imports it."""
+    slot = st.empty()
+    if "workspace" not in st.session_state:
+        with slot.container():
+            st.info("Loading the planner.", icon=":material/timer:")
+            with st.container(key="preload"):  # the browser meanwhile fetches what draws charts
+                st.plotly_chart({"data": [{"type": "bar"}], "layout": {"height": 10}}, theme=None)
+    yield
+    slot.empty()

@@ -14,7 +14,7 @@ from dsm_core.reserve.offers import net_gain_eur
 from dsm_core.studies.backtest.bill import Bills
 from dsm_core.studies.backtest.forecast import WEEK, forecast_after
 from dsm_core.studies.backtest.pieces import DayTerms, settle_day
-from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
+from dsm_core.studies.effort_guess import UNDER_A_PEAK, day_seconds, reserve_seconds
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.backlog import Piece
@@ -56,7 +56,9 @@ class BacktestDays:
         )
         args = (plant, expected, real, ahead, time_of_use, bills, scenario.effort, scenario.solver)
         seconds = day_seconds(plant, scenario.effort) + reserve * reserve_seconds(plant, scenario.reserve)
-        return Piece(key, settle_day, args, seconds * (0.01 if day_off else 1), follows)
+        seconds *= 0.01 if day_off else UNDER_A_PEAK if bills and bills.plan.peak_charges else 1
+        like = digest(self._inputs, reserve, bills is None or bills.with_mct)
+        return Piece(key, settle_day, args, seconds, follows, like)
 
     def reserve_gain_eur(self, date: dt.date, record: Record) -> float:
         """The net gain of that day's piece, at the scenario's own pay."""

@@ -24,6 +24,7 @@ from dsm_core.workers.shelf import Record
 
 Forecast = Literal["exact", "last-week"]
 MOST_DAYS = 3660
+_PEAK_SEARCH_DAYS = {False: 50, True: 10}  # its work in days' solves, by whether all peaks are paid for
 _DAY = dt.timedelta(days=1)
 
 
@@ -123,7 +124,12 @@ class Backtest:
 
     def estimate(self, runner: Runner | None = None) -> Estimate:
         """How long the run will take. Raises `InputError` if no day can be run."""
-        return (runner or Runner()).estimate(list(self._work[0].values()))
+        pieces, bill = list(self._work[0].values()), self.scenario.bill or Bill()
+        if charges := [charge for charge in bill.peak_charges if charge.per_kw]:
+            days = _PEAK_SEARCH_DAYS[all(charge.paid_kw is not None for charge in charges)]
+            working = max(pieces, key=lambda piece: piece.core_seconds)
+            pieces += [working._replace(key="peak search", follows=False)] * min(days, 8 * len(pieces))
+        return (runner or Runner()).estimate(pieces)
 
     def stream(
         self, runner: Runner | None = None, *, progress: Progress = no_progress

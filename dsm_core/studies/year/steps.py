@@ -34,6 +34,8 @@ def year_result(
             f"Today's peak of {stated_kw:,.0f} kW is below the {max(today.peaks_kw):,.0f} kW that the plant "
             "was found to need. Check the plant file and the other load."
         )
+    if study.has_charges:
+        notes += peak_doubts(stated_kw, max(span.top_kw))
     following, reached_kw = search.estimated(best), search.reached_kw(best)
     steps = [
         step("today", today_kw, today.energy_eur, today.co2_t),
@@ -75,6 +77,16 @@ def year_result(
             if at in following.scatter_eur
         },
     )
+
+
+def peak_doubts(stated_kw: float | None, reached_kw: float) -> list[str]:
+    """A warning if the last bill's peak is far above what the site reaches with no regard to its peak."""
+    if stated_kw is None or stated_kw <= (1 + LARGE_DIFFERENCE) * reached_kw:
+        return []
+    return [
+        f"Today's peak of {stated_kw:,.0f} kW is well above the {reached_kw:,.0f} kW that the site reaches "
+        "as entered. Add the load of the rest of the site, or the saving from holding a peak is too high."
+    ]
 
 
 def _curve(search: PeakSearch, best: Level) -> tuple[CurvePoint, ...]:

@@ -8,6 +8,7 @@ from dsm_core.errors import InputError
 from dsm_core.exports import KeyFigure
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.trial import Trial, try_answers
+from dsm_core.studies.year.steps import peak_doubts
 from pages.widgets import text
 from pages.widgets.start.forms import FORM, change, guided
 from pages.widgets.wanted import Wanted
@@ -42,6 +43,7 @@ def show_check() -> Trial | None:
     ):
         with st.container(gap=None):
             text.figure(figure)
+    text.warnings(peak_doubts(guided().bill.today_peak_kw, peak_kw))
     with st.expander("What was assumed", expanded=True):
         text.notes(build_plant(trial.answers).assumed)
         st.caption("You can change each of these later, on the Plant page.")
