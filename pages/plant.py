@@ -6,9 +6,10 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
-from dsm_core.plant import plant_to_toml, read_plant, rounding_notes, sample_plant
+from dsm_core.plant import Plant, plant_to_toml, read_plant, rounding_notes, sample_plant
 from dsm_core.plant.doubts import plant_doubts
-from pages.widgets import text
+from dsm_core.studies.start.examples import has_examples_bill, with_own_plant
+from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import uploader
 from pages.widgets.frame import open_page
@@ -29,13 +30,21 @@ page = open_page("Plant", "Your casting lines, furnaces, recipes and working hou
 plant, problems = page.scenario.plant, plant_draft.problems()
 
 
+def open_plant(opened: Plant) -> None:
+    if has_examples_bill(session.scenario()):
+        st.toast(
+            "The example's bill does not fit another plant. Enter yours on the Bill page.", duration="long"
+        )
+    session.update(plant_draft=None, scenario=with_own_plant(session.scenario(), opened))
+
+
 def open_sample(name: str) -> None:
     sample = sample_plant(name)
-    plant_draft.use_plant(with_margin(sample, SAMPLE_MARGIN) if sample.shifts else sample)
+    open_plant(with_margin(sample, SAMPLE_MARGIN) if sample.shifts else sample)
 
 
 def upload(name: str, content: bytes) -> None:
-    plant_draft.use_plant(read_plant(content))
+    open_plant(read_plant(content))
 
 
 with st.container(horizontal=True):

@@ -3,9 +3,10 @@
 from dsm_core.bill import money_of
 from dsm_core.exports.study_summary import REWARD_ASSUMED
 from dsm_core.exports.summary import synthetic_note
-from dsm_core.exports.year_summary import what_ifs
+from dsm_core.exports.year_summary import EXAMPLES_BILL, what_ifs
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.studies import Scenario, YearResult
+from dsm_core.studies.start.examples import has_examples_bill
 
 _SLIP_KW = 100
 
@@ -45,7 +46,9 @@ def what_it_rests_on(year: YearResult) -> list[str]:
         f"{sum(line.buffer_max_t for line in plant.lines):,g} t. Work: {hours or 'around the clock'}.",
         f"{price_source(scenario)} {what_ifs(scenario)}".strip(),
         f"Peak charge: {', '.join(charges) or 'none given'}. Other load: "
-        f"{'by the week' if bill.other_load and not bill.site_load else other}.",
+        f"{'by the week' if bill.other_load and not bill.site_load else other}."
+        + f" {EXAMPLES_BILL}"
+        * has_examples_bill(scenario),
         f"Plans for {days}, each checked against every rule of the plant"
         + ("." if year.every_day else ". The others are estimated from those, which gives the range."),
     ]

@@ -19,6 +19,8 @@ _UNITS = {
     "t": "t",
 }
 _CURRENCY = re.compile(r"_([A-Z]{3})(?=_|$)")  # as `Money.table` names a column
+_PLAIN = {"MCT": "today's", "EFR": "price paid", "DAF": "finishing after midnight", "GAP": "left to gain"}
+_PAPERS_TERM = re.compile(rf"\b({'|'.join(_PLAIN)})\b", re.IGNORECASE)
 _WORDS = {"co2": "CO2", "mct": "MCT", "efr": "EFR", "daf": "DAF", "tou": "time-of-use", "min": "minimum"}
 
 
@@ -33,6 +35,14 @@ def heading(column: str) -> str:
     words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
     words = words[:1].upper() + words[1:] + (f" {name}" if name else "")
     return f"{words}, {_UNITS[ending]}" if ending else words
+
+
+def plain_heading(column: str) -> str:
+    """As `heading`, but without the paper's terms: for a page or a report, where a workbook keeps them."""
+    words = heading(column)
+    if column not in PARAMETERS and " " not in str(column):
+        words = _PAPERS_TERM.sub(lambda term: _PLAIN[term[0].upper()], words)
+    return words[:1].upper() + words[1:]
 
 
 def _in_euros(column: str) -> str:

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 from dsm_core.bill.money import EUROS, Money
 from dsm_core.charts.money import in_money
 from dsm_core.exports.glossary import GLOSSARY, term_title
-from dsm_core.exports.headings import cell_text, heading
+from dsm_core.exports.headings import cell_text, plain_heading
 from dsm_core.exports.summary import KeyFigure
 
 FORMAT = 1
@@ -88,11 +88,15 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Mon
 
 
 def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
+    # Beside large amounts, cents would only be noise.
+    large = any(_is_large(values) for _, values in table.items())
     return [
         {
-            "heading": heading(key),
+            "heading": plain_heading(key),
             "kind": "number" if values.dtype.kind in "if" else "words",
-            "cells": [cell_text(key, cell, 0 if _is_large(values) else 3) for cell in values.tolist()],
+            "cells": [
+                cell_text(key, cell, 0 if large and "mw" not in key else 3) for cell in values.tolist()
+            ],
         }
         for key, values in table.items()
     ]

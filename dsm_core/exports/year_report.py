@@ -27,7 +27,7 @@ def year_report(
     summary, scenario, (first, last) = summarise_year(year), year.study.scenario, year.study.dates
     waterfall = charts.year_steps_chart(year).update_layout(height=210, margin={"t": 12, "b": 36})
     waterfall.update_layout(legend={"x": 0, "y": 1, "yanchor": "top"})
-    figures = summary.known("saving", "load_management", "scheduling", "reserve", "peak")
+    figures = summary.known("saving", "load_management", "scheduling", "reserve", "peak")[:4]  # one row
     sections = [
         Section("The saving", [summary.sentence, Figures(figures), Chart(waterfall, "")]),
         Section("What must change on the floor", [Points(what_must_change(year))]),

@@ -7,7 +7,9 @@ from dsm_core.exports.summary import KeyFigure, Summary
 from dsm_core.prices import Level, Spike, Spread
 from dsm_core.studies import Scenario, YearResult
 from dsm_core.studies.backtest.peaks.sample import CONFIDENCE
+from dsm_core.studies.start.examples import has_examples_bill
 
+EXAMPLES_BILL = "The bill is an example's, and made up."
 STEPS_EXPLAINED = (
     "Today the plant is blind to prices. First it holds the peak that gives it the least bill (load "
     "management). Then it follows the prices, under the peak that is best for that (scheduling). Each "
@@ -75,6 +77,7 @@ def summarise_year(result: YearResult) -> Summary:
         del figures["load_management"]
         figures["scheduling"] = figures["scheduling"]._replace(note="by moving melts")
     caveats = [f"The prices are those of {first} to {last}.", *about_inputs(study.scenario)]
+    caveats += [EXAMPLES_BILL] * has_examples_bill(study.scenario)
     if changes := what_ifs(study.scenario):
         caveats.append(changes)
     if sold:

@@ -25,7 +25,7 @@ WORKER_LOST = (
 )
 _GRACE_SECONDS = {"quick": 3.0, "long": 1.0, "study": 1.0}  # to stop by itself, and so stay warm
 _POLL_SECONDS = 0.1
-_STUDY_NICENESS = 5
+_STUDY_NICENESS = 2  # more would starve it on a busy computer
 _SILENCE: Message = ("", None)
 
 

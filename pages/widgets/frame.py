@@ -13,7 +13,7 @@ from dsm_core.exports import summarise
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario, ScenarioStore, StoreError
 from dsm_core.studies.scenario.run import Standing
-from dsm_core.studies.start.examples import keep_opening_day
+from dsm_core.studies.start.examples import has_examples_bill, keep_opening_day
 from pages.widgets import opening, session, shell, text
 from pages.widgets.fields import Form
 from pages.widgets.status import COMPILING, is_compiling, show_status
@@ -156,7 +156,7 @@ def _inputs_in_brief(scenario: Scenario) -> None:
     marks = {
         "Synthetic plant": scenario.plant.synthetic,
         "Synthetic prices": scenario.prices.reading.synthetic and not scenario.tariff,
-        "Under a bill": scenario.bill is not None,
+        "Synthetic bill" if has_examples_bill(scenario) else "Under a bill": scenario.bill is not None,
         "Prices changed": bool(scenario.changes),
     }
     words = [scenario.plant.name, date, prices or "Own prices"]

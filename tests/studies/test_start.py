@@ -11,7 +11,7 @@ from dsm_core.studies.scenario.drafts import MOST_KEPT, Drafts
 from dsm_core.studies.sliders import meeting_sliders
 from dsm_core.studies.start.answers import WORKING_DAYS, Answers
 from dsm_core.studies.start.build import build_plant
-from dsm_core.studies.start.examples import EXAMPLES, with_own_prices
+from dsm_core.studies.start.examples import EXAMPLES, with_own_plant, with_own_prices
 from dsm_core.studies.start.trial import try_answers
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.studies.year.asked import YearChoices, holding_peak, year_for
@@ -69,6 +69,12 @@ def test_the_papers_market_gives_way_to_prices_of_today():
     paper = sample_scenario()
     assert not with_own_prices(paper, synthetic_year(), "own").reserve.market.historical
     assert with_own_prices(paper, paper.prices, "own").reserve == paper.reserve
+
+
+def test_another_plant_keeps_the_users_own_bill_but_not_an_examples():
+    example, plant = EXAMPLES["two-shift"].make(), build_plant(SHOP).plant
+    own = example.changed(bill=example.bill.changed(today_peak_kw=5000))
+    assert (with_own_plant(example, plant).bill, with_own_plant(own, plant).bill) == (None, own.bill)
 
 
 def test_the_year_is_not_asked_again_for_what_it_ignores_but_is_for_each_slider():

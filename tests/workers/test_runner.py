@@ -117,7 +117,9 @@ def test_a_cancelled_study_resumes_without_solving_again(alone, tmp_path, monkey
         assert len(list(islice(stream, 6))) == 6  # one of them is the missing day
     resumed = BACKTEST.estimate(runner)
     assert (fresh.kept, fresh.measured, resumed.kept, resumed.measured) == (0, False, 5, True)
-    assert not replace(BACKTEST, scenario=BACKTEST.scenario.changed(effort="standard")).estimate(runner).measured
+    assert (
+        not replace(BACKTEST, scenario=BACKTEST.scenario.changed(effort="standard")).estimate(runner).measured
+    )
     solved, solve = [], backtest_pieces.schedule_day
     monkeypatch.setattr(backtest_pieces, "schedule_day", lambda *a, **k: solved.append(a) or solve(*a, **k))
     assert run_backtest(BACKTEST, runner).to_json() == alone[0]

@@ -23,6 +23,8 @@ from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Runner
 
 PRESENT_MARKET, USUAL_AGGREGATOR_SHARE = "fcr-d-up", 0.2
+# Each example's other load, the peak on its last bill, and the peak that it now plans under.
+_SITES_KW = {"two_shift": (600, 4700, 4000), "three_shift": (1200, 24_000, 20_000)}
 
 
 class Example(NamedTuple):
@@ -56,6 +58,20 @@ def with_own_prices(scenario: Scenario, prices: PriceSeries, name: str) -> Scena
     return changed
 
 
+def has_examples_bill(scenario: Scenario) -> bool:
+    """Whether the site's load and last peak are still the made-up ones of an example."""
+    bill = scenario.bill or Bill()
+    return any((bill.other_load_kw, bill.today_peak_kw) == site_kw[:2] for site_kw in _SITES_KW.values())
+
+
+def with_own_plant(scenario: Scenario, plant: Plant) -> Scenario:
+    """Another plant. An example's bill would give it a false saving, and goes; so does the example's name."""
+    name = plant.name[:LONGEST_NAME] if scenario.name == scenario.plant.name else scenario.name
+    return scenario.changed(
+        plant=plant, name=name, bill=None if has_examples_bill(scenario) else scenario.bill
+    )
+
+
 def _present_reserve() -> ReserveSettings:
     return ReserveSettings(aggregator_share=USUAL_AGGREGATOR_SHARE).for_market(market_preset(PRESENT_MARKET))
 
@@ -79,7 +95,8 @@ def typical_day(plant: Plant, prices: PriceSeries) -> dt.date:
 
 
 @cache
-def _present_day(sample: str, other_kw: float, today_kw: float, paid_kw: float) -> Scenario:
+def _present_day(sample: str) -> Scenario:
+    other_kw, today_kw, paid_kw = _SITES_KW[sample]
     plant = with_margin(sample_plant(sample), SAMPLE_MARGIN)
     charge = {"name": "Yearly peak", "per_kw": 120, "paid_kw": paid_kw}
     bill = Bill().changed(other_load_kw=other_kw, today_peak_kw=today_kw, peak_charges=[charge])
@@ -90,12 +107,12 @@ EXAMPLES = {
     "two-shift": Example(
         "Two-shift foundry",
         "Two 6 t furnaces and 56 t a day, with a peak charge, on a synthetic year of present-day prices.",
-        lambda: _present_day("two_shift", 600, 4700, 4000),
+        lambda: _present_day("two_shift"),
     ),
     "three-shift": Example(
         "Three-shift foundry",
         "Eight 12 t furnaces around the clock, on the same prices. Its year takes some minutes.",
-        lambda: _present_day("three_shift", 1200, 24_000, 20_000),
+        lambda: _present_day("three_shift"),
     ),
     "paper": Example(
         "The paper's case",

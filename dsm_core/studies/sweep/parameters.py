@@ -316,7 +316,7 @@ PARAMETERS = {
         most=10_000,
     ),
     "daf_price": Parameter(
-        "DAF price",
+        "Price after midnight (DAF)",
         "EUR/MWh",
         "The price of energy that a contingency plan leaves to the next day.",
         lambda s, price: _settings(s, day_after=replace(_daf(s), price_eur_mwh=price)),
@@ -326,7 +326,7 @@ PARAMETERS = {
         with_shifts=False,
     ),
     "daf": Parameter(
-        "DAF",
+        "Finishing after midnight (DAF)",
         "0 off or 1 on",
         "Whether a contingency plan may finish its last melts after midnight.",
         lambda s, on: _settings(s, day_after=_daf(s) if on else None),
@@ -338,7 +338,7 @@ PARAMETERS = {
         with_shifts=False,
     ),
     "floor_weight": Parameter(
-        "Floor weight",
+        "Worth of steady power (floor weight)",
         "EUR/MW per hour",
         "Readiness by hand: what a steady baseline in each block is worth.",
         _floor_weight,

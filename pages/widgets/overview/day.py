@@ -12,6 +12,9 @@ from pages.widgets import session, shell, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import Page, marked_day
 
+_NOT_A_YEAR = "Days differ widely, so one day does not multiply up to the year."
+_SAME_PEAK = " Here today's practice minds the peak too, so this is the saving from following prices alone."
+
 
 def show_day(page: Page, year: YearResult | None, alone: bool) -> None:
     """`alone` if there is no year, so that the day is the answer."""
@@ -37,6 +40,8 @@ def show_day(page: Page, year: YearResult | None, alone: bool) -> None:
         text.sentence(summary.sentence)
         text.chart(charts.overview_chart(reserve.day if reserve else day), "overview")
         text.figures([figures[name] for name in summary.headlines if selling or name != "reserve"])
+        if not alone:
+            st.caption(_NOT_A_YEAR + _SAME_PEAK * bool(scenario.bill and scenario.bill.peak_charges))
         if year:
             _offer_peak(page, year)
         if alone:

@@ -27,6 +27,8 @@ def show_sliders() -> None:
             _slider(sliders["reward"])
         shell.link("Reserve", "Choose the market")
     if before := _before():
+        if before.plant != scenario.plant:
+            st.caption("Judge another plant by its bill, not its saving: today's practice changes with it.")
         form.button("Put the sliders back", lambda: session.update(scenario=before), icon=":material/undo:")
 
 

@@ -32,7 +32,7 @@ def lines_form() -> None:
     show_problems("lines")
     buffer, ladles, casting = st.columns([3, 3, 5] if shifts else 3, border=True)
     with buffer:
-        st.subheader("Buffer", anchor=False, help=GLOSSARY["Buffer"])
+        st.subheader("Pouring furnace", anchor=False, help=GLOSSARY["Buffer"])
         number("Most it holds, t", "buffer_max_t")
         number("Least it must hold, t", "buffer_min_t")
         number("Level at the start, t" if shifts else "Level at midnight, t", "buffer_start_t")
