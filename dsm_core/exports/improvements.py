@@ -13,8 +13,8 @@ Costs = Mapping[str, tuple[float, float]]  # by a worth's name: euros once, and 
 NOTES = (
     "Each change is weighed alone, for a plant that already holds its best peak and follows prices. Their "
     "worths do not add up, and reserve is not counted.",
-    "The range covers the choice of days. The least peak that the search finds also varies by a few per "
-    "cent from one plant to the next, so read small worths as nothing.",
+    "The range covers the choice of days alone. The least peak that the search finds is also a few per cent "
+    "uncertain, which under a peak charge can weigh more. Read small worths as nothing.",
 )
 
 
