@@ -81,6 +81,9 @@ def solve_near(
         best = solve_milp(fixed, goal, solver, patience._replace(easy=True), pattern_kw=draft.power_kw)
     if best.draft is None and problem.steps <= LONG_STEPS:
         best = solve_milp(fixed, goal, solver, patience._replace(easy=True))
+        if best.status == "feasible":  # cut short, and under a peak charge perhaps far dearer than the draft
+            as_drafted = solve_milp(fixed, goal, solver, patience._replace(easy=True), None, draft.power_kw)
+            best = min(best, as_drafted, key=_eur)
     is_whole, reach = whole_open_starts(problem) <= open_starts, 0
     while open_starts and not (is_whole or is_hard) and reach < problem.steps:
         if timetable.problem.around(draft, reach + 1).open_starts > open_starts:

@@ -134,3 +134,14 @@ def test_slack_goes_only_where_and_as_far_as_it_is_allowed(solver):
 def test_an_unknown_solver_is_refused():
     with pytest.raises(InputError, match="highs or scip"):
         check_solver("gurobi")
+
+
+def test_powers_that_a_limit_cut_short_give_way_to_those_as_drafted(monkeypatch):
+    def cut_short(problem, goal, solver, patience, start=None, pattern_kw=None):
+        found = solve_milp(problem, goal, solver, patience, start, pattern_kw)
+        return found._replace(status="feasible", objective_eur=5000) if pattern_kw is None else found
+
+    problem = whole(make_plant())
+    draft = solve_milp(problem, GOAL, "highs").draft
+    monkeypatch.setattr("dsm_core.milp.model.solve_milp", cut_short)
+    assert solve_near(problem, GOAL, draft, "highs", Patience()).objective_eur == pytest.approx(10)
