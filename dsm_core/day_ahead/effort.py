@@ -6,6 +6,7 @@ from dsm_core.errors import InputError
 from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
+WEEK_DAYS = 7
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -18,25 +19,28 @@ class Work(NamedTuple):
     nodes: int
 
     def budget_for(self, problem: Problem) -> Budget:
-        """The search's budget for this kind of problem."""
-        return self.search if problem.is_timetable else self.shift_search
+        """The search's budget. With shifts, fewer days than a week are quick and so get more work a melt."""
+        if problem.is_timetable:
+            return self.search
+        more = max(1.0, (WEEK_DAYS / problem.grid.days) ** 0.5)
+        return self.shift_search._replace(final_work=self.shift_search.final_work * more)
 
 
 _STANDARD = (
-    Budget(bound_rounds=300, runs=10, run_work=30, final_work=600, splices=150, splits=4),
-    Budget(bound_rounds=150, runs=5, run_work=60, final_work=400, beam_width=24),
+    Budget(bound_rounds=250, runs=12, run_work=30, final_work=500, splices=180, splits=6),
+    Budget(bound_rounds=150, runs=5, run_work=60, final_work=400, shown_rounds=500, beam_width=24),
 )
 _WORK = {
     "quick": Work(
-        Budget(bound_rounds=60, runs=3, run_work=20, final_work=100, splices=6),
-        Budget(bound_rounds=30, runs=1, run_work=10, final_work=110, beam_width=12),
+        Budget(bound_rounds=55, runs=3, run_work=17, final_work=100, splices=6),
+        Budget(bound_rounds=20, runs=1, run_work=10, final_work=110, shown_rounds=200, beam_width=12),
         80,
         100,
     ),
     "standard": Work(*_STANDARD, 200, 500),
     "thorough": Work(
         Budget(bound_rounds=800, runs=36, run_work=80, final_work=2500, splices=1200, splits=100),
-        Budget(bound_rounds=600, runs=14, run_work=200, final_work=2500, beam_width=48),
+        Budget(bound_rounds=600, runs=14, run_work=200, final_work=2500, shown_rounds=1000, beam_width=48),
         400,
         2000,
     ),

@@ -11,11 +11,15 @@ from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Patience, Solution, Solver, solve_by_deadline, solve_near
 from dsm_core.plant import Plant
 from dsm_core.problem import Draft, EnergyCost, Problem, to_schedule
+from dsm_core.problem.hand_over import until_hand_over
+from dsm_core.problem.site import load_kw
 from dsm_core.problem.timetables import whole_open_starts
 from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
-from dsm_core.search import search_day
+from dsm_core.search import bound_day, search_day
 
 RESCUE_OPEN_STARTS = 3000  # up to here the MILP may find a schedule where the search found none
+CLOSED_GAP_EUR = 0.01
+LEAST_LOOK_AHEAD = 0.15  # of the horizon; a shorter one adds too little to the gap for a second bound
 RESCUE = Patience(nodes=2000, seconds=30, gap_eur=0.01)
 
 
@@ -55,6 +59,20 @@ def plan_group(
         best = min(best, whole, key=lambda solution: solution.objective_eur)
         bound_eur = max(bound_eur, whole.bound_eur)
     return GroupPlan(best.draft, bound_eur, found.closest, best.objective_eur)
+
+
+def with_shown_bound(problem: Problem, goal: EnergyCost, plan: GroupPlan, work: Work) -> GroupPlan:
+    """With the gap of the days shown alone, among plans that hand over the same melts and metal."""
+    grid, gap_eur, rounds = problem.grid, plan.eur - plan.bound_eur, work.shift_search.shown_rounds
+    is_worth_it = rounds and gap_eur > CLOSED_GAP_EUR and grid.extra_steps > LEAST_LOOK_AHEAD * grid.steps
+    part = until_hand_over(problem, plan.draft) if is_worth_it and plan.draft and not goal.site else None
+    if part is None:
+        return plan
+    shown, draft = part
+    own = EnergyCost(goal.price_eur_mwh[: shown.steps])
+    bound_eur = bound_day(shown, own, rounds)
+    shown_gap_eur = own.eur_of(load_kw(shown, draft), grid.step_hours) - bound_eur
+    return plan._replace(bound_eur=plan.eur - min(gap_eur, shown_gap_eur))
 
 
 def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> Schedule:

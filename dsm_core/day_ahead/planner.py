@@ -10,7 +10,7 @@ from dsm_core.bill import Bill, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK, Work
 from dsm_core.day_ahead.explain import refuse_impossible, rescue_or_refuse
-from dsm_core.day_ahead.group import GroupPlan, join, plan_group
+from dsm_core.day_ahead.group import GroupPlan, join, plan_group, with_shown_bound
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
 from dsm_core.plant import Plant
@@ -89,7 +89,7 @@ class Planner(NamedTuple):
     def cheapest(
         self, price_eur_mwh: np.ndarray, known: Sequence[Schedule], work: Work, exact_seconds: float | None
     ) -> tuple[Schedule, float]:
-        """The schedule, and the most that any other could save on top over the whole grid.
+        """The schedule, and the most that any other with the same hand-over could save on top.
 
         `known` are checked, and begin in the same state. The first covers the grid; others may end early.
 
@@ -110,12 +110,9 @@ class Planner(NamedTuple):
                 raise NoScheduleError(
                     f"{self.solver} gave no schedule, though one exists; try the other solver."
                 )
-            dearer_eur = max(eur_of(planned.draft) - known_eur, 0.0)
-            return (
-                planned._replace(draft=to_draft(problem, best), eur=planned.eur - dearer_eur)
-                if dearer_eur
-                else planned
-            )
+            if dearer_eur := max(eur_of(planned.draft) - known_eur, 0.0):
+                return planned._replace(draft=to_draft(problem, best), eur=planned.eur - dearer_eur)
+            return with_shown_bound(problem, goal, planned, work)
 
         progress = part_of(self.progress, USUAL_SHARE, 1.0)
         plans = side_by_side(plan, problems, self.threads, "Planning the melts", progress)

@@ -162,7 +162,7 @@ class DayAheadResult:
 
     @property
     def gap_eur(self) -> float | None:
-        """The most that any schedule could save on top."""
+        """The most that any schedule could save on top; with shifts, any that hands over the same."""
         return None if self.bound_eur is None else max(0.0, self.cost_eur - self.bound_eur)
 
     @property

@@ -36,6 +36,7 @@ def schedule_day(
     state: State | None = None,
     mct_state: State | None = None,
     bill: Bill | None = None,
+    tight_gap: bool = True,
 ) -> DayAheadResult:
     """The cheapest schedule found for the days of `prices`: one, or with shifts up to 31.
 
@@ -45,12 +46,15 @@ def schedule_day(
     A plant with shifts begins in `state`, and its MCT in `mct_state` if that is another. With neither it is
     cold, or running if a shift is. The plan looks past its last day, at the prices `ahead` as far as they go.
 
-    Under a `bill` both plans keep the whole of it low, peak charges included.
+    Under a `bill` both plans keep the whole of it low, peak charges included. Without `tight_gap` the
+    gap of a plant with shifts includes the look-ahead's; the plan is the same, and comes sooner.
 
     Raises `InputError` for inputs that don't fit together, and `NoScheduleError` with the cause.
     """
     began, work = time.perf_counter(), work_for(effort)
     check_solver(solver)
+    if not tight_gap:
+        work = work._replace(shift_search=work.shift_search._replace(shown_rounds=0))
     shown, plant = shown_grid(plant, prices), fit_melts(plant)
     planner = Planner(plant, with_look_ahead(plant, shown), bill, solver, threads, progress)
     price, (state, notes) = prices_over(planner.grid, prices, ahead), start_state(planner, state)

@@ -11,6 +11,7 @@ from dsm_core.problem import Draft, EnergyCost, Goal, Problem
 from dsm_core.problem.timetables import along, unrolled, whole_open_starts
 
 LONG_STEPS = 1500  # beyond this, even the steps that are on are too many to choose in time
+CROWDED_CELLS = 200  # likewise: under a tight cap that choice takes a second, and gains next to nothing
 
 
 class Solution(NamedTuple):
@@ -77,6 +78,9 @@ def solve_near(
     timetable = along(problem, draft)
     fixed, best = timetable.problem.around(draft), Solution("unknown")
     is_hard = problem.steps > LONG_STEPS or (problem.stages["hold_steps"] > 1).any()
+    is_hard = is_hard or (
+        isinstance(goal, EnergyCost) and _crowded_cells(problem, goal, draft) > CROWDED_CELLS
+    )
     if is_hard or any(limit.switched_kw for limit in problem.power_limits):
         best = solve_milp(fixed, goal, solver, patience._replace(easy=True), pattern_kw=draft.power_kw)
     if best.draft is None and problem.steps <= LONG_STEPS:
@@ -96,6 +100,14 @@ def solve_near(
         whole = solve_milp(problem, goal, solver, patience)
         return min(best, whole, key=_eur)._replace(bound_eur=whole.bound_eur)
     return best
+
+
+def _crowded_cells(problem: Problem, goal: EnergyCost, draft: Draft) -> int:
+    """The steps in which a cap on more than two furnaces is reached, counted once for each of them."""
+    caps = [(limit.furnaces, limit.cap) for limit in problem.power_limits if limit.furnaces.sum() > 2]
+    if goal.site and goal.site.peaks:
+        caps.append((np.ones(len(draft.power_kw), bool), 0.97 * draft.power_kw.sum(axis=0).max()))
+    return sum(int(own.sum() * (draft.power_kw[own].sum(axis=0) > kw - 1).sum()) for own, kw in caps)
 
 
 def _eur(solution: Solution) -> float:

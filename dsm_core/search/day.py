@@ -15,11 +15,12 @@ from dsm_core.search.rates import energy_rates
 from dsm_core.search.relaxation import Relaxation
 from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.splice import splice_among
-from dsm_core.search.tuning import DAY, SEAM
+from dsm_core.search.tuning import CAPPED, DAY, SEAM, SHIFTS, TIMETABLE, Tuning
 from dsm_core.search.workspace import blank_draft, workspace_for
 
-OPENING_ROUNDS = 12
+OPENING_ROUNDS = 9
 REPAIR_WORK = 30.0
+HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 ENTRY_ROUNDS = 3  # of negotiation, for the melts that a plan finds running
 # What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
@@ -36,6 +37,7 @@ class Budget(NamedTuple):
     final_work: float
     splices: int = 0
     splits: int = 0  # of the bound's branches
+    shown_rounds: int = 0  # of a second bound, on the days shown without their look-ahead
     beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to
@@ -63,6 +65,7 @@ def search_day(
         return Found([], None, root.eur)
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
+    usual, pace = _tuning_for(problem, goal, shop, root)
 
     beams = count()
 
@@ -71,13 +74,13 @@ def search_day(
         noise = BEAM_NOISE * bool(turns)
         return None if problem.is_timetable else beam_for(workspace, budget.beam_width, HASTES[turn], noise)
 
-    def run(bound: Bound) -> Trial:
+    def run(bound: Bound, tuning: Tuning = usual) -> Trial:
         improver.use_multipliers(bound.multipliers)
-        work, repair_work = budget.run_work * melts, REPAIR_WORK * melts
+        work, repair_work = budget.run_work * melts * pace, REPAIR_WORK * melts
         if problem.is_timetable:
-            return improver.run(bound.paths, DAY, whole, work, repair_work, OPENING_ROUNDS, runnable=False)
+            return improver.run(bound.paths, tuning, whole, work, repair_work, OPENING_ROUNDS, False)
         built = improver.run(blank_draft(shop), SEAM, (0, 0), 0, 0, ENTRY_ROUNDS, False, next_beam())
-        return built if built.broken >= NEVER else improver.run(built.draft, DAY, whole, work, repair_work)
+        return built if built.broken >= NEVER else improver.run(built.draft, tuning, whole, work, repair_work)
 
     improver.use_multipliers(root.multipliers)
     short_beam = None if problem.is_timetable else beam_for(workspace, 1, HASTES[0], 0.0)
@@ -85,7 +88,7 @@ def search_day(
     trials += [run(root) for _ in range(-(-budget.runs // 2) if splits else budget.runs)]
     for _ in range(budget.persist_runs if budget.runs else 0):
         if min(trials, key=Trial.rank).broken > 0:
-            trials.append(run(root))
+            trials.append(run(root, DAY))  # its wide moves mend the most
     best = min(trials, key=Trial.rank)
     if best.broken > 0:
         return Found([], best.draft if best.broken < NEVER else None, root.eur)
@@ -101,11 +104,10 @@ def search_day(
     trials = sorted((trial for trial in trials if not trial.broken), key=Trial.rank)[: max(budget.runs, 1)]
     for keep in (len(trials), max(len(trials) // 3, 2)):
         trials = sorted(trials, key=Trial.rank)[:keep]
-        splice_among(improver, trials, budget.splices // 2 * problem.is_timetable)
-    span = budget.span or whole
-    trials.append(
-        improver.run(min(trials, key=Trial.rank).draft, DAY, span, budget.final_work * _melts_in(shop, span))
-    )
+        splice_among(improver, trials, budget.splices // 2 * problem.is_timetable, usual)
+    span = budget.span or (0, _shown_steps(problem, shop))
+    final_work = budget.final_work * _melts_in(shop, span) * pace
+    trials.append(improver.run(min(trials, key=Trial.rank).draft, usual, span, final_work))
     return Found(
         [trial.draft for trial in sorted(trials, key=Trial.rank)],
         None,
@@ -118,6 +120,24 @@ def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray
     """The bound alone, from the `first` multipliers if those are nearly right."""
     relaxation = Relaxation(workspace_for(problem, energy_rates(problem, goal)))
     return lagrangian_bound(relaxation, rounds, None if first is None else relaxation.widened(first)).eur
+
+
+def _tuning_for(problem: Problem, goal: EnergyCost, shop: Shop, root: Bound) -> tuple[Tuning, float]:
+    """The tuning, and how much more work it gets, since its shorter moves take less time."""
+    if goal.floor:
+        return DAY, 1.0
+    if not problem.is_timetable:
+        return SHIFTS, 1.8
+    power = slice(shop.first_held_limit)
+    binding_steps = np.count_nonzero(root.multipliers[power], axis=1)[shop.members[power].sum(axis=1) > 2]
+    return (CAPPED, 2.2) if (binding_steps > shop.melt_steps).any() else (TIMETABLE, 1.6)
+
+
+def _shown_steps(problem: Problem, shop: Shop) -> int:
+    """With the melts that are handed over. The rest of a look-ahead is planned again the next day."""
+    shown = problem.grid.steps - problem.grid.extra_steps
+    after = shop.worked_before[shown] + HANDED_MELTS * shop.melt_steps
+    return int(shop.working[min(after, len(shop.working) - 1)])
 
 
 def _melts_in(shop: Shop, span: tuple[int, int]) -> float:

@@ -8,10 +8,10 @@ from dsm_core.problem import Draft
 from dsm_core.search.relaxation import Relaxation
 from dsm_core.search.workspace import Workspace
 
-FIRST_STRIDE = 0.3  # in units of the rates' scale, for one furnace too many
-WARM_STRIDE = 0.055  # from multipliers that are nearly right
-NEWEST_SHARE = 0.5  # of the newest paths in the running mean, at first
-FADE_ROUNDS = 4.0  # the last stride is as much smaller than the first as these are fewer than all rounds
+FIRST_STRIDE = 0.52  # in units of the rates' scale, for one furnace too many
+WARM_STRIDE = 0.09  # from multipliers that are nearly right
+NEWEST_SHARE = 0.31  # of the newest paths in the running mean, at first
+FADE_ROUNDS = 2.5  # the last stride is as much smaller than the first as these are fewer than all rounds
 RECENT_ROUNDS = 80
 CHECK_EVERY = 20  # rounds between looks at the mean of the multipliers, which is often better than any one
 

@@ -1,6 +1,7 @@
 """A problem with its shared limits priced instead of kept, and one step of those prices."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from dsm_core.problem import Draft
 from dsm_core.problem.stages import NO_LIMIT
@@ -11,21 +12,25 @@ from dsm_core.search.taut import taut_slopes
 from dsm_core.search.whole_melts import whole_melts
 from dsm_core.search.workspace import Workspace, draft_of, relaxed_for
 
-# Strides against each other, set by the bound after 60 rounds on reference days and small shift plants.
-TONNE_STRIDE = 4.0  # over a melt's steps
-KNEE_STRIDE = 0.5
-WHOLE_STRIDE = 1.2
-METAL_REACH = 0.5  # of a melt's steps, squared: for the step in the price of metal
+# Strides against each other, set by the bound after 40 rounds on reference days, with and without a cap,
+# and on small shift plants.
+HELD_STRIDE = 0.65
+TONNE_STRIDE = 1.7  # over a melt's steps
+KNEE_STRIDE = 0.3
+LEVEL_STRIDE = 1.25  # for the mean excess of power over some hours
+LEVEL_MELTS = 2.0  # so many
+METAL_REACH = 0.9  # of a melt's steps, squared: for the step in the price of metal
 
 
 def strides(work: Workspace) -> np.ndarray:
     """How far a multiplier moves for one kW, ladle or tonne too many."""
     shop = work.shop
     stride = work.rates.scale_eur * shop.furnace_kw / shop.unit**2
-    # A tonne is felt in every later step, and where many furnaces share a ladle all of them answer its price.
+    # A tonne is felt in every later step, and where many furnaces share a limit all of them answer its price.
     stride[shop.first_buffer_limit :] *= TONNE_STRIDE / shop.melt_steps
-    stride[shop.first_held_limit :] /= np.maximum(shop.members[shop.first_held_limit :].sum(axis=1) / 4, 1)
-    return stride
+    stride[shop.first_held_limit : shop.first_buffer_limit] *= HELD_STRIDE
+    usual_members = np.where(np.arange(len(stride)) < shop.first_held_limit, 2, 4)
+    return np.asarray(stride / np.maximum(shop.members.sum(axis=1) / usual_members, 1))
 
 
 class Relaxation:
@@ -51,7 +56,7 @@ class Relaxation:
         self.highest = np.where(self.most < NO_LIMIT / 2, np.inf, 0)
         self.highest[-lines:] = rates.surcharge_eur
         stride, knee_stride = strides(work), np.full(lines, KNEE_STRIDE * rates.scale_eur / shop.furnace_kw)
-        self.stride = np.concatenate([stride, *[WHOLE_STRIDE * stride[-lines:]] * 2, knee_stride])[:, None]
+        self.stride = np.concatenate([stride, stride[-lines:], stride[-lines:], knee_stride])[:, None]
 
     def within(self, earliest: np.ndarray, latest: np.ndarray) -> None:
         """From now on, keep each start within these steps."""
@@ -90,6 +95,9 @@ class Relaxation:
         step, shop = size * self.stride, self.work.shop
         new = np.maximum(multipliers + step * (used - self.most), 0)
         new += np.minimum(multipliers + step * (used - self.least), 0)
+        power = slice(shop.first_held_limit)
+        level_step = size * LEVEL_STRIDE * self.work.rates.scale_eur / shop.furnace_kw
+        new[power] += level_step * _lasting_kw(multipliers[power], used[power] - self.most[power], shop)
         # With a fixed number of melts the price of metal hardly matters, and the plain step does better.
         for row in self.metal if shop.has_melts.any() else ():
             tube_t = self.least[row, :-1] - used[row, :-1], self.most[row, :-1] - used[row, :-1]
@@ -97,6 +105,19 @@ class Relaxation:
                 multipliers[row, :-1], *tube_t, step[row, 0] * METAL_REACH * shop.melt_steps**2
             )
         return np.asarray(np.clip(new, self.lowest, self.highest))
+
+
+def _lasting_kw(multipliers: np.ndarray, excess_kw: np.ndarray, shop: Shop) -> np.ndarray:
+    """Where a power limit binds, its mean excess over the hours around.
+
+    Paths jump between steps at the least change in price, so a step's own stride has to be short. Yet under
+    a tight cap the price of whole hours has to rise a long way, until melts leave for dearer ones.
+    """
+    binds, steps = (multipliers > 0) | (excess_kw > 0), int(LEVEL_MELTS * shop.melt_steps)
+    mean_kw = np.where(binds, excess_kw, 0.0)
+    for _ in range(2):  # twice makes the weights a triangle
+        mean_kw = uniform_filter1d(mean_kw, steps, mode="constant")
+    return np.asarray(mean_kw * binds)
 
 
 def _stepped_metal(

@@ -5,22 +5,23 @@ import numpy as np
 from dsm_core.problem import Draft
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.shop import Shop
-from dsm_core.search.tuning import SEAM
+from dsm_core.search.tuning import SEAM, Tuning
 
 SEAM_MELTS = 0.4  # replanned on each side
 SEAM_WORK = 15.0  # per furnace
 SEAMS_DRAWN = 5
 
 
-def splice_among(improver: Improver, trials: list[Trial], splices: int) -> None:
+def splice_among(improver: Improver, trials: list[Trial], splices: int, tuning: Tuning) -> None:
     """A cheaper child takes the place of the parent that it is most like, which keeps the trials unlike."""
     shop, random = improver.workspace.shop, improver.random
+    seam = tuning._replace(opening_penalty=SEAM.opening_penalty, heat=SEAM.heat)
     for _ in range(splices if len(trials) > 1 else 0):
         parents = random.choice(len(trials), 2, replace=False).tolist()
         early, late = (trials[parent].draft for parent in parents)
         steps = random.integers(shop.steps // 10, shop.steps - shop.steps // 10, SEAMS_DRAWN)
         apart = np.abs(_progress(shop, early, steps) - _progress(shop, late, steps)).max(axis=0)
-        child = _spliced(improver, early, late, int(steps[apart.argmin()]))
+        child = _spliced(improver, early, late, int(steps[apart.argmin()]), seam)
         like = parents[
             np.argmin([np.abs(draft.starts - child.draft.starts).sum() for draft in (early, late)])
         ]
@@ -34,7 +35,7 @@ def _progress(shop: Shop, draft: Draft, steps: np.ndarray) -> np.ndarray:
     return np.array([np.interp(steps, starts, np.linspace(0, 1, len(starts))) for starts in by_furnace])
 
 
-def _spliced(improver: Improver, early: Draft, late: Draft, step: int) -> Trial:
+def _spliced(improver: Improver, early: Draft, late: Draft, step: int, seam: Tuning) -> Trial:
     shop = improver.workspace.shop
     is_late = late.starts >= step
     is_late[shop.first_rows[:-1]], is_late[shop.first_rows[1:] - 1] = False, True
@@ -49,4 +50,4 @@ def _spliced(improver: Improver, early: Draft, late: Draft, step: int) -> Trial:
         early.starts[last_early].max(initial=step) + reach,
     )
     work = SEAM_WORK * len(shop.furnace_line)
-    return improver.run(joined, SEAM, span, work, work, rounds=2, runnable=False)
+    return improver.run(joined, seam, span, work, work, rounds=2, runnable=False)

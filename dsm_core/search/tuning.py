@@ -1,7 +1,8 @@
 """The tuned numbers of the search. Times are in melts, prices in units of the rates' scale.
 
 They were set by random search at equal work: `DAY` on reference days and random plants, the numbers on
-optional melts on small shift plants, and `CALL` on reserve calls. Changing one by a third matters little.
+optional melts on small shift plants, `CAPPED` on the reference plant under 14 to 18.5 MW, and `CALL` on
+reserve calls. Changing one by a third matters little.
 """
 
 from typing import NamedTuple
@@ -77,6 +78,29 @@ DAY = Tuning(
     polish_within=0.33,
     heat=(0.03, 0.0035),
 )
+
+# A replan takes time by the square of its width. With the melts given, many short moves do more.
+TIMETABLE = DAY._replace(width=(0.28, 1.05))
+
+# Under a cap on many furnaces the multipliers say most, and room is made by a longer chain of them.
+CAPPED = DAY._replace(
+    opening_penalty=(0.01, 0.7),
+    drift=0.04,
+    width=(0.35, 1.1),
+    power_penalty=(0.05, 0.85),
+    metal_penalty=(0.006, 0.5),
+    multiplier_share=(0.65, 1.1),
+    noise=(0.015, 0.08),
+    turns=22,
+    widening=0.08,
+    room_penalty=(0.17, 1.2),
+    room_growth=4.5,
+    room_metal_share=0.2,
+    room_multiplier_share=0.85,
+)
+
+# With shifts a supply is mostly shared and busy too, but a move must have room for a whole melt.
+SHIFTS = CAPPED._replace(width=(0.35, 1.5))
 
 # Joining two schedules: only the seam is negotiated, and little is gambled.
 SEAM = DAY._replace(opening_penalty=(0.2, 5.0), heat=(0.005, 0.002))

@@ -82,6 +82,7 @@ def settle_day(
         solver=solver,
         threads=threads,
         progress=part_of(progress, 0, 0.1 if expected.reserve else 1),
+        tight_gap=False,
     )
     if bills and bills.mct:
         mct = usual_day(

@@ -41,8 +41,8 @@ def best_day(
     if (best := _cheapest(plant, bill, offered, price, stock_price, below_eur)) is None:
         return own
     if own is not None:
-        if plant.shifts and own.gap_eur is not None:  # a gap spans the look-ahead, which `best` has none of
-            return replace(own, schedule=best, bound_eur=costs(plant, best, price).cost_eur - own.gap_eur)
+        if plant.shifts:  # the bound holds for what `own` hands over, and `best` hands over something else
+            return replace(own, schedule=best, bound_eur=None)
         if bill and own.gap_eur is not None:  # its gap is on the whole bill
             gap_eur = max(0.0, own.gap_eur - own.total_eur + paid(bill, plant, best, price)[0])
             return replace(own, schedule=best, bound_eur=costs(plant, best, price).cost_eur - gap_eur)

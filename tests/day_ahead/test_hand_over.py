@@ -1,0 +1,34 @@
+"""The days shown as a problem of their own."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dsm_core.clock import DayGrid
+from dsm_core.milp import Patience, solve_milp, solve_near
+from dsm_core.problem import EnergyCost, build_problem
+from dsm_core.problem.hand_over import until_hand_over
+from dsm_core.problem.site import load_kw
+from dsm_core.search import Budget, bound_day, search_day
+from tests.day_ahead.days import day_prices
+from tests.day_ahead.test_shifts import NON_STOP
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_plan_is_one_of_its_schedules_and_the_bound_lies_below_the_best(seed):
+    grid = DayGrid(day_prices(NON_STOP).date, NON_STOP.timezone, NON_STOP.step_minutes)
+    whole = build_problem(NON_STOP, replace(grid, extra_steps=grid.steps // 2), NON_STOP.lines)
+    price = np.random.default_rng(seed).uniform(20, 100, whole.grid.steps)
+    price[grid.steps - 1] = -500  # so that a melt runs across midnight
+    draft = search_day(whole, EnergyCost(price), Budget(10, 1, 5, 5)).drafts[0]
+    shown, own = until_hand_over(whole, draft)
+    goal, own_kw = EnergyCost(price[: grid.steps]), load_kw(shown, own)
+    handed_kw = load_kw(whole, draft)[: grid.steps] - own_kw
+    assert handed_kw[-1] > 0 and (handed_kw[: grid.steps // 2] == 0).all()
+
+    own_eur, best = goal.eur_of(own_kw, grid.step_hours), solve_milp(shown, goal, "highs")
+    assert solve_near(shown, goal, own, "highs", Patience()).objective_eur <= own_eur + 1e-3
+    assert 0.8 * best.objective_eur < bound_day(shown, goal, 100) <= best.objective_eur + 1e-3
+    tonnes = [shown.stages["tonnes"][each.rows].sum() for each in (own, best.draft)]
+    assert tonnes[0] == tonnes[1]
