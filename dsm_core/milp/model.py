@@ -77,7 +77,7 @@ def solve_near(
     """
     timetable = along(problem, draft)
     fixed, best = timetable.problem.around(draft), Solution("unknown")
-    is_hard = problem.steps > LONG_STEPS or (problem.stages["hold_steps"] > 1).any()
+    is_hard = problem.steps > LONG_STEPS or bool((problem.stages["hold_steps"] > 1).any())
     is_hard = is_hard or (
         isinstance(goal, EnergyCost) and _crowded_cells(problem, goal, draft) > CROWDED_CELLS
     )
