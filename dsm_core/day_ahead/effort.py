@@ -6,7 +6,7 @@ from dsm_core.errors import InputError
 from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
-WEEK_DAYS = 7
+WEEK_DAYS, FEW_FURNACES = 7, 4
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -19,10 +19,11 @@ class Work(NamedTuple):
     nodes: int
 
     def budget_for(self, problem: Problem) -> Budget:
-        """The search's budget. With shifts, fewer days than a week are quick and so get more work a melt."""
+        """The search's budget. With shifts, a small plant's few days are quick and get more work a melt."""
         if problem.is_timetable:
             return self.search
-        more = max(1.0, (WEEK_DAYS / problem.grid.days) ** 0.5)
+        smallness = FEW_FURNACES / max(len(problem.furnace_names), FEW_FURNACES)
+        more = max(1.0, (WEEK_DAYS / problem.grid.days) ** 0.5 * smallness)
         return self.shift_search._replace(final_work=self.shift_search.final_work * more)
 
 

@@ -10,7 +10,7 @@ from dsm_core.search.beam_places import DUST_T, LAYERS_AHEAD, Beam, layer_of
 from dsm_core.search.beam_step import extend, is_warm_at
 from dsm_core.search.jit import inlined, kernel
 from dsm_core.search.shop import Shop
-from dsm_core.search.tree import NONE, ROOT, Tree, plant_tree, release, take_in_hand
+from dsm_core.search.tree import NONE, ROOT, plant_tree, release, take_in_hand
 from dsm_core.search.workspace import Workspace
 
 
@@ -26,7 +26,7 @@ def add_melts(work: Workspace, beam: Beam, line: int) -> None:
         for is_firm in (True, False):
             is_extended = False
             for node in places:
-                if node != NONE and tree.nodes[node]["tonnes"] < shop.least[buffer, shop.steps] - DUST_T:
+                if node != NONE and tree.nodes[node]["tonnes"] < shop.least[buffer, beam.until] - DUST_T:
                     take_in_hand(work, tree, node)
                     for furnace in range(len(shop.furnace_line)):
                         if shop.furnace_line[furnace] == line and _is_next(work, beam, furnace):
@@ -35,7 +35,7 @@ def add_melts(work: Workspace, beam: Beam, line: int) -> None:
                 break
         for place, node in enumerate(places):
             if node != NONE:
-                is_better = _outcome(shop, tree, buffer, node) < _outcome(shop, tree, buffer, best)
+                is_better = _outcome(shop, beam, buffer, node) < _outcome(shop, beam, buffer, best)
                 release(tree, best if is_better else node)
                 best, places[place] = node if is_better else best, NONE
         layer, waiting = layer + 1, 0
@@ -46,9 +46,11 @@ def add_melts(work: Workspace, beam: Beam, line: int) -> None:
 
 
 @inlined
-def _outcome(shop: Shop, tree: Tree, buffer: int, node: int) -> tuple[float, float]:
-    """Enough metal first, then cost."""
-    return max(shop.least[buffer, shop.steps] - tree.nodes[node]["tonnes"], DUST_T), tree.nodes[node]["eur"]
+def _outcome(shop: Shop, beam: Beam, buffer: int, node: int) -> tuple[float, float]:
+    """Enough metal first, then cost; if more melts are to follow, with the haste."""
+    plan = beam.tree.nodes[node]
+    eur = plan["eur"] if beam.until == shop.steps else plan["rank_eur"]
+    return max(shop.least[buffer, beam.until] - plan["tonnes"], DUST_T), eur
 
 
 @inlined

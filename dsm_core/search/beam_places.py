@@ -26,6 +26,7 @@ class Beam(NamedTuple):
     kind: np.ndarray  # by furnace: equal for those that can stand in for one another
     haste: float  # within a place, what ending one step sooner is worth, in scale × furnace
     noise: float  # on prices, so that runs differ
+    until: int  # the column up to which it brings the metal
 
 
 def beam_for(work: Workspace, width: int, haste: float, noise: float) -> Beam:
@@ -60,7 +61,7 @@ def beam_for(work: Workspace, width: int, haste: float, noise: float) -> Beam:
         for count in (1, np.minimum(stages["max_steps"], shop.steps) * (stages["max_kw"] > 0))
     )
     tree = blank_tree(work.plan.rows.size // 2 + LIVE_LAYERS * places.shape[1], rows, powered_steps)
-    return Beam(tree, places, layer_t, place_steps, tonne_eur, _kinds(shop), haste, noise)
+    return Beam(tree, places, layer_t, place_steps, tonne_eur, _kinds(shop), haste, noise, shop.steps)
 
 
 def _kinds(shop: Shop) -> np.ndarray:
@@ -81,7 +82,7 @@ def _kinds(shop: Shop) -> np.ndarray:
 def no_beam() -> Beam:
     """For a job that adds no melts."""
     none, no_lines = np.zeros((0, 0), np.int64), np.zeros(0)
-    return Beam(blank_tree(0, 0, 0), none, no_lines, no_lines, no_lines, np.zeros(0, np.int64), 0.0, 0.0)
+    return Beam(blank_tree(0, 0, 0), none, no_lines, no_lines, no_lines, np.zeros(0, np.int64), 0.0, 0.0, 0)
 
 
 @inlined

@@ -7,25 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
-from dsm_core.search.beam_places import Beam, beam_for
+from dsm_core.search.beam_places import beam_for
 from dsm_core.search.branch import branched_bound
+from dsm_core.search.first_plan import HASTES, first_plan, tight_plan
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.multipliers import Bound, lagrangian_bound
 from dsm_core.search.rates import energy_rates
 from dsm_core.search.relaxation import Relaxation
 from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.splice import splice_among
-from dsm_core.search.tuning import CAPPED, DAY, SEAM, SHIFTS, TIMETABLE, Tuning
-from dsm_core.search.workspace import blank_draft, workspace_for
+from dsm_core.search.tuning import CAPPED, DAY, SHIFTS, TIMETABLE, Tuning
+from dsm_core.search.workspace import workspace_for
 
 OPENING_ROUNDS = 9
 REPAIR_WORK = 30.0
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
-ENTRY_ROUNDS = 3  # of negotiation, for the melts that a plan finds running
-# What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
-HASTES = (0.04, 0.12, 0.02, 0.3, 0.07, 1.0, 0.2)
-BEAM_NOISE = 0.03  # once the hastes are used up
 
 
 class Budget(NamedTuple):
@@ -67,19 +64,16 @@ def search_day(
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
     usual, pace = _tuning_for(problem, goal, shop, root)
 
-    beams = count()
+    runs, tight_runs = count(), count()
 
-    def next_beam() -> Beam | None:
-        turns, turn = divmod(next(beams), len(HASTES))
-        noise = BEAM_NOISE * bool(turns)
-        return None if problem.is_timetable else beam_for(workspace, budget.beam_width, HASTES[turn], noise)
-
-    def run(bound: Bound, tuning: Tuning = usual) -> Trial:
+    def run(bound: Bound, is_tight: bool = False) -> Trial:
         improver.use_multipliers(bound.multipliers)
         work, repair_work = budget.run_work * melts * pace, REPAIR_WORK * melts
+        tuning = DAY if is_tight else usual  # wide moves mend the most
         if problem.is_timetable:
             return improver.run(bound.paths, tuning, whole, work, repair_work, OPENING_ROUNDS, False)
-        built = improver.run(blank_draft(shop), SEAM, (0, 0), 0, 0, ENTRY_ROUNDS, False, next_beam())
+        build, numbers = (tight_plan, tight_runs) if is_tight else (first_plan, runs)
+        built = build(improver, budget.beam_width, next(numbers))
         return built if built.broken >= NEVER else improver.run(built.draft, tuning, whole, work, repair_work)
 
     improver.use_multipliers(root.multipliers)
@@ -88,7 +82,7 @@ def search_day(
     trials += [run(root) for _ in range(-(-budget.runs // 2) if splits else budget.runs)]
     for _ in range(budget.persist_runs if budget.runs else 0):
         if min(trials, key=Trial.rank).broken > 0:
-            trials.append(run(root, DAY))  # its wide moves mend the most
+            trials.append(run(root, is_tight=True))
     best = min(trials, key=Trial.rank)
     if best.broken > 0:
         return Found([], best.draft if best.broken < NEVER else None, root.eur)

@@ -105,6 +105,9 @@ SHIFTS = CAPPED._replace(width=(0.35, 1.5))
 # Joining two schedules: only the seam is negotiated, and little is gambled.
 SEAM = DAY._replace(opening_penalty=(0.2, 5.0), heat=(0.005, 0.002))
 
+# The melts that a plan finds running go before any is added, so the buffer's need must outweigh holding.
+ENTRY = DAY._replace(opening_penalty=(3.0, 30.0))
+
 # A call's dear steps outweigh all else, so penalties have to reach up to their price.
 CALL = DAY._replace(
     opening_penalty=(FIRM, FIRM),

@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.random_shift_plants import random_shift_case
 from benchmarks.reference import known_days
-from benchmarks.soak import solve_random
-from dsm_core.day_ahead import schedule_day
+from benchmarks.soak import random_prices, solve_random
+from dsm_core.day_ahead import schedule_day, usual_day
 from dsm_core.plant import sample_plant
 from dsm_core.schedule import check_schedule
 
@@ -24,6 +24,12 @@ def test_a_shift_plant_built_around_a_schedule_gets_one_from_its_state(seed):
     assert not check_schedule(result.plant, result.schedule) and not check_schedule(result.plant, result.mct)
     assert random_shift_case(seed).state in (None, result.schedule.start)
     assert result.bound_eur <= result.cost_eur + 1e-6
+
+
+@pytest.mark.parametrize("seed", [9, 26, 47], ids=["one furnace flat out", "two lines on a supply", "run-in"])
+def test_a_shift_plant_with_no_time_to_spare_gets_a_plan(seed):
+    plant, witness, state = random_shift_case(seed)
+    assert not check_schedule(plant, usual_day(plant, random_prices(witness.grid, seed), state=state))
 
 
 def test_quick_effort_on_the_real_days(shared):

@@ -1,0 +1,42 @@
+"""Where melts are optional: a run's first plan, from a beam that differs from run to run."""
+
+from dsm_core.search.beam_places import beam_for
+from dsm_core.search.improver import Improver, Trial
+from dsm_core.search.shop import NEVER
+from dsm_core.search.tuning import ENTRY
+from dsm_core.search.workspace import blank_draft
+
+ENTRY_ROUNDS, ENTRY_MELTS = 3, 3  # of negotiation, for the melts that a plan finds running
+# What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
+HASTES = (0.04, 0.12, 0.02, 0.3, 0.07, 1.0, 0.2)
+TIGHT_HASTES = (10.0, 1.0, 100.0, 3.0, 0.3)
+TIGHT_WIDTH = 4  # times the usual
+NOISE = 0.05  # once the hastes have been through
+TURN_MELTS = (1, 3)
+
+
+def first_plan(improver: Improver, width: int, run: int) -> Trial:
+    """For the run of this number. It may break shared limits."""
+    turns, turn = divmod(run, len(HASTES))
+    return _built(improver, width, HASTES[turn], NOISE * bool(turns), None)
+
+
+def tight_plan(improver: Improver, width: int, run: int) -> Trial:
+    """For a plant in which the usual runs found no schedule: melts come as early as they can.
+
+    Lines that share a supply or a crew now take turns, or the first would leave the others nothing.
+    """
+    shop, (turns, turn) = improver.workspace.shop, divmod(run, len(TIGHT_HASTES))
+    turn_steps = TURN_MELTS[run % 2] * shop.melt_steps // 2 if len(shop.travel_steps) > 1 else None
+    return _built(improver, width * TIGHT_WIDTH, TIGHT_HASTES[turn], NOISE * bool(turns), turn_steps)
+
+
+def _built(improver: Improver, width: int, haste: float, noise: float, turn_steps: int | None) -> Trial:
+    """In each turn every line gets the metal that it needs for so many more working steps."""
+    shop, beam = improver.workspace.shop, beam_for(improver.workspace, width, haste, noise)
+    entry = 0, int(shop.working[min(ENTRY_MELTS * shop.melt_steps, len(shop.working) - 1)])
+    plan = improver.run(blank_draft(shop), ENTRY, entry, rounds=ENTRY_ROUNDS, runnable=False)
+    for until in [*(shop.working[:-1:turn_steps].tolist() if turn_steps else ()), shop.steps]:
+        if plan.broken < NEVER:
+            plan = improver.run(plan.draft, ENTRY, (0, 0), beam=beam._replace(until=until))
+    return plan
