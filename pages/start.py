@@ -13,10 +13,12 @@ from pages.widgets import opening, session, text
 from pages.widgets.frame import open_page
 from pages.widgets.start import forms
 from pages.widgets.start.check import show_check
+from pages.widgets.wanted import Wanted
 
 open_page(
     "Guided start", "A few figures that you know by heart, then your year's saving.", about_inputs=False
 )
+Wanted("year").drop()  # the trial needs the processor; the Overview goes on from what is kept
 _PRESSED = "start pressed"  # with which answers; the trial may still be under way
 
 
