@@ -12,11 +12,11 @@ from tests.conftest import SHARED
 NAME = "<b>x</b> =1+1 ../x **y** :smile:"
 VALUES = {
     "Name of the plant": NAME,
-    "Melting furnaces": "2",
+    "Melting furnaces": "1",
     "Each melts, t": "8",
     "Pouring furnace holds, t": "24",
-    "Power of a supply, kW": "5000",
-    "Tonnes a day": "24",
+    "Power of a supply, kW": "2500",
+    "Tonnes a day": "12",
     "Peak charge, EUR/kW": "120",
 }
 COUNT_CLICKS = "window.clicks = 0; addEventListener('mousedown', () => window.clicks++, true)"
