@@ -71,4 +71,6 @@ def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Effo
 
 def repairs(day: DayAheadResult) -> tuple[int, float]:
     """They end when readiness has tried so many schedules, or the best holds this share of its aim."""
-    return (10, math.inf) if _is_thorough(day) else (4, 0.95) if _cells(day) <= MEDIUM_CELLS else (2, 0.85)
+    if _is_thorough(day):
+        return 10, math.inf
+    return (4, 0.95) if SMALL_CELLS < _cells(day) <= MEDIUM_CELLS else (2, 0.85)
