@@ -1,20 +1,42 @@
 """Compiling ahead of the first question."""
 
 import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
 
+import joblib
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.milp.deadline import within
 from dsm_core.plant import sample_plant
-from dsm_core.problem import EnergyCost, group_problems
-from dsm_core.search import Budget, search_day
+from dsm_core.problem import EnergyCost, Problem, group_problems
+from dsm_core.search import bound_day
+from dsm_core.search.first_plan import first_plan
+from dsm_core.search.improver import Improver
 from dsm_core.search.jit import is_cached
+from dsm_core.search.rates import energy_rates
+from dsm_core.search.workspace import workspace_for
 
 __all__ = ["is_cached", "warm_up"]
+HELPER_SECONDS = 300
 
 
 def warm_up() -> None:
     """Compile the search, or load it if an earlier run has compiled it."""
-    plant = sample_plant("small")
+    with ThreadPoolExecutor(1) as pool:
+        if not is_cached() and joblib.cpu_count() > 1:
+            # Numba compiles on one core. What a second process leaves in the cache need only be loaded.
+            pool.submit(within, HELPER_SECONDS, _bound)
+        problem, goal = _case()
+        first_plan(Improver(workspace_for(problem, energy_rates(problem, goal))), 1, 0)
+    _bound()
+
+
+def _bound() -> None:
+    bound_day(*_case(), rounds=1)
+
+
+def _case() -> tuple[Problem, EnergyCost]:
+    plant = sample_plant("two_shift")
     grid = DayGrid(dt.date(2016, 9, 5), plant.timezone, plant.step_minutes)
-    search_day(group_problems(plant, grid)[0], EnergyCost(np.ones(grid.steps)), Budget(1, 1, 1, 1))
+    return group_problems(plant, grid)[0], EnergyCost(np.ones(grid.steps))
