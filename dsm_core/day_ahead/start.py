@@ -52,7 +52,8 @@ def _running_state(planner: Planner) -> State | None:
     """Where today's practice leaves the plant after the day before, which it begins cold."""
     plant, before = planner.plant, _day_before(planner.grid, 0)
     run_in = planner._replace(grid=with_look_ahead(plant, before))
-    for hours in GRACE_HOURS:
+    is_cold = not on_shift(plant, before)[0]  # then the day before can begin as any plan does
+    for hours in (0,) * is_cold + GRACE_HOURS:
         # What is cast during the grace is put into the buffer beforehand, which only a run-in may do.
         steps = hours * 60 // before.step_minutes
         lines = {

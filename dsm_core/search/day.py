@@ -74,6 +74,7 @@ def search_day(
             return improver.run(bound.paths, tuning, whole, work, repair_work, OPENING_ROUNDS, False)
         build, numbers = (tight_plan, tight_runs) if is_tight else (first_plan, runs)
         built = build(improver, budget.beam_width, next(numbers))
+        improver.use_multipliers(bound.multipliers)
         return built if built.broken >= NEVER else improver.run(built.draft, tuning, whole, work, repair_work)
 
     improver.use_multipliers(root.multipliers)

@@ -1,5 +1,7 @@
 """Where melts are optional: a run's first plan, from a beam that differs from run to run."""
 
+import numpy as np
+
 from dsm_core.search.beam_places import beam_for
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.shop import NEVER
@@ -10,6 +12,7 @@ ENTRY_ROUNDS, ENTRY_MELTS = 3, 3  # of negotiation, for the melts that a plan fi
 # What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
 HASTES = (0.04, 0.12, 0.02, 0.3, 0.07, 1.0, 0.2)
 TIGHT_HASTES = (10.0, 1.0, 100.0, 3.0, 0.3)
+ENTRY_HASTE = 0.5  # likewise for a ladle of a melt found running
 TIGHT_WIDTH = 4  # times the usual
 NOISE = 0.05  # once the hastes have been through
 TURN_MELTS = (1, 3)
@@ -25,8 +28,12 @@ def tight_plan(improver: Improver, width: int, run: int) -> Trial:
     """For a plant in which the usual runs found no schedule: melts come as early as they can.
 
     Lines that share a supply or a crew now take turns, or the first would leave the others nothing.
+    It changes the improver's multipliers.
     """
     shop, (turns, turn) = improver.workspace.shop, divmod(run, len(TIGHT_HASTES))
+    early = np.zeros_like(shop.most)
+    early[shop.first_buffer_limit :] = -ENTRY_HASTE * improver.workspace.rates.scale_eur * shop.furnace_kw
+    improver.use_multipliers(early / shop.unit[:, None])
     turn_steps = TURN_MELTS[run % 2] * shop.melt_steps // 2 if len(shop.travel_steps) > 1 else None
     return _built(improver, width * TIGHT_WIDTH, TIGHT_HASTES[turn], NOISE * bool(turns), turn_steps)
 

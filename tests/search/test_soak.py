@@ -26,7 +26,10 @@ def test_a_shift_plant_built_around_a_schedule_gets_one_from_its_state(seed):
     assert result.bound_eur <= result.cost_eur + 1e-6
 
 
-@pytest.mark.parametrize("seed", [9, 26, 47], ids=["one furnace flat out", "two lines on a supply", "run-in"])
+TIGHT = {9: "flat out", 26: "two lines on a supply", 47: "run-in", 192: "found running", 266: "large melts"}
+
+
+@pytest.mark.parametrize("seed", TIGHT, ids=TIGHT.values())
 def test_a_shift_plant_with_no_time_to_spare_gets_a_plan(seed):
     plant, witness, state = random_shift_case(seed)
     assert not check_schedule(plant, usual_day(plant, random_prices(witness.grid, seed), state=state))

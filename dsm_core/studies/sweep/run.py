@@ -74,7 +74,7 @@ def stream_sweep(
     with (runner or Runner()).session() as session:
         for point in _plan_days(points, session, part_of(progress, 0, split)):
             yield from _published([point])
-        _share_days(points, part_of(progress, split, split))
+        _share_days(study, points, part_of(progress, split, split))
         if study.reserve:
             for point in _plan_reserves(study, points, session, part_of(progress, split, 0.97)):
                 yield from _published([point])
@@ -94,7 +94,7 @@ def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
         for point in points:
             if point.piece and (record := shelf.take(point.piece.key)):
                 _take_day(point, record)
-        _share_days(points, no_progress)
+        _share_days(study, points, no_progress)
         points = [point for point in points if point.day]
     return runner.estimate(pieces + [_reserve_piece(group) for group in _groups(points)])
 
@@ -162,9 +162,13 @@ def _take_day(point: _Point, record: Record) -> None:
         )
 
 
-def _share_days(points: list[_Point], progress: Progress) -> None:
+def _share_days(study: Sweep, points: list[_Point], progress: Progress) -> None:
     found = list({point.piece.key: point.day for point in points if point.piece and point.day}.values())
+    # With shifts a borrowed plan ends with another stock, so the scenario itself keeps its own.
     best: dict[str, DayAheadResult | None] = {}
+    for point in points if study.scenario.plant.shifts else ():
+        if point.scenario and point.day and point.scenario.day_key == study.scenario.day_key:
+            best[point.scenario.day_key] = point.day
     for point in points:
         if point.scenario is not None:
             progress("Offering each schedule to the other points", 0)
