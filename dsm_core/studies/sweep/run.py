@@ -167,7 +167,7 @@ def _share_days(study: Sweep, points: list[_Point], progress: Progress) -> None:
     # With shifts a borrowed plan ends with another stock, so the scenario itself keeps its own.
     best: dict[str, DayAheadResult | None] = {}
     for point in points if study.scenario.plant.shifts else ():
-        if point.scenario and point.day and point.scenario.day_key == study.scenario.day_key:
+        if point.scenario and point.day and point.piece and point.piece.key == study.scenario.day_key:
             best[point.scenario.day_key] = point.day
     for point in points:
         if point.scenario is not None:
