@@ -109,7 +109,7 @@ def test_a_replan_stays_under_the_paid_peak_if_it_can():
     charge = {"name": "Year", "per_kw": 100, "period": "year", "minutes": 30, "paid_kw": 1300}
     bill = bill_from_dict({"format": 1, "other_load_kw": 100, "peak_charges": [charge]})
     day = schedule_day(plant, tiny_day().prices, bill=bill)
-    events = Events(prices=day.prices.with_prices([300] * 9 + [1] * 2 + [300] * 13))
+    events = Events(prices=day.prices.with_prices([300] * 9 + [1] + [300] * 14))
     assert replan(tiny_day(), "06:00", events).plan.shop_kw.max() > 1300
     new = replan(day, "06:00", events)
     assert new.moved
