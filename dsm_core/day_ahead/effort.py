@@ -6,7 +6,8 @@ from dsm_core.errors import InputError
 from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
-WEEK_DAYS, FEW_FURNACES = 7, 4
+USUAL_MELTS = 70  # with shifts, a budget is for so many
+LEAST_WORK, MOST_WORK = 0.55, 3.0  # times that
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -19,12 +20,22 @@ class Work(NamedTuple):
     nodes: int
 
     def budget_for(self, problem: Problem) -> Budget:
-        """The search's budget. With shifts, a small plant's few days are quick and get more work a melt."""
+        """The search's budget. With shifts, few melts are quick to plan and so each gets more work."""
         if problem.is_timetable:
             return self.search
-        smallness = FEW_FURNACES / max(len(problem.furnace_names), FEW_FURNACES)
-        more = max(1.0, (WEEK_DAYS / problem.grid.days) ** 0.5 * smallness)
-        return self.shift_search._replace(final_work=self.shift_search.final_work * more)
+        stages, shown = (
+            problem.stages[problem.stages["optional"]],
+            problem.grid.steps - problem.grid.extra_steps,
+        )
+        cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
+        melts = cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
+        more = min(max((USUAL_MELTS / max(melts, 1.0)) ** 0.5, LEAST_WORK), MOST_WORK)
+        usual, less = self.shift_search, min(more, 1.0)
+        return usual._replace(
+            run_work=usual.run_work * less,
+            final_work=usual.final_work * more,
+            beam_width=round(usual.beam_width * less),
+        )
 
 
 _STANDARD = (
@@ -33,7 +44,7 @@ _STANDARD = (
 )
 _WORK = {
     "quick": Work(
-        Budget(bound_rounds=55, runs=3, run_work=17, final_work=100, splices=6),
+        Budget(bound_rounds=55, runs=2, run_work=20, final_work=100, splices=4),
         Budget(bound_rounds=20, runs=1, run_work=10, final_work=110, shown_rounds=200, beam_width=12),
         80,
         100,

@@ -125,7 +125,7 @@ def _tuning_for(problem: Problem, goal: EnergyCost, shop: Shop, root: Bound) -> 
         return SHIFTS, 1.8
     power = slice(shop.first_held_limit)
     binding_steps = np.count_nonzero(root.multipliers[power], axis=1)[shop.members[power].sum(axis=1) > 2]
-    return (CAPPED, 2.2) if (binding_steps > shop.melt_steps).any() else (TIMETABLE, 1.6)
+    return (CAPPED, 2.8) if (binding_steps > shop.melt_steps).any() else (TIMETABLE, 1.6)
 
 
 def _shown_steps(problem: Problem, shop: Shop) -> int:
