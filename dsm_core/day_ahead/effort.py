@@ -39,7 +39,7 @@ class Work(NamedTuple):
 
 
 _STANDARD = (
-    Budget(bound_rounds=250, runs=12, run_work=30, final_work=500, splices=180, splits=6),
+    Budget(bound_rounds=250, runs=10, run_work=30, final_work=450, splices=140, splits=5),
     Budget(bound_rounds=150, runs=5, run_work=60, final_work=400, shown_rounds=500, beam_width=24),
 )
 _WORK = {
