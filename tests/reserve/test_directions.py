@@ -49,8 +49,8 @@ def test_a_downward_plan_uses_more_also_where_the_line_is_idle():
 
 
 def test_in_both_directions_each_megawatt_has_two_plans():
-    result = solved_reserve(market=BOTH)
-    assert plans_of(result)
+    result = solved_reserve(market=BOTH.changed(block_hours=0.5))  # a sheet has calls only where a bid is
+    assert plans_of(result) and result.revenue_eur > 0
     for plan in plans_of(result):
         assert -change_kw(result, plan).max() >= plan.capacity_kw - 1e-6
         assert change_kw(result, plan.downward).min() >= plan.capacity_kw - 1e-6
