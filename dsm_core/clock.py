@@ -61,6 +61,11 @@ class DayGrid:
         """How many steps the grid has."""
         return self.midnight_step(self.days) + self.extra_steps
 
+    @property
+    def shown_steps(self) -> int:
+        """How many steps its whole days have: all but the look-ahead."""
+        return self.steps - self.extra_steps
+
     def midnight_step(self, days_later: int) -> int:
         """The step at which a later day begins. Raises `InputError` if none begins at that midnight."""
         steps, rest = divmod(

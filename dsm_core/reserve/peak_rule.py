@@ -26,7 +26,7 @@ class PeakRule:
         self._periods = [p for p in periods(bill, plant, schedule.grid) if p.charge.per_kw] if bill else []
         if bill and self._periods:
             self._other_kw = site_by_minute(bill, plant, schedule.grid, price_eur_mwh).other_kw
-            minutes = (schedule.grid.steps - schedule.grid.extra_steps) * schedule.grid.step_minutes
+            minutes = schedule.grid.shown_steps * schedule.grid.step_minutes
             self._limits_kw = [
                 max(period.charge.paid_kw or 0.0, float(kw[: -(-minutes // period.charge.minutes)].max()))
                 for period, kw in zip(self._periods, self._metered_kw(schedule), strict=True)
