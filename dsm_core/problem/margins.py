@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from dsm_core.problem.kept import held_by
 from dsm_core.problem.limits import whole_ladles
-from dsm_core.problem.part import held_by
 from dsm_core.problem.problem import Draft, Problem
 from dsm_core.problem.stages import ENDLESS, ENERGY, NO_LIMIT, TIME
 
@@ -16,11 +16,8 @@ def with_margin(problem: Problem, margin_t: np.ndarray) -> Problem:
     """Raise each line's buffer minimum, step by step, as far as the day's ladles can meet it."""
     buffers = []
     for line, buffer in enumerate(problem.buffers):
-        on_line = problem.furnace_line[problem.stages["furnace"]] == line
-        ladles_t = problem.stages["tonnes"][on_line]
         # The buffer starts and ends as it must, so a margin has to build up from there.
-        soonest = np.minimum(problem.earliest[on_line] + buffer.travel_steps, problem.steps)
-        possible_t = np.cumsum(np.bincount(soonest, ladles_t, problem.steps + 1))[:-1]
+        ladles_t, possible_t = _ladles(problem, line, problem.earliest)
         in_hand_t = MARGIN_BUILD_UP * (buffer.needed_t - buffer.needed_t[0]) - buffer.needed_t[0]
         least_t = whole_ladles(buffer.needed_t + np.minimum(margin_t[line], in_hand_t), ladles_t)
         least_t = np.minimum(least_t, np.minimum(possible_t, buffer.most_t[:-1] - ladles_t.max(initial=0)))
@@ -32,15 +29,20 @@ def with_room(problem: Problem, room_t: np.ndarray) -> Problem:
     """Lower each line's buffer maximum, step by step, as far as one ladle still fits above its minimum."""
     buffers = []
     for line, buffer in enumerate(problem.buffers):
-        on_line = problem.furnace_line[problem.stages["furnace"]] == line
-        ladles_t = problem.stages["tonnes"][on_line]
-        latest = np.minimum(problem.latest[on_line] + buffer.travel_steps, problem.steps)
-        certain_t = np.cumsum(np.bincount(latest, ladles_t, problem.steps + 1))[:-1]
+        ladles_t, certain_t = _ladles(problem, line, problem.latest)
         most_t = -whole_ladles(room_t[line] - buffer.most_t[:-1], ladles_t)
         most_t = np.maximum(most_t, np.maximum(certain_t, buffer.least_t[:-1] + ladles_t.max(initial=0)))
         most_t = np.maximum.accumulate(np.maximum(most_t, 0))
         buffers.append(buffer._replace(most_t=np.minimum(buffer.most_t, np.append(most_t, NO_LIMIT))))
     return replace(problem, buffers=tuple(buffers))
+
+
+def _ladles(problem: Problem, line: int, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The tonnes of a line's stages, and by step how many have arrived if each stage begins at `starts`."""
+    on_line = problem.furnace_line[problem.stages["furnace"]] == line
+    ladles_t = problem.stages["tonnes"][on_line]
+    arrivals = np.minimum(starts[on_line] + problem.buffers[line].travel_steps, problem.steps)
+    return ladles_t, np.cumsum(np.bincount(arrivals, ladles_t, problem.steps + 1))[:-1]
 
 
 def loaded_early(problem: Problem, draft: Draft, closing_rows: np.ndarray) -> Draft:

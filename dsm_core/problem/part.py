@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.problem.problem import Buffer, Draft, Limit, Problem
-from dsm_core.problem.stages import END, NO_LIMIT, Progress, bare_row, link, resume
+from dsm_core.problem.kept import beside
+from dsm_core.problem.problem import Draft, Problem
+from dsm_core.problem.stages import END, Progress, bare_row, link, resume
 
 
 class Part(NamedTuple):
@@ -56,52 +57,9 @@ def part_of(whole: Problem, kept: Draft, begin: int, closing_rows: np.ndarray) -
             stages["crew_steps"][at] = 0  # its crew is among what the kept visits hold
         earliest[at] = latest[at] = begin
         at = end + 1
-    rest, visits = kept._replace(power_kw=kept.power_kw * ~is_free), np.flatnonzero(is_kept)
-    problem = replace(
-        whole,
-        stages=link(stages),
-        earliest=earliest,
-        latest=latest,
-        buffers=tuple(_filled(whole, rest, visits, line) for line in range(len(whole.buffers))),
-        power_limits=tuple(_less(limit, power_by(rest, limit).sum(axis=0)) for limit in whole.power_limits),
-        held_limits=tuple(_less(limit, held_by(whole, rest, limit, visits)) for limit in whole.held_limits),
-    )
+    rest = beside(whole, kept._replace(power_kw=kept.power_kw * ~is_free), np.flatnonzero(is_kept))
+    problem = replace(rest, stages=link(stages), earliest=earliest, latest=latest)
     return Part(problem.within(earliest, latest), kept, rows, is_free)
-
-
-def held_by(problem: Problem, draft: Draft, limit: Limit, visits: np.ndarray) -> np.ndarray:
-    """By column, how many of a limit these visits of a timetable's draft hold."""
-    starts = draft.starts[visits]
-    taken, returned = (
-        np.bincount(np.minimum(steps, problem.steps), minlength=problem.steps + 1)
-        for steps in (starts, starts + problem.held_steps(limit)[visits])
-    )
-    return np.cumsum(taken - returned)
-
-
-def power_by(draft: Draft, limit: Limit) -> np.ndarray:
-    """By furnace and column. Whoever draws on a switched supply takes all of it."""
-    power_kw = draft.power_kw * limit.furnaces[:, None]
-    return (power_kw > 0) * limit.switched_kw if limit.switched_kw else power_kw
-
-
-def _less(limit: Limit, use: np.ndarray) -> Limit:
-    return limit._replace(cap=np.maximum(limit.cap - use, 0))
-
-
-def _filled(whole: Problem, kept: Draft, visits: np.ndarray, line: int) -> Buffer:
-    """The buffer, with the ladles of these visits counted in."""
-    buffer, stages = whole.buffers[line], whole.stages
-    visits = visits[whole.furnace_line[stages["furnace"][visits]] == line]
-    arrivals = np.minimum(kept.starts[visits] + buffer.travel_steps, whole.steps)
-    arrived_t = np.cumsum(np.bincount(arrivals, stages["tonnes"][visits], whole.steps + 1))
-    arrived_t[-1] = arrived_t[-2]
-    return buffer._replace(
-        unfilled_t=buffer.unfilled_t + arrived_t[:-1],
-        needed_t=buffer.needed_t - arrived_t[:-1],
-        least_t=buffer.least_t - arrived_t,
-        most_t=np.minimum(buffer.most_t - arrived_t, NO_LIMIT),
-    )
 
 
 def _progress(whole: Problem, kept: Draft, row: int, step: int) -> Progress:

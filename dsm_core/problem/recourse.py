@@ -12,8 +12,9 @@ from dsm_core.plant import Line, Plant
 from dsm_core.plant.on_grid import cast_t, on_shift, warm_steps
 from dsm_core.problem.build import build_problem, group_problems
 from dsm_core.problem.convert import to_draft
+from dsm_core.problem.kept import held_by, power_by
 from dsm_core.problem.limits import padded, whole_ladles
-from dsm_core.problem.part import Part, held_by, part_of, power_by
+from dsm_core.problem.part import Part, part_of
 from dsm_core.problem.problem import Draft, Limit, Problem
 from dsm_core.problem.site import binding_terms, load_kw, spare_kw, with_cap
 from dsm_core.problem.stages import END, NO_LIMIT
