@@ -1,16 +1,18 @@
 """Prices over a range, and on one day."""
 
+from __future__ import annotations
+
 import datetime as dt
 import math
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.schedule import PRICE_LINE
 from dsm_core.charts.style import BLUE, GREY, OCHRE, PURPLE, axis, legend_patch, new_figure, see_through
 from dsm_core.clock import DayGrid, time_zone
+from dsm_core.libraries import pd
 from dsm_core.prices import DayPrices, PriceSeries
 
 MOST_PRICES_DRAWN = 3200  # a month of quarter-hours; longer ranges are drawn by the day

@@ -1,6 +1,7 @@
 """Reserve at other rewards: the supply curve of each block, and the net gain."""
 
-import pandas as pd
+from __future__ import annotations
+
 import plotly.graph_objects as go
 
 from dsm_core.charts.reserve import REWARD_TITLE
@@ -16,6 +17,7 @@ from dsm_core.charts.style import (
     see_through,
 )
 from dsm_core.errors import InputError
+from dsm_core.libraries import pd
 
 _STEPS = {"shape": "hv"}
 

@@ -1,13 +1,15 @@
 """A sweep as curves, a heat map or a tornado."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 
-import pandas as pd
 import plotly.graph_objects as go
 
 from dsm_core.charts import style
 from dsm_core.charts.style import BLUE, GREEN, OCHRE, RED, axis, new_figure, nth_line, see_through
 from dsm_core.errors import InputError
+from dsm_core.libraries import pd
 from dsm_core.studies.sweep.parameters import PARAMETERS
 from dsm_core.studies.sweep.result import SweepResult
 from dsm_core.studies.sweep.study import describe, describe_value

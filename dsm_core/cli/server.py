@@ -1,10 +1,12 @@
 """Streamlit's own command. At a first start the workers begin to compile before it is even imported."""
 
+import gc
 import runpy
 
 from dsm_core.paths import cache_dir
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # at the usual 700, a fifth of the time of imports goes to looking for garbage
     # At a later start the first page needs no worker, and comes sooner without their imports beside it.
     if not any(cache_dir().glob("compiled/*/*.nbc")):
         from dsm_core.workers.jobs import app_pool

@@ -7,6 +7,7 @@ import joblib
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.libraries import load_solvers
 from dsm_core.milp.deadline import within
 from dsm_core.plant import sample_plant
 from dsm_core.problem import EnergyCost, Problem, group_problems
@@ -22,14 +23,15 @@ HELPER_SECONDS = 300
 
 
 def warm_up() -> None:
-    """Compile the search, or load it if an earlier run has compiled it."""
+    """Compile the search, or load it if an earlier run has compiled it, and import the solvers."""
     with ThreadPoolExecutor(1) as pool:
         if not is_cached() and joblib.cpu_count() > 1:
-            # Numba compiles on one core. What a second process leaves in the cache need only be loaded.
+            # Numba compiles on one core. A second process takes the bound, and so half of the kernels.
             pool.submit(within, HELPER_SECONDS, _bound)
         problem, goal = _case()
         first_plan(Improver(workspace_for(problem, energy_rates(problem, goal))), 1, 0)
     _bound()
+    load_solvers()
 
 
 def _bound() -> None:

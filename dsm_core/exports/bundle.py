@@ -1,8 +1,8 @@
 """Everything about a plan at once: its tables, its workbook and its report."""
 
-from collections.abc import Sequence
+from __future__ import annotations
 
-import pandas as pd
+from collections.abc import Sequence
 
 from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
@@ -16,6 +16,7 @@ from dsm_core.exports.studies import StudyResult, study_section
 from dsm_core.exports.summary import schedule_to_run, summarise
 from dsm_core.exports.tables import by_day, energy_to_buy, melt_plan, power_steps
 from dsm_core.floor import shift_sheet
+from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.scenario.contracts import Contracts
 

@@ -1,6 +1,6 @@
 """What the report says about a plan of one day or several."""
 
-import pandas as pd
+from __future__ import annotations
 
 from dsm_core import charts
 from dsm_core.bill import money_of
@@ -10,6 +10,7 @@ from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
 from dsm_core.exports.summary import KeyFigure, Summary
 from dsm_core.exports.tables import by_day
+from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from dsm_core.schedule import costs
 

@@ -1,5 +1,7 @@
 """Tables as CSV and as a workbook. A name such as =1+1 stays text in both."""
 
+from __future__ import annotations
+
 import datetime as dt
 import io
 import math
@@ -7,11 +9,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-import xlsxwriter
-
 from dsm_core.bill.money import EUROS, Money
 from dsm_core.exports.headings import decimals, heading
+from dsm_core.libraries import pd, xlsxwriter
 
 FORMAT = 1
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")

@@ -1,11 +1,12 @@
 """A re-plan, a stress test and the trade of safety margins, in words and tables."""
 
-import pandas as pd
+from __future__ import annotations
 
 from dsm_core.bill import money_of
 from dsm_core.exports.summary import KeyFigure
 from dsm_core.floor import MarginTrade, Replan, StressTest
 from dsm_core.floor.stress import Spread
+from dsm_core.libraries import pd
 from dsm_core.plant import Plant
 from dsm_core.schedule import FurnaceState
 

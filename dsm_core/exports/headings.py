@@ -1,9 +1,10 @@
 """Column names as people read them: `mct_cost_eur` is "MCT cost, EUR"."""
 
+from __future__ import annotations
+
 import re
 
-import pandas as pd
-
+from dsm_core.libraries import pd
 from dsm_core.studies.sweep.parameters import PARAMETERS
 
 # Longer endings first, so that they win.

@@ -1,12 +1,13 @@
 """What would help most, as a sentence, a table and a section of the report."""
 
-from collections.abc import Iterable, Mapping
+from __future__ import annotations
 
-import pandas as pd
+from collections.abc import Iterable, Mapping
 
 from dsm_core import charts
 from dsm_core.bill import Money
 from dsm_core.exports.page import Chart, Notes, Section
+from dsm_core.libraries import pd
 from dsm_core.studies.improvements.study import PEAK, Worth, ranked
 
 Costs = Mapping[str, tuple[float, float]]  # by a worth's name: euros once, and euros a year

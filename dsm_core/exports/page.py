@@ -1,12 +1,13 @@
 """Sections as one HTML page that needs no network."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import jinja2
-import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
@@ -15,6 +16,7 @@ from dsm_core.charts.money import in_money
 from dsm_core.exports.glossary import GLOSSARY, term_title
 from dsm_core.exports.headings import cell_text, plain_heading
 from dsm_core.exports.summary import KeyFigure
+from dsm_core.libraries import pd
 
 FORMAT = 1
 WIDTH_PX = 700  # A4 or Letter less the margins
@@ -46,7 +48,7 @@ class Chart(NamedTuple):
     caption: str
 
 
-Part: TypeAlias = str | Figures | Notes | Points | Chart | pd.DataFrame
+Part: TypeAlias = "str | Figures | Notes | Points | Chart | pd.DataFrame"
 
 
 class Section(NamedTuple):

@@ -1,11 +1,12 @@
 """A reserve result as tidy tables."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import pandas as pd
-
 from dsm_core.exports.tables import intervals, period, stage_columns, stage_rows
+from dsm_core.libraries import pd
 from dsm_core.reserve import LIMITER_WORDS, MarketGain, ReserveResult
 from dsm_core.schedule.measures import line_named
 

@@ -1,15 +1,17 @@
 """The shift sheet as a table, and as HTML that prints a page for each shift and line."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import pandas as pd
 
 from dsm_core.floor.actions import Action
 from dsm_core.floor.sheet import SheetPage, ShiftSheet
+from dsm_core.libraries import pd
 from dsm_core.windows import spans
 
 FORMAT = 1

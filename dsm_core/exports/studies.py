@@ -1,6 +1,6 @@
 """A backtest, a sweep or a year as tables, a workbook and a report."""
 
-import pandas as pd
+from __future__ import annotations
 
 from dsm_core import charts
 from dsm_core.bill import money_of
@@ -10,6 +10,7 @@ from dsm_core.exports.study_summary import contracts_note, summarise_backtest, s
 from dsm_core.exports.summary import Summary
 from dsm_core.exports.year_report import year_report, year_section
 from dsm_core.exports.year_summary import summarise_year
+from dsm_core.libraries import pd
 from dsm_core.studies import BacktestResult, SweepResult, YearResult
 from dsm_core.studies.sweep.study import describe
 

@@ -1,11 +1,10 @@
 """The headline figures of a backtest or a sweep, and what they mean."""
 
-import pandas as pd
-
 from dsm_core.bill import money_of
 from dsm_core.bill.settle import excess_note
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.summary import NO_YEAR, KeyFigure, Summary, bill_figures, peak_figure, synthetic_note
+from dsm_core.libraries import pd
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import Reading
 from dsm_core.studies import BacktestResult, Scenario, SweepResult

@@ -1,15 +1,16 @@
 """The headline figures of a plan and what they mean, as plain text for the app and the report."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
-
-import pandas as pd
 
 from dsm_core.bill import Money, money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.libraries import pd
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
@@ -38,7 +39,7 @@ class KeyFigure(NamedTuple):
         """The value with its unit."""
         return self.number if self.value is None else f"{self.number} {self.unit}".strip()
 
-    def in_money(self, money: Money) -> "KeyFigure":
+    def in_money(self, money: Money) -> KeyFigure:
         """The figure in another currency, if it is an amount."""
         value = None if self.value is None else self.value * money.factor(self.unit)
         return self._replace(value=value, unit=money.label(self.unit))

@@ -1,14 +1,16 @@
 """A day-ahead result as tidy tables. `from` and `to` are the plant's clock; `start` adds the UTC offset."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.libraries import pd
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule import Schedule, buffer_t, holding_kw, melting_kw

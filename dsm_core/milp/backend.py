@@ -1,14 +1,15 @@
 """Turns a matrix into a CVXPY problem, and solves it."""
 
+from __future__ import annotations
+
 import copy
 import time
 from typing import Any, NamedTuple, get_args
 
-import cvxpy as cp
 import numpy as np
-import scipy.sparse as sp
 
 from dsm_core.errors import InputError
+from dsm_core.libraries import cp, sp
 from dsm_core.milp.matrix import Matrix
 from dsm_core.milp.solvers import CVXPY_LOCK, FEASIBLE, Patience, Solver, Status, run_problem
 

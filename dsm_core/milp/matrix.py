@@ -1,9 +1,12 @@
 """Sparse rows and columns, gathered by rule before CVXPY sees them."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+
+from dsm_core.libraries import sp
 
 ZERO, ONE = 0, 1  # constant columns, so that a rule need not ask whether a cell lies inside its window
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from dsm_core.clock import DayGrid
+from dsm_core.libraries import csgraph
 from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import day_run, in_service, may_finish_early, on_shift
 from dsm_core.problem.furnaces import stage_table
@@ -26,7 +26,7 @@ def group_problems(
         linked[np.ix_(lines, lines)] = True
     # A line without furnaces has nothing to search, so it rides along with another.
     linked[whole.furnace_line[:1], ~np.isin(np.arange(len(linked)), whole.furnace_line)] = True
-    count, group = connected_components(linked, directed=False)
+    count, group = csgraph.connected_components(linked, directed=False)
     if count == 1:
         return [whole]
     groups = [[line for line, at in zip(plant.lines, group, strict=True) if at == g] for g in range(count)]

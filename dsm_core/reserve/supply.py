@@ -1,11 +1,13 @@
 """The supply curve: what the plant bids at each reward."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from dsm_core.errors import InputError
+from dsm_core.libraries import pd
 from dsm_core.reserve.candidate import best_choice
 from dsm_core.reserve.result import ReserveResult
 

@@ -1,13 +1,14 @@
 """Scenarios side by side: the inputs that differ, and the figures."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
-
-import pandas as pd
 
 from dsm_core.bill import Bill, bill_to_dict
 from dsm_core.bill.model import PROFILES
 from dsm_core.errors import InputError
+from dsm_core.libraries import pd
 from dsm_core.plant import plant_to_dict
 from dsm_core.prices import PriceChange
 from dsm_core.studies.scenario import Scenario

@@ -1,15 +1,17 @@
 """The report, the workbook and single tables to download. Each is made when it is asked for."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core import exports
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.floor import shift_sheet
+from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario
 

@@ -1,11 +1,13 @@
 """A list of dictionaries, edited as a table."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
+from dsm_core.libraries import pd
 from dsm_core.windows import EVERY_DAY
 from pages.widgets.fields import converted
 from pages.widgets.session import attempt, money, state

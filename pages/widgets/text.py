@@ -1,10 +1,11 @@
 """Text, figures, tables and charts in one look. A user's text stays text in all of them."""
 
+from __future__ import annotations
+
 import html
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -12,6 +13,7 @@ from dsm_core.charts.money import in_money
 from dsm_core.exports import GLOSSARY, KeyFigure
 from dsm_core.exports.glossary import term_title
 from dsm_core.exports.headings import cell_text, plain_heading
+from dsm_core.libraries import pd
 from pages.widgets import session
 
 _WORD_JOINER = "\u2060"

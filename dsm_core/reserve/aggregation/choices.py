@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import cvxpy as cp
 import numpy as np
-import scipy.sparse as sp
 
+from dsm_core.libraries import cp, sp
 from dsm_core.milp import Patience, Solver
 from dsm_core.milp.backend import run_problem
 

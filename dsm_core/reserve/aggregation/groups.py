@@ -2,9 +2,9 @@
 
 from itertools import combinations, product
 
-import cvxpy as cp
 import numpy as np
 
+from dsm_core.libraries import cp
 from dsm_core.milp import Patience, Solver
 from dsm_core.milp.backend import run_problem
 from dsm_core.reserve.aggregation.pool import Pool

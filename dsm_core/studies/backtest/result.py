@@ -1,13 +1,14 @@
 """What a backtest found, as tidy tables. A skipped day is in no sum and no mean."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from dsm_core.bill.money import EUROS, Money
+from dsm_core.libraries import pd
 from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.backtest.bill import SIDES, with_peak_charges
 from dsm_core.studies.backtest.study import Backtest, BacktestDay
@@ -47,7 +48,7 @@ class BacktestResult:
     finished: tuple[BacktestDay, ...]
 
     @classmethod
-    def of(cls, study: Backtest, days: Iterable[BacktestDay]) -> "BacktestResult":
+    def of(cls, study: Backtest, days: Iterable[BacktestDay]) -> BacktestResult:
         """From the days that `Backtest.stream` has given so far, in any order."""
         days = sorted(days, key=lambda day: day.date)
         if bill := study.scenario.bill:

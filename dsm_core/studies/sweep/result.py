@@ -1,14 +1,15 @@
 """What a sweep found, as tidy tables."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.libraries import pd
 from dsm_core.reserve import BlockBid
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
 from dsm_core.studies.sweep.parameters import PARAMETERS
@@ -68,7 +69,7 @@ class SweepResult:
     points: tuple[SweepPoint, ...]
 
     @classmethod
-    def of(cls, study: Sweep, points: Iterable[SweepPoint]) -> "SweepResult":
+    def of(cls, study: Sweep, points: Iterable[SweepPoint]) -> SweepResult:
         """From the points that `stream_sweep` has given so far; the latest of each counts."""
         latest = {point.number: point for point in points}
         return cls(study, tuple(latest[number] for number in sorted(latest)))

@@ -1,11 +1,12 @@
 """A year's bill in steps, each against the one before."""
 
+from __future__ import annotations
+
 import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import pandas as pd
-
+from dsm_core.libraries import pd
 from dsm_core.studies.year.inputs import YearInputs
 
 FORMAT = 1

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core.errors import InputError
+from dsm_core.libraries import pd
 from dsm_core.prices import ChoiceError, Reading, ReadOptions
 from pages.widgets import session, text
 from pages.widgets.fields import Form, uploader

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core import charts
 from dsm_core.exports import GLOSSARY
+from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from pages.widgets import session, text
 

@@ -2,11 +2,11 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core import exports
 from dsm_core.exports.reserve_tables import market_table
+from dsm_core.libraries import pd
 from dsm_core.reserve import MARKETS, MarketGain, ReserveSettings, compare_markets
 from pages.widgets import session, text
 from pages.widgets.downloads import download

@@ -1,11 +1,11 @@
 """The parts of the Reserve page that show a result."""
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core import charts, exports
 from dsm_core.exports import GLOSSARY, summarise
 from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
+from dsm_core.libraries import pd
 from dsm_core.reserve import LIMITER_WORDS, ReserveResult, supply_curve
 from pages.widgets import session, text
 from pages.widgets.fields import Form, bound, pick, viewed

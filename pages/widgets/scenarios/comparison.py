@@ -2,11 +2,11 @@
 
 import math
 
-import pandas as pd
 import streamlit as st
 
 from dsm_core import charts
 from dsm_core.errors import DsmError
+from dsm_core.libraries import pd
 from dsm_core.studies import Saved, Scenario, ScenarioStore
 from dsm_core.studies.compare import ABSENT, differences, key_figures
 from pages.widgets import session, text

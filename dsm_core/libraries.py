@@ -1,0 +1,43 @@
+"""The large libraries, each imported at its first use: the app's first chart needs none of them.
+
+A file that names one in an annotation begins with `from __future__ import annotations`.
+"""
+
+import threading
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["cp", "csgraph", "load_solvers", "ndimage", "pd", "sp", "xlsxwriter"]
+_IMPORTING = threading.RLock()  # threads that enter one library by two doors can find it half imported
+
+
+class _OnFirstUse:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("__"):  # only a tool that inspects a module's names asks for those
+            raise AttributeError(attribute)
+        with _IMPORTING:
+            return getattr(import_module(self._name), attribute)
+
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+    import pandas as pd
+    import scipy.sparse as sp
+    import xlsxwriter
+    from scipy import ndimage
+    from scipy.sparse import csgraph
+else:
+    cp = _OnFirstUse("cvxpy")
+    csgraph = _OnFirstUse("scipy.sparse.csgraph")
+    ndimage = _OnFirstUse("scipy.ndimage")
+    pd = _OnFirstUse("pandas")
+    sp = _OnFirstUse("scipy.sparse")
+    xlsxwriter = _OnFirstUse("xlsxwriter")
+
+
+def load_solvers() -> None:
+    """Import now what a solve would otherwise wait for."""
+    _ = cp.Problem, ndimage.convolve
