@@ -4,6 +4,7 @@ from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import AsJson
 from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
 from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
+from dsm_core.cli.reserve import load_day
 from dsm_core.cli.reserve_flags import ReserveFlags
 from dsm_core.cli.schedule import show_heading
 from dsm_core.cli.study_flags import show_frame
@@ -23,14 +24,11 @@ def best_market(
 ) -> None:
     """Sell one day on each of today's reserve markets, at its typical reward."""
     from dsm_core.bill import money_of
-    from dsm_core.clock import DayGrid
     from dsm_core.exports.reserve_tables import market_table
     from dsm_core.progress import part_of
     from dsm_core.reserve import compare_markets
 
-    foundry = plant.load()
-    _, day_prices, ahead = source.load_plan(prices, date, foundry)
-    grid = DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes)
+    foundry, grid, day_prices, ahead = load_day(plant, source, prices, date)
     settings, markets = offer.for_any_market().settings(grid, source.zone), offer.markets_to_compare()
     bill = billing.load(foundry.timezone, source.fee)
     solve.prepare()

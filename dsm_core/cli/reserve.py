@@ -14,6 +14,9 @@ from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
 
 if TYPE_CHECKING:
     from dsm_core.bill import Money
+    from dsm_core.clock import DayGrid
+    from dsm_core.plant import Plant
+    from dsm_core.prices import DayPrices
     from dsm_core.reserve import Aggregation, ReserveResult
 
 Plans = Annotated[bool, flag("Include every contingency plan in the JSON.", None, "--plans")]
@@ -36,13 +39,10 @@ def reserve(
     source: PriceFlags,
 ) -> None:
     """Find how much reserve the plant can deliver, and its bids."""
-    from dsm_core.clock import DayGrid
     from dsm_core.progress import part_of
     from dsm_core.reserve import schedule_reserve, supply_curve
 
-    foundry = plant.load()
-    _, day_prices, ahead = source.load_plan(prices, date, foundry)
-    grid = DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes)
+    foundry, grid, day_prices, ahead = load_day(plant, source, prices, date)
     settings = offer.settings(grid, source.zone)
     settings.check(foundry, grid)
     bill = billing.load(foundry.timezone, source.fee)
@@ -67,6 +67,17 @@ def reserve(
     show(
         "", f"{count} contingency plans checked, in {result.solve_seconds:.1f} s. --json --plans prints them."
     )
+
+
+def load_day(
+    plant: PlantFlags, source: PriceFlags, prices: PricesFile, date: Date
+) -> tuple["Plant", "DayGrid", "DayPrices", "DayPrices | None"]:
+    """The plant and the day to sell, with its prices and those after it. Raises `InputError`."""
+    from dsm_core.clock import DayGrid
+
+    foundry = plant.load()
+    _, day_prices, ahead = source.load_plan(prices, date, foundry)
+    return foundry, DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes), day_prices, ahead
 
 
 def show_reserve(result: "ReserveResult") -> None:
