@@ -18,7 +18,9 @@ from dsm_core.prices import (
     TimeOfUseTariff,
     apply_changes,
 )
-from dsm_core.toml_file import read_toml
+from dsm_core.toml_file import read_toml, without_format
+
+FORMAT = 1  # of a tariff or fee file
 
 
 def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
@@ -53,8 +55,10 @@ def as_billed(series: PriceSeries, timezone: str, hourly_mean: bool, fee: str | 
 def _timetable(kind: Any, text: str, flag: str) -> Any:
     """From a TOML file, or from a price and its exceptions, such as 20,08:00-12:00=35."""
     try:
-        is_file = text.lower().endswith(".toml")
-        return kind.model_validate(read_toml(text, f"{flag} file") if is_file else _inline(text, flag))
+        if text.lower().endswith(".toml"):
+            what = f"{flag} file"
+            return kind.model_validate(without_format(read_toml(text, what), what, FORMAT))
+        return kind.model_validate(_inline(text, flag))
     except ValidationError as error:
         found = (f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors())
         raise InputError(f"{flag} is wrong at {'; '.join(found).replace('Value error, ', '')}") from None

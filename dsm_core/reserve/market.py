@@ -17,7 +17,7 @@ from dsm_core.plant.problems import quoted, suggestion
 from dsm_core.reserve.blocks import Blocks, cut_day
 from dsm_core.reserve.validated import Validated
 from dsm_core.schedule.call import Direction
-from dsm_core.toml_file import read_toml
+from dsm_core.toml_file import read_toml, without_format
 
 FORMAT = 1
 NOISE_MW = 5e-7  # a solver's 2.9999999 MW is 3
@@ -99,8 +99,7 @@ def read_market(source: str | Path | bytes) -> Market:
 
 
 def _markets_in(data: dict[str, Any]) -> list[Market]:
-    if (version := data.pop("format", FORMAT)) != FORMAT:
-        raise InputError(f"The market file has format {version!r:.20}; this version reads format = {FORMAT}.")
+    data = without_format(data, "market file", FORMAT)
     listed = set(data) == {"markets"} and isinstance(data["markets"], list)
     return [Market.from_json(table) for table in (data["markets"] if listed else [data])]
 

@@ -50,6 +50,12 @@ def test_tariffs_and_fees(cli):
     Path("fee.toml").write_text('rates = [{ price_eur_mwh = 7, days = "working" }]', encoding="utf-8")
     assert prices("--tariff 30 --fee fee.toml") == [37] * 24
     assert len(cli("prices solar-dip --hourly-mean --json").json["start"]) == 24
+    Path("tariff.toml").write_text("format = 1\nprice_eur_mwh = 12", encoding="utf-8")
+    assert prices("--tariff tariff.toml") == [12] * 24
+    Path("tariff.toml").write_text("format = 2\nprice_eur_mwh = 12", encoding="utf-8")
+    refused = cli("prices --tariff tariff.toml")
+    assert refused.status == 2
+    assert "has format 2; this version reads format = 1" in refused.err
 
 
 def test_download_from_a_local_stand_in(cli, monkeypatch, tmp_path):
