@@ -22,6 +22,11 @@ def cache_dir() -> Path:
     return Path(os.environ.get("FOUNDRY_DSM_CACHE") or platformdirs.user_cache_dir("foundry-dsm", False))
 
 
+def has_compiled_code() -> bool:
+    """Whether any version has left compiled code. Unlike `is_cached`, it needs no import of the search."""
+    return any(cache_dir().glob("compiled/*/*.nbc"))
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Write all of `content` or leave the file as it was. Raises `OSError`."""
     path.parent.mkdir(parents=True, exist_ok=True)

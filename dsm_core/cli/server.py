@@ -3,12 +3,11 @@
 import gc
 import runpy
 
-from dsm_core.paths import cache_dir
+from dsm_core.paths import has_compiled_code
 
 if __name__ == "__main__":
     gc.set_threshold(50_000)  # at the usual 700, a fifth of the time of imports goes to looking for garbage
-    # At a later start the first page needs no worker, and comes sooner without their imports beside it.
-    if not any(cache_dir().glob("compiled/*/*.nbc")):
+    if not has_compiled_code():
         from dsm_core.workers.jobs import app_pool
 
         app_pool()

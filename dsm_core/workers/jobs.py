@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 import joblib
 
+from dsm_core.paths import has_compiled_code
 from dsm_core.progress import Progress
 from dsm_core.workers.process import CANCEL, JobFailedError, Message, WorkerLostError, WorkerProcess, pack
 
@@ -24,6 +25,7 @@ WORKER_LOST = (
     "The calculation was stopped from outside, perhaps for lack of memory. Your inputs are safe; try again."
 )
 _GRACE_SECONDS = {"quick": 3.0, "long": 1.0, "study": 1.0}  # to stop by itself, and so stay warm
+_FIRST_PAGE_SECONDS = 2.5
 _POLL_SECONDS = 0.1
 _STUDY_NICENESS = 2  # more would starve it on a busy computer
 _SILENCE: Message = ("", None)
@@ -64,6 +66,7 @@ class JobPool:
     """So many `workers` for each lane, and the latest `results_kept` results.
 
     `prepare` runs in each new worker; the first does so alone, so that code is compiled once.
+    It starts after `rest_seconds`, or with the first job that is no study.
     """
 
     def __init__(
@@ -71,10 +74,12 @@ class JobPool:
         prepare: Callable[..., None] | None = warm_worker,
         workers: Mapping[Lane, int] | None = None,
         results_kept: int = 64,
+        rest_seconds: float = 0.0,
     ) -> None:
         each = min(3, max(1, joblib.cpu_count() // 4))
         self.ready = threading.Event()
         self._prepare, self._results_kept = prepare, results_kept
+        self._rest_seconds = rest_seconds
         self._jobs: dict[Hashable, Job] = {}  # the least recently asked for comes first
         self._queue: list[Job] = []
         self._wanted: dict[Hashable, Job] = {}
@@ -180,7 +185,13 @@ class JobPool:
                     job.future.set_exception(JobFailedError(error or "The calculation was cancelled."))
 
     def _work(self, lane: Lane, first: bool) -> None:
-        if not first:
+        if first:
+            with self._changed:
+                self._changed.wait_for(
+                    lambda: self._closed or any(job.lane != "study" for job in self._queue),
+                    self._rest_seconds,
+                )
+        else:
             self.ready.wait()
         worker = None
         while not self._closed:
@@ -262,5 +273,6 @@ class JobPool:
 
 @cache
 def app_pool() -> JobPool:
-    """The pool that all of the app's browsers share. The first call starts its workers."""
-    return JobPool()
+    """The pool that all of the app's browsers share. With nothing compiled yet, its workers start at once."""
+    # A first page whose day is kept needs no worker, and is drawn sooner without their imports beside it.
+    return JobPool(rest_seconds=_FIRST_PAGE_SECONDS * has_compiled_code())
