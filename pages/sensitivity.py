@@ -7,7 +7,7 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.errors import InputError
-from dsm_core.exports.headings import cell_text, plain_heading
+from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.study_summary import summarise_sweep
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
@@ -85,9 +85,7 @@ def show_points(result: SweepResult) -> None:
         money.table(result.table()[result.main_columns]),
         [describe(point.values, money) for point in result.points],
     )
-    cells = {"Point": names} | {
-        plain_heading(key): [cell_text(key, cell) for cell in table[key]] for key in table
-    }
+    cells = {"Point": names} | {heading(key): [cell_text(key, cell) for cell in table[key]] for key in table}
     failed = [at for at, point in enumerate(result.points) if point.problem]
     text.table(pd.DataFrame(cells), range(1, len(cells)), failed)
     text.notes(f"{names[at]}: {' '.join(result.points[at].problem.split())}" for at in failed)

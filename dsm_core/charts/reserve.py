@@ -52,13 +52,15 @@ def capacity_chart(reserve: ReserveResult, line: str | None = None) -> go.Figure
 
     panels.steps(0, "Baseline", total_mw(reserve.baseline_kw), "MW", {"color": GREEN, "dash": "dash"})
     daf = reserve.has_daf
-    suffix, filled = " with DAF" * daf, {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
+    suffix, filled = f", {style.WITH_DAF}" * daf, {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
     offers = _offers(reserve.bids, line)
     if daf:
         look = {"color": RED, "dash": "dot"}
-        panels.steps(0, "Capacity without DAF", total_mw(reserve.capacity_without_daf_kw), "MW", look)
+        panels.steps(
+            0, f"Capacity, {style.WITHOUT_DAF}", total_mw(reserve.capacity_without_daf_kw), "MW", look
+        )
         plain_mw = _by_block(reserve, [offer.mw for offer in _offers(reserve.bids_without_daf, line)])
-        panels.steps(1, f"{bid_name} without DAF", plain_mw, "MW", look | {"width": 2.5})
+        panels.steps(1, f"{bid_name}, {style.WITHOUT_DAF}", plain_mw, "MW", look | {"width": 2.5})
     panels.steps(0, f"Capacity{suffix}", total_mw(reserve.capacity_kw), "MW", {"color": BLUE})
     bid_mw = _by_block(reserve, [offer.mw for offer in offers])
     panels.steps(1, bid_name + suffix, bid_mw, "MW", {"color": BLUE, "width": 2.5}, **filled)
@@ -102,16 +104,11 @@ def min_price_chart(reserves: ReserveResult | Sequence[ReserveResult]) -> go.Fig
 def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[BlockBid, ...], dict]]:
     plain = {"color": RED, "dash": "dot", "width": 2.5}
     if not reserve.has_daf:
-        return [
-            (
-                "" if reserve.day.plant.shifts or reserve.settings.day_after else " without DAF",
-                reserve.bids,
-                plain,
-            )
-        ]
+        is_choice = not (reserve.day.plant.shifts or reserve.settings.day_after)
+        return [(f", {style.WITHOUT_DAF}" * is_choice, reserve.bids, plain)]
     return [
-        (" without DAF", reserve.bids_without_daf, plain),
-        (" with DAF", reserve.bids, {"color": BLUE, "width": 2.5}),
+        (f", {style.WITHOUT_DAF}", reserve.bids_without_daf, plain),
+        (f", {style.WITH_DAF}", reserve.bids, {"color": BLUE, "width": 2.5}),
     ]
 
 

@@ -21,6 +21,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 
 OPTIMISED = "Optimised"
 MCT = "Today's practice"
+WITH_DAF, WITHOUT_DAF = "may finish after midnight", "done by midnight"
 
 
 def text(name: object, longest: int = 60) -> str:

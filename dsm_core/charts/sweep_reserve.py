@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.reserve import MIN_PRICE_TITLE, REWARD_TITLE
-from dsm_core.charts.style import GREY, RED, axis, message_figure, new_figure, nth_line
+from dsm_core.charts.style import GREY, RED, WITH_DAF, WITHOUT_DAF, axis, message_figure, new_figure, nth_line
 from dsm_core.charts.sweep import curves
 from dsm_core.studies.sweep.result import SweepResult
 from dsm_core.studies.sweep.study import describe, describe_value
@@ -53,17 +53,17 @@ def sweep_min_price_chart(result: SweepResult) -> go.Figure:
         colour = nth_line(index)["color"]
         lines = [
             (
-                "without DAF",
+                WITHOUT_DAF,
                 "min_price_without_daf_eur_mw_h",
                 {"color": colour if name else RED, "dash": "dot"},
             )
         ]
-        lines += [("with DAF", "min_price_eur_mw_h", {"color": colour})] * has_daf
+        lines += [(WITH_DAF, "min_price_eur_mw_h", {"color": colour})] * has_daf
         for words, column, look in lines:
             figure.add_scatter(
                 x=rows["reward"].tolist(),
                 y=rows[column].tolist(),
-                name=f"{name}, {words}" if name else f"Dearest bid {words}",
+                name=f"{name}, {words}" if name else f"Dearest bid, {words}",
                 mode="lines+markers",
                 line=look,
                 hovertemplate="%{y:,.2f} EUR/MW per hour",

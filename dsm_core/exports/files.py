@@ -61,7 +61,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
         words = book.add_format({"text_wrap": longest > 70, "valign": "top"})
         sheet.set_column(column, column, min(max(longest + 2, 14), 72))
-        sheet.write_string(0, column, heading(key), head)
+        sheet.write_string(0, column, heading(key, with_terms=True), head)
         for row, cell in enumerate(cells, 1):
             if isinstance(cell, str):
                 sheet.write_string(row, column, cell, words)

@@ -1,4 +1,4 @@
-"""Column names as people read them: `mct_cost_eur` is "MCT cost, EUR"."""
+"""Column names as people read them: `mct_cost_eur` is "Today's cost, EUR"."""
 
 from __future__ import annotations
 
@@ -20,30 +20,33 @@ _UNITS = {
     "t": "t",
 }
 _CURRENCY = re.compile(r"_([A-Z]{3})(?=_|$)")  # as `Money.table` names a column
-_PLAIN = {"MCT": "today's", "EFR": "price paid", "DAF": "finishing after midnight", "GAP": "left to gain"}
-_PAPERS_TERM = re.compile(rf"\b({'|'.join(_PLAIN)})\b", re.IGNORECASE)
-_WORDS = {"co2": "CO2", "mct": "MCT", "efr": "EFR", "daf": "DAF", "tou": "time-of-use", "min": "minimum"}
+# The paper's terms: in plain words, and as the paper writes them.
+_TERMS = {
+    "mct": ("today's", "MCT"),
+    "efr": ("price paid", "EFR"),
+    "daf": ("finishing after midnight", "DAF"),
+    "gap": ("left to gain", "gap"),
+}
+_WORDS = {"co2": "CO2", "tou": "time-of-use", "min": "minimum"} | {key: _TERMS[key][0] for key in _TERMS}
 
 
-def heading(column: str) -> str:
-    """Whatever follows a space in the column's name is a user's name, and stays as it is."""
+def heading(column: str, with_terms: bool = False) -> str:
+    """In plain words; `with_terms` adds the paper's in brackets.
+
+    Whatever follows a space in the column's name is a user's name, and stays as it is.
+    """
     if column in PARAMETERS:
         return PARAMETERS[column].title
     key, _, name = str(column).partition(" ")
     if currency := _CURRENCY.search(key):
-        return heading(_in_euros(column)).replace(", EUR", f", {currency[1]}")
+        return heading(_in_euros(column), with_terms).replace(", EUR", f", {currency[1]}")
     ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
-    words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
+    parts = [part for part in key.removesuffix(ending).split("_") if part]
+    words = " ".join(_WORDS.get(part, part) for part in parts)
+    if with_terms and (terms := [_TERMS[part][1] for part in parts if part in _TERMS]):
+        words += f" ({' '.join(terms)})"
     words = words[:1].upper() + words[1:] + (f" {name}" if name else "")
     return f"{words}, {_UNITS[ending]}" if ending else words
-
-
-def plain_heading(column: str) -> str:
-    """As `heading`, but without the paper's terms: for a page or a report, where a workbook keeps them."""
-    words = heading(column)
-    if column not in PARAMETERS and " " not in str(column):
-        words = _PAPERS_TERM.sub(lambda term: _PLAIN[term[0].upper()], words)
-    return words[:1].upper() + words[1:]
 
 
 def _in_euros(column: str) -> str:

@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 from dsm_core.bill.money import EUROS, Money
 from dsm_core.charts.money import in_money
 from dsm_core.exports.glossary import GLOSSARY, term_title
-from dsm_core.exports.headings import cell_text, plain_heading
+from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.summary import KeyFigure
 from dsm_core.libraries import pd
 
@@ -94,7 +94,7 @@ def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
     large = any(_is_large(values) for _, values in table.items())
     return [
         {
-            "heading": plain_heading(key),
+            "heading": heading(key),
             "kind": "number" if values.dtype.kind in "if" else "words",
             "cells": [
                 cell_text(key, cell, 0 if large and "mw" not in key else 3) for cell in values.tolist()

@@ -108,8 +108,8 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
     for key, value in plant.items():
         yield from _flattened({key: value}, "" if key in _PARTS else "Plant")
     reserve = scenario.reserve.to_json()
-    yield "Reserve: day-after flexibility (DAF)", "on" if reserve["day_after"] else "off"
-    yield from _flattened(reserve.pop("day_after") or {}, "Reserve, DAF")
+    yield "Reserve: finishing after midnight (DAF)", "on" if reserve["day_after"] else "off"
+    yield from _flattened(reserve.pop("day_after") or {}, "Reserve, after midnight")
     yield from _flattened(reserve, "Reserve")
     imbalance = scenario.imbalance.up if scenario.imbalance else None
     for label, series in (("rewards", scenario.rewards), ("imbalance prices", imbalance)):

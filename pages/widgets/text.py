@@ -12,7 +12,7 @@ import streamlit as st
 from dsm_core.charts.money import in_money
 from dsm_core.exports import GLOSSARY, KeyFigure
 from dsm_core.exports.glossary import term_title
-from dsm_core.exports.headings import cell_text, plain_heading
+from dsm_core.exports.headings import cell_text, heading
 from dsm_core.libraries import pd
 from pages.widgets import session
 
@@ -94,9 +94,7 @@ def chart(drawn: go.Figure, key: str) -> None:
 def frame(rows: pd.DataFrame, words: int = 1, digits: int = 3) -> None:
     """A result's table. Its first `words` columns are text."""
     rows = session.money().table(rows)
-    cells = pd.DataFrame(
-        {plain_heading(key): [cell_text(key, cell, digits) for cell in rows[key]] for key in rows}
-    )
+    cells = pd.DataFrame({heading(key): [cell_text(key, cell, digits) for cell in rows[key]] for key in rows})
     table(cells, range(words, rows.shape[1]))
 
 

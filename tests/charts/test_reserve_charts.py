@@ -14,9 +14,9 @@ def by_time(figure, name):
 def test_capacity_shows_with_and_without_daf_and_blocks_without_a_bid_are_grey_with_the_reason():
     reserve = result_by_hand()
     figure = charts.capacity_chart(reserve)
-    assert by_time(figure, "Capacity with DAF")["20:00"] == 1
-    assert by_time(figure, "Capacity without DAF")["20:00"] == 0.5
-    bid_times = [time for time, mw in by_time(figure, "Bid with DAF").items() if mw]
+    assert by_time(figure, "Capacity, may finish after midnight")["20:00"] == 1
+    assert by_time(figure, "Capacity, done by midnight")["20:00"] == 0.5
+    bid_times = [time for time, mw in by_time(figure, "Bid, may finish after midnight").items() if mw]
     assert bid_times == ["08:00", "09:00", "10:00", "11:00"]
     assert [shape.x0 for shape in figure.layout.shapes] == [0, 4, 12, 16, 20]
     assert by_time(figure, "Reason")["03:00"].replace("<br>", " ") == f"No bid. {reserve.bids[0].why_no_bid}"
@@ -24,7 +24,7 @@ def test_capacity_shows_with_and_without_daf_and_blocks_without_a_bid_are_grey_w
 
 def test_the_minimum_price_shows_only_where_there_is_a_bid():
     reserve = result_by_hand()
-    prices = by_time(charts.min_price_chart(reserve), "Minimum price with DAF")
+    prices = by_time(charts.min_price_chart(reserve), "Minimum price, may finish after midnight")
     assert prices["09:00"] == pytest.approx(reserve.bids[2].min_price_eur_mw_h, abs=1e-4)
     assert np.isnan(prices["07:00"])
     several = charts.min_price_chart([result_by_hand(reward_eur_mw_h=reward) for reward in (20, 5)])

@@ -9,6 +9,7 @@ import pytest
 from dsm_core import charts, exports
 from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import InputError
+from dsm_core.exports.headings import heading
 from dsm_core.plant import sample_plant
 from dsm_core.prices import DayPrices, FlatTariff, read_prices
 from dsm_core.studies import Contracts
@@ -142,3 +143,9 @@ def test_csv_with_decimal_commas_keeps_negative_numbers_as_numbers():
 )
 def test_file_names_are_safe(name, safe):
     assert exports.file_name(name, "csv") == f"{safe}.csv"
+
+
+def test_headings_put_plain_words_first_and_leave_names_alone():
+    assert heading("mct_cost_eur") == "Today's cost, EUR"
+    assert heading("mct_cost_SEK", with_terms=True) == "Today's cost (MCT), SEK"
+    assert heading("power_kw mct", with_terms=True) == "Power mct, kW"

@@ -52,4 +52,4 @@ def test_its_plans_are_listed_and_nothing_speaks_of_the_day_after():
     rows = exports.contingency_plans(result)
     assert rows.loc[rows["differs"], "from"].tolist() == ["Mon 16:00", "Mon 19:00"]
     for figure in (charts.capacity_chart(result), charts.min_price_chart(result)):
-        assert not any("DAF" in trace.name for trace in figure.data)
+        assert not any("midnight" in trace.name for trace in figure.data)
