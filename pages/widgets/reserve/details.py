@@ -28,7 +28,7 @@ def _minimum_price(reserve: ReserveResult) -> None:
     text.chart(charts.min_price_chart(reserve), "minimum price")
     rewards = sorted({bid.reward_eur_mw_h for bid in reserve.bids} - {0}) or [10]
     if reserve.candidates and reserve.settings.calls_per_day == 1:
-        st.caption("A higher reward makes dearer ways of answering worth while, so this price rises too.")
+        st.caption("Another reward pays for other bids on another schedule, so this price changes too.")
         others = [reserve.repriced(min(rewards[-1] * factor, 1e6)) for factor in (0.1, 0.25, 0.5, 1, 2, 4)]
         text.chart(charts.min_price_chart(others), "minimum price by reward")
 
