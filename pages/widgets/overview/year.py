@@ -68,6 +68,8 @@ def show_year(standing: YearStanding) -> None:
         return
     wanted, earlier = Wanted("year"), session.workspace().earlier_year
     wanted.show("Working out the year")
+    if wanted.job and wanted.job.state == "done" and not standing.is_final:
+        st.rerun()  # it has ended since `standing` was read, and no progress bar is left to notice
     notice, style, shown = st.empty(), st.empty(), standing.result or earlier
     if wanted.job and wanted.job.state == "failed" and not standing.result:
         return
