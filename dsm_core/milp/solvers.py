@@ -1,13 +1,15 @@
 """Runs HiGHS or SCIP through CVXPY, and reads the answer with due suspicion."""
 
+from __future__ import annotations
+
 import threading
 import warnings
 from typing import Any, Literal, NamedTuple
 
-import cvxpy as cp
 import highspy
 import numpy as np
-from cvxpy.reductions.solvers.conic_solvers.scip_conif import SCIP
+
+from dsm_core.libraries import cp
 
 Solver = Literal["highs", "scip"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -69,25 +71,25 @@ def _run_highs(
     return "feasible", bound, raw | {"model_status": "kSolutionLimit"}
 
 
-class _StartedScip(SCIP):
+def _started_scip(interface: Any, start: np.ndarray) -> Any:
     """CVXPY's own interface takes no start."""
 
-    def __init__(self, start: np.ndarray) -> None:
-        super().__init__()
-        self._start = start
+    class Started(type(interface)):  # type: ignore[misc]
+        def _solve(self, model: Any, variables: list[Any], *rest: Any) -> Any:
+            solution = model.createSol()
+            for variable, value in zip(variables, start, strict=True):
+                model.setSolVal(solution, variable, value)
+            model.addSol(solution)
+            return super()._solve(model, variables, *rest)
 
-    def _solve(self, model: Any, variables: list[Any], *rest: Any) -> Any:
-        solution = model.createSol()
-        for variable, value in zip(variables, self._start, strict=True):
-            model.setSolVal(solution, variable, value)
-        model.addSol(solution)
-        return super()._solve(model, variables, *rest)
+    return Started()
 
 
 def _run_scip(
     interface: Any, data: Any, options: dict[str, Any], start: np.ndarray | None
 ) -> tuple[Status, float, Any]:
-    raw = (interface if start is None else _StartedScip(start)).solve_via_data(data, False, False, options)
+    interface = interface if start is None else _started_scip(interface, start)
+    raw = interface.solve_via_data(data, False, False, options)
     model = raw["model"]
     if model.getStatus() in ("infeasible", "inforunbd"):
         return "infeasible", np.inf, raw

@@ -1,8 +1,8 @@
 """A problem with its shared limits priced instead of kept, and one step of those prices."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from dsm_core.libraries import ndimage
 from dsm_core.problem import Draft
 from dsm_core.problem.stages import NO_LIMIT
 from dsm_core.search.bound import relaxed_paths_eur
@@ -116,7 +116,7 @@ def _lasting_kw(multipliers: np.ndarray, excess_kw: np.ndarray, shop: Shop) -> n
     binds, steps = (multipliers > 0) | (excess_kw > 0), int(LEVEL_MELTS * shop.melt_steps)
     mean_kw = np.where(binds, excess_kw, 0.0)
     for _ in range(2):  # twice makes the weights a triangle
-        mean_kw = uniform_filter1d(mean_kw, steps, mode="constant")
+        mean_kw = ndimage.uniform_filter1d(mean_kw, steps, mode="constant")
     return np.asarray(mean_kw * binds)
 
 
