@@ -23,10 +23,7 @@ class Work(NamedTuple):
         """The search's budget. With shifts, few melts are quick to plan and so each gets more work."""
         if problem.is_timetable:
             return self.search
-        stages, shown = (
-            problem.stages[problem.stages["optional"]],
-            problem.grid.steps - problem.grid.extra_steps,
-        )
+        stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
         melts = cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
         more = min(max((USUAL_MELTS / max(melts, 1.0)) ** 0.5, LEAST_WORK), MOST_WORK)
@@ -39,19 +36,27 @@ class Work(NamedTuple):
 
 
 _STANDARD = (
-    Budget(bound_rounds=250, runs=10, run_work=30, final_work=450, splices=140, splits=5),
+    Budget(bound_rounds=250, runs=12, run_work=60, final_work=150, splices=140, splits=5, capped_searches=2),
     Budget(bound_rounds=150, runs=5, run_work=60, final_work=400, shown_rounds=500, beam_width=24),
 )
 _WORK = {
     "quick": Work(
-        Budget(bound_rounds=55, runs=2, run_work=20, final_work=100, splices=4),
+        Budget(bound_rounds=55, runs=2, run_work=30, final_work=80, splices=4, capped_searches=2),
         Budget(bound_rounds=20, runs=1, run_work=10, final_work=110, shown_rounds=200, beam_width=12),
         80,
         100,
     ),
     "standard": Work(*_STANDARD, 200, 500),
     "thorough": Work(
-        Budget(bound_rounds=800, runs=36, run_work=80, final_work=2500, splices=1200, splits=100),
+        Budget(
+            bound_rounds=800,
+            runs=40,
+            run_work=140,
+            final_work=600,
+            splices=1200,
+            splits=50,
+            capped_searches=2,
+        ),
         Budget(bound_rounds=600, runs=14, run_work=200, final_work=2500, shown_rounds=1000, beam_width=48),
         400,
         2000,
@@ -59,9 +64,14 @@ _WORK = {
     "exact": Work(*_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
-# Fixed, so that savings have one base at every effort.
-_MCT = Budget(bound_rounds=10, runs=1, run_work=3, final_work=7)
-MCT_WORK = Work(_MCT, _MCT._replace(bound_rounds=3, beam_width=6), 80, 100)
+# Fixed, so that savings have one base at every effort. With less work, plans that use a thousandth more energy
+# remain, and their cost at real prices scatters twice as widely.
+MCT_WORK = Work(
+    Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
+    Budget(bound_rounds=3, runs=1, run_work=3, final_work=20, beam_width=6),
+    80,
+    100,
+)
 
 
 def work_for(effort: str) -> Work:

@@ -53,7 +53,9 @@ class _SiteSearch:
             raise ValueError("The goal has no site.")
         self.problem, self.goal, self.site = problem, goal, goal.site
         self.paid_kw = np.array([peak.paid_kw for peak in self.site.peaks])
-        self.plain = EnergyCost(_blended_eur_mwh(self.site, reachable_kw(problem)))
+        self.plain = EnergyCost(
+            _blended_eur_mwh(self.site, reachable_kw(problem)), just_in_time=goal.just_in_time
+        )
         self.starts, self.known = list(starts), list[tuple[float, Draft]]()
         self._note(starts[:1])
 

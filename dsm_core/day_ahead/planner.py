@@ -48,12 +48,15 @@ class Planner(NamedTuple):
         return [whole] if goal.site else group_problems(plant, grid, state), goal
 
     def blind_plans(self, state: State | None) -> tuple[list[Problem], list[GroupPlan]]:
-        """At a constant price, so they serve every day with the same hours and start."""
+        """At a constant price, so they serve every day with the same hours and start.
+
+        Where holding metal is free, all times would tie. Melting just in time settles which one it is.
+        """
         problems, goal = self.problems(state, flat := np.full(self.grid.steps, FLAT_EUR_MWH))
         site = (
             goal.site._replace(buy_eur_mwh=flat, sell_eur_mwh=flat) if goal.site and goal.site.peaks else None
         )
-        goal = EnergyCost(flat, site=site)
+        goal = EnergyCost(flat, site=site, just_in_time=True)
         key = self.plant, self.solver, _fingerprint(problems, goal)
         if (plans := _usual_known.get(key)) is None:
             progress = part_of(self.progress, 0.0, USUAL_SHARE)
@@ -77,7 +80,7 @@ class Planner(NamedTuple):
         if all(plan.draft for plan in plans):
             return join(self.plant, problems, [plan.draft for plan in plans if plan.draft])
         rescued = rescue_or_refuse(self.plant, problems, plans, self.solver)
-        goal = EnergyCost(np.full(self.grid.steps, FLAT_EUR_MWH))
+        goal = EnergyCost(np.full(self.grid.steps, FLAT_EUR_MWH), just_in_time=True)
         drafts = [
             plan_group(
                 problem, goal, MCT_WORK, self.solver, [to_draft(problem, rescued, whole_melts=True)]
@@ -96,6 +99,7 @@ class Planner(NamedTuple):
         Raises `NoScheduleError` if the solver fails.
         """
         problems, goal = self.problems(known[0].start, price_eur_mwh)
+        work = work._replace(search=work.search._replace(threads=self.threads))
 
         def plan(problem: Problem) -> GroupPlan:
             def eur_of(draft: Draft) -> float:

@@ -25,6 +25,7 @@ class EnergyCost:
     floor: Floor | None = None
     site: SiteTerms | None = None  # then the price is the site's for buying, and the goal is its whole bill
     run_out_eur_mwh: float | None = None
+    just_in_time: bool = False  # the search prefers the later of equal plans, and its bound no longer holds
 
     def run_out_price(self) -> float:
         """By default the usual price. It is positive, so that no melt is made there for its own sake."""

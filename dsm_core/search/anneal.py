@@ -19,6 +19,7 @@ from dsm_core.search.workspace import Workspace
 
 WEIGHT_STEP = 0.3  # by which a breach weighs more each time that a repair finds it still there
 REPAIR_WIDTH = (1.0, 3.0)  # times a move's
+LEAST_REPAIR_MELTS = 0.6  # before that factor: shorter moves mend too little
 IDLE_CHANCE = 0.3  # in a call a leader is drawn by the energy that it takes, plus this much of a furnace
 
 
@@ -62,7 +63,7 @@ def _improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: J
     while (repair_done < job.repair_work) if broken > 0 else (done < job.work):
         width = int(shop.melt_steps * between(tuning.width))
         if broken > 0:
-            width = int(width * between(REPAIR_WIDTH))
+            width = int(max(width, LEAST_REPAIR_MELTS * shop.melt_steps) * between(REPAIR_WIDTH))
             centre, leader = _weigh_breaches(work, memory)
             centre = later(shop, centre, np.random.randint(width + 1) - width // 2)
             broken, limit_eur = totals(work)[1], NEVER

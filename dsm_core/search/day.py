@@ -1,12 +1,13 @@
 """The search for a schedule: several runs at the bound's multipliers, recombined, then work on the best."""
 
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.problem import Draft, EnergyCost, Problem
+from dsm_core.progress import side_by_side
 from dsm_core.search.beam_places import beam_for
 from dsm_core.search.branch import branched_bound
 from dsm_core.search.first_plan import HASTES, first_plan, tight_plan
@@ -38,6 +39,10 @@ class Budget(NamedTuple):
     beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to
+    capped_searches: int = (
+        1  # under a tight cap results scatter, so that many share the runs, and each finishes
+    )
+    threads: int | None = 1  # for those; None for one a core. The answer is the same with any number
 
 
 class Found(NamedTuple):
@@ -62,13 +67,16 @@ def search_day(
         return Found([], None, root.eur)
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
-    usual, pace = _tuning_for(problem, goal, shop, root)
-
+    usual = _tuning_for(problem, goal, shop, root)
+    improvers = [
+        improver,
+        *(improver.twin(problem) for _ in range(1, budget.capped_searches * (usual is CAPPED))),
+    ]
     runs, tight_runs = count(), count()
 
-    def run(bound: Bound, is_tight: bool = False) -> Trial:
+    def run(improver: Improver, bound: Bound, is_tight: bool = False) -> Trial:
         improver.use_multipliers(bound.multipliers)
-        work, repair_work = budget.run_work * melts * pace, REPAIR_WORK * melts
+        work, repair_work = budget.run_work * melts * usual.pace, REPAIR_WORK * melts
         tuning = DAY if is_tight else usual  # wide moves mend the most
         if problem.is_timetable:
             return improver.run(bound.paths, tuning, whole, work, repair_work, OPENING_ROUNDS, False)
@@ -77,32 +85,37 @@ def search_day(
         improver.use_multipliers(bound.multipliers)
         return built if built.broken >= NEVER else improver.run(built.draft, tuning, whole, work, repair_work)
 
+    def run_all(bounds: list[Bound]) -> list[Trial]:
+        def share(first: int) -> list[Trial]:
+            return [run(improvers[first], bound) for bound in bounds[first :: len(improvers)]]
+
+        return list(chain(*side_by_side(share, range(len(improvers)), budget.threads)))
+
     improver.use_multipliers(root.multipliers)
     short_beam = None if problem.is_timetable else beam_for(workspace, 1, HASTES[0], 0.0)
     trials = [improver.run(start, DAY, whole, 0, REPAIR_WORK * melts, beam=short_beam) for start in starts]
-    trials += [run(root) for _ in range(-(-budget.runs // 2) if splits else budget.runs)]
+    trials += run_all([root] * (-(-budget.runs // 2) if splits else budget.runs))
     for _ in range(budget.persist_runs if budget.runs else 0):
         if min(trials, key=Trial.rank).broken > 0:
-            trials.append(run(root, is_tight=True))
+            trials.append(run(improver, root, is_tight=True))
     best = min(trials, key=Trial.rank)
     if best.broken > 0:
         return Found([], best.draft if best.broken < NEVER else None, root.eur)
 
     # Each branch's multipliers favour another shape of day, so runs from them differ more than by noise.
     branches = branched_bound(problem, relaxation, root, splits, best.eur)
-    trials += [
-        run(branch.bound)
-        for branch in branches[: budget.runs // 2 if splits else 0]
-        if branch.bound_eur < best.eur
-    ]
-    improver.use_multipliers(root.multipliers)
+    hopeful = [branch.bound for branch in branches if branch.bound_eur < best.eur]
+    trials += run_all(hopeful[: budget.runs // 2 if splits else 0])
+    for each in improvers:
+        each.use_multipliers(root.multipliers)
     trials = sorted((trial for trial in trials if not trial.broken), key=Trial.rank)[: max(budget.runs, 1)]
     for keep in (len(trials), max(len(trials) // 3, 2)):
         trials = sorted(trials, key=Trial.rank)[:keep]
         splice_among(improver, trials, budget.splices // 2 * problem.is_timetable, usual)
     span = budget.span or (0, _shown_steps(problem, shop))
-    final_work = budget.final_work * _melts_in(shop, span) * pace
-    trials.append(improver.run(min(trials, key=Trial.rank).draft, usual, span, final_work))
+    final_work = budget.final_work * _melts_in(shop, span) * usual.pace
+    draft = min(trials, key=Trial.rank).draft
+    trials += side_by_side(lambda each: each.run(draft, usual, span, final_work), improvers, budget.threads)
     return Found(
         [trial.draft for trial in sorted(trials, key=Trial.rank)],
         None,
@@ -117,21 +130,19 @@ def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray
     return lagrangian_bound(relaxation, rounds, None if first is None else relaxation.widened(first)).eur
 
 
-def _tuning_for(problem: Problem, goal: EnergyCost, shop: Shop, root: Bound) -> tuple[Tuning, float]:
-    """The tuning, and how much more work it gets, since its shorter moves take less time."""
+def _tuning_for(problem: Problem, goal: EnergyCost, shop: Shop, root: Bound) -> Tuning:
     if goal.floor:
-        return DAY, 1.0
+        return DAY
     if not problem.is_timetable:
-        return SHIFTS, 1.8
+        return SHIFTS
     power = slice(shop.first_held_limit)
     binding_steps = np.count_nonzero(root.multipliers[power], axis=1)[shop.members[power].sum(axis=1) > 2]
-    return (CAPPED, 2.8) if (binding_steps > shop.melt_steps).any() else (TIMETABLE, 1.6)
+    return CAPPED if (binding_steps > shop.melt_steps).any() else TIMETABLE
 
 
 def _shown_steps(problem: Problem, shop: Shop) -> int:
     """With the melts that are handed over. The rest of a look-ahead is planned again the next day."""
-    shown = problem.grid.steps - problem.grid.extra_steps
-    after = shop.worked_before[shown] + HANDED_MELTS * shop.melt_steps
+    after = shop.worked_before[problem.grid.shown_steps] + HANDED_MELTS * shop.melt_steps
     return int(shop.working[min(after, len(shop.working) - 1)])
 
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.problem import Draft
+from dsm_core.problem import Draft, Problem
 from dsm_core.search.anneal import Job, improve
 from dsm_core.search.beam_places import Beam, no_beam
 from dsm_core.search.memory import Memory
 from dsm_core.search.relaxation import strides
 from dsm_core.search.shop import NEVER
 from dsm_core.search.tuning import Tuning
-from dsm_core.search.workspace import Workspace, blank_plan, draft_of, load
+from dsm_core.search.workspace import Workspace, blank_plan, draft_of, load, workspace_for
 
 
 class Trial(NamedTuple):
@@ -43,6 +43,10 @@ class Improver:
             everyone=np.ones(furnaces, bool),
             chances=np.zeros(furnaces),
         )
+
+    def twin(self, problem: Problem) -> "Improver":
+        """One with a workspace and seeds of its own, which can run beside this one."""
+        return Improver(workspace_for(problem, self.workspace.rates), int(self.random.integers(2**31)))
 
     def use_multipliers(self, multipliers: np.ndarray) -> None:
         """Let the next runs set out from these multipliers."""

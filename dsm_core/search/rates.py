@@ -8,6 +8,9 @@ from dsm_core.problem import CallAnswer, EnergyCost, Problem
 
 CALL_WEIGHT = 30.0  # power above a call's aim costs this many times the usual imbalance
 FLAT_SCALE = 0.03  # at a flat price only heat loss and holding differ, about this share of the price
+# Just in time, an hour in the buffer counts as at least this share of the energy that melted the metal.
+# Three times as much begins to buy lateness with cold starts.
+LEAST_HOLDING = 0.006
 
 
 class Rates(NamedTuple):
@@ -32,7 +35,8 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
     price = np.append(goal.prices_for(problem.steps), 0.0) * per_kw
     rate = np.tile(price, (len(buffers), 1))
     surcharge, knee = np.zeros_like(rate), np.zeros_like(rate)
-    holding_eur = np.outer([buffer.holding_kw_per_t for buffer in buffers], price)
+    least_kw_per_t = LEAST_HOLDING * _kwh_per_t(problem) if goal.just_in_time else 0.0
+    holding_eur = np.outer([max(buffer.holding_kw_per_t, least_kw_per_t) for buffer in buffers], price)
     fixed_eur = sum(float(price[:-1] @ (b.holding_kw + b.holding_kw_per_t * b.unfilled_t)) for b in buffers)
     scale = max(float(np.std(price[:-1])), FLAT_SCALE * float(np.abs(price).mean()), 0.01 * per_kw)
     span = 1
@@ -46,6 +50,13 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
         fixed_eur += float((surcharge * knee).sum())
     tap_eur = by_tap_start(holding_eur, np.array([buffer.travel_steps for buffer in buffers]))
     return Rates(rate, surcharge, knee, *_spans(problem, span), holding_eur, tap_eur, fixed_eur, scale, 0, 0)
+
+
+def _kwh_per_t(problem: Problem) -> float:
+    stages = problem.stages
+    return float(
+        stages["energy_kw_steps"].sum() * problem.grid.step_hours / max(stages["tonnes"].sum(), 1e-6)
+    )
 
 
 def by_tap_start(tonne_eur: np.ndarray, travel_steps: np.ndarray) -> np.ndarray:

@@ -5,17 +5,18 @@ import numpy as np
 from dsm_core.problem import Draft
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.shop import Shop
-from dsm_core.search.tuning import SEAM, Tuning
+from dsm_core.search.tuning import Tuning
 
 SEAM_MELTS = 0.4  # replanned on each side
 SEAM_WORK = 15.0  # per furnace
 SEAMS_DRAWN = 5
+SEAM_PENALTY, SEAM_HEAT = (0.2, 5.0), (0.005, 0.002)  # only the seam is negotiated, and little is gambled
 
 
 def splice_among(improver: Improver, trials: list[Trial], splices: int, tuning: Tuning) -> None:
     """A cheaper child takes the place of the parent that it is most like, which keeps the trials unlike."""
     shop, random = improver.workspace.shop, improver.random
-    seam = tuning._replace(opening_penalty=SEAM.opening_penalty, heat=SEAM.heat)
+    seam = tuning._replace(opening_penalty=SEAM_PENALTY, heat=SEAM_HEAT)
     for _ in range(splices if len(trials) > 1 else 0):
         parents = random.choice(len(trials), 2, replace=False).tolist()
         early, late = (trials[parent].draft for parent in parents)

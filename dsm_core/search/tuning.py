@@ -1,8 +1,9 @@
 """The tuned numbers of the search. Times are in melts, prices in units of the rates' scale.
 
-They were set by random search at equal work: `DAY` on reference days and random plants, the numbers on
-optional melts on small shift plants, `CAPPED` on the reference plant under 14 to 18.5 MW, and `CALL` on
-reserve calls. Changing one by a third matters little.
+They were set at equal time, by varying all at once and following the regression of the gap on each: `DAY`
+on reference days and random plants, `TIMETABLE` on the reference plant's lines, `CAPPED` on that plant under
+14 to 18 MW, `SHIFTS` on small shift plants, and `CALL` on reserve calls. Changing one by a third matters
+little.
 """
 
 from typing import NamedTuple
@@ -50,6 +51,7 @@ class Tuning(NamedTuple):
 
     polish_within: float  # a move that comes this close to being kept is finished at true prices
     heat: Range  # first and last: how much dearer a move may be and still be kept
+    pace: float = 1.0  # a budget's work is multiplied by this, since shorter moves take less time
 
 
 DAY = Tuning(
@@ -79,14 +81,26 @@ DAY = Tuning(
     heat=(0.03, 0.0035),
 )
 
-# A replan takes time by the square of its width. With the melts given, many short moves do more.
-TIMETABLE = DAY._replace(width=(0.28, 1.05))
+# A replan takes time by the square of its width. With the melts given, short moves do more.
+TIMETABLE = DAY._replace(
+    width=(0.17, 1.6),
+    power_penalty=(0.004, 0.36),
+    noise=(0.04, 0.1),
+    turns=16,
+    room_penalty=(0.46, 2.1),
+    room_metal_share=0.3,
+    room_multiplier_share=0.47,
+    polish_within=0.46,
+    heat=(0.05, 0.0035),
+    pace=1.5,
+)
 
-# Under a cap on many furnaces the multipliers say most, and room is made by a longer chain of them.
-CAPPED = DAY._replace(
+# With shifts a supply is mostly shared and busy: the multipliers say most, and room is made by a longer
+# chain of furnaces. A move must have room for a whole melt.
+SHIFTS = DAY._replace(
     opening_penalty=(0.01, 0.7),
     drift=0.04,
-    width=(0.35, 1.1),
+    width=(0.35, 1.5),
     power_penalty=(0.05, 0.85),
     metal_penalty=(0.006, 0.5),
     multiplier_share=(0.65, 1.1),
@@ -97,13 +111,27 @@ CAPPED = DAY._replace(
     room_growth=4.5,
     room_metal_share=0.2,
     room_multiplier_share=0.85,
+    pace=1.8,
 )
 
-# With shifts a supply is mostly shared and busy too, but a move must have room for a whole melt.
-SHIFTS = CAPPED._replace(width=(0.35, 1.5))
-
-# Joining two schedules: only the seam is negotiated, and little is gambled.
-SEAM = DAY._replace(opening_penalty=(0.2, 5.0), heat=(0.005, 0.002))
+# Under a cap on many furnaces, what is lost is power left unused in cheap hours. Very short moves fill it.
+CAPPED = SHIFTS._replace(
+    opening_metal_share=1.2,
+    drift=0.1,
+    width=(0.28, 0.6),
+    metal_penalty=(0.01, 0.67),
+    soft_metal_chance=0.45,
+    multiplier_share=(0.55, 1.1),
+    turns=15,
+    widening=0.05,
+    room_penalty=(0.27, 1.2),
+    room_growth=3.7,
+    room_multiplier_share=0.7,
+    room_noise=0.005,
+    polish_within=0.44,
+    heat=(0.042, 0.0048),
+    pace=5.8,
+)
 
 # The melts that a plan finds running go before any is added, so the buffer's need must outweigh holding.
 ENTRY = DAY._replace(opening_penalty=(3.0, 30.0))

@@ -73,7 +73,9 @@ class Trials:
         patience = Patience(MCT_WORK.nodes, gap_eur=1e9)
         plans: dict[str, FurnacePlan] = {}
         for problem in group_problems(eased(self.plant, values), self.grid, self.state):
-            drafts = search_day(problem, goal, MCT_WORK.budget_for(problem)._replace(persist_runs=1)).drafts
+            drafts = search_day(
+                problem, goal, MCT_WORK.budget_for(problem)._replace(final_work=0, persist_runs=1)
+            ).drafts
             solutions = (solve_near(problem, goal, draft, self.solver, patience) for draft in drafts)
             if (draft := next((found.draft for found in solutions if found.draft), None)) is None:
                 return None
