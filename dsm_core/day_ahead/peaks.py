@@ -15,7 +15,9 @@ from dsm_core.problem.site import by_interval, load_kw, peaks_kw, reachable_kw, 
 from dsm_core.search import Budget, Found, bound_day, search_day
 
 PROBE = Budget(bound_rounds=15, runs=1, run_work=2, final_work=6, beam_width=5, persist_runs=0)
-PROBES = 8  # for each charge; they narrow its peak to a thirtieth of the range
+PROBES = 6  # for each charge; they narrow its peak to a tenth of the range
+STEP_DOWN = PROBE._replace(bound_rounds=8, final_work=2)
+FIRST_STEP, MOST_STEPS, MISSES = 0.04, 12, 3  # the first as a share of the peak
 GOLDEN = (5**0.5 - 1) / 2
 BOUND_ROUNDS = 15
 DUST_KW = 0.01
@@ -85,7 +87,7 @@ class _SiteSearch:
             site_caps_kw(self.problem, self.site, 0 * self.paid_kw)[charge],
         )
         high = float((draft.power_kw.sum(axis=0)[: len(counts)] - uncapped_kw)[counts].max(initial=0))
-        low = max(peak.paid_kw, float(-uncapped_kw[counts].min(initial=0)))
+        low = lowest_kw = max(peak.paid_kw, float(-uncapped_kw[counts].min(initial=0)))
         levels_kw, tried = best.levels_kw.copy(), dict[float, Attempt]()
         levels_kw[charge] = max(high, low)
         best = best._replace(levels_kw=levels_kw.copy())
@@ -105,7 +107,22 @@ class _SiteSearch:
                 high, right, left = right, left, right - GOLDEN * (right - low)
             else:
                 low, left, right = left, right, left + GOLDEN * (high - left)
-        return min([best, *tried.values()], key=lambda attempt: attempt.eur)
+        best = min([best, *tried.values()], key=lambda attempt: attempt.eur)
+        return self._stepped_down(best, charge, lowest_kw)
+
+    def _stepped_down(self, best: Attempt, charge: int, lowest_kw: float) -> Attempt:
+        """A probe that finds no plan proves little. Small steps, each from the last plan, get lower."""
+        misses = 0
+        for _ in range(MOST_STEPS):
+            if misses == MISSES or best.levels_kw[charge] <= lowest_kw:
+                break
+            levels_kw = best.levels_kw.copy()
+            levels_kw[charge] = max(levels_kw[charge] * (1 - FIRST_STEP / 2**misses), lowest_kw)
+            lower = self.attempt(levels_kw, STEP_DOWN)
+            if best.eur <= lower.eur < np.inf:
+                break
+            best, misses = (lower, misses) if lower.found.drafts else (best, misses + 1)
+        return best
 
     def _worth_eur(self, attempt: Attempt) -> list[np.ndarray]:
         """By charge and interval: what one kW more would be worth to the attempt."""

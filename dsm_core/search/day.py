@@ -39,9 +39,7 @@ class Budget(NamedTuple):
     beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to
-    capped_searches: int = (
-        1  # under a tight cap results scatter, so that many share the runs, and each finishes
-    )
+    capped_searches: int = 1  # results scatter under a tight cap, so that many share the runs and finish
     threads: int | None = 1  # for those; None for one a core. The answer is the same with any number
 
 
