@@ -6,8 +6,8 @@ from dsm_core.errors import InputError
 from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
-USUAL_MELTS = 70  # with shifts, a budget is for so many
-LEAST_WORK, MOST_WORK = 0.55, 3.0  # times that
+USUAL_MELTS = 70  # with shifts, a budget is for up to so many
+LEAST_SHARE = 0.55
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -20,29 +20,29 @@ class Work(NamedTuple):
     nodes: int
 
     def budget_for(self, problem: Problem) -> Budget:
-        """The search's budget. With shifts, few melts are quick to plan and so each gets more work."""
+        """The search's budget. With shifts, each of very many melts gets less work, or a week would be slow."""
         if problem.is_timetable:
             return self.search
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
         melts = cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
-        more = min(max((USUAL_MELTS / max(melts, 1.0)) ** 0.5, LEAST_WORK), MOST_WORK)
-        usual, less = self.shift_search, min(more, 1.0)
+        share = max((USUAL_MELTS / max(melts, USUAL_MELTS)) ** 0.5, LEAST_SHARE)
+        usual = self.shift_search
         return usual._replace(
-            run_work=usual.run_work * less,
-            final_work=usual.final_work * more,
-            beam_width=round(usual.beam_width * less),
+            run_work=usual.run_work * share,
+            final_work=usual.final_work * share**2,
+            beam_width=round(usual.beam_width * share),
         )
 
 
 _STANDARD = (
     Budget(bound_rounds=250, runs=12, run_work=60, final_work=150, splices=140, splits=5, capped_searches=2),
-    Budget(bound_rounds=150, runs=5, run_work=60, final_work=400, shown_rounds=500, beam_width=24),
+    Budget(bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24),
 )
 _WORK = {
     "quick": Work(
         Budget(bound_rounds=55, runs=2, run_work=30, final_work=80, splices=4, capped_searches=2),
-        Budget(bound_rounds=20, runs=1, run_work=10, final_work=110, shown_rounds=200, beam_width=12),
+        Budget(bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12),
         80,
         100,
     ),
@@ -57,7 +57,7 @@ _WORK = {
             splits=50,
             capped_searches=2,
         ),
-        Budget(bound_rounds=600, runs=14, run_work=200, final_work=2500, shown_rounds=1000, beam_width=48),
+        Budget(bound_rounds=600, runs=14, run_work=200, final_work=3500, shown_rounds=1000, beam_width=48),
         400,
         2000,
     ),
@@ -68,7 +68,7 @@ FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 # remain, and their cost at real prices scatters twice as widely.
 MCT_WORK = Work(
     Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
-    Budget(bound_rounds=3, runs=1, run_work=3, final_work=20, beam_width=6),
+    Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, beam_width=6),
     80,
     100,
 )
