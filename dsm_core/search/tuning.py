@@ -95,19 +95,18 @@ TIMETABLE = DAY._replace(
     pace=1.5,
 )
 
-# With shifts a supply is mostly shared and busy: the multipliers say most, and room is made by a longer
-# chain of furnaces. A move must have room for a whole melt.
+# With shifts the first plan often melts a cheap hour's metal in the wrong furnace or shift. Moves need room
+# for whole melts, and heat to leave it.
 SHIFTS = DAY._replace(
     opening_penalty=(0.01, 0.7),
     drift=0.04,
-    width=(0.36, 1.19),
+    width=(0.38, 2.2),
     power_penalty=(0.048, 0.73),
     metal_penalty=(0.0046, 0.59),
     soft_power_chance=0.53,
     soft_metal_chance=0.54,
-    multiplier_share=(0.79, 1.34),
-    noise=(0.018, 0.083),
-    exchange_chance=0.1,
+    multiplier_share=(0.4, 1.25),
+    noise=(0.025, 0.15),
     far_melts=1.14,
     lone_chance=0.088,
     turns=9,
@@ -116,7 +115,7 @@ SHIFTS = DAY._replace(
     room_growth=3.7,
     room_metal_share=0.39,
     room_multiplier_share=0.55,
-    heat=(0.027, 0.0029),
+    heat=(0.08, 0.004),
     pace=1.8,
 )
 

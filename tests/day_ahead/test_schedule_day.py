@@ -43,6 +43,13 @@ def test_mct_never_sees_the_prices(small_day):
     assert solved(SMALL, np.arange(24)[::-1]).mct == small_day.mct
 
 
+def test_mct_melts_just_in_time_where_holding_metal_is_free():
+    """Any hour would do at a constant price, and the saving would be a matter of luck."""
+    casting = [{"from": "00:00", "t_per_hour": 0}, {"from": "20:00", "t_per_hour": 1}]
+    plant = tiny_plant(None, None, [line(buffer_min_t=0, buffer_start_t=0, casting=casting)])
+    assert buffer_t(plant, solved(plant).mct, "A")[:19].max() == 0
+
+
 def test_a_good_start_is_never_made_worse(small_day):
     assert solved(SMALL, starts=[small_day.schedule]).cost_eur <= small_day.cost_eur + 1e-6
 

@@ -1,0 +1,26 @@
+import pytest
+
+from dsm_core import Bill
+from dsm_core.day_ahead import schedule_day, usual_day
+from dsm_core.plant import sample_plant
+from dsm_core.schedule import holding_kw, melting_kw
+from dsm_core.search import day
+from tests.day_ahead.days import day_prices, reference_line
+
+
+def test_a_plant_that_manages_its_peak_comes_close_to_its_mean_load():
+    """Probes that each begin afresh stop at 1.6 times the mean."""
+    plant = sample_plant("small")
+    usual = usual_day(plant, day_prices(plant), bill=Bill(peak_charges=[{"per_kw": 120, "paid_kw": 0}]))
+    quarters_kw = (melting_kw(plant, usual) + holding_kw(plant, usual)).reshape(-1, 3).mean(axis=1)
+    assert quarters_kw.max() < 1.5 * quarters_kw.mean()
+
+
+def test_two_searches_under_a_tight_cap_give_the_same_answer_on_any_number_of_threads(monkeypatch):
+    twins, twin = [], day.Improver.twin
+    monkeypatch.setattr(day.Improver, "twin", lambda *args: twins.append(args) or twin(*args))
+    plant = reference_line().model_copy(update={"max_kw": 8000})
+    one, two = (schedule_day(plant, day_prices(plant), threads=threads) for threads in (1, 2))
+    assert twins
+    assert one == two
+    assert melting_kw(plant, one.schedule).max() == pytest.approx(8000)
