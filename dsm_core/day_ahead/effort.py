@@ -20,7 +20,7 @@ class Work(NamedTuple):
     nodes: int
 
     def budget_for(self, problem: Problem) -> Budget:
-        """The search's budget. With shifts, each of very many melts gets less work, or a week would be slow."""
+        """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
         if problem.is_timetable:
             return self.search
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
@@ -64,8 +64,8 @@ _WORK = {
     "exact": Work(*_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
-# Fixed, so that savings have one base at every effort. With less work, plans that use a thousandth more energy
-# remain, and their cost at real prices scatters twice as widely.
+# Fixed, so that savings have one base at every effort. With less work, plans that use a thousandth more
+# energy remain, and their cost at real prices scatters twice as widely.
 MCT_WORK = Work(
     Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
     Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, beam_width=6),
