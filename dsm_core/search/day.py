@@ -22,6 +22,7 @@ from dsm_core.search.workspace import workspace_for
 
 OPENING_ROUNDS = 9
 REPAIR_WORK = 30.0
+CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 
@@ -66,10 +67,10 @@ def search_day(
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
     usual = _tuning_for(problem, goal, shop, root)
-    improvers = [
-        improver,
-        *(improver.twin(problem) for _ in range(1, budget.capped_searches * (usual is CAPPED))),
-    ]
+    improvers = [improver]
+    if usual is CAPPED and budget.capped_searches > 1:
+        improvers += [improver.twin(problem) for _ in range(1, budget.capped_searches)]
+        budget = budget._replace(runs=budget.runs * CAPPED_RUNS, run_work=budget.run_work / CAPPED_RUNS)
     runs, tight_runs = count(), count()
 
     def run(improver: Improver, bound: Bound, is_tight: bool = False) -> Trial:

@@ -36,12 +36,12 @@ class Design(NamedTuple):
     pilot: slice  # those among them that are solved at every peak
     sample_if_free: int  # where there is no peak to choose
     blind_between: bool  # whether the blind plant, whose best is all but always the least peak, runs at each
-    first_share: float = 0.0  # at most: how far above the least peak a plant that follows prices begins
+    first_share: float  # at most: how far above the least peak a plant that follows prices begins
 
 
-DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True)
-# Near the least peak, weeks of shifts are slow to plan and dear, and some day of the year can't hold it.
-# The few weeks that are solved do not show that.
+# Near the least peak, days are slow to plan and dear, and some day of the year can't hold it. The few that
+# are solved do not show that.
+DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True, 0.1)
 WEEKS = Design((0.0, 0.3, 1.0), 8, slice(4, 5), 10, False, 0.15)
 _FIRST_SHARE_COST = 0.2  # at most, of what the rough model saves
 
@@ -125,7 +125,7 @@ class PeakSearch:
         span, low = self.span, np.array(least)
         room_kw = np.where([slot.paid_kw is None for slot in span.slots], span.top_kw - low, 0)
         room_eur = span.peak_eur(tuple(low + room_kw)) - span.peak_eur(least)
-        if not self._design.first_share or room_eur <= 0:
+        if room_eur <= 0:
             return low
         saving_eur = self.ideal(self.level(span.top_kw)).size_eur.sum()
         share = min(self._design.first_share, _FIRST_SHARE_COST * saving_eur / room_eur)
