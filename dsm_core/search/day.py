@@ -1,7 +1,9 @@
 """The search for a schedule: several runs at the bound's multipliers, recombined, then work on the best."""
 
 from collections.abc import Sequence
-from itertools import chain, count
+from functools import partial
+from itertools import chain, count, cycle, pairwise
+from operator import call
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ from dsm_core.search.workspace import workspace_for
 OPENING_ROUNDS = 9
 REPAIR_WORK = 30.0
 CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
+FINAL_LEGS, LEG_SPLICES = 3, 4
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 
@@ -113,8 +116,7 @@ def search_day(
         splice_among(improver, trials, budget.splices // 2 * problem.is_timetable, usual)
     span = budget.span or (0, _shown_steps(problem, shop))
     final_work = budget.final_work * _melts_in(shop, span) * usual.pace
-    draft = min(trials, key=Trial.rank).draft
-    trials += side_by_side(lambda each: each.run(draft, usual, span, final_work), improvers, budget.threads)
+    trials += _finished(improvers, trials, usual, span, final_work, budget.threads)
     return Found(
         [trial.draft for trial in sorted(trials, key=Trial.rank)],
         None,
@@ -127,6 +129,26 @@ def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray
     """The bound alone, from the `first` multipliers if those are nearly right."""
     relaxation = Relaxation(workspace_for(problem, energy_rates(problem, goal)))
     return lagrangian_bound(relaxation, rounds, None if first is None else relaxation.widened(first)).eur
+
+
+def _finished(
+    improvers: list[Improver],
+    trials: list[Trial],
+    tuning: Tuning,
+    span: tuple[int, int],
+    work: float,
+    threads: int | None,
+) -> list[Trial]:
+    """The best trials, annealed. Several searches do so in legs, and all begin the next from the best."""
+    legs, finished = FINAL_LEGS if len(improvers) > 1 else 1, list[Trial]()
+    starts = sorted(trials, key=Trial.rank)
+    for heat in pairwise(np.geomspace(*tuning.heat, legs + 1).tolist()):
+        anneal = partial(Improver.run, tuning=tuning._replace(heat=heat), span=span, work=work / legs)
+        jobs = [partial(anneal, each, start.draft) for each, start in zip(improvers, cycle(starts))]
+        ends = side_by_side(call, jobs, threads)
+        splice_among(improvers[0], ends, LEG_SPLICES, tuning)
+        finished, starts = finished + ends, [min(ends, key=Trial.rank)]
+    return finished
 
 
 def _tuning_for(problem: Problem, goal: EnergyCost, shop: Shop, root: Bound) -> Tuning:
