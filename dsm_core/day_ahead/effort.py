@@ -7,7 +7,7 @@ from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
 USUAL_MELTS = 70  # with shifts, a budget is for up to so many
-LEAST_SHARE = 0.55
+LEAST_SHARE = 0.6
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -30,13 +30,13 @@ class Work(NamedTuple):
         usual = self.shift_search
         return usual._replace(
             run_work=usual.run_work * share,
-            final_work=usual.final_work * share**2,
+            final_work=usual.final_work * share**3,
             beam_width=round(usual.beam_width * share),
         )
 
 
 _STANDARD = (
-    Budget(bound_rounds=250, runs=12, run_work=60, final_work=150, splices=140, splits=5, capped_searches=2),
+    Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4, capped_searches=2),
     Budget(bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24),
 )
 _WORK = {
