@@ -7,7 +7,7 @@ from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
 USUAL_MELTS = 70  # with shifts, a budget is for up to so many
-LEAST_SHARE = 0.6
+LEAST_SHARE = 0.66
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -30,7 +30,7 @@ class Work(NamedTuple):
         usual = self.shift_search
         return usual._replace(
             run_work=usual.run_work * share,
-            final_work=usual.final_work * share**3,
+            final_work=usual.final_work * share**4,  # most of the time goes here
             beam_width=round(usual.beam_width * share),
         )
 
