@@ -6,7 +6,7 @@ from dsm_core.errors import InputError
 from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
-USUAL_MELTS = 70  # with shifts, a budget is for up to so many
+USUAL_MELTS = 62  # with shifts, a budget is for up to so many
 LEAST_SHARE = 0.66
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
