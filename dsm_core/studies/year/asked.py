@@ -1,7 +1,6 @@
 """The year that the app works out by itself, and planning a day under its peak."""
 
 import datetime as dt
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -51,11 +50,11 @@ def _year(scenario: Scenario, choices: YearChoices) -> Year:
 
 
 def peak_to_hold_kw(scenario: Scenario, year: YearResult) -> float | None:
-    """The year's peak for the scenario's day; None unless the bill has just one charge, and it costs."""
+    """The year's peak for the scenario's day, as shown; None unless the bill has one charge, and it costs."""
     if scenario.bill is None or len(scenario.bill.peak_charges) != 1:
         return None
     own = (peak for peak in year.peaks if peak.period == "year" or peak.period[5:] == f"{scenario.date:%m}")
-    return next((float(math.ceil(round(peak.scheduling_kw, 3))) for peak in own), None)
+    return next((float(round(peak.scheduling_kw)) for peak in own), None)
 
 
 def holding_peak(scenario: Scenario, kw: float) -> Scenario:
