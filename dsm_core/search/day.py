@@ -25,7 +25,7 @@ from dsm_core.search.workspace import workspace_for
 OPENING_ROUNDS = 9
 REPAIR_WORK = 30.0
 CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
-FINAL_LEGS, LEG_SPLICES = 3, 4
+FINAL_LEGS, LEG_SPLICES = 3, 4  # where several searches finish; the splices follow each leg
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 

@@ -1,9 +1,9 @@
 """The tuned numbers of the search. Times are in melts, prices in units of the rates' scale.
 
-They were set at equal time, by varying all at once and following the regression of the gap on each: `DAY`
-on reference days and random plants, `TIMETABLE` on the reference plant's lines, `CAPPED` on that plant under
-14 to 18 MW, `SHIFTS` on small shift plants, and `CALL` on reserve calls. Changing one by a third matters
-little.
+`DAY` was set by random search on reference days and random plants, and `CALL` on reserve calls. The others
+follow a regression of the gap on each number, at equal time: `TIMETABLE` on the reference plant's lines,
+`CAPPED` on that plant under 14 to 18 MW, and `SHIFTS` on small shift plants, whose weeks then chose wider and
+hotter moves. Changing one by a third matters little.
 """
 
 from typing import NamedTuple
