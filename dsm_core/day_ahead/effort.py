@@ -6,7 +6,7 @@ from dsm_core.errors import InputError
 from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
-USUAL_MELTS = 62  # with shifts, a budget is for up to so many
+USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
 LEAST_SHARE = 0.66
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
@@ -18,6 +18,7 @@ class Work(NamedTuple):
     shift_search: Budget  # where melts are optional, a beam does most of the work
     open_starts: int  # the MILP's windows open as far as this many binaries allow
     nodes: int
+    groups: int = 1  # of lines, each planned with this work
 
     def budget_for(self, problem: Problem) -> Budget:
         """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
@@ -25,7 +26,7 @@ class Work(NamedTuple):
             return self.search
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
-        melts = cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
+        melts = self.groups * cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
         share = max((USUAL_MELTS / max(melts, USUAL_MELTS)) ** 0.5, LEAST_SHARE)
         usual = self.shift_search
         return usual._replace(

@@ -59,9 +59,9 @@ class Planner(NamedTuple):
         goal = EnergyCost(flat, site=site, just_in_time=True)
         key = self.plant, self.solver, _fingerprint(problems, goal)
         if (plans := _usual_known.get(key)) is None:
-            progress = part_of(self.progress, 0.0, USUAL_SHARE)
+            progress, work = part_of(self.progress, 0.0, USUAL_SHARE), MCT_WORK._replace(groups=len(problems))
             plans = side_by_side(
-                lambda problem: plan_group(problem, goal, MCT_WORK, self.solver),
+                lambda problem: plan_group(problem, goal, work, self.solver),
                 problems,
                 self.threads,
                 "Planning today's practice",
@@ -99,7 +99,7 @@ class Planner(NamedTuple):
         Raises `NoScheduleError` if the solver fails.
         """
         problems, goal = self.problems(known[0].start, price_eur_mwh)
-        work = work._replace(search=work.search._replace(threads=self.threads))
+        work = work._replace(search=work.search._replace(threads=self.threads), groups=len(problems))
 
         def plan(problem: Problem) -> GroupPlan:
             def eur_of(draft: Draft) -> float:

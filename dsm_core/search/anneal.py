@@ -8,18 +8,19 @@ from dsm_core.search.beam import add_melts
 from dsm_core.search.beam_places import Beam
 from dsm_core.search.jit import entry, inlined
 from dsm_core.search.ledger import appraise, breach, retally, totals
-from dsm_core.search.memory import Memory, draw, note_best, settle
-from dsm_core.search.moves import move
+from dsm_core.search.memory import Memory, back_to_best, draw, note_best, settle
+from dsm_core.search.moves import SAME_EUR, move
 from dsm_core.search.negotiate import negotiate
 from dsm_core.search.reference import by_reference
 from dsm_core.search.replan import later
-from dsm_core.search.shop import NEVER
+from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.tuning import Tuning, along, between
 from dsm_core.search.workspace import Workspace
 
 WEIGHT_STEP = 0.3  # by which a breach weighs more each time that a repair finds it still there
 REPAIR_WIDTH = (1.0, 3.0)  # times a move's
 LEAST_REPAIR_MELTS = 0.6  # before that factor: shorter moves mend too little
+FOCUS_MELTS = 1.0  # follow-ups are centred within the move that changed the plan, widened by this
 IDLE_CHANCE = 0.3  # in a call a leader is drawn by the energy that it takes, plus this much of a furnace
 
 
@@ -58,32 +59,79 @@ def _improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: J
         memory.touched[furnace] = True
     settle(work, memory, True)
     note_best(work, memory)
-    best_eur, least_broken = eur, broken = totals(work)
-    done = repair_done = 0.0
-    while (repair_done < job.repair_work) if broken > 0 else (done < job.work):
-        width = int(shop.melt_steps * between(tuning.width))
-        if broken > 0:
-            width = int(max(width, LEAST_REPAIR_MELTS * shop.melt_steps) * between(REPAIR_WIDTH))
-            centre, leader = _weigh_breaches(work, memory)
-            centre = later(shop, centre, np.random.randint(width + 1) - width // 2)
-            broken, limit_eur = totals(work)[1], NEVER
-        else:
-            steps = shop.worked_before[job.until] - shop.worked_before[job.since]
-            centre, leader = later(shop, job.since, np.random.randint(max(steps, 1))), _leader(work, memory)
-            heat_eur = along(tuning.heat, done / job.work) * work.rates.scale_eur * shop.furnace_kw
-            limit_eur = eur - heat_eur * np.log(1.0 - np.random.random())
-        since, until = later(shop, centre, -(width // 2)), later(shop, centre, (width + 1) // 2)
-        spent = move(work, memory, tuning, leader, since, until, limit_eur)
-        done, repair_done = done + spent * (broken == 0), repair_done + spent * (broken > 0)
-        new_eur, new_broken = totals(work)
-        keep = new_broken <= broken and new_eur <= limit_eur
-        settle(work, memory, keep)
-        if keep:
-            eur, broken = new_eur, new_broken
-            if (broken == 0 and (eur < best_eur or least_broken > 0)) or 0 < broken < least_broken:
-                best_eur, least_broken = eur, broken
-                note_best(work, memory)
+    eur, broken = _repair(work, memory, tuning, job.repair_work)
+    return (eur, broken) if broken > 0 else (_anneal(work, memory, tuning, job), 0.0)
+
+
+@inlined
+def _repair(work: Workspace, memory: Memory, tuning: Tuning, allowed_work: float) -> tuple[float, float]:
+    """Make moves near breaches, at any cost. Returns the cost and breach of the least broken plan."""
+    shop, done = work.shop, 0.0
+    best_eur, least_broken = totals(work)
+    while least_broken > 0 and done < allowed_work:
+        width = int(shop.melt_steps * max(between(tuning.width), LEAST_REPAIR_MELTS) * between(REPAIR_WIDTH))
+        centre, leader = _weigh_breaches(work, memory)
+        centre, old_broken = later(shop, centre, np.random.randint(width + 1) - width // 2), totals(work)[1]
+        since, until = _around(shop, centre, width)
+        done += move(work, memory, tuning, leader, since, until, NEVER)
+        eur, broken = totals(work)
+        settle(work, memory, broken <= old_broken)
+        if broken <= old_broken and broken < least_broken:
+            best_eur, least_broken = eur, broken
+            note_best(work, memory)
     return best_eur, least_broken
+
+
+@inlined
+def _anneal(work: Workspace, memory: Memory, tuning: Tuning, job: Job) -> float:
+    """Make moves that break no limit, and return the least cost.
+
+    A move that changes the plan often opens another beside it. So with `follow_ups`, moves stay there until
+    so many have gained nothing, and then all of them are undone unless the plan is the best yet.
+    """
+    shop, steps = work.shop, work.shop.worked_before[job.until] - work.shop.worked_before[job.since]
+    best_eur = eur = totals(work)[0]
+    done, follow_ups, focus, focus_steps = 0.0, 0, 0, 0
+    while done < job.work:
+        width, is_kick = int(shop.melt_steps * between(tuning.width)), follow_ups == 0
+        heat_eur = along(tuning.heat, done / job.work) * work.rates.scale_eur * shop.furnace_kw
+        if is_kick:
+            centre, heat_eur = (
+                later(shop, job.since, np.random.randint(max(steps, 1))),
+                heat_eur * tuning.kick,
+            )
+        else:
+            centre, follow_ups = (
+                later(shop, focus, int((np.random.random() - 0.5) * focus_steps)),
+                follow_ups - 1,
+            )
+        limit_eur, (since, until) = (
+            eur - heat_eur * np.log(1.0 - np.random.random()),
+            _around(shop, centre, width),
+        )
+        done += move(work, memory, tuning, _leader(work, memory), since, until, limit_eur)
+        new_eur, broken = totals(work)
+        keep = broken == 0 and new_eur <= limit_eur
+        settle(work, memory, keep)
+        if keep and abs(new_eur - eur) > SAME_EUR:
+            focus, focus_steps = centre, width + int(FOCUS_MELTS * shop.melt_steps)
+            if abs(new_eur - best_eur) <= SAME_EUR:  # the kick has been taken back
+                follow_ups = 0
+            elif is_kick or new_eur < eur:
+                follow_ups = tuning.follow_ups * len(memory.touched)
+        eur = new_eur if keep else eur
+        if eur < best_eur:
+            best_eur = eur
+            note_best(work, memory)
+        elif tuning.follow_ups and not follow_ups and eur > best_eur + SAME_EUR:
+            eur = best_eur
+            back_to_best(work, memory)
+    return best_eur
+
+
+@inlined
+def _around(shop: Shop, centre: int, width: int) -> tuple[int, int]:
+    return later(shop, centre, -(width // 2)), later(shop, centre, (width + 1) // 2)
 
 
 @inlined

@@ -12,7 +12,7 @@ from dsm_core.problem import Draft, EnergyCost, Problem
 from dsm_core.progress import side_by_side
 from dsm_core.search.beam_places import beam_for
 from dsm_core.search.branch import branched_bound
-from dsm_core.search.first_plan import HASTES, first_plan, tight_plan
+from dsm_core.search.first_plan import HASTES, first_plan, negotiated_plan, tight_plan
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.multipliers import Bound, lagrangian_bound
 from dsm_core.search.rates import energy_rates
@@ -22,9 +22,8 @@ from dsm_core.search.splice import splice_among
 from dsm_core.search.tuning import CAPPED, DAY, SHIFTS, TIMETABLE, Tuning
 from dsm_core.search.workspace import workspace_for
 
-OPENING_ROUNDS = 9
 REPAIR_WORK = 30.0
-CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
+CAPPED_RUNS = 4  # short ones for each usual run: under a tight cap the opening decides most of the cost
 FINAL_LEGS, LEG_SPLICES = 3, 4  # where several searches finish; the splices follow each leg
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
@@ -81,9 +80,10 @@ def search_day(
         work, repair_work = budget.run_work * melts * usual.pace, REPAIR_WORK * melts
         tuning = DAY if is_tight else usual  # wide moves mend the most
         if problem.is_timetable:
-            return improver.run(bound.paths, tuning, whole, work, repair_work, OPENING_ROUNDS, False)
-        build, numbers = (tight_plan, tight_runs) if is_tight else (first_plan, runs)
-        built = build(improver, budget.beam_width, next(numbers))
+            built = negotiated_plan(improver, bound, tuning)
+        else:
+            build, numbers = (tight_plan, tight_runs) if is_tight else (first_plan, runs)
+            built = build(improver, budget.beam_width, next(numbers))
         improver.use_multipliers(bound.multipliers)
         return built if built.broken >= NEVER else improver.run(built.draft, tuning, whole, work, repair_work)
 

@@ -1,13 +1,18 @@
-"""Where melts are optional: a run's first plan, from a beam that differs from run to run."""
+"""A run's first plan: negotiated around the bound's paths or, where melts are optional, from a beam."""
+
+from functools import partial
 
 import numpy as np
 
 from dsm_core.search.beam_places import beam_for
 from dsm_core.search.improver import Improver, Trial
+from dsm_core.search.multipliers import Bound
 from dsm_core.search.shop import NEVER
-from dsm_core.search.tuning import ENTRY
+from dsm_core.search.tuning import ENTRY, Tuning, along
 from dsm_core.search.workspace import blank_draft
 
+OPENING_ROUNDS = 12
+UNSETTLED_SHARE = 0.3  # of the bound's recent rounds, whose paths are left out of the mean
 ENTRY_ROUNDS, ENTRY_MELTS = 3, 3  # of negotiation, for the melts that a plan finds running
 # What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
 HASTES = (0.04, 0.12, 0.02, 0.3, 0.07, 1.0, 0.2)
@@ -18,8 +23,27 @@ NOISE = 0.05  # once the hastes have been through
 TURN_MELTS = (1, 3)
 
 
+def negotiated_plan(improver: Improver, bound: Bound, tuning: Tuning) -> Trial:
+    """For a timetable. It may break shared limits.
+
+    One round's paths crowd the same hours, but their mean nearly keeps the limits. Near it the furnaces
+    share out the day as the bound does. Else noise would decide that, wherever a cap levels the prices.
+    """
+    shop, recent = improver.workspace.shop, bound.recent_starts
+    negotiate = partial(
+        improver.run, bound.paths, tuning, (0, shop.steps), rounds=OPENING_ROUNDS, runnable=False
+    )
+    if tuning.opening_reach[0] < np.inf:
+        mean = np.mean(recent[int(UNSETTLED_SHARE * len(recent)) :], axis=0).round().astype(np.int64)
+        reach = round(shop.melt_steps * along(tuning.opening_reach, improver.random.random()))
+        earliest, latest = np.maximum(mean - reach, shop.earliest), np.minimum(mean + reach, shop.latest)
+        if (near := negotiate(shop=shop._replace(earliest=earliest, latest=latest))).broken < NEVER:
+            return near
+    return negotiate()
+
+
 def first_plan(improver: Improver, width: int, run: int) -> Trial:
-    """For the run of this number. It may break shared limits."""
+    """With optional melts, for the run of this number. It may break shared limits."""
     turns, turn = divmod(run, len(HASTES))
     return _built(improver, width, HASTES[turn], NOISE * bool(turns), None)
 

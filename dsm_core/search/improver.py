@@ -9,7 +9,7 @@ from dsm_core.search.anneal import Job, improve
 from dsm_core.search.beam_places import Beam, no_beam
 from dsm_core.search.memory import Memory
 from dsm_core.search.relaxation import strides
-from dsm_core.search.shop import NEVER
+from dsm_core.search.shop import NEVER, Shop
 from dsm_core.search.tuning import Tuning
 from dsm_core.search.workspace import Workspace, blank_plan, draft_of, load, workspace_for
 
@@ -62,9 +62,10 @@ class Improver:
         rounds: int = 0,
         runnable: bool = True,
         beam: Beam | None = None,
+        shop: Shop | None = None,
     ) -> Trial:
-        """See `Job`."""
-        workspace = self.workspace
+        """See `Job`. A `shop` is the workspace's own with narrower windows."""
+        workspace = self.workspace._replace(shop=shop) if shop else self.workspace
         load(workspace.shop, workspace.plan, draft)
         workspace.weights.fill(1.0)
         since, until = (min(max(int(step), 0), workspace.shop.steps + 1) for step in span)

@@ -44,6 +44,15 @@ def note_best(work: Workspace, memory: Memory) -> None:
 
 
 @kernel
+def back_to_best(work: Workspace, memory: Memory) -> None:
+    """Take the best plan in hand again."""
+    begin, end = memory.stale[0], memory.stale[1]
+    copy_plan(work.shop, memory.best, work.plan, memory.everyone, begin, end)
+    copy_plan(work.shop, memory.best, memory.kept, memory.everyone, begin, end)
+    memory.stale[0], memory.stale[1] = work.shop.steps + 1, 0
+
+
+@kernel
 def draw(chances: np.ndarray) -> int:
     """An index, as likely as its chance; -1 if all are 0."""
     chosen, total = -1, 0.0

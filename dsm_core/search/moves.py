@@ -6,15 +6,17 @@ from dsm_core.search.jit import inlined, kernel
 from dsm_core.search.ledger import chunks_of, totals
 from dsm_core.search.memory import Memory, draw
 from dsm_core.search.replan import later, replan
+from dsm_core.search.shop import NEVER
 from dsm_core.search.tuning import Tuning, between
 from dsm_core.search.workspace import FIRM, Terms, Workspace
 
 POWER_BLAME = 30.0  # power is shared by few, so whoever shares it is far the likeliest to mend it
 REPLAN_OVERHEAD = 0.2  # in melts, for counting work
+SAME_EUR, SAME_BREACH = 1e-7, 1e-6
 TRUE_PRICES = Terms(FIRM, FIRM, 0.0, 0.0)
 
 
-@inlined
+@kernel
 def move(
     work: Workspace, memory: Memory, tuning: Tuning, leader: int, since: int, until: int, limit_eur: float
 ) -> float:
@@ -29,16 +31,22 @@ def move(
     furnace, replans = leader, 1
     if shop.has_melts[leader] and np.random.random() < tuning.exchange_chance:
         furnace, since, until = _exchange(work, memory, tuning, leader, since, until, terms)
-        replans += 2
-        if totals(work)[1] - _blame(work, memory, since, until) > old_broken + 1e-6:
+        replans += memory.touched[leader]  # only then was a partner asked
+        if totals(work)[1] - _blame(work, memory, since, until) > old_broken + SAME_BREACH:
             furnace = -1  # the buffer now fails elsewhere, where nobody will make room
     else:
         memory.touched[leader] |= replan(work, leader, since, until, terms, 0)
         _blame(work, memory, since, until)
         memory.chances[leader] = 0.0
+    unit_eur, least_broken, best_turn = work.rates.scale_eur * shop.furnace_kw, NEVER, 0
     for turn in range(tuning.turns if furnace >= 0 else 0):
-        furnace = draw(memory.chances)
-        if furnace < 0:
+        furnace, (eur, broken) = draw(memory.chances), totals(work)
+        if broken < least_broken - SAME_BREACH:
+            least_broken, best_turn = broken, turn
+        is_hopeless = (
+            turn - best_turn >= tuning.idle_turns or turn * (eur - limit_eur) > tuning.hopeless * unit_eur
+        )
+        if furnace < 0 or (is_hopeless and old_broken == 0):
             break
         if turn == 0:
             widening = int(tuning.widening * shop.melt_steps)
@@ -51,8 +59,8 @@ def move(
         _blame(work, memory, since, until)
         memory.chances[furnace], replans = 0.0, replans + 1
     eur, broken = totals(work)
-    near_eur = limit_eur + tuning.polish_within * work.rates.scale_eur * shop.furnace_kw
-    if broken == 0 and abs(eur - old_eur) > 1e-7 and eur < near_eur:
+    near_eur = limit_eur + tuning.polish_within * unit_eur
+    if broken == 0 and abs(eur - old_eur) > SAME_EUR and eur < near_eur:
         for place in range(len(memory.touched)):
             furnace = (leader + place) % len(memory.touched)
             if memory.touched[furnace]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.problem import Draft
+from dsm_core.search.rates import kw_steps_per_t
 from dsm_core.search.relaxation import Relaxation
 from dsm_core.search.workspace import Workspace
 
@@ -52,7 +53,6 @@ def _first_guess(work: Workspace) -> np.ndarray:
     shop, multipliers = work.shop, np.zeros_like(work.multipliers)
     melts = shop.stages[shop.stages["optional"]]
     if len(melts):
-        energy_per_t = melts["energy_kw_steps"].sum() / melts["tonnes"].sum()
         price = np.median(work.rates.rate_eur[:, shop.working[:-1]], axis=1)
-        multipliers[shop.first_buffer_limit :, -2] = -energy_per_t * np.maximum(price, 0)
+        multipliers[shop.first_buffer_limit :, -2] = -kw_steps_per_t(melts) * np.maximum(price, 0)
     return multipliers

@@ -35,7 +35,9 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
     price = np.append(goal.prices_for(problem.steps), 0.0) * per_kw
     rate = np.tile(price, (len(buffers), 1))
     surcharge, knee = np.zeros_like(rate), np.zeros_like(rate)
-    least_kw_per_t = LEAST_HOLDING * _kwh_per_t(problem) if goal.just_in_time else 0.0
+    least_kw_per_t = (
+        LEAST_HOLDING * kw_steps_per_t(problem.stages) * problem.grid.step_hours if goal.just_in_time else 0.0
+    )
     holding_eur = np.outer([max(buffer.holding_kw_per_t, least_kw_per_t) for buffer in buffers], price)
     fixed_eur = sum(float(price[:-1] @ (b.holding_kw + b.holding_kw_per_t * b.unfilled_t)) for b in buffers)
     scale = max(float(np.std(price[:-1])), FLAT_SCALE * float(np.abs(price).mean()), 0.01 * per_kw)
@@ -52,11 +54,9 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
     return Rates(rate, surcharge, knee, *_spans(problem, span), holding_eur, tap_eur, fixed_eur, scale, 0, 0)
 
 
-def _kwh_per_t(problem: Problem) -> float:
-    stages = problem.stages
-    return float(
-        stages["energy_kw_steps"].sum() * problem.grid.step_hours / max(stages["tonnes"].sum(), 1e-6)
-    )
+def kw_steps_per_t(stages: np.ndarray) -> float:
+    """The energy of these rows for each tonne that they tap."""
+    return float(stages["energy_kw_steps"].sum() / max(stages["tonnes"].sum(), 1e-6))
 
 
 def by_tap_start(tonne_eur: np.ndarray, travel_steps: np.ndarray) -> np.ndarray:

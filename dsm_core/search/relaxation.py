@@ -83,10 +83,9 @@ class Relaxation:
             rate_eur=rates.rate_eur + multipliers[-lines:], tap_eur=rates.tap_eur + tonne_eur[:lines]
         )
         eur = relaxed_paths_eur(work._replace(rates=priced), self.order, self.like)
-        earned_eur, paths = (
-            float(np.vdot(multipliers, np.where(multipliers > 0, self.most, self.least))),
-            draft_of(work.plan),
-        )
+        # No dot product: a long one wakes BLAS's threads, which then spin beside the search.
+        earned_eur = float((multipliers * np.where(multipliers > 0, self.most, self.least)).sum())
+        paths = draft_of(work.plan)
         used = np.vstack([work.plan.used, self.whole.used(work.shop, paths), work.plan.line_kw])
         return (eur + rates.fixed_eur - earned_eur if eur < NEVER else np.inf), used, paths
 

@@ -20,6 +20,7 @@ class Tuning(NamedTuple):
     """One set of these numbers, for one kind of run."""
 
     # Negotiation: every furnace replans in turn, at a rising penalty for breaking a limit.
+    opening_reach: Range  # on a timetable: how far a start may lie from its mean in the bound's paths
     opening_penalty: Range  # in the first round and the last
     opening_metal_share: float  # of that penalty, for ladles, crews and the buffer
     opening_noise: float  # on prices, so that equal furnaces part
@@ -42,6 +43,8 @@ class Tuning(NamedTuple):
 
     # Then others make room, one after another, until no limit is broken.
     turns: int  # at most
+    idle_turns: int  # the move is given up after so many that lessen no breach
+    hopeless: float  # or once it is too dear by this much over the number of turns
     widening: float  # of their neighbourhood, on each side
     room_penalty: Range  # in the first turn
     room_growth: float  # of that penalty, each turn
@@ -51,10 +54,15 @@ class Tuning(NamedTuple):
 
     polish_within: float  # a move that comes this close to being kept is finished at true prices
     heat: Range  # first and last: how much dearer a move may be and still be kept
+    follow_ups: (
+        int  # for each furnace: moves beside one that changed the plan; with none it is plain annealing
+    )
+    kick: float  # the heat of a move that is no follow-up is so many times as high
     pace: float = 1.0  # a budget's work is multiplied by this, since shorter moves take less time
 
 
 DAY = Tuning(
+    opening_reach=(np.inf, np.inf),
     opening_penalty=(0.016, 3.0),
     opening_metal_share=0.55,
     opening_noise=0.002,
@@ -71,6 +79,8 @@ DAY = Tuning(
     far_melts=3.0,
     lone_chance=0.1,
     turns=11,
+    idle_turns=11,
+    hopeless=np.inf,
     widening=0.14,
     room_penalty=(0.2, 1.9),
     room_growth=7.0,
@@ -79,19 +89,26 @@ DAY = Tuning(
     room_noise=0.0024,
     polish_within=0.33,
     heat=(0.03, 0.0035),
+    follow_ups=0,
+    kick=1.0,
 )
 
 # A replan takes time by the square of its width. With the melts given, short moves do more.
 TIMETABLE = DAY._replace(
+    opening_reach=(0.3, 0.6),
     width=(0.17, 1.6),
     power_penalty=(0.004, 0.36),
     noise=(0.04, 0.1),
     turns=16,
+    idle_turns=4,
+    hopeless=0.6,
     room_penalty=(0.46, 2.1),
     room_metal_share=0.3,
     room_multiplier_share=0.47,
     polish_within=0.46,
-    heat=(0.05, 0.0035),
+    heat=(0.02, 0.007),
+    follow_ups=5,
+    kick=10.0,
     pace=1.5,
 )
 
@@ -100,29 +117,33 @@ TIMETABLE = DAY._replace(
 SHIFTS = DAY._replace(
     opening_penalty=(0.01, 0.7),
     drift=0.04,
-    width=(0.38, 2.2),
-    power_penalty=(0.048, 0.73),
-    metal_penalty=(0.0046, 0.59),
-    soft_power_chance=0.53,
-    soft_metal_chance=0.54,
-    multiplier_share=(0.4, 1.25),
-    noise=(0.025, 0.15),
-    far_melts=1.14,
-    lone_chance=0.088,
+    width=(0.35, 2.8),
+    power_penalty=(0.03, 0.73),
+    metal_penalty=(0.005, 0.35),
+    multiplier_share=(0.6, 1.25),
+    noise=(0.025, 0.09),
+    exchange_chance=0.14,
+    far_chance=0.55,
+    far_melts=2.0,
+    lone_chance=0.05,
     turns=9,
-    widening=0.095,
-    room_penalty=(0.22, 1.6),
+    idle_turns=3,
+    hopeless=1.0,
+    widening=0.12,
+    room_penalty=(0.25, 1.6),
     room_growth=3.7,
-    room_metal_share=0.39,
-    room_multiplier_share=0.55,
-    heat=(0.08, 0.004),
-    pace=1.8,
+    room_metal_share=1.2,
+    heat=(0.025, 0.01),
+    follow_ups=7,
+    kick=16.0,
+    pace=1.5,
 )
 
 # Under a cap on many furnaces, what is lost is power left unused in cheap hours. Very short moves fill it.
 CAPPED = DAY._replace(
-    opening_penalty=(0.01, 0.7),
-    opening_metal_share=1.2,
+    opening_reach=(0.15, 0.32),
+    opening_penalty=(0.02, 0.3),
+    opening_metal_share=2.0,
     drift=0.1,
     width=(0.28, 0.6),
     power_penalty=(0.05, 0.85),
@@ -131,6 +152,8 @@ CAPPED = DAY._replace(
     multiplier_share=(0.55, 1.1),
     noise=(0.015, 0.08),
     turns=15,
+    idle_turns=8,
+    hopeless=0.4,
     widening=0.05,
     room_penalty=(0.27, 1.2),
     room_growth=3.7,
@@ -139,7 +162,7 @@ CAPPED = DAY._replace(
     room_noise=0.005,
     polish_within=0.44,
     heat=(0.042, 0.0048),
-    pace=5.8,
+    pace=3.8,
 )
 
 # The melts that a plan finds running go before any is added, so the buffer's need must outweigh holding.
