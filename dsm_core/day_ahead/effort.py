@@ -42,7 +42,7 @@ _STANDARD = (
 )
 _WORK = {
     "quick": Work(
-        Budget(bound_rounds=55, runs=2, run_work=30, final_work=80, splices=4, capped_searches=2),
+        Budget(bound_rounds=55, runs=3, run_work=20, final_work=85, splices=4, capped_searches=2),
         Budget(bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12),
         80,
         100,

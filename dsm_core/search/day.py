@@ -23,7 +23,7 @@ from dsm_core.search.tuning import CAPPED, DAY, SHIFTS, TIMETABLE, Tuning
 from dsm_core.search.workspace import workspace_for
 
 REPAIR_WORK = 30.0
-CAPPED_RUNS = 4  # short ones for each usual run: under a tight cap the opening decides most of the cost
+CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
 FINAL_LEGS, LEG_SPLICES = 3, 4  # where several searches finish; the splices follow each leg
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
@@ -72,7 +72,8 @@ def search_day(
     improvers = [improver]
     if usual is CAPPED and budget.capped_searches > 1:
         improvers += [improver.twin(problem) for _ in range(1, budget.capped_searches)]
-        budget = budget._replace(runs=budget.runs * CAPPED_RUNS, run_work=budget.run_work / CAPPED_RUNS)
+        each_runs = budget.runs * CAPPED_RUNS // len(improvers)
+        budget = budget._replace(runs=each_runs * len(improvers), run_work=budget.run_work / CAPPED_RUNS)
     runs, tight_runs = count(), count()
 
     def run(improver: Improver, bound: Bound, is_tight: bool = False) -> Trial:

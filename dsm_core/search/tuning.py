@@ -95,7 +95,7 @@ DAY = Tuning(
 
 # A replan takes time by the square of its width. With the melts given, short moves do more.
 TIMETABLE = DAY._replace(
-    opening_reach=(0.3, 0.6),
+    opening_reach=(0.25, 1.5),
     width=(0.17, 1.6),
     power_penalty=(0.004, 0.36),
     noise=(0.04, 0.1),

@@ -16,13 +16,14 @@ from pages.widgets.fields import Form
 from pages.widgets.frame import Page, fill_page, say_up_to_date
 from pages.widgets.overview.day import show_day
 from pages.widgets.overview.sliders import show_sliders
-from pages.widgets.overview.year import show_detail, show_year, year_standing
+from pages.widgets.overview.year import drop_outdated_year, show_detail, show_year, year_standing
 
-_PATIENCE_SECONDS = 0.8  # most days are solved by then, and are drawn once instead of twice
+_PATIENCE_SECONDS = 1.5  # most days are solved by then, and are drawn once instead of twice
 
 
 def show_overview(status: DeltaGenerator) -> None:
     """All of the page below its heading. `status` is the shell's."""
+    drop_outdated_year()
     page = fill_page(status, session.workspace().year.reserve, _PATIENCE_SECONDS)
     standing = year_standing(page)
     _ways_to_begin(page)

@@ -1,6 +1,7 @@
 """The year on the Overview. It is worked out unasked, once the day has its answer."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -32,6 +33,14 @@ class YearStanding(NamedTuple):
     def final(self) -> YearResult | None:
         """The result, unless it may still change."""
         return self.result if self.is_final else None
+
+
+def drop_outdated_year() -> None:
+    """Before a new day is waited for, or it would share the processor with a year that nobody wants."""
+    wanted, space = Wanted("year"), session.workspace()
+    with suppress(InputError):  # `year_standing` tells the user
+        if wanted.job and wanted.job.key != year_for(space.scenario, space.year):
+            wanted.drop()
 
 
 def year_standing(page: Page) -> YearStanding:
