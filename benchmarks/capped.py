@@ -5,6 +5,7 @@ python -m benchmarks.capped [--prices FILE] [--dates ...] [--caps-mw 14 16] [--b
 
 import datetime as dt
 from pathlib import Path
+from statistics import median
 
 from benchmarks.machine import machine
 from benchmarks.options import TIMEZONE, load_prices, parser, run, spread
@@ -19,6 +20,7 @@ def main() -> None:
     options.add_argument("--caps-mw", nargs="*", type=float, default=[14, 16])
     options.add_argument("--bill", type=Path)
     options.add_argument("--efforts", nargs="+", default=["quick"], choices=["quick", "standard", "thorough"])
+    options.add_argument("--repeats", type=int, default=3, help="each time is the median of so many")
     args = options.parse_args()
     series, plant = load_prices(args), sample_plant()
     cases = [(f"{mw:g} MW", plant.model_copy(update={"max_kw": 1000 * mw}), None) for mw in args.caps_mw]
@@ -31,11 +33,15 @@ def main() -> None:
     print("|---" * 7 + "|")
     for prices in days:
         for effort in args.efforts:
-            free_seconds = schedule_day(plant, prices, effort=effort).solve_seconds
-            for name, own, bill in [*cases, *billed]:
-                day = schedule_day(own, prices, bill=bill, effort=effort)
+            rows = [("", plant, None), *cases, *billed]
+            turns = [
+                [schedule_day(own, prices, bill=bill, effort=effort) for _, own, bill in rows]
+                for _ in range(args.repeats)
+            ]
+            seconds = [median(day.solve_seconds for day in same) for same in zip(*turns, strict=True)]
+            for (name, _, _), day, own_seconds in list(zip(rows, turns[0], seconds, strict=True))[1:]:
                 eur = " | ".join(f"{each or 0:,.0f}" for each in (day.cost_eur, day.saving_eur, day.gap_eur))
-                ratio = day.solve_seconds / free_seconds
+                ratio = own_seconds / seconds[0]
                 print(f"| {prices.date} | {name} | {effort} | {eur} | {ratio:.1f} |", flush=True)
 
 

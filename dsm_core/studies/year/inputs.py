@@ -44,6 +44,7 @@ class YearInputs:
                 f"{first} to {min(last, self.last or last)}, and it takes {LEAST_PRICED_DAYS}. Load twelve "
                 "months of prices, or run a backtest of these days."
             )
+        self.scenario.day_prices(self._priced[-1])  # a change that no day can take is named now
 
     @cached_property
     def dates(self) -> tuple[dt.date, dt.date]:
@@ -56,9 +57,12 @@ class YearInputs:
 
     @cached_property
     def _priced(self) -> list[dt.date]:
-        first, last = self.dates
+        """Without working out each day's prices: a page makes a year at every step of a slider."""
+        (first, last), scenario = self.dates, self.scenario
         dates = dates_between(first, min(last, self.last or last))
-        return list(filter(self._days.can_plan, dates))
+        return sorted(
+            {*dates} if scenario.tariff else {*dates} & {*scenario.prices.dates(scenario.plant.timezone)}
+        )
 
     @property
     def bill(self) -> Bill:
