@@ -2,8 +2,8 @@
 
 `DAY` was set by random search on reference days and random plants, and `CALL` on reserve calls. The others
 follow a regression of the gap on each number, at equal time: `TIMETABLE` on the reference plant's lines,
-`CAPPED` on that plant under 14 to 18 MW, and `SHIFTS` on small shift plants, whose weeks then chose wider and
-hotter moves. Changing one by a third matters little.
+`CAPPED` on that plant under 14 to 18 MW, and `SHIFTS` on small shift plants. Changing one by a third matters
+little.
 """
 
 from typing import NamedTuple
@@ -113,7 +113,7 @@ TIMETABLE = DAY._replace(
 )
 
 # With shifts the first plan often melts a cheap hour's metal in the wrong furnace or shift. Moves need room
-# for whole melts, and heat to leave it.
+# for whole melts, and hot kicks to leave it.
 SHIFTS = DAY._replace(
     opening_penalty=(0.01, 0.7),
     drift=0.04,
