@@ -19,31 +19,41 @@ class Work(NamedTuple):
     open_starts: int  # the MILP's windows open as far as this many binaries allow
     nodes: int
     groups: int = 1  # of lines, each planned with this work
+    threads: int | None = 1
 
     def budget_for(self, problem: Problem) -> Budget:
         """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
         if problem.is_timetable:
-            return self.search
+            return self.search._replace(threads=self.threads)
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
         melts = self.groups * cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
         share = max((USUAL_MELTS / max(melts, USUAL_MELTS)) ** 0.5, LEAST_SHARE)
+        # One group of lines would leave a core idle, and of two plans for several days each has better ones.
         usual = self.shift_search
+        searches = usual.searches if self.groups == 1 and problem.grid.days > 1 else 1
         return usual._replace(
             run_work=usual.run_work * share,
             final_work=usual.final_work * share**4,  # most of the time goes here
-            beam_width=round(usual.beam_width * share),
+            beam_width=round(usual.beam_width * share**2),
+            runs=usual.runs * searches,
+            searches=searches,
+            threads=self.threads,
         )
 
 
 _STANDARD = (
-    Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4, capped_searches=2),
-    Budget(bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24),
+    Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4, searches=2),
+    Budget(
+        bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24, searches=2
+    ),
 )
 _WORK = {
     "quick": Work(
-        Budget(bound_rounds=55, runs=3, run_work=20, final_work=85, splices=4, capped_searches=2),
-        Budget(bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12),
+        Budget(bound_rounds=55, runs=3, run_work=20, final_work=85, splices=4, searches=2),
+        Budget(
+            bound_rounds=20, runs=1, run_work=10, final_work=210, shown_rounds=300, beam_width=12, searches=2
+        ),
         80,
         100,
     ),
@@ -56,9 +66,17 @@ _WORK = {
             final_work=600,
             splices=1200,
             splits=50,
-            capped_searches=2,
+            searches=2,
         ),
-        Budget(bound_rounds=600, runs=14, run_work=200, final_work=3500, shown_rounds=1000, beam_width=48),
+        Budget(
+            bound_rounds=600,
+            runs=14,
+            run_work=200,
+            final_work=3500,
+            shown_rounds=1000,
+            beam_width=48,
+            searches=2,
+        ),
         400,
         2000,
     ),

@@ -99,7 +99,7 @@ class Planner(NamedTuple):
         Raises `NoScheduleError` if the solver fails.
         """
         problems, goal = self.problems(known[0].start, price_eur_mwh)
-        work = work._replace(search=work.search._replace(threads=self.threads), groups=len(problems))
+        work = work._replace(groups=len(problems), threads=self.threads)
 
         def plan(problem: Problem) -> GroupPlan:
             def eur_of(draft: Draft) -> float:

@@ -96,19 +96,13 @@ def _anneal(work: Workspace, memory: Memory, tuning: Tuning, job: Job) -> float:
         width, is_kick = int(shop.melt_steps * between(tuning.width)), follow_ups == 0
         heat_eur = along(tuning.heat, done / job.work) * work.rates.scale_eur * shop.furnace_kw
         if is_kick:
-            centre, heat_eur = (
-                later(shop, job.since, np.random.randint(max(steps, 1))),
-                heat_eur * tuning.kick,
-            )
+            centre = later(shop, job.since, np.random.randint(max(steps, 1)))
+            heat_eur *= tuning.kick
         else:
-            centre, follow_ups = (
-                later(shop, focus, int((np.random.random() - 0.5) * focus_steps)),
-                follow_ups - 1,
-            )
-        limit_eur, (since, until) = (
-            eur - heat_eur * np.log(1.0 - np.random.random()),
-            _around(shop, centre, width),
-        )
+            centre = later(shop, focus, int((np.random.random() - 0.5) * focus_steps))
+            follow_ups -= 1
+        limit_eur = eur - heat_eur * np.log(1.0 - np.random.random())
+        since, until = _around(shop, centre, width)
         done += move(work, memory, tuning, _leader(work, memory), since, until, limit_eur)
         new_eur, broken = totals(work)
         keep = broken == 0 and new_eur <= limit_eur

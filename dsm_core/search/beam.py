@@ -2,11 +2,13 @@
 
 Partial plans are compared only with others that have melted as much: a *layer*. Each is extended by
 one melt in each furnace, and one shortest path gives that melt's cost for every time at which it can
-end. Of the plans in a layer that end at about the same time, with as many furnaces in use, the
+end. Of the plans in a layer that end at about the same time, with the other furnaces alike, the
 cheapest is kept. So ending early, dear but with time in hand, is never weighed against ending late.
 """
 
-from dsm_core.search.beam_places import DUST_T, LAYERS_AHEAD, Beam, layer_of
+import numpy as np
+
+from dsm_core.search.beam_places import DUST_T, LAYERS_AHEAD, Beam, is_outdone, layer_of
 from dsm_core.search.beam_step import extend, is_warm_at
 from dsm_core.search.jit import inlined, kernel
 from dsm_core.search.shop import Shop
@@ -25,8 +27,8 @@ def add_melts(work: Workspace, beam: Beam, line: int) -> None:
         places = beam.places[layer % LAYERS_AHEAD]
         for is_firm in (True, False):
             is_extended = False
-            for node in places:
-                if node != NONE and tree.nodes[node]["tonnes"] < shop.least[buffer, beam.until] - DUST_T:
+            for place, node in enumerate(places):
+                if node != NONE and _goes_on(shop, beam, buffer, places, place):
                     take_in_hand(work, tree, node)
                     for furnace in range(len(shop.furnace_line)):
                         if shop.furnace_line[furnace] == line and _is_next(work, beam, furnace):
@@ -43,6 +45,14 @@ def add_melts(work: Workspace, beam: Beam, line: int) -> None:
             for place in range(len(places)):
                 waiting += beam.places[ahead, place] != NONE
     take_in_hand(work, tree, best)
+
+
+@inlined
+def _goes_on(shop: Shop, beam: Beam, buffer: int, places: np.ndarray, place: int) -> bool:
+    """Whether the plan at this place lacks metal, and none with less lag has outdone it since it came."""
+    plan = beam.tree.nodes[places[place]]
+    is_beaten = place % beam.lags > 0 and is_outdone(beam, places, place - 1, plan["rank_eur"])
+    return plan["tonnes"] < shop.least[buffer, beam.until] - DUST_T and not is_beaten
 
 
 @inlined

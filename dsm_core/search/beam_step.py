@@ -1,6 +1,14 @@
 """One step of the beam search: the plan in hand with one more melt, for each time at which it can end."""
 
-from dsm_core.search.beam_places import DUST_T, IN_USE_CLASSES, LAYERS_AHEAD, Beam, layer_of
+from dsm_core.search.beam_places import (
+    DUST_T,
+    IN_USE_CLASSES,
+    LAG_MELTS,
+    LAYERS_AHEAD,
+    Beam,
+    is_outdone,
+    layer_of,
+)
 from dsm_core.search.jit import inlined, kernel
 from dsm_core.search.ledger import breach
 from dsm_core.search.offers import offer_power
@@ -15,7 +23,7 @@ from dsm_core.search.workspace import FIRM, Terms, Workspace
 
 SOFT = 100.0  # the penalty for limits where no melt keeps them
 REACH_MELTS = 2.0  # a melt is looked for this far around the time in which the buffer can take it
-OTHERS_HASTE = 0.7  # of the haste, for when the other furnaces are free; without it no tight relay survives
+OTHERS_HASTE = 0.7  # of the haste, for when the other furnaces are free; less where lags tell that apart
 
 
 @kernel
@@ -97,16 +105,15 @@ def _offer(
     """Give the melt in `work.labels` its place, if it is the best there. False if it can't be run."""
     shop, tree, labels, line = work.shop, beam.tree, work.labels, work.shop.furnace_line[furnace]
     ends = labels.starts[visits]
-    in_use, busy_steps = _others(work, furnace, ends)
-    worked = shop.worked_before[ends]
+    (in_use, lag_steps, others), worked = _others(work, furnace, ends), shop.worked_before[ends]
     places = beam.places[max(layer_of(beam, line, tonnes), layer + 1) % LAYERS_AHEAD]
-    place = (IN_USE_CLASSES * int(worked / beam.place_steps[line]) + in_use % IN_USE_CLASSES) % len(places)
-    rank_eur = (
-        eur
-        - tonnes * beam.tonne_eur[line]
-        + beam.haste * (worked + OTHERS_HASTE * busy_steps) * work.rates.scale_eur * shop.furnace_kw
-    )
-    if places[place] != NONE and tree.nodes[places[place]]["rank_eur"] <= rank_eur:
+    place = IN_USE_CLASSES * int(worked / beam.place_steps[line]) + in_use % IN_USE_CLASSES
+    lag = min(int(beam.lags * lag_steps / (LAG_MELTS * shop.melt_steps)), beam.lags - 1)
+    place = (place * beam.lags + lag) % len(places)
+    late_steps = worked + OTHERS_HASTE / beam.lags * (others * worked + lag_steps)
+    rank_eur = eur - tonnes * beam.tonne_eur[line]
+    rank_eur += beam.haste * late_steps * work.rates.scale_eur * shop.furnace_kw
+    if is_outdone(beam, places, place, rank_eur):
         return True
     for step in range(labels.starts[1], ends):
         labels.power_kw[step] = 0.0
@@ -116,28 +123,26 @@ def _offer(
         else NONE
     )
     if node != NONE:
-        tree.nodes[node]["tonnes"], tree.nodes[node]["eur"], tree.nodes[node]["rank_eur"] = (
-            tonnes,
-            eur,
-            rank_eur,
-        )
+        grown = tree.nodes[node]
+        grown["tonnes"], grown["eur"], grown["rank_eur"] = tonnes, eur, rank_eur
         release(tree, places[place])
         places[place] = node
     return node != NONE
 
 
 @inlined
-def _others(work: Workspace, furnace: int, ends: int) -> tuple[int, float]:
-    """When a melt ends: how many other furnaces on its line are warm, and how late those are free.
+def _others(work: Workspace, furnace: int, ends: int) -> tuple[int, float, int]:
+    """When a melt ends, of the other furnaces on its line: how many are warm, their lag, and their number.
 
-    That is counted in working steps, from a melt's length before: no next melt would begin sooner.
+    A furnace lags by the working steps for which it was busy in the last melt's length.
     """
-    shop, plan, in_use, busy_steps = work.shop, work.plan, 0, 0.0
+    shop, plan, in_use, lag_steps, others = work.shop, work.plan, 0, 0.0, 0
     for other in range(len(shop.furnace_line)):
         if other != furnace and shop.furnace_line[other] == shop.furnace_line[furnace]:
-            free, in_use = plan.starts[other, plan.closing[other]], in_use + is_warm_at(work, other, ends)
-            busy_steps += max(shop.worked_before[free], shop.worked_before[ends] - shop.melt_steps)
-    return in_use, busy_steps
+            free, others = plan.starts[other, plan.closing[other]], others + 1
+            in_use += is_warm_at(work, other, ends)
+            lag_steps += max(shop.worked_before[free] - shop.worked_before[ends] + shop.melt_steps, 0)
+    return in_use, lag_steps, others
 
 
 @kernel

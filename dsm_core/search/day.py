@@ -1,9 +1,7 @@
 """The search for a schedule: several runs at the bound's multipliers, recombined, then work on the best."""
 
 from collections.abc import Sequence
-from functools import partial
-from itertools import chain, count, cycle, pairwise
-from operator import call
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +10,7 @@ from dsm_core.problem import Draft, EnergyCost, Problem
 from dsm_core.progress import side_by_side
 from dsm_core.search.beam_places import beam_for
 from dsm_core.search.branch import branched_bound
+from dsm_core.search.finish import finish
 from dsm_core.search.first_plan import HASTES, first_plan, negotiated_plan, tight_plan
 from dsm_core.search.improver import Improver, Trial
 from dsm_core.search.multipliers import Bound, lagrangian_bound
@@ -24,7 +23,6 @@ from dsm_core.search.workspace import workspace_for
 
 REPAIR_WORK = 30.0
 CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
-FINAL_LEGS, LEG_SPLICES = 3, 4  # where several searches finish; the splices follow each leg
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 
@@ -42,7 +40,7 @@ class Budget(NamedTuple):
     beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to
-    capped_searches: int = 1  # results scatter under a tight cap, so that many share the runs and finish
+    searches: int = 1  # side by side, under a tight cap or with optional melts; each does the final work
     threads: int | None = 1  # for those; None for one a core. The answer is the same with any number
 
 
@@ -69,38 +67,36 @@ def search_day(
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
     usual = _tuning_for(problem, goal, shop, root)
-    improvers = [improver]
-    if usual is CAPPED and budget.capped_searches > 1:
-        improvers += [improver.twin(problem) for _ in range(1, budget.capped_searches)]
-        each_runs = budget.runs * CAPPED_RUNS // len(improvers)
-        budget = budget._replace(runs=each_runs * len(improvers), run_work=budget.run_work / CAPPED_RUNS)
-    runs, tight_runs = count(), count()
+    searches = budget.searches if usual in (CAPPED, SHIFTS) else 1
+    improvers = [improver, *(improver.twin(problem) for _ in range(1, searches))]
+    if usual is CAPPED and searches > 1:
+        runs = budget.runs * CAPPED_RUNS // searches * searches
+        budget = budget._replace(runs=runs, run_work=budget.run_work / CAPPED_RUNS)
 
-    def run(improver: Improver, bound: Bound, is_tight: bool = False) -> Trial:
+    def run(improver: Improver, bound: Bound, number: int, is_tight: bool = False) -> Trial:
         improver.use_multipliers(bound.multipliers)
         work, repair_work = budget.run_work * melts * usual.pace, REPAIR_WORK * melts
         tuning = DAY if is_tight else usual  # wide moves mend the most
         if problem.is_timetable:
             built = negotiated_plan(improver, bound, tuning)
         else:
-            build, numbers = (tight_plan, tight_runs) if is_tight else (first_plan, runs)
-            built = build(improver, budget.beam_width, next(numbers))
+            built = (tight_plan if is_tight else first_plan)(improver, budget.beam_width, number)
         improver.use_multipliers(bound.multipliers)
         return built if built.broken >= NEVER else improver.run(built.draft, tuning, whole, work, repair_work)
 
     def run_all(bounds: list[Bound]) -> list[Trial]:
         def share(first: int) -> list[Trial]:
-            return [run(improvers[first], bound) for bound in bounds[first :: len(improvers)]]
+            return [run(improvers[first], bounds[at], at) for at in range(first, len(bounds), searches)]
 
-        return list(chain(*side_by_side(share, range(len(improvers)), budget.threads)))
+        return list(chain(*side_by_side(share, range(searches), budget.threads)))
 
     improver.use_multipliers(root.multipliers)
     short_beam = None if problem.is_timetable else beam_for(workspace, 1, HASTES[0], 0.0)
     trials = [improver.run(start, DAY, whole, 0, REPAIR_WORK * melts, beam=short_beam) for start in starts]
     trials += run_all([root] * (-(-budget.runs // 2) if splits else budget.runs))
-    for _ in range(budget.persist_runs if budget.runs else 0):
+    for number in range(budget.persist_runs if budget.runs else 0):
         if min(trials, key=Trial.rank).broken > 0:
-            trials.append(run(improver, root, is_tight=True))
+            trials.append(run(improver, root, number, is_tight=True))
     best = min(trials, key=Trial.rank)
     if best.broken > 0:
         return Found([], best.draft if best.broken < NEVER else None, root.eur)
@@ -117,7 +113,7 @@ def search_day(
         splice_among(improver, trials, budget.splices // 2 * problem.is_timetable, usual)
     span = budget.span or (0, _shown_steps(problem, shop))
     final_work = budget.final_work * _melts_in(shop, span) * usual.pace
-    trials += _finished(improvers, trials, usual, span, final_work, budget.threads)
+    trials += finish(improvers, trials, usual, span, final_work, budget.threads)
     return Found(
         [trial.draft for trial in sorted(trials, key=Trial.rank)],
         None,
@@ -130,26 +126,6 @@ def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray
     """The bound alone, from the `first` multipliers if those are nearly right."""
     relaxation = Relaxation(workspace_for(problem, energy_rates(problem, goal)))
     return lagrangian_bound(relaxation, rounds, None if first is None else relaxation.widened(first)).eur
-
-
-def _finished(
-    improvers: list[Improver],
-    trials: list[Trial],
-    tuning: Tuning,
-    span: tuple[int, int],
-    work: float,
-    threads: int | None,
-) -> list[Trial]:
-    """The best trials, annealed. Several searches do so in legs, and all begin the next from the best."""
-    legs, finished = FINAL_LEGS if len(improvers) > 1 else 1, list[Trial]()
-    starts = sorted(trials, key=Trial.rank)
-    for heat in pairwise(np.geomspace(*tuning.heat, legs + 1).tolist()):
-        anneal = partial(Improver.run, tuning=tuning._replace(heat=heat), span=span, work=work / legs)
-        jobs = [partial(anneal, each, start.draft) for each, start in zip(improvers, cycle(starts))]
-        ends = side_by_side(call, jobs, threads)
-        splice_among(improvers[0], ends, LEG_SPLICES, tuning)
-        finished, starts = finished + ends, [min(ends, key=Trial.rank)]
-    return finished
 
 
 def _tuning_for(problem: Problem, goal: EnergyCost, shop: Shop, root: Bound) -> Tuning:

@@ -15,7 +15,7 @@ OPENING_ROUNDS = 12
 UNSETTLED_SHARE = 0.3  # of the bound's recent rounds, whose paths are left out of the mean
 ENTRY_ROUNDS, ENTRY_MELTS = 3, 3  # of negotiation, for the melts that a plan finds running
 # What a beam gives for ending a step sooner, run by run. Steep prices and tight plants want more.
-HASTES = (0.04, 0.12, 0.02, 0.3, 0.07, 1.0, 0.2)
+HASTES = (0.13, 0.35, 0.05, 0.8, 0.2, 2.5, 0.5)
 TIGHT_HASTES = (10.0, 1.0, 100.0, 3.0, 0.3)
 ENTRY_HASTE = 0.5  # likewise for a ladle of a melt found running
 TIGHT_WIDTH = 4  # times the usual

@@ -54,9 +54,7 @@ class Tuning(NamedTuple):
 
     polish_within: float  # a move that comes this close to being kept is finished at true prices
     heat: Range  # first and last: how much dearer a move may be and still be kept
-    follow_ups: (
-        int  # for each furnace: moves beside one that changed the plan; with none it is plain annealing
-    )
+    follow_ups: int  # for each furnace: moves beside one that changed the plan; none for plain annealing
     kick: float  # the heat of a move that is no follow-up is so many times as high
     pace: float = 1.0  # a budget's work is multiplied by this, since shorter moves take less time
 
