@@ -7,7 +7,7 @@ from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
-LEAST_SHARE = 0.66
+LEAST_SHARE = 0.6
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -34,7 +34,7 @@ class Work(NamedTuple):
         searches = usual.searches if self.groups == 1 and problem.grid.days > 1 else 1
         return usual._replace(
             run_work=usual.run_work * share,
-            final_work=usual.final_work * share**4,  # most of the time goes here
+            final_work=usual.final_work * share**4 / searches**0.5,  # most of the time goes here
             beam_width=round(usual.beam_width * share**2),
             runs=usual.runs * searches,
             searches=searches,
@@ -52,7 +52,7 @@ _WORK = {
     "quick": Work(
         Budget(bound_rounds=55, runs=3, run_work=20, final_work=85, splices=4, searches=2),
         Budget(
-            bound_rounds=20, runs=1, run_work=10, final_work=210, shown_rounds=300, beam_width=12, searches=2
+            bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12, searches=2
         ),
         80,
         100,
