@@ -18,14 +18,14 @@ from dsm_core.studies import YearResult
 from dsm_core.studies.working_days import is_day_off
 
 PER_KW = 120
-TIMED_DAYS = 4
+TIMED_DAYS = 10
 
 
 def capped_day_seconds(study: Year, peak_kw: float) -> float:
-    """The mean over days through the year. Each has a peak of its own, so that none finds its MCT kept."""
+    """The mean over the year and its weekdays. Each has a peak of its own, so none finds its MCT kept."""
     scenario, seconds = study.scenario, []
     for number in range(TIMED_DAYS):
-        date = study.dates[0] + dt.timedelta(days=45 + 91 * number)
+        date = study.dates[0] + dt.timedelta(days=18 + 36 * number)
         while is_day_off(scenario.plant, date):
             date += dt.timedelta(days=1)
         bill = Bill(peak_charges=(PeakCharge(per_kw=PER_KW, paid_kw=peak_kw + 1 + number),))

@@ -1,6 +1,6 @@
 """How hard to try."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 from dsm_core.errors import InputError
 from dsm_core.problem import Problem
@@ -20,6 +20,12 @@ class Work(NamedTuple):
     nodes: int
     groups: int = 1  # of lines, each planned with this work
     threads: int | None = 1
+
+    def changed(self, **changes: Any) -> "Work":
+        """With these changes to both budgets."""
+        return self._replace(
+            search=self.search._replace(**changes), shift_search=self.shift_search._replace(**changes)
+        )
 
     def budget_for(self, problem: Problem) -> Budget:
         """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
@@ -82,19 +88,25 @@ _WORK = {
     ),
     "exact": Work(*_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
+# For a sample of a year's weeks, whose range is ten times what this costs. It is not offered to users.
+SKETCH = cast(Effort, "sketch")
+_SKETCH_WORK = _WORK["quick"].changed(run_work=5, final_work=80)
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 # Fixed, so that savings have one base at every effort. With less work, plans that use a thousandth more
 # energy remain, and their cost at real prices scatters twice as widely.
 MCT_WORK = Work(
-    Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
-    Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, beam_width=6),
+    Budget(bound_rounds=20, runs=1, run_work=3, final_work=30, site_rounds=0),
+    Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, site_rounds=0, beam_width=6),
     80,
     100,
 )
+ANY_PLAN_WORK = MCT_WORK.changed(run_work=0, final_work=0)._replace(open_starts=0)  # a plan to set out from
 
 
 def work_for(effort: str) -> Work:
     """The work that an effort allows. Raises `InputError` for an unknown one."""
+    if effort == SKETCH:
+        return _SKETCH_WORK
     if effort not in _WORK:
         raise InputError(f"There is no effort '{effort}'; choose {', '.join(_WORK)}.")
     return _WORK[effort]

@@ -19,7 +19,6 @@ PROBES = 6  # for each charge; they narrow its peak to a tenth of the range
 STEP_DOWN = PROBE._replace(bound_rounds=8, final_work=2)
 FIRST_STEP, MOST_STEPS, MISSES = 0.04, 12, 3  # the first as a share of the peak
 GOLDEN = (5**0.5 - 1) / 2
-BOUND_ROUNDS = 15
 DUST_KW = 0.01
 
 
@@ -35,18 +34,23 @@ def search_site(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequ
     """`search_day` for a goal with a site."""
     search = _SiteSearch(problem, goal, starts)
     paid_kw, best = search.paid_kw, None
-    if paid_kw.all() and all((search.peaks_kw(start) < paid_kw + DUST_KW).all() for start in starts[:1]):
+    if paid_kw.all() and all(map(search.holds_paid, starts[:1])):
         best = search.attempt(paid_kw, budget._replace(persist_runs=min(budget.persist_runs, 2)))
-    if best is None or not best.found.drafts or search.pays_to_exceed(best):
+        # Yesterday's MILP may have left melts running that hold the peak, but not the caps on its safe side.
+        if closest := best.found.closest:
+            best = search.attempt(paid_kw, budget._replace(runs=0), eased_for=closest)
+    if best is None or not any(map(search.holds_paid, best.found.drafts)) or search.pays_to_exceed(best):
         free = search.attempt(np.full(len(paid_kw), np.inf), PROBE._replace(persist_runs=budget.persist_runs))
         if not free.found.drafts:
             return free.found
+        if not budget.seeks_peak:
+            return Found([draft for _, draft in search.known], None, -np.inf)
         probed = free
         for charge in np.argsort([-peak.eur_per_kw for peak in search.site.peaks], kind="stable").tolist():
             probed = search.best_level(probed, charge)
         final = search.attempt(probed.levels_kw, budget._replace(persist_runs=0))
         best = final if best is None or final.eur < best.eur else best
-    return Found([draft for _, draft in search.known], None, search.bound_eur(best))
+    return Found([draft for _, draft in search.known], None, search.bound_eur(best, budget.site_rounds))
 
 
 class _SiteSearch:
@@ -64,13 +68,18 @@ class _SiteSearch:
     def peaks_kw(self, draft: Draft) -> np.ndarray:
         return peaks_kw(self.site, load_kw(self.problem, draft))
 
-    def attempt(self, levels_kw: np.ndarray, budget: Budget) -> Attempt:
-        capped = with_cap(
-            self.problem, site_caps_kw(self.problem, self.site, levels_kw).min(0, initial=np.inf)
-        )
+    def holds_paid(self, draft: Draft) -> bool:
+        return bool((self.peaks_kw(draft) < self.paid_kw + DUST_KW).all())
+
+    def attempt(self, levels_kw: np.ndarray, budget: Budget, eased_for: Draft | None = None) -> Attempt:
+        """The caps are raised in the steps in which the draft `eased_for` passes them."""
+        cap_kw = site_caps_kw(self.problem, self.site, levels_kw).min(0, initial=np.inf)
         # A start far above the caps would only use up the repair's work.
         near = (draft for _, draft in self.known if (self.peaks_kw(draft) < 1.05 * levels_kw).all())
-        found = search_day(capped, self.plain, budget, [*filter(None, [next(near, None)]), *self.starts[1:]])
+        if eased_for:
+            cap_kw = np.maximum(cap_kw, eased_for.power_kw.sum(axis=0)[: len(cap_kw)])
+        starts = [*filter(None, [eased_for or next(near, None)]), *self.starts[1:]]
+        found = search_day(with_cap(self.problem, cap_kw), self.plain, budget, starts)
         return Attempt(self._note(found.drafts), levels_kw, found)
 
     def _note(self, drafts: Sequence[Draft]) -> float:
@@ -140,7 +149,7 @@ class _SiteSearch:
         worths = zip(self._worth_eur(attempt), self.site.peaks, strict=True)
         return any(worth.sum() > peak.eur_per_kw for worth, peak in worths)
 
-    def bound_eur(self, attempt: Attempt) -> float:
+    def bound_eur(self, attempt: Attempt, rounds: int) -> float:
         """Any prices on a charge's intervals that add up to no more than the charge give a bound."""
         site, per_kw = self.site, self.problem.grid.step_hours / 1000
         price, fixed_eur, best = self.plain.price_eur_mwh.copy(), 0.0, self.known[0][1]
@@ -158,9 +167,7 @@ class _SiteSearch:
         first = attempt.found.multipliers
         first = None if first is None else np.delete(first, len(self.problem.power_limits), axis=0)
         priced = EnergyCost(price, run_out_eur_mwh=self.goal.run_out_price())
-        return (
-            bound_day(self.problem, priced, BOUND_ROUNDS, first) + fixed_eur + price @ site.other_kw * per_kw
-        )
+        return bound_day(self.problem, priced, rounds, first) + fixed_eur + price @ site.other_kw * per_kw
 
 
 def _blended_eur_mwh(site: SiteTerms, top_kw: float) -> np.ndarray:

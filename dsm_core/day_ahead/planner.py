@@ -22,7 +22,7 @@ from dsm_core.schedule import Schedule, State
 ROUNDING_EUR = 1e-3  # by which a proven optimum and its recomputed cost may differ
 USUAL_SHARE = 0.15  # of the progress bar
 _KEPT = 128
-_usual_known: dict[tuple[Plant, str, bytes], list[GroupPlan]] = {}
+_usual_known: dict[tuple[Plant, str, Work, bytes], list[GroupPlan]] = {}
 
 
 class Planner(NamedTuple):
@@ -34,6 +34,7 @@ class Planner(NamedTuple):
     solver: Solver
     threads: int | None
     progress: Progress = no_progress
+    usual_work: Work = MCT_WORK
 
     def problems(self, state: State | None, price_eur_mwh: np.ndarray) -> tuple[list[Problem], EnergyCost]:
         """A site's peak or its exports tie all lines into one problem."""
@@ -57,15 +58,15 @@ class Planner(NamedTuple):
             goal.site._replace(buy_eur_mwh=flat, sell_eur_mwh=flat) if goal.site and goal.site.peaks else None
         )
         goal = EnergyCost(flat, site=site, just_in_time=True)
-        key = self.plant, self.solver, _fingerprint(problems, goal)
+        key = self.plant, self.solver, self.usual_work, _fingerprint(problems, goal)
         if (plans := _usual_known.get(key)) is None:
-            progress, work = part_of(self.progress, 0.0, USUAL_SHARE), MCT_WORK._replace(groups=len(problems))
+            work = self.usual_work._replace(groups=len(problems))
             plans = side_by_side(
                 lambda problem: plan_group(problem, goal, work, self.solver),
                 problems,
                 self.threads,
                 "Planning today's practice",
-                progress,
+                part_of(self.progress, 0.0, USUAL_SHARE),
             )
             if len(_usual_known) >= _KEPT:
                 _usual_known.clear()
@@ -83,7 +84,7 @@ class Planner(NamedTuple):
         goal = EnergyCost(np.full(self.grid.steps, FLAT_EUR_MWH), just_in_time=True)
         drafts = [
             plan_group(
-                problem, goal, MCT_WORK, self.solver, [to_draft(problem, rescued, whole_melts=True)]
+                problem, goal, self.usual_work, self.solver, [to_draft(problem, rescued, whole_melts=True)]
             ).draft
             for problem in problems
         ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from dsm_core.bill import Bill, site_terms
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import Effort, work_for
+from dsm_core.day_ahead.effort import ANY_PLAN_WORK, MCT_WORK, Effort, work_for
 from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
 from dsm_core.day_ahead.planner import Planner
 from dsm_core.day_ahead.result import DayAheadResult
@@ -37,6 +37,7 @@ def schedule_day(
     mct_state: State | None = None,
     bill: Bill | None = None,
     tight_gap: bool = True,
+    with_mct: bool = True,
 ) -> DayAheadResult:
     """The cheapest schedule found for the days of `prices`: one, or with shifts up to 31.
 
@@ -48,13 +49,14 @@ def schedule_day(
 
     Under a `bill` both plans keep the whole of it low, peak charges included. Without `tight_gap` the
     gap of a plant with shifts includes the look-ahead's; the plan is the same, and comes sooner.
+    So it does without `with_mct`, but then its `mct` is just any plan, and its saving means nothing.
 
     Raises `InputError` for inputs that don't fit together, and `NoScheduleError` with the cause.
     """
     began, work = time.perf_counter(), work_for(effort)
     check_solver(solver)
     if not tight_gap:
-        work = work._replace(shift_search=work.shift_search._replace(shown_rounds=0))
+        work = work._replace(shift_search=work.shift_search._replace(shown_rounds=0, site_rounds=0))
     shown, plant = shown_grid(plant, prices), fit_melts(plant)
     planner = Planner(plant, with_look_ahead(plant, shown), bill, solver, threads, progress)
     price, (state, notes) = prices_over(planner.grid, prices, ahead), start_state(planner, state)
@@ -64,9 +66,10 @@ def schedule_day(
 
     schedule, mct, gap_eur = _day_off(plant, shown, state), _day_off(plant, shown, mct_state), 0.0
     if schedule is None or mct is None:
-        mct = planner.usual(mct_state)
+        rough = planner._replace(usual_work=ANY_PLAN_WORK) if plant.shifts else planner
+        mct = (planner if with_mct else rough).usual(mct_state)
         offered = [Schedule(shown, start.furnaces, state) for start in starts]
-        known = [mct if state == mct_state else planner.usual(state)]
+        known = [mct if state == mct_state else rough.usual(state)]
         known += [start for start in offered if not check_schedule(plant, start)]
         schedule, gap_eur = planner.cheapest(
             price, known, work, time_limit_seconds if effort == "exact" else None
@@ -98,10 +101,15 @@ def usual_day(
     state: State | None = None,
     solver: Solver = "highs",
     threads: int | None = None,
+    seeks_peak: bool = True,
 ) -> Schedule:
-    """Today's practice alone: the `mct` of `schedule_day`, which raises the same."""
+    """Today's practice alone: the `mct` of `schedule_day`, which raises the same.
+
+    Without `seeks_peak`, a day that can't hold its paid peak passes it by any amount, and is planned sooner.
+    """
     shown, plant = shown_grid(plant, prices), fit_melts(plant)
-    planner = Planner(plant, with_look_ahead(plant, shown), bill, solver, threads)
+    work = MCT_WORK.changed(seeks_peak=seeks_peak)
+    planner = Planner(plant, with_look_ahead(plant, shown), bill, solver, threads, usual_work=work)
     state = start_state(planner, state)[0]
     return _day_off(plant, shown, state) or _shown_part(plant, planner.usual(state), shown)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass
+from functools import cache
 from typing import Any, Self
 
 from pydantic import TypeAdapter, ValidationError
@@ -89,7 +90,7 @@ class State:
                 name: {**own, "empty_minutes": math.inf} if own["empty_minutes"] == _COLD else own
                 for name, own in data["furnaces"].items()
             }
-            return TypeAdapter(cls).validate_python({"furnaces": furnaces, "lines": data["lines"]})
+            return _adapter(cls).validate_python({"furnaces": furnaces, "lines": data["lines"]})
         except ValidationError as error:
             first = error.errors()[0]
             what = f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}"
@@ -106,6 +107,11 @@ def cold_state(plant: Plant) -> State:
         {furnace.name: FurnaceState() for furnace in plant.furnaces},
         {line.name: LineState(line.buffer_start_t) for line in plant.lines},
     )
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter:
+    return TypeAdapter(kind)
 
 
 def _close(one: Any, other: Any) -> bool:

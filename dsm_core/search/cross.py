@@ -59,7 +59,7 @@ def _seams(shop: Shop, one: Draft, other: Draft) -> list[int]:
 
 
 def _cut(shop: Shop, draft: Draft, seam: int) -> list[tuple[int, int, int]]:
-    """By furnace, three visits: its first, the wait for its first melt from `seam` on or else END, and END."""
+    """By furnace, three visits: its first, the wait for its first melt from `seam` on (or END), and END."""
     is_end = shop.stages["kind"][draft.rows] == END
     waits = np.flatnonzero(is_end | _opens(shop, draft) & (np.roll(draft.starts, -1) >= seam))
     lasts = np.flatnonzero(is_end)

@@ -37,6 +37,8 @@ class Budget(NamedTuple):
     splices: int = 0
     splits: int = 0  # of the bound's branches
     shown_rounds: int = 0  # of a second bound, on the days shown without their look-ahead
+    site_rounds: int = 15  # of the bound on a bill with peak charges
+    seeks_peak: bool = True  # else a plan that can't hold the paid peak gives up on its peak
     beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to

@@ -43,10 +43,14 @@ class Backlog:
         while self._kept:
             yield self._kept.popleft()
 
-    def finish(self, index: int, record: Record) -> None:
-        """Note a piece's record, which lets the piece that follows it start."""
+    def finish(self, index: int, record: Record, cores: int) -> None:
+        """Note a piece's record, which lets the piece that follows it start.
+
+        That one comes next. But the last chains, too few to fill the cores again, take turns to end together.
+        """
         if self._hand_on(index, record):
-            self.ready.extendleft(self._first_new(index + 1))
+            add = self.ready.extend if len(self.ready) < cores else self.ready.extendleft
+            add(self._first_new(index + 1))
 
     def _first_new(self, index: int) -> list[int]:
         while self._shelf and (record := self._shelf.take(self.pieces[index].key)) is not None:

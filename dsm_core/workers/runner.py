@@ -131,7 +131,7 @@ class Session:
                 self._taken.update({piece.pace_key: core_seconds})
             if "problem" not in record or record["proven"]:
                 self.shelf.put(piece.key, record)
-            backlog.finish(index, record)
+            backlog.finish(index, record, cores)
             done += 1
             if done == cores:  # the first pieces also bear the workers' start
                 began = time.monotonic()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dsm_core.bill import Bill, bill_to_dict
 from dsm_core.clock import dates_between
 from dsm_core.day_ahead import look_ahead_days
+from dsm_core.day_ahead.effort import SKETCH
 from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_to_dict
 from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries, move_prices
@@ -32,11 +33,18 @@ class BacktestDays:
         self._known: dict[dt.date, DayPrices | None] = {}
 
     def piece(
-        self, date: dt.date, reserve: bool, bills: Bills | None, follows: bool, any_pay: bool = False
+        self,
+        date: dt.date,
+        reserve: bool,
+        bills: Bills | None,
+        follows: bool,
+        any_pay: bool = False,
+        sampled: bool = False,
     ) -> Piece:
         """Raises `InputError` if the day lacks prices. `bills` are the scenario's, with other charges.
 
         With `any_pay` the piece is the same at every reward, and `reserve_gain_eur` reads its record.
+        A `sampled` day of a plant with shifts gets less than quick effort.
         """
         scenario, plant = self.scenario, self.plant
         day_off = is_day_off(plant, date)
@@ -51,13 +59,20 @@ class BacktestDays:
             for m in (expected, real)
         ]
         charges = [*map(_charges, bills[:3]), bills.with_mct] if bills else []
+        effort = SKETCH if sampled and plant.shifts and scenario.effort == "quick" else scenario.effort
         key = digest(
-            "backtest", self._inputs, markets, ahead and ahead.to_json(), time_of_use.to_json(), *charges
+            "backtest",
+            self._inputs,
+            effort,
+            markets,
+            ahead and ahead.to_json(),
+            time_of_use.to_json(),
+            *charges,
         )
-        args = (plant, expected, real, ahead, time_of_use, bills, scenario.effort, scenario.solver)
+        args = (plant, expected, real, ahead, time_of_use, bills, effort, scenario.solver)
         seconds = day_seconds(plant, scenario.effort) + reserve * reserve_seconds(plant, scenario.reserve)
         seconds *= 0.01 if day_off else UNDER_A_PEAK if bills and bills.plan.peak_charges else 1
-        like = digest(self._inputs, reserve, bills is None or bills.with_mct)
+        like = digest(self._inputs, effort, reserve, bills is None or bills.with_mct)
         return Piece(key, settle_day, args, seconds, follows, like)
 
     def reserve_gain_eur(self, date: dt.date, record: Record) -> float:

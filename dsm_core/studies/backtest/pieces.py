@@ -71,18 +71,20 @@ def settle_day(
     With shifts it begins as `handed_on`, and hands on its end. Raises as `schedule_day` does.
     """
     before = Carried.from_json(handed_on) if handed_on else Carried()
+    with_mct = bills is None or (bills.with_mct and not bills.mct)
     day = schedule_day(
         plant,
         expected.prices,
         ahead=ahead,
         state=before.state,
-        mct_state=None if bills and (bills.mct or not bills.with_mct) else before.mct_state,
+        mct_state=before.mct_state if with_mct else None,
         bill=bills.plan if bills else None,
         effort=effort,
         solver=solver,
         threads=threads,
         progress=part_of(progress, 0, 0.1 if expected.reserve else 1),
         tight_gap=False,
+        with_mct=with_mct,
     )
     if bills and bills.mct:
         mct = usual_day(

@@ -7,6 +7,7 @@ checked plan within the peaks reached here is the proof that those peaks can be 
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +94,7 @@ def _hardest_first(span: Span) -> list[int]:
 
 class _Planner:
     def __init__(self, span: Span, solver: Solver, threads: int) -> None:
-        self._span, self._solver, self._threads = span, solver, threads
+        self._span, self._usual_day = span, partial(usual_day, solver=solver, threads=threads)
         self._holding: dict[tuple, list[_Plan]] = defaultdict(list)  # by kind and peaks
         self._solved: dict[tuple, _Plan | NoScheduleError] = {}  # and by the other load
 
@@ -132,29 +133,27 @@ class _Planner:
         high_kw = reached_kw(plan)
         low_kw = np.maximum(limits_kw, _LOWEST_AIM * high_kw)
         # A single day is tried again only if it would raise a peak that others hold: that may be bad luck.
-        is_doubtful = stretch.working_days > 1 or (limits_kw[high_kw > limits_kw] > 0).any()
-        for _ in range(_BISECTIONS * is_doubtful):
+        raises_held = bool((limits_kw[high_kw > limits_kw] > 0).any())
+        for _ in range(_BISECTIONS * (raises_held or stretch.working_days > 1)):
             if (high_kw <= _CLOSE_ENOUGH * low_kw).all():
                 break
             aim_kw, high_eur = (low_kw + high_kw) / 2, span.peak_eur(tuple(high_kw))
             with suppress(NoScheduleError):
-                for other in self._day_by_day(stretch, aim_kw):
+                for other in self._day_by_day(stretch, aim_kw, seeks_peak=raises_held):
                     if span.peak_eur(tuple(reached_kw(other) + TOLERANCE_KW)) >= high_eur:
-                        break  # its later days can't mend that, and a day that misses its aim is slow
+                        break  # its later days can't mend that
                 else:
                     plan, high_kw = other, reached_kw(other)
             low_kw = np.where(high_kw > aim_kw + TOLERANCE_KW, aim_kw, low_kw)
         return plan
 
-    def _day_by_day(self, stretch: Stretch, aim_kw: np.ndarray) -> Iterator[_Plan]:
+    def _day_by_day(self, stretch: Stretch, aim_kw: np.ndarray, seeks_peak: bool = True) -> Iterator[_Plan]:
         """The plan after each day, as a backtest makes it. Later days may use a peak that is reached."""
         span, plant, other_kw = self._span, self._span.plant, self._span.site.other_kw[stretch.minutes]
         state, shop_kw, minute, stock_kwh = None, np.zeros(len(other_kw)), 0, 0.0
         for date in stretch.dates:
             bill = span.holding(tuple(aim_kw.tolist()), date)
-            day = usual_day(
-                plant, span.days[date], bill=bill, state=state, solver=self._solver, threads=self._threads
-            )
+            day = self._usual_day(plant, span.days[date], bill=bill, state=state, seeks_peak=seeks_peak)
             day_kw = np.repeat(melting_kw(plant, day) + holding_kw(plant, day), plant.step_minutes)
             shop_kw[minute : minute + len(day_kw)] = day_kw
             minute, stock_kwh = minute + len(day_kw), stock_kwh + stock_gain_kwh(plant, day)

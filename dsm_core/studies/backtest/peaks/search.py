@@ -117,6 +117,8 @@ class PeakSearch:
         pilot = self.sample(ladder[1])[self._design.pilot] or self.sample(ladder[1])
         self.solve(ladder * self._design.blind_between, ladder, pilot, part_of(progress, 0.2, 0.85))
         between = at(self._best_shares(ladder))
+        if len(pilot) == 1:  # one more run of it would only put luck in the place of the curve
+            return between
         self.solve([between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1))
         return min([*ladder, between], key=self._wary_eur)
 
@@ -240,9 +242,10 @@ class PeakSearch:
 
     def _pieces(self, level: Level, at: int, reserve: bool) -> list[Piece]:
         span, dates = self.span, self.span.stretches[at].dates
+        sampled = at in self._sample and not reserve
         bills = (Bills(span.bill, span.holding(level.held, date), with_mct=False) for date in dates)
         return [
-            self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True)
+            self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True, sampled=sampled)
             for date, own in zip(dates, bills, strict=True)
         ]
 
