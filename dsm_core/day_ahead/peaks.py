@@ -36,7 +36,7 @@ def search_site(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequ
     paid_kw, best = search.paid_kw, None
     if paid_kw.all() and all(map(search.holds_paid, starts[:1])):
         best = search.attempt(paid_kw, budget._replace(persist_runs=min(budget.persist_runs, 2)))
-        # Yesterday's MILP may have left melts running that hold the peak, but not the caps on its safe side.
+        # A plan just over the caps may hold the peak. Melts that yesterday's MILP left running need that.
         if closest := best.found.closest:
             best = search.attempt(paid_kw, budget._replace(runs=0), eased_for=closest)
     if best is None or not any(map(search.holds_paid, best.found.drafts)) or search.pays_to_exceed(best):

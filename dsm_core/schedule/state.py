@@ -90,7 +90,7 @@ class State:
                 name: {**own, "empty_minutes": math.inf} if own["empty_minutes"] == _COLD else own
                 for name, own in data["furnaces"].items()
             }
-            return _adapter(cls).validate_python({"furnaces": furnaces, "lines": data["lines"]})
+            return _adapter().validate_python({"furnaces": furnaces, "lines": data["lines"]})
         except ValidationError as error:
             first = error.errors()[0]
             what = f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}"
@@ -110,8 +110,8 @@ def cold_state(plant: Plant) -> State:
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter:
-    return TypeAdapter(kind)
+def _adapter() -> TypeAdapter:
+    return TypeAdapter(State)
 
 
 def _close(one: Any, other: Any) -> bool:

@@ -53,7 +53,7 @@ def joined(shop: Shop, early: Draft, late: Draft, seam: int, most_visits: int) -
 def _seams(shop: Shop, one: Draft, other: Draft) -> list[int]:
     """Just after a melt that only one of the plans begins then, if both have begun as many by that time."""
     begins = [np.sort(draft.starts[np.flatnonzero(_opens(shop, draft)) + 1]) for draft in (one, other)]
-    seams = np.setxor1d(*begins) + 1
+    seams = np.setxor1d(begins[0], begins[1]) + 1
     seams = seams[np.searchsorted(begins[0], seams) == np.searchsorted(begins[1], seams)]
     return seams[:: len(seams) // MOST_SEAMS + 1].tolist()
 

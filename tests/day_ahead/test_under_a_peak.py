@@ -1,9 +1,11 @@
 import pytest
 
+from benchmarks.shift_plants import small_shift_plants
 from dsm_core import Bill
+from dsm_core.bill import settle
 from dsm_core.day_ahead import schedule_day, usual_day
 from dsm_core.plant import sample_plant
-from dsm_core.schedule import holding_kw, melting_kw
+from dsm_core.schedule import holding_kw, melting_kw, state_at
 from dsm_core.search import day
 from tests.day_ahead.days import day_prices, reference_line
 
@@ -14,6 +16,16 @@ def test_a_plant_that_manages_its_peak_comes_close_to_its_mean_load():
     usual = usual_day(plant, day_prices(plant), bill=Bill(peak_charges=[{"per_kw": 120, "paid_kw": 0}]))
     quarters_kw = (melting_kw(plant, usual) + holding_kw(plant, usual)).reshape(-1, 3).mean(axis=1)
     assert quarters_kw.max() < 1.5 * quarters_kw.mean()
+
+
+def test_a_peak_is_held_though_no_plan_is_found_within_the_caps_on_its_safe_side():
+    """The MILP uses what those caps set aside for holding, and so leaves a tight state at midnight."""
+    plant, bill, state = small_shift_plants()[2], Bill(peak_charges=[{"per_kw": 120, "paid_kw": 2993}]), None
+    for date in ("2024-10-07", "2024-10-08", "2024-10-09"):
+        prices = day_prices(plant, date=date)
+        usual = usual_day(plant, prices, bill=bill, state=state)
+        state = state_at(plant, usual, usual.grid.steps)
+        assert settle(bill, plant, usual, prices.on_grid(plant.step_minutes)).peak_kw < 2994
 
 
 def test_two_searches_under_a_tight_cap_give_the_same_answer_on_any_number_of_threads(monkeypatch):

@@ -12,7 +12,7 @@ import pytest
 from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
 from dsm_core.workers import cluster as dask_pool
-from dsm_core.workers.backlog import HANDED_ON, Piece
+from dsm_core.workers.backlog import HANDED_ON, Backlog, Piece
 from dsm_core.workers.process import JobFailedError
 from dsm_core.workers.runner import WORKER_LOST
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
@@ -80,6 +80,17 @@ def test_two_workers_hand_on_along_chains_serve_two_rounds_and_do_not_hide_a_fau
         assert os.getpid() not in {record["pid"] for record in records}
         with pytest.raises(JobFailedError, match="ZeroDivisionError"):
             list(session.run(pieces[::6], "sums"))
+
+
+def test_chains_run_to_their_end_but_the_last_take_turns_so_that_no_core_idles():
+    backlog = Backlog([Piece(f"{n}", print, (), 1, follows=n % 4 > 0) for n in range(20)], None)
+    rounds = []
+    while backlog.ready:
+        rounds.append([backlog.ready.popleft() for _ in range(min(2, len(backlog.ready)))])
+        for index in rounds[-1]:
+            backlog.finish(index, {}, cores=2)
+    assert [sorted(each) for each in rounds[:4]] == [[0, 4], [1, 5], [2, 6], [3, 7]]
+    assert len(rounds) == 10
 
 
 def test_a_piece_that_kills_every_worker_fails_alone_and_is_not_kept(tmp_path, monkeypatch):
