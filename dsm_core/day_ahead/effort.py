@@ -56,7 +56,7 @@ _STANDARD = (
 )
 _WORK = {
     "quick": Work(
-        Budget(bound_rounds=55, runs=3, run_work=20, final_work=85, splices=4, searches=2),
+        Budget(bound_rounds=55, runs=4, run_work=12, final_work=64, splices=6, searches=2),
         Budget(
             bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12, searches=2
         ),

@@ -22,7 +22,7 @@ from dsm_core.search.tuning import CAPPED, DAY, SHIFTS, TIMETABLE, Tuning
 from dsm_core.search.workspace import workspace_for
 
 REPAIR_WORK = 30.0
-CAPPED_RUNS = 3  # short ones for each usual run: under a tight cap the opening decides most of the cost
+CAPPED_RUNS, CAPPED_RUN_WORK = 2, 0.4  # times the usual: under a tight cap the opening decides the most
 HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 
@@ -73,7 +73,7 @@ def search_day(
     improvers = [improver, *(improver.twin(problem) for _ in range(1, searches))]
     if usual is CAPPED and searches > 1:
         runs = budget.runs * CAPPED_RUNS // searches * searches
-        budget = budget._replace(runs=runs, run_work=budget.run_work / CAPPED_RUNS)
+        budget = budget._replace(runs=runs, run_work=budget.run_work * CAPPED_RUN_WORK)
 
     def run(improver: Improver, bound: Bound, number: int, is_tight: bool = False) -> Trial:
         improver.use_multipliers(bound.multipliers)

@@ -160,7 +160,7 @@ CAPPED = DAY._replace(
     room_noise=0.005,
     polish_within=0.44,
     heat=(0.042, 0.0048),
-    pace=3.8,
+    pace=5.0,
 )
 
 # The melts that a plan finds running go before any is added, so the buffer's need must outweigh holding.
