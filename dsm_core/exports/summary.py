@@ -107,6 +107,9 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
     # A percentage means nothing near a zero cost.
     has_share = mct_eur > 0 and 0 <= day.saving_eur < mct_eur / 2
     share = f"{day.saving_eur / mct_eur:.1%} below" if has_share else "against"
+    saving_note = f"{share} today's practice"
+    if abs(day.stock_eur) >= 0.5:  # or it would not be the difference of the two costs beside it
+        saving_note += f", with {'+' * (day.stock_eur > 0)}{money.text(day.stock_eur)} for metal in stock"
     cost_note = f"today's practice: {money.text(day.mct_costs.cost_eur)}"
     cost_help = "Melting and holding energy at the plan's prices."
     tonnes = _cast_t(day) if day.plant.shifts else day.costs.tonnes
@@ -117,7 +120,7 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
         "The saving over those tonnes. One day says little about a year; the Overview gives that."
     )
     return {
-        "saving": KeyFigure("Saving", day.saving_eur, "EUR", f"{share} today's practice", GLOSSARY["MCT"]),
+        "saving": KeyFigure("Saving", day.saving_eur, "EUR", saving_note, GLOSSARY["MCT"]),
         "cost": KeyFigure("Energy cost", day.cost_eur, "EUR", cost_note, cost_help),
         "per_tonne": KeyFigure(
             "Saving a tonne",

@@ -57,6 +57,7 @@ def test_no_year_is_made_of_a_week():
     assert summary.figures["per_tonne"].value == pytest.approx(WEEK.saving_eur / 40)
     assert summary.sentence.startswith("From 12 May 2025 to 18 May 2025, moving melts")
     assert any("for stock" in caveat for caveat in summary.caveats)
+    assert summary.figures["saving"].note.endswith("EUR for metal in stock")
 
 
 def test_a_day_off_has_a_report_and_a_workbook():

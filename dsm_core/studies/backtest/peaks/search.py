@@ -242,7 +242,7 @@ class PeakSearch:
 
     def _pieces(self, level: Level, at: int, reserve: bool) -> list[Piece]:
         span, dates = self.span, self.span.stretches[at].dates
-        sampled = at in self._sample and not reserve
+        sampled = at in self._sample and not reserve and len(self.levels) > 1  # else there is time for more
         bills = (Bills(span.bill, span.holding(level.held, date), with_mct=False) for date in dates)
         return [
             self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True, sampled=sampled)
