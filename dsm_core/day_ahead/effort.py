@@ -35,7 +35,7 @@ class Work(NamedTuple):
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
         melts = self.groups * cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
         share = max((USUAL_MELTS / max(melts, USUAL_MELTS)) ** 0.5, LEAST_SHARE)
-        # One group of lines would leave a core idle, and of two plans for several days each has better ones.
+        # One group of lines would leave a core idle, and of two plans each is better on some days.
         usual = self.shift_search
         searches = usual.searches if self.groups == 1 and problem.grid.days > 1 else 1
         return usual._replace(
@@ -90,7 +90,7 @@ _WORK = {
 }
 # For a sample of a year's weeks, whose range is ten times what this costs. It is not offered to users.
 SKETCH = cast(Effort, "sketch")
-_SKETCH_WORK = _WORK["quick"].changed(run_work=5, final_work=80)
+SKETCH_WORK = _WORK["quick"].changed(run_work=5, final_work=80)
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT
 # Fixed, so that savings have one base at every effort. With less work, plans that use a thousandth more
 # energy remain, and their cost at real prices scatters twice as widely.
@@ -105,8 +105,6 @@ ANY_PLAN_WORK = MCT_WORK.changed(run_work=0, final_work=0)._replace(open_starts=
 
 def work_for(effort: str) -> Work:
     """The work that an effort allows. Raises `InputError` for an unknown one."""
-    if effort == SKETCH:
-        return _SKETCH_WORK
     if effort not in _WORK:
         raise InputError(f"There is no effort '{effort}'; choose {', '.join(_WORK)}.")
     return _WORK[effort]

@@ -7,7 +7,7 @@ import numpy as np
 
 from dsm_core.bill import Bill, site_terms
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import ANY_PLAN_WORK, MCT_WORK, Effort, work_for
+from dsm_core.day_ahead.effort import ANY_PLAN_WORK, MCT_WORK, SKETCH, SKETCH_WORK, Effort, work_for
 from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
 from dsm_core.day_ahead.planner import Planner
 from dsm_core.day_ahead.result import DayAheadResult
@@ -49,11 +49,11 @@ def schedule_day(
 
     Under a `bill` both plans keep the whole of it low, peak charges included. Without `tight_gap` the
     gap of a plant with shifts includes the look-ahead's; the plan is the same, and comes sooner.
-    So it does without `with_mct`, but then its `mct` is just any plan, and its saving means nothing.
+    Without `with_mct` it also comes sooner, but `mct` is then just any plan, and the saving means nothing.
 
     Raises `InputError` for inputs that don't fit together, and `NoScheduleError` with the cause.
     """
-    began, work = time.perf_counter(), work_for(effort)
+    began, work = time.perf_counter(), SKETCH_WORK if effort == SKETCH else work_for(effort)
     check_solver(solver)
     if not tight_gap:
         work = work._replace(shift_search=work.shift_search._replace(shown_rounds=0, site_rounds=0))

@@ -37,7 +37,7 @@ class Replanner:
 
     def plan(self, rest: Rest, out_steps: Mapping[str, int]) -> tuple[Rest, Draft]:
         """`out_steps` are for furnaces that finish their melt and then stand."""
-        budget = work_for(self.effort).shift_search._replace(persist_runs=0)
+        budget = work_for(self.effort).shift_search._replace(persist_runs=0, searches=1)
         search = search_site if self.goal.site else search_day
         for asked in self._as_wanted(rest, out_steps):
             mended = self._mended(asked)

@@ -42,7 +42,7 @@ class Budget(NamedTuple):
     beam_width: int = 4  # where melts are optional
     persist_runs: int = 12  # further runs while there is no schedule yet
     span: tuple[int, int] | None = None  # the steps that the final work is kept to
-    searches: int = 1  # side by side, under a tight cap or with optional melts; each does the final work
+    searches: int = 1  # side by side, under a tight cap or with optional melts; each does all of `final_work`
     threads: int | None = 1  # for those; None for one a core. The answer is the same with any number
 
 

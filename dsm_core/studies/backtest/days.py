@@ -39,12 +39,11 @@ class BacktestDays:
         bills: Bills | None,
         follows: bool,
         any_pay: bool = False,
-        sampled: bool = False,
+        sketch: bool = False,
     ) -> Piece:
         """Raises `InputError` if the day lacks prices. `bills` are the scenario's, with other charges.
 
         With `any_pay` the piece is the same at every reward, and `reserve_gain_eur` reads its record.
-        A `sampled` day of a plant with shifts gets less than quick effort.
         """
         scenario, plant = self.scenario, self.plant
         day_off = is_day_off(plant, date)
@@ -59,7 +58,7 @@ class BacktestDays:
             for m in (expected, real)
         ]
         charges = [*map(_charges, bills[:3]), bills.with_mct] if bills else []
-        effort = SKETCH if sampled and plant.shifts and scenario.effort == "quick" else scenario.effort
+        effort = SKETCH if sketch else scenario.effort
         key = digest(
             "backtest",
             self._inputs,

@@ -61,9 +61,11 @@ class Year(YearInputs):
     def _solve(
         self, search: PeakSearch, today: Level, best: Level, stretches: list[int], progress: Progress
     ) -> None:
-        search.solve([today], [best], stretches, part_of(progress, 0, 0.1 if self.reserve else 1))
+        is_first = stretches is not search.plannable
+        following = part_of(progress, 0, 0.1 if self.reserve else 1)
+        search.solve([today], [best], stretches, following, hurry=is_first and self.has_charges)
         if self.reserve:
-            selling = stretches if stretches is search.plannable else stretches[::2]
+            selling = stretches[::2] if is_first else stretches
             search.solve([], [best], selling, part_of(progress, 0.1, 1), reserve=True)
 
     def _result(self, search: PeakSearch, today: Level, best: Level, began: float) -> YearResult:

@@ -54,6 +54,7 @@ class Level:
     blind: Blind | None = None
     ideal: Ideal | None = None
     followed: dict[int, Followed] = field(default_factory=dict)  # by stretch
+    sketched: set[int] = field(default_factory=set)  # those of them that were solved in a hurry
     sold: dict[int, Followed] = field(default_factory=dict)  # the same with reserve
 
 
@@ -115,12 +116,20 @@ class PeakSearch:
         if ladder[0] is ladder[-1]:
             return ladder[0]
         pilot = self.sample(ladder[1])[self._design.pilot] or self.sample(ladder[1])
-        self.solve(ladder * self._design.blind_between, ladder, pilot, part_of(progress, 0.2, 0.85))
+        self.solve(
+            ladder * self._design.blind_between, ladder, pilot, part_of(progress, 0.2, 0.85), hurry=True
+        )
         between = at(self._best_shares(ladder))
-        if len(pilot) == 1:  # one more run of it would only put luck in the place of the curve
+        # The curve through the pilots knows no day that fails. Else one more run of one week adds only luck.
+        if len(pilot) == 1 and all(map(self._was_held, ladder)):
             return between
-        self.solve([between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1))
+        self.solve(
+            [between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1), hurry=True
+        )
         return min([*ladder, between], key=self._wary_eur)
+
+    def _was_held(self, level: Level) -> bool:
+        return bool(level.followed) and max(np.subtract(self.reached_kw(level), level.held)) <= TOLERANCE_KW
 
     def _with_room(self, least: Held) -> np.ndarray:
         """The lowest peaks to follow prices under. The blind plan that holds `least` holds them too."""
@@ -207,10 +216,12 @@ class PeakSearch:
         stretches: Sequence[int],
         progress: Progress,
         reserve: bool = False,
+        hurry: bool = False,
     ) -> None:
         """Side by side: the blind plant on every day, and these stretches on their prices.
 
-        The results go into the levels. Raises `NoScheduleError` if a blind run fails.
+        The results go into the levels. In a `hurry`, weeks get less than quick effort, until they are
+        solved without it. Raises `NoScheduleError` if a blind run fails.
         """
         span, solver = self.span, self._days.scenario.solver
         blind = list({level.held: level for level in blind if level.blind is None}.values())
@@ -219,12 +230,13 @@ class PeakSearch:
             Piece(digest("blind", span.key, e.held, solver), run_blind, (span, e.held, solver), seconds)
             for e in blind
         ]
-        chains = []
+        chains, sketch = [], hurry and bool(span.plant.shifts) and self._days.scenario.effort == "quick"
         for level in {level.held: level for level in following}.values():
+            done = set(level.sold) if reserve else set(level.followed) - (set() if sketch else level.sketched)
             for at in stretches:
-                if at not in (level.sold if reserve else level.followed) and self.counted[at]:
+                if at not in done and self.counted[at]:
                     chains.append((level, at, len(pieces)))
-                    pieces += self._pieces(level, at, reserve)
+                    pieces += self._pieces(level, at, reserve, sketch)
         records = dict(self._session.run(pieces, "plans", progress)) if pieces else {}
         for index, level in enumerate(blind):
             if "problem" in records[index]:
@@ -238,14 +250,15 @@ class PeakSearch:
                 self.problems[at] = problem
             else:
                 (level.sold if reserve else level.followed)[at] = self._followed(at, days)
+                if not reserve:
+                    level.sketched = level.sketched | {at} if sketch else level.sketched - {at}
                 self.days_solved += span.stretches[at].working_days
 
-    def _pieces(self, level: Level, at: int, reserve: bool) -> list[Piece]:
+    def _pieces(self, level: Level, at: int, reserve: bool, sketch: bool) -> list[Piece]:
         span, dates = self.span, self.span.stretches[at].dates
-        sampled = at in self._sample and not reserve and len(self.levels) > 1  # else there is time for more
         bills = (Bills(span.bill, span.holding(level.held, date), with_mct=False) for date in dates)
         return [
-            self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True, sampled=sampled)
+            self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True, sketch=sketch)
             for date, own in zip(dates, bills, strict=True)
         ]
 
