@@ -7,7 +7,7 @@ from dsm_core.problem import Problem
 from dsm_core.search import Budget
 
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
-LEAST_SHARE = 0.6
+LEAST_SHARE = 0.66
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -40,8 +40,8 @@ class Work(NamedTuple):
         searches = usual.searches if self.groups == 1 and problem.grid.days > 1 else 1
         return usual._replace(
             run_work=usual.run_work * share,
-            final_work=usual.final_work * share**4 / searches**0.5,  # most of the time goes here
-            beam_width=round(usual.beam_width * share**2),
+            final_work=usual.final_work * share**5 / searches**0.5,  # most of the time goes here
+            beam_width=round(usual.beam_width * share**2.5),
             runs=usual.runs * searches,
             searches=searches,
             threads=self.threads,
