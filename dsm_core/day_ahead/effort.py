@@ -8,6 +8,8 @@ from dsm_core.search import Budget
 
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
 LEAST_SHARE = 0.66
+DAYS_BOUND_ROUNDS = 60  # with fewer, the multipliers of several days are too rough to lead the moves
+PAIR_TO_BEAM = 1.5  # for two furnaces a wider beam does more than annealing
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -35,17 +37,26 @@ class Work(NamedTuple):
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
         melts = self.groups * cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
         share = max((USUAL_MELTS / max(melts, USUAL_MELTS)) ** 0.5, LEAST_SHARE)
-        # One group of lines would leave a core idle, and of two plans each is better on some days.
-        usual = self.shift_search
-        searches = usual.searches if self.groups == 1 and problem.grid.days > 1 else 1
+        usual = self.shift_search._replace(searches=1)
+        if self.groups == 1 and problem.grid.days > 1:  # a core would be idle
+            usual = _side_by_side(self.shift_search, len(problem.furnace_names))
         return usual._replace(
             run_work=usual.run_work * share,
-            final_work=usual.final_work * share**5 / searches**0.5,  # most of the time goes here
+            final_work=usual.final_work * share**5,  # most of the time goes here
             beam_width=round(usual.beam_width * share**2.5),
-            runs=usual.runs * searches,
-            searches=searches,
             threads=self.threads,
         )
+
+
+def _side_by_side(budget: Budget, furnaces: int) -> Budget:
+    """For several searches of several days. Each is better on some days, so each needs less final work."""
+    to_beam = PAIR_TO_BEAM if furnaces <= 2 else 1.0
+    return budget._replace(
+        bound_rounds=max(budget.bound_rounds, DAYS_BOUND_ROUNDS),
+        runs=budget.runs * budget.searches,
+        beam_width=round(budget.beam_width * to_beam),
+        final_work=budget.final_work / to_beam / budget.searches**0.5,
+    )
 
 
 _STANDARD = (
