@@ -60,46 +60,27 @@ def _side_by_side(budget: Budget, furnaces: int) -> Budget:
 
 
 _STANDARD = (
-    Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4, searches=2),
-    Budget(
-        bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24, searches=2
-    ),
+    Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4),
+    Budget(bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24),
 )
-_WORK = {
+_EACH_SEARCH = {
     "quick": Work(
-        Budget(bound_rounds=55, runs=4, run_work=12, final_work=64, splices=6, searches=2),
-        Budget(
-            bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12, searches=2
-        ),
+        Budget(bound_rounds=55, runs=4, run_work=12, final_work=64, splices=6),
+        Budget(bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12),
         80,
         100,
     ),
     "standard": Work(*_STANDARD, 200, 500),
     "thorough": Work(
-        Budget(
-            bound_rounds=800,
-            runs=40,
-            run_work=140,
-            final_work=600,
-            splices=1200,
-            splits=50,
-            searches=2,
-        ),
-        Budget(
-            bound_rounds=600,
-            runs=14,
-            run_work=200,
-            final_work=3500,
-            shown_rounds=1000,
-            beam_width=48,
-            searches=2,
-        ),
+        Budget(bound_rounds=800, runs=40, run_work=140, final_work=600, splices=1200, splits=50),
+        Budget(bound_rounds=600, runs=14, run_work=200, final_work=3500, shown_rounds=1000, beam_width=48),
         400,
         2000,
     ),
     "exact": Work(*_STANDARD, 0, 0),  # then the whole MILP, until its time limit
 }
-# For a sample of a year's weeks, whose range is ten times what this costs. It is not offered to users.
+_WORK = {effort: work.changed(searches=2) for effort, work in _EACH_SEARCH.items()}
+# For a sample of a year's weeks, whose range is far wider than what this costs. Users can't choose it.
 SKETCH = cast(Effort, "sketch")
 SKETCH_WORK = _WORK["quick"].changed(run_work=5, final_work=80)
 FLAT_EUR_MWH = 100.0  # any positive constant gives the same MCT

@@ -5,6 +5,7 @@ import pytest
 from dsm_core import Bill, Runner
 from dsm_core.progress import no_progress
 from dsm_core.studies.backtest.days import BacktestDays
+from dsm_core.studies.backtest.peaks.following import followed_from
 from dsm_core.studies.backtest.peaks.search import PeakSearch
 from dsm_core.studies.backtest.peaks.span import Span
 from tests.study_cases import MONDAY, day_number, shift_scenario
@@ -35,12 +36,12 @@ def test_weeks_solved_in_a_hurry_are_solved_again_at_the_effort_asked_for_and_on
 
 
 def test_a_peak_that_its_week_did_not_hold_is_not_chosen(search, monkeypatch):
-    lowest_kw, followed = search.best(no_progress).held[0], PeakSearch._followed
+    lowest_kw = search.best(no_progress).held[0]
 
     def passing_the_lowest(*args):
-        week = followed(*args)
+        week = followed_from(*args)
         return week._replace(peaks_kw=(5000.0,)) if week.peaks_kw[0] < lowest_kw + 1 else week
 
-    monkeypatch.setattr(PeakSearch, "_followed", passing_the_lowest)
+    monkeypatch.setattr("dsm_core.studies.backtest.peaks.search.followed_from", passing_the_lowest)
     search.levels.clear()
     assert search.best(no_progress).held[0] > lowest_kw

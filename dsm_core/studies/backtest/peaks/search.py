@@ -15,9 +15,9 @@ import numpy as np
 from dsm_core.bill.settle import TOLERANCE_KW
 from dsm_core.errors import NoScheduleError
 from dsm_core.progress import Progress, part_of
-from dsm_core.studies.backtest.bill import Bills
 from dsm_core.studies.backtest.days import BacktestDays
 from dsm_core.studies.backtest.peaks.blind import Blind, run_blind
+from dsm_core.studies.backtest.peaks.following import followed_from, stretch_pieces
 from dsm_core.studies.backtest.peaks.ideal import Ideal, run_ideal
 from dsm_core.studies.backtest.peaks.sample import Estimated, Followed, choose, estimate
 from dsm_core.studies.backtest.peaks.span import Held, Span
@@ -25,7 +25,6 @@ from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Session
-from dsm_core.workers.shelf import Record
 
 
 class Design(NamedTuple):
@@ -236,7 +235,7 @@ class PeakSearch:
             for at in stretches:
                 if at not in done and self.counted[at]:
                     chains.append((level, at, len(pieces)))
-                    pieces += self._pieces(level, at, reserve, sketch)
+                    pieces += stretch_pieces(span, self._days, at, level.held, reserve, sketch)
         records = dict(self._session.run(pieces, "plans", progress)) if pieces else {}
         for index, level in enumerate(blind):
             if "problem" in records[index]:
@@ -249,31 +248,10 @@ class PeakSearch:
             if problem := next((day["problem"] for day in days if "problem" in day), None):
                 self.problems[at] = problem
             else:
-                (level.sold if reserve else level.followed)[at] = self._followed(at, days)
+                (level.sold if reserve else level.followed)[at] = followed_from(span, self._days, at, days)
                 if not reserve:
                     level.sketched = level.sketched | {at} if sketch else level.sketched - {at}
                 self.days_solved += span.stretches[at].working_days
-
-    def _pieces(self, level: Level, at: int, reserve: bool, sketch: bool) -> list[Piece]:
-        span, dates = self.span, self.span.stretches[at].dates
-        bills = (Bills(span.bill, span.holding(level.held, date), with_mct=False) for date in dates)
-        return [
-            self._days.piece(date, reserve, own, follows=date != dates[0], any_pay=True, sketch=sketch)
-            for date, own in zip(dates, bills, strict=True)
-        ]
-
-    def _followed(self, at: int, days: list[Record]) -> Followed:
-        def total(key: str) -> float:
-            return float(sum(day.get(key) or 0 for day in days))
-
-        span, peaks_kw = self.span, [0.0] * len(self.span.slots)
-        for number, label, kw, _ in (peak for day in days for peak in day["peaks"]):
-            peaks_kw[span.slot_of[number, label]] = max(kw, peaks_kw[span.slot_of[number, label]])
-        stock_kwh = total("stock_gain_kwh")
-        energy_eur = total("site_energy_eur") - stock_kwh * span.mean_eur_kwh(span.stretches[at])
-        shop_kwh = 1000 * total("energy_mwh") - stock_kwh
-        gain_eur = sum(map(self._days.reserve_gain_eur, span.stretches[at].dates, days))
-        return Followed(energy_eur, total("co2_t"), shop_kwh, tuple(peaks_kw), gain_eur)
 
 
 def _rounded_up(kw: float) -> float:
