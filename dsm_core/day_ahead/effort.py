@@ -43,7 +43,7 @@ class Work(NamedTuple):
         return usual._replace(
             run_work=usual.run_work * share,
             final_work=usual.final_work * share**5,  # most of the time goes here
-            beam_width=round(usual.beam_width * share**2.5),
+            beam_width=round(usual.beam_width * share**3.5),
             threads=self.threads,
         )
 
