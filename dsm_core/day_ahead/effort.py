@@ -21,7 +21,6 @@ class Work(NamedTuple):
     open_starts: int  # the MILP's windows open as far as this many binaries allow
     nodes: int
     groups: int = 1  # of lines, each planned with this work
-    threads: int | None = 1
 
     def changed(self, **changes: Any) -> "Work":
         """With these changes to both budgets."""
@@ -32,7 +31,7 @@ class Work(NamedTuple):
     def budget_for(self, problem: Problem) -> Budget:
         """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
         if problem.is_timetable:
-            return self.search._replace(threads=self.threads)
+            return self.search
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
         cast_t = sum(float(buffer.needed_t[shown - 1] - buffer.needed_t[0]) for buffer in problem.buffers)
         melts = self.groups * cast_t * int(stages["empty"].sum()) / max(float(stages["tonnes"].sum()), 1e-6)
@@ -44,7 +43,6 @@ class Work(NamedTuple):
             run_work=usual.run_work * share,
             final_work=usual.final_work * share**5,  # most of the time goes here
             beam_width=round(usual.beam_width * share**3.5),
-            threads=self.threads,
         )
 
 

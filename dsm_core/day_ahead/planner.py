@@ -100,7 +100,7 @@ class Planner(NamedTuple):
         Raises `NoScheduleError` if the solver fails.
         """
         problems, goal = self.problems(known[0].start, price_eur_mwh)
-        work = work._replace(groups=len(problems), threads=self.threads)
+        work = work.changed(threads=self.threads)._replace(groups=len(problems))
 
         def plan(problem: Problem) -> GroupPlan:
             def eur_of(draft: Draft) -> float:
