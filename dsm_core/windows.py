@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Container, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ EVERY_DAY = "mon-sun"
 MINUTES_PER_WEEK = 7 * MINUTES_PER_DAY
 
 
+@lru_cache(maxsize=256)
 def weekdays(days: str) -> frozenset[int]:
     """The days of "mon-fri" or "mon,wed,sat", with Monday as 0. A range may wrap: "sun-thu".
 

@@ -151,7 +151,7 @@ class Session:
         runner = self._runner
         if not backlog.ready:
             return
-        if not runner.cluster and (runner.cores == 1 or len(backlog.ready) == 1):
+        if not (runner.cluster or self._pool) and (runner.cores == 1 or len(backlog.ready) == 1):
             while backlog.ready:
                 index = backlog.ready.popleft()
                 yield index, *_attempt(backlog.pieces[index], runner.cores, report)

@@ -40,7 +40,7 @@ def test_a_peak_that_its_week_did_not_hold_is_not_chosen(search, monkeypatch):
 
     def passing_the_lowest(*args):
         week = followed_from(*args)
-        return week._replace(peaks_kw=(5000.0,)) if week.peaks_kw[0] < lowest_kw + 1 else week
+        return week._replace(peaks_kw=(5000.0,)) if week.peaks_kw[0] < 1.1 * lowest_kw else week
 
     monkeypatch.setattr("dsm_core.studies.backtest.peaks.search.followed_from", passing_the_lowest)
     search.levels.clear()

@@ -5,30 +5,21 @@ checked plan within the peaks reached here is the proof that those peaks can be 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.bill.periods import working
 from dsm_core.bill.settle import TOLERANCE_KW
-from dsm_core.day_ahead import usual_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
-from dsm_core.progress import Progress
-from dsm_core.schedule import holding_kw, melting_kw, state_at
-from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.studies.backtest.peaks.ideal import cast_kw
-from dsm_core.studies.backtest.peaks.span import Held, Span, Stretch
+from dsm_core.studies.backtest.peaks.demands import Demands
+from dsm_core.studies.backtest.peaks.least import plan_blind
+from dsm_core.studies.backtest.peaks.span import Held
+from dsm_core.studies.effort_guess import day_seconds
+from dsm_core.workers.backlog import Piece
+from dsm_core.workers.keys import digest
 from dsm_core.workers.shelf import Record
-
-_BISECTIONS = 3
-_LOWEST_AIM = 0.8  # of what the first attempt reached
-_CLOSE_ENOUGH = 1.03
-_HEADROOM = 1.004  # or day after day would pass the peak by a few kW, each after a long search
-_WHOLE_WEEK_DAYS = 4  # so that a week with one holiday counts
 
 
 class Blind(NamedTuple):
@@ -39,125 +30,102 @@ class Blind(NamedTuple):
     co2_t: np.ndarray
     failed: dict[int, str]  # the stretches that have no schedule at all, and why
 
-    @classmethod
-    def of(cls, record: Record) -> "Blind":
-        """From the record of `run_blind`."""
-        failed = dict(record["failed"])
-        return cls(
-            tuple(record["peaks_kw"]), np.array(record["energy_eur"]), np.array(record["co2_t"]), failed
-        )
-
 
 class _Plan(NamedTuple):
     shop_kw: np.ndarray  # by minute
     stock_kwh: float
 
 
-def run_blind(span: Span, held: Held, solver: Solver, *, threads: int, progress: Progress) -> Record:
-    """A peak that some stretch can't hold is raised to what it needs, for the stretches after it too."""
-    planner, order = _Planner(span, solver, threads), _hardest_first(span)
-    limits_kw, reached_kw = np.array(held, dtype=float), np.zeros(len(held))
-    energy_eur, co2_t, failed = np.zeros(len(order)), np.zeros(len(order)), []
-    for done, index in enumerate(order):
-        stretch = span.stretches[index]
-        if done % 20 == 0:
-            progress("Planning today's practice", done / len(order))
-        try:
-            plan = planner.plan(stretch, limits_kw)
-        except NoScheduleError as error:
-            failed.append((index, str(error)))
-            continue
-        site_kw = plan.shop_kw + span.site.other_kw[stretch.minutes]
-        reached_kw = np.maximum(reached_kw, span.peaks_kw(stretch.minutes, site_kw))
-        limits_kw = np.where(reached_kw > limits_kw + TOLERANCE_KW, reached_kw, limits_kw)
-        planner.keep(stretch, limits_kw, plan)
-        energy_eur[index], co2_t[index] = span.energy(stretch.minutes, site_kw)
-        energy_eur[index] -= plan.stock_kwh * span.mean_eur_kwh(stretch)
-    figures = {"peaks_kw": reached_kw, "energy_eur": energy_eur, "co2_t": co2_t}
-    return {key: values.tolist() for key, values in figures.items()} | {"failed": sorted(failed)}
+class BlindRun:
+    """Asks for `pieces` and `take`s their records, round after round, until each stretch has a plan.
 
+    The hardest stretch of each slot goes first, and raises the peaks `held` to what it needs. The others
+    share plans in groups. Only a stretch alone may raise a peak, so a group that finds no plan is split.
+    """
 
-def _hardest_first(span: Span) -> list[int]:
-    """Whole weeks first, and by the load of a plant that melts evenly through its working time."""
-    need_kw, at_work = cast_kw(span), working(span.plant, span.grid)
+    def __init__(self, demands: Demands, held: Held, least_kw: Held, solver: Solver) -> None:
+        """`least_kw` are peaks that every stretch is known to hold."""
+        self._demands, self._span, self._solver = demands, demands.span, solver
+        self._limits_kw, least = np.array(held), np.array(least_kw)
+        self._unproven = set(np.flatnonzero(self._limits_kw + TOLERANCE_KW < least).tolist())
+        self._spare_kw = np.maximum(self._limits_kw - least, 0)
+        self._above_need_kw: float | None = None  # of the first peak that had to be raised
+        self._plans: dict[int, _Plan] = {}  # by stretch
+        self._failed: dict[int, str] = {}
+        self._known: dict[str, list[_Plan]] = defaultdict(list)  # by kind
+        self._records: dict[tuple, Record] = {}  # by task
+        self._asked: list[tuple] = []
+        self._most_in_group: dict[int, int] = {}
 
-    def even_kw(stretch: Stretch) -> float:
-        own = at_work[stretch.minutes]
-        site_kw = span.site.other_kw[stretch.minutes] + own * need_kw[stretch.minutes].sum() / max(
-            1, own.sum()
-        )
-        return round(max(span.peaks_kw(stretch.minutes, site_kw), default=0), 3)
+    def pieces(self) -> list[Piece]:
+        """The next round's work; none at the end."""
+        while True:
+            tasks = [(self._demands.task(group, self._limits_kw), group) for group in self._groups()]
+            if not (known := [(task, group) for task, group in tasks if task in self._records]):
+                asked = dict(tasks)
+                self._asked = list(asked)
+                return [self._piece(group) for group in asked.values()]
+            for task, group in known:
+                self._note(group, self._records[task])
 
-    hardness = [(min(stretch.working_days, _WHOLE_WEEK_DAYS), even_kw(stretch)) for stretch in span.stretches]
-    return sorted(range(len(hardness)), key=hardness.__getitem__, reverse=True)
+    def take(self, records: Sequence[Record]) -> None:
+        """The records of `pieces`, in their order. Raises `NoScheduleError` if a worker was lost."""
+        if problem := next((record["problem"] for record in records if "problem" in record), None):
+            raise NoScheduleError(problem)
+        self._records |= zip(self._asked, records, strict=True)
 
+    def result(self) -> Blind:
+        """Each plan is settled with the other load of its own days."""
+        span, count = self._span, len(self._span.stretches)
+        peaks_kw, energy_eur, co2_t = np.zeros(len(span.slots)), np.zeros(count), np.zeros(count)
+        for at, plan in self._plans.items():
+            stretch = span.stretches[at]
+            site_kw = plan.shop_kw + span.site.other_kw[stretch.minutes]
+            peaks_kw = np.maximum(peaks_kw, self._demands.reached_kw(at, plan.shop_kw))
+            energy_eur[at], co2_t[at] = span.energy(stretch.minutes, site_kw)
+            energy_eur[at] -= plan.stock_kwh * span.mean_eur_kwh(stretch)
+        return Blind(tuple(peaks_kw.tolist()), energy_eur, co2_t, dict(sorted(self._failed.items())))
 
-class _Planner:
-    def __init__(self, span: Span, solver: Solver, threads: int) -> None:
-        self._span, self._usual_day = span, partial(usual_day, solver=solver, threads=threads)
-        self._holding: dict[tuple, list[_Plan]] = defaultdict(list)  # by kind and peaks
-        self._solved: dict[tuple, _Plan | NoScheduleError] = {}  # and by the other load
+    def _groups(self) -> list[list[int]]:
+        demands = self._demands
+        left = [at for at in demands.hardest_first if at not in self._plans and at not in self._failed]
+        left = [at for at in left if not self._is_served(at)]
+        hardest = (next((at for at in left if slot in demands.slots[at]), None) for slot in self._unproven)
+        if first := sorted({at for at in hardest if at is not None}, key=left.index):
+            # The very first tells the others where to look, and often serves them too.
+            return [[at] for at in (first if self._plans else first[:1])]
+        return demands.grouped(left, self._limits_kw, self._spare_kw, self._most_in_group)
 
-    def _key(self, stretch: Stretch, limits_kw: np.ndarray) -> tuple:
-        touched = (slot.counts[stretch.minutes].any() for slot in self._span.slots)
-        return stretch.kind, *(kw for kw, counts in zip(limits_kw, touched, strict=True) if counts)
+    def _is_served(self, at: int) -> bool:
+        for plan in self._known[self._span.stretches[at].kind]:
+            if (self._demands.reached_kw(at, plan.shop_kw) <= self._limits_kw + TOLERANCE_KW).all():
+                self._plans[at] = plan
+                return True
+        return False
 
-    def keep(self, stretch: Stretch, limits_kw: np.ndarray, plan: _Plan) -> None:
-        plans = self._holding[self._key(stretch, limits_kw)]
-        if not any(plan is other for other in plans):
-            plans.append(plan)
+    def _piece(self, group: list[int]) -> Piece:
+        span, stretch, guess_kw = self._span, self._span.stretches[group[0]], None
+        own = span.part(stretch, self._demands.other_kw(group))
+        limits_kw = tuple(float(self._limits_kw[span.slot_of[s.number, s.labels[0]]]) for s in own.slots)
+        if self._above_need_kw is not None and not all(limits_kw):
+            guess_kw = float(self._demands.need_kw[group[0]].max()) + self._above_need_kw
+        args = limits_kw, len(group) == 1, guess_kw, self._solver
+        seconds = day_seconds(span.plant, "quick") * max(1, stretch.working_days)
+        return Piece(digest("blind", own.key, *args), plan_blind, (own, *args), seconds)
 
-    def plan(self, stretch: Stretch, limits_kw: np.ndarray) -> _Plan:
-        span, key = self._span, self._key(stretch, limits_kw)
-        other_kw = span.site.other_kw[stretch.minutes]
-        for plan in self._holding[key]:
-            if (span.peaks_kw(stretch.minutes, plan.shop_kw + other_kw) <= limits_kw + TOLERANCE_KW).all():
-                return plan
-        if (key := (*key, hash(other_kw.tobytes()))) not in self._solved:
-            try:
-                self._solved[key] = self._lowest(stretch, limits_kw)
-            except NoScheduleError as error:
-                self._solved[key] = error
-        if isinstance(found := self._solved[key], NoScheduleError):
-            raise found
-        return found
-
-    def _lowest(self, stretch: Stretch, limits_kw: np.ndarray) -> _Plan:
-        """A day that aims too low can leave the next in a state that needs far more. So bisect the aim."""
-        span, other_kw = self._span, self._span.site.other_kw[stretch.minutes]
-
-        def reached_kw(plan: _Plan) -> np.ndarray:
-            return np.maximum(limits_kw, span.peaks_kw(stretch.minutes, plan.shop_kw + other_kw))
-
-        *_, plan = self._day_by_day(stretch, limits_kw)
-        high_kw = reached_kw(plan)
-        low_kw = np.maximum(limits_kw, _LOWEST_AIM * high_kw)
-        # A single day is tried again only if it would raise a peak that others hold: that may be bad luck.
-        raises_held = bool((limits_kw[high_kw > limits_kw] > 0).any())
-        for _ in range(_BISECTIONS * (raises_held or stretch.working_days > 1)):
-            if (high_kw <= _CLOSE_ENOUGH * low_kw).all():
-                break
-            aim_kw, high_eur = (low_kw + high_kw) / 2, span.peak_eur(tuple(high_kw))
-            with suppress(NoScheduleError):
-                for other in self._day_by_day(stretch, aim_kw, seeks_peak=raises_held):
-                    if span.peak_eur(tuple(reached_kw(other) + TOLERANCE_KW)) >= high_eur:
-                        break  # its later days can't mend that
-                else:
-                    plan, high_kw = other, reached_kw(other)
-            low_kw = np.where(high_kw > aim_kw + TOLERANCE_KW, aim_kw, low_kw)
-        return plan
-
-    def _day_by_day(self, stretch: Stretch, aim_kw: np.ndarray, seeks_peak: bool = True) -> Iterator[_Plan]:
-        """The plan after each day, as a backtest makes it. Later days may use a peak that is reached."""
-        span, plant, other_kw = self._span, self._span.plant, self._span.site.other_kw[stretch.minutes]
-        state, shop_kw, minute, stock_kwh = None, np.zeros(len(other_kw)), 0, 0.0
-        for date in stretch.dates:
-            bill = span.holding(tuple(aim_kw.tolist()), date)
-            day = self._usual_day(plant, span.days[date], bill=bill, state=state, seeks_peak=seeks_peak)
-            day_kw = np.repeat(melting_kw(plant, day) + holding_kw(plant, day), plant.step_minutes)
-            shop_kw[minute : minute + len(day_kw)] = day_kw
-            minute, stock_kwh = minute + len(day_kw), stock_kwh + stock_gain_kwh(plant, day)
-            state = state_at(plant, day, day.grid.steps) if plant.shifts else None
-            reached_kw = np.array(span.peaks_kw(stretch.minutes, shop_kw + other_kw))
-            aim_kw = np.where(reached_kw > aim_kw + TOLERANCE_KW, _HEADROOM * reached_kw, aim_kw)
-            yield _Plan(shop_kw, stock_kwh)
+    def _note(self, group: list[int], record: Record) -> None:
+        if "failed" in record:
+            self._failed |= dict.fromkeys(group, str(record["failed"]))
+            return
+        if not record:
+            self._most_in_group |= dict.fromkeys(group, (len(group) + 1) // 2)
+            return
+        plan = _Plan(np.repeat(record["shop_kw"], self._span.plant.step_minutes), record["stock_kwh"])
+        self._plans |= dict.fromkeys(group, plan)
+        self._known[self._span.stretches[group[0]].kind].append(plan)
+        self._unproven -= set(self._demands.slots[group[0]])
+        reached_kw = self._demands.reached_kw(group[0], plan.shop_kw)
+        if (passed := reached_kw > self._limits_kw + TOLERANCE_KW).any():
+            self._limits_kw = np.where(passed, reached_kw, self._limits_kw)
+            if self._above_need_kw is None:
+                self._above_need_kw = float(reached_kw.max() - self._demands.need_kw[group[0]].max())

@@ -8,6 +8,8 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +18,15 @@ from dsm_core.bill.settle import TOLERANCE_KW
 from dsm_core.errors import NoScheduleError
 from dsm_core.progress import Progress, part_of
 from dsm_core.studies.backtest.days import BacktestDays
-from dsm_core.studies.backtest.peaks.blind import Blind, run_blind
+from dsm_core.studies.backtest.peaks.blind import Blind, BlindRun
+from dsm_core.studies.backtest.peaks.demands import Demands
 from dsm_core.studies.backtest.peaks.following import followed_from, stretch_pieces
 from dsm_core.studies.backtest.peaks.ideal import Ideal, run_ideal
 from dsm_core.studies.backtest.peaks.sample import Estimated, Followed, choose, estimate
 from dsm_core.studies.backtest.peaks.span import Held, Span
-from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.workers.backlog import Piece
-from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Session
+from dsm_core.workers.shelf import Record
 
 
 class Design(NamedTuple):
@@ -73,6 +75,10 @@ class PeakSearch:
             for at, each in enumerate(span.stretches)
             if each.working_days and all(map(days.can_plan, each.dates))
         ]
+
+    @cached_property
+    def _demands(self) -> Demands:
+        return Demands(self.span)
 
     def sample_at(self, dates: Iterable[dt.date]) -> None:
         """Solve the stretches that hold these dates, in place of those that `sample` would choose."""
@@ -222,13 +228,7 @@ class PeakSearch:
         The results go into the levels. In a `hurry`, weeks get less than quick effort, until they are
         solved without it. Raises `NoScheduleError` if a blind run fails.
         """
-        span, solver = self.span, self._days.scenario.solver
-        blind = list({level.held: level for level in blind if level.blind is None}.values())
-        seconds = day_seconds(span.plant, "quick")
-        pieces = [
-            Piece(digest("blind", span.key, e.held, solver), run_blind, (span, e.held, solver), seconds)
-            for e in blind
-        ]
+        span, pieces = self.span, list[Piece]()
         chains, sketch = [], hurry and bool(span.plant.shifts) and self._days.scenario.effort == "quick"
         for level in {level.held: level for level in following}.values():
             done = set(level.sold) if reserve else set(level.followed) - (set() if sketch else level.sketched)
@@ -236,13 +236,7 @@ class PeakSearch:
                 if at not in done and self.counted[at]:
                     chains.append((level, at, len(pieces)))
                     pieces += stretch_pieces(span, self._days, at, level.held, reserve, sketch)
-        records = dict(self._session.run(pieces, "plans", progress)) if pieces else {}
-        for index, level in enumerate(blind):
-            if "problem" in records[index]:
-                raise NoScheduleError(records[index]["problem"])
-            level.blind = Blind.of(records[index])
-            self.problems |= level.blind.failed
-            self.counted[list(level.blind.failed)] = False
+        records = self._beside_blind([level for level in blind if level.blind is None], pieces, progress)
         for level, at, first in chains:
             days = [records[first + day] for day in range(len(span.stretches[at].dates))]
             if problem := next((day["problem"] for day in days if "problem" in day), None):
@@ -252,6 +246,25 @@ class PeakSearch:
                 if not reserve:
                     level.sketched = level.sketched | {at} if sketch else level.sketched - {at}
                 self.days_solved += span.stretches[at].working_days
+
+    def _beside_blind(self, levels: Sequence[Level], others: list[Piece], progress: Progress) -> list[Record]:
+        """The records of `others`, which run beside the first round of these levels' blind runs."""
+        solver, least_kw = self._days.scenario.solver, self.least_kw
+        runs = {level.held: BlindRun(self._demands, level.held, least_kw, solver) for level in levels}
+        kept, done, share = list[Record](), 0.0, 0.9 if others else 0.5
+        while any(rounds := [run.pieces() for run in runs.values()]) or others:
+            pieces = [piece for own in (*rounds, others) for piece in own]
+            found = dict(self._session.run(pieces, "plans", part_of(progress, done, done + share)))
+            records = (found[index] for index in range(len(pieces)))
+            for run, own in zip(runs.values(), rounds, strict=True):
+                run.take(list(islice(records, len(own))))
+            kept += records
+            others, done, share = [], done + share, (1 - done - share) / 2
+        for level in levels:
+            level.blind = level.blind or runs[level.held].result()
+            self.problems |= level.blind.failed
+            self.counted[list(level.blind.failed)] = False
+        return kept
 
 
 def _rounded_up(kw: float) -> float:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from hashlib import sha256
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,12 +11,15 @@ import numpy as np
 
 from dsm_core.bill import Bill, PeakCharge, bill_to_dict
 from dsm_core.bill.periods import period_label, periods
+from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import clock_means
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.clock import DayGrid
+from dsm_core.day_ahead.effort import FLAT_EUR_MWH
 from dsm_core.plant import Plant, plant_to_dict
 from dsm_core.plant.on_grid import cast_t, crew_count, in_service, on_shift, plant_cap_kw
 from dsm_core.prices import DayPrices
+from dsm_core.prices.day import midnight_s
 from dsm_core.studies.working_days import at_work, starts_cold
 from dsm_core.workers.keys import digest
 
@@ -58,8 +61,8 @@ class Span:
     is_year: bool
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Without its arrays, which each worker makes once."""
-        return _known_span, (self.plant, self.bill, self.prices, self.is_year)
+        """Without its arrays."""
+        return Span, (self.plant, self.bill, self.prices, self.is_year)
 
     @cached_property
     def key(self) -> str:
@@ -184,6 +187,21 @@ class Span:
             stretches.append(Stretch(tuple(dates[first:last]), minutes, kind, int(works[first:last].sum())))
         return stretches
 
+    def part(self, stretch: Stretch, other_kw: np.ndarray) -> "Span":
+        """One stretch with this other load, and with nothing else that a blind plan does not depend on."""
+        bill, first, zone = self.bill, stretch.dates[0], self.plant.timezone
+        minutes = int(np.gcd.reduce([60, len(other_kw), *np.flatnonzero(np.diff(other_kw)) + 1]))
+        start_s = midnight_s(first, zone) + 60 * np.arange(0, len(other_kw), minutes)
+        bare = Bill(
+            currency=bill.currency,
+            per_eur=bill.per_eur,
+            holiday_country=bill.holiday_country,
+            peak_charges=bill.peak_charges,
+            site_load=Profile.of(start_s, start_s + 60 * minutes, other_kw[::minutes]),
+        )
+        flat = DayPrices(first, zone, (0,), (FLAT_EUR_MWH,), days=len(stretch.dates))
+        return Span(self.plant, bare, flat, self.is_year)
+
     def _calendar(self) -> np.ndarray:
         """All that the date changes in the plant's rules and the charges' windows, by step."""
         plant, grid = self.plant, self.grid
@@ -194,8 +212,3 @@ class Span:
         rows += [cast_t(plant, line, grid).round(9) for line in plant.lines]
         rows += [in_service(furnace, grid) for furnace in plant.furnaces if furnace.outages]
         return np.array([*rows, *(crew_count(crew, grid) for crew in plant.crews)], dtype=float)
-
-
-@lru_cache(maxsize=1)
-def _known_span(plant: Plant, bill: Bill, prices: DayPrices, is_year: bool) -> Span:
-    return Span(plant, bill, prices, is_year)
