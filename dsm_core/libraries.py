@@ -3,11 +3,12 @@
 A file that names one in an annotation begins with `from __future__ import annotations`.
 """
 
+import gc
 import threading
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["cp", "csgraph", "load_solvers", "ndimage", "pd", "sp", "xlsxwriter"]
+__all__ = ["cp", "csgraph", "hasten_imports", "load_solvers", "ndimage", "optimize", "pd", "sp", "xlsxwriter"]
 _IMPORTING = threading.RLock()  # threads that enter one library by two doors can find it half imported
 
 
@@ -27,15 +28,21 @@ if TYPE_CHECKING:
     import pandas as pd
     import scipy.sparse as sp
     import xlsxwriter
-    from scipy import ndimage
+    from scipy import ndimage, optimize
     from scipy.sparse import csgraph
 else:
     cp = _OnFirstUse("cvxpy")
     csgraph = _OnFirstUse("scipy.sparse.csgraph")
     ndimage = _OnFirstUse("scipy.ndimage")
+    optimize = _OnFirstUse("scipy.optimize")
     pd = _OnFirstUse("pandas")
     sp = _OnFirstUse("scipy.sparse")
     xlsxwriter = _OnFirstUse("xlsxwriter")
+
+
+def hasten_imports() -> None:
+    """For a process of our own. At Python's usual 700, a fifth of their time goes to looking for garbage."""
+    gc.set_threshold(50_000)
 
 
 def load_solvers() -> None:

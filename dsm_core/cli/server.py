@@ -1,12 +1,12 @@
 """Streamlit's own command. At a first start the workers begin to compile before it is even imported."""
 
-import gc
 import runpy
 
+from dsm_core.libraries import hasten_imports
 from dsm_core.paths import has_compiled_code
 
 if __name__ == "__main__":
-    gc.set_threshold(50_000)  # at the usual 700, a fifth of the time of imports goes to looking for garbage
+    hasten_imports()
     if not has_compiled_code():
         from dsm_core.workers.jobs import app_pool
 

@@ -16,6 +16,7 @@ from joblib.externals.loky.backend.reduction import dumps
 from joblib.externals.loky.backend.utils import kill_process_tree
 
 from dsm_core.errors import DsmError
+from dsm_core.libraries import hasten_imports
 
 Message = tuple[str, Any]  # a kind, as sent in `_run`, and what goes with it
 CANCEL = b"cancel"
@@ -81,6 +82,7 @@ class _Cancelled(BaseException):
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
+    hasten_imports()
     tasks: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     sending = threading.Lock()

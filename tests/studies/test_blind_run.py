@@ -14,6 +14,7 @@ from dsm_core.studies.backtest.peaks.least import narrowed
 from dsm_core.studies.backtest.peaks.span import Span
 from tests.bill.cases import profile
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
+from tests.weeks import shift_plant, window
 
 HOURLY = {"per_kw": 5000, "minutes": 60}
 
@@ -104,3 +105,23 @@ def test_a_lost_worker_is_no_day_without_a_schedule():
     run = BlindRun(Demands(span), (0.0,), span.top_kw, "highs")
     with pytest.raises(NoScheduleError, match="worker was stopped"):
         run.take([{"problem": "Its worker was stopped."} for _ in run.pieces()])
+
+
+def test_a_range_that_begins_during_a_shift_has_other_load_for_its_run_in():
+    casting = [window(9, 19, "mon-sun", t_per_hour=0.7)]
+    lines = [{"casting": casting, "buffer_start_t": 4, "buffer_max_t": 12}]
+    plant = shift_plant(shifts=[window(20, 18, "mon-sun")], lines=lines, unit_kw=1000)
+    blind, _ = blind_run(span_of(shift_scenario().changed(plant=plant), 2, np.full(48, 50)), held=(900.0,))
+    assert not blind.failed
+    assert 50 < blind.peaks_kw[0] <= 900.1
+
+
+def test_a_safety_margin_under_the_peak_does_not_make_each_day_seek_its_own():
+    scenario = tiny_scenario()
+    careful = scenario.changed(plant=scenario.plant.model_copy(update={"safety_kw": 200}))
+    other_kw = np.random.default_rng(2).integers(0, 300, (12, 24))
+    (plain, rounds), (with_margin, its_rounds) = (
+        blind_run(span_of(s, 12, other_kw)) for s in (scenario, careful)
+    )
+    assert with_margin.peaks_kw == plain.peaks_kw
+    assert list(map(len, its_rounds)) == list(map(len, rounds))

@@ -6,8 +6,9 @@ from dsm_core.bill.overlay import laid_over
 from dsm_core.bill.settle import USUAL_MINUTES, clock_means
 from dsm_core.errors import InputError
 from dsm_core.studies.backtest.peaks.blind import Blind
+from dsm_core.studies.backtest.peaks.levels import Level
 from dsm_core.studies.backtest.peaks.sample import reserve_gain_eur
-from dsm_core.studies.backtest.peaks.search import Level, PeakSearch
+from dsm_core.studies.backtest.peaks.search import PeakSearch
 from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.studies.year.inputs import YearInputs
 from dsm_core.studies.year.result import CurvePoint, HeldPeak, Step, YearResult

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from dsm_core.errors import NoScheduleError
 from dsm_core.progress import Progress, no_progress, part_of
-from dsm_core.studies.backtest.peaks.search import Level, PeakSearch
+from dsm_core.studies.backtest.peaks.levels import Level
+from dsm_core.studies.backtest.peaks.search import PeakSearch
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
 from dsm_core.studies.year.inputs import LEAST_PRICED_DAYS, YearInputs
 from dsm_core.studies.year.result import YearResult

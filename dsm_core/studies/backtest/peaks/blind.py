@@ -54,25 +54,23 @@ class BlindRun:
         self._failed: dict[int, str] = {}
         self._known: dict[str, list[_Plan]] = defaultdict(list)  # by kind
         self._records: dict[tuple, Record] = {}  # by task
-        self._asked: list[tuple] = []
+        self._asked: list[tuple[tuple, list[int]]] = []  # each group with its task
         self._most_in_group: dict[int, int] = {}
 
     def pieces(self) -> list[Piece]:
         """The next round's work; none at the end."""
         while True:
-            tasks = [(self._demands.task(group, self._limits_kw), group) for group in self._groups()]
-            if not (known := [(task, group) for task, group in tasks if task in self._records]):
-                asked = dict(tasks)
-                self._asked = list(asked)
-                return [self._piece(group) for group in asked.values()]
-            for task, group in known:
-                self._note(group, self._records[task])
+            self._asked = [(self._demands.task(group, self._limits_kw), group) for group in self._groups()]
+            if not any(task in self._records for task, _ in self._asked):
+                return [self._piece(group) for group in dict(self._asked).values()]
+            self._note_known()
 
     def take(self, records: Sequence[Record]) -> None:
         """The records of `pieces`, in their order. Raises `NoScheduleError` if a worker was lost."""
         if problem := next((record["problem"] for record in records if "problem" in record), None):
             raise NoScheduleError(problem)
-        self._records |= zip(self._asked, records, strict=True)
+        self._records |= zip(dict(self._asked), records, strict=True)
+        self._note_known()
 
     def result(self) -> Blind:
         """Each plan is settled with the other load of its own days."""
@@ -106,12 +104,21 @@ class BlindRun:
     def _piece(self, group: list[int]) -> Piece:
         span, stretch, guess_kw = self._span, self._span.stretches[group[0]], None
         own = span.part(stretch, self._demands.other_kw(group))
-        limits_kw = tuple(float(self._limits_kw[span.slot_of[s.number, s.labels[0]]]) for s in own.slots)
+        slots = [span.slot_of[slot.number, slot.labels[0]] for slot in own.slots]
+        # To a day's search 0 kW is a peak still to be found, though a window without melting may hold it.
+        limits_kw = tuple(
+            float(self._limits_kw[s]) or TOLERANCE_KW * (s not in self._unproven) for s in slots
+        )
         if self._above_need_kw is not None and not all(limits_kw):
             guess_kw = float(self._demands.need_kw[group[0]].max()) + self._above_need_kw
         args = limits_kw, len(group) == 1, guess_kw, self._solver
         seconds = day_seconds(span.plant, "quick") * max(1, stretch.working_days)
         return Piece(digest("blind", own.key, *args), plan_blind, (own, *args), seconds)
+
+    def _note_known(self) -> None:
+        for task, group in self._asked:
+            if task in self._records:
+                self._note(group, self._records[task])
 
     def _note(self, group: list[int], record: Record) -> None:
         if "failed" in record:

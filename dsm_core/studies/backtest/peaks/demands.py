@@ -6,6 +6,7 @@ import numpy as np
 
 from dsm_core.bill.periods import working
 from dsm_core.bill.settle import clock_means
+from dsm_core.libraries import ndimage
 from dsm_core.studies.backtest.peaks.ideal import cast_kw
 from dsm_core.studies.backtest.peaks.span import Span
 
@@ -52,26 +53,24 @@ class Demands:
         allowed_kw = np.where(limits_kw < self.span.top_kw, self.need_kw.max(axis=0) + spare_kw, np.inf)
         groups, filling = list[list[int]](), dict[tuple, tuple[list[int], np.ndarray]]()
         for at in left:
-            binding = (slot for slot in self.slots[at] if allowed_kw[slot] < np.inf)
+            binding = [slot for slot in self.slots[at] if allowed_kw[slot] < np.inf]
             alike, own_kw = (self.span.stretches[at].kind, *binding), self.other_kw([at])
             group, joint_kw = filling.get(alike, ([], own_kw))
-            joint_kw = np.maximum(joint_kw, own_kw)
-            if (
-                not 0 < len(group) < most.get(at, len(left))
-                or (self._need_kw(at, joint_kw) > allowed_kw + 1e-6).any()
-            ):
+            fits = 0 < len(group) < most.get(at, len(left))
+            if fits and binding and (own_kw > joint_kw).any():
+                joint_kw = np.maximum(joint_kw, own_kw)
+                fits = bool((self._need_kw(at, joint_kw) <= allowed_kw + 1e-6).all())
+            if not fits:
                 groups.append(group := [])
-                joint_kw = own_kw
             group.append(at)
-            filling[alike] = group, joint_kw
+            filling[alike] = group, joint_kw if fits else own_kw
         return groups
 
     def _need_kw(self, at: int, other_kw: np.ndarray) -> np.ndarray:
         """The peaks of a plant that melts evenly through its working time: for comparing stretches."""
-        from scipy.ndimage import uniform_filter1d
-
         site_kw = other_kw + self._even_kw[self.span.stretches[at].kind]
-        return self._peaks_kw(at, np.mean([uniform_filter1d(site_kw, n) for n in _MEAN_MINUTES], axis=0))
+        means_kw = [ndimage.uniform_filter1d(site_kw, minutes) for minutes in _MEAN_MINUTES]
+        return self._peaks_kw(at, np.mean(means_kw, axis=0))
 
     def _peaks_kw(self, at: int, site_kw: np.ndarray) -> np.ndarray:
         minutes, peaks_kw = self.span.stretches[at].minutes, np.zeros(len(self.span.slots))

@@ -1,7 +1,7 @@
 """One stretch of today's price-blind practice, within given peaks or else as little above them as it can."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -11,7 +11,7 @@ from dsm_core.day_ahead import usual_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.milp import Solver
 from dsm_core.progress import Progress
-from dsm_core.schedule import holding_kw, melting_kw, state_at
+from dsm_core.schedule import Schedule, holding_kw, melting_kw, state_at
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.workers.shelf import Record
@@ -37,8 +37,9 @@ def plan_blind(
 
     The record is empty if no plan was found within the limits. With none at any peak, `failed` says why.
     """
-    progress("Planning today's practice", 0.0)
-    stretch = _Stretch(span, np.array(limits_kw), solver, threads)
+    stretch = _Stretch(
+        span, np.array(limits_kw), partial(usual_day, solver=solver, threads=threads), progress
+    )
     try:
         return stretch.least(guess_kw) if may_pass else stretch.holding(stretch.limits_kw) or {}
     except NoScheduleError as error:
@@ -62,8 +63,10 @@ def narrowed(
 
 
 class _Stretch:
-    def __init__(self, span: Span, limits_kw: np.ndarray, solver: Solver, threads: int) -> None:
-        self._span, self.limits_kw, self._solver, self._threads = span, limits_kw, solver, threads
+    def __init__(
+        self, span: Span, limits_kw: np.ndarray, usual: Callable[..., Schedule], progress: Progress
+    ) -> None:
+        self._span, self.limits_kw, self._usual_day, self._progress = span, limits_kw, usual, progress
         self._top_kw, self._step_kw = np.array(span.top_kw), _PRECISION * max(span.most_melting_kw, 1.0)
         self._found: list[Record] = []
 
@@ -140,15 +143,9 @@ class _Stretch:
         """The plan up to each day's end, as a backtest makes it."""
         span, plant, state, shop_kw, stock_kwh = self._span, self._span.plant, None, list[float](), 0.0
         for date, prices in span.days.items():
-            day = usual_day(
-                plant,
-                prices,
-                bill=span.holding(tuple(aim_kw.tolist()), date),
-                state=state,
-                solver=self._solver,
-                threads=self._threads,
-                seeks_peak=seeks_peak,
-            )
+            self._progress("Planning today's practice", 0.0)
+            bill = span.holding(tuple(aim_kw.tolist()), date)
+            day = self._usual_day(plant, prices, bill=bill, state=state, seeks_peak=seeks_peak)
             shop_kw = shop_kw + (melting_kw(plant, day) + holding_kw(plant, day)).tolist()
             stock_kwh += stock_gain_kwh(plant, day)
             state = state_at(plant, day, day.grid.steps) if plant.shifts else None

@@ -14,7 +14,7 @@ from dsm_core.bill.periods import period_label, periods
 from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import clock_means
 from dsm_core.bill.site import Site, site_by_minute
-from dsm_core.clock import DayGrid
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.day_ahead.effort import FLAT_EUR_MWH
 from dsm_core.plant import Plant, plant_to_dict
 from dsm_core.plant.on_grid import cast_t, crew_count, in_service, on_shift, plant_cap_kw
@@ -190,8 +190,10 @@ class Span:
     def part(self, stretch: Stretch, other_kw: np.ndarray) -> "Span":
         """One stretch with this other load, and with nothing else that a blind plan does not depend on."""
         bill, first, zone = self.bill, stretch.dates[0], self.plant.timezone
+        # A stretch that begins during a shift has a run-in, whose day may have 25 hours.
+        other_kw = np.append(np.resize(other_kw[:MINUTES_PER_DAY], 2 * MINUTES_PER_DAY), other_kw)
         minutes = int(np.gcd.reduce([60, len(other_kw), *np.flatnonzero(np.diff(other_kw)) + 1]))
-        start_s = midnight_s(first, zone) + 60 * np.arange(0, len(other_kw), minutes)
+        start_s = midnight_s(first, zone) + 60 * (np.arange(0, len(other_kw), minutes) - 2 * MINUTES_PER_DAY)
         bare = Bill(
             currency=bill.currency,
             per_eur=bill.per_eur,
@@ -200,7 +202,8 @@ class Span:
             site_load=Profile.of(start_s, start_s + 60 * minutes, other_kw[::minutes]),
         )
         flat = DayPrices(first, zone, (0,), (FLAT_EUR_MWH,), days=len(stretch.dates))
-        return Span(self.plant, bare, flat, self.is_year)
+        # Its peaks are those that it reaches. With a margin under them, none could be reached twice.
+        return Span(self.plant.model_copy(update={"safety_kw": 0}), bare, flat, self.is_year)
 
     def _calendar(self) -> np.ndarray:
         """All that the date changes in the plant's rules and the charges' windows, by step."""
