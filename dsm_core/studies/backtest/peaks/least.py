@@ -17,9 +17,7 @@ from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.workers.shelf import Record
 
 _PRECISION = 0.005  # of what all furnaces can draw
-_TELLING_DAYS = (
-    2  # the first lives on the full buffers of a cold start, so too low a peak shows on the second
-)
+_TELLING_DAYS = 2  # the first lives on what its buffers hold, so too low a peak shows on the second
 _WHOLE = slice(0, None)
 
 
@@ -37,9 +35,8 @@ def plan_blind(
 
     The record is empty if no plan was found within the limits. With none at any peak, `failed` says why.
     """
-    stretch = _Stretch(
-        span, np.array(limits_kw), partial(usual_day, solver=solver, threads=threads), progress
-    )
+    usual = partial(usual_day, solver=solver, threads=threads)
+    stretch = _Stretch(span, np.array(limits_kw), usual, progress)
     try:
         return stretch.least(guess_kw) if may_pass else stretch.holding(stretch.limits_kw) or {}
     except NoScheduleError as error:
@@ -57,7 +54,7 @@ def narrowed(
     while high - low > step * 1.001:
         tried = guess if guess is not None and low < guess < high else (low + high) / 2
         low, high = (low, tried) if holds(tried) else (tried, high)
-        guess = None if tried != guess else tried - stride if tried == high else tried + stride
+        guess = tried + (-stride if tried == high else stride) if tried == guess else None
         stride *= 3
     return low, high
 
@@ -81,7 +78,7 @@ class _Stretch:
             # Only a day alone can seek its peak: in a week it would leave the next with empty buffers.
             self._found.append(next(self._day_by_day(self.limits_kw, seeks_peak=True)))
             aim_kw = np.maximum(self.limits_kw, self._reached_kw(self._found[0]))
-            orders, guess_kw = orders[1:], np.inf
+            orders, guess_kw = orders[1:], np.inf  # of several peaks, its search lowers the dearest best
         elif self.limits_kw.all():
             if plan := self.holding(self.limits_kw):
                 return plan

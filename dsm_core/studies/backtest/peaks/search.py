@@ -87,9 +87,7 @@ class PeakSearch(Levels):
         # The curve through the pilots knows no day that fails. Else one more run of one week adds only luck.
         if len(pilot) == 1 and all(map(self._was_held, ladder)):
             return between
-        self.solve(
-            [between] * self._design.blind_between, [between], pilot, part_of(progress, 0.85, 1), hurry=True
-        )
+        self.solve([], [between], pilot, part_of(progress, 0.85, 1), hurry=True)
         return min([*ladder, between], key=self._wary_eur)
 
     def _was_held(self, level: Level) -> bool:
