@@ -125,3 +125,13 @@ def test_a_safety_margin_under_the_peak_does_not_make_each_day_seek_its_own():
     )
     assert with_margin.peaks_kw == plain.peaks_kw
     assert list(map(len, its_rounds)) == list(map(len, rounds))
+
+
+def test_a_cheap_paid_peak_is_not_passed_to_save_a_dear_one_that_another_day_raises_anyway():
+    charges = [HOURLY | {"per_kw": 5, "from": "17:00", "to": "19:00", "paid_kw": 300}, HOURLY]
+    span = span_of(tiny_scenario(), 2, [[0] * 12 + [200] * 12, [200] * 12 + [0] * 12], charges)
+    run = BlindRun(Demands(span), (300.0, 500.0), (300.0, 500.0), "highs")
+    shop_kw = {MONDAY: [300] * 24, day_number(1): [400] * 17 + [0] * 2 + [400] * 5}
+    run.take([{"shop_kw": shop_kw[piece.args[0].prices.date], "stock_kwh": 0} for piece in run.pieces()])
+    assert run.pieces() == []
+    assert run.result().peaks_kw == (200, 600)

@@ -116,23 +116,25 @@ class BlindRun:
         return Piece(digest("blind", own.key, *args), plan_blind, (own, *args), seconds)
 
     def _note_known(self) -> None:
+        found, asked_kw = [], self._limits_kw
         for task, group in self._asked:
-            if task in self._records:
-                self._note(group, self._records[task])
-
-    def _note(self, group: list[int], record: Record) -> None:
-        if "failed" in record:
-            self._failed |= dict.fromkeys(group, str(record["failed"]))
-            return
-        if not record:
-            self._most_in_group |= dict.fromkeys(group, (len(group) + 1) // 2)
-            return
-        plan = _Plan(np.repeat(record["shop_kw"], self._span.plant.step_minutes), record["stock_kwh"])
-        self._plans |= dict.fromkeys(group, plan)
-        self._known[self._span.stretches[group[0]].kind].append(plan)
-        self._unproven -= set(self._demands.slots[group[0]])
-        reached_kw = self._demands.reached_kw(group[0], plan.shop_kw)
-        if (passed := reached_kw > self._limits_kw + TOLERANCE_KW).any():
-            self._limits_kw = np.where(passed, reached_kw, self._limits_kw)
-            if self._above_need_kw is None:
-                self._above_need_kw = float(reached_kw.max() - self._demands.need_kw[group[0]].max())
+            if (record := self._records.get(task)) is None:
+                continue
+            if "failed" in record:
+                self._failed |= dict.fromkeys(group, str(record["failed"]))
+            elif record:
+                plan = _Plan(np.repeat(record["shop_kw"], self._span.plant.step_minutes), record["stock_kwh"])
+                reached_kw = self._demands.reached_kw(group[0], plan.shop_kw)
+                found.append((np.maximum(asked_kw, reached_kw), group, plan))
+            else:
+                self._most_in_group |= dict.fromkeys(group, (len(group) + 1) // 2)
+        for needed_kw, group, plan in sorted(found, key=lambda each: -self._span.peak_eur(tuple(each[0]))):
+            slots, passed = self._demands.slots[group[0]], needed_kw > self._limits_kw + TOLERANCE_KW
+            self._known[self._span.stretches[group[0]].kind].append(plan)
+            if passed.any() and (self._limits_kw != asked_kw)[slots].any():
+                continue  # with the room that a dearer stretch has just made, it may need to pass no peak
+            self._plans |= dict.fromkeys(group, plan)
+            self._unproven -= set(slots)
+            self._limits_kw = np.where(passed, needed_kw, self._limits_kw)
+            if passed.any() and self._above_need_kw is None:
+                self._above_need_kw = float(needed_kw[slots].max() - self._demands.need_kw[group[0]].max())

@@ -70,7 +70,8 @@ class _Stretch:
     def least(self, guess_kw: float | None) -> Record:
         """The plan whose peaks cost least. Raises `NoScheduleError` if there is none at any peak."""
         span, aim_kw = self._span, self._top_kw
-        dearest_first = np.argsort([-slot.eur_per_kw for slot in span.slots], kind="stable").tolist()
+        eur_per_kw = np.array([slot.eur_per_kw for slot in span.slots]) * (self.limits_kw < self._top_kw)
+        dearest_first = [slot for slot in np.argsort(-eur_per_kw, kind="stable").tolist() if eur_per_kw[slot]]
         each = [[slot] for slot in dearest_first]
         # A short, dear window is best lowered first, and a long one together with the hours around it.
         orders = [[dearest_first, *each], each] if len(each) > 1 else [each]
@@ -123,7 +124,7 @@ class _Stretch:
             return lambda kw: self.holding(aim_at(kw), days) is not None
 
         low_kw, high_kw = floor_kw[slots].min() - step_kw, aim_kw[slots].max()
-        if len(span.days) > _TELLING_DAYS and (guess_kw is None or len(span.slots) > 1):
+        if len(span.days) > _TELLING_DAYS and (guess_kw is None or (self.limits_kw < self._top_kw).sum() > 1):
             low_kw, guess_kw = narrowed(holds(_TELLING_DAYS), low_kw, high_kw, step_kw, guess_kw)
         return aim_at(narrowed(holds(None), low_kw, high_kw, step_kw, guess_kw)[1])
 
