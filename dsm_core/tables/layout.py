@@ -106,7 +106,7 @@ def find_table(sheet: Sheet, noun: str = "price") -> Table:
         sheet, kinds = unfolded, _column_kinds(unfolded.rows)
         first = _first_row(sheet.rows, kinds, noun)
     above = [[text_of(cell) for cell in row] for row in sheet.rows[:first]]
-    header = _header_rows(above, kinds)
+    header = _header_rows(above, kinds, _indent(sheet.rows[first:]))
     title = [" ".join(filter(None, row)) for row in above if not any(row is taken for taken in header)]
     headings = tuple(_heading(header, index) for index in range(len(kinds)))
     width = max(map(len, header), default=Counter(map(len, sheet.rows[first:])).most_common(1)[0][0])
@@ -160,22 +160,28 @@ def _first_row(rows: Sequence[Row], kinds: tuple[Kind, ...], noun: str) -> int:
     )
 
 
-def _header_rows(above: list[list[str]], kinds: tuple[Kind, ...]) -> list[list[str]]:
+def _indent(rows: Sequence[Row]) -> int:
+    """The first column that the table fills. Text above it may begin further left."""
+    return min((at for row in rows[:50] for at, cell in enumerate(row) if text_of(cell)), default=0)
+
+
+def _header_rows(above: list[list[str]], kinds: tuple[Kind, ...], indent: int) -> list[list[str]]:
     """Upwards from the figures: rows of units, the headings, and perhaps a row that groups them."""
     header: list[list[str]] = []
     complete = False
     figures = [index for index, kind in enumerate(kinds) if kind in (Kind.NUMBER, Kind.EMPTY)]
     for row in reversed(above[-6:]):
         over_figures = [row[index] for index in figures if index < len(row) and row[index]]
-        if not over_figures or (len(kinds) > 1 and not any(row[1:])) or (complete and row[0]):
+        leads = any(row[: indent + 1])
+        if not over_figures or (len(kinds) > 1 and not any(row[1:])) or (complete and leads):
             break
         if all(kind_of(cell) is Kind.NUMBER for cell in over_figures) and row is not above[0]:
             continue  # A row of prices whose time is garbled.
         if complete:
             return [_spread(row), *header]
         header.insert(0, row)
-        complete = bool(row[0]) and not all(map(is_unit, over_figures))
-        if len(header) > 1 and not row[0]:
+        complete = leads and not all(map(is_unit, over_figures))
+        if len(header) > 1 and not leads:
             header[0][:] = _spread(row)
     return header
 

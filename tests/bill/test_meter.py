@@ -34,6 +34,7 @@ LAYOUTS = {
     "end stamps": table("Zeit;Bezug (kWh)", "{t:%d.%m.%Y %H:%M};{kwh}", 1),
     "midnight on the same date": table("date,Usage_kWh", "{t},{kwh}", 1).replace("01-16", "01-15"),
     "watts in a preamble": table("Unite;W\nHorodate;Valeur", "{t:%Y-%m-%dT%H:%M}+01:00;{kw}000", 1),
+    "an indented table": table(";Unite;Type;Site\n;W;Brut;Hall\n;;Valeur;Horodate", ";;{kw}000;{t}"),
     "other columns": table(
         "time;Blind kvar;Einspeisung kW;Wirkleistung kW;W/m²", "{t};{kwh};{kwh};{kw};{kwh}"
     ),
