@@ -12,7 +12,7 @@ from dsm_core.milp import Patience, Solution, Solver, solve_by_deadline, solve_n
 from dsm_core.plant import Plant
 from dsm_core.problem import Draft, EnergyCost, Problem, to_schedule
 from dsm_core.problem.hand_over import until_hand_over
-from dsm_core.problem.site import load_kw
+from dsm_core.problem.site import capped_ahead, load_kw
 from dsm_core.problem.timetables import whole_open_starts
 from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
 from dsm_core.search import bound_day, search_day
@@ -47,7 +47,9 @@ def plan_group(
     patience = Patience(work.nodes or None, gap_eur=0.01)
     best = Solution("unknown")
     for draft in [*found.drafts, *starts, *([found.closest] if found.closest else [])]:
-        best = solve_near(problem, goal, draft, solver, patience, work.open_starts)
+        own = capped_ahead(problem, goal.site, draft) if goal.site else problem
+        best = solve_near(own, goal, draft, solver, patience, work.open_starts)
+        best = best if own is problem else best._replace(bound_eur=-np.inf)
         if best.draft is not None:
             break
     bound_eur = max(found.bound_eur, best.bound_eur)

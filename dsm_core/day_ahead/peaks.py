@@ -20,6 +20,7 @@ STEP_DOWN = PROBE._replace(bound_rounds=8, final_work=2)
 FIRST_STEP, MOST_STEPS, MISSES = 0.04, 12, 3  # the first as a share of the peak
 GOLDEN = (5**0.5 - 1) / 2
 DUST_KW = 0.01
+NEAR = 1.05  # times a peak: a plan up to here may well be mended to hold it
 
 
 class Attempt(NamedTuple):
@@ -34,7 +35,7 @@ def search_site(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequ
     """`search_day` for a goal with a site."""
     search = _SiteSearch(problem, goal, starts)
     paid_kw, best = search.paid_kw, None
-    if paid_kw.all() and all(map(search.holds_paid, starts[:1])):
+    if paid_kw.all() and all(search.is_near(start, paid_kw) for start in starts[:1]):
         best = search.attempt(paid_kw, budget._replace(persist_runs=min(budget.persist_runs, 2)))
         # A plan just over the caps may hold the peak. Melts that yesterday's MILP left running need that.
         if closest := best.found.closest:
@@ -71,11 +72,14 @@ class _SiteSearch:
     def holds_paid(self, draft: Draft) -> bool:
         return bool((self.peaks_kw(draft) < self.paid_kw + DUST_KW).all())
 
+    def is_near(self, draft: Draft, levels_kw: np.ndarray) -> bool:
+        return bool((self.peaks_kw(draft) < NEAR * levels_kw).all())
+
     def attempt(self, levels_kw: np.ndarray, budget: Budget, eased_for: Draft | None = None) -> Attempt:
         """The caps are raised in the steps in which the draft `eased_for` passes them."""
         cap_kw = site_caps_kw(self.problem, self.site, levels_kw).min(0, initial=np.inf)
         # A start far above the caps would only use up the repair's work.
-        near = (draft for _, draft in self.known if (self.peaks_kw(draft) < 1.05 * levels_kw).all())
+        near = (draft for _, draft in self.known if self.is_near(draft, levels_kw))
         if eased_for:
             cap_kw = np.maximum(cap_kw, eased_for.power_kw.sum(axis=0)[: len(cap_kw)])
         starts = [*filter(None, [eased_for or next(near, None)]), *self.starts[1:]]

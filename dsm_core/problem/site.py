@@ -76,6 +76,19 @@ def with_cap(problem: Problem, cap_kw: np.ndarray) -> Problem:
     return replace(problem, power_limits=(*problem.power_limits, limit))
 
 
+def capped_ahead(problem: Problem, site: SiteTerms, draft: Draft) -> Problem:
+    """Under a paid peak, with the look-ahead kept to the caps that are on the safe side, or to the draft.
+
+    The next day's search knows only those caps. It can't go on from melts that rely on a well-timed burst.
+    """
+    if not (problem.grid.extra_steps and any(peak.paid_kw for peak in site.peaks)):
+        return problem
+    cap_kw = site_caps_kw(problem, site, held_peaks_kw(site, load_kw(problem, draft))).min(axis=0)
+    cap_kw = np.maximum(cap_kw, draft.power_kw.sum(axis=0)[: len(cap_kw)])
+    cap_kw[: problem.grid.shown_steps] = np.inf
+    return with_cap(problem, cap_kw)
+
+
 def binding_terms(whole: Problem, site: SiteTerms) -> SiteTerms | None:
     """Without the charges that the plant cannot reach. None if all that is left is a price for each step."""
     caps_kw = site_caps_kw(whole, site, np.array([peak.paid_kw for peak in site.peaks]))

@@ -7,6 +7,8 @@ from dsm_core.day_ahead import schedule_day, usual_day
 from dsm_core.plant import sample_plant
 from dsm_core.schedule import holding_kw, melting_kw, state_at
 from dsm_core.search import day
+from dsm_core.studies.start.answers import Answers
+from dsm_core.studies.start.build import build_plant
 from tests.day_ahead.days import day_prices, reference_line
 
 
@@ -26,6 +28,20 @@ def test_a_peak_is_held_though_no_plan_is_found_within_the_caps_on_its_safe_side
         usual = usual_day(plant, prices, bill=bill, state=state)
         state = state_at(plant, usual, usual.grid.steps)
         assert settle(bill, plant, usual, prices.on_grid(plant.step_minutes)).peak_kw < 2994
+
+
+@pytest.mark.parametrize("paid_kw", [2700, 2800])
+def test_a_day_leaves_melts_at_midnight_with_which_the_next_can_hold_the_peak(paid_kw):
+    answers = Answers(
+        furnaces=2, furnace_t=6, pouring_t=20, supply_kw=4000, supply="together", tonnes_a_day=70, shifts=3
+    )
+    plant, state = build_plant(answers).plant, None
+    bill = Bill(peak_charges=[{"per_kw": 120, "paid_kw": paid_kw}])
+    for date in ("2024-10-07", "2024-10-08"):
+        prices = day_prices(plant, date=date)
+        planned = schedule_day(plant, prices, bill=bill, state=state, with_mct=False, tight_gap=False)
+        state = planned.last_state
+        assert settle(bill, plant, planned.schedule, prices.on_grid(plant.step_minutes)).peak_kw < paid_kw + 1
 
 
 def test_two_searches_under_a_tight_cap_give_the_same_answer_on_any_number_of_threads(monkeypatch):
