@@ -36,7 +36,7 @@ class Design(NamedTuple):
 # Near the least peak, days are slow to plan and dear, and some day of the year can't hold it. The few that
 # are solved do not show that.
 DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True, 0.1)
-WEEKS = Design((0.0, 0.3, 1.0), 8, slice(4, 5), 10, False, 0.15)
+WEEKS = Design((0.0, 0.3, 1.0), 8, slice(4, 5), 10, False, 0.05)
 _FIRST_SHARE_COST = 0.2  # at most, of what the rough model saves
 _NEAR_SHARE = 0.025  # the bill is flat around its least, so a peak that is solved already serves as well
 _LEAST_WORTH = 0.25  # a charge that is not worth raising still gets this part of the first share
