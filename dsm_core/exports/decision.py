@@ -73,6 +73,8 @@ def what_could_go_wrong(year: YearResult) -> list[str]:
     points = [
         f"The {money.text(scheduling_eur)} from following prices need a contract that bills {contract}, and "
         "shrink if prices vary less within a day than they did. The range does not cover that."
+        if scheduling_eur >= 0
+        else f"Following prices does not pay here. Without it the plant saves {money.text(managing_eur)}."
     ]
     if study.has_charges:
         dearest = max(study.bill.peak_charges, key=lambda charge: charge.per_kw)

@@ -37,21 +37,24 @@ def summarise_year(result: YearResult) -> Summary:
     def give_or_take(eur: float) -> str:
         return "" if result.every_day else f", give or take {money.text(eur)}"
 
+    loss = f"does not pay: it costs {money.text(-scheduling_eur)} more"
     effect = "can save" if result.saving_eur >= 0 else "would lose"
     sentence = (
         f"The plant {effect} {money.text(abs(result.saving_eur))} a year{give_or_take(result.range_eur)}, "
         f"on a bill of {money.text(today.total_eur)}."
     )
     if study.has_charges:
+        more = f"saves {money.text(scheduling_eur)} more" if scheduling_eur >= 0 else loss
         held, under = f"the peak at {managed.peak_kw:,.0f} kW", f"{scheduled.peak_kw:,.0f} kW"
         if len(result.peaks) > 1:
             held, under = "a peak for each charge and period", "other such peaks"
         sentence += (
             f" Holding {held} saves {money.text(managing_eur)} with no regard to prices. Following them "
-            f"under {under} saves {money.text(scheduling_eur)} more."
+            f"under {under} {more}."
         )
     else:
-        sentence += f" Moving melts to cheaper hours saves {money.text(scheduling_eur)}."
+        moved = f"saves {money.text(scheduling_eur)}" if scheduling_eur >= 0 else loss
+        sentence += f" Moving melts to cheaper hours {moved}."
     basis = "every day solved" if result.every_day else f"± {money.text(result.range_eur)}"
     peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(result.peaks), "Highest peak to hold")
     figures = {

@@ -10,6 +10,7 @@ import pytest
 from dsm_core import Bill, Disturbances, InputError, Runner, Year, exports, run_year
 from dsm_core.bill import bill_to_toml
 from dsm_core.cli import run
+from dsm_core.exports.decision import what_could_go_wrong
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.prices.day import day_minutes
 from dsm_core.studies import Backtest, Scenario, run_backtest, scenario_bytes
@@ -54,6 +55,14 @@ def dear(runner):
     other_kw = np.full(DAYS * 24, 100)
     other_kw[130 * 24 : 131 * 24] = 400
     return run_year(Year(scenario(5000, site_load=profile(str(FIRST), other_kw))), runner)
+
+
+def test_it_says_so_where_following_prices_does_not_pay(dear):
+    today, managed, _ = dear.steps
+    dearer = managed._replace(name="scheduling", energy_eur=managed.energy_eur + 1234)
+    result = replace(dear, steps=(today, managed, dearer))
+    assert exports.summarise_study(result).sentence.endswith("does not pay: it costs 1,234 EUR more.")
+    assert what_could_go_wrong(result)[0].endswith(f"saves {today.total_eur - managed.total_eur:,.0f} EUR.")
 
 
 def test_disturbances_change_the_saving_and_none_leave_it(dear):
