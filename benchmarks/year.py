@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from statistics import fmean
 
+from benchmarks.guided_plants import guided_plants
 from benchmarks.machine import machine
 from benchmarks.options import TIMEZONE, load_plant, load_prices, parser, run
 from dsm_core import Bill, Runner, Scenario, Year, schedule_day
@@ -69,6 +70,7 @@ def measure(study: Year, workers: int | None) -> None:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--plants", nargs="+", default=["reference", "small", "two_shift"])
+    options.add_argument("--guided", action="store_true", help="eight plants of the guided start instead")
     options.add_argument(
         "--until",
         nargs="+",
@@ -81,10 +83,11 @@ def main() -> None:
     prices, bill = load_prices(args), Bill(peak_charges=(PeakCharge(per_kw=PER_KW),))
     warm_up()
     print(f"{PER_KW} EUR/kW a year, quick effort, {machine(args.workers)}")
-    for name in args.plants:
+    plants = guided_plants() if args.guided else {name: load_plant(name) for name in args.plants}
+    for name, plant in plants.items():
         for last in args.until or prices.dates(TIMEZONE)[-1:]:
             print(f"{name}, the year until {last}", flush=True)
-            scenario = Scenario(name, load_plant(name), prices, last, effort="quick", bill=bill)
+            scenario = Scenario(name, plant, prices, last, effort="quick", bill=bill)
             measure(Year(scenario, last=last, every_day=not args.first_only), args.workers)
 
 
