@@ -136,6 +136,7 @@ def _price_pattern(
 @inlined
 def _in_range(heating: Heating, need: float, least_block: int) -> bool:
     """Whether some number of steps gives this energy within the power range."""
+    need -= heating.found_kw * heating.found_steps  # what is left of a level found running may be short
     if need < heating.min_kw * least_block - DUST:
         return need < DUST
     if 2 * heating.min_kw <= heating.max_kw:

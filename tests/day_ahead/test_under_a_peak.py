@@ -5,7 +5,7 @@ from dsm_core import Bill
 from dsm_core.bill import settle
 from dsm_core.day_ahead import schedule_day, usual_day
 from dsm_core.plant import sample_plant
-from dsm_core.schedule import holding_kw, melting_kw, state_at
+from dsm_core.schedule import FurnaceState, LineState, State, holding_kw, melting_kw, state_at
 from dsm_core.search import day
 from dsm_core.studies.start.answers import Answers
 from dsm_core.studies.start.build import build_plant
@@ -30,12 +30,27 @@ def test_a_peak_is_held_though_no_plan_is_found_within_the_caps_on_its_safe_side
         assert settle(bill, plant, usual, prices.on_grid(plant.step_minutes)).peak_kw < 2994
 
 
-@pytest.mark.parametrize("paid_kw", [2700, 2800])
-def test_a_day_leaves_melts_at_midnight_with_which_the_next_can_hold_the_peak(paid_kw):
+def working_through_midnight():
     answers = Answers(
         furnaces=2, furnace_t=6, pouring_t=20, supply_kw=4000, supply="together", tonnes_a_day=70, shifts=3
     )
-    plant, state = build_plant(answers).plant, None
+    return build_plant(answers).plant
+
+
+def test_a_melt_goes_on_that_needs_no_more_than_the_level_it_has_to_keep():
+    """Ten more minutes at 400 kW, then fifteen without power, give the stage just its energy."""
+    plant = working_through_midnight()
+    melting = plant.recipes[0].stages[1]
+    got_kwh = melting.energy_kwh + melting.loss_kw * 2 - 400 / 6
+    furnaces = {"F1": FurnaceState(None, "iron", 1, 1, 95, got_kwh, 0, 95, 400, 5), "F2": FurnaceState(30)}
+    state = State(furnaces=furnaces, lines={plant.lines[0].name: LineState(12)})
+    usual = usual_day(plant, day_prices(plant), state=state)
+    assert usual.furnaces["F1"].power_kw[:5] == pytest.approx([400, 400, 0, 0, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("paid_kw", [2700, 2800])
+def test_a_day_leaves_melts_at_midnight_with_which_the_next_can_hold_the_peak(paid_kw):
+    plant, state = working_through_midnight(), None
     bill = Bill(peak_charges=[{"per_kw": 120, "paid_kw": paid_kw}])
     for date in ("2024-10-07", "2024-10-08"):
         prices = day_prices(plant, date=date)
