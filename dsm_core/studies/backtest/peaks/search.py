@@ -37,6 +37,8 @@ class Design(NamedTuple):
 # are solved do not show that.
 DAYS = Design((0.0, 0.25, 0.55, 1.0), 18, slice(2, None, 6), 32, True, 0.1)
 WEEKS = Design((0.0, 0.3, 1.0), 8, slice(4, 5), 10, False, 0.05)
+LARGE_WEEKS = WEEKS._replace(first_share=0.15)  # nearer its least peak, a large plant's week takes minutes
+_LARGE_FURNACES = 4
 _FIRST_SHARE_COST = 0.2  # at most, of what the rough model saves
 _NEAR_SHARE = 0.025  # the bill is flat around its least, so a peak that is solved already serves as well
 _LEAST_WORTH = 0.25  # a charge that is not worth raising still gets this part of the first share
@@ -47,7 +49,8 @@ class PeakSearch(Levels):
 
     def __init__(self, span: Span, days: BacktestDays, session: Session) -> None:
         super().__init__(span, days, session)
-        self._design, self._sample = WEEKS if span.plant.shifts else DAYS, list[int]()
+        weeks = LARGE_WEEKS if len(span.plant.furnaces) >= _LARGE_FURNACES else WEEKS
+        self._design, self._sample = weeks if span.plant.shifts else DAYS, list[int]()
 
     def sample_at(self, dates: Iterable[dt.date]) -> None:
         """Solve the stretches that hold these dates, in place of those that `sample` would choose."""
