@@ -1,11 +1,13 @@
 """Made-up plants with shifts, as the guided start builds them from a newcomer's answers."""
 
+from typing import Any
+
 from dsm_core.plant import Plant
 from dsm_core.studies.start.answers import Answers
 from dsm_core.studies.start.build import build_plant
 
 # Furnaces, tonnes in each, a supply's kW, tonnes in the pouring furnace, tonnes a day, shifts, and the rest.
-_ANSWERS = [
+_ANSWERS: list[tuple[Any, ...]] = [
     (1, 8, 2500, 24, 12, 2, {}),
     (2, 3, 2000, 8, 30, 2, {}),
     (1, 2, 1500, 5, 8, 1, {}),
