@@ -8,9 +8,9 @@ The two solvers run side by side, on one line each time, and each line has the w
 from benchmarks.options import run
 from benchmarks.reference import chosen_days, parser
 from dsm_core.day_ahead import schedule_day, warm_up
-from dsm_core.milp import Patience, Solver, solve_by_deadline
+from dsm_core.engine.milp import Patience, Solver, solve_by_deadline
+from dsm_core.engine.problem import EnergyCost, group_problems
 from dsm_core.plant import sample_plant
-from dsm_core.problem import EnergyCost, group_problems
 from dsm_core.progress import side_by_side
 from dsm_core.schedule import costs
 

@@ -11,7 +11,7 @@ from dsm_core.errors import InputError
 if TYPE_CHECKING:
     from dsm_core.bill import Bill
     from dsm_core.day_ahead import DayAheadResult, Effort
-    from dsm_core.milp import Solver
+    from dsm_core.engine.milp import Solver
     from dsm_core.plant import Plant
     from dsm_core.prices import DayPrices
     from dsm_core.progress import Progress
@@ -75,7 +75,7 @@ class SolveFlags:
         """Load or compile the search, so that no solve's time includes it."""
         from dsm_core.day_ahead import is_cached, warm_up
         from dsm_core.day_ahead.effort import work_for
-        from dsm_core.milp import check_solver
+        from dsm_core.engine.milp import check_solver
 
         work_for(self.effort)
         check_solver(self.solver)

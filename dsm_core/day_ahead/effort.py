@@ -2,9 +2,9 @@
 
 from typing import Any, Literal, NamedTuple, cast
 
+from dsm_core.engine.problem import Problem
+from dsm_core.engine.search import Budget
 from dsm_core.errors import InputError
-from dsm_core.problem import Problem
-from dsm_core.search import Budget
 
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
 LEAST_SHARE = 0.66

@@ -7,15 +7,15 @@ import numpy as np
 
 from dsm_core.day_ahead.effort import Work
 from dsm_core.day_ahead.peaks import search_site
+from dsm_core.engine.milp import Patience, Solution, Solver, solve_by_deadline, solve_near
+from dsm_core.engine.problem import Draft, EnergyCost, Problem, to_schedule
+from dsm_core.engine.problem.hand_over import until_hand_over
+from dsm_core.engine.problem.site import capped_ahead, load_kw
+from dsm_core.engine.problem.timetables import whole_open_starts
+from dsm_core.engine.search import bound_day, search_day
 from dsm_core.errors import NoScheduleError
-from dsm_core.milp import Patience, Solution, Solver, solve_by_deadline, solve_near
 from dsm_core.plant import Plant
-from dsm_core.problem import Draft, EnergyCost, Problem, to_schedule
-from dsm_core.problem.hand_over import until_hand_over
-from dsm_core.problem.site import capped_ahead, load_kw
-from dsm_core.problem.timetables import whole_open_starts
 from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
-from dsm_core.search import bound_day, search_day
 
 RESCUE_OPEN_STARTS = 3000  # up to here the MILP may find a schedule where the search found none
 CLOSED_GAP_EUR = 0.01

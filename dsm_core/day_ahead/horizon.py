@@ -7,11 +7,11 @@ import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.day_ahead.span import check_days
+from dsm_core.engine.problem.stages import stage_row
 from dsm_core.errors import InputError
 from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.prices import DayPrices
-from dsm_core.problem.stages import stage_row
 
 LOOK_DAYS = (2, 5, 28)  # tried in turn; a closure longer than the last has no bearing on a plan
 MOST_CASTING_HOURS = 24

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.bill import SiteTerms
-from dsm_core.problem import Draft, EnergyCost, Problem
-from dsm_core.problem.site import by_interval, load_kw, peaks_kw, reachable_kw, site_caps_kw, with_cap
-from dsm_core.search import Budget, Found, bound_day, search_day
+from dsm_core.engine.problem import Draft, EnergyCost, Problem
+from dsm_core.engine.problem.site import by_interval, load_kw, peaks_kw, reachable_kw, site_caps_kw, with_cap
+from dsm_core.engine.search import Budget, Found, bound_day, search_day
 
 PROBE = Budget(bound_rounds=15, runs=1, run_work=2, final_work=6, beam_width=5, persist_runs=0)
 PROBES = 6  # for each charge; they narrow its peak to a tenth of the range

@@ -11,11 +11,11 @@ from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK, Work
 from dsm_core.day_ahead.explain import refuse_impossible, rescue_or_refuse
 from dsm_core.day_ahead.group import GroupPlan, join, plan_group, with_shown_bound
+from dsm_core.engine.milp import Solver
+from dsm_core.engine.problem import Draft, EnergyCost, Problem, build_problem, group_problems, to_draft
+from dsm_core.engine.problem.site import binding_terms, load_kw
 from dsm_core.errors import NoScheduleError
-from dsm_core.milp import Solver
 from dsm_core.plant import Plant
-from dsm_core.problem import Draft, EnergyCost, Problem, build_problem, group_problems, to_draft
-from dsm_core.problem.site import binding_terms, load_kw
 from dsm_core.progress import Progress, no_progress, part_of, side_by_side
 from dsm_core.schedule import Schedule, State
 

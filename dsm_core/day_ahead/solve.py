@@ -13,7 +13,7 @@ from dsm_core.day_ahead.planner import Planner
 from dsm_core.day_ahead.result import DayAheadResult
 from dsm_core.day_ahead.safety import keeping_margin
 from dsm_core.day_ahead.start import check_state, start_state
-from dsm_core.milp import Solver, check_solver
+from dsm_core.engine.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, rounding_notes
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.prices import DayPrices

@@ -6,10 +6,10 @@ from dataclasses import replace
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.horizon import with_look_ahead
 from dsm_core.day_ahead.planner import Planner
+from dsm_core.engine.problem import to_schedule
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
-from dsm_core.problem import to_schedule
 from dsm_core.schedule import FurnacePlan, LineState, Schedule, State, cold_state, state_at
 from dsm_core.schedule.fault import TOLERANCE_T
 from dsm_core.schedule.melt_rules import state_faults

@@ -7,16 +7,16 @@ import joblib
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.engine.milp.deadline import within
+from dsm_core.engine.problem import EnergyCost, Problem, group_problems
+from dsm_core.engine.search import bound_day
+from dsm_core.engine.search.first_plan import first_plan
+from dsm_core.engine.search.improver import Improver
+from dsm_core.engine.search.jit import is_cached
+from dsm_core.engine.search.rates import energy_rates
+from dsm_core.engine.search.workspace import workspace_for
 from dsm_core.libraries import load_solvers
-from dsm_core.milp.deadline import within
 from dsm_core.plant import sample_plant
-from dsm_core.problem import EnergyCost, Problem, group_problems
-from dsm_core.search import bound_day
-from dsm_core.search.first_plan import first_plan
-from dsm_core.search.improver import Improver
-from dsm_core.search.jit import is_cached
-from dsm_core.search.rates import energy_rates
-from dsm_core.search.workspace import workspace_for
 
 __all__ = ["is_cached", "warm_up"]
 HELPER_SECONDS = 300

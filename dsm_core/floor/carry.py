@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.engine.problem import Draft, to_draft
+from dsm_core.engine.problem.stages import IN_SERVICE, ON_SHIFT
 from dsm_core.floor.rest import Rest
 from dsm_core.plant import Furnace
 from dsm_core.plant.on_grid import warm_steps
-from dsm_core.problem import Draft, to_draft
-from dsm_core.problem.stages import IN_SERVICE, ON_SHIFT
 from dsm_core.schedule import FurnacePlan, Schedule, StageRun
 
 MOST_DELAY_MINUTES = 60  # a melt that would have to move further is left to the search

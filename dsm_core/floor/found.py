@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
+from dsm_core.engine.problem.stages import stage_row
 from dsm_core.errors import InputError
 from dsm_core.floor.events import MOST_MINUTES, Events, Found, within
 from dsm_core.floor.plan import FloorPlan
@@ -13,7 +14,6 @@ from dsm_core.floor.rules import Stand
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import min_steps, steps_up
 from dsm_core.plant.problems import quoted
-from dsm_core.problem.stages import stage_row
 from dsm_core.schedule import FurnaceState, Ladle, LineState, State, stock_kwh
 from dsm_core.schedule.stage_energy import needed_kwh
 

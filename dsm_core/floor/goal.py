@@ -5,9 +5,9 @@ import numpy as np
 from dsm_core.bill import Bill, PeakTerm, SiteTerms, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.safety import lowered
+from dsm_core.engine.problem import EnergyCost, Problem
+from dsm_core.engine.problem.site import binding_terms, by_interval
 from dsm_core.plant import Plant
-from dsm_core.problem import EnergyCost, Problem
-from dsm_core.problem.site import binding_terms, by_interval
 
 
 def rest_goal(

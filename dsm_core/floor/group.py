@@ -7,18 +7,18 @@ import numpy as np
 
 from dsm_core.day_ahead.effort import work_for
 from dsm_core.day_ahead.peaks import search_site
+from dsm_core.engine.milp import Patience, Solver, solve_near
+from dsm_core.engine.problem import Draft, EnergyCost
+from dsm_core.engine.problem.site import load_kw, site_caps_kw, with_cap
+from dsm_core.engine.problem.stages import END
+from dsm_core.engine.problem.timetables import melt_rows
+from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.floor.carry import carried
 from dsm_core.floor.rescue import hasty, rescued
 from dsm_core.floor.rest import Rest
 from dsm_core.floor.rules import Stand, held_stages, part_faults
-from dsm_core.milp import Patience, Solver, solve_near
-from dsm_core.problem import Draft, EnergyCost
-from dsm_core.problem.site import load_kw, site_caps_kw, with_cap
-from dsm_core.problem.stages import END
-from dsm_core.problem.timetables import melt_rows
 from dsm_core.schedule import Schedule, melting_kw
-from dsm_core.search import Budget, search_day
 
 ABOUT_EQUAL = 0.01  # of what the rest costs: for less, no melt is moved
 MEND = Budget(bound_rounds=20, runs=0, run_work=0, final_work=0, persist_runs=0)

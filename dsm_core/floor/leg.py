@@ -9,6 +9,8 @@ import numpy as np
 from dsm_core.bill import Bill
 from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
 from dsm_core.day_ahead.safety import safety_t
+from dsm_core.engine.milp import Solver
+from dsm_core.engine.problem import EnergyCost, Problem, build_problem, group_problems
 from dsm_core.errors import NoScheduleError
 from dsm_core.floor.casting import CastingChange, wanted_t
 from dsm_core.floor.found import Standing
@@ -17,10 +19,8 @@ from dsm_core.floor.group import ABOUT_EQUAL, Replanner
 from dsm_core.floor.plan import FloorPlan, window
 from dsm_core.floor.rest import Rest
 from dsm_core.floor.rules import Stand, judge, part_faults
-from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
-from dsm_core.problem import EnergyCost, Problem, build_problem, group_problems
 from dsm_core.progress import Progress, side_by_side
 from dsm_core.schedule import Schedule, State, between, costs, holding_kw, melting_kw, state_at, stock_kwh
 from dsm_core.schedule.measures import lines_in

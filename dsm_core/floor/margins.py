@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, cast
 
 from dsm_core.day_ahead import DayAheadResult, schedule_day
 from dsm_core.day_ahead.safety import FALLS_SHORT
+from dsm_core.engine.milp import Solver
 from dsm_core.floor.events import within
 from dsm_core.floor.stress import StressTest, stress_test
 from dsm_core.floor.tasks import Disturbances
-from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.plant.model import LARGEST_NUMBER
 from dsm_core.prices import DayPrices

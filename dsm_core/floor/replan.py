@@ -10,6 +10,7 @@ from dsm_core.bill import Bill
 from dsm_core.day_ahead import DayAheadResult, Effort
 from dsm_core.day_ahead.effort import work_for
 from dsm_core.day_ahead.horizon import shown_grid
+from dsm_core.engine.milp import Solver, check_solver
 from dsm_core.errors import InputError
 from dsm_core.floor.casting import CastingChange
 from dsm_core.floor.events import Events, step_at
@@ -18,7 +19,6 @@ from dsm_core.floor.leg import Question, next_leg
 from dsm_core.floor.plan import FloorPlan, window
 from dsm_core.floor.result import Replan
 from dsm_core.floor.rules import Stand
-from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import steps_up
 from dsm_core.prices import DayPrices

@@ -6,18 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from dsm_core.day_ahead.effort import FLAT_EUR_MWH
+from dsm_core.engine.problem import Draft, EnergyCost, Problem
+from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.floor.casting import castable_t, losing_at_most
 from dsm_core.floor.rest import Rest
 from dsm_core.floor.rules import Stand
 from dsm_core.plant import Line
 from dsm_core.plant.on_grid import steps_up
-from dsm_core.problem import Draft, EnergyCost, Problem
 from dsm_core.schedule import buffer_t
 from dsm_core.schedule.fault import TOLERANCE_T
 from dsm_core.schedule.measures import taps
 from dsm_core.schedule.stock import kwh_per_t
-from dsm_core.search import Budget, search_day
 
 HASTE = Budget(bound_rounds=10, runs=1, run_work=5, final_work=15, persist_runs=1)
 TRIAL = Budget(bound_rounds=10, runs=0, run_work=0, final_work=0, persist_runs=0)

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.engine.problem import Buffer, Draft, Problem, build_problem, to_schedule
+from dsm_core.engine.problem.limits import buffer_of
+from dsm_core.engine.problem.stages import END, ENDLESS, IN_SERVICE
 from dsm_core.floor.rules import Stand
 from dsm_core.plant import Line, Plant
-from dsm_core.problem import Buffer, Draft, Problem, build_problem, to_schedule
-from dsm_core.problem.limits import buffer_of
-from dsm_core.problem.stages import END, ENDLESS, IN_SERVICE
 from dsm_core.schedule import Schedule, State
 
 MARGIN_GRACE_MINUTES = 120  # a safety margin is there to be used, and is back after this long

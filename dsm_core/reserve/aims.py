@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.problem import Floor
-from dsm_core.problem.site import reachable_kw
+from dsm_core.engine.problem import Floor
+from dsm_core.engine.problem.site import reachable_kw
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.floors import (
     baselines_kw,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dsm_core.clock import DayGrid
-from dsm_core.milp import Solver
+from dsm_core.engine.milp import Solver
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Limiter
 from dsm_core.reserve.blocks import Blocks

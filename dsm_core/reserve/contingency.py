@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from dsm_core.milp import Patience, solve_milp, solve_near
-from dsm_core.problem import CallAnswer, Draft
-from dsm_core.problem.part import Part
+from dsm_core.engine.milp import Patience, solve_milp, solve_near
+from dsm_core.engine.problem import CallAnswer, Draft
+from dsm_core.engine.problem.part import Part
+from dsm_core.engine.search import CallBudget, CallSearch
 from dsm_core.reserve.answers import Contingency
 from dsm_core.reserve.effort import Step
 from dsm_core.reserve.line_day import LineDay
 from dsm_core.schedule import Call
-from dsm_core.search import CallBudget, CallSearch
 
 LEAST_KW = 1.0  # a smaller change in power is none
 NEARLY_ALL = 0.97  # of the most that a line could hold

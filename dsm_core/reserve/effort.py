@@ -4,7 +4,7 @@ import math
 from typing import Literal, NamedTuple
 
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.search import CallBudget
+from dsm_core.engine.search import CallBudget
 
 Step = CallBudget | Literal["milp"]  # of work on a call: the search, or exact powers at the times found
 

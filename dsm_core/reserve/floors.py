@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.engine.problem import Floor
+from dsm_core.engine.search import Budget
 from dsm_core.errors import NoScheduleError
 from dsm_core.plant.on_grid import cast_t, on_shift
-from dsm_core.problem import Floor
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.settings import Readiness
 from dsm_core.schedule import baseline_kw, melting_kw
 from dsm_core.schedule.measures import interval_means
-from dsm_core.search import Budget
 
 LEVELS = 19
 BY_HAND = Budget(bound_rounds=40, runs=1, run_work=10, final_work=20)

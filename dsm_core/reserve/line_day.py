@@ -7,17 +7,17 @@ import numpy as np
 
 from dsm_core.bill import site_terms
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.milp import Solver
+from dsm_core.engine.milp import Solver
+from dsm_core.engine.problem import CallAnswer, Draft, to_schedule
+from dsm_core.engine.problem.part import Part
+from dsm_core.engine.problem.recourse import Recourse, line_recourses, with_day_after
+from dsm_core.engine.problem.site import reachable_kw
+from dsm_core.engine.search.shop import melt_steps
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.problem import CallAnswer, Draft, to_schedule
-from dsm_core.problem.part import Part
-from dsm_core.problem.recourse import Recourse, line_recourses, with_day_after
-from dsm_core.problem.site import reachable_kw
 from dsm_core.reserve.answers import Limiter
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule import Call, FurnacePlan, Schedule, StageRun, buffer_t
-from dsm_core.search.shop import melt_steps
 
 
 class LineDay:

@@ -13,8 +13,8 @@ import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.day_ahead import DayAheadResult, usual_day
+from dsm_core.engine.milp import Solver
 from dsm_core.errors import DsmError
-from dsm_core.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.prices import move_prices

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.engine.search import Budget
 from dsm_core.reserve.aims import Aim, Aims
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.settings import ReserveSettings
-from dsm_core.search import Budget
 
 LADDER_EUR_MW_H = (10.0, 25.0, 70.0)  # the rewards that schedules are made for
 LIKE_LEVELS = 0.1  # aims that differ by less than this share need no schedule each

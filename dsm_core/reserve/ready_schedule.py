@@ -10,17 +10,17 @@ from dsm_core.bill import site_terms
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.day_ahead.group import join
 from dsm_core.day_ahead.safety import lowered, safety_t
+from dsm_core.engine.milp import Patience, Solver, solve_near
+from dsm_core.engine.problem import Draft, EnergyCost, Floor, to_draft
+from dsm_core.engine.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
+from dsm_core.engine.problem.recourse import Recourse, group_recourses, lines_recourse
+from dsm_core.engine.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
+from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
-from dsm_core.milp import Patience, Solver, solve_near
 from dsm_core.plant import Line
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.problem import Draft, EnergyCost, Floor, to_draft
-from dsm_core.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
-from dsm_core.problem.recourse import Recourse, group_recourses, lines_recourse
-from dsm_core.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
 from dsm_core.progress import side_by_side
 from dsm_core.schedule import buffer_t
-from dsm_core.search import Budget, search_day
 
 FINISH = Patience(nodes=50, gap_eur=1.0)
 # A peak ties all lines together. The search then needs more work, and the MILP is slow to close its gap.

@@ -9,8 +9,8 @@ from typing import Any, Self, cast
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
-from dsm_core.milp import Solver
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
 from dsm_core.reserve.bids import BlockBid, make_bids, min_price_eur_mw_h

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.day_ahead.effort import work_for
-from dsm_core.milp import solve_milp
+from dsm_core.engine.milp import solve_milp
+from dsm_core.engine.problem import EnergyCost, build_problem, to_schedule
+from dsm_core.engine.search import search_day
 from dsm_core.plant import sample_plant
 from dsm_core.prices import DayPrices
-from dsm_core.problem import EnergyCost, build_problem, to_schedule
 from dsm_core.schedule import check_schedule, costs
-from dsm_core.search import search_day
 from tests.plants import grid_of, make_plant, random_plant
 
 

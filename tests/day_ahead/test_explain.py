@@ -4,8 +4,8 @@ import pytest
 
 from dsm_core.day_ahead import explain, planner, schedule_day
 from dsm_core.day_ahead.group import GroupPlan
+from dsm_core.engine.problem import group_problems
 from dsm_core.errors import NoScheduleError
-from dsm_core.problem import group_problems
 from dsm_core.schedule import impossibilities
 from tests.day_ahead.days import day_prices, reference_line, tiny_plant
 from tests.milp.solving import both_solvers

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from dsm_core.clock import DayGrid
-from dsm_core.milp import Patience, solve_milp, solve_near
-from dsm_core.problem import EnergyCost, build_problem
-from dsm_core.problem.hand_over import until_hand_over
-from dsm_core.problem.site import load_kw
-from dsm_core.search import Budget, bound_day, search_day
+from dsm_core.engine.milp import Patience, solve_milp, solve_near
+from dsm_core.engine.problem import EnergyCost, build_problem
+from dsm_core.engine.problem.hand_over import until_hand_over
+from dsm_core.engine.problem.site import load_kw
+from dsm_core.engine.search import Budget, bound_day, search_day
 from tests.day_ahead.days import day_prices
 from tests.day_ahead.test_shifts import NON_STOP
 

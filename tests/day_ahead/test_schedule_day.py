@@ -5,9 +5,9 @@ import pytest
 
 from benchmarks.plants import small_furnace_plant
 from dsm_core.day_ahead import DayAheadResult, planner, schedule_day
+from dsm_core.engine.problem import group_problems
 from dsm_core.errors import InputError
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict, sample_plant
-from dsm_core.problem import group_problems
 from dsm_core.schedule import buffer_t, check_schedule, melting_kw
 from tests.day_ahead.days import day_prices, reference_line, tiny_plant
 from tests.milp.solving import hourly

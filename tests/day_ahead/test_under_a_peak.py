@@ -4,9 +4,9 @@ from benchmarks.shift_plants import small_shift_plants
 from dsm_core import Bill
 from dsm_core.bill import settle
 from dsm_core.day_ahead import schedule_day, usual_day
+from dsm_core.engine.search import day
 from dsm_core.plant import sample_plant
 from dsm_core.schedule import FurnaceState, LineState, State, holding_kw, melting_kw, state_at
-from dsm_core.search import day
 from dsm_core.studies.start.answers import Answers
 from dsm_core.studies.start.build import build_plant
 from tests.day_ahead.days import day_prices, reference_line

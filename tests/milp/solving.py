@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from dsm_core.milp import solve_milp
-from dsm_core.problem import EnergyCost, build_problem, to_schedule
+from dsm_core.engine.milp import solve_milp
+from dsm_core.engine.problem import EnergyCost, build_problem, to_schedule
 from dsm_core.schedule import check_schedule, costs
 from tests.plants import grid_of
 

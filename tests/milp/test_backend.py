@@ -2,11 +2,11 @@ import highspy
 import numpy as np
 import pytest
 
+from dsm_core.engine.milp import Patience, check_solver, least_breach, solve_milp, solve_near
+from dsm_core.engine.milp.backend import solve_matrix
+from dsm_core.engine.milp.matrix import ONE, Matrix
+from dsm_core.engine.problem import EnergyCost, build_problem, to_draft
 from dsm_core.errors import InputError
-from dsm_core.milp import Patience, check_solver, least_breach, solve_milp, solve_near
-from dsm_core.milp.backend import solve_matrix
-from dsm_core.milp.matrix import ONE, Matrix
-from dsm_core.problem import EnergyCost, build_problem, to_draft
 from tests.milp.solving import both_solvers, hourly, optimum, whole
 from tests.plants import furnace, heat, line, make_plant, make_schedule, random_plant, tap, wait
 
@@ -143,5 +143,5 @@ def test_powers_that_a_limit_cut_short_give_way_to_those_as_drafted(monkeypatch)
 
     problem = whole(make_plant())
     draft = solve_milp(problem, GOAL, "highs").draft
-    monkeypatch.setattr("dsm_core.milp.model.solve_milp", cut_short)
+    monkeypatch.setattr("dsm_core.engine.milp.model.solve_milp", cut_short)
     assert solve_near(problem, GOAL, draft, "highs", Patience()).objective_eur == pytest.approx(10)

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from dsm_core.milp import solve_milp
-from dsm_core.problem import CallAnswer, to_schedule
-from dsm_core.problem.recourse import line_recourses, with_day_after
+from dsm_core.engine.milp import solve_milp
+from dsm_core.engine.problem import CallAnswer, to_schedule
+from dsm_core.engine.problem.recourse import line_recourses, with_day_after
 from dsm_core.schedule import Call, DayAfter, check_plan, imbalance_cost_eur, melting_kw, shifted_kwh
 from tests.milp.solving import both_solvers
 from tests.plants import heat, line, make_plant, make_schedule, tap, wait

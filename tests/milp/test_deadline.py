@@ -5,8 +5,8 @@ from functools import partial
 
 import pytest
 
-from dsm_core.milp import Patience, deadline
-from dsm_core.problem import EnergyCost
+from dsm_core.engine.milp import Patience, deadline
+from dsm_core.engine.problem import EnergyCost
 from tests.milp.solving import hourly, whole
 from tests.plants import make_plant
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from dsm_core.milp import solve_milp
+from dsm_core.engine.milp import solve_milp
+from dsm_core.engine.problem import EnergyCost, Floor, to_schedule
 from dsm_core.plant import Plant
-from dsm_core.problem import EnergyCost, Floor, to_schedule
 from dsm_core.schedule import baseline_kw, check_schedule
 from tests.milp.solving import both_solvers, hourly, optimum, whole
 from tests.plants import furnace, heat, line, make_plant, tap, wait

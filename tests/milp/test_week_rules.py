@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from dsm_core.milp import solve_milp
-from dsm_core.problem import EnergyCost, build_problem, to_schedule
+from dsm_core.engine.milp import solve_milp
+from dsm_core.engine.problem import EnergyCost, build_problem, to_schedule
 from dsm_core.schedule import check_schedule, costs
 from tests.milp.solving import both_solvers, hourly, optimum
 from tests.plants import furnace, grid_of, make_plant

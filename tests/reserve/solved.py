@@ -6,7 +6,7 @@ from functools import cache
 
 from benchmarks.soak import random_prices
 from dsm_core.day_ahead import schedule_day
-from dsm_core.milp import Patience, solve_milp
+from dsm_core.engine.milp import Patience, solve_milp
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import move_prices, sample_prices
 from dsm_core.reserve import ReserveSettings, schedule_reserve

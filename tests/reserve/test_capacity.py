@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.reference import known_days
 from dsm_core.day_ahead import schedule_day
-from dsm_core.milp import Solution
+from dsm_core.engine.milp import Solution
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.reserve import (
     DayAfter,

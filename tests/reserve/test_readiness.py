@@ -6,8 +6,8 @@ import pytest
 from benchmarks.reference import known_days
 from dsm_core.day_ahead import schedule_day
 from dsm_core.day_ahead.safety import safety_t
+from dsm_core.engine.problem import Floor
 from dsm_core.plant import sample_plant
-from dsm_core.problem import Floor
 from dsm_core.reserve import Readiness, ReserveSettings, schedule_reserve
 from dsm_core.reserve.readiness import AFRESH
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets

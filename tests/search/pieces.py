@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dsm_core.problem import EnergyCost, build_problem
-from dsm_core.search.rates import energy_rates
-from dsm_core.search.relaxation import Relaxation
-from dsm_core.search.workspace import workspace_for
+from dsm_core.engine.problem import EnergyCost, build_problem
+from dsm_core.engine.search.rates import energy_rates
+from dsm_core.engine.search.relaxation import Relaxation
+from dsm_core.engine.search.workspace import workspace_for
 from tests.plants import grid_of
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from dsm_core.day_ahead.effort import work_for
-from dsm_core.milp import solve_milp
-from dsm_core.problem import EnergyCost, to_schedule
+from dsm_core.engine.milp import solve_milp
+from dsm_core.engine.problem import EnergyCost, to_schedule
+from dsm_core.engine.search import search_day
 from dsm_core.schedule import check_schedule, costs
-from dsm_core.search import search_day
 from tests.milp.solving import hourly
 from tests.plants import heat, tap, wait
 from tests.search.pieces import drawn, problem_of

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 import pytest
 
-from dsm_core.search import code_cache, jit
+from dsm_core.engine.search import code_cache, jit
 
 
 def doubled(tonnes):

@@ -6,10 +6,10 @@ import numba
 import numpy as np
 import pytest
 
-from dsm_core.search import linking
-from dsm_core.search.code_cache import SealedFiles
-from dsm_core.search.jit import inlined, kernel
-from dsm_core.search.reference import by_reference
+from dsm_core.engine.search import linking
+from dsm_core.engine.search.code_cache import SealedFiles
+from dsm_core.engine.search.jit import inlined, kernel
+from dsm_core.engine.search.reference import by_reference
 
 
 class Inner(NamedTuple):

@@ -10,14 +10,14 @@ from benchmarks.shift_plants import small_shift_plants
 from benchmarks.soak import random_prices
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import schedule_day
+from dsm_core.engine.problem import build_problem, to_draft, to_schedule
+from dsm_core.engine.search import beam_places
+from dsm_core.engine.search.cross import crossed, joined
+from dsm_core.engine.search.first_plan import first_plan
+from dsm_core.engine.search.improver import Improver
+from dsm_core.engine.search.tuning import DAY, SHIFTS
 from dsm_core.plant import sample_plant
-from dsm_core.problem import build_problem, to_draft, to_schedule
 from dsm_core.schedule import check_schedule, costs
-from dsm_core.search import beam_places
-from dsm_core.search.cross import crossed, joined
-from dsm_core.search.first_plan import first_plan
-from dsm_core.search.improver import Improver
-from dsm_core.search.tuning import DAY, SHIFTS
 from tests.search.pieces import workspace_of
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from dsm_core.problem.stages import ENERGY
+from dsm_core.engine.problem.stages import ENERGY
+from dsm_core.engine.search import fill, offers, powers
+from dsm_core.engine.search.shop import NEVER
+from dsm_core.engine.search.workspace import FIRM, Terms
 from dsm_core.schedule import check_schedule
-from dsm_core.search import fill, offers, powers
-from dsm_core.search.shop import NEVER
-from dsm_core.search.workspace import FIRM, Terms
 from tests.plants import heat, tap, wait
 from tests.search.pieces import drawn, problem_of, workspace_of
 from tests.weeks import melt, shift_plant, week_schedule

@@ -6,10 +6,10 @@ import pytest
 
 from benchmarks.random_shift_plants import random_shift_case
 from benchmarks.soak import random_prices
-from dsm_core.problem import build_problem, to_draft
+from dsm_core.engine.problem import build_problem, to_draft
+from dsm_core.engine.search.improver import Improver
+from dsm_core.engine.search.tuning import DAY
 from dsm_core.schedule import check_schedule, costs
-from dsm_core.search.improver import Improver
-from dsm_core.search.tuning import DAY
 from tests.search.pieces import drawn, problem_of, workspace_of
 from tests.week_cases import crewed, supplied, works
 from tests.weeks import melt, week_schedule, window

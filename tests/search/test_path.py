@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 import pytest
 
-from dsm_core.problem import to_schedule
+from dsm_core.engine.problem import to_schedule
+from dsm_core.engine.search.workspace import draft_of
 from dsm_core.schedule import check_schedule, costs
-from dsm_core.search.workspace import draft_of
 from tests.milp.test_brute_force import cheapest_fill
 from tests.plants import heat, make_plant, tap, wait
 from tests.search.pieces import drawn, priced_paths, problem_of

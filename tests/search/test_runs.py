@@ -5,13 +5,13 @@ import pytest
 
 from benchmarks.random_shift_plants import random_shift_case
 from benchmarks.soak import random_prices
-from dsm_core.problem import build_problem, to_draft
-from dsm_core.search.first_plan import negotiated_plan
-from dsm_core.search.improver import Improver
-from dsm_core.search.multipliers import lagrangian_bound
-from dsm_core.search.relaxation import Relaxation
-from dsm_core.search.shop import NEVER
-from dsm_core.search.tuning import CAPPED, DAY, SHIFTS
+from dsm_core.engine.problem import build_problem, to_draft
+from dsm_core.engine.search.first_plan import negotiated_plan
+from dsm_core.engine.search.improver import Improver
+from dsm_core.engine.search.multipliers import lagrangian_bound
+from dsm_core.engine.search.relaxation import Relaxation
+from dsm_core.engine.search.shop import NEVER
+from dsm_core.engine.search.tuning import CAPPED, DAY, SHIFTS
 from tests.day_ahead.days import day_prices, reference_line
 from tests.search.pieces import problem_of, workspace_of
 

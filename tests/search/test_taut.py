@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
 
-from dsm_core.search.taut import taut_slopes
+from dsm_core.engine.search.taut import taut_slopes
 
 
 def slopes_of(low, high):

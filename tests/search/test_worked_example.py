@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dsm_core.search import path
+from dsm_core.engine.search import path
 from tests.plants import changed
 from tests.search.pieces import priced_paths, problem_of
 from tests.search.test_against_milp import searched

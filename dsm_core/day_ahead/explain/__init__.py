@@ -8,10 +8,10 @@ from dsm_core.day_ahead.explain.limits import Setting, settings_of, use_of
 from dsm_core.day_ahead.explain.remedy import find_remedy
 from dsm_core.day_ahead.explain.trials import Remedy, Trials
 from dsm_core.day_ahead.group import GroupPlan
+from dsm_core.engine.milp import Solver
+from dsm_core.engine.problem import Problem, group_problems, to_schedule
 from dsm_core.errors import NoScheduleError
-from dsm_core.milp import Solver
 from dsm_core.plant import Plant
-from dsm_core.problem import Problem, group_problems, to_schedule
 from dsm_core.schedule import FurnacePlan, Schedule, State, impossibilities
 
 NONE_EXISTS = "No schedule exists."

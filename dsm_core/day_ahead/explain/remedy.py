@@ -7,8 +7,8 @@ from itertools import islice
 
 from dsm_core.day_ahead.explain.limits import Setting, Values, needed, settings_of
 from dsm_core.day_ahead.explain.trials import Remedy, Trials, loosest
-from dsm_core.problem import Draft
-from dsm_core.problem.timetables import whole_open_starts
+from dsm_core.engine.problem import Draft
+from dsm_core.engine.problem.timetables import whole_open_starts
 
 SMALL_OPEN_STARTS = 600  # up to here the MILP answers for the whole day
 MOST_SUSPECTS = 8

@@ -9,10 +9,8 @@ import numpy as np
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK
 from dsm_core.day_ahead.explain.limits import Setting, Values, eased, furnaces_under, holds_in, needed
-from dsm_core.milp import Patience, Solver, least_breach, solve_near
-from dsm_core.plant import Plant
-from dsm_core.plant.on_grid import cast_t
-from dsm_core.problem import (
+from dsm_core.engine.milp import Patience, Solver, least_breach, solve_near
+from dsm_core.engine.problem import (
     Buffer,
     Draft,
     EnergyCost,
@@ -22,9 +20,11 @@ from dsm_core.problem import (
     group_problems,
     to_schedule,
 )
-from dsm_core.problem.limits import padded
+from dsm_core.engine.problem.limits import padded
+from dsm_core.engine.search import search_day
+from dsm_core.plant import Plant
+from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule import FurnacePlan, Schedule, State, check_schedule, impossibilities
-from dsm_core.search import search_day
 
 _WHOLE = Patience(nodes=300, gap_eur=0.002)  # the gap is in furnaces or ladles here
 _ROUGH = Patience(nodes=1, gap_eur=0.25)

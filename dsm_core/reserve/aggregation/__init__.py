@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsm_core.milp import Solver
+from dsm_core.engine.milp import Solver
 from dsm_core.reserve.aggregation.exact import best_rule
 from dsm_core.reserve.aggregation.groups import changing_groups, fixed_groups
 from dsm_core.reserve.aggregation.pool import Pool

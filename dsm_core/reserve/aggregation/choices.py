@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dsm_core.engine.milp import Patience, Solver
+from dsm_core.engine.milp.backend import run_problem
 from dsm_core.libraries import cp, sp
-from dsm_core.milp import Patience, Solver
-from dsm_core.milp.backend import run_problem
 
 
 class Choices:

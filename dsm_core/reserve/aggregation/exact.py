@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.milp import Patience, Solver
+from dsm_core.engine.milp import Patience, Solver
 from dsm_core.reserve.aggregation.choices import Choices
 from dsm_core.reserve.aggregation.pool import Pool
 from dsm_core.reserve.aggregation.rule import Aggregation, Turn

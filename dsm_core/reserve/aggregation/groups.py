@@ -4,9 +4,9 @@ from itertools import combinations, product
 
 import numpy as np
 
+from dsm_core.engine.milp import Patience, Solver
+from dsm_core.engine.milp.backend import run_problem
 from dsm_core.libraries import cp
-from dsm_core.milp import Patience, Solver
-from dsm_core.milp.backend import run_problem
 from dsm_core.reserve.aggregation.pool import Pool
 from dsm_core.reserve.aggregation.rule import Aggregation, Turn
 from dsm_core.reserve.market import NOISE_MW

@@ -9,7 +9,7 @@ from dsm_core import reserve as reserves
 from dsm_core.bill import Bill, settle
 from dsm_core.bill.site import site_by_minute
 from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, usual_day
-from dsm_core.milp import Solver
+from dsm_core.engine.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, part_of

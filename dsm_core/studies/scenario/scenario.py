@@ -13,8 +13,8 @@ from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
 from dsm_core.day_ahead.effort import work_for
 from dsm_core.day_ahead.span import check_days
+from dsm_core.engine.milp import Solver, check_solver
 from dsm_core.errors import InputError
-from dsm_core.milp import Solver, check_solver
 from dsm_core.plant import Plant, fit_melts, plant_to_dict, sample_plant
 from dsm_core.prices import (
     DayPrices,

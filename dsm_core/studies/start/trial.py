@@ -14,11 +14,11 @@ from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK
 from dsm_core.day_ahead.horizon import with_look_ahead
 from dsm_core.day_ahead.planner import Planner
 from dsm_core.day_ahead.start import start_state
+from dsm_core.engine.search import search_day
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress
 from dsm_core.schedule import costs, impossibilities
-from dsm_core.search import search_day
 from dsm_core.studies.start.answers import WORKING_DAYS, Answers
 from dsm_core.studies.start.build import build_plant
 

@@ -6,7 +6,7 @@ from typing import Any
 from dsm_core import reserve as reserves
 from dsm_core.bill import Bill
 from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day
-from dsm_core.milp import Solver
+from dsm_core.engine.milp import Solver
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress

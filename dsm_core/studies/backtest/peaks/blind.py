@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.bill.settle import TOLERANCE_KW
+from dsm_core.engine.milp import Solver
 from dsm_core.errors import NoScheduleError
-from dsm_core.milp import Solver
 from dsm_core.studies.backtest.peaks.demands import Demands
 from dsm_core.studies.backtest.peaks.least import plan_blind
 from dsm_core.studies.backtest.peaks.span import Held

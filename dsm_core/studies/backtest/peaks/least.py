@@ -8,8 +8,8 @@ import numpy as np
 
 from dsm_core.bill.settle import TOLERANCE_KW
 from dsm_core.day_ahead import usual_day
+from dsm_core.engine.milp import Solver
 from dsm_core.errors import NoScheduleError
-from dsm_core.milp import Solver
 from dsm_core.progress import Progress
 from dsm_core.schedule import Schedule, holding_kw, melting_kw, state_at
 from dsm_core.schedule.stock import stock_gain_kwh
