@@ -4,7 +4,17 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(os.environ.get("FOUNDRY_DSM_REAL_DATA") or Path(__file__).resolve().parents[2] / "shared")
-FAST = ("bill", "milp", "plant", "prices", "schedule", "test_docstrings", "test_install", "test_toml_file")
+FAST = (
+    "bill",
+    "milp",
+    "plant",
+    "prices",
+    "schedule",
+    "test_figures",
+    "test_docstrings",
+    "test_install",
+    "test_toml_file",
+)
 
 
 @pytest.fixture(scope="session")

@@ -7,12 +7,11 @@ from dsm_core.exports.headings import labelled
 from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
 from dsm_core.exports.shift_sheet import sheet_html, sheet_table, sheet_tables
 from dsm_core.exports.studies import study_report, study_tables, study_workbook, summarise_study
-from dsm_core.exports.summary import KeyFigure, Summary, summarise
+from dsm_core.exports.summary import Summary, summarise
 from dsm_core.exports.tables import energy_to_buy, melt_plan, power_steps
 
 __all__ = [
     "GLOSSARY",
-    "KeyFigure",
     "Summary",
     "bid_table",
     "capacity_table",

@@ -8,8 +8,9 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
 from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
-from dsm_core.exports.summary import KeyFigure, Summary
+from dsm_core.exports.summary import Summary
 from dsm_core.exports.tables import by_day
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from dsm_core.schedule import costs
@@ -85,7 +86,7 @@ def reserve_section(reserve: ReserveResult) -> Section:
     )
     figures = [
         *reserve_figures(reserve),
-        KeyFigure("Net gain", reserve.net_gain_eur, "EUR", "on top of the saving", ""),
+        KeyFigure("Net gain", reserve.net_gain_eur, Unit.EUR, "on top of the saving", ""),
     ]
     chart = Chart(
         charts.capacity_chart(reserve), "What the plant can offer, and the bids that follow from it."

@@ -9,8 +9,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from dsm_core.bill.money import EUROS, Money
 from dsm_core.exports.headings import decimals, heading
+from dsm_core.figures import EUROS, Money
 from dsm_core.libraries import pd, xlsxwriter
 
 FORMAT = 1

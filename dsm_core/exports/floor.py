@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dsm_core.bill import money_of
-from dsm_core.exports.summary import KeyFigure
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.floor import MarginTrade, Replan, StressTest
 from dsm_core.floor.stress import Spread
 from dsm_core.libraries import pd
@@ -46,18 +46,18 @@ def replan_figures(result: Replan) -> list[KeyFigure]:
     )
     extra = "Against the old plan at the same prices, with the metal and heat left in stock valued."
     return [
-        KeyFigure("Energy cost", plan.cost_eur, "EUR", was, "Of the melt shop, with holding."),
+        KeyFigure("Energy cost", plan.cost_eur, Unit.EUR, was, "Of the melt shop, with holding."),
         KeyFigure(
             "Cost of the change",
             result.extra_eur,
-            "EUR",
+            Unit.EUR,
             "electricity alone" if old else "no earlier plan",
             extra,
         ),
         KeyFigure(
             "Casting lost",
             sum(s.tonnes for s in stops),
-            "t",
+            Unit.T,
             f"in {minutes} minutes" if stops else "casting goes on",
             "The fewest tonnes found.",
             1,
@@ -65,7 +65,7 @@ def replan_figures(result: Replan) -> list[KeyFigure]:
         KeyFigure(
             "Furnaces moved",
             len(result.moved) if old else None,
-            "",
+            Unit.COUNT,
             f"of {len(plan.plant.furnaces)}",
             "Those that must do otherwise than planned.",
         ),

@@ -11,11 +11,10 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from dsm_core.bill.money import EUROS, Money
 from dsm_core.charts.money import in_money
 from dsm_core.exports.glossary import GLOSSARY, term_title
 from dsm_core.exports.headings import cell_text, heading
-from dsm_core.exports.summary import KeyFigure
+from dsm_core.figures import EUROS, KeyFigure, Money
 from dsm_core.libraries import pd
 
 FORMAT = 1

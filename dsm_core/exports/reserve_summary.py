@@ -2,7 +2,7 @@
 
 from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.exports.summary import KeyFigure
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.reserve import ReserveResult
 from dsm_core.reserve.suitability import why_nothing
 
@@ -31,12 +31,12 @@ def reserve_figures(reserve: ReserveResult) -> list[KeyFigure]:
     calls = "expected, less the pay for their energy" if settings.market.pays_energy else "expected"
     call_help = "What getting back to the schedule after a call costs, times the chance of a call."
     return [
-        KeyFigure("Revenue", reserve.revenue_eur, "EUR", note, "What the bids bring to the plant."),
-        KeyFigure("Cost of calls", reserve.call_cost_eur, "EUR", calls, call_help),
+        KeyFigure("Revenue", reserve.revenue_eur, Unit.EUR, note, "What the bids bring to the plant."),
+        KeyFigure("Cost of calls", reserve.call_cost_eur, Unit.EUR, calls, call_help),
         KeyFigure(
             "Cost of standing ready",
             reserve.readiness_cost_eur,
-            "EUR",
+            Unit.EUR,
             "a dearer schedule",
             GLOSSARY["Readiness"],
         ),

@@ -3,7 +3,8 @@
 from dsm_core.bill import money_of
 from dsm_core.bill.settle import excess_note
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.exports.summary import NO_YEAR, KeyFigure, Summary, bill_figures, peak_figure, synthetic_note
+from dsm_core.exports.summary import Summary, bill_figures, peak_figure, synthetic_note
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.libraries import pd
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import Reading
@@ -45,10 +46,9 @@ def summarise_backtest(result: BacktestResult) -> Summary:
     )
     mean_note = f"mean spot price: {money.number(totals.mean_price_eur_mwh)}"
     figures = {
-        "saving": KeyFigure("Saving", totals.saving_eur, "EUR", f"over {days}", GLOSSARY["MCT"]),
+        "saving": KeyFigure("Saving", totals.saving_eur, Unit.EUR, f"over {days}", GLOSSARY["MCT"]),
         "per_day": _per_day(result, days),
-        "yearly": NO_YEAR,
-        "efr": KeyFigure("Price paid", totals.efr_eur_mwh, "EUR/MWh", mean_note, GLOSSARY["EFR"], 2),
+        "efr": KeyFigure("Price paid", totals.efr_eur_mwh, Unit.EUR_MWH, mean_note, GLOSSARY["EFR"], 2),
         "peak": peak_figure(totals.peak_kw, totals.mct_peak_kw, of_site=False),
     }
     if bill and mct_bill:
@@ -59,7 +59,7 @@ def summarise_backtest(result: BacktestResult) -> Summary:
             f" Reserve {'adds' if gain_eur >= 0 else 'loses'} {money.text(abs(gain_eur))} after its costs."
         )
         figures["reserve"] = KeyFigure(
-            "Reserve gain", gain_eur, "EUR", f"net, over {days}", GLOSSARY["Reserve"]
+            "Reserve gain", gain_eur, Unit.EUR, f"net, over {days}", GLOSSARY["Reserve"]
         )
     return Summary({key: each.in_money(money) for key, each in figures.items()}, sentence, caveats)
 
@@ -69,7 +69,7 @@ def _per_day(result: BacktestResult, days: str) -> KeyFigure:
     gain_eur, working = totals.saving_eur + (totals.reserve_gain_eur or 0), totals.days - totals.days_off
     label = f"A {'working ' * bool(result.study.scenario.plant.shifts)}day, on average"
     explanation = "For a year's saving see the Overview, which counts seasons, holidays and peak charges."
-    return KeyFigure(label, gain_eur / working if working else None, "EUR", note, explanation)
+    return KeyFigure(label, gain_eur / working if working else None, Unit.EUR, note, explanation)
 
 
 def _bill_caveats(result: BacktestResult) -> list[str]:

@@ -4,48 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from dsm_core.bill import Money, money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.libraries import pd
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.scenario.contracts import Contracts
-
-_PER_MWH = "EUR/MWh"
-
-
-class KeyFigure(NamedTuple):
-    """One headline figure, with the words that go with it."""
-
-    label: str
-    value: float | None  # None: not calculated
-    unit: str
-    note: str  # a few words to show under the value
-    help: str
-    decimals: int = 0
-
-    @property
-    def number(self) -> str:
-        """The value as text, or a dash."""
-        return "–" if self.value is None else f"{round(self.value, self.decimals) + 0:,.{self.decimals}f}"
-
-    @property
-    def text(self) -> str:
-        """The value with its unit."""
-        return self.number if self.value is None else f"{self.number} {self.unit}".strip()
-
-    def in_money(self, money: Money) -> KeyFigure:
-        """The figure in another currency, if it is an amount."""
-        value = None if self.value is None else self.value * money.factor(self.unit)
-        return self._replace(value=value, unit=money.label(self.unit))
-
-
-NO_YEAR = KeyFigure("A year", None, "EUR", "see the year's own figure", "No day is multiplied up to a year.")
 
 
 @dataclass(frozen=True)
@@ -68,7 +38,7 @@ class Summary:
 
     def table(self) -> pd.DataFrame:
         """One row for each figure that has a value."""
-        rows = [(figure.label, figure.value, figure.unit, figure.note) for figure in self.known()]
+        rows = [(figure.label, figure.amount, figure.symbol, figure.note) for figure in self.known()]
         return pd.DataFrame(rows, columns=["figure", "value", "unit", "note"])
 
 
@@ -92,7 +62,7 @@ def summarise(
     """Figures by key: saving, cost, efr, mean_price, flat, time_of_use, peak, reserve, gap, per_tonne.
 
     A bill adds bill, site_energy, peak_charges and perhaps co2, and its currency. A contract that was not
-    given has no value, nor has yearly: only `run_year` gives a year's figure.
+    given has no value.
     With `reserve` the peak is that of the schedule to run; the reserve gain bears that schedule's extra cost.
     """
     to_run, cheapest = schedule_to_run(day, reserve), reserve.cheapest if reserve else day
@@ -120,17 +90,16 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
         "The saving over those tonnes. One day says little about a year; the Overview gives that."
     )
     return {
-        "saving": KeyFigure("Saving", day.saving_eur, "EUR", saving_note, GLOSSARY["MCT"]),
-        "cost": KeyFigure("Energy cost", day.cost_eur, "EUR", cost_note, cost_help),
+        "saving": KeyFigure("Saving", day.saving_eur, Unit.EUR, saving_note, GLOSSARY["MCT"]),
+        "cost": KeyFigure("Energy cost", day.cost_eur, Unit.EUR, cost_note, cost_help),
         "per_tonne": KeyFigure(
             "Saving a tonne",
             day.saving_eur / tonnes if tonnes else None,
-            "EUR/t",
+            Unit.EUR_T,
             per_tonne_note,
             per_tonne_help,
             2,
         ),
-        "yearly": NO_YEAR,
     }
 
 
@@ -144,7 +113,7 @@ def bill_figures(own: Mapping[str, Any], mct: Mapping[str, Any], money: Money) -
     """The whole site's bill beside that of today's practice."""
 
     def figure(label: str, key: str, explanation: str) -> KeyFigure:
-        return KeyFigure(label, own[key], "EUR", f"today's practice: {money.text(mct[key])}", explanation)
+        return KeyFigure(label, own[key], Unit.EUR, f"today's practice: {money.text(mct[key])}", explanation)
 
     charged = "Above a paid peak, the whole period's charge on the excess; else these days' share of it."
     figures = {
@@ -156,13 +125,13 @@ def bill_figures(own: Mapping[str, Any], mct: Mapping[str, Any], money: Money) -
     }
     if own.get("co2_t") is not None:
         note = f"today's practice: {mct['co2_t']:,.1f} t"
-        figures["co2"] = KeyFigure("CO2", own["co2_t"], "t", note, "Of the energy that the site buys.", 1)
+        figures["co2"] = KeyFigure("CO2", own["co2_t"], Unit.T, note, "Of the energy that the site buys.", 1)
     return figures
 
 
 def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
     def rate(label: str, value: float | None, note: str, explanation: str) -> KeyFigure:
-        return KeyFigure(label, value, _PER_MWH, "none given" if value is None else note, explanation, 2)
+        return KeyFigure(label, value, Unit.EUR_MWH, "none given" if value is None else note, explanation, 2)
 
     mct_efr = f"today's practice: {money_of(day.bill).number(day.mct_costs.efr_eur_mwh)}"
     flat_help = "One price for every hour. Enter your own on the Prices page."
@@ -193,16 +162,16 @@ def _rest(day: DayAheadResult, to_run: DayAheadResult, reserve: ReserveResult | 
     gap_note = "no bound was proven" if day.gap_eur is None else "at most, by any schedule"
     return {
         "peak": peak_figure(to_run.peak_kw, day.mct_peak_kw, of_site=day.bill is not None),
-        "reserve": KeyFigure("Reserve gain", gain_eur, "EUR", gain_note, gain_help),
-        "gap": KeyFigure("Left to gain", day.gap_eur, "EUR", gap_note, GLOSSARY["Gap"]),
+        "reserve": KeyFigure("Reserve gain", gain_eur, Unit.EUR, gain_note, gain_help),
+        "gap": KeyFigure("Left to gain", day.gap_eur, Unit.EUR, gap_note, GLOSSARY["Gap"]),
     }
 
 
 def peak_figure(peak_kw: float, mct_peak_kw: float, of_site: bool) -> KeyFigure:
     """The peak of the melt shop or of the site, beside that of today's practice."""
     label, term = ("Site's peak", "Peak charge") if of_site else ("Peak power", "Peak power")
-    note = f"today's practice: {mct_peak_kw / 1000:,.1f} MW"
-    return KeyFigure(label, peak_kw / 1000, "MW", note, GLOSSARY[term], 1)
+    note = f"today's practice: {mct_peak_kw:,.0f} kW"
+    return KeyFigure(label, peak_kw, Unit.KW, note, GLOSSARY[term])
 
 
 def _cast_t(day: DayAheadResult) -> float:

@@ -3,7 +3,8 @@
 from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.study_summary import REWARD_ASSUMED, about_inputs
-from dsm_core.exports.summary import KeyFigure, Summary
+from dsm_core.exports.summary import Summary
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.prices import Level, Spike, Spread
 from dsm_core.studies import Scenario, YearResult
 from dsm_core.studies.backtest.peaks.sample import CONFIDENCE
@@ -58,22 +59,22 @@ def summarise_year(result: YearResult) -> Summary:
     basis = "every day solved" if result.every_day else f"± {money.text(result.range_eur)}"
     peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(result.peaks), "Highest peak to hold")
     figures = {
-        "saving": KeyFigure("Saving a year", result.saving_eur, "EUR", basis, STEPS_EXPLAINED),
+        "saving": KeyFigure("Saving a year", result.saving_eur, Unit.EUR, basis, STEPS_EXPLAINED),
         "load_management": KeyFigure(
-            "From holding a peak", managing_eur, "EUR", "blind to prices", STEPS_EXPLAINED
+            "From holding a peak", managing_eur, Unit.EUR, "blind to prices", STEPS_EXPLAINED
         ),
         "scheduling": KeyFigure(
-            "From following prices", scheduling_eur, "EUR", "on top of that", STEPS_EXPLAINED
+            "From following prices", scheduling_eur, Unit.EUR, "on top of that", STEPS_EXPLAINED
         ),
         "bill": KeyFigure(
             "Bill a year",
             result.steps[-1].total_eur,
-            "EUR",
+            Unit.EUR,
             f"today: {money.text(today.total_eur)}",
             "The whole site's energy and peak charges.",
         ),
         "peak": KeyFigure(
-            peak_label, scheduled.peak_kw, "kW", f"today: {today.peak_kw:,.0f} kW", GLOSSARY["Peak charge"]
+            peak_label, scheduled.peak_kw, Unit.KW, f"today: {today.peak_kw:,.0f} kW", GLOSSARY["Peak charge"]
         ),
     }
     if not study.has_charges:
@@ -86,7 +87,7 @@ def summarise_year(result: YearResult) -> Summary:
     if sold:
         sentence += f" Reserve {'adds' if gain_eur[0] >= 0 else 'loses'} {money.text(abs(gain_eur[0]))}."
         figures["reserve"] = KeyFigure(
-            "From reserve", gain_eur[0], "EUR", "net of its costs", GLOSSARY["Reserve"]
+            "From reserve", gain_eur[0], Unit.EUR, "net of its costs", GLOSSARY["Reserve"]
         )
         caveats += [REWARD_ASSUMED] * (study.scenario.rewards is None)
     if not result.every_day:

@@ -10,9 +10,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dsm_core.charts.money import in_money
-from dsm_core.exports import GLOSSARY, KeyFigure
+from dsm_core.exports import GLOSSARY
 from dsm_core.exports.glossary import term_title
 from dsm_core.exports.headings import cell_text, heading
+from dsm_core.figures import KeyFigure
 from dsm_core.libraries import pd
 from pages.widgets import session
 
@@ -66,7 +67,7 @@ def terms(*names: str) -> None:
 
 def figure(shown: KeyFigure) -> None:
     shown = shown.in_money(session.money())
-    value = shown.number if shown.value is None else f"{shown.number} :small[{shown.unit}]"
+    value = shown.number if shown.value is None else f"{shown.number} :small[{shown.symbol}]"
     st.metric(shown.label, value, help=shown.help)
     st.caption(plain(shown.note))
 

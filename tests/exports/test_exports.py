@@ -101,7 +101,7 @@ def test_the_summary_counts_readiness_once_and_gives_no_year():
     figures = exports.summarise(reserve.cheapest, reserve, contracts).figures
     assert figures["saving"].value == pytest.approx(10)  # one MWh moves from 30 to 20 EUR
     assert figures["reserve"].value == pytest.approx(40 - reserve.call_cost_eur - 10)
-    assert figures["yearly"].value is None
+    assert "yearly" not in figures
     assert (figures["flat"].text, figures["time_of_use"].text) == ("55.00 EUR/MWh", "44.00 EUR/MWh")
     assert (
         "steadier one, shown here, which costs 10 EUR more"

@@ -53,7 +53,7 @@ def test_the_days_of_a_week_add_up():
 
 def test_no_year_is_made_of_a_week():
     summary = exports.summarise(WEEK)
-    assert summary.figures["yearly"].value is None
+    assert "yearly" not in summary.figures
     assert summary.figures["per_tonne"].value == pytest.approx(WEEK.saving_eur / 40)
     assert summary.sentence.startswith("From 12 May 2025 to 18 May 2025, moving melts")
     assert any("for stock" in caveat for caveat in summary.caveats)

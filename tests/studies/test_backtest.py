@@ -49,7 +49,7 @@ def test_a_missing_day_is_listed_and_in_no_mean(runner):
     assert (result.totals.days, result.totals.mean_price_eur_mwh) == (2, pytest.approx(mean))
     assert np.isnan(result.weeks().loc[0, "Tu"])
     figures = exports.summarise_study(result).figures
-    assert (figures["per_day"].value, figures["yearly"].value) == (result.totals.saving_eur / 2, None)
+    assert figures["per_day"].value == result.totals.saving_eur / 2
     cells, crosses = charts.calendar_chart(result).data
     assert np.isnan(cells.z[0][1])
     assert (crosses.x, crosses.y) == ((1,), (0,))

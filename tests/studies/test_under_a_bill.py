@@ -48,7 +48,7 @@ def test_exports_do_not_earn_the_scenarios_fees():
 def test_amounts_are_shown_in_the_bills_currency(solved):
     day = solved.day_result
     summary = exports.summarise(day)
-    assert summary.figures["bill"][1:3] == (pytest.approx(10 * day.total_eur), "SEK")
+    assert summary.figures["bill"].text == f"{10 * day.total_eur:,.0f} SEK"
     assert summary.figures["co2"].value == pytest.approx(0.2 * (6 + 2.4))
     assert "EUR" not in exports.html_report(day).partition("<body>")[2]
     chart = in_money(charts.overview_chart(day), Money("SEK", 10))
@@ -56,11 +56,11 @@ def test_amounts_are_shown_in_the_bills_currency(solved):
     assert chart.data[1].y == charts.overview_chart(day).data[1].y
 
 
-def test_no_contract_and_no_year_is_made_up(solved):
+def test_no_contract_is_made_up(solved):
     figures = exports.summarise(solved.day_result).figures
-    assert [figures[key].value for key in ("flat", "time_of_use", "yearly")] == [None] * 3
+    assert [figures[key].value for key in ("flat", "time_of_use")] == [None, None]
     given = solved.contracts.changed(flat_eur_mwh=80)
-    assert exports.summarise(solved.day_result, contracts=given).figures["flat"].value == 800
+    assert exports.summarise(solved.day_result, contracts=given).figures["flat"].amount == 800
 
 
 def test_a_sweep_of_the_peak_charge(tmp_path):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from dsm_core.bill.money import EUROS, Money
+from dsm_core.figures import EUROS, Money
 from dsm_core.libraries import pd
 from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.backtest.bill import SIDES, with_peak_charges

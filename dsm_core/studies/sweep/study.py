@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dsm_core.bill.money import EUROS, Money
 from dsm_core.errors import InputError
+from dsm_core.figures import EUROS, Money
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.sweep.parameters import PARAMETERS, has_peak_charge, parameter
 from dsm_core.studies.working_days import share_of_year

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from dsm_core.errors import InputError
-from dsm_core.exports import KeyFigure
+from dsm_core.figures import KeyFigure, Unit
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.trial import Trial, try_answers
 from dsm_core.studies.year.steps import peak_doubts
@@ -37,9 +37,9 @@ def show_check() -> Trial | None:
     about = "From a checked plan of one week, without regard to prices."
     peak_kw = week.peak_kw + guided().bill.other_load_kw
     for figure in (
-        KeyFigure("Energy a working day", week.mwh_a_day, "MWh", "melting and holding", about, 1),
-        KeyFigure("Peak", peak_kw, "kW", "highest quarter-hour, with the rest of the site", about),
-        KeyFigure("Melts a shift", week.melts_a_shift, "", "all furnaces together", about, 1),
+        KeyFigure("Energy a working day", week.mwh_a_day, Unit.MWH, "melting and holding", about, 1),
+        KeyFigure("Peak", peak_kw, Unit.KW, "highest quarter-hour, with the rest of the site", about),
+        KeyFigure("Melts a shift", week.melts_a_shift, Unit.COUNT, "all furnaces together", about, 1),
     ):
         with st.container(gap=None):
             text.figure(figure)
