@@ -1,70 +1,111 @@
-"""Has a release write its files and describe its interface. What a release wrote is never written again.
+"""Has a release store one small file of each kind, and what they mean to it. They are never written again.
 
 PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/release/record.py NEW_FOLDER
 """
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-import surface
+import meaning
+import numpy as np
 
 import dsm_core as dsm
-from dsm_core.plant import plant_to_toml
-from dsm_core.prices import TARIFF_PRESETS, Spread
+from dsm_core.bill import Profile, bill_to_toml
+from dsm_core.plant import plant_from_dict, plant_to_dict, plant_to_toml
+from dsm_core.prices import Fee, Rate, Spread
+from dsm_core.prices.day import midnight_s
 from dsm_core.studies import scenario_bytes
-from tests.study_cases import day_number, prices_of, tiny_scenario
+from dsm_core.studies.scenario.drafts import Drafts
+from dsm_core.studies.start.answers import Answers
+from dsm_core.studies.year.asked import YearChoices
+from pages.widgets.workspace import Guided, Workspace
+from tests.study_cases import MONDAY, ZONE, day_number, shift_scenario
 
-# The example of the manual: no command writes a tariff file.
-TARIFF = """price_eur_mwh = 30
+# No command writes a tariff file. The night rate goes by the day of each hour, not by that of 22:00.
+TARIFF = """format = 1
+price_eur_mwh = 30
 holiday_country = "DK"
-rates = [{ start = "17:00", end = "19:00", price_eur_mwh = 45, days = "working", months = [10, 11, 12] }]
+rates = [
+  { start = "17:00", end = "19:00", price_eur_mwh = 45, days = "working", months = [10, 11, 12] },
+  { start = "22:00", end = "06:00", price_eur_mwh = 12, days = "working" },
+]
 """
+NIGHT_FEE = Fee(price_eur_mwh=5, rates=[Rate(start="22:00", end="06:00", days="working", price_eur_mwh=40)])
 
 
-def command(line):
-    done = subprocess.run([sys.executable, "-m", "dsm_core", *line.split()], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+def hourly(name, values):
+    starts = midnight_s(MONDAY, ZONE) + 3600 * np.arange(len(values))
+    return Profile.of(starts, starts + 3600, np.array(values, float), name)
 
 
-def write_inputs():
-    scenario = tiny_scenario(days=2).changed(name="Støberi", date=day_number(1))
-    Path("plant.toml").write_text(plant_to_toml(scenario.plant), "utf-8")
+def a_bill():
+    return dsm.Bill().changed(
+        currency="SEK",
+        per_eur=11,
+        today_peak_kw=1500,
+        export_per_mwh=110,
+        peak_charges=[
+            {"name": "Year", "per_kw": 900, "paid_kw": 1300, "minutes": 60},
+            {
+                "per_kw": 20,
+                "period": "month",
+                "minutes": 60,
+                "days": "mon-fri",
+                "from": "06:00",
+                "to": "22:00",
+            },
+        ],
+        fees=[{"per_mwh": 90}, {"per_mwh": 300, "days": "mon-fri", "from": "22:00", "to": "06:00"}],
+        tariff=[{"per_mwh": 700, "from": "11:00", "to": "13:00"}],
+        site_load=hourly("meter.csv", ([80] * 6 + [200] * 12 + [80] * 6) * 4),
+        generation=hourly("solar.csv", ([0] * 10 + [400] * 4 + [0] * 10) * 4),
+        co2=hourly("co2.csv", [150, 250] * 48),
+    )
+
+
+def solved(scenario):
+    prices, ahead, bill = scenario.day_prices(), scenario.prices_ahead(), scenario.day_bill()
+    return scenario.with_results(dsm.schedule_day(scenario.plant, prices, ahead=ahead, bill=bill))
+
+
+def write_files():
+    def store(name, data):
+        Path(name).write_text(json.dumps(data, separators=(",", ":")) + "\n", "utf-8")
+
+    base = shift_scenario(4).changed(name="Støberi", prices_name="prices.csv")
+    careful = plant_from_dict(plant_to_dict(base.plant) | {"safety_minutes": 60, "holiday_country": "DK"})
+    Path("plant.toml").write_text(plant_to_toml(careful), "utf-8")
+    Path("bill.toml").write_text(bill_to_toml(a_bill()), "utf-8")
     Path("tariff.toml").write_text(TARIFF, "utf-8")
-    Path("market.toml").write_text(command("markets dk2-2016"), "utf-8")
-    rows = [
-        f"{start.isoformat()},{price}"
-        for day in map(prices_of, range(2))
-        for start, price in zip(day.start, day.price_eur_mwh, strict=True)
-    ]
-    Path("prices.csv").write_text("\n".join(["Start,Synthetic price (EUR/MWh)", *rows, ""]), "utf-8")
-    scenario = scenario.changed(tariff=TARIFF_PRESETS["paper-time-of-use"], changes=(Spread(factor=2),))
-    day = dsm.schedule_day(scenario.plant, scenario.day_prices())
-    solved = scenario.with_results(day, dsm.schedule_reserve(day, scenario.reserve_settings()))
-    Path("scenario.json").write_bytes(scenario_bytes(solved))
+    Path("market.toml").write_text(dsm.market_preset("nordic-mfrr-down").to_toml(), "utf-8")
 
+    two_days = solved(base.changed(days=2, changes=(Spread(factor=2), NIGHT_FEE)))
+    Path("scenario-2.json").write_bytes(scenario_bytes(two_days))
+    store("schedule-2.json", two_days.day_result.to_json())
+    events = dsm.Events(out_of_service={"F1": 240}, buffer_t={"A": 3})
+    store("replan.json", dsm.replan(two_days.day_result, f"{MONDAY}T10:00", events).to_json())
 
-def describe():
-    names = {}
-    for path in surface.public_names():
-        thing = surface.find(path)
-        names[path] = {"parameters": surface.parameters(thing), "members": surface.members(thing)}
-    lines = [f"{json.dumps(path)}: {json.dumps(entry)}" for path, entry in names.items()]
-    Path("names.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
-    Path("flags.json").write_text(json.dumps(surface.flags()) + "\n", "utf-8")
+    offer = base.reserve.changed(reward_eur_mw_h=20, aggregator_share=0.1)
+    billed = solved(base.changed(date=day_number(1), bill=a_bill(), changes=(NIGHT_FEE,), reserve=offer))
+    sold = dsm.schedule_reserve(billed.day_result, offer)
+    Path("scenario-3.json").write_bytes(scenario_bytes(billed.with_results(billed.day_result, sold)))
+    store("schedule-3.json", solved(billed.changed(changes=())).day_result.to_json())
+    store("reserve.json", sold.to_json(plans=True))
+
+    guided = Guided(Answers("Typed", furnaces=2, tonnes_a_day=56), dsm.Bill(other_load_kw=600))
+    space = Workspace(billed, meaning.BROWSER, year=YearChoices(reserve=True), guided=guided)
+    Drafts(Path("drafts")).put(meaning.BROWSER, meaning.TAB, space.to_draft())
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
+    folder = Path(sys.argv[1]).resolve()
     folder.mkdir()
     os.chdir(folder)
     with tempfile.TemporaryDirectory() as os.environ["FOUNDRY_DSM_DATA"]:
-        write_inputs()
-        for name, line in surface.COMMANDS.items():
-            Path(f"{name}.json").write_text(command(f"{line} --json"), "utf-8")
-    Path("report.csv").unlink()
-    describe()
+        write_files()
+    os.environ["FOUNDRY_DSM_DATA"] = str(folder)
+    lines = [f"{json.dumps(name)}: {json.dumps(read(Path(name)))}" for name, read in meaning.READERS.items()]
+    Path("meaning.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
