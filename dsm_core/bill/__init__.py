@@ -1,11 +1,14 @@
 """What a site pays: energy, fees and charges on its peak. Nothing here knows a solver."""
 
+from dsm_core.bill.energy import with_month_prices
 from dsm_core.bill.file import bill_to_dict, bill_to_toml, read_bill
 from dsm_core.bill.meter import Meter, read_meter
 from dsm_core.bill.model import Bill, Load, PeakCharge, Rate, bill_from_dict
 from dsm_core.bill.money import Money, money_of
+from dsm_core.bill.peaks import PeakMeter
 from dsm_core.bill.profile import Profile
-from dsm_core.bill.settle import ChargedPeak, Settlement, settle
+from dsm_core.bill.settle import ChargedPeak, Settlement, settle, settle_shop, settle_site
+from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.bill.terms import PeakTerm, SiteTerms, site_terms
 
 __all__ = [
@@ -15,10 +18,12 @@ __all__ = [
     "Meter",
     "Money",
     "PeakCharge",
+    "PeakMeter",
     "PeakTerm",
     "Profile",
     "Rate",
     "Settlement",
+    "Site",
     "SiteTerms",
     "bill_from_dict",
     "bill_to_dict",
@@ -27,5 +32,9 @@ __all__ = [
     "read_bill",
     "read_meter",
     "settle",
+    "settle_shop",
+    "settle_site",
+    "site_by_minute",
     "site_terms",
+    "with_month_prices",
 ]

@@ -21,9 +21,11 @@ def read_bill(source: str | Path | bytes, **more: Any) -> Bill:
     if not (data := read_toml(source, "bill file", LARGEST_FILE_BYTES)):
         raise InputError("The bill file is empty; start from the sample bill.")
     if "format" not in data:
-        raise InputError("The bill file has no format; add format = 1 at the top.")
+        raise InputError("The bill file has no format; add format = 2 at the top.")
     if "furnaces" in data:
         raise InputError("This is a plant file, not a bill file.")
+    if data["format"] == 1:  # a bill file names no day, so its paid_kw was reached in the planned period
+        data["format"] = 2
     return bill_from_dict(data | more)
 
 

@@ -1,20 +1,33 @@
 """The bill as its file states it: frozen and validated. Amounts are in its own currency."""
 
+import datetime as dt
+import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from dsm_core.bill.profile import Profile
+from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Name, NonNegative, Part, known_country, no_text
 from dsm_core.plant.problems import suggestion
 from dsm_core.plant.tables import WORDING
 from dsm_core.prices.tariffs import Fee
-from dsm_core.windows import EVERY_DAY, Clock, Days, Window
+from dsm_core.windows import EVERY_DAY, Clock, Days, Window, weekdays
 
-FORMAT = 1
+FORMAT = 2
+EVERY_PERIOD = "every period"  # as `paid_in`
 PROFILES = ("site_load", "generation", "co2")
 ALL_MONTHS = tuple(range(1, 13))
 
@@ -31,8 +44,27 @@ def _currency(code: str) -> str:
     return code.upper()
 
 
+def _share(share: float) -> float:
+    if not 0 <= share <= 1:
+        fix = f"; for {share:g} % write {share / 100:g}" if 1 < share <= 100 else ""
+        raise ValueError(f"must be a share from 0 to 1, not {share:g}{fix}")
+    return share
+
+
+def _month(label: str) -> str:
+    if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", label):
+        raise ValueError(f'must name a month like "2025-03", not {label!r:.40}')
+    return label
+
+
 Price = Annotated[float, Field(ge=-1e9, le=1e9), BeforeValidator(no_text)]
 Month = Annotated[int, Field(ge=1, le=12), BeforeValidator(no_text)]
+Share = Annotated[float, BeforeValidator(no_text), AfterValidator(_share)]
+MonthPrices = Annotated[
+    tuple[tuple[Annotated[str, AfterValidator(_month)], Price], ...],
+    BeforeValidator(lambda value: sorted(value.items()) if isinstance(value, Mapping) else value),
+    PlainSerializer(dict),
+]
 
 
 class When(Part):
@@ -49,6 +81,19 @@ class When(Part):
         """The weekdays and hours, without months and holidays."""
         return Window.model_construct(days=self.days, start=self.start, end=self.end)
 
+    @property
+    def is_always(self) -> bool:
+        """Whether it holds at every time of the year."""
+        whole_week = len(weekdays(self.days)) == 7 and self.window.minutes == MINUTES_PER_DAY
+        return whole_week and len(set(self.months)) == 12 and self.on_holidays
+
+
+class Ratchet(Part):
+    """A month is billed at least `share` of the highest peak measured in so many `months` before it."""
+
+    share: Share
+    months: Annotated[int, Field(ge=1, le=60), BeforeValidator(no_text)]
+
 
 class PeakCharge(When):
     """`per_kw` times the highest mean of the site's load over `minutes`, in each period."""
@@ -57,7 +102,46 @@ class PeakCharge(When):
     per_kw: NonNegative
     period: Literal["year", "month"] = "year"
     minutes: Annotated[int, BeforeValidator(no_text), AfterValidator(_divides_an_hour)] = 15
-    paid_kw: NonNegative | None = None  # already reached or contracted
+    highest: Annotated[int, Field(ge=1, le=366), BeforeValidator(no_text)] = (
+        1  # the mean of so many days' peaks
+    )
+    least_kw: NonNegative = 0  # contracted: at least this is billed in each period
+    ratchet: Ratchet | None = None
+    paid_kw: NonNegative | None = None  # already reached in the period `paid_in`
+    # By default the period in which the planning begins.
+    paid_in: Annotated[str | None, BeforeValidator(lambda v: str(v) if isinstance(v, int) else v)] = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.ratchet and self.period != "month":
+            raise ValueError('a ratchet belongs to a monthly charge; add period = "month", or leave it out')
+        if self.period == "month" and self.highest > 31:
+            raise ValueError(f"highest counts days, and a month has no {self.highest}; give 31 at most")
+        example, pattern = (
+            ("2025", r"\d{4}") if self.period == "year" else ("2025-03", r"\d{4}-(0[1-9]|1[0-2])")
+        )
+        if self.paid_in not in (None, EVERY_PERIOD) and not re.fullmatch(pattern, str(self.paid_in)):
+            raise ValueError(f'paid_in must name a {self.period} like "{example}", not {self.paid_in!r:.40}')
+        return self
+
+    def period_of(self, date: dt.date) -> str:
+        """The calendar period in which a date lies, such as "2025" or "2025-03"."""
+        return f"{date:%Y}" if self.period == "year" else f"{date:%Y-%m}"
+
+
+class Band(Part):
+    """The prices of a yearly grid charge, for a site whose kWh over its peak reach `from_hours`."""
+
+    from_hours: Annotated[float, Field(ge=0, le=8784), BeforeValidator(no_text)]
+    per_kw: NonNegative
+    per_mwh: NonNegative
+
+
+class Block(When):
+    """Power that was bought ahead at a price, and when it is delivered."""
+
+    kw: NonNegative
+    per_mwh: Price
 
 
 class Rate(When):
@@ -79,18 +163,25 @@ class Bill(Part):
     Make one with `read_bill` or `bill_from_dict`, which word all problems for the user.
     """
 
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     currency: Annotated[str, AfterValidator(_currency)] = "EUR"
     per_eur: Annotated[float, Field(ge=1e-3, le=1e7), BeforeValidator(no_text)] = 1.0
     holiday_country: Annotated[str, AfterValidator(known_country)] | None = None  # by default the plant's
     other_load_kw: NonNegative = 0
     today_peak_kw: NonNegative | None = None  # on the last bill
     price_per_mwh: Price | None = None  # in place of the day-ahead price
+    spot_share: Share | None = None  # of the energy, which costs the day-ahead price beside a fixed one
+    index: Literal["month"] | None = None  # the day-ahead price is replaced by its mean over each month
+    month_prices: MonthPrices = ()  # those means, where the prices do not cover the month
+    fixed_per_month: Price = 0
+    use_hours: Annotated[float, Field(ge=0, le=8784), BeforeValidator(no_text)] | None = None  # last year's
     export_per_mwh: Price | None = None  # by default the day-ahead price
     co2_per_t: NonNegative = 0  # steers the plan, but is not paid
     includes_melt_shop: bool = False  # of `site_load`
     fill_gaps: bool = False
     peak_charges: tuple[PeakCharge, ...] = Field(default=(), max_length=24)
+    bands: tuple[Band, ...] = Field(default=(), max_length=24)
+    blocks: tuple[Block, ...] = Field(default=(), max_length=200)
     fees: tuple[Rate, ...] = Field(default=(), max_length=200)  # all that hold are added
     tariff: tuple[Rate, ...] = Field(default=(), max_length=200)  # the first that holds replaces the price
     other_load: tuple[Load, ...] = Field(
@@ -109,7 +200,25 @@ class Bill(Part):
             raise ValueError(f"per_eur is missing; say how many {self.currency} make one euro")
         if self.co2_per_t and self.co2 is None:
             raise ValueError("co2_per_t needs a file of CO2 intensities; add one, or leave the price out")
+        if self.spot_share not in (None, 1) and self.price_per_mwh is None and not self.tariff:
+            raise ValueError("spot_share needs price_per_mwh, the fixed price of the rest; add that")
+        hours = [band.from_hours for band in self.bands]
+        if hours and (hours[0] != 0 or any(later <= earlier for earlier, later in pairwise(hours))):
+            raise ValueError(
+                f"bands begin at {', '.join(f'{each:g}' for each in hours)} hours; list them in rising "
+                "order, each once, and give the first from_hours = 0"
+            )
         return self
+
+    def beginning(self, date: dt.date) -> "Bill":
+        """For plans from `date` on: a `paid_kw` with no period of its own was reached in that day's."""
+        charges = tuple(
+            charge.model_copy(update={"paid_in": charge.paid_in or charge.period_of(date)})
+            if charge.paid_kw is not None
+            else charge
+            for charge in self.peak_charges
+        )
+        return self.model_copy(update={"peak_charges": charges})
 
     def doubts(self) -> list[str]:
         """Warnings about what is allowed, but hardly meant."""
@@ -138,6 +247,8 @@ class Bill(Part):
 
 _PARTS: dict[str, tuple[str, type[BaseModel]]] = {
     "peak_charges": ("peak charge", PeakCharge),
+    "bands": ("band", Band),
+    "blocks": ("block", Block),
     "fees": ("fee", Rate),
     "tariff": ("tariff rate", Rate),
     "other_load": ("other load", Load),
@@ -153,12 +264,25 @@ def bill_from_dict(data: Mapping[str, Any]) -> Bill:
         raise InputError(
             f"The bill has format {version} and this version reads {FORMAT}; update Foundry DSM."
         )
+    if version == 1:
+        data = _from_format_1(data)
     try:
         return Bill.model_validate({key: value for key, value in data.items() if value is not None})
     except ValidationError as error:
         problems = list(dict.fromkeys(map(_worded, error.errors())))
     rows = [f"The bill has {len(problems)} problem{'s' * (len(problems) > 1)}:"]
     raise InputError("\n".join(rows + [f"- {problem}" for problem in problems[:30]]))
+
+
+def _from_format_1(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Its `paid_kw` held in every period."""
+    charges = data.get("peak_charges", ())
+    if isinstance(charges, list):
+        charges = [
+            {"paid_in": EVERY_PERIOD, **c} if isinstance(c, Mapping) and "paid_kw" in c else c
+            for c in charges
+        ]
+    return {**data, "format": 2, "peak_charges": charges}
 
 
 def _worded(error: ErrorDetails) -> str:
@@ -181,4 +305,4 @@ def _worded(error: ErrorDetails) -> str:
         text = f"{WORDING[kind].format(**context)}, not {error['input']!r:.40}"
     else:
         text = f"is wrong: {error['msg'].lower()}"
-    return f"{place}{key} {text}".strip().rstrip(".") + "." * (text[-1] != "?")
+    return (place + f"{key} {text}".strip()).rstrip(".") + "." * (text[-1] != "?")

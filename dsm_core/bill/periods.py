@@ -1,35 +1,78 @@
-"""When a bill's windows hold, and what share of a billing period a range of days is."""
+"""When a bill's windows hold, and how the days of a grid fall into billing periods."""
 
 import datetime as dt
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.bill.model import Bill, PeakCharge, When
-from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
 from dsm_core.windows import covered, public_holidays
 
 
 class Period(NamedTuple):
-    """The part of a grid in which one charge counts, within one of its periods."""
+    """A billing month or year."""
 
-    number: int  # of the charge in the bill, from 0
-    charge: PeakCharge
-    label: str  # "2025" or "2025-03"
-    counts: np.ndarray  # by minute of the grid
-    share: float  # of the period's working time within the charge's window
+    first: dt.date
+    after: dt.date  # the day after its last
+    label: str  # "2025-03", "2025", or "2024/25" for a year that does not begin in January
 
 
-def holds(when: When, bill: Bill, plant: Plant, grid: DayGrid) -> np.ndarray:
+def months_later(date: dt.date, months: int) -> dt.date:
+    """The same day of a later month. Where that month is too short, the first of the next."""
+    year, month = divmod(date.year * 12 + date.month - 1 + months, 12)
+    moved = dt.date(year, month + 1, 1) + dt.timedelta(days=date.day - 1)
+    return moved if moved.day == date.day else moved.replace(day=1)
+
+
+def billing_periods(kind: str, grid: DayGrid, is_year: bool = False) -> list[Period]:
+    """The months or years that a grid touches. With `is_year`, a year begins on the grid's first day."""
+    if kind == "month":
+        start, length = grid.date.replace(day=1), 1
+    else:
+        start, length = grid.date if is_year else grid.date.replace(month=1, day=1), 12
+    periods: list[Period] = []
+    while (first := months_later(start, length * len(periods))) <= grid.last_date:
+        after = months_later(start, length * (len(periods) + 1))
+        if kind == "month":
+            label = f"{first:%Y-%m}"
+        else:
+            label = f"{first:%Y}" if (first.month, first.day) == (1, 1) else f"{first:%Y}/{after:%y}"
+        periods.append(Period(first, after, label))
+    return periods
+
+
+def period_of_day(periods: list[Period], grid: DayGrid) -> np.ndarray:
+    """For each day of the grid, the place of its period in `periods`."""
+    ends = [(period.after - grid.date).days for period in periods]
+    return np.searchsorted(ends, np.arange((grid.last_date - grid.date).days + 1), "right")
+
+
+def first_minutes(grid: DayGrid) -> np.ndarray:
+    """The minute of the grid at which each of its days begins, those of the look-ahead included."""
+    day_of_step = np.maximum.accumulate(grid.minutes_on_clock[:, 0] // MINUTES_PER_DAY)
+    days = len(dates_between(grid.date, grid.last_date))
+    return np.searchsorted(day_of_step, np.arange(days)) * grid.step_minutes
+
+
+def holds(when: When, bill: Bill, plant: Plant | None, grid: DayGrid) -> np.ndarray:
     """Whether a window holds in each minute of the grid.
 
     Raises `InputError` if it needs holidays and no country is given.
     """
-    country = bill.holiday_country or plant.holiday_country
+    return _holds(when, _country(bill, plant), grid)
+
+
+def _country(bill: Bill, plant: Plant | None) -> str | None:
+    return bill.holiday_country or (plant.holiday_country if plant else None)
+
+
+def _holds(when: When, country: str | None, grid: DayGrid) -> np.ndarray:
+    if when.is_always:
+        return np.ones(grid.steps * grid.step_minutes, dtype=bool)
     if not when.on_holidays and country is None:
         raise InputError('The bill has on_holidays = false, so it needs a holiday_country, such as "DE-BY".')
     holidays = () if when.on_holidays or country is None else public_holidays(country)
@@ -38,48 +81,35 @@ def holds(when: When, bill: Bill, plant: Plant, grid: DayGrid) -> np.ndarray:
     ).ravel()
 
 
-def counted(charge: PeakCharge, bill: Bill, plant: Plant, grid: DayGrid) -> np.ndarray:
-    """By minute of the grid. A metering interval counts whole if it begins within the window."""
-    inside = holds(charge, bill, plant, grid)
-    return np.repeat(inside[:: charge.minutes], charge.minutes)[: len(inside)]
-
-
-def period_label(charge: PeakCharge, date: dt.date) -> str:
-    """The charge's period in which a date lies, such as "2025" or "2025-03"."""
-    return f"{date:%Y}" if charge.period == "year" else f"{date:%Y-%m}"
-
-
-def periods(bill: Bill, plant: Plant, grid: DayGrid) -> Iterator[Period]:
-    """One for each charge and each of its calendar periods in which the grid touches its window."""
-    day = grid.minutes_on_clock.ravel() // MINUTES_PER_DAY
-    dates = [grid.date + dt.timedelta(days=later) for later in range(int(day.max()) + 1)]
-    for number, charge in enumerate(bill.peak_charges):
-        inside, labels = counted(charge, bill, plant, grid), [period_label(charge, date) for date in dates]
-        for label in dict.fromkeys(labels):
-            counts = inside & np.array([own == label for own in labels])[day]
-            if counts.any():
-                yield Period(number, charge, label, counts, _share(charge, bill, plant, grid, counts, label))
-
-
-def _share(
-    charge: PeakCharge, bill: Bill, plant: Plant, grid: DayGrid, counts: np.ndarray, label: str
+def period_share(
+    charge: PeakCharge, bill: Bill, plant: Plant | None, period: Period, grid: DayGrid, by_work: bool
 ) -> float:
-    """The shares of a period's days add up to 1. A window with no work in it is shared by its own time."""
-    timing = Bill(holiday_country=bill.holiday_country)
-    when = charge.model_copy(update={"per_kw": 0, "paid_kw": None})
-    window_minutes, working_minutes = _period_minutes(when, timing, plant, label)
-    if working_minutes:
-        return float((counts & working(plant, grid)).sum()) / working_minutes
-    return float(counts.sum()) / window_minutes
+    """The part of a period that a grid covers, by the time within the charge's window.
+
+    With `by_work` only working time counts, unless the window has none. The shares of all days add up to 1.
+    """
+    when = When.model_construct(**{key: getattr(charge, key) for key in When.model_fields})
+    in_window, at_work = _counted_so_far(
+        when, charge.minutes, _country(bill, plant), plant if by_work else None, period, grid.timezone
+    )
+    so_far = at_work if at_work[-1] else in_window
+    first = DayGrid(period.first, grid.timezone, 1).midnight_step((grid.date - period.first).days)
+    edges = np.clip([first, first + grid.steps * grid.step_minutes], 0, len(so_far) - 1)
+    return float(so_far[edges[1]] - so_far[edges[0]]) / max(int(so_far[-1]), 1)
 
 
-@lru_cache(maxsize=256)
-def _period_minutes(charge: PeakCharge, bill: Bill, plant: Plant, label: str) -> tuple[int, int]:
-    first = dt.date(int(label[:4]), int(label[5:] or 1), 1)
-    after = (first + dt.timedelta(days=366 if charge.period == "year" else 31)).replace(day=1)
-    grid = DayGrid(first, plant.timezone, 30, (after - first).days)
-    inside = counted(charge, bill, plant, grid)
-    return int(inside.sum()), int((inside & working(plant, grid)).sum())
+@lru_cache(maxsize=16)
+def _counted_so_far(
+    when: When, minutes: int, country: str | None, plant: Plant | None, period: Period, timezone: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Running totals over a period: of the minutes that a charge counts, and of those within shifts."""
+    grid = DayGrid(period.first, timezone, 30, (period.after - period.first).days)
+    inside = _holds(when, country, grid)
+    inside = np.repeat(inside[::minutes], minutes)[: len(inside)]
+    in_window = np.cumsum(np.append(False, inside), dtype=np.int32)
+    if plant is None or not plant.shifts:
+        return in_window, in_window
+    return in_window, np.cumsum(np.append(False, inside & working(plant, grid)), dtype=np.int32)
 
 
 def working(plant: Plant, grid: DayGrid) -> np.ndarray:

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsm_core.bill.energy import energy_terms
 from dsm_core.bill.model import Bill
+from dsm_core.bill.need import likely_use_hours, unavoidable_kw
 from dsm_core.bill.overlay import laid_over
+from dsm_core.bill.peaks import PeakMeter, peak_meter
 from dsm_core.bill.periods import holds, working
 from dsm_core.bill.profile import Profile
-from dsm_core.clock import DayGrid, dates_between
+from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
 from dsm_core.plant.on_grid import cast_t
@@ -18,50 +21,45 @@ from dsm_core.schedule.stock import kwh_per_t
 
 
 class Site(NamedTuple):
-    """What the melt shop finds around it, by minute."""
+    """What the melt shop finds around it, by minute, and the meter of the site's peaks."""
 
-    buy_eur_mwh: np.ndarray
+    buy_eur_mwh: np.ndarray  # what a further MWh costs under the contract, but for a band's part
     sell_eur_mwh: np.ndarray
+    committed_eur_h: np.ndarray  # paid whatever the load is
     other_kw: np.ndarray  # other load less generation
     co2_t_mwh: np.ndarray | None
+    meter: PeakMeter
     notes: tuple[str, ...]
 
 
-def site_by_minute(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike) -> Site:
-    """The site under a bill, at a spot price for each step.
+def site_by_minute(
+    bill: Bill, plant: Plant | None, grid: DayGrid, price_eur_mwh: ArrayLike, is_year: bool = False
+) -> Site:
+    """The site under a bill, at a spot price for each step. Without a plant it has only prices and a meter.
 
-    Raises `InputError` if the prices or the bill's files do not cover the grid.
+    With `is_year`, each twelve months from the grid's first day are a billing year, in which no peak has
+    been reached yet. Raises `InputError` if the prices or the bill's files do not cover the grid.
     """
-    prices = np.asarray(price_eur_mwh, dtype=float)
+    prices, notes = np.asarray(price_eur_mwh, dtype=float), list[str]()
     if prices.shape != (grid.steps,) or not np.isfinite(prices).all():
         raise InputError(f"The bill needs {grid.steps} prices, one for each step; got {prices.size} values.")
-    included, notes = _fees_in_prices(bill, grid), list[str]()
-    spot = np.repeat(prices, grid.step_minutes) - included
-
-    def fixed_or_spot(per_mwh: float | None) -> np.ndarray:
-        return spot.copy() if per_mwh is None else np.full(len(spot), per_mwh / bill.per_eur)
-
-    buy = fixed_or_spot(bill.price_per_mwh)
-    for rate in reversed(bill.tariff):
-        buy[holds(rate, bill, plant, grid)] = rate.per_mwh / bill.per_eur
-    buy += included
-    for fee in bill.fees:
-        buy[holds(fee, bill, plant, grid)] += fee.per_mwh / bill.per_eur
+    energy = energy_terms(bill, plant, grid, prices)
+    if plant is None:
+        return Site(
+            *energy, np.zeros(len(energy.buy_eur_mwh)), None, peak_meter(bill, None, grid, is_year), ()
+        )
     other_kw = _other_load_kw(bill, plant, grid, notes)
     if bill.generation:
         other_kw -= laid_over(bill.generation, "generation", plant, grid, bill.fill_gaps, notes)
     co2 = laid_over(bill.co2, "CO2", plant, grid, bill.fill_gaps, notes) / 1000 if bill.co2 else None
-    return Site(buy, fixed_or_spot(bill.export_per_mwh), other_kw, co2, tuple(dict.fromkeys(notes)))
-
-
-def _fees_in_prices(bill: Bill, grid: DayGrid) -> np.ndarray:
-    """By minute, as the means over steps that the prices hold."""
-    minutes = grid.steps * grid.step_minutes
-    dates = dates_between(grid.date, grid.last_date)
-    eur_mwh = np.zeros(minutes)
-    for fee in bill.fees_in_prices:
-        eur_mwh += np.concatenate([fee.by_minute(date, grid.timezone) for date in dates])[:minutes]
-    return np.repeat(eur_mwh.reshape(grid.steps, -1).mean(axis=1), grid.step_minutes)
+    if len(bill.bands) > 1 and bill.use_hours is None and not is_year:
+        bill = bill.model_copy(update={"use_hours": likely_use_hours(bill, plant, grid.date.year)})
+        notes.append(
+            f"The grid charge is that of about {round(bill.use_hours or 0, -1):,.0f} hours of use a year, an "
+            "estimate. Give use_hours in the bill, from the last yearly invoice."
+        )
+    meter = peak_meter(bill, plant, grid, is_year, lambda c: unavoidable_kw(c, bill, plant, grid, other_kw))
+    return Site(*energy, other_kw, co2, meter, tuple(dict.fromkeys(notes)))
 
 
 def _other_load_kw(bill: Bill, plant: Plant, grid: DayGrid, notes: list[str]) -> np.ndarray:

@@ -1,12 +1,13 @@
 """A bill as the arrays that a plan follows."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dsm_core.bill.model import Bill
-from dsm_core.bill.periods import Period, periods
+from dsm_core.bill.peaks import MeteredCharge
 from dsm_core.bill.site import site_by_minute
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Plant
@@ -33,26 +34,37 @@ def site_terms(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike
     """A bill as the planner needs it, from a day-ahead price for each step, extra steps included."""
     site = site_by_minute(bill, plant, grid, price_eur_mwh)
     co2_eur_mwh = 0.0 if site.co2_t_mwh is None else site.co2_t_mwh * bill.co2_per_t / bill.per_eur
+    band_eur_mwh = sum(own.bands[0].per_mwh for own in site.meter.charges if own.bands) / bill.per_eur
     buy, sell, other_kw = (
-        _step_means(values, grid)
-        for values in (site.buy_eur_mwh + co2_eur_mwh, site.sell_eur_mwh, site.other_kw)
+        step_means(values, grid.step_minutes)
+        for values in (site.buy_eur_mwh + band_eur_mwh + co2_eur_mwh, site.sell_eur_mwh, site.other_kw)
     )
-    peaks = tuple(_peak_term(period, bill, grid) for period in periods(bill, plant, grid))
+    peaks = tuple(term for own in site.meter.charges for term in _peak_terms(own, grid))
     return SiteTerms(buy, np.minimum(sell, buy), other_kw, peaks)
 
 
-def _step_means(by_minute: np.ndarray, grid: DayGrid) -> np.ndarray:
-    """A step within one value gets exactly that value."""
-    rows = by_minute.reshape(grid.steps, grid.step_minutes)
-    return np.where(np.ptp(rows, axis=1) == 0, rows[:, 0], rows.mean(axis=1))
+def step_means(by_minute: np.ndarray, minutes: int) -> np.ndarray:
+    """The mean of each step of so many minutes. A step within one value gets exactly that value."""
+    rows = by_minute.reshape(-1, minutes)
+    return np.asarray(rows[:, 0] + (rows - rows[:, :1]).sum(axis=1) / minutes)
 
 
-def _peak_term(period: Period, bill: Bill, grid: DayGrid) -> PeakTerm:
-    """Where steps do not divide the metering interval, each step is one: that is on the safe side."""
-    charge = period.charge
+def _peak_terms(own: MeteredCharge, grid: DayGrid) -> Iterator[PeakTerm]:
+    """One for each period, and another from the peak at which a ratchet raises the later months.
+
+    Where steps do not divide the metering interval, each step is one: that is on the safe side. So is
+    charging the highest of several days for all of those that make a mean.
+    """
+    charge = own.charge
     steps_each = 1 if charge.minutes % grid.step_minutes else charge.minutes // grid.step_minutes
-    counts = period.counts.reshape(grid.steps, grid.step_minutes).any(axis=1)
-    interval = np.full(grid.steps, -1)
-    interval[counts] = np.unique(np.flatnonzero(counts) // steps_each, return_inverse=True)[1]
-    share = period.share if charge.paid_kw is None else 1.0
-    return PeakTerm(interval, float(charge.paid_kw or 0), charge.per_kw / bill.per_eur * share)
+    for at in np.flatnonzero(own.days).tolist():
+        counts = own.counts_in(at, grid).reshape(grid.steps, grid.step_minutes).any(axis=1)
+        interval = np.full(grid.steps, -1)
+        interval[counts] = np.unique(np.flatnonzero(counts) // steps_each, return_inverse=True)[1]
+        floor_kw = float(own.floor_kw[at])
+        eur_per_kw = charge.per_kw / own.per_eur * min(float(own.days[at] / own.highest[at]), 1.0)
+        yield PeakTerm(interval, floor_kw, eur_per_kw * float(own.excess_share[at]))
+        if charge.ratchet and charge.ratchet.share and (months := int(own.later_months[at])):
+            yield PeakTerm(
+                interval, floor_kw / charge.ratchet.share, eur_per_kw * charge.ratchet.share * months
+            )

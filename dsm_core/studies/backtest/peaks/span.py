@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dsm_core.bill import Bill, PeakCharge, bill_to_dict
-from dsm_core.bill.periods import period_label, periods
+from dsm_core.bill.model import EVERY_PERIOD
+from dsm_core.bill.peaks import peak_meter
 from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import clock_means
 from dsm_core.bill.site import Site, site_by_minute
@@ -88,7 +89,12 @@ class Span:
     def slots(self) -> list[Slot]:
         """Each charge in each of its periods, in the order that `Held` has."""
         slots: dict[tuple[int, str], Slot] = {}
-        for number, charge, label, counts, share in periods(self.bill, self.plant, self.grid):
+        meter = peak_meter(self.bill.model_copy(update={"bands": ()}), self.plant, self.grid)
+        for number, charge, label, counts, share in (
+            (number, own.charge, own.periods[at].label, own.counts_in(at, self.grid), float(own.share[at]))
+            for number, own in enumerate(meter.charges)
+            for at in np.flatnonzero(own.days)
+        ):
             key = number, label[5:] if self.is_year else label
             paid_kw = None if self.is_year else charge.paid_kw
             eur_per_kw = (
@@ -112,9 +118,11 @@ class Span:
         )
         factor = max(1.0, LEAST_PENALTY_EUR_KW / (dearest_eur_kw or 1))
         charges = tuple(
-            charge.model_copy(update={"paid_kw": held[at], "per_kw": charge.per_kw * factor})
+            charge.model_copy(
+                update={"paid_kw": held[at], "paid_in": EVERY_PERIOD, "per_kw": charge.per_kw * factor}
+            )
             for number, charge in enumerate(self.bill.peak_charges)
-            if (at := self.slot_of.get((number, period_label(charge, date)))) is not None
+            if (at := self.slot_of.get((number, charge.period_of(date)))) is not None
             and held[at] < self.top_kw[at]
         )
         return self.bill.model_copy(update={"peak_charges": charges})
