@@ -40,7 +40,7 @@ def test_a_bill_worked_out_by_hand():
     settled = settle(by_hand(), PLANT, schedule, [50] * 25)
     bought_mwh = (23 * 100 + 1000) / 1000
     energy_eur = bought_mwh * (50 + 10) + (0.5 + 0.1) * 20 - 2 * 0.2 * 50
-    assert (settled.peak_kw, settled.sold_mwh) == pytest.approx((500, 0.4))
+    assert (settled.peak_kw, settled.peaks[0].peak_kw, settled.sold_mwh) == pytest.approx((700, 500, 0.4))
     assert settled.energy_eur == pytest.approx(energy_eur) == 190
     assert settled.peak_eur == pytest.approx(500)  # 31 EUR/kW, and one day of 31
     assert settled.total_eur == pytest.approx(690)
