@@ -18,6 +18,7 @@ Limiter = Literal[
     "full_power",
     "buffer_full",
     "no_melt",
+    "next_block",
 ]
 
 
@@ -47,7 +48,10 @@ class Contingency:
 
 
 class CallPlans(NamedTuple):
-    """Every checked plan for one line's call, among which the reward chooses."""
+    """Every checked plan for one line's call, among which the reward chooses.
+
+    Near the end of a block, some may hold for that block alone: they serve if the next one is not sold.
+    """
 
     plain: tuple[Contingency, ...]
     with_daf: tuple[Contingency, ...]

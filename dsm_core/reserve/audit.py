@@ -20,6 +20,7 @@ from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.market import Market, market_preset
 from dsm_core.reserve.night_shift import continuation_faults, continued_from_json
 from dsm_core.reserve.settings import ReserveSettings
+from dsm_core.reserve.stored import CALLS_CUT_NOTE
 from dsm_core.reserve.stored_plans import TOLERANCE_EUR, misstated, read_plan
 from dsm_core.schedule import (
     Fault,
@@ -161,16 +162,22 @@ class _Audit:
         rules = CallRules(plant, longer or schedule, prices, settings, self.bill)
         lines = {line.name: data["lines"][line.name] for line in plant.lines}
         capacity_kw = {name: self.capacity(rules, name, line) for name, line in lines.items()}
+        cut_short = set(data.get("cut_short", ()))
         if any("plans" in line for line in lines.values()):
-            self.plans(rules, lines, capacity_kw)
+            cut_short |= self.plans(rules, lines, capacity_kw)
         else:
             self.notes.append(
                 "The result holds no plans, so its capacities are unproven; store it with --plans."
             )
         self.faults += _bid_faults(data["bids"], rules.blocks, settings.market, sum(capacity_kw.values()))
+        if "cut_short" in data:
+            self.faults += _cut_call_faults(data["bids"], rules.blocks, cut_short)
+        elif settings.market.calls_run_on:
+            cut_short = set()
+            self.notes.append(CALLS_CUT_NOTE)
         self.checked.append("bids")
         if "settings" in data:
-            self.earnings(data, settings, rules.blocks, capacity_kw)
+            self.earnings(data, settings, rules.blocks, capacity_kw, cut_short)
 
     def settings(self, data: Mapping[str, Any], market: Market | None) -> ReserveSettings:
         if "settings" in data:
@@ -205,7 +212,8 @@ class _Audit:
 
     def plans(
         self, rules: CallRules, lines: Mapping[str, Any], capacity_kw: Mapping[str, np.ndarray]
-    ) -> None:
+    ) -> set[int]:
+        """Check every plan. Returns the intervals in which one of them ends with its block."""
         called: dict[int, list[Contingency]] = {}
         for line, data in lines.items():
             for item in data.get("plans", ()):
@@ -232,9 +240,17 @@ class _Audit:
             faults = rules.faults_together(plans)
             self.faults += [replace(fault, place=f"{place}, {fault.place}") for fault in faults]
         self.checked.append(f"{sum(len(data.get('plans', ())) for data in lines.values())} contingency plans")
+        return {
+            at for at, plans in called.items() if any(rules.blocks.is_cut_short(plan.call) for plan in plans)
+        }
 
     def earnings(
-        self, data: Mapping[str, Any], settings: ReserveSettings, blocks: Blocks, kw: Mapping[str, np.ndarray]
+        self,
+        data: Mapping[str, Any],
+        settings: ReserveSettings,
+        blocks: Blocks,
+        kw: Mapping[str, np.ndarray],
+        cut_short: set[int],
     ) -> None:
         cost_eur = {line: data["lines"][line]["cost_if_called_eur"] for line in kw}
         rule = Aggregation.from_json(data["aggregation"]) if settings.calls_per_day > 1 else None
@@ -245,7 +261,15 @@ class _Audit:
                 self.faults += [Fault("calls", blocks.labels[at], message.format(n)) for at, n in failures]
                 return
             self.checked.append("every sequence of calls")
-        bids = make_bids(settings, blocks.grid, self.plant.baseline_minutes, kw, cost_eur, aggregation=rule)
+        bids = make_bids(
+            settings,
+            blocks.grid,
+            self.plant.baseline_minutes,
+            kw,
+            cost_eur,
+            aggregation=rule,
+            cut_short=cut_short,
+        )
         for stated, bid in zip(data["bids"], bids, strict=False):
             for key, tolerance in (
                 ("mw", 1e-6),
@@ -272,6 +296,17 @@ def _is_negative(stated: Any) -> bool:
 def _hours(bid: Mapping[str, Any]) -> float:
     start, end = (dt.datetime.fromisoformat(bid[key]) for key in ("start", "end"))
     return (end - start) / dt.timedelta(hours=1)
+
+
+def _cut_call_faults(bids: Any, blocks: Blocks, cut_short: set[int]) -> Iterator[Fault]:
+    """A plan may end with its block only if that block or the next is not sold."""
+    for at in sorted(cut_short):
+        block = int(blocks.block_of_interval[at])
+        if [bid["mw"] > 0 for bid in bids[block : block + 2]] == [True, True]:
+            message = (
+                f"the plan for a call at {blocks.clock(at)} ends with its block, but the next is sold too"
+            )
+            yield Fault("bid", blocks.labels[block], message)
 
 
 def _bid_faults(bids: Any, blocks: Blocks, market: Market, pooled_kw: Any) -> Iterator[Fault]:

@@ -1,7 +1,7 @@
 """From each line's capacity by interval to the plant's bid by block."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ LIMITER_WORDS: Mapping[Limiter, str] = {
     "full_power": "already takes all the power that it may",
     "buffer_full": "has no room in its buffer for metal that comes early",
     "no_melt": "has no melt under way that could take more power",
+    "next_block": "can't keep more up into the next block, which is sold too",
 }
 CHANGE_WORDS = {"up": "shed", "down": "add", "both": "shed and add"}
 NOISE_EUR_MW_H = 1e-4
@@ -86,6 +87,25 @@ def earnings(
     return Earnings(mw, least * (mw > 0), paid, mw_hours * paid, call_eur + 0.0)
 
 
+def best_offers(net_eur: np.ndarray, ends_with_block: np.ndarray) -> np.ndarray:
+    """By block, the offer to bid for the most in all, or -1 for none. The arguments are by offer and block.
+
+    An offer that can't be bid nets minus infinity. After one whose calls end with its block, the next block
+    stays unsold. Of equal offers the first is taken.
+    """
+    count = net_eur.shape[1]
+    best, from_here_eur = np.full(count, -1), np.zeros(count + 2)
+    for block in reversed(range(count)):
+        total_eur = (net_eur[:, block] + from_here_eur[block + 1 + ends_with_block[:, block]]).round(9)
+        from_here_eur[block] = from_here_eur[block + 1]
+        if total_eur.max(initial=-np.inf) >= from_here_eur[block]:
+            best[block], from_here_eur[block] = total_eur.argmax(), total_eur.max()
+    for block in range(count - 1):
+        if best[block] >= 0 and ends_with_block[best[block], block]:
+            best[block + 1] = -1
+    return best
+
+
 def make_bids(
     settings: ReserveSettings,
     grid: DayGrid,
@@ -95,10 +115,13 @@ def make_bids(
     limiters: Mapping[str, Sequence[Limiter]] | None = None,
     solver: Solver | None = "highs",
     aggregation: Aggregation | None = None,
+    cut_short: Collection[int] = (),
 ) -> tuple[BlockBid, ...]:
     """A bid for every block, from each line's capacity and cost if called, by baseline interval.
 
     With several calls a day the offers are those of `aggregation`, or else of `aggregate` on `solver`.
+    `cut_short` has the intervals in which some line's plan ends with its block. If such a block is sold, the
+    next is not.
     """
     blocks, lines = settings.market.blocks(grid, baseline_minutes), list(capacity_kw)
     kw = np.array([capacity_kw[line] for line in lines], dtype=float)
@@ -118,12 +141,20 @@ def make_bids(
             price[span] = by_team.max(axis=0)
 
     earned = earnings(settings, blocks, offer_mw, blocks.greatest(price), blocks.mean(price))
+    left_unsold: set[int] = set()
+    for block in sorted({int(blocks.block_of_interval[at]) for at in cut_short}):
+        if earned.mw[block] and block not in left_unsold:
+            left_unsold.add(block + 1)
+    is_open = ~np.isin(np.arange(len(blocks)), list(left_unsold))
+    earned = earnings(settings, blocks, offer_mw * is_open, blocks.greatest(price), blocks.mean(price))
 
     def bid(block: int) -> BlockBid:
         span, why = blocks.span(block), None
         weakest = span.start + int(pooled_kw[span].argmin())
         if not offer_mw[block]:
             why = _too_little(settings, blocks, weakest, dict(zip(lines, kw, strict=True)), limiters)
+        elif not is_open[block]:
+            why = f"A late call in {blocks.labels[block - 1]} can't be kept up into this block."
         elif not earned.mw[block]:
             weakest, min_price = span.start + int(price[span].argmax()), price[span].max()
             why = (

@@ -21,7 +21,8 @@ class Blocks:
 
     grid: DayGrid
     steps_per_interval: int
-    call_intervals: int  # how many a call affects, unless its block ends first
+    call_intervals: int  # how many a call affects, unless it ends with its block
+    calls_run_on: bool  # whether a call goes on into the next block, if that is sold too
     basis: Literal["interval", "step"]
     block_of_interval: np.ndarray
     start: np.ndarray
@@ -67,10 +68,21 @@ class Blocks:
         """The mean value in each block, along the last axis."""
         return np.asarray(np.add.reduceat(by_interval, self.start, axis=-1) / (self.end - self.start))
 
-    def call_for(self, line: str, interval: int, direction: Direction = "up") -> Call:
-        """The steps in which a line must hold its change in power when the call comes in `interval`."""
-        end = min(interval + self.call_intervals, self.end[self.block_of_interval[interval]])
+    def call_for(
+        self, line: str, interval: int, direction: Direction = "up", ends_with_block: bool = False
+    ) -> Call:
+        """The steps in which a line must hold its change in power when the call comes in `interval`.
+
+        `ends_with_block` gives the shorter call that is due if the next block is not sold.
+        """
+        end = interval + self.call_intervals
+        if ends_with_block or not self.calls_run_on:
+            end = min(end, self.end[self.block_of_interval[interval]])
         return Call(line, self.step_of(interval), self.step_of(end), self.basis, direction)
+
+    def is_cut_short(self, call: Call) -> bool:
+        """Whether the call ends with its block, though it would last longer if the next block were sold."""
+        return call.end < self.call_for(call.line, call.start // self.steps_per_interval).end
 
 
 @lru_cache(maxsize=64)
@@ -79,6 +91,7 @@ def cut_day(
     baseline_minutes: int,
     block_minutes: int,
     call_intervals: int,
+    calls_run_on: bool,
     basis: Literal["interval", "step"],
 ) -> Blocks:
     """A day in blocks of `block_minutes`, for calls that last `call_intervals`.
@@ -103,7 +116,7 @@ def cut_day(
         array.flags.writeable = False
     times = tuple(_with_fixed_offset(grid.time(step)) for step in borders)
     labels = tuple(f"{grid.label(first)}-{grid.label(last)}" for first, last in pairwise(borders))
-    return Blocks(grid, per_interval, call_intervals, basis, *arrays, times, labels)
+    return Blocks(grid, per_interval, call_intervals, calls_run_on, basis, *arrays, times, labels)
 
 
 def _with_fixed_offset(moment: dt.datetime) -> dt.datetime:

@@ -42,35 +42,50 @@ def plan_calls(
 
 
 class _Block:
+    """Its *rows* are a call in each interval, and then those that may also end with the block, cut there."""
+
     def __init__(self, lines: Sequence[LineDay], block: int, efforts: Efforts) -> None:
         rules = lines[0].rules
         self.settings, self.has_daf, blocks = rules.settings, rules.day_after is not None, rules.blocks
         intervals = range(blocks.intervals)[blocks.span(block)]
+        crossing = [at for at in intervals if blocks.is_cut_short(blocks.call_for("", at, "up", True))]
+        calls = [(at, False) for at in intervals] + [(at, True) for at in crossing]
         self.ways: dict[Direction, Planners] = {
             way: [
-                [CallPlanner(line, blocks.call_for(line.name, at, way)) for line in lines] for at in intervals
+                [CallPlanner(line, blocks.call_for(line.name, at, way, is_cut)) for line in lines]
+                for at, is_cut in calls
             ]
             for way in self.settings.market.directions
         }
+        # The rows that set the bid if the next block is sold, and those that do if it is not.
+        self.whole = list(range(len(intervals)))
+        self.alone = [*self.whole[: len(intervals) - len(crossing)], *range(len(intervals), len(calls))]
         most_kw = np.min([[[each.most_kw for each in row] for row in way] for way in self.ways.values()], 0)
-        self.enough_kw = self._bid_kw(most_kw.sum(axis=1).min())
-        self.effort = efforts.biddable if self.enough_kw else efforts.spoilt
+        self.most_kw = most_kw.sum(axis=1)
+        self.effort = efforts.biddable if self._bid_kw(self.most_kw[self.alone].min()) else efforts.spoilt
 
     def plans(self) -> list[list[CallPlans]]:
         """By interval and line."""
         for planners in self.ways.values():
             later: Sequence[CallPlanner | None] = [None] * len(planners[0])
-            for row in reversed(planners):  # a plan for a later call is a start for an earlier one
-                for planner, known in zip(row, later, strict=True):
+            for at in reversed(self.whole):  # a plan for a later call is a start for an earlier one
+                for planner, known in zip(planners[at], later, strict=True):
                     planner.work(self.effort.first, known)
-                later = row
-            self._raise_weakest(planners)
+                later = planners[at]
+            self._raise_weakest(planners, self.whole)
+            if self.alone != self.whole:
+                for whole, cut in zip(self.whole, self.alone, strict=True):
+                    for planner, known in zip(planners[cut], planners[whole], strict=True):
+                        if planner is not known:
+                            planner.work(self.effort.first, known)
+                self._raise_weakest(planners, self.alone)
         first, *other = self.ways.values()
         plain = [[self._finished(planner) for planner in row] for row in first]
         # Day-after flexibility comes last, so the plans without it are the same whether it is allowed or not.
         late = [[self._with_daf(planner) for planner in row] for row in first]
-        self._raise_weakest(late, only_daf=True)
-        return [
+        for rows in dict.fromkeys([tuple(self.whole), tuple(self.alone)]):
+            self._raise_weakest(late, rows, only_daf=True)
+        by_row = [
             [
                 self._call_plans(
                     first[at][line], plain[at][line], planner, other[0][at][line] if other else None
@@ -79,13 +94,18 @@ class _Block:
             ]
             for at, row in enumerate(late)
         ]
+        return [
+            by_row[whole] if whole == cut else list(map(_with_shorter, by_row[whole], by_row[cut]))
+            for whole, cut in zip(self.whole, self.alone, strict=True)
+        ]
 
     def _bid_kw(self, pooled_kw: float) -> float:
         return 1000 * float(self.settings.market.biddable_mw(pooled_kw / 1000))
 
-    def _raise_weakest(self, planners: Planners, only_daf: bool = False) -> None:
-        # With several calls a day every line may have to answer alone.
-        enough_kw = self.enough_kw * (len(planners[0]) if self.settings.calls_per_day > 1 else 1)
+    def _raise_weakest(self, by_row: Planners, rows: Sequence[int], only_daf: bool = False) -> None:
+        planners, enough_kw = [by_row[at] for at in rows], self._bid_kw(self.most_kw[list(rows)].min())
+        if self.settings.calls_per_day > 1:  # every line may have to answer alone
+            enough_kw *= len(planners[0])
         pooled_kw = np.array([sum(each.capacity_kw for each in row) for row in planners])
         steps = [iter(self.effort.further) for _ in planners]
         while pooled_kw[at := int(pooled_kw.argmin())] <= enough_kw - LEAST_KW:
@@ -133,6 +153,20 @@ class _Block:
             plain, with_daf = (_both_ways(down.line.rules, plans, downward) for plans in (plain, with_daf))
             seconds += down.seconds
         return CallPlans(tuple(plain), tuple(with_daf), limiter, seconds)
+
+
+def _with_shorter(whole: CallPlans, cut: CallPlans) -> CallPlans:
+    """The plans for a whole call, and those for one that ends with its block if they hold more."""
+
+    def larger(plans: Sequence[Contingency], than: Sequence[Contingency]) -> tuple[Contingency, ...]:
+        least_kw = max((plan.capacity_kw for plan in than), default=0.0) + LEAST_KW
+        return tuple(plan for plan in plans if plan.capacity_kw >= least_kw)
+
+    plain = whole.plain + larger(cut.plain, whole.plain)
+    with_daf = whole.with_daf + larger(cut.with_daf, whole.plain + whole.with_daf)
+    is_longer = len(plain + with_daf) > len(whole.plain + whole.with_daf)
+    seconds = whole.solve_seconds + cut.solve_seconds
+    return CallPlans(plain, with_daf, cut.limiter if is_longer else whole.limiter, seconds)
 
 
 def _limiter(planner: CallPlanner, plans: list[Contingency]) -> tuple[Limiter, float]:

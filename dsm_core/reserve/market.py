@@ -73,11 +73,21 @@ class Market(Validated):
         """Those in which a bid must hold."""
         return ("up", "down") if self.direction == "both" else (self.direction,)
 
+    @property
+    def calls_run_on(self) -> bool:
+        """Whether a call goes on into the next block if that is sold too.
+
+        It does not on the paper's markets, or where the sustain time is just the block.
+        """
+        return not self.historical and self.sustain_minutes != self.block_minutes
+
     def blocks(self, grid: DayGrid, baseline_minutes: int) -> Blocks:
         """A day cut into this market's blocks."""
         # A call may come at the very end of an interval, and then reaches into one more.
         call_intervals = math.ceil(self.sustain_minutes / baseline_minutes - 1e-9) + 1
-        return cut_day(grid, baseline_minutes, self.block_minutes, call_intervals, self.basis)
+        return cut_day(
+            grid, baseline_minutes, self.block_minutes, call_intervals, self.calls_run_on, self.basis
+        )
 
     def biddable_mw(self, capacity_mw: ArrayLike) -> np.ndarray:
         """Capped at the maximum, rounded down to the step, and 0 under the minimum."""

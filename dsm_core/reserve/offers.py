@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dsm_core.reserve.bids import earnings
+from dsm_core.reserve.bids import best_offers, earnings
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.result import ReserveResult
 from dsm_core.reserve.settings import ReserveSettings
@@ -23,9 +23,13 @@ def net_gain_eur(offers: Sequence[Mapping[str, Any]], settings: ReserveSettings,
     """What `repriced(settings)` nets, with one call a day. Raises `InputError` if the rewards don't fit."""
 
     def gain_eur(rows: Sequence[Sequence[float]]) -> float:
-        block, mw, dearest, mean = np.reshape(rows, (-1, 4)).T[..., None]
+        if not rows:
+            return 0.0
+        block, mw, dearest, mean, *cut_short = np.array(rows).T[..., None]  # older records lack the last
         own_mw, weight = mw * (block == np.arange(len(blocks))), settings.cost_weight
         earned = earnings(settings, blocks, own_mw, dearest * weight, mean * weight)
-        return float((earned.revenue_eur - earned.call_cost_eur).max(axis=0, initial=0).sum())
+        net_eur = np.where(earned.mw > 0, earned.revenue_eur - earned.call_cost_eur, -np.inf)
+        best = best_offers(net_eur, own_mw * sum(cut_short) > 0)
+        return float(net_eur[best, np.arange(len(blocks))][best >= 0].sum())
 
     return max(gain_eur(each["offers"]) - float(each["readiness_eur"]) for each in offers)

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Self, cast
 
 import numpy as np
@@ -17,7 +18,7 @@ from dsm_core.reserve.bids import BlockBid, make_bids, min_price_eur_mw_h
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.candidate import Candidate, best_choice
 from dsm_core.reserve.settings import ReserveSettings
-from dsm_core.reserve.stored import bid_to_json, fields_from_json, plans_to_json
+from dsm_core.reserve.stored import CALLS_CUT_NOTE, bid_to_json, fields_from_json, plans_to_json
 from dsm_core.schedule import Schedule, baseline_kw, furnaces_to_json
 
 ByLine = Mapping[str, np.ndarray]  # a value for each baseline interval
@@ -55,6 +56,8 @@ class ReserveResult:
     past_midnight: Schedule | None = (
         None  # the schedule as a night shift continues it; the plans cover that too
     )
+    # False in a stored result whose calls were all planned to end with their block, whatever is sold next.
+    calls_run_on: bool = True
 
     @property
     def called_schedule(self) -> Schedule:
@@ -129,7 +132,7 @@ class ReserveResult:
     def bids(self) -> tuple[BlockBid, ...]:
         """One for each block, of 0 MW where none is made."""
         limiters = {line: [answer.limiter for answer in answers] for line, answers in self.answers.items()}
-        return self._bids(self.capacity_kw, self.cost_if_called_eur, limiters)
+        return self._bids(self.capacity_kw, self.cost_if_called_eur, limiters, self.cut_short())
 
     @cached_property
     def bids_without_daf(self) -> tuple[BlockBid, ...]:
@@ -139,12 +142,23 @@ class ReserveResult:
             for line, answers in self.answers.items()
         }
         cost_eur = self._by_line("dearest_eur", lambda answer: answer.plan_without_daf)
-        return self._bids(self.capacity_without_daf_kw, cost_eur, limiters)
+        return self._bids(self.capacity_without_daf_kw, cost_eur, limiters, self.cut_short(daf=False))
 
-    def _bids(self, capacity_kw: ByLine, cost_eur: ByLine, limiters: Any) -> tuple[BlockBid, ...]:
+    def cut_short(self, daf: bool = True) -> list[int]:
+        """The intervals in which some line's plan holds only because the next block is not sold."""
+        blocks, answers = self.blocks, chain(*self.answers.values())
+        plans = (answer.plan if daf else answer.plan_without_daf for answer in answers if self.calls_run_on)
+        steps = {plan.call.start for plan in plans if plan and blocks.is_cut_short(plan.call)}
+        return sorted(step // blocks.steps_per_interval for step in steps)
+
+    def _bids(
+        self, capacity_kw: ByLine, cost_eur: ByLine, limiters: Any, cut_short: list[int]
+    ) -> tuple[BlockBid, ...]:
         day, solver = self.day, cast(Solver, self.day.solver)
         minutes = day.plant.baseline_minutes
-        return make_bids(self.settings, day.grid, minutes, capacity_kw, cost_eur, limiters, solver)
+        return make_bids(
+            self.settings, day.grid, minutes, capacity_kw, cost_eur, limiters, solver, None, cut_short
+        )
 
     @cached_property
     def aggregation(self) -> Aggregation | None:
@@ -197,6 +211,10 @@ class ReserveResult:
             notes.append(f"The solve failed for {', '.join(failed[:8])}{more}; each counts as 0 MW.")
         if market.historical:
             notes.append(f"The market {market.name} is historical: this product can't be bid today.")
+        if market.calls_run_on and not self.calls_run_on:
+            notes.append(CALLS_CUT_NOTE)
+        elif market.calls_run_on and self.bids[-1].mw:
+            notes.append("The plans end a call at the last midnight, so leave the block after that unsold.")
         if self.aggregation and not self.aggregation.best_possible:
             notes.append("The bids hold for every sequence of calls, but larger ones may be possible.")
         return (*notes, *filter(None, [market.warning]))
@@ -211,6 +229,7 @@ class ReserveResult:
             "settings": self.settings.to_json(),
             "bids": list(map(bid_to_json, self.bids)),
             "bids_without_daf": list(map(bid_to_json, self.bids_without_daf)),
+            **({"cut_short": self.cut_short()} if self.calls_run_on else {}),
             "aggregation": self.aggregation.to_json() if self.aggregation else None,
             "readiness_kw": {line: list(map(float, kw)) for line, kw in self.readiness_kw.items()},
             "margin_t": {line: list(map(float, tonnes)) for line, tonnes in self.margin_t.items()},
@@ -226,7 +245,9 @@ class ReserveResult:
         data["limiter"] = [answer.limiter for answer in answers]
         data["solve_seconds"] = [answer.solve_seconds for answer in answers]
         return data | (
-            plans_to_json(self.day.plant, answers, self.called_schedule if compact else None) if plans else {}
+            plans_to_json(self.day.plant, self.blocks, answers, self.called_schedule if compact else None)
+            if plans
+            else {}
         )
 
     @classmethod

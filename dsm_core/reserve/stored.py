@@ -12,11 +12,17 @@ from dsm_core.errors import InputError
 from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.bids import BlockBid
+from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.night_shift import continuation_faults, continued_from_json
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stored_plans import plan_to_json, read_plan
 from dsm_core.schedule import Schedule
+
+CALLS_CUT_NOTE = (
+    "This result was stored when every call ended with its block. Its plans may break the next block's bid; "
+    "solve the day again before you bid."
+)
 
 
 def bid_to_json(bid: BlockBid) -> dict[str, Any]:
@@ -24,13 +30,15 @@ def bid_to_json(bid: BlockBid) -> dict[str, Any]:
     return asdict(bid) | {"start": bid.start.isoformat(), "end": bid.end.isoformat()}
 
 
-def plans_to_json(plant: Plant, answers: Sequence[IntervalAnswer], base: Schedule | None) -> dict[str, Any]:
+def plans_to_json(
+    plant: Plant, blocks: Blocks, answers: Sequence[IntervalAnswer], base: Schedule | None
+) -> dict[str, Any]:
     """One line's plans: whole, or as their changes to `base`."""
     return {
-        "plans": [plan_to_json(plant, at, each.plan, base) for at, each in enumerate(answers) if each.plan],
+        "plans": [plan_to_json(plant, blocks, each.plan, base) for each in answers if each.plan],
         "plans_without_daf": [  # only where they differ
-            plan_to_json(plant, at, each.plan_without_daf, base)
-            for at, each in enumerate(answers)
+            plan_to_json(plant, blocks, each.plan_without_daf, base)
+            for each in answers
             if each.plan_without_daf and each.plan_without_daf != each.plan
         ],
     }
@@ -64,7 +72,8 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
             key: {line: tuple(map(float, values)) for line, values in data[key].items()}
             for key in ("readiness_kw", "margin_t")
         }
-        fields = {"cheapest": cheapest, "day": day, "settings": settings, "answers": answers}
+        fields: dict[str, Any] = {"cheapest": cheapest, "day": day, "settings": settings, "answers": answers}
+        fields["calls_run_on"] = "cut_short" in data
         return fields | chosen | {"solve_seconds": float(data["solve_seconds"]), "past_midnight": longer}
     except InputError:
         raise

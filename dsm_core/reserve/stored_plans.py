@@ -9,6 +9,7 @@ import numpy as np
 
 from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency
+from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.night_shift import furnaces_on
 from dsm_core.schedule import (
@@ -25,12 +26,13 @@ TOLERANCE_EUR = 0.01
 TOLERANCE_SHIFTED_KWH = 0.1
 
 
-def plan_to_json(plant: Plant, interval: int, plan: Contingency, base: Schedule | None) -> dict[str, Any]:
+def plan_to_json(plant: Plant, blocks: Blocks, plan: Contingency, base: Schedule | None) -> dict[str, Any]:
     """Whole, or as its changes to `base`. On a market in both directions it holds the `downward` one too."""
-    data: dict[str, Any] = {"interval": interval, "direction": plan.call.direction}
+    data: dict[str, Any] = {"interval": plan.call.start // blocks.steps_per_interval}
+    data |= {"direction": plan.call.direction, "cut_short": blocks.is_cut_short(plan.call)}
     data |= {"shifted_kwh": float(plan.shifted_kwh), "cost_eur": float(plan.cost_eur)}
     if plan.downward:
-        data["downward"] = plan_to_json(plant, interval, plan.downward, base)
+        data["downward"] = plan_to_json(plant, blocks, plan.downward, base)
     if base is None:
         data["furnaces"] = furnaces_to_json(_within_the_days(plant, plan.furnaces))
         return data | (
@@ -61,11 +63,12 @@ def read_plan(
 ) -> tuple[Contingency | None, list[Fault]]:
     """The plan, unless it breaks a rule, and its faults: a wrong stated figure is one too."""
     interval, (direction, *other) = item["interval"], rules.settings.market.directions
+    is_cut = bool(item.get("cut_short", True))  # before this key, every call ended with its block
     plan, faults = _read_one_way(
-        rules, rules.blocks.call_for(line, interval, direction), item, capacity_kw, daf
+        rules, rules.blocks.call_for(line, interval, direction, is_cut), item, capacity_kw, daf
     )
     if other:
-        call = rules.blocks.call_for(line, interval, "down")
+        call = rules.blocks.call_for(line, interval, "down", is_cut)
         downward, more = _read_one_way(rules, call, item["downward"], capacity_kw, daf=False)
         plan, faults = replace(plan, downward=downward) if plan and downward else None, faults + more
     where = f"plan for a call at {rules.blocks.clock(interval)}"

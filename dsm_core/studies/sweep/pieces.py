@@ -64,6 +64,8 @@ def _offer(result: ReserveResult) -> dict[str, Any]:
         "failed": len(result.failed),
         "capacity_kw": {line: kw.tolist() for line, kw in result.capacity_kw.items()},
         "call_eur": {line: eur.tolist() for line, eur in result.cost_if_called_eur.items()},
+        "cut_short": result.cut_short(),
+        "plain_cut_short": result.cut_short(daf=False),
         "plain_capacity_kw": {line: kw.tolist() for line, kw in result.capacity_without_daf_kw.items()},
         "plain_call_eur": {
             line: [float(plan.dearest_eur) if plan else 0.0 for plan in plans]

@@ -119,4 +119,7 @@ def bids_from(
 ) -> tuple[BlockBid, ...]:
     """The bids that an offer's capacities make under `settings`, with or without day-after flexibility."""
     capacity_kw, call_eur = (offer[name if daf else f"plain_{name}"] for name in ("capacity_kw", "call_eur"))
-    return make_bids(settings, day.grid, day.plant.baseline_minutes, capacity_kw, call_eur)
+    cut_short = offer.get("cut_short" if daf else "plain_cut_short", ())
+    return make_bids(
+        settings, day.grid, day.plant.baseline_minutes, capacity_kw, call_eur, cut_short=cut_short
+    )
