@@ -16,7 +16,7 @@ from pages.widgets.fields import Form, uploader
 from pages.widgets.frame import open_page
 
 page = open_page("Bill", "Copy from your electricity bill. Every plan and saving then counts all of it.")
-bill = page.scenario.bill
+bill = session.entered().bill
 
 with st.container(border=True):
     bill_forms.main_figures()

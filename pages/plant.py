@@ -26,8 +26,8 @@ SAMPLES = {
     "three_shift": "Three shifts: 8 furnaces",
 }
 
-page = open_page("Plant", "Your casting lines, furnaces, recipes and working hours.")
-plant, problems = page.scenario.plant, plant_draft.problems()
+open_page("Plant", "Your casting lines, furnaces, recipes and working hours.")
+plant, problems = session.entered().plant, plant_draft.problems()
 
 
 def open_plant(opened: Plant) -> None:

@@ -49,7 +49,6 @@ left, right = st.columns([2, 1], gap="medium")
 with right:
     price_changes.level_and_spread()
     price_changes.spike()
-    price_changes.undo_button()
     text.show_refusal(price_changes.FORM.place)
 try:
     prices = scenario.day_prices(scenario.date)

@@ -11,29 +11,29 @@ from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.study_summary import summarise_sweep
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
-from dsm_core.studies.sweep.parameters import PARAMETERS, has_peak_charge
 from dsm_core.studies.sweep.run import estimate_sweep, stream_sweep
 from dsm_core.studies.sweep.study import describe, read_values
+from dsm_core.studies.what_ifs import WHAT_IFS, has_peak_charge
 from pages.widgets import opening, session, study, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import open_page
 
 KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
 page = open_page("Sensitivity", "How the result changes with reward, prices and plant.")
-NAMES = {name: each.label for name, each in PARAMETERS.items() if each.applies(page.scenario)}
+NAMES = {name: each.label for name, each in WHAT_IFS.items() if each.applies(session.entered())}
 desk, form, money = study.desk_for("sweep"), Form("sweep"), session.money()
 
 
 def values_field(name: str) -> str:
-    title, factor = money.label(PARAMETERS[name].title), money.factor(PARAMETERS[name].title)
+    title, factor = WHAT_IFS[name].title_in(money), WHAT_IFS[name].rate(money)
     try:
         suggested = ", ".join(
-            f"{float(f'{value * factor:.4g}'):.10g}" for value in PARAMETERS[name].suggested(page.scenario)
+            f"{float(f'{value * factor:.4g}'):.10g}" for value in WHAT_IFS[name].suggested(session.entered())
         )
     except InputError:
         suggested = ""
     typed, set_typed = desk.field(f"values {name}" + f" in {money}" * (factor != 1), suggested)
-    explanation = f"{PARAMETERS[name].help} List the values, or write 0:50:6 for six from 0 to 50."
+    explanation = f"{WHAT_IFS[name].help} List the values, or write 0:50:6 for six from 0 to 50."
     form.text(title, typed, set_typed, help=explanation)
     return typed
 
@@ -150,7 +150,7 @@ with st.container(border=True):
     text.warnings(unit_doubts("A peak charge", PEAK_CHARGE, charge or 0))
     with st.container():
         typed = choose_parameters() if kind == "curves" else {}
-    needed = any(PARAMETERS[name].needs_reserve for name in typed)
+    needed = any(WHAT_IFS[name].needs_reserve for name in typed)
     reserve, set_reserve = desk.field("reserve", False)
     with st.container(horizontal=True, vertical_alignment="center"):
         form.switch("Sell reserve too", reserve or needed, set_reserve, disabled=needed)
@@ -162,7 +162,7 @@ with st.container(border=True):
                 scenario, tornado_values(scenario, reserve=reserve), reserve, charge or 0, tornado=True
             )
         vary = {
-            name: [value / money.factor(PARAMETERS[name].title) for value in read_values(values)]
+            name: [value / WHAT_IFS[name].rate(money) for value in read_values(values)]
             for name, values in typed.items()
         }
         return Sweep(scenario, vary, reserve, charge or 0)

@@ -10,9 +10,9 @@ from dsm_core.charts import style
 from dsm_core.charts.style import BLUE, GREEN, OCHRE, RED, axis, new_figure, nth_line, see_through
 from dsm_core.errors import InputError
 from dsm_core.libraries import pd
-from dsm_core.studies.sweep.parameters import PARAMETERS
 from dsm_core.studies.sweep.result import SweepResult
-from dsm_core.studies.sweep.study import describe, describe_value
+from dsm_core.studies.sweep.study import describe, describe_value, present_value
+from dsm_core.studies.what_ifs import WHAT_IFS
 
 _LOWER_IS_BETTER = ("cost_eur", "net_cost_eur", "efr_eur_mwh", "cost_eur_t", "peak_mw", "min_price_eur_mw_h")
 
@@ -48,10 +48,10 @@ def sweep_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
     """A measure over the first parameter. The true optimum lies in the band; a cross has no result."""
     measure, (first, second), table = result.check_measure(measure), _axes(result), result.table()
     values = result.study.vary[first]
-    ticks = {"tickvals": values} if PARAMETERS[first].whole else {}
+    ticks = {"tickvals": values} if WHAT_IFS[first].whole else {}
     figure = new_figure(
         400,
-        xaxis=axis(PARAMETERS[first].title, zeroline=False, **ticks),
+        xaxis=axis(WHAT_IFS[first].title, zeroline=False, **ticks),
         yaxis=axis(result.measures[measure]),
         hovermode="closest",
         showlegend=True,
@@ -134,8 +134,8 @@ def heat_map(result: SweepResult, measure: str | None = None) -> go.Figure:
     places = 0 if cells.abs().max(axis=None) >= 100 else 2
     figure = new_figure(
         max(300, 130 + 30 * len(up)),
-        xaxis=axis(PARAMETERS[first].title, type="category", showgrid=False),
-        yaxis=axis(PARAMETERS[second].title, type="category", showgrid=False),
+        xaxis=axis(WHAT_IFS[first].title, type="category", showgrid=False),
+        yaxis=axis(WHAT_IFS[second].title, type="category", showgrid=False),
         hovermode="closest",
     )
     figure.add_heatmap(
@@ -173,7 +173,7 @@ def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
     figure = new_figure(
         130 + 44 * len(names),
         xaxis=axis(f"Change in: {result.measures[measure]}", range=[low - room, high + room]),
-        yaxis=axis(categoryorder="array", categoryarray=[PARAMETERS[name].label for name in names[::-1]]),
+        yaxis=axis(categoryorder="array", categoryarray=[WHAT_IFS[name].label for name in names[::-1]]),
         hovermode="closest",
         barmode="group",
         showlegend=True,
@@ -181,7 +181,7 @@ def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
     figure.update_xaxes(zerolinecolor=style.GREY).update_yaxes(showgrid=False)
 
     def is_lower(name: str, value: float) -> bool:
-        now = PARAMETERS[name].now(scenario)
+        now = present_value(scenario, name)
         return value < (max(result.study.vary[name]) if now is None else now)
 
     for legend, colour, lower in (("Low value", OCHRE, True), ("High value", BLUE, False)):
@@ -189,7 +189,7 @@ def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
         figure.add_bar(
             name=legend,
             orientation="h",
-            y=[PARAMETERS[row.parameter].label for row in rows],
+            y=[WHAT_IFS[row.parameter].label for row in rows],
             x=[0 if pd.isna(row.change) else row.change for row in rows],
             text=[
                 describe_value(row.parameter, row.value, label=False) + ": no result" * pd.isna(row.change)

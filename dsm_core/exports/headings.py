@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from dsm_core.libraries import pd
-from dsm_core.studies.sweep.parameters import PARAMETERS
+from dsm_core.studies.what_ifs import WHAT_IFS
 
 # Longer endings first, so that they win.
 _UNITS = {
@@ -35,8 +35,8 @@ def heading(column: str, with_terms: bool = False) -> str:
 
     Whatever follows a space in the column's name is a user's name, and stays as it is.
     """
-    if column in PARAMETERS:
-        return PARAMETERS[column].title
+    if column in WHAT_IFS:
+        return WHAT_IFS[column].title
     key, _, name = str(column).partition(" ")
     if currency := _CURRENCY.search(key):
         return heading(_in_euros(column), with_terms).replace(", EUR", f", {currency[1]}")
@@ -70,7 +70,7 @@ def cell_text(column: str, cell: object, most_decimals: int = 3) -> str:
     """A table's cell as text, with the decimals that suit its column."""
     if pd.isna(cell):
         return "–"
-    if column in PARAMETERS:
+    if column in WHAT_IFS:
         return f"{cell:g}"
     places = min(decimals(column), most_decimals)
     return f"{round(cell, places) + 0:,.{places}f}" if isinstance(cell, float) else str(cell)

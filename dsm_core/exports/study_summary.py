@@ -9,8 +9,8 @@ from dsm_core.libraries import pd
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import Reading
 from dsm_core.studies import BacktestResult, Scenario, SweepResult
-from dsm_core.studies.sweep.parameters import PARAMETERS
 from dsm_core.studies.sweep.study import describe
+from dsm_core.studies.what_ifs import WHAT_IFS
 
 REWARD_ASSUMED = "The reserve reward is an assumption, the same every day. Load real rewards to replace it."
 
@@ -161,7 +161,7 @@ def _sweep_sentence(result: SweepResult, measure: str) -> str:
         widest = result.swings(measure).iloc[0] if len(values) > 1 else None
         if widest is None or pd.isna(values.iloc[0]) or result.points[0].values:
             return "The scenario itself has no result to compare with, or nothing else has one."
-        label, swing = PARAMETERS[widest["parameter"]].label, widest["swing"] * factor
+        label, swing = WHAT_IFS[widest["parameter"]].label, widest["swing"] * factor
         return (
             f"{title}: {values.iloc[0]:,.2f} as things are. Within the values tried, {label} matters most, "
             f"with a swing of {swing:,.2f}."

@@ -10,8 +10,8 @@ from dsm_core.bill.model import PROFILES
 from dsm_core.errors import InputError
 from dsm_core.libraries import pd
 from dsm_core.plant import plant_to_dict
-from dsm_core.prices import PriceChange
 from dsm_core.studies.scenario import Scenario
+from dsm_core.studies.what_ifs.prices import change_in_words
 from dsm_core.workers.keys import digest
 
 ABSENT = "–"
@@ -77,23 +77,6 @@ def _figures(scenario: Scenario) -> dict[str, float | None]:
     }
 
 
-def change_in_words(change: PriceChange) -> str:
-    """A change of prices in a few words."""
-    match change.kind:
-        case "level":
-            return f"level × {change.factor:g}" + f" {change.add_eur_mwh:+g}" * bool(change.add_eur_mwh)
-        case "spread":
-            return f"spread × {change.factor:g}"
-        case "spike":
-            return f"{change.price_eur_mwh:,g} EUR/MWh from {change.start} to {change.end}"
-        case "set":
-            return f"{change.price_eur_mwh:,g} EUR/MWh at {change.start_minute / 60:g} h into the day"
-        case "fee":
-            rates = (f", {rate.price_eur_mwh:g} from {rate.start} to {rate.end}" for rate in change.rates)
-            return f"fee of {change.price_eur_mwh:g} EUR/MWh{''.join(rates)}"
-    return "hourly means"
-
-
 def _facts(scenario: Scenario) -> Iterator[Fact]:
     yield "Day", scenario.date.isoformat()
     yield "Days planned", str(scenario.days)
@@ -102,6 +85,7 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
         yield "The day's prices before changes", _price_range(scenario.base_prices().price_eur_mwh)
     except InputError:
         yield "The day's prices before changes", "missing"
+    yield "What-ifs", "; ".join(scenario.what_ifs_in_words().values()) or "none"
     yield "Price changes", "; ".join(map(change_in_words, scenario.changes)) or "none"
     plant = plant_to_dict(scenario.plant)
     yield "Plant", plant.pop("name")

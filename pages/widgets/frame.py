@@ -14,9 +14,11 @@ from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario, ScenarioStore, StoreError
 from dsm_core.studies.scenario.run import Standing
 from dsm_core.studies.start.examples import has_examples_bill, keep_opening_day
+from dsm_core.studies.what_ifs import PLANT_WHAT_IFS
 from pages.widgets import opening, session, shell, text
 from pages.widgets.fields import Form
 from pages.widgets.status import COMPILING, is_compiling, show_status
+from pages.widgets.what_ifs import show_what_ifs
 from pages.widgets.workspace import Workspace
 
 EFFORTS = {"quick": "Quick", "standard": "Standard", "thorough": "Thorough"}
@@ -70,6 +72,7 @@ def fill_page(
         with status:
             show_status(standing)
         _inputs_in_brief(page.scenario)
+        show_what_ifs()
     text.show_refusal("page")
     slot = st.empty()
     if standing.problem and about_inputs:
@@ -80,7 +83,9 @@ def fill_page(
 
 def _problem(standing: Standing) -> None:
     st.error(text.plain(standing.problem), icon=":material/error:")
-    if fix := standing.fix:
+    if standing.scenario.what_ifs.keys() & PLANT_WHAT_IFS:  # a fix would write them into the plant
+        st.caption("This holds for the plant under the what-ifs above. Take them back to plan the real one.")
+    elif fix := standing.fix:
         use = partial(session.attempt, lambda: session.change(plant=fix.plant))
         st.button(text.plain(fix.words), key="fix", on_click=use, type="primary", icon=":material/build:")
 
@@ -157,7 +162,6 @@ def _inputs_in_brief(scenario: Scenario) -> None:
         "Synthetic plant": scenario.plant.synthetic,
         "Synthetic prices": scenario.prices.reading.synthetic and not scenario.tariff,
         "Synthetic bill" if has_examples_bill(scenario) else "Under a bill": scenario.bill is not None,
-        "Prices changed": bool(scenario.changes),
     }
     words = [scenario.plant.name, date, prices or "Own prices"]
     text.tags(words, [mark for mark, holds in marks.items() if holds])

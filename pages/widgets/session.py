@@ -56,7 +56,13 @@ def _hex(text: object, length: int) -> str | None:
 
 
 def scenario() -> Scenario:
+    """What is planned with, what-ifs included."""
     return workspace().scenario
+
+
+def entered() -> Scenario:
+    """The inputs without what-ifs. A form shows and edits these, so that no what-if is written into them."""
+    return scenario().as_entered()
 
 
 def money() -> Money:
@@ -73,7 +79,11 @@ def update(**values: Any) -> None:
 
 
 def change(**inputs: Any) -> None:
-    update(scenario=scenario().changed(**inputs))
+    """Edit the inputs as entered, and tell the user of any what-if that this ends."""
+    before, after = scenario(), scenario().changed(**inputs)
+    update(scenario=after)
+    for name in before.what_ifs.keys() - after.what_ifs.keys():
+        st.toast(f"This edit ends the what-if: {before.what_ifs_in_words()[name]}.", duration="long")
 
 
 def open_scenario(opened: Scenario, saved: Saved | None = None) -> None:

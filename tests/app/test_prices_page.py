@@ -55,14 +55,13 @@ def test_pasted_cells_are_used():
 def test_what_ifs_change_the_prices_and_are_undone_but_fees_stay():
     app = App("prices")
     mean = app.scenario.day_prices().mean_eur_mwh
-    app.set("slider", "Price level", 200).set("slider", "Price spread", 0).set(
+    app.set("slider", "Price level, % of today's", 200).set("slider", "Price spread, % of today's", 0).set(
         "toggle", "A price spike", True
     )
     prices = app.set("number_input", "Fee, EUR/MWh", 5).scenario.day_prices().price_eur_mwh
     assert (prices[0], prices[18]) == pytest.approx((2 * mean + 5, 505))
-    assert "Prices changed" in app.html
     assert "no time at all" in app.set("selectbox", "To", "18:00").said("error")
-    assert app.press("Undo the what-ifs").scenario.day_prices().mean_eur_mwh == pytest.approx(mean + 5)
+    assert app.press("Take all back").scenario.day_prices().mean_eur_mwh == pytest.approx(mean + 5)
 
 
 def test_a_flat_tariff_leaves_next_to_nothing_to_save():

@@ -8,6 +8,7 @@ from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.studies import sample_scenario
 from pages.widgets import session
+from pages.widgets.workspace import Workspace
 from tests.app.driver import App, small_scenario
 from tests.studies.work import until
 from tests.study_cases import tiny_scenario
@@ -30,10 +31,14 @@ def test_the_overview_shows_the_figures_that_the_library_gives():
 def test_a_slider_changes_the_scenario_and_is_put_back():
     app = App()
     before, saving = app.scenario, app.figure("Saving")
-    assert app.set("slider", "Price spread, %", 200).settle().figure("Saving") > 1.5 * saving
+    assert app.set("slider", "Price spread, % of today's", 200).settle().figure("Saving") > 1.5 * saving
     app.set("slider", "Pouring furnace, t", 20)
     assert app.scenario.plant.lines[0].buffer_max_t == 20
-    assert app.press("Put the sliders back").scenario == before
+    app.open("plant")
+    assert app.widget("number_input", "Most it holds, t").value == before.plant.lines[0].buffer_max_t
+    assert Workspace.from_draft(app.space.to_draft(), "").is_as(app.scenario)
+    assert app.press("Take all back").settle().scenario.day_result.cost_eur == before.day_result.cost_eur
+    assert app.space.is_as(before)
 
 
 def test_a_plant_without_a_plan_is_mended_by_one_button():

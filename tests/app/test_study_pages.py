@@ -41,13 +41,13 @@ def test_a_cancelled_backtest_resumes():
 
 def test_a_sweep_marks_a_point_without_a_result_and_opens_another_as_a_scenario():
     app = App("sensitivity", tiny_scenario())
-    assert "no list of values" in app.set("text_input", "Buffer size, t", "big").said("error")
-    app.set("text_input", "Buffer size, t", "5, 7, 16").set("selectbox", "And also", "price_spread")
+    assert "no list of values" in app.set("text_input", "Pouring furnace, t", "big").said("error")
+    app.set("text_input", "Pouring furnace, t", "5, 7, 16").set("selectbox", "And also", "price_spread")
     app.set("text_input", "Price spread, % of today's", "100, 200").press("Run").settle()
     assert len(app.charts) == 2
     assert "buffer_start_t is 6" in app.said("caption")
     assert "Peak power, MW" in app.set("selectbox", "Show", "peak_mw").charts[0]
-    app.set("selectbox", "Look closer at", "Buffer size 16 t, Price spread 200 % of today's")
+    app.set("selectbox", "Look closer at", "Pouring furnace 16 t, Price spread 200 % of today's")
     app.press("Open as a scenario")
     assert app.scenario.plant.lines[0].buffer_max_t == 16
     assert app.scenario.day_result.prices == app.scenario.day_prices() != tiny_scenario().day_prices()

@@ -46,7 +46,7 @@ def test_sweep_prints_each_point_and_counts_a_fee(cli):
     ]
     assert [point["efr_eur_mwh"] for point in points] == pytest.approx([50, 100])
     shown = cli(f"sweep {DAY} --vary buffer=1,1000 --workers 1 --out sweep.html")
-    assert (shown.status, "No result at Buffer size 1 t" in shown.out) == (0, True)
+    assert (shown.status, "No result at Pouring furnace 1 t" in shown.out) == (0, True)
 
 
 def test_report_writes_its_files_and_replaces_none_unasked(cli, tmp_path):

@@ -2,12 +2,13 @@ import datetime as dt
 
 import pytest
 
-from dsm_core import InputError, Runner, Year, run_year, sample_plant
+from dsm_core import InputError, Runner, Scenario, Year, run_year, sample_plant
 from dsm_core.bill import Money
 from dsm_core.clock import DayGrid
 from dsm_core.exports.improvements import improvements_section, improvements_table
 from dsm_core.exports.year_report import year_report
 from dsm_core.plant.on_grid import cast_t, on_shift
+from dsm_core.prices import FlatTariff
 from dsm_core.studies.improvements.changes import CHANGES
 from dsm_core.studies.improvements.study import Improvements, Worth, ranked
 from tests.studies.test_year import scenario
@@ -21,7 +22,13 @@ FIRST = dt.date(2025, 1, 1)
 )
 def test_other_hours_leave_the_years_tonnes_as_they_are(sample, name, more_hours):
     before = sample_plant(sample)
-    after = CHANGES[name].apply(before, CHANGES[name].amount, FIRST)
+    case = Scenario(
+        "Case",
+        before,
+        FlatTariff(price_eur_mwh=50).series(FIRST, dt.date(2025, 12, 31), before.timezone),
+        FIRST,
+    )
+    after = CHANGES[name].apply(case, CHANGES[name].amount).plant
     year, week = DayGrid(FIRST, before.timezone, 5, 365), DayGrid(dt.date(2025, 1, 13), before.timezone, 5, 7)
     tonnes = [sum(cast_t(plant, line, year).sum() for line in plant.lines) for plant in (before, after)]
     assert tonnes[1] == pytest.approx(tonnes[0])
@@ -32,7 +39,7 @@ def test_other_hours_leave_the_years_tonnes_as_they_are(sample, name, more_hours
 def test_a_worth_is_the_difference_of_two_years_and_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.delitem(CHANGES, "buffer")  # one year less to solve
     runner, case = Runner(1, folder=tmp_path), scenario(0)
-    weak = case.changed(plant=CHANGES["supply"].apply(case.plant, -75, FIRST))
+    weak = case.with_what_ifs(supply=25).applied()
     worths = ranked(Improvements(Year(weak), (("supply", 300),)).stream(runner))
     before, after = (run_year(Year(each), runner) for each in (weak, case))
     assert worths[0].name == "supply"

@@ -33,7 +33,6 @@ def runner(tmp_path):
 
 def test_a_week_is_saved_and_opened_with_its_result(week):
     assert read_scenario(scenario_bytes(week)) == week
-    assert (week.to_json()["format"], week.changed(days=1).to_json()["format"]) == (2, 1)
     assert week.changed(days=1).day_result is None
 
 

@@ -8,11 +8,11 @@ from dsm_core.clock import DayGrid
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.prices.synthetic import synthetic_year
 from dsm_core.studies.scenario.drafts import MOST_KEPT, Drafts
-from dsm_core.studies.sliders import meeting_sliders
 from dsm_core.studies.start.answers import WORKING_DAYS, Answers
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.examples import EXAMPLES, with_own_plant, with_own_prices
 from dsm_core.studies.start.trial import try_answers
+from dsm_core.studies.what_ifs import WHAT_IFS
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.studies.year.asked import YearChoices, holding_peak, year_for
 
@@ -82,10 +82,9 @@ def test_the_year_is_not_asked_again_for_what_it_ignores_but_is_for_each_slider(
     year = year_for(scenario, selling)
     looked_at = holding_peak(scenario, 3000).changed(date=dt.date(2025, 3, 3), days=7, name="Other")
     assert year_for(looked_at, selling) == year
-    for name, slider in meeting_sliders(scenario).items():
-        moved = slider.apply(scenario, slider.least)
-        assert meeting_sliders(moved)[name][2:6] == (slider.least, *slider[3:6])
-        assert year_for(moved, selling) != year
+    for name, each in WHAT_IFS.items():
+        if each.slider:
+            assert year_for(scenario.with_what_ifs(**{name: each.slider(scenario)[0]}), selling) != year
 
 
 def test_the_newest_drafts_are_kept_and_a_damaged_one_is_passed_over(tmp_path, monkeypatch):

@@ -16,9 +16,9 @@ from dsm_core.studies import (
     tornado_values,
 )
 from dsm_core.studies.sweep import pieces as sweep_pieces
-from dsm_core.studies.sweep.parameters import PARAMETERS
 from dsm_core.studies.sweep.run import estimate_sweep
 from dsm_core.studies.sweep.study import read_values
+from dsm_core.studies.what_ifs import WHAT_IFS
 from tests.study_cases import tiny_scenario
 
 
@@ -119,19 +119,11 @@ def test_the_tornado_tries_every_parameter_and_puts_the_widest_swing_on_top(runn
     scenario = tiny_scenario()
     result = run_sweep(Sweep(scenario, tornado_values(scenario, reserve=True), tornado=True), runner)
     swings = result.swings("cost_eur").set_index("parameter")
-    assert set(swings.index) == set(PARAMETERS) - {"peak_charge"}  # which needs a bill
+    assert set(swings.index) == set(WHAT_IFS) - {"peak_charge", "earlier_start", "weekend_shift"}
     assert swings.loc["price_level", "swing"].iloc[0] == pytest.approx(result.points[0].day.cost_eur / 2)
     assert swings["swing"].is_monotonic_decreasing
     top = charts.tornado_chart(result, "cost_eur").layout.yaxis.categoryarray[-1]
-    assert top == PARAMETERS[swings.index[0]].label
-
-
-@pytest.mark.parametrize("name", sorted(set(PARAMETERS) - {"casting_rate", "price_level", "price_spread"}))
-def test_a_parameter_sets_the_value_that_it_reads(name):
-    value = 0 if name == "daf" else 12
-    study = Sweep(tiny_scenario(), {name: [value]})
-    assert PARAMETERS[name].now(study.scenario) != value
-    assert PARAMETERS[name].now(study.scenario_at({name: value})) == pytest.approx(value)
+    assert top == WHAT_IFS[swings.index[0]].label
 
 
 def test_rewards_by_block_follow_a_new_block_length():

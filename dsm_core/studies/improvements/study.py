@@ -66,7 +66,7 @@ class Improvements:
         for at, (name, change) in enumerate(CHANGES.items(), 1):
             amount = dict(self.amounts).get(name, change.amount)
             try:
-                changed = scenario.changed(plant=change.apply(scenario.plant, amount, self.year.dates[0]))
+                changed = change.apply(scenario, amount)
                 year = replace(self.year, scenario=changed, sample_dates=tuple(base.sampled))
                 result = run_year(year, runner, progress=part_of(progress, at * share, (at + 1) * share))
                 yield Worth(name, change.title, change.words.format(amount), *_gain_eur(base, result))

@@ -1,4 +1,4 @@
-"""One what-if case: all its inputs and, once solved, their results."""
+"""One case: its inputs, the what-ifs laid over them and, once solved, its results."""
 
 import datetime as dt
 import unicodedata
@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from dsm_core.bill import Bill, bill_to_dict
+from dsm_core.bill import Bill, bill_to_dict, money_of
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
 from dsm_core.day_ahead.effort import work_for
@@ -30,6 +30,8 @@ from dsm_core.prices import (
 from dsm_core.reserve import ReserveResult, ReserveSettings, block_rewards
 from dsm_core.studies.scenario import stored
 from dsm_core.studies.scenario.contracts import Contracts
+from dsm_core.studies.what_ifs import WHAT_IFS, what_if
+from dsm_core.studies.what_ifs.prices import TRIED_CHANGES, change_in_words
 from dsm_core.workers.keys import digest
 
 LONGEST_NAME = 120
@@ -37,15 +39,22 @@ _CHANGE_ORDER = ("level", "spread", "spike", "hourly-mean", "fee", "set")
 SAMPLE_PRICE_NAMES = {"double-peak": "Sample with two daily peaks", "solar-dip": "Sample with a solar dip"}
 
 
+class Overlay(NamedTuple):
+    """The what-ifs of a scenario, and what they cover."""
+
+    values: tuple[tuple[str, float], ...] = ()  # by name, in the order of `WHAT_IFS`
+    covered: tuple[tuple[str, Any], ...] = ()  # each field that they changed, with its value as entered
+
+
 @dataclass(frozen=True)
 class Scenario:
     """A plant, its prices, a day and all settings, with their results once solved.
 
-    Derive one from another with `changed`, which drops the results that no longer fit.
+    The fields hold what is planned with, so they include the what-ifs; `as_entered` gives them without.
+    Derive one scenario from another with `changed` or `with_what_ifs`. Both drop the results that no longer
+    fit; after a change of the reward, or of other pay, the reserve result is kept and priced anew.
 
-    A change of the reward, or of other pay, keeps the reserve result and prices it anew.
-     Raises `InputError`
-    for a bad name, effort, solver or number of days.
+    Raises `InputError` for a bad name, effort, solver or number of days.
     """
 
     name: str
@@ -65,6 +74,7 @@ class Scenario:
     reserve_result: ReserveResult | None = None
     days: int = 1  # from `date`, planned as one; more than one needs a plant with shifts
     bill: Bill | None = None
+    overlay: Overlay = Overlay()  # noqa: RUF009 (frozen); made by `with_what_ifs`
 
     def __post_init__(self) -> None:
         unprintable = any(unicodedata.category(letter) in ("Cc", "Cs") for letter in self.name)
@@ -139,13 +149,86 @@ class Scenario:
         """A hash of all that the reserve depends on. Raises as `reserve_settings` does."""
         return digest(self.day_key, self.reserve_settings().to_json())
 
-    def changed(self, **inputs: Any) -> Self:
-        """A copy with other `inputs`, and the results that still fit. Raises `InputError` for a bad input."""
+    def changed(self, /, **inputs: Any) -> Self:
+        """A copy with other `inputs` as entered, and the results that still fit.
+
+        The what-ifs are laid over the new inputs. One ends if its own number is edited, or if the new inputs
+        leave no room for it. Raises `InputError` for a bad input.
+        """
+        before = self._uncovered()
         if any(key in inputs and inputs[key] != getattr(self, key) for key in ("date", "prices", "tariff")):
-            inputs.setdefault("changes", tuple(c for c in self.changes if not isinstance(c, SetPrice)))
+            inputs.setdefault("changes", tuple(c for c in before.changes if not isinstance(c, SetPrice)))
         if not inputs.get("plant", self.plant).shifts:
             inputs.setdefault("days", 1)
-        new = replace(self, day_result=None, reserve_result=None, **inputs)
+        new = after = replace(before, **inputs)
+        for name, value in self.overlay.values:
+            if WHAT_IFS[name].entered(before) == WHAT_IFS[name].entered(after):
+                with suppress(InputError):
+                    new = new._covered(name, value)
+        return self._passing_results_to(new)
+
+    @property
+    def what_ifs(self) -> dict[str, float]:
+        """The value of each named what-if that is laid over the inputs."""
+        return dict(self.overlay.values)
+
+    def with_what_ifs(self, /, **values: float) -> Self:
+        """A copy with these what-ifs beside its others. The value as entered takes a what-if back.
+
+        Raises `InputError` for an unknown name, or a value that the inputs leave no room for.
+        """
+        for name, value in values.items():
+            what_if(name).check(value)
+        new = entered = self._uncovered()
+        wanted = self.what_ifs | values
+        for name, each in WHAT_IFS.items():
+            if name in wanted and wanted[name] != each.entered(entered):
+                new = new._covered(name, float(wanted[name]))
+        return self._passing_results_to(new)
+
+    def what_ifs_in_words(self) -> dict[str, str]:
+        """Each what-if in a few words, by a name that `without` takes. A price spike and the like count."""
+        entered, money = self._uncovered(), money_of(self.bill)
+        words = {name: WHAT_IFS[name].in_words(value, entered, money) for name, value in self.overlay.values}
+        for kind in TRIED_CHANGES:
+            if changes := [change_in_words(change) for change in entered.changes if change.kind == kind]:
+                words[kind] = f"Prices: {', '.join(changes)}"
+        return words
+
+    def without(self, *names: str) -> Self:
+        """A copy with these what-ifs taken back. The names are those of `what_ifs_in_words`."""
+        entered = self._uncovered()
+        rest = Overlay(tuple(pair for pair in self.overlay.values if pair[0] not in names))
+        changes = tuple(change for change in entered.changes if change.kind not in names)
+        new = replace(entered, overlay=rest).changed(changes=changes)
+        if "spike" in names and any(change.kind == "set" for change in new.changes):
+            new = new.with_changes("spike")  # a single price may have been set in the spike's own period
+        return self._passing_results_to(new)
+
+    def as_entered(self) -> Self:
+        """The inputs without any what-if."""
+        names = self.what_ifs_in_words()
+        return self.without(*names) if names else self
+
+    def applied(self) -> Self:
+        """A copy in which the named what-ifs have become the inputs as entered."""
+        return replace(self, overlay=Overlay())
+
+    def _uncovered(self) -> Self:
+        """The inputs under the named what-ifs, with no results."""
+        covered = dict(self.overlay.covered)
+        return replace(self, **covered, overlay=Overlay(), day_result=None, reserve_result=None)
+
+    def _covered(self, name: str, value: float) -> Self:
+        """With one more what-if on top."""
+        if why := WHAT_IFS[name].why_idle(self):
+            raise InputError(f"{WHAT_IFS[name].label}: {why}")
+        fields = WHAT_IFS[name].apply(self, value)
+        covered = {key: getattr(self, key) for key in fields} | dict(self.overlay.covered)
+        overlay = Overlay((*self.overlay.values, (name, value)), tuple(covered.items()))
+        return replace(self, **fields, overlay=overlay)
+
+    def _passing_results_to(self, new: Self) -> Self:
         day = self.day_result if self.day_result and _same("day_key", self, new) else None
         reserve = self.reserve_result if self.reserve_result and _same("reserve_key", self, new) else None
         if reserve is None and day and self.reserve_result:
@@ -167,7 +250,7 @@ class Scenario:
 
     def with_changes(self, kind: str, *changes: PriceChange) -> Self:
         """With `changes` in place of all of their kind. A single value goes when its period does."""
-        merged = [*(change for change in self.changes if change.kind != kind), *changes]
+        merged = [*(change for change in self._uncovered().changes if change.kind != kind), *changes]
         merged.sort(key=lambda change: _CHANGE_ORDER.index(change.kind))
         whole_day = [change for change in merged if change.kind != "set"]
         starts = apply_changes(self.base_prices(self.date), whole_day).start_minute
@@ -176,7 +259,7 @@ class Scenario:
 
     def to_json(self) -> dict[str, Any]:
         """Inputs and results as plain data."""
-        return stored.fields_to_json(vars(self))
+        return stored.fields_to_json(vars(self) | dict(self.overlay.covered), self.what_ifs)
 
     @staticmethod
     def from_json(data: Any, results: bool = True) -> "Scenario":
@@ -186,7 +269,8 @@ class Scenario:
         """
         stored.check_kind(data)
         with stored.damage_as_input_error():
-            scenario = Scenario(**stored.inputs_from_json(data))
+            inputs, what_ifs = stored.inputs_from_json(data)
+            scenario = Scenario(**inputs).with_what_ifs(**what_ifs)
             return _with_results(scenario, data) if results else scenario
 
 

@@ -7,16 +7,14 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from dsm_core.bill import Bill, bill_from_dict, bill_to_dict
+from dsm_core.bill import bill_from_dict, bill_to_dict
 from dsm_core.errors import InputError
 from dsm_core.plant import plant_from_dict, plant_to_dict
 from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import Contracts
 
-FORMAT = 1
-SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
-BILL_FORMAT = 3  # adds `bill` to format 2
+FORMAT = 4  # 2 added `days`, 3 `bill`, and 4 `what_ifs`
 KIND = "foundry-dsm scenario"
 
 _TARIFF: TypeAdapter[Any] = TypeAdapter(Tariff | None)
@@ -27,20 +25,22 @@ def check_kind(data: Any) -> None:
     """Raises `InputError` unless `data` is a scenario in a format that this version reads."""
     if not isinstance(data, Mapping) or data.get("kind") != KIND:
         raise InputError("This is no scenario file; choose one that was saved on the Scenarios page.")
-    if data.get("format") not in (FORMAT, SEVERAL_DAYS_FORMAT, BILL_FORMAT):
+    if data.get("format") not in range(1, FORMAT + 1):
         raise InputError(
             f"The scenario has format {data.get('format')!r:.20} and this version reads "
-            f"{FORMAT} to {BILL_FORMAT}; update Foundry DSM."
+            f"1 to {FORMAT}; update Foundry DSM."
         )
 
 
-def fields_to_json(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario's `fields`, by name, in the oldest format that holds them."""
+def fields_to_json(fields: Mapping[str, Any], what_ifs: Mapping[str, float]) -> dict[str, Any]:
+    """A scenario's `fields` as entered, by name, and the what-ifs that are laid over them."""
     day, reserve, imbalance = fields["day_result"], fields["reserve_result"], fields["imbalance"]
     return {
         "kind": KIND,
-        **_version(fields["days"], fields["bill"]),
-        **{name: fields[name] for name in ("name", "effort", "solver", "prices_name")},
+        "format": FORMAT,
+        "what_ifs": dict(what_ifs),
+        "bill": fields["bill"] and bill_to_dict(fields["bill"]),
+        **{name: fields[name] for name in ("name", "days", "effort", "solver", "prices_name")},
         "date": fields["date"].isoformat(),
         "plant": plant_to_dict(fields["plant"]),
         "tariff": _TARIFF.dump_python(fields["tariff"], mode="json"),
@@ -51,12 +51,6 @@ def fields_to_json(fields: Mapping[str, Any]) -> dict[str, Any]:
         "day_result": day and day.to_json(),
         "reserve_result": reserve and reserve.to_json(compact=True),
     }
-
-
-def _version(days: int, bill: Bill | None) -> dict[str, Any]:
-    if bill:
-        return {"format": BILL_FORMAT, "days": days, "bill": bill_to_dict(bill)}
-    return {"format": FORMAT} if days == 1 else {"format": SEVERAL_DAYS_FORMAT, "days": days}
 
 
 @contextmanager
@@ -74,10 +68,11 @@ def damage_as_input_error() -> Iterator[None]:
         raise InputError(f"The scenario file is damaged at {error!s:.200}. Use another copy.") from None
 
 
-def inputs_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario's fields, by name, without its results."""
+def inputs_from_json(data: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, float]]:
+    """A scenario's fields as entered, by name and without its results; and its what-ifs."""
+    data = _upgraded(data)
     imbalance = data["imbalance"] and [PriceSeries.from_json(data["imbalance"][k]) for k in ("up", "down")]
-    return {
+    inputs = {
         "name": data["name"],
         "plant": plant_from_dict(data["plant"]),
         "prices": PriceSeries.from_json(data["prices"]),
@@ -91,6 +86,23 @@ def inputs_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
         "contracts": Contracts.from_json(data["contracts"]),
         "effort": data["effort"],
         "solver": data["solver"],
-        "days": 1 if data["format"] == FORMAT else data["days"],
-        "bill": bill_from_dict(data["bill"]) if data["format"] == BILL_FORMAT else None,
+        "days": data["days"],
+        "bill": bill_from_dict(data["bill"]) if data["bill"] else None,
     }
+    return inputs, dict(data["what_ifs"])
+
+
+def _upgraded(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Before format 4, the sliders for price level and spread wrote the first of the `changes`."""
+    if data["format"] == FORMAT:
+        return data
+    changes, what_ifs = list(data["changes"]), {}
+    for kind in ("level", "spread"):
+        if changes and changes[0]["kind"] == kind and not changes[0].get("add_eur_mwh"):
+            percent = round(100 * changes[0]["factor"], 6)
+            if percent / 100 == changes[0]["factor"]:  # else the stored results would no longer fit exactly
+                what_ifs[f"price_{kind}"] = percent
+                del changes[0]
+    added = {2: {"days": 1}, 3: {"bill": None}}
+    missing = {key: value for since in added if data["format"] < since for key, value in added[since].items()}
+    return {**data, **missing, "changes": changes, "what_ifs": what_ifs}

@@ -65,7 +65,11 @@ def has_examples_bill(scenario: Scenario) -> bool:
 
 
 def with_own_plant(scenario: Scenario, plant: Plant) -> Scenario:
-    """Another plant. An example's bill would give it a false saving, and goes; so does the example's name."""
+    """Another plant. An example's bill would give it a false saving, and goes; so does the example's name.
+
+    The what-ifs were asked of the old plant, and end.
+    """
+    scenario = scenario.as_entered()
     name = plant.name[:LONGEST_NAME] if scenario.name == scenario.plant.name else scenario.name
     return scenario.changed(
         plant=plant, name=name, bill=None if has_examples_bill(scenario) else scenario.bill

@@ -12,9 +12,9 @@ from dsm_core.errors import InputError
 from dsm_core.libraries import pd
 from dsm_core.reserve import BlockBid
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
-from dsm_core.studies.sweep.parameters import PARAMETERS
 from dsm_core.studies.sweep.pieces import cost_less_stock_eur
 from dsm_core.studies.sweep.study import Sweep, Values, describe
+from dsm_core.studies.what_ifs import WHAT_IFS
 
 FORMAT = 1
 DAY_MEASURES = {
@@ -110,7 +110,7 @@ class SweepResult:
             return "peak_mw"
         if study.tornado or not {"price_level", "price_spread", "casting_rate"}.isdisjoint(study.vary):
             return "total_gain_eur" if study.reserve else "saving_eur"
-        if any(PARAMETERS[name].needs_reserve for name in study.vary):
+        if any(WHAT_IFS[name].needs_reserve for name in study.vary):
             return "reserve_gain_eur"
         return (
             "net_cost_eur" if study.reserve or study.scenario.plant.shifts or study.has_bill else "cost_eur"

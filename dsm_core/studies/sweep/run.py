@@ -29,8 +29,8 @@ from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Estimate, Runner, Session
 from dsm_core.workers.shelf import Record
 
-_LIMITS = ("buffer", "ladles", "power_cap")
-_SHAPE_MCT = ("casting_rate", "peak_charge")
+_LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start")
+_SHAPE_MCT = ("casting_rate", "weekend_shift", "peak_charge")
 
 
 @dataclass
@@ -101,11 +101,11 @@ def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
 
 def _prepare(study: Sweep) -> list[_Point]:
     points = [_Point(number, values) for number, values in enumerate(study.points)]
-    todays: dict[tuple[float, ...], _Point] = {}
+    todays: dict[str, _Point] = {}
     for point in points:
         if any(name in point.values for name in _LIMITS):
-            same = {"casting_rate": 100.0} | {k: v for k, v in point.values.items() if k in _SHAPE_MCT}
-            point.today = todays.setdefault(tuple(same.values()), _Point(None, same))
+            same = {name: value for name, value in point.values.items() if name in _SHAPE_MCT}
+            point.today = todays.setdefault(digest(same), _Point(None, same))
     points = [*todays.values(), *points]
     for point in points:
         try:
@@ -119,7 +119,7 @@ def _prepare(study: Sweep) -> list[_Point]:
             continue
         point.scenario, point.stock_price_eur_mwh = scenario, stock_price_in(study.scenario.plant, scenario)
         # Prices times a positive factor have the same best schedule, so one solve serves every level.
-        if point.values.get("price_level", 0) > 0 and scenario.bill is None:
+        if point.values.get("price_level", 0) > 0 and _pays_market_prices_only(study.scenario, scenario):
             point.level = point.values["price_level"] / 100
             scenario = study.scenario_at({**point.values, "price_level": 100})
         args = (
@@ -133,6 +133,10 @@ def _prepare(study: Sweep) -> list[_Point]:
         seconds = day_seconds(scenario.plant, scenario.effort, scenario.days)
         point.piece = Piece(scenario.day_key, plan_day, args, seconds)
     return points
+
+
+def _pays_market_prices_only(scenario: Scenario, point: Scenario) -> bool:
+    return point.bill is None and not scenario.without("price_level", "price_spread").changes
 
 
 def _day_pieces(points: list[_Point]) -> list[Piece]:

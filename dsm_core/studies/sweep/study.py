@@ -12,7 +12,8 @@ import numpy as np
 from dsm_core.errors import InputError
 from dsm_core.figures import EUROS, Money
 from dsm_core.studies.scenario import Scenario
-from dsm_core.studies.sweep.parameters import PARAMETERS, has_peak_charge, parameter
+from dsm_core.studies.what_ifs import WHAT_IFS, has_peak_charge, what_if
+from dsm_core.studies.what_ifs.prices import bill_paid_for
 from dsm_core.studies.working_days import share_of_year
 from dsm_core.workers.keys import digest
 
@@ -38,15 +39,13 @@ class Sweep:
     def __post_init__(self) -> None:
         vary = {name: _checked(name, values) for name, values in self.vary.items()}
         object.__setattr__(self, "vary", vary)
-        object.__setattr__(self, "reserve", self.reserve or any(PARAMETERS[n].needs_reserve for n in vary))
+        object.__setattr__(self, "reserve", self.reserve or any(WHAT_IFS[n].needs_reserve for n in vary))
         object.__setattr__(self, "scenario", self.scenario.with_results(None))
         if not vary:
-            raise InputError(f"The sweep is empty; choose something to vary: {', '.join(PARAMETERS)}.")
-        if idle := [name for name in vary if not PARAMETERS[name].applies(self.scenario)]:
-            raise InputError(
-                f"{PARAMETERS[idle[0]].label} has no effect on a plant with shifts, whose contingency plans "
-                "rejoin the schedule by midnight; vary something else."
-            )
+            raise InputError(f"The sweep is empty; choose something to vary: {', '.join(WHAT_IFS)}.")
+        for name in vary:
+            if why := WHAT_IFS[name].why_idle(self.scenario.as_entered()):
+                raise InputError(f"{WHAT_IFS[name].label}: {why} Vary something else.")
         if len(vary) > 2 and not self.tornado:
             raise InputError(f"A sweep varies one or two parameters, not {len(vary)}; a tornado takes more.")
         if len(self.points) > MOST_POINTS:
@@ -96,14 +95,19 @@ class Sweep:
     def scenario_at(self, values: Values) -> Scenario:
         """Raises `InputError` if the values give no valid plant or market."""
         scenario = self.scenario
-        for name, each in PARAMETERS.items():
-            if name in values and values[name] != each.now(scenario):
-                scenario = each.apply(scenario, values[name])
-        return scenario
+        if "peak_charge" in values and (bill := scenario.as_entered().bill):
+            # With a peak that is paid for already, the charge would change nothing on this day.
+            scenario = scenario.changed(bill=bill_paid_for(bill, None))
+        return scenario.with_what_ifs(**values)
+
+
+def present_value(scenario: Scenario, name: str) -> float | None:
+    """The value of a parameter that leaves the scenario as it is, if there is one."""
+    return scenario.what_ifs.get(name, WHAT_IFS[name].entered(scenario.as_entered()))
 
 
 def _checked(name: str, values: Iterable[float]) -> tuple[float, ...]:
-    each = parameter(name)
+    each = what_if(name)
     try:
         found = tuple(sorted({float(value) for value in values}))
     except (TypeError, ValueError):
@@ -119,19 +123,23 @@ def tornado_values(
     scenario: Scenario, names: Iterable[str] = (), reserve: bool = False
 ) -> dict[str, list[float]]:
     """A low and a high value around the scenario's own, for the parameters named or else all that apply."""
-    names = list(names) or [
-        name
-        for name, each in PARAMETERS.items()
-        if each.applies(scenario)
-        and (reserve or not each.needs_reserve)
-        and (name != "peak_charge" or each.now(scenario))
-    ]
+    entered = scenario.as_entered()
+    names = list(names) or [name for name in WHAT_IFS if _is_in_tornado(entered, name, reserve)]
     vary = {}
     for name in names:
-        values = parameter(name).suggested(scenario)
+        values = what_if(name).suggested(entered)
         values = values[1:-1] if len(values) > 3 else values
-        vary[name] = sorted({values[0], values[-1]} - {PARAMETERS[name].now(scenario)} or {values[0]})
+        vary[name] = sorted({values[0], values[-1]} - {present_value(scenario, name)} or {values[0]})
     return vary
+
+
+def _is_in_tornado(entered: Scenario, name: str, reserve: bool) -> bool:
+    if name == "weekend_shift":  # it moves tonnes to another day, which one day would count as a saving
+        return False
+    if name == "peak_charge":
+        charges = entered.bill.peak_charges if entered.bill else ()
+        return has_peak_charge(entered) and all(charge.paid_kw is None for charge in charges)
+    return WHAT_IFS[name].applies(entered) and (reserve or not WHAT_IFS[name].needs_reserve)
 
 
 def read_values(text: str) -> list[float]:
@@ -155,16 +163,11 @@ def read_values(text: str) -> list[float]:
 
 
 def describe(values: Values, money: Money = EUROS) -> str:
-    """Such as "Buffer size 60 t, Reserve reward 20 EUR/MW per hour"."""
+    """Such as "Pouring furnace 60 t, Reserve reward 20 EUR/MW per hour"."""
     return ", ".join(describe_value(name, value, money=money) for name, value in values.items()) or "As it is"
 
 
 def describe_value(name: str, value: float, label: bool = True, money: Money = EUROS) -> str:
     """One value of a parameter with its unit, and with its `label` if wanted."""
-    each = PARAMETERS[name]
-    amount = (
-        ("on" if value else "off")
-        if name == "daf"
-        else f"{value * money.factor(each.unit):.6g} {money.label(each.unit)}"
-    )
-    return f"{each.label} {amount}" if label else amount
+    amount = WHAT_IFS[name].amount(value, money)
+    return f"{WHAT_IFS[name].label} {amount}" if label else amount

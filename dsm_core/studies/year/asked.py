@@ -6,10 +6,11 @@ from functools import lru_cache
 
 from dsm_core.bill import Bill
 from dsm_core.day_ahead import Effort
-from dsm_core.prices import SetPrice
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import Contracts
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
+from dsm_core.studies.what_ifs import WHAT_IFS
+from dsm_core.studies.what_ifs.prices import bill_paid_for
 from dsm_core.studies.year.inputs import last_priced_day
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.study import Year
@@ -31,14 +32,16 @@ def year_for(scenario: Scenario, choices: YearChoices) -> Year:
     Raises `InputError` with too few days of prices.
     """
     unsold = {} if choices.reserve else {"reserve": ReserveSettings(), "rewards": None, "imbalance": None}
-    bare = scenario.with_results(None).changed(
+    ignored = [name for name, each in WHAT_IFS.items() if each.needs_reserve and not choices.reserve]
+    bare = scenario.with_results(None).without("set", *ignored)
+    bill = bare.as_entered().bill
+    bare = bare.changed(
         name=scenario.plant.name[:LONGEST_NAME],
         date=last_priced_day(scenario),
         days=1,
-        changes=tuple(change for change in scenario.changes if not isinstance(change, SetPrice)),
         contracts=Contracts(),
         effort=choices.effort,
-        bill=scenario.bill and _with_paid_kw(scenario.bill, None),
+        bill=bill and bill_paid_for(bill, None),
         **unsold,
     )
     return _year(bare, choices)
@@ -59,9 +62,4 @@ def peak_to_hold_kw(scenario: Scenario, year: YearResult) -> float | None:
 
 def holding_peak(scenario: Scenario, kw: float) -> Scenario:
     """With `kw` as the peak that is paid for, so that each day is planned under it."""
-    return scenario.changed(bill=_with_paid_kw(scenario.bill or Bill(), kw))
-
-
-def _with_paid_kw(bill: Bill, kw: float | None) -> Bill:
-    charges = tuple(charge.model_copy(update={"paid_kw": kw}) for charge in bill.peak_charges)
-    return bill.model_copy(update={"peak_charges": charges})
+    return scenario.changed(bill=bill_paid_for(scenario.as_entered().bill or Bill(), kw))

@@ -17,7 +17,7 @@ FORM = Form("bill")
 
 
 def current() -> Bill:
-    return session.scenario().bill or Bill()
+    return session.entered().bill or Bill()
 
 
 def use(**values: Any) -> None:

@@ -9,7 +9,7 @@ from dsm_core.floor import Disturbances, Margin, margin_trade, stress_test
 from dsm_core.floor.margins import with_margin
 from dsm_core.floor.stress import MOST_RUNS, USUAL_RUNS, USUAL_RUNS_WITH_REPLANS
 from dsm_core.floor.tasks import MOST_DELAY_MINUTES, MOST_ENERGY_PERCENT
-from pages.widgets import text
+from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import Page
 from pages.widgets.on_request import on_request
@@ -57,7 +57,7 @@ def show_stress(day: DayAheadResult, desk: Desk) -> None:
 
 
 def show_margins(page: Page, day: DayAheadResult, desk: Desk) -> None:
-    plant = page.scenario.plant
+    plant = session.entered().plant
     margin = Margin(plant.safety_minutes, plant.safety_kw)
 
     def keep(**new: float) -> None:

@@ -51,7 +51,7 @@ _OF_SOME_KIND = {key for keys in KEYS_OF_KIND.values() for key in keys}
 
 
 def draft() -> dict[str, Any]:
-    return session.workspace().plant_draft or plant_to_dict(session.scenario().plant)
+    return session.workspace().plant_draft or plant_to_dict(session.entered().plant)
 
 
 def problems() -> tuple[PlantProblem, ...]:
@@ -77,7 +77,8 @@ def _in_the_pages_words(problem: PlantProblem) -> str:
 
 
 def use_plant(plant: Plant) -> None:
-    session.update(plant_draft=None, scenario=session.scenario().changed(plant=plant))
+    session.change(plant=plant)
+    session.update(plant_draft=None)
 
 
 def fit() -> None:

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.clock import DayGrid
-from dsm_core.prices import DayPrices, Level, SetPrice, Spike, Spread
-from pages.widgets import session
+from dsm_core.prices import DayPrices, SetPrice, Spike
+from pages.widgets import session, what_ifs
 from pages.widgets.fields import Form
 from pages.widgets.rows import Row, edit_rows, number_column
 
@@ -23,21 +23,13 @@ def _current(kind: str) -> Any:
 
 
 def level_and_spread() -> None:
-    for kind, make, label, explanation in (
-        ("level", Level, "Price level", "Every price is multiplied by this."),
-        ("spread", Spread, "Price spread", "How far prices lie from the day's mean. At 0 the day is flat."),
-    ):
-        percent = round(100 * change.factor) if (change := _current(kind)) else 100
-
-        def apply(percent: int, kind: str = kind, make: Any = make) -> None:
-            _use(kind, *[make(factor=percent / 100)] * (percent != 100))
-
-        FORM.slider(label, percent, apply, 0, 400, step=10, format="%d%%", help=explanation)
+    what_ifs.slider("price_level")
+    what_ifs.slider("price_spread")
 
 
 def spike() -> None:
     current, first = _current("spike"), Spike(start="18:00", end="19:00", price_eur_mwh=500)
-    FORM.switch("A price spike", current is not None, lambda on: _use("spike", *[first] * on))
+    FORM.switch("A price spike", current is not None, lambda on: _use("spike", *([first] if on else [])))
     if current is None:
         return
 
@@ -73,15 +65,3 @@ def single_values(prices: DayPrices) -> None:
         "Double-click a price to change it; empty it to get the old one back. This holds for this day only."
     )
     edit_rows("single prices", rows, columns, apply, FORM.place, fixed=True, height=320, width=420)
-
-
-def undo_button() -> None:
-    """Fees and billing are facts, not what-ifs, so they stay."""
-    changes = session.scenario().changes
-    facts = tuple(change for change in changes if change.kind in ("fee", "hourly-mean"))
-    FORM.button(
-        "Undo the what-ifs",
-        lambda: session.change(changes=facts),
-        icon=":material/undo:",
-        disabled=facts == changes,
-    )

@@ -61,4 +61,4 @@ def _show(gains: list[MarketGain]) -> None:
 
 
 def _use(best: ReserveSettings) -> None:
-    session.change(reserve=session.scenario().reserve.for_market(best.market), rewards=None)
+    session.change(reserve=session.entered().reserve.for_market(best.market), rewards=None)

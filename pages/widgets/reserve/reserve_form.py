@@ -23,7 +23,7 @@ _DIRECTIONS = {"up": "Use less (up)", "down": "Use more (down)", "both": "Either
 
 
 def _use(**values: Any) -> None:
-    settings = session.scenario().reserve
+    settings = session.entered().reserve
     market, reward = values.get("market", settings.market), settings.reward_eur_mw_h
     if isinstance(reward, tuple) and market.block_hours != settings.market.block_hours:
         values["reward_eur_mw_h"] = round(sum(reward) / len(reward), 2)  # those blocks are gone
@@ -45,13 +45,13 @@ def _use_imbalance(content: bytes, name: str, **options: Any) -> Reading:
 
 
 def reserve_form() -> None:
-    settings = session.scenario().reserve
+    settings = session.entered().reserve
     _main_choices(settings)
-    doubts = reward_doubts(settings.reward_eur_mw_h) if session.scenario().rewards is None else ()
+    doubts = reward_doubts(settings.reward_eur_mw_h) if session.entered().rewards is None else ()
     text.warnings([*doubts, *filter(None, [settings.market.warning])])
     forms = {"Market rules": _market, "Rewards": _rewards, "Calls": _calls, "Standing ready": _readiness}
     forms |= {"Catching up": _imbalance} | (
-        {} if session.scenario().plant.shifts else {"After midnight": _day_after}
+        {} if session.entered().plant.shifts else {"After midnight": _day_after}
     )
     with st.expander("More settings: market rules, rewards by block, calls, standing ready"):
         for tab, form in zip(st.tabs(list(forms), key="reserve settings"), forms.values(), strict=True):
@@ -62,7 +62,7 @@ def reserve_form() -> None:
 
 def _choose_market(name: str) -> None:
     if name in MARKETS:
-        session.change(reserve=session.scenario().reserve.for_market(name))
+        session.change(reserve=session.entered().reserve.for_market(name))
 
 
 def _percent(label: str, settings: ReserveSettings, key: str, step: float, explanation: str) -> None:
@@ -83,7 +83,7 @@ def _main_choices(settings: ReserveSettings) -> None:
         explanation = "Up means using less power when called, and down using more."
         FORM.choice("Market", name, _choose_market, titles, help=explanation)
     with reward:
-        from_file = session.scenario().rewards is not None
+        from_file = session.entered().rewards is not None
         flat = None if from_file or isinstance(settings.reward_eur_mw_h, tuple) else settings.reward_eur_mw_h
         label, apply, explanation = "Reward, EUR/MW/h", _set("reward_eur_mw_h"), GLOSSARY["Reward"]
         if (typical := settings.market.typical_reward_eur_mw_h) is not None:
@@ -174,7 +174,7 @@ def _market(settings: ReserveSettings) -> None:
 
 
 def _rewards(settings: ReserveSettings) -> None:
-    scenario = session.scenario()
+    scenario = session.entered()
     _file(
         "rewards",
         "Rewards from a file of auction results",
@@ -222,7 +222,7 @@ def _calls(settings: ReserveSettings) -> None:
 
 
 def _imbalance(settings: ReserveSettings) -> None:
-    imbalance, from_file = settings.imbalance, session.scenario().imbalance
+    imbalance, from_file = settings.imbalance, session.entered().imbalance
     st.caption(GLOSSARY["Imbalance"])
     left, right = st.columns(2, vertical_alignment="bottom")
     with left:
