@@ -85,7 +85,8 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
         yield "The day's prices before changes", _price_range(scenario.base_prices().price_eur_mwh)
     except InputError:
         yield "The day's prices before changes", "missing"
-    yield "What-ifs", "; ".join(scenario.what_ifs_in_words().values()) or "none"
+    words = scenario.what_ifs_in_words()
+    yield "What-ifs", "; ".join(words[name] for name in scenario.what_ifs) or "none"
     yield "Price changes", "; ".join(map(change_in_words, scenario.changes)) or "none"
     plant = plant_to_dict(scenario.plant)
     yield "Plant", plant.pop("name")

@@ -103,6 +103,5 @@ def _upgraded(data: Mapping[str, Any]) -> Mapping[str, Any]:
             if percent / 100 == changes[0]["factor"]:  # else the stored results would no longer fit exactly
                 what_ifs[f"price_{kind}"] = percent
                 del changes[0]
-    added = {2: {"days": 1}, 3: {"bill": None}}
-    missing = {key: value for since in added if data["format"] < since for key, value in added[since].items()}
-    return {**data, **missing, "changes": changes, "what_ifs": what_ifs}
+    days, bill = data["days"] if data["format"] > 1 else 1, data["bill"] if data["format"] > 2 else None
+    return {**data, "days": days, "bill": bill, "changes": changes, "what_ifs": what_ifs}

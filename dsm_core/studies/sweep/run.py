@@ -229,6 +229,8 @@ def _plan_reserves(
 def _fits(point: _Point, other: _Point) -> bool:
     if not (point.day and point.settings and other.day and other.settings):
         return False
+    if any(point.values.get(name) != other.values.get(name) for name in ("supply", "earlier_start")):
+        return False
     if (point.day.prices, point.day.bill) != (other.day.prices, other.day.bill):
         return False
     # Only automatic readiness is free to run another point's schedule.
