@@ -4,9 +4,9 @@ import numpy as np
 
 from dsm_core.bill import Bill, PeakTerm, SiteTerms, site_terms
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.safety import lowered
 from dsm_core.engine.problem import EnergyCost, Problem
 from dsm_core.engine.problem.site import binding_terms, by_interval
+from dsm_core.planning.margin import Margin, with_peak_margin
 from dsm_core.plant import Plant
 
 
@@ -22,7 +22,7 @@ def rest_goal(
     step = len(past_kw)
     if bill is None:
         return EnergyCost(price_eur_mwh[step:])
-    site = site_terms(lowered(bill, plant), plant, grid, price_eur_mwh)
+    site = with_peak_margin(site_terms(bill, plant, grid, price_eur_mwh), Margin.of(plant))
     load_kw, other_kw = (
         np.append(past_kw + site.other_kw[:step], np.zeros(grid.steps - step)),
         site.other_kw.copy(),

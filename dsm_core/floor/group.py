@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsm_core.day_ahead.effort import work_for
-from dsm_core.day_ahead.peaks import search_site
 from dsm_core.engine.milp import Patience, Solver, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost
 from dsm_core.engine.problem.site import load_kw, site_caps_kw, with_cap
@@ -18,6 +16,8 @@ from dsm_core.floor.carry import carried
 from dsm_core.floor.rescue import hasty, rescued
 from dsm_core.floor.rest import Rest
 from dsm_core.floor.rules import Stand, held_stages, part_faults
+from dsm_core.planning import Margin, params_for
+from dsm_core.planning.peaks import search_site
 from dsm_core.schedule import Schedule, melting_kw
 
 ABOUT_EQUAL = 0.01  # of what the rest costs: for less, no melt is moved
@@ -37,13 +37,13 @@ class Replanner:
 
     def plan(self, rest: Rest, out_steps: Mapping[str, int]) -> tuple[Rest, Draft]:
         """`out_steps` are for furnaces that finish their melt and then stand."""
-        budget = work_for(self.effort).shift_search._replace(persist_runs=0, searches=1)
+        budget = params_for(self.effort).shift_search._replace(persist_runs=0, searches=1)
         search = search_site if self.goal.site else search_day
         for asked in self._as_wanted(rest, out_steps):
             mended = self._mended(asked)
             if drafts := search(asked.problem, self.goal, budget, mended).drafts:
                 return asked, self._settled(asked, mended, drafts[:1])
-        asked, draft = rescued(replace(rest, margin_t={}), out_steps)
+        asked, draft = rescued(replace(rest, margin=Margin(0)), out_steps)
         polished = search(asked.problem, self.goal, budget._replace(runs=0), [draft]).drafts[:1]
         return asked, self._settled(asked, self._mended(asked, draft), [*polished, draft])
 
@@ -53,8 +53,8 @@ class Replanner:
         stands = [Stand(name, end, end + out_steps[name]) for name, end in ends.items() if end is not None]
         if len(stands) == len(ends):
             yield (rest := replace(rest, stands=[*rest.stands, *stands]))
-            if any(rest.margin_t.values()):
-                yield replace(rest, margin_t={})
+            if rest.margin.minutes:
+                yield replace(rest, margin=Margin(0))
 
     def _planned_end(self, rest: Rest, name: str) -> int | None:
         """None if the plan does not say, or leaves time for another melt before the stand."""

@@ -7,8 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.bill import Bill
-from dsm_core.day_ahead.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
-from dsm_core.day_ahead.safety import safety_t
 from dsm_core.engine.milp import Solver
 from dsm_core.engine.problem import EnergyCost, Problem, build_problem, group_problems
 from dsm_core.errors import NoScheduleError
@@ -19,6 +17,8 @@ from dsm_core.floor.group import ABOUT_EQUAL, Replanner
 from dsm_core.floor.plan import FloorPlan, window
 from dsm_core.floor.rest import Rest
 from dsm_core.floor.rules import Stand, judge, part_faults
+from dsm_core.planning import Margin
+from dsm_core.planning.horizon import prices_over, shown_grid, stock_price_eur_mwh, with_look_ahead
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, side_by_side
@@ -80,7 +80,6 @@ def next_leg(
     wanted = {name: own[step:] for name, own in wanted_t(plant, whole, question.casting_changes).items()}
     stands = [Stand(name, start - step, end - step) for name, start, end in question.stands]
     before = between(plant, old.legs[-1], step - old.begins[-1], shown) if old else None
-    margin_t = {line.name: safety_t(plant, line) for line in plant.lines}
     planner = Replanner(goal, before, effort, solver)
 
     def plan(group: Problem) -> _Part:
@@ -95,7 +94,13 @@ def next_leg(
             if question.named and not question.has_new_prices:
                 return kept
         rest = Rest(
-            plant, [line for line in plant.lines if line.name in lines], grid, state, wanted, stands, margin_t
+            plant,
+            [line for line in plant.lines if line.name in lines],
+            grid,
+            state,
+            wanted,
+            stands,
+            Margin.of(plant),
         )
         out_steps = {name: steps for name, steps in question.out_steps.items() if name in names}
         rest, draft = planner.plan(rest, out_steps)

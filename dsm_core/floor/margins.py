@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from dsm_core.day_ahead import DayAheadResult, schedule_day
-from dsm_core.day_ahead.safety import FALLS_SHORT
 from dsm_core.engine.milp import Solver
 from dsm_core.floor.events import within
 from dsm_core.floor.stress import StressTest, stress_test
 from dsm_core.floor.tasks import Disturbances
+from dsm_core.notes import Kind, of_kind, on_topic
+from dsm_core.planning.margin import TOPIC, Margin
 from dsm_core.plant import Plant
 from dsm_core.plant.model import LARGEST_NUMBER
 from dsm_core.prices import DayPrices
@@ -20,13 +21,6 @@ FORMAT = 1
 USUAL_MINUTES = (0, 10, 20, 30, 45, 60)
 USUAL_PEAK_SHARES = (0.05, 0.1, 0.2)
 USUAL_RUNS = 50
-
-
-class Margin(NamedTuple):
-    """Minutes of casting kept in the buffers, and kW kept below the peak."""
-
-    minutes: float
-    kw: float = 0.0
 
 
 SAMPLE_MARGIN = Margin(20)  # for the samples with shifts in the app; docs/floor.md has the measurements
@@ -51,7 +45,7 @@ class MarginTrade:
     @property
     def notes(self) -> list[str]:
         """The assumptions, and each margin that could not be kept in full."""
-        short = (note for test in self.tests for note in test.day.notes if FALLS_SHORT in note)
+        short = (note for test in self.tests for note in of_kind(on_topic(test.day.notes, TOPIC), Kind.DOUBT))
         noise = (
             "Savings are against today's practice with no margin. Small differences are the search's chance."
         )
@@ -101,6 +95,6 @@ def margin_trade(
         part = part_of(progress, index / len(margins), (index + 1) / len(margins))
         part("Planning with each margin", 0.0)
         own = schedule_day(plant, day.prices, solver=cast(Solver, day.solver), ahead=ahead, bill=day.bill)
-        own = replace(own, mct=tests[0].day.mct) if tests else own  # so that all savings have one base
+        own = replace(own, today=tests[0].day.mct) if tests else own  # so that all savings have one base
         tests.append(stress_test(own, disturbances, runs=runs, replans=replans, progress=part))
     return MarginTrade(margins, tuple(tests))

@@ -8,9 +8,7 @@ import numpy as np
 
 from dsm_core.bill import Bill
 from dsm_core.day_ahead import DayAheadResult, Effort
-from dsm_core.day_ahead.effort import work_for
-from dsm_core.day_ahead.horizon import shown_grid
-from dsm_core.engine.milp import Solver, check_solver
+from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
 from dsm_core.floor.casting import CastingChange
 from dsm_core.floor.events import Events, step_at
@@ -19,6 +17,8 @@ from dsm_core.floor.leg import Question, next_leg
 from dsm_core.floor.plan import FloorPlan, window
 from dsm_core.floor.result import Replan
 from dsm_core.floor.rules import Stand
+from dsm_core.planning import params_for
+from dsm_core.planning.horizon import shown_grid
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import steps_up
 from dsm_core.prices import DayPrices
@@ -79,8 +79,7 @@ def plan_from(
 def _checked(plant: Plant, events: Events | None, effort: str, solver: Solver) -> Events:
     if not plant.shifts:
         raise InputError(NEEDS_SHIFTS)
-    work_for(effort)
-    check_solver(solver)
+    params_for(effort, solver)
     (events := events or Events()).check(plant)
     return events
 

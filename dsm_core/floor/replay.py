@@ -9,12 +9,12 @@ import numpy as np
 
 from dsm_core.bill.settle import USUAL_MINUTES, clock_means, settle_load
 from dsm_core.bill.site import site_by_minute
-from dsm_core.day_ahead.effort import FLAT_EUR_MWH
 from dsm_core.errors import NoScheduleError
 from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.replan import replan
 from dsm_core.floor.shop import Setting, Shop
 from dsm_core.floor.tasks import Disturbances
+from dsm_core.planning import FLAT_EUR_MWH
 from dsm_core.schedule import stock_kwh
 from dsm_core.schedule.stock import kwh_per_t
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.day_ahead.effort import FLAT_EUR_MWH
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.floor.casting import castable_t, losing_at_most
 from dsm_core.floor.rest import Rest
 from dsm_core.floor.rules import Stand
+from dsm_core.planning import FLAT_EUR_MWH
 from dsm_core.plant import Line
 from dsm_core.plant.on_grid import steps_up
 from dsm_core.schedule import buffer_t

@@ -11,10 +11,11 @@ from dsm_core.engine.problem import Buffer, Draft, Problem, build_problem, to_sc
 from dsm_core.engine.problem.limits import buffer_of
 from dsm_core.engine.problem.stages import END, ENDLESS, IN_SERVICE
 from dsm_core.floor.rules import Stand
+from dsm_core.planning.margin import Margin, with_buffer_margin
 from dsm_core.plant import Line, Plant
 from dsm_core.schedule import Schedule, State
 
-MARGIN_GRACE_MINUTES = 120  # a safety margin is there to be used, and is back after this long
+NO_MARGIN = Margin(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Rest:
     state: State
     casting_t: Mapping[str, np.ndarray]
     stands: Sequence[Stand] = ()
-    margin_t: Mapping[str, float] = field(default_factory=dict)
+    margin: Margin = NO_MARGIN
     overrun_steps: int | None = None  # for how long each stage of a held melt may pass its limit, if at all
     held_until: Mapping[int, int] = field(default_factory=dict)  # the latest start, by row of a held melt
 
@@ -42,19 +43,16 @@ class Rest:
                 is_open[problem.furnace_names.index(furnace), IN_SERVICE:, closed] = False
         latest[list(self.held_until)] = list(self.held_until.values())
         buffers = tuple(self._buffer(problem, index, line) for index, line in enumerate(self.lines))
-        return replace(problem, stages=self._stages(problem), is_open=is_open, latest=latest, buffers=buffers)
+        problem = replace(
+            problem, stages=self._stages(problem), is_open=is_open, latest=latest, buffers=buffers
+        )
+        return with_buffer_margin(problem, self.plant, self.margin, may_use=True)
 
     def _buffer(self, problem: Problem, index: int, line: Line) -> Buffer:
         ladles_t = problem.stages["tonnes"][problem.furnace_line[problem.stages["furnace"]] == index]
-        bare, safe = (
-            buffer_of(
-                self.plant, own, self.grid, problem.steps, self.state, ladles_t, self.casting_t[line.name]
-            )
-            for raised_t in (0.0, self.margin_t.get(line.name, 0.0))
-            for own in [line.model_copy(update={"buffer_min_t": line.buffer_min_t + raised_t})]
+        return buffer_of(
+            self.plant, line, self.grid, problem.steps, self.state, ladles_t, self.casting_t[line.name]
         )
-        is_due = np.arange(problem.steps + 1) * self.grid.step_minutes >= MARGIN_GRACE_MINUTES
-        return bare._replace(least_t=np.where(is_due, safe.least_t, bare.least_t))
 
     def _stages(self, problem: Problem) -> np.ndarray:
         if self.overrun_steps is None:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from dsm_core.bill import Bill, bill_from_dict, settle
-from dsm_core.day_ahead.result import FORMATS
 from dsm_core.errors import InputError
+from dsm_core.planning.result import FORMATS
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
 from dsm_core.reserve.aggregation import Aggregation

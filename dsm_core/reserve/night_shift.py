@@ -12,12 +12,12 @@ from typing import Any, cast
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
-from dsm_core.day_ahead import DayAheadResult, usual_day
+from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import DsmError
+from dsm_core.planning import TODAY, Request, plan
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import on_shift
-from dsm_core.prices import move_prices
 from dsm_core.reserve.peak_rule import PeakRule
 from dsm_core.schedule import (
     Fault,
@@ -37,10 +37,9 @@ def next_day(day: DayAheadResult, threads: int | None) -> Schedule | None:
     plant = day.plant
     if not plant.shifts or not on_shift(plant, replace(day.grid, extra_steps=1))[-2:].all():
         return None
-    prices = move_prices(day.prices.split()[-1], day.grid.last_date + dt.timedelta(days=1))
+    request = Request(plant, day.grid.last_date + dt.timedelta(days=1), state=day.last_state, bill=day.bill)
     try:
-        solver = cast(Solver, day.solver)
-        return usual_day(plant, prices, bill=day.bill, state=day.last_state, solver=solver, threads=threads)
+        return plan(request, TODAY._replace(solver=cast(Solver, day.solver), threads=threads)).schedule
     except DsmError:
         return None
 
@@ -51,8 +50,8 @@ def continued(day: DayAheadResult, following: Schedule | None) -> Schedule | Non
         return None
     plant, steps = day.plant, CATCH_UP_HOURS * 60 // day.grid.step_minutes
     plans = {
-        name: _joined(plan, following.furnaces[name], following.start.furnaces[name].running)
-        for name, plan in day.schedule.furnaces.items()
+        name: _joined(own, following.furnaces[name], following.start.furnaces[name].running)
+        for name, own in day.schedule.furnaces.items()
     }
     whole = Schedule(replace(day.grid, extra_steps=following.grid.steps), plans, day.schedule.start)
     if check_schedule(plant, whole):

@@ -8,8 +8,6 @@ import numpy as np
 
 from dsm_core.bill import site_terms
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.day_ahead.group import join
-from dsm_core.day_ahead.safety import lowered, safety_t
 from dsm_core.engine.milp import Patience, Solver, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost, Floor, to_draft
 from dsm_core.engine.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
@@ -17,6 +15,8 @@ from dsm_core.engine.problem.recourse import Recourse, group_recourses, lines_re
 from dsm_core.engine.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning.group import join
+from dsm_core.planning.margin import Margin, with_peak_margin
 from dsm_core.plant import Line
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.progress import side_by_side
@@ -48,7 +48,9 @@ class ReadyPlanner:
         self._goal, self._cap_kw = EnergyCost(cheapest.price_eur_mwh), None
         if bill and plant.furnaces:
             whole = lines_recourse(plant, schedule, plant.lines)
-            terms = site_terms(lowered(bill, plant), plant, cheapest.grid, cheapest.price_eur_mwh)
+            terms = with_peak_margin(
+                site_terms(bill, plant, cheapest.grid, cheapest.price_eur_mwh), Margin.of(plant)
+            )
             self._goal = EnergyCost(terms.buy_eur_mwh, site=(site := binding_terms(whole.problem, terms)))
             if site:  # its peaks or its exports tie all lines together
                 held_kw = held_peaks_kw(site, load_kw(whole.problem, whole.scheduled))
@@ -136,4 +138,4 @@ class ReadyPlanner:
 def _kept_t(day: DayAheadResult, line: Line) -> float:
     """As much of the line's safety margin as the day keeps."""
     lowest_t = (buffer_t(day.plant, day.schedule, line.name) - cast_t(day.plant, line, day.grid)).min()
-    return float(np.clip(lowest_t - line.buffer_min_t, 0, safety_t(day.plant, line)))
+    return float(np.clip(lowest_t - line.buffer_min_t, 0, Margin.of(day.plant).tonnes(line)))

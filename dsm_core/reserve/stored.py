@@ -7,8 +7,8 @@ from typing import Any, get_args
 import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
-from dsm_core.day_ahead.result import FORMATS
 from dsm_core.errors import InputError
+from dsm_core.planning.result import FORMATS
 from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.bids import BlockBid

@@ -57,7 +57,7 @@ class Job:
 
 def warm_worker(progress: Progress) -> None:
     """Load or compile the search before the first job needs it."""
-    from dsm_core.day_ahead import warm_up
+    from dsm_core.planning import warm_up
 
     warm_up()
 

@@ -163,7 +163,7 @@ class Session:
 
 
 def _local_pool(workers: int) -> JobPool:
-    from dsm_core.day_ahead import is_cached, warm_up
+    from dsm_core.planning import is_cached, warm_up
 
     if not is_cached():
         warm_up()  # or each worker would compile the same code

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.day_ahead.effort import work_for
 from dsm_core.engine.milp import solve_milp
 from dsm_core.engine.problem import EnergyCost, build_problem, to_schedule
 from dsm_core.engine.search import search_day
+from dsm_core.planning import params_for
 from dsm_core.plant import sample_plant
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import check_schedule, costs
@@ -67,7 +67,7 @@ def ladder(seed, solver="highs"):
     assert exact.status == "optimal", f"MILP: {exact.status}"
     optimum_eur = checked_eur("MILP", exact.draft)
     assert abs(exact.objective_eur - optimum_eur) < 0.01, "MILP: its objective is not the cost"
-    found = search_day(problem, goal, work_for("quick").search)
+    found = search_day(problem, goal, params_for("quick").search)
     assert found.bound_eur <= optimum_eur + 0.01, f"search: bound {found.bound_eur} over {optimum_eur}"
     assert found.drafts, "search: no draft"
     search_eur = checked_eur("search", found.drafts[0])

@@ -2,10 +2,11 @@ import re
 
 import pytest
 
-from dsm_core.day_ahead import explain, planner, schedule_day
-from dsm_core.day_ahead.group import GroupPlan
+from dsm_core.day_ahead import schedule_day
 from dsm_core.engine.problem import group_problems
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning import explain, find
+from dsm_core.planning.group import GroupPlan
 from dsm_core.schedule import impossibilities
 from tests.day_ahead.days import day_prices, reference_line, tiny_plant
 from tests.milp.solving import both_solvers
@@ -104,7 +105,7 @@ def test_a_full_buffer_cannot_take_a_day_that_taps_what_it_casts():
 
 def test_too_little_metal_needs_no_search(monkeypatch):
     monkeypatch.setattr(explain, "find_remedy", None)
-    monkeypatch.setattr(planner, "plan_group", None)
+    monkeypatch.setattr(find, "plan_group", None)
     error = refusal(changed(REFERENCE, "lines", 0, casting=[{"from": "00:00", "t_per_hour": 15}]))
     assert error.proven
     assert "Line A runs 56 t short" in str(error)
@@ -113,7 +114,7 @@ def test_too_little_metal_needs_no_search(monkeypatch):
 
 
 def test_a_search_that_fails_is_no_proof_and_no_value_is_promised(monkeypatch):
-    monkeypatch.setattr(planner, "plan_group", lambda *_: GroupPlan(None, 0.0))
+    monkeypatch.setattr(find, "plan_group", lambda *_: GroupPlan(None, 0.0))
     monkeypatch.setattr(explain, "find_remedy", lambda *_: None)
     error = refusal(changed(tiny_plant(), name="Unlucky"))
     assert not error.proven
@@ -122,12 +123,12 @@ def test_a_search_that_fails_is_no_proof_and_no_value_is_promised(monkeypatch):
 
 
 def test_a_schedule_met_while_explaining_is_used(monkeypatch):
-    plan_group = planner.plan_group
+    plan_group = find.plan_group
 
-    def only_from_a_start(problem, goal, work, solver, starts=(), *rest):
-        return plan_group(problem, goal, work, solver, starts, *rest) if starts else GroupPlan(None, 0.0)
+    def only_from_a_start(problem, goal, params, starts):
+        return plan_group(problem, goal, params, starts) if starts else GroupPlan(None, 0.0)
 
-    monkeypatch.setattr(planner, "plan_group", only_from_a_start)
+    monkeypatch.setattr(find, "plan_group", only_from_a_start)
     assert solves(changed(tiny_plant(), name="Rescued"))
 
 

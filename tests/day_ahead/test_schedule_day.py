@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.plants import small_furnace_plant
-from dsm_core.day_ahead import DayAheadResult, planner, schedule_day
+from dsm_core.day_ahead import DayAheadResult, schedule_day
 from dsm_core.engine.problem import group_problems
 from dsm_core.errors import InputError
+from dsm_core.planning import Request, find, plan
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.schedule import buffer_t, check_schedule, melting_kw
 from tests.day_ahead.days import day_prices, reference_line, tiny_plant
@@ -32,14 +33,14 @@ def small_day():
 def test_the_same_inputs_give_the_same_answer_on_any_number_of_threads():
     results = []
     for threads in (1, 2):
-        planner._usual_known.clear()
+        find._kept_today.clear()
         results.append(solved(REFERENCE, threads=threads))
     assert results[0] == results[1]
     assert results[0].saving_eur > 0
 
 
 def test_mct_never_sees_the_prices(small_day):
-    planner._usual_known.clear()
+    find._kept_today.clear()
     assert solved(SMALL, np.arange(24)[::-1]).mct == small_day.mct
 
 
@@ -51,7 +52,10 @@ def test_mct_melts_just_in_time_where_holding_metal_is_free():
 
 
 def test_a_good_start_is_never_made_worse(small_day):
-    assert solved(SMALL, starts=[small_day.schedule]).cost_eur <= small_day.cost_eur + 1e-6
+    assert (
+        plan(Request.of(SMALL, small_day.prices), starts=[small_day.schedule]).cost_eur
+        <= small_day.cost_eur + 1e-6
+    )
 
 
 @pytest.mark.parametrize(("date", "hours"), [("2024-03-31", 23), ("2024-10-27", 25)])

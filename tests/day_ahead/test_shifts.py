@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from dsm_core.day_ahead import look_ahead_days, schedule_day
-from dsm_core.day_ahead.start import RUN_IN_NOTE
 from dsm_core.engine.milp import Patience, solve_milp
 from dsm_core.engine.problem import EnergyCost
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.planning.start import RUN_IN_NOTE
 from dsm_core.schedule import FurnaceState, Ladle, LineState, State, buffer_t, check_schedule, cold_state
 from tests.day_ahead.days import day_prices
 from tests.milp.solving import both_solvers

@@ -3,13 +3,18 @@ import pytest
 from benchmarks.shift_plants import small_shift_plants
 from dsm_core import Bill
 from dsm_core.bill import settle
-from dsm_core.day_ahead import schedule_day, usual_day
+from dsm_core.day_ahead import schedule_day
 from dsm_core.engine.search import day
+from dsm_core.planning import Request, plan
 from dsm_core.plant import sample_plant
 from dsm_core.schedule import FurnaceState, LineState, State, holding_kw, melting_kw, state_at
 from dsm_core.studies.start.answers import Answers
 from dsm_core.studies.start.build import build_plant
 from tests.day_ahead.days import day_prices, reference_line
+
+
+def usual_day(plant, prices, **terms):
+    return plan(Request(plant, prices.date, **terms)).schedule
 
 
 def test_a_plant_that_manages_its_peak_comes_close_to_its_mean_load():
@@ -54,7 +59,7 @@ def test_a_day_leaves_melts_at_midnight_with_which_the_next_can_hold_the_peak(pa
     bill = Bill(peak_charges=[{"per_kw": 120, "paid_kw": paid_kw}])
     for date in ("2024-10-07", "2024-10-08"):
         prices = day_prices(plant, date=date)
-        planned = schedule_day(plant, prices, bill=bill, state=state, with_mct=False, tight_gap=False)
+        planned = plan(Request.of(plant, prices, bill=bill, state=state))
         state = planned.last_state
         assert settle(bill, plant, planned.schedule, prices.on_grid(plant.step_minutes)).peak_kw < paid_kw + 1
 

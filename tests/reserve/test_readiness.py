@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.reference import known_days
 from dsm_core.day_ahead import schedule_day
-from dsm_core.day_ahead.safety import safety_t
 from dsm_core.engine.problem import Floor
+from dsm_core.planning import Margin
 from dsm_core.plant import sample_plant
 from dsm_core.reserve import Readiness, ReserveSettings, schedule_reserve
 from dsm_core.reserve.readiness import AFRESH
@@ -55,4 +55,8 @@ def test_a_ready_schedule_keeps_the_plants_safety_margin():
     targets = Targets(Floor(np.arange(48), 50, np.full((1, 48), 800.0)), np.zeros((1, 48)))
     ready = ReadyPlanner(day, 1).plan(targets, None, AFRESH, seed=0)
     line = day.plant.lines[0]
-    assert buffer_t(day.plant, ready.schedule, "A").min() >= line.buffer_min_t + safety_t(day.plant, line) > 4
+    assert (
+        buffer_t(day.plant, ready.schedule, "A").min()
+        >= line.buffer_min_t + Margin.of(day.plant).tonnes(line)
+        > 4
+    )

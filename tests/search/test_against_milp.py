@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from dsm_core.day_ahead.effort import work_for
 from dsm_core.engine.milp import solve_milp
 from dsm_core.engine.problem import EnergyCost, to_schedule
 from dsm_core.engine.search import search_day
+from dsm_core.planning import params_for
 from dsm_core.schedule import check_schedule, costs
 from tests.milp.solving import hourly
 from tests.plants import heat, tap, wait
@@ -15,7 +15,7 @@ from tests.week_cases import CASES, cooling
 from tests.weeks import shift_plant, window
 
 CENT = 0.01
-QUICK = work_for("quick").shift_search
+QUICK = params_for("quick").shift_search
 BEAM_ALONE = QUICK._replace(runs=1, run_work=0, final_work=0, beam_width=24, persist_runs=0)
 
 

@@ -4,8 +4,9 @@ import pytest
 
 from benchmarks.random_shift_plants import random_shift_case
 from benchmarks.reference import known_days
-from benchmarks.soak import random_prices, solve_random
-from dsm_core.day_ahead import schedule_day, usual_day
+from benchmarks.soak import solve_random
+from dsm_core.day_ahead import schedule_day
+from dsm_core.planning import Request, plan
 from dsm_core.plant import sample_plant
 from dsm_core.schedule import check_schedule
 
@@ -32,7 +33,9 @@ TIGHT = {9: "flat out", 26: "two lines on a supply", 47: "run-in", 192: "found r
 @pytest.mark.parametrize("seed", TIGHT, ids=TIGHT.values())
 def test_a_shift_plant_with_no_time_to_spare_gets_a_plan(seed):
     plant, witness, state = random_shift_case(seed)
-    assert not check_schedule(plant, usual_day(plant, random_prices(witness.grid, seed), state=state))
+    assert not check_schedule(
+        plant, plan(Request(plant, witness.grid.date, witness.grid.days, state=state)).schedule
+    )
 
 
 def test_quick_effort_on_the_real_days(shared):

@@ -81,7 +81,7 @@ def test_days_off_cost_their_holding_and_are_in_no_mean(fortnight):
 
 
 def test_a_range_of_days_off_has_a_result_without_a_solve(runner, monkeypatch):
-    monkeypatch.delattr("dsm_core.day_ahead.planner.group_problems")
+    monkeypatch.delattr("dsm_core.planning.problems.group_problems")
     result = run_backtest(Backtest(shift_scenario(), day_number(5), day_number(6)), runner)
     assert (result.totals.saving_eur, result.totals.days_off) == (0, 2)
     assert "0 working days" in exports.study_report(result)

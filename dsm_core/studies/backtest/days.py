@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from dsm_core.bill import Bill, bill_to_dict
 from dsm_core.clock import dates_between
-from dsm_core.day_ahead import look_ahead_days
-from dsm_core.day_ahead.effort import SKETCH
 from dsm_core.errors import InputError
+from dsm_core.planning import look_ahead_days
 from dsm_core.plant import fit_melts, plant_to_dict
 from dsm_core.prices import DayPrices, ImbalancePrices, PriceSeries, move_prices
 from dsm_core.reserve import ReserveSettings
@@ -58,7 +57,7 @@ class BacktestDays:
             for m in (expected, real)
         ]
         charges = [*map(_charges, bills[:3]), bills.with_mct] if bills else []
-        effort = SKETCH if sketch else scenario.effort
+        effort = "sketch" if sketch else scenario.effort
         key = digest(
             "backtest",
             self._inputs,

@@ -8,8 +8,9 @@ import numpy as np
 from dsm_core import reserve as reserves
 from dsm_core.bill import Bill, settle
 from dsm_core.bill.site import site_by_minute
-from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, usual_day
+from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
+from dsm_core.planning import Request, params_for, plan, plan_beside_today
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, part_of
@@ -59,7 +60,7 @@ def settle_day(
     ahead: DayPrices | None,
     time_of_use: DayPrices,
     bills: Bills | None,
-    effort: Effort,
+    effort: str,
     solver: Solver,
     handed_on: Record | None = None,
     *,
@@ -72,25 +73,22 @@ def settle_day(
     """
     before = Carried.from_json(handed_on) if handed_on else Carried()
     with_mct = bills is None or (bills.with_mct and not bills.mct)
-    day = schedule_day(
-        plant,
-        expected.prices,
-        ahead=ahead,
-        state=before.state,
-        mct_state=before.mct_state if with_mct else None,
-        bill=bills.plan if bills else None,
-        effort=effort,
-        solver=solver,
-        threads=threads,
-        progress=part_of(progress, 0, 0.1 if expected.reserve else 1),
-        tight_gap=False,
-        with_mct=with_mct,
+    params = params_for("quick" if effort == "sketch" else effort, solver, threads)
+    params = params.with_budget(shown_rounds=0, site_rounds=0)
+    if effort == "sketch":
+        params = params.with_budget(run_work=5, final_work=80)
+    request = Request.of(
+        plant, expected.prices, ahead=ahead, state=before.state, bill=bills.plan if bills else None
     )
+    planning = part_of(progress, 0, 0.1 if expected.reserve else 1)
+    if with_mct:
+        day = plan_beside_today(request, params, before.mct_state, planning)
+    else:
+        day = plan(request, params, progress=planning)
+        day = replace(day, today=day.schedule)
     if bills and bills.mct:
-        mct = usual_day(
-            plant, expected.prices, bill=bills.mct, state=before.mct_state, solver=solver, threads=threads
-        )
-        day = replace(day, mct=mct)
+        blind = replace(request.for_today(), bill=bills.mct, state=before.mct_state)
+        day = replace(day, today=plan(blind, params.for_today()).schedule)
     record, to_run = _settled(day, real.prices, time_of_use), day
     if bills:
         record |= _on_the_bill(bills.paid, day, real.prices)

@@ -4,9 +4,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from dsm_core.day_ahead import DayAheadResult, schedule_day
-from dsm_core.day_ahead.explain import LimitError
-from dsm_core.day_ahead.explain.limits import Setting, eased
 from dsm_core.errors import DsmError
+from dsm_core.planning.explain import LimitError
+from dsm_core.planning.explain.limits import Setting, eased
 from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
 from dsm_core.prices import DayPrices
 

@@ -6,26 +6,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import usual_day
-from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK
-from dsm_core.day_ahead.horizon import with_look_ahead
-from dsm_core.day_ahead.planner import Planner
-from dsm_core.day_ahead.start import start_state
-from dsm_core.engine.search import search_day
+from dsm_core.errors import NoScheduleError
+from dsm_core.planning import Margin, Request, plan
+from dsm_core.planning.params import PROBE
 from dsm_core.plant import Plant
-from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress
-from dsm_core.schedule import costs, impossibilities
 from dsm_core.studies.start.answers import WORKING_DAYS, Answers
 from dsm_core.studies.start.build import build_plant
 
 _MONDAY = dt.date(2025, 1, 13)  # no clock changes in this week
 _PROBED_DAYS = 3  # with the look-ahead, enough to show a pouring furnace that drains day by day
 _FACTORS = (1.15, 1.4, 2, 3, 5)
-_PROBE = MCT_WORK.shift_search._replace(final_work=0, persist_runs=1)
 
 
 class Plausibility(NamedTuple):
@@ -70,19 +61,15 @@ def try_answers(answers: Answers, progress: Progress = no_progress) -> Trial:
 
 def _runs(plant: Plant) -> bool:
     """By the search of today's practice, without its long persistence: a plant needs some slack."""
-    days = DayGrid(_MONDAY, plant.timezone, plant.step_minutes, _PROBED_DAYS)
-    planner = Planner(plant, with_look_ahead(plant, days), None, "highs", None)
-    state = start_state(planner, None)[0]
-    if impossibilities(plant, planner.grid, state):
+    try:
+        plan(Request(plant, _MONDAY, _PROBED_DAYS, margin=Margin(0)), PROBE)
+    except NoScheduleError:
         return False
-    problems, goal = planner.problems(state, np.full(planner.grid.steps, FLAT_EUR_MWH))
-    return all(search_day(problem, goal, _PROBE).drafts for problem in problems)
+    return True
 
 
 def _plausibility(answers: Answers, plant: Plant) -> Plausibility:
-    days = (DayPrices.of(_MONDAY + dt.timedelta(days=later), plant.timezone, [1]) for later in range(7))
-    week = usual_day(plant.model_copy(update={"safety_minutes": 0}), DayPrices.joined(days))
-    used, working_days = costs(plant, week, np.ones(week.grid.steps)), WORKING_DAYS[answers.days]
+    used, working_days = plan(Request(plant, _MONDAY, 7, margin=Margin(0))).costs, WORKING_DAYS[answers.days]
     melts = used.tonnes / float(answers.furnace_t or 0)
     return Plausibility(used.energy_mwh / working_days, used.peak_kw, melts / working_days / answers.shifts)
 

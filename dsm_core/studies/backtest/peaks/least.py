@@ -1,17 +1,18 @@
 """One stretch of today's price-blind practice, within given peaks or else as little above them as it can."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from dsm_core.bill.settle import TOLERANCE_KW
-from dsm_core.day_ahead import usual_day
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning import TODAY, Params, Request
+from dsm_core.planning import plan as make_plan
 from dsm_core.progress import Progress
-from dsm_core.schedule import Schedule, holding_kw, melting_kw, state_at
+from dsm_core.schedule import holding_kw, melting_kw, state_at
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.workers.shelf import Record
@@ -35,7 +36,7 @@ def plan_blind(
 
     The record is empty if no plan was found within the limits. With none at any peak, `failed` says why.
     """
-    usual = partial(usual_day, solver=solver, threads=threads)
+    usual = TODAY._replace(solver=solver, threads=threads)
     stretch = _Stretch(span, np.array(limits_kw), usual, progress)
     try:
         return stretch.least(guess_kw) if may_pass else stretch.holding(stretch.limits_kw) or {}
@@ -60,10 +61,8 @@ def narrowed(
 
 
 class _Stretch:
-    def __init__(
-        self, span: Span, limits_kw: np.ndarray, usual: Callable[..., Schedule], progress: Progress
-    ) -> None:
-        self._span, self.limits_kw, self._usual_day, self._progress = span, limits_kw, usual, progress
+    def __init__(self, span: Span, limits_kw: np.ndarray, usual: Params, progress: Progress) -> None:
+        self._span, self.limits_kw, self._params, self._progress = span, limits_kw, usual, progress
         self._top_kw, self._step_kw = np.array(span.top_kw), _PRECISION * max(span.most_melting_kw, 1.0)
         self._found: list[Record] = []
 
@@ -140,10 +139,11 @@ class _Stretch:
     def _day_by_day(self, aim_kw: np.ndarray, seeks_peak: bool = False) -> Iterator[Record]:
         """The plan up to each day's end, as a backtest makes it."""
         span, plant, state, shop_kw, stock_kwh = self._span, self._span.plant, None, list[float](), 0.0
-        for date, prices in span.days.items():
+        for date in span.days:
             self._progress("Planning today's practice", 0.0)
             bill = span.holding(tuple(aim_kw.tolist()), date)
-            day = self._usual_day(plant, prices, bill=bill, state=state, seeks_peak=seeks_peak)
+            request = Request(plant, date, bill=bill, state=state)
+            day = make_plan(request, self._params.with_budget(seeks_peak=seeks_peak)).schedule
             shop_kw = shop_kw + (melting_kw(plant, day) + holding_kw(plant, day)).tolist()
             stock_kwh += stock_gain_kwh(plant, day)
             state = state_at(plant, day, day.grid.steps) if plant.shifts else None

@@ -16,7 +16,7 @@ from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import clock_means
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
-from dsm_core.day_ahead.effort import FLAT_EUR_MWH
+from dsm_core.planning import FLAT_EUR_MWH
 from dsm_core.plant import Plant, plant_to_dict
 from dsm_core.plant.on_grid import cast_t, crew_count, in_service, on_shift, plant_cap_kw
 from dsm_core.prices import DayPrices

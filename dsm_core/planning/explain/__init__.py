@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.explain.limits import Setting, settings_of, use_of
-from dsm_core.day_ahead.explain.remedy import find_remedy
-from dsm_core.day_ahead.explain.trials import Remedy, Trials
-from dsm_core.day_ahead.group import GroupPlan
 from dsm_core.engine.milp import Solver
 from dsm_core.engine.problem import Problem, group_problems, to_schedule
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning.explain.limits import Setting, settings_of, use_of
+from dsm_core.planning.explain.remedy import find_remedy
+from dsm_core.planning.explain.trials import Remedy, Trials
+from dsm_core.planning.find import Attempt
+from dsm_core.planning.group import GroupPlan
+from dsm_core.planning.request import Request
 from dsm_core.plant import Plant
-from dsm_core.schedule import FurnacePlan, Schedule, State, impossibilities
+from dsm_core.schedule import FurnacePlan, Schedule, impossibilities
 
 NONE_EXISTS = "No schedule exists."
 NONE_FOUND = "No schedule was found, though one may exist."
@@ -29,25 +30,18 @@ class LimitError(NoScheduleError):
         self.values = dict(remedy.values) if remedy else {}
 
 
-def refuse_impossible(plant: Plant, grid: DayGrid, state: State | None, solver: Solver) -> None:
-    """Raise `NoScheduleError` if arithmetic alone shows that there is no schedule."""
-    if not (reasons := impossibilities(plant, grid, state)):
-        return
-    problems = group_problems(plant, grid, state)
-    remedy = _remedy(Trials(plant, grid, state, solver), problems, [None] * len(problems))
-    raise LimitError(
-        "\n".join([NONE_EXISTS, *reasons, *(_advice(plant, remedy) if remedy else [])]), True, remedy
-    )
-
-
-def rescue_or_refuse(
-    plant: Plant, problems: Sequence[Problem], plans: Sequence[GroupPlan], solver: Solver
-) -> Schedule:
-    """Some group has no draft. Raises the explanation, unless looking for it turns up a schedule."""
-    remedy = _remedy(Trials(plant, problems[0].grid, problems[0].start, solver), problems, plans)
+def rescue_or_refuse(request: Request, failed: Attempt, solver: Solver) -> Schedule:
+    """Raises why the plant has no schedule, unless looking for the cause turns up one."""
+    plant, trials = request.plant, Trials(request.plant, request.grid, request.state, solver)
+    if reasons := impossibilities(plant, request.grid, request.state):
+        problems = group_problems(plant, request.grid, request.state)
+        remedy = _remedy(trials, problems, [None] * len(problems))
+        advice = _advice(plant, remedy) if remedy else []
+        raise LimitError("\n".join([NONE_EXISTS, *reasons, *advice]), True, remedy)
+    remedy = _remedy(trials, failed.problems, failed.groups)
     if remedy and not remedy.values:
         return remedy.schedule
-    proven = any(plan.draft is None and plan.bound_eur == float("inf") for plan in plans)
+    proven = failed.is_impossible
     suspects = "the shifts, breaks and outages" if plant.shifts else "each furnace's melts and start_stage"
     advice = _advice(plant, remedy) if remedy else [NO_REMEDY.format(suspects)]
     raise LimitError("\n".join([NONE_EXISTS if proven else NONE_FOUND, *advice]), proven, remedy)

@@ -4,35 +4,42 @@ import datetime as dt
 from dataclasses import replace
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.horizon import with_look_ahead
-from dsm_core.day_ahead.planner import Planner
 from dsm_core.engine.problem import to_schedule
 from dsm_core.errors import InputError
+from dsm_core.notes import assumption, doubt
+from dsm_core.planning.find import plan_groups
+from dsm_core.planning.params import Params
+from dsm_core.planning.request import Request
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
+from dsm_core.progress import Progress
 from dsm_core.schedule import FurnacePlan, LineState, Schedule, State, cold_state, state_at
 from dsm_core.schedule.fault import TOLERANCE_T
 from dsm_core.schedule.melt_rules import state_faults
 
-RUN_IN_NOTE = (
+RUN_IN_NOTE = assumption(
     "The plan begins during a shift, so its furnaces and buffers start as today's practice would leave them "
     "after the day before. That run-in is not shown or costed."
 )
-COLD_NOTE = "The plan begins during a shift, but no way to run the day before was found, so it starts cold."
+COLD_NOTE = doubt(
+    "The plan begins during a shift, but no way to run the day before was found, so it starts cold."
+)
 GRACE_HOURS = (4, 10, 20)  # for which a run-in's casting waits for its cold furnaces, tried in turn
 
 
-def start_state(planner: Planner, given: State | None) -> tuple[State | None, list[str]]:
+def start_state(request: Request, params: Params, progress: Progress) -> tuple[State | None, list[str]]:
     """The state, which is None without shifts, and what the user should know of it."""
-    plant, grid = planner.plant, planner.grid
+    plant, grid, given = request.plant, request.shown, request.state
     if given:
         check_state(plant, given)
     if not plant.shifts:
         return None, []
     if given or not on_shift(plant, _day_before(grid, 1))[-2:].all():
         return given or cold_state(plant), []
-    planner.progress("Finding the running state", 0.0)
-    running = _running_state(planner)
+    progress("Finding the running state", 0.0)
+    margins = request.safety.and_smaller(plant)
+    states = (_running_state(replace(request, margin=margin), params) for margin in margins)
+    running = next(filter(None, states), None)
     return (running, [RUN_IN_NOTE]) if running else (cold_state(plant), [COLD_NOTE])
 
 
@@ -48,10 +55,11 @@ def check_state(plant: Plant, state: State) -> None:
             )
 
 
-def _running_state(planner: Planner) -> State | None:
+def _running_state(request: Request, params: Params) -> State | None:
     """Where today's practice leaves the plant after the day before, which it begins cold."""
-    plant, before = planner.plant, _day_before(planner.grid, 0)
-    run_in = planner._replace(grid=with_look_ahead(plant, before))
+    plant, before = request.plant, _day_before(request.shown, 0)
+    run_in = replace(request.for_today(), date=before.date, days=1, look_ahead_steps=None)
+    today = params.for_today() if params.persists else params.for_today().with_budget(persist_runs=1)
     is_cold = not on_shift(plant, before)[0]  # then the day before can begin as any plan does
     for hours in (0,) * is_cold + GRACE_HOURS:
         # What is cast during the grace is put into the buffer beforehand, which only a run-in may do.
@@ -61,7 +69,7 @@ def _running_state(planner: Planner) -> State | None:
             for line in plant.lines
         }
         start, furnaces = replace(cold_state(plant), lines=lines), dict[str, FurnacePlan]()
-        for problem, plan in zip(*run_in.blind_plans(start), strict=True):
+        for problem, plan in zip(*plan_groups(replace(run_in, state=start), today), strict=True):
             furnaces |= to_schedule(problem, plan.draft).furnaces if plan.draft else {}
         if len(furnaces) == len(plant.furnaces):
             state = state_at(plant, Schedule(run_in.grid, furnaces, start), before.steps)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.day_ahead.effort import Work
-from dsm_core.day_ahead.peaks import search_site
-from dsm_core.engine.milp import Patience, Solution, Solver, solve_by_deadline, solve_near
+from dsm_core.engine.milp import Patience, Solution, solve_by_deadline, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost, Problem, to_schedule
 from dsm_core.engine.problem.hand_over import until_hand_over
 from dsm_core.engine.problem.site import capped_ahead, load_kw
 from dsm_core.engine.problem.timetables import whole_open_starts
 from dsm_core.engine.search import bound_day, search_day
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning.params import Params
+from dsm_core.planning.peaks import search_site
 from dsm_core.plant import Plant
 from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
 
@@ -32,28 +32,27 @@ class GroupPlan(NamedTuple):
     eur: float = np.inf
 
 
-def plan_group(
-    problem: Problem,
-    goal: EnergyCost,
-    work: Work,
-    solver: Solver,
-    starts: Sequence[Draft] = (),
-    exact_seconds: float | None = None,
-) -> GroupPlan:
-    """`starts` keep every rule, but may lack the last melts; the search sets out from them too."""
-    found = (search_site if goal.site else search_day)(problem, goal, work.budget_for(problem), starts)
+def plan_group(problem: Problem, goal: EnergyCost, params: Params, starts: Sequence[Draft] = ()) -> GroupPlan:
+    """`starts` keep the plant's rules, but may lack the last melts; the search sets out from them too."""
+    solver, exact_seconds, budget = params.solver, params.exact_seconds, params.budget_for(problem)
+    if goal.site:
+        found = search_site(problem, goal, budget, starts, params.seed, params.bound)
+    else:
+        found = search_day(problem, goal, budget, starts, params.seed)
     if found.bound_eur == np.inf:
         return GroupPlan(None, np.inf, found.closest)
-    patience = Patience(work.nodes or None, gap_eur=0.01)
+    patience = Patience(params.nodes or None, gap_eur=0.01)
     best = Solution("unknown")
-    for draft in [*found.drafts, *starts, *([found.closest] if found.closest else [])]:
+    last_resorts = [*starts, *filter(None, [found.closest])] if params.persists else []
+    for draft in [*found.drafts, *last_resorts]:
         own = capped_ahead(problem, goal.site, draft) if goal.site else problem
-        best = solve_near(own, goal, draft, solver, patience, work.open_starts)
+        best = solve_near(own, goal, draft, solver, patience, params.open_starts)
         best = best if own is problem else best._replace(bound_eur=-np.inf)
         if best.draft is not None:
             break
     bound_eur = max(found.bound_eur, best.bound_eur)
-    if exact_seconds is not None or (best.draft is None and whole_open_starts(problem) <= RESCUE_OPEN_STARTS):
+    may_rescue = best.draft is None and params.persists and whole_open_starts(problem) <= RESCUE_OPEN_STARTS
+    if exact_seconds is not None or may_rescue:
         patience = RESCUE if exact_seconds is None else Patience(seconds=exact_seconds)
         whole = solve_by_deadline(problem, goal, solver, patience, start=best.draft)
         if whole.status == "infeasible" and best.draft is None:
@@ -63,10 +62,15 @@ def plan_group(
     return GroupPlan(best.draft, bound_eur, found.closest, best.objective_eur)
 
 
-def with_shown_bound(problem: Problem, goal: EnergyCost, plan: GroupPlan, work: Work) -> GroupPlan:
+def with_shown_bound(problem: Problem, goal: EnergyCost, plan: GroupPlan, params: Params) -> GroupPlan:
     """With the gap of the days shown alone, among plans that hand over the same melts and metal."""
-    grid, gap_eur, rounds = problem.grid, plan.eur - plan.bound_eur, work.shift_search.shown_rounds
-    is_worth_it = rounds and gap_eur > CLOSED_GAP_EUR and grid.extra_steps > LEAST_LOOK_AHEAD * grid.steps
+    grid, gap_eur, rounds = problem.grid, plan.eur - plan.bound_eur, params.shift_search.shown_rounds
+    is_worth_it = (
+        params.bound
+        and rounds
+        and gap_eur > CLOSED_GAP_EUR
+        and grid.extra_steps > LEAST_LOOK_AHEAD * grid.steps
+    )
     part = until_hand_over(problem, plan.draft) if is_worth_it and plan.draft and not goal.site else None
     if part is None:
         return plan

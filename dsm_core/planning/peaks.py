@@ -31,9 +31,16 @@ class Attempt(NamedTuple):
     found: Found
 
 
-def search_site(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft]) -> Found:
+def search_site(
+    problem: Problem,
+    goal: EnergyCost,
+    budget: Budget,
+    starts: Sequence[Draft],
+    seed: int = 0,
+    with_bound: bool = True,
+) -> Found:
     """`search_day` for a goal with a site."""
-    search = _SiteSearch(problem, goal, starts)
+    search = _SiteSearch(problem, goal, starts, seed)
     paid_kw, best = search.paid_kw, None
     if paid_kw.all() and all(search.is_near(start, paid_kw) for start in starts[:1]):
         best = search.attempt(paid_kw, budget._replace(persist_runs=min(budget.persist_runs, 2)))
@@ -51,14 +58,15 @@ def search_site(problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequ
             probed = search.best_level(probed, charge)
         final = search.attempt(probed.levels_kw, budget._replace(persist_runs=0))
         best = final if best is None or final.eur < best.eur else best
-    return Found([draft for _, draft in search.known], None, search.bound_eur(best, budget.site_rounds))
+    bound_eur = search.bound_eur(best, budget.site_rounds) if with_bound else -np.inf
+    return Found([draft for _, draft in search.known], None, bound_eur)
 
 
 class _SiteSearch:
-    def __init__(self, problem: Problem, goal: EnergyCost, starts: Sequence[Draft]) -> None:
+    def __init__(self, problem: Problem, goal: EnergyCost, starts: Sequence[Draft], seed: int) -> None:
         if goal.site is None:
             raise ValueError("The goal has no site.")
-        self.problem, self.goal, self.site = problem, goal, goal.site
+        self.problem, self.goal, self.site, self.seed = problem, goal, goal.site, seed
         self.paid_kw = np.array([peak.paid_kw for peak in self.site.peaks])
         self.plain = EnergyCost(
             _blended_eur_mwh(self.site, reachable_kw(problem)), just_in_time=goal.just_in_time
@@ -83,7 +91,7 @@ class _SiteSearch:
         if eased_for:
             cap_kw = np.maximum(cap_kw, eased_for.power_kw.sum(axis=0)[: len(cap_kw)])
         starts = [*filter(None, [eased_for or next(near, None)]), *self.starts[1:]]
-        found = search_day(with_cap(self.problem, cap_kw), self.plain, budget, starts)
+        found = search_day(with_cap(self.problem, cap_kw), self.plain, budget, starts, self.seed)
         return Attempt(self._note(found.drafts), levels_kw, found)
 
     def _note(self, drafts: Sequence[Draft]) -> float:

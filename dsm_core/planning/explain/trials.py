@@ -7,24 +7,24 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead.effort import FLAT_EUR_MWH, MCT_WORK
-from dsm_core.day_ahead.explain.limits import Setting, Values, eased, furnaces_under, holds_in, needed
-from dsm_core.engine.milp import Patience, Solver, least_breach, solve_near
+from dsm_core.engine.milp import Patience, Solver, least_breach
 from dsm_core.engine.problem import (
     Buffer,
     Draft,
-    EnergyCost,
     Limit,
     Problem,
     build_problem,
-    group_problems,
     to_schedule,
 )
 from dsm_core.engine.problem.limits import padded
-from dsm_core.engine.search import search_day
+from dsm_core.planning.explain.limits import Setting, Values, eased, furnaces_under, holds_in, needed
+from dsm_core.planning.find import find
+from dsm_core.planning.margin import Margin
+from dsm_core.planning.params import PROBE
+from dsm_core.planning.request import Request
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.schedule import FurnacePlan, Schedule, State, check_schedule, impossibilities
+from dsm_core.schedule import Schedule, State, check_schedule, impossibilities
 
 _WHOLE = Patience(nodes=300, gap_eur=0.002)  # the gap is in furnaces or ladles here
 _ROUGH = Patience(nodes=1, gap_eur=0.25)
@@ -67,20 +67,12 @@ class Trials:
 
     def search(self, values: Values) -> Remedy | None:
         """How the search of the plant so changed would begin, so that a second run finds it again."""
-        if self.ruled_out(values):
-            return None
-        goal = EnergyCost(np.full(self.grid.steps, FLAT_EUR_MWH))
-        patience = Patience(MCT_WORK.nodes, gap_eur=1e9)
-        plans: dict[str, FurnacePlan] = {}
-        for problem in group_problems(eased(self.plant, values), self.grid, self.state):
-            drafts = search_day(
-                problem, goal, MCT_WORK.budget_for(problem)._replace(final_work=0, persist_runs=1)
-            ).drafts
-            solutions = (solve_near(problem, goal, draft, self.solver, patience) for draft in drafts)
-            if (draft := next((found.draft for found in solutions if found.draft), None)) is None:
-                return None
-            plans |= to_schedule(problem, draft).furnaces
-        return self.checked(values, Schedule(self.grid, plans, self.state))
+        grid, plant = self.grid, eased(self.plant, values)
+        request = Request(
+            plant, grid.date, grid.days, state=self.state, margin=Margin(0), look_ahead_steps=grid.extra_steps
+        )
+        schedule = find(request, PROBE._replace(solver=self.solver)).schedule
+        return self.checked(values, schedule) if schedule else None
 
     def with_slacks(self, settings: Sequence[Setting], near: Draft | None = None) -> Remedy | None:
         """The least breach of these limits: over the whole day, or at the stage times of `near`."""

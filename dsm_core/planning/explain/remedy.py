@@ -5,10 +5,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from dsm_core.day_ahead.explain.limits import Setting, Values, needed, settings_of
-from dsm_core.day_ahead.explain.trials import Remedy, Trials, loosest
 from dsm_core.engine.problem import Draft
 from dsm_core.engine.problem.timetables import whole_open_starts
+from dsm_core.planning.explain.limits import Setting, Values, needed, settings_of
+from dsm_core.planning.explain.trials import Remedy, Trials, loosest
 
 SMALL_OPEN_STARTS = 600  # up to here the MILP answers for the whole day
 MOST_SUSPECTS = 8

@@ -1,0 +1,101 @@
+"""What is to be planned."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+from dsm_core.bill import Bill
+from dsm_core.clock import DayGrid, dates_between
+from dsm_core.errors import InputError
+from dsm_core.planning.horizon import check_days, shown_grid, with_look_ahead
+from dsm_core.planning.margin import Margin
+from dsm_core.plant import Plant
+from dsm_core.prices import DayPrices
+from dsm_core.schedule import State
+
+FLAT_EUR_MWH = 100.0  # today's practice is planned at this price; any positive constant gives the same plan
+
+
+class PeakLimit(NamedTuple):
+    """The whole site stays under `kw` in every step that a peak charge counts, or in all hours.
+
+    The limit takes the place of that charge, or of all charges: the plan no longer weighs their price.
+    """
+
+    kw: float
+    charge: int | None = None  # its place in the bill's `peak_charges`, from 0
+
+
+@dataclass(frozen=True)
+class Request:
+    """The days to plan and the terms that hold for them. Without `prices` it asks for today's practice.
+
+    Raises `InputError` for parts that don't fit together.
+    """
+
+    plant: Plant
+    date: dt.date
+    days: int = 1
+    prices: DayPrices | None = None
+    ahead: DayPrices | None = None  # the prices of the days after, as far as they are known
+    state: State | None = None  # by default cold, or running if the plan begins during a shift
+    bill: Bill | None = None
+    peak_limits: tuple[PeakLimit, ...] = ()
+    margin: Margin | None = None  # by default the plant's
+    look_ahead_steps: int | None = None  # by default enough for the plant to be sure to go on
+
+    def __post_init__(self) -> None:
+        check_days(self.plant, self.days)
+        if self.prices and shown_grid(self.plant, self.prices) != self.shown:
+            raise InputError(
+                f"The prices must cover the days to plan, {self.date} to {self.shown.last_date}."
+            )
+        charges = range(len(self.bill.peak_charges) if self.bill else 0)
+        for kw, charge in self.peak_limits:
+            if not kw >= 0:
+                raise InputError(f"A peak limit must be 0 kW or more, not {kw:g}.")
+            if charge is not None and charge not in charges:
+                raise InputError(
+                    f"A peak limit is for charge no. {charge + 1}, which the bill does not have."
+                )
+
+    @classmethod
+    def of(cls, plant: Plant, prices: DayPrices, **terms: Any) -> Self:
+        """The request for the days that `prices` cover."""
+        return cls(plant, prices.date, prices.days, prices, **terms)
+
+    def for_today(self) -> Self:
+        """The same request for today's practice, which does not follow prices."""
+        return replace(self, prices=None, ahead=None)
+
+    @property
+    def shown(self) -> DayGrid:
+        """The steps of the days that the plan shows."""
+        return DayGrid(self.date, self.plant.timezone, self.plant.step_minutes, self.days)
+
+    @cached_property
+    def grid(self) -> DayGrid:
+        """The steps that are planned: those shown, and the look-ahead."""
+        if self.look_ahead_steps is None:
+            return with_look_ahead(self.plant, self.shown)
+        return replace(self.shown, extra_steps=self.look_ahead_steps)
+
+    @property
+    def safety(self) -> Margin:
+        """The safety margin to keep."""
+        return Margin.of(self.plant) if self.margin is None else self.margin
+
+    @property
+    def holds_peak(self) -> bool:
+        """Whether there is a peak to stay under: a limit, or one that is paid for."""
+        charges = self.bill.peak_charges if self.bill else ()
+        return bool(self.peak_limits) or any(charge.paid_kw for charge in charges)
+
+    @cached_property
+    def planning_prices(self) -> DayPrices:
+        """The request's prices, or a constant one for today's practice."""
+        dates = dates_between(self.date, self.shown.last_date)
+        return self.prices or DayPrices.joined(
+            DayPrices.of(date, self.plant.timezone, [FLAT_EUR_MWH]) for date in dates
+        )

@@ -1,0 +1,176 @@
+"""The one way to plan: a request and the search's parameters in, a checked plan out."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dsm_core.bill import site_terms
+from dsm_core.errors import NoScheduleError
+from dsm_core.notes import off_topic
+from dsm_core.planning.explain import rescue_or_refuse
+from dsm_core.planning.find import Attempt, find
+from dsm_core.planning.horizon import prices_over, stock_price_eur_mwh
+from dsm_core.planning.margin import TOPIC as MARGIN_TOPIC
+from dsm_core.planning.margin import Margin, margin_notes
+from dsm_core.planning.params import TODAY, Params, params_for
+from dsm_core.planning.problems import shop_limit_kw
+from dsm_core.planning.request import Request
+from dsm_core.planning.result import Plan
+from dsm_core.planning.start import check_state, start_state
+from dsm_core.plant import fit_melts, rounding_notes
+from dsm_core.plant.on_grid import on_shift
+from dsm_core.progress import Progress, no_progress, part_of
+from dsm_core.schedule import (
+    FurnacePlan,
+    Schedule,
+    State,
+    between,
+    check_schedule,
+    costs,
+    holding_kw,
+    melting_kw,
+)
+from dsm_core.schedule.fault import TOLERANCE_KW
+
+TODAYS_SHARE = 0.15  # of the progress bar
+
+
+def plan(
+    request: Request,
+    params: Params | None = None,
+    starts: Sequence[Plan | Schedule] = (),
+    progress: Progress = no_progress,
+) -> Plan:
+    """The cheapest plan found for the request, by default at quick effort or with the work of `TODAY`.
+
+    The search also sets out from each of `starts` that the plant can run from the request's state, on
+    whatever date it was made. The plan is never dearer than one that covers the look-ahead and keeps the
+    request's limits.
+
+    Raises `InputError` for inputs that don't fit together, and `NoScheduleError` if no plan is found.
+    """
+    began, params = time.perf_counter(), params or (params_for("quick") if request.prices else TODAY)
+    request = replace(request, plant=fit_melts(request.plant))
+    state, start_notes = start_state(request, params, progress)
+    request = replace(request, state=state)
+    plant, grid, shown = request.plant, request.grid, request.shown
+    schedule, margin, gap_eur = _day_off(request), request.safety, 0.0
+    if schedule is None:
+        schedule, margin, gap_eur = _searched(request, params, _usable(request, starts), progress)
+    shown_part = between(plant, schedule, 0, shown) if plant.shifts else schedule
+    _check_peak_limits(request, shown_part)
+
+    price, bill = prices_over(grid, request.planning_prices, request.ahead), request.bill
+    has_bound = params.bound and request.prices is not None and gap_eur < np.inf
+    buy_eur_mwh = site_terms(bill, plant, grid, price).buy_eur_mwh if bill else price
+    return Plan(
+        plant=plant,
+        prices=request.planning_prices,
+        schedule=shown_part,
+        bound_eur=costs(plant, shown_part, price[: shown.steps]).cost_eur - gap_eur if has_bound else None,
+        effort=params.effort,
+        solver=params.solver,
+        solve_seconds=time.perf_counter() - began,
+        notes=(
+            *rounding_notes(plant),
+            *start_notes,
+            *margin_notes(plant, request.safety, margin, request.holds_peak),
+        ),
+        stock_price_eur_mwh=stock_price_eur_mwh(plant, grid, buy_eur_mwh),
+        bill=bill,
+        margin=margin,
+        with_look_ahead=schedule,
+    )
+
+
+def plan_beside_today(
+    request: Request,
+    params: Params | None = None,
+    today_state: State | None = None,
+    progress: Progress = no_progress,
+) -> Plan:
+    """The request's plan with today's practice, from which its saving is counted. It raises as `plan` does.
+
+    Both keep the same margin. Today's practice begins in `today_state`, or else in the same state.
+    """
+    began, params = time.perf_counter(), params or params_for("quick")
+    if today_state:
+        check_state(fit_melts(request.plant), today_state)
+    blind = replace(request.for_today(), state=today_state or request.state)
+    today = plan(blind, params.for_today(), progress=part_of(progress, 0, TODAYS_SHARE))
+    own = plan(replace(request, margin=today.margin), params, [today], part_of(progress, TODAYS_SHARE, 1))
+    on_margin = margin_notes(own.plant, request.safety, own.margin or request.safety, request.holds_peak)
+    notes = (*off_topic(own.notes, MARGIN_TOPIC), *on_margin)
+    return replace(own, today=today.schedule, notes=notes, solve_seconds=time.perf_counter() - began)
+
+
+def _searched(
+    request: Request, params: Params, starts: list[Schedule], progress: Progress
+) -> tuple[Schedule, Margin, float]:
+    """The schedule with its look-ahead, the margin that it keeps, and its gap."""
+    for margin in request.safety.and_smaller(request.plant):
+        request = replace(request, margin=margin)
+        attempt = find(request, params, starts, progress)
+        if attempt.schedule is None and not params.persists:
+            raise NoScheduleError("No schedule was found.")
+        if attempt.schedule is None and request.prices and not attempt.is_impossible:
+            # A tight plant is easier to plan at a constant price.
+            today = find(request.for_today(), params.for_today()).schedule
+            attempt = find(request, params, [today], progress) if today else attempt
+        if attempt.schedule is not None:
+            return attempt.schedule, margin, attempt.gap_eur
+    rescued = _rescued(request, params, attempt)
+    attempt = find(request, params, [rescued], progress)
+    if attempt.schedule is None:
+        raise NoScheduleError(_peak_limit_words(request))
+    return attempt.schedule, margin, attempt.gap_eur
+
+
+def _rescued(request: Request, params: Params, failed: Attempt) -> Schedule:
+    """A schedule that ignores the peak limits. Raises the explanation if the plant itself has none."""
+    if request.peak_limits or (request.bill and failed.groups):
+        request = replace(request.for_today(), peak_limits=(), bill=None)
+        failed = find(request, params.for_today())
+    return failed.schedule or rescue_or_refuse(request, failed, params.solver)
+
+
+def _check_peak_limits(request: Request, schedule: Schedule) -> None:
+    """The other load and holding can pass a limit with all furnaces off."""
+    if request.peak_limits:
+        shop_kw = melting_kw(request.plant, schedule) + holding_kw(request.plant, schedule)
+        if (shop_kw > shop_limit_kw(request, schedule.grid) + request.safety.kw + TOLERANCE_KW).any():
+            raise NoScheduleError(_peak_limit_words(request))
+
+
+def _peak_limit_words(request: Request) -> str:
+    limits = " and ".join(f"{limit.kw:,.0f}" for limit in request.peak_limits)
+    return f"No schedule was found that keeps the site under {limits} kW. Allow a higher peak."
+
+
+def _usable(request: Request, starts: Sequence[Plan | Schedule]) -> list[Schedule]:
+    """The starts that pass the checker when they are moved to the request's days and state."""
+    usable = []
+    for start in starts:
+        if isinstance(start, Plan):
+            start = start.with_look_ahead or start.schedule
+        grid = request.grid if start.grid.steps == request.grid.steps else request.shown
+        if request.plant.shifts and request.shown.steps < start.grid.steps < request.grid.steps:
+            grid = replace(grid, extra_steps=start.grid.steps - grid.steps)
+        elif request.plant.shifts and start.grid.steps > request.grid.steps:
+            continue
+        moved = Schedule(grid, start.furnaces, request.state)
+        if not check_schedule(request.plant, moved):
+            usable.append(moved)
+    return usable
+
+
+def _day_off(request: Request) -> Schedule | None:
+    """The schedule without melts, if nobody is there to begin one and that breaks no rule."""
+    plant, grid = request.plant, request.shown
+    if not plant.shifts or on_shift(plant, grid).any() or any(r.stages[0].unattended for r in plant.recipes):
+        return None
+    furnaces = {furnace.name: FurnacePlan((), np.zeros(grid.steps)) for furnace in plant.furnaces}
+    idle = Schedule(grid, furnaces, request.state)
+    return None if check_schedule(plant, idle) else idle
