@@ -14,6 +14,11 @@ class Kind(StrEnum):
     SOURCE = "source"  # where an input comes from, with its credit and licence
     REMARK = "remark"  # how to read a figure
 
+    @property
+    def title_word(self) -> str:
+        """The word that stands before a note of this kind."""
+        return {Kind.DOUBT: "Warning", Kind.REMARK: "Note"}.get(self, self.value.capitalize())
+
 
 class Note(str):
     """A sentence that knows its kind. It is a `str`, so JSON and older programs see the sentence alone.

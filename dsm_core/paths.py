@@ -1,7 +1,9 @@
 """Where the app, the samples and the user's own files live."""
 
 import os
-import tempfile
+import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
@@ -27,18 +29,24 @@ def has_compiled_code() -> bool:
     return any(cache_dir().glob("compiled/*/*.nbc"))
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Write all of `content` or leave the file as it was. Raises `OSError`."""
+def write_atomically(path: Path, content: bytes, mode: int = 0o600) -> None:
+    """Write all of `content` or leave the file as it was. Raises `OSError`.
+
+    A file that exists keeps its permissions. A new one gets `mode`, less the user's umask.
+    """
+    path = path.resolve()  # so that a link stays a link
     path.parent.mkdir(parents=True, exist_ok=True)
-    handle, temporary = tempfile.mkstemp(dir=path.parent, suffix=".tmp")
+    temporary = path.with_name(f"{secrets.token_hex(8)}.tmp")
     try:
-        with os.fdopen(handle, "wb") as file:
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        Path(temporary).replace(path)
+        with suppress(OSError):  # there is no earlier file, or the disk knows no permissions
+            shutil.copymode(path, temporary)
+        temporary.replace(path)
     finally:
-        Path(temporary).unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def read_up_to(path: str | Path, largest_bytes: int) -> bytes:

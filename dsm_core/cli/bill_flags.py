@@ -1,10 +1,12 @@
 """The bill, and the meter files that go with it."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from dsm_core.cli.flags import flag
+from dsm_core.cli.reading import FileFlag
 from dsm_core.cli.terminal import tell, warn
 from dsm_core.errors import InputError
 
@@ -34,22 +36,20 @@ class BillFlags:
     co2_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE", "--co2-option")] = None
     fill_gaps: Annotated[bool, flag("Fill these files' gaps from other weeks.", None, "--fill-gaps")] = False
 
-    def load(self, timezone: str, fee: str | None = None, stored: "Bill | None" = None) -> "Bill | None":
+    def load(self, timezone: str, stored: "Bill | None" = None) -> "Bill | None":
         """The bill that the flags give, else the `stored` one.
 
-        `fee` is the text of --fee, which the prices hold. Raises `InputError` for a bad file, or flags that
-        do not go together.
+        Raises `InputError` for a bad file, or flags that do not go together.
         """
         if self == BillFlags():
             return stored
         from dsm_core.bill import Bill, read_bill
         from dsm_core.bill.file import sample_bill
-        from dsm_core.cli.contracts import parse_fee
 
         files = {key: self._read(key, timezone) for key in _FILES}
         more: dict[str, Any] = {key: profile for key, profile in files.items() if profile}
-        more |= {"fill_gaps": True} if self.fill_gaps else {}
-        more |= {} if fee is None else {"fees_in_prices": [parse_fee(fee)]}
+        if self.fill_gaps:
+            more["fill_gaps"] = True
         if self.includes_melt_shop is not None:
             more["includes_melt_shop"] = self.includes_melt_shop
         if self.bill is None:
@@ -70,31 +70,11 @@ class BillFlags:
 
     def _read(self, key: str, timezone: str) -> "Profile | None":
         from dsm_core.bill import read_meter
-        from dsm_core.prices import ChoiceError
 
-        name, file, pairs = (
-            f"--{key.replace('_', '-')}",
-            getattr(self, key),
-            getattr(self, f"{key}_option") or (),
-        )
-        if file is None:
-            if pairs:
-                raise InputError(f"{name}-option needs {name}.")
+        name = f"--{key.replace('_', '-')}"
+        file = FileFlag(name, getattr(self, key), f"{name}-option", getattr(self, f"{key}_option"))
+        if not file.is_given():
             return None
-        if bad := [pair for pair in pairs if "=" not in pair]:
-            raise InputError(f"Write {name}-option like unit=kWh, not {bad[0]!r:.40}.")
-        options = {
-            k.strip().replace("-", "_"): value for k, _, value in (pair.partition("=") for pair in pairs)
-        }
-        given: dict[str, Any] = {"default_timezone": timezone} | options | {"quantity": _FILES[key]}
-        try:
-            meter = read_meter(file, **given)
-        except ChoiceError as error:
-            example = (*error.choices, "VALUE")[0]
-            raise InputError(
-                f"{name} {file}: {error} Give it like {name}-option {error.option}={example}."
-            ) from None
-        except InputError as error:
-            raise InputError(f"{name} {file}: {error}") from None
+        meter = file.read(partial(read_meter, quantity=_FILES[key]), default_timezone=timezone)
         warn(f"{name}: {warning}" for warning in meter.reading.warnings)
         return meter.profile

@@ -13,6 +13,7 @@ from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.reserve_flags import load_market
 from dsm_core.cli.terminal import show, show_json, tell
 from dsm_core.errors import InputError
+from dsm_core.figures import counted
 from dsm_core.paths import read_up_to
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def check(
         count, checked = len(verdict.faults), ", ".join(verdict.checked)
         lines = [*map(str, verdict.faults[:MOST_SHOWN]), *(f"Note: {note}" for note in verdict.notes)]
         shown = f", the first {MOST_SHOWN} shown" if count > MOST_SHOWN else ""
-        found = f"{count} fault{'s' * (count > 1)}{shown}" if count else "No fault"
+        found = counted(count, "fault") + shown if count else "No fault"
         cost = "" if verdict.cost_eur is None else f" The schedule costs {verdict.cost_eur:,.2f} EUR."
         show(*lines, f"{found}. Checked: {checked}.{cost}")
     raise typer.Exit(1 if verdict.faults else 0)

@@ -1,22 +1,17 @@
 """Tariffs and fees as they are written on the command line."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from dsm_core.cli.flags import parse_number
-from dsm_core.cli.terminal import warn
 from dsm_core.errors import InputError
 from dsm_core.prices import (
     TARIFF_PRESETS,
     Fee,
     FlatTariff,
-    HourlyMean,
-    PriceSeries,
     TimeOfUseTariff,
-    apply_changes,
 )
 from dsm_core.toml_file import read_toml, without_format
 
@@ -37,19 +32,6 @@ def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
 def parse_fee(text: str) -> Fee:
     """A fee from a file or typed rates. Raises `InputError` for anything else."""
     return _timetable(Fee, text, "--fee")
-
-
-def as_billed(series: PriceSeries, timezone: str, hourly_mean: bool, fee: str | None) -> PriceSeries:
-    """The whole days of `series`, averaged by the hour and then with the fee on top."""
-    changes: list[HourlyMean | Fee] = [HourlyMean()] if hourly_mean else []
-    if fee is not None:
-        changes.append(timetable := parse_fee(fee))
-        warn(timetable.doubts())
-    days = (apply_changes(series.day(date, timezone), changes) for date in series.dates(timezone))
-    notes = ["Prices are hourly means."] * hourly_mean + [f"Prices include the fee {fee}."] * (
-        fee is not None
-    )
-    return PriceSeries.from_days(days, replace(series.reading, notes=(*series.reading.notes, *notes)))
 
 
 def _timetable(kind: Any, text: str, flag: str) -> Any:

@@ -24,7 +24,7 @@ def markets(name: Name = None, as_json: AsJson = False) -> None:
         rows = [
             (
                 market.name,
-                market.title + " (historical)" * market.historical,
+                f"{market.title} (historical)" if market.historical else market.title,
                 market.pricing,
                 f"{market.block_hours:g} h",
                 f"{market.min_mw:g} / {market.step_mw:g} / {market.max_mw or '-'}",

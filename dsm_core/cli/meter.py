@@ -1,12 +1,13 @@
 """`foundry-dsm meter`"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from typing import Annotated, Any
 
 import typer
 
-from dsm_core.cli.flags import AsJson, flag, parse_date
+from dsm_core.cli.flags import AsJson, flag, optional_date
 from dsm_core.cli.prices import DEFAULT_TIMEZONE
+from dsm_core.cli.reading import ReadingFlags
 from dsm_core.cli.terminal import show, show_json, show_table, tell, warn
 from dsm_core.errors import InputError
 
@@ -16,22 +17,6 @@ Timezone = Annotated[str, flag("The site's clock, taken where the file names non
 Holds = Annotated[str, flag("What the file holds: load, generation or co2.", "WHAT")]
 
 
-@dataclass(frozen=True)
-class MeterFlags:
-    """The flags that say how to read a meter file."""
-
-    unit: Annotated[str | None, flag("kW, kWh, W, Wh, MW or MWh; for CO2 g/kWh or t/MWh.", "UNIT")] = None
-    time_marks: Annotated[str | None, flag("Whether a time is its interval's start or end.", "WHICH")] = None
-    column: Annotated[str | None, flag("Column to read, by heading or by number from 1.", "COLUMN")] = None
-    time_column: Annotated[str | None, flag("Time column, by heading or by number from 1.", "COLUMN")] = None
-    series: Annotated[str | None, flag("Which series, where rows repeat the same times.", "NAME")] = None
-    sheet: Annotated[str | None, flag("Sheet of a workbook, or file of an archive.", "NAME")] = None
-    resolution_minutes: Annotated[int | None, flag("Minutes that each reading holds.", "N")] = None
-    date_order: Annotated[str | None, flag("day-first, month-first or year-first.", "ORDER")] = None
-    decimal: Annotated[str | None, flag("The decimal mark: point or comma.", "MARK")] = None
-    file_timezone: Annotated[str | None, flag("The file's clock, whatever its headings say.", "TZ")] = None
-
-
 def meter(
     *,
     file: File,
@@ -39,16 +24,15 @@ def meter(
     timezone: Timezone = DEFAULT_TIMEZONE,
     holds: Holds = "load",
     as_json: AsJson = False,
-    reading: MeterFlags,
+    reading: ReadingFlags,
 ) -> None:
     """Show a day of a meter file as read, and the whole file's load-duration curve."""
     import numpy as np
 
     from dsm_core.bill import read_meter
 
-    options: dict[str, Any] = asdict(reading) | {"timezone": reading.file_timezone, "quantity": holds}
-    del options["file_timezone"]
-    day = None if date is None else parse_date(date)
+    options: dict[str, Any] = reading.options() | {"quantity": holds}
+    day = optional_date(date)
     read = read_meter(file, default_timezone=timezone, date=day, **options)
     warn(read.reading.warnings)
     if day is None:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from dsm_core.cli.flags import AsJson
-from dsm_core.cli.price_flags import Date, PriceFlags
+from dsm_core.cli.flags import AsJson, Date, optional_date, parse_date
+from dsm_core.cli.price_flags import PriceFlags, default_day
 from dsm_core.cli.terminal import show, show_json, show_table
 
 DEFAULT_TIMEZONE = "Europe/Copenhagen"
@@ -15,7 +15,11 @@ File = Annotated[str | None, typer.Argument(help="Price file, or a sample: doubl
 
 def prices(*, file: File = None, date: Date = None, as_json: AsJson = False, source: PriceFlags) -> None:
     """Show a day's prices as read. The day is cut in --timezone, by default Central European time."""
-    series, day = source.load_day(file, date, source.timezone or DEFAULT_TIMEZONE)
+    from dsm_core.prices import apply_changes
+
+    timezone, first = source.timezone or DEFAULT_TIMEZONE, optional_date(date)
+    series = source.load(file, timezone, first, first or parse_date("tomorrow")).series
+    day = apply_changes(series.day(first or default_day(series, timezone), timezone), source.changes())
     if as_json:
         show_json(day.to_json() | {"mean_eur_mwh": day.mean_eur_mwh, "reading": asdict(series.reading)})
         return

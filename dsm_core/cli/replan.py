@@ -1,20 +1,23 @@
 """`foundry-dsm replan`"""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.check import read_result
 from dsm_core.cli.event_flags import EventFlags
-from dsm_core.cli.flags import AsJson, flag
-from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
-from dsm_core.cli.price_flags import Days, PriceFlags, PricesFile
-from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
+from dsm_core.cli.flags import AsJson, Days, flag, given
+from dsm_core.cli.inputs import Inputs
+from dsm_core.cli.price_flags import PriceFlags
+from dsm_core.cli.solving import SolveFlags, prepare_search
+from dsm_core.cli.terminal import progress_bar, show, show_figures, show_json, show_notes, show_table
 from dsm_core.errors import InputError
+from dsm_core.notes import doubt
 
 if TYPE_CHECKING:
-    from dsm_core.floor import Replan
+    from dsm_core.floor import FloorPlan, Replan
+    from dsm_core.studies import Scenario
 
 File = Annotated[
     str | None,
@@ -29,53 +32,53 @@ def replan(
     result: File = None,
     at: Annotated[str, flag("On the plant's clock, such as 2025-05-14T10:00.", "TIME")],
     happened: EventFlags,
-    plant: PlantFlags,
-    prices: PricesFile = None,
     days: Days = None,
-    billing: BillFlags,
-    solve: SolveFlags,
     as_json: AsJson = False,
-    source: PriceFlags,
+    solve: SolveFlags,
+    inputs: Inputs,
 ) -> None:
     """Keep a plan up to a time, and plan the rest again. Events can be repeated; --prices are new prices."""
     from dsm_core import floor
 
-    options: dict[str, Any] = {"effort": solve.effort, "solver": solve.solver, "threads": solve.threads}
-    old = None if result is None else floor.plan_from_json(read_result(result))
-    if old is None:
-        if plant.plant is None:
-            raise InputError("Give a stored result, or --plant and the state that the shop is in.")
-        if ":" in (date := at[: len("2025-05-14")]):
-            raise InputError(f"With no stored result --at needs the date too, like 2025-05-14T{date}.")
-        foundry = plant.load()
-        _, planned, options["ahead"] = source.load_plan(prices, date, foundry, 1 if days is None else days)
-        events, options["bill"] = happened.events(None), billing.load(foundry.timezone, source.fee)
+    options = given(effort=inputs.effort, solver=inputs.solver, threads=solve.threads)
+    if result is None:
+        scenario = _scenario_at(at, days, inputs)
+        options |= {"ahead": scenario.prices_ahead(), "bill": scenario.day_bill()}
+        work = partial(floor.plan_from, scenario.plant, scenario.day_prices(), at, happened.events(None))
     else:
-        is_another = plant.plant is not None and plant.load() != old.plant
-        if (
-            is_another
-            or days not in (None, old.grid.days)
-            or billing.load(old.plant.timezone, stored=old.bill) != old.bill
-        ):
-            raise InputError("A stored result keeps its plant, days and bill; leave out the flags for those.")
-        new_prices = None
-        if prices is not None or source != PriceFlags():
-            _, new_prices, options["ahead"] = source.load_plan(
-                prices, str(old.grid.date), old.plant, old.grid.days
-            )
-        events = happened.events(new_prices)
-    solve.prepare()
+        old, new_prices = floor.plan_from_json(read_result(result)), None
+        _refuse_other_inputs(old, days, inputs)
+        if inputs.names_prices:
+            scenario = inputs.for_days(str(old.grid.date), old.grid.days, plant=old.plant)
+            new_prices, options["ahead"] = scenario.day_prices(), scenario.prices_ahead()
+        work = partial(floor.replan, old, at, happened.events(new_prices))
+    prepare_search()
     with progress_bar() as progress:
-        options["progress"] = progress
-        new = (
-            floor.replan(old, at, events, **options)
-            if old
-            else floor.plan_from(foundry, planned, at, events, **options)
-        )
+        new = work(progress=progress, **options)
     if as_json:
         show_json(new.to_json())
     else:
         _show(new)
+
+
+def _scenario_at(at: str, days: int | None, inputs: Inputs) -> "Scenario":
+    if inputs.plant.plant is None and inputs.scenario is None:
+        raise InputError("Give a stored result, or --plant and the state that the shop is in.")
+    if ":" in (date := at[: len("2025-05-14")]):
+        raise InputError(f"With no stored result --at needs the date too, like 2025-05-14T{date}.")
+    return inputs.for_days(date, days)
+
+
+def _refuse_other_inputs(old: "FloorPlan", days: int | None, inputs: Inputs) -> None:
+    if (
+        inputs.scenario is not None
+        or (inputs.plant.plant is not None and inputs.plant.load() != old.plant)
+        or days not in (None, old.grid.days)
+        or inputs.bill.load(old.plant.timezone, old.bill) != old.bill
+    ):
+        raise InputError("A stored result keeps its plant, days and bill; leave out the flags for those.")
+    if inputs.source != PriceFlags() and not inputs.names_prices:
+        raise InputError("A fee, a zone or a way to read prices needs the new prices too; give --prices.")
 
 
 def _show(new: "Replan") -> None:
@@ -85,15 +88,14 @@ def _show(new: "Replan") -> None:
 
     plan, melts = new.plan, labelled(melt_table(new))
     figures = [each.in_money(money_of(plan.bill)) for each in replan_figures(new)]
-    made_up = " (synthetic)" * (plan.plant.synthetic or plan.prices.synthetic)
+    made_up = " (synthetic)" if plan.plant.synthetic or plan.prices.synthetic else ""
     show(
         f"{plan.plant.name}{made_up}, planned from {plan.grid.time(new.step):%A %Y-%m-%d %H:%M}",
         *new.events,
-        "",
     )
-    show_table([(each.label, each.text, each.note) for each in figures if each.value is not None], left=3)
+    show_figures(figures)
     show("")
     show_table([list(melts.columns), *melts.itertuples(index=False)], left=melts.shape[1])
-    show("", *(f"Warning: {line}" for line in new.warnings), *(f"Note: {line}" for line in new.notes))
+    show_notes([*map(doubt, new.warnings), *new.notes])
     checked = "Checked: it keeps every other rule" if plan.overruns else "Checked against every rule"
     show(f"{checked}. {new.solve_seconds:.1f} s. Store it with --json, and `sheet` prints what to do.")

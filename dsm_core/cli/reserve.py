@@ -1,22 +1,16 @@
 """`foundry-dsm reserve`"""
 
-import time
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
-from dsm_core.cli.bill_flags import BillFlags
-from dsm_core.cli.flags import AsJson, flag
-from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
-from dsm_core.cli.price_flags import Date, PriceFlags, PricesFile
+from dsm_core.cli.flags import AsJson, Date, flag
+from dsm_core.cli.inputs import Inputs
 from dsm_core.cli.reserve_flags import ReserveFlags
-from dsm_core.cli.schedule import Stages, show_heading, show_stages
-from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
+from dsm_core.cli.schedule import Stages, heading, show_stages
+from dsm_core.cli.solving import SolveFlags
+from dsm_core.cli.terminal import show, show_figures, show_json, show_notes, show_table
+from dsm_core.figures import Money, Unit
 
 if TYPE_CHECKING:
-    from dsm_core.bill import Money
-    from dsm_core.clock import DayGrid
-    from dsm_core.plant import Plant
-    from dsm_core.prices import DayPrices
     from dsm_core.reserve import Aggregation, ReserveResult
 
 Plans = Annotated[bool, flag("Include every contingency plan in the JSON.", None, "--plans")]
@@ -26,32 +20,22 @@ SHOWN_REWARDS = (1, 2, 5, 10, 15, 20, 30, 50, 100)
 
 def reserve(
     *,
-    plant: PlantFlags,
-    prices: PricesFile = None,
     date: Date = None,
-    billing: BillFlags,
-    solve: SolveFlags,
-    offer: ReserveFlags,
     plans: Plans = False,
     supply: Supply = False,
     stages: Stages = False,
     as_json: AsJson = False,
-    source: PriceFlags,
+    offer: ReserveFlags,
+    solve: SolveFlags,
+    inputs: Inputs,
 ) -> None:
     """Find how much reserve the plant can deliver, and its bids."""
-    from dsm_core.progress import part_of
-    from dsm_core.reserve import schedule_reserve, supply_curve
+    from dsm_core.reserve import supply_curve
 
-    foundry, grid, day_prices, ahead = load_day(plant, source, prices, date)
-    settings = offer.settings(grid, source.zone)
-    settings.check(foundry, grid)
-    bill = billing.load(foundry.timezone, source.fee)
-    solve.prepare()
-    began = time.perf_counter()
-    with progress_bar() as progress:
-        day = solve.schedule_day(foundry, day_prices, ahead, bill, part_of(progress, 0.0, 0.1))
-        result = schedule_reserve(day, settings, threads=solve.threads, progress=part_of(progress, 0.1, 1.0))
-    result = replace(result, solve_seconds=time.perf_counter() - began)
+    scenario = inputs.for_days(date, 1, offer)
+    if supply:  # a saved result holds no plans for other rewards
+        scenario = scenario.with_results(scenario.day_result)
+    result = solve.reserve(scenario)
     if as_json:
         curve = {"supply": supply_curve(result).to_dict("records")} if supply else {}
         show_json(result.to_json(plans) | curve)
@@ -69,51 +53,27 @@ def reserve(
     )
 
 
-def load_day(
-    plant: PlantFlags, source: PriceFlags, prices: PricesFile, date: Date
-) -> tuple["Plant", "DayGrid", "DayPrices", "DayPrices | None"]:
-    """The plant and the day to sell, with its prices and those after it. Raises `InputError`."""
-    from dsm_core.clock import DayGrid
-
-    foundry = plant.load()
-    _, day_prices, ahead = source.load_plan(prices, date, foundry)
-    return foundry, DayGrid(day_prices.date, foundry.timezone, foundry.step_minutes), day_prices, ahead
-
-
 def show_reserve(result: "ReserveResult") -> None:
     """Print the bids and what they earn."""
     from dsm_core.bill import money_of
+    from dsm_core.exports import summarise
+    from dsm_core.exports.reserve_summary import market_sentence, reserve_figures, reserve_sentence
 
-    market, money = result.settings.market, money_of(result.day.bill)
-    show_heading(result.day)
-    gate = f", bids due {market.gate_closure} the day before" if market.gate_closure else ""
-    way = {"up": "", "down": "using more power, ", "both": "both directions, "}[market.direction]
-    show(
-        f"Market {market.name}: {way}{market.block_hours:g}-hour blocks, {market.pricing} pricing{gate}.", ""
-    )
+    money, summary = money_of(result.day.bill), summarise(result.cheapest, result)
+    show(heading(result.day.plant.name, result.day.grid), "")
+    show(reserve_sentence(result), market_sentence(result.settings.market), "")
     _show_bids(result, money)
     if result.aggregation is not None:
         _show_rule(result.aggregation, result.blocks.labels)
-    totals = (
-        *[("Kept by the aggregator, EUR", result.aggregator_eur)] * bool(result.settings.aggregator_share),
-        ("Revenue, EUR", result.revenue_eur),
-        ("Expected call cost, EUR", result.call_cost_eur),
-        ("Extra energy cost of readiness, EUR", result.readiness_cost_eur),
-        ("Net gain, EUR", result.net_gain_eur),
-        ("Energy cost of the schedule to run, EUR", result.day.cost_eur),
-        ("Its saving against MCT, EUR", result.day.saving_eur),
-        ("Its peak, kW", result.day.peak_kw),
-    )
-    show("")
-    show_table((money.label(label), f"{value * money.factor(label):,.2f}") for label, value in totals)
-    for note in (*result.notes, *result.day.notes):
-        show(f"Note: {note}")
+    show_figures([*reserve_figures(result), *summary.known("reserve", "saving", "peak")])
+    show_notes(summary.caveats)
 
 
-def _show_bids(result: "ReserveResult", money: "Money") -> None:
+def _show_bids(result: "ReserveResult", money: Money) -> None:
+    per_mw = f"{money.currency}/MW/h"
     rows = [
         ("Block", "Bid", "Pooled", "Summed", *result.answers, "Min price", "Paid", "Revenue"),
-        ("", *["MW"] * (3 + len(result.answers)), *map(money.label, ("EUR/MW/h", "EUR/MW/h", "EUR"))),
+        ("", *["MW"] * (3 + len(result.answers)), per_mw, per_mw, money.currency),
     ]
     for bid in result.bids:
         held = [f"{mw:.2f}" for mw in (bid.pooled_mw, bid.summed_mw, *bid.line_mw.values())]
@@ -133,13 +93,16 @@ def _show_supply(result: "ReserveResult") -> None:
 
     money, curve = money_of(result.day.bill), supply_curve(result, SHOWN_REWARDS)
     rows = [
-        (money.label("Bid in MW at EUR/MW/h"), *(f"{reward * money.per_eur:.4g}" for reward in SHOWN_REWARDS))
+        (
+            f"Bid in MW at {money.currency}/MW/h",
+            *(f"{reward * money.per_eur:.4g}" for reward in SHOWN_REWARDS),
+        )
     ]
     for block, own in curve.groupby("block", sort=False):
         rows.append((str(block), *(f"{mw:g}" if mw else "-" for mw in own["bid_mw"])))
     net_eur = curve.groupby("reward_eur_mw_h")["net_gain_eur"].first()
     show("")
-    show_table([*rows, (money.label("Net gain, EUR"), *(money.number(eur, 0) for eur in net_eur))])
+    show_table([*rows, (money.title("Net gain", Unit.EUR), *(money.number(eur, 0) for eur in net_eur))])
 
 
 def _show_rule(aggregation: "Aggregation", labels: tuple[str, ...]) -> None:

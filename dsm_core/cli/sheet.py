@@ -6,7 +6,7 @@ import typer
 
 from dsm_core.cli.check import read_result
 from dsm_core.cli.flags import AsJson, flag
-from dsm_core.cli.study_flags import OutFlags
+from dsm_core.cli.out_flags import OutFlags
 from dsm_core.cli.terminal import show, show_json, show_table, warn
 
 if TYPE_CHECKING:
@@ -28,9 +28,9 @@ def sheet(*, result: File, files: OutFlags, panel_kw: PanelKw = None, as_json: A
     made = shift_sheet(_stored(result), panel_kw)
     table = exports.sheet_table(made)
     files.write(
-        lambda: exports.sheet_html(made),
-        lambda: exports.to_workbook(exports.sheet_tables(made)),
-        lambda: exports.to_csv(table),
+        html=lambda: exports.sheet_html(made),
+        xlsx=lambda: exports.to_workbook(exports.sheet_tables(made)),
+        csv=lambda: exports.to_csv(table),
     )
     if as_json:
         calls = exports.sheet_tables(made).get("On a call", table[:0])

@@ -6,8 +6,8 @@ import typer
 
 from dsm_core.cli.check import read_result
 from dsm_core.cli.flags import AsJson, flag, parse_number
-from dsm_core.cli.plant_flags import SolveFlags
-from dsm_core.cli.terminal import progress_bar, show, show_json, show_table
+from dsm_core.cli.solving import prepare_search
+from dsm_core.cli.terminal import progress_bar, show, show_json, show_notes, show_table
 
 File = Annotated[str, typer.Argument(help="What `schedule` or `reserve` printed with --json; - for stdin.")]
 Margins = Annotated[
@@ -40,7 +40,7 @@ def stress(
         )
     ]
     if replans or asked:
-        SolveFlags().prepare()
+        prepare_search()
     with progress_bar() as progress:
         answer = (
             floor.margin_trade(day, asked, disturbances, runs=runs, replans=replans, progress=progress)
@@ -54,4 +54,4 @@ def stress(
         show(stress_sentence(answer), "")
     table = stress_table(answer) if isinstance(answer, floor.StressTest) else margin_table(answer)
     show_table([list(table.columns), *table.itertuples(index=False)])
-    show("", SPREADS, *(f"Note: {note}" for note in answer.notes))
+    show_notes([SPREADS, *answer.notes])

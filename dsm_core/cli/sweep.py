@@ -2,22 +2,13 @@
 
 from typing import Annotated
 
-from dsm_core.cli.bill_flags import BillFlags
-from dsm_core.cli.flags import AsJson, flag
-from dsm_core.cli.plant_flags import PlantFlags
-from dsm_core.cli.price_flags import Date, Days, PriceFlags, PricesFile
-from dsm_core.cli.reserve_flags import ReserveFlags
-from dsm_core.cli.schedule import days_in_words
-from dsm_core.cli.study_flags import (
-    OutFlags,
-    RunnerFlags,
-    ScenarioFlags,
-    WithReserve,
-    show_frame,
-    show_summary,
-    study_progress,
-)
-from dsm_core.cli.terminal import show, show_json, warn
+from dsm_core.cli.flags import AsJson, Date, Days, flag
+from dsm_core.cli.inputs import Inputs
+from dsm_core.cli.out_flags import OutFlags
+from dsm_core.cli.reserve_flags import ReserveFlags, WithReserve
+from dsm_core.cli.running import RunnerFlags, study_progress
+from dsm_core.cli.schedule import heading
+from dsm_core.cli.terminal import show, show_frame, show_json, show_notes, warn
 from dsm_core.errors import InputError, NoScheduleError
 
 VARY_HELP = (
@@ -31,22 +22,15 @@ def sweep(
     *,
     vary: Annotated[list[str] | None, flag(VARY_HELP, "NAME=VALUES")] = None,
     tornado: Annotated[bool, flag("Change one at a time: those named, or all.", None, "--tornado")] = False,
-    plant: PlantFlags,
-    prices: PricesFile = None,
     date: Date = None,
     days: Days = None,
-    billing: BillFlags,
-    case: ScenarioFlags,
     peak_charge: Annotated[float, flag("EUR per MW and year, to find the best power cap.", "EUR")] = 0,
-    every_point: Annotated[
-        bool, flag("Has no effect; kept for older scripts.", None, "--every-point")
-    ] = False,
     running: RunnerFlags,
     files: OutFlags,
     as_json: AsJson = False,
     reserve: WithReserve = False,
     offer: ReserveFlags,
-    source: PriceFlags,
+    inputs: Inputs,
 ) -> None:
     """See how cost and reserve change with one or two parameters. Run it again to resume."""
     from dsm_core.bill import money_of
@@ -58,8 +42,8 @@ def sweep(
     from dsm_core.studies.sweep.study import describe, read_values
 
     files.check()
-    scenario = case.for_day(plant, prices, date, days, billing, offer, source)
-    reserve, runner = reserve or offer != ReserveFlags(), running.runner()
+    scenario = inputs.for_days(date, days, offer)
+    reserve, runner = reserve or offer.is_given(), running.runner()
     values = tornado_values(scenario, reserve=reserve) if tornado and not vary else {}
     for text in vary or ():
         name, equals, listed = text.partition("=")
@@ -71,7 +55,7 @@ def sweep(
             values[name] = (
                 tornado_values(scenario, [name])[name] if tornado else [*parameter(name).suggested(scenario)]
             )
-    study = Sweep(scenario, values, reserve, peak_charge, tornado, every_point)
+    study = Sweep(scenario, values, reserve, peak_charge, tornado)
     warn(unit_doubts("A peak charge", PEAK_CHARGE, peak_charge))
     with study_progress(estimate_sweep(study, runner), runner) as progress:
         result = run_sweep(study, runner, progress=progress)
@@ -85,9 +69,11 @@ def sweep(
     else:
         table = result.table()[result.main_columns]
         table.insert(0, "point", [describe(point.values) for point in result.points])
-        show(f"{scenario.plant.name}, {days_in_words(scenario.grid)}")
+        show(heading(scenario.plant.name, scenario.grid))
         show_frame(money_of(scenario.bill).table(table))
         if causes:
             show("", *causes)
-        show_summary(summarise_study(result))
+        summary = summarise_study(result)
+        show("", summary.sentence)
+        show_notes(summary.caveats)
     files.write_study(result)

@@ -7,9 +7,14 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dsm_core.errors import DsmError
+from dsm_core.figures import KeyFigure
+from dsm_core.notes import gathered
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _FLAG_OF_OPTION = {"timezone": "file-timezone", "default_timezone": "timezone", "service": "download"}
@@ -65,6 +70,30 @@ def show_table(rows: Iterable[Sequence[object]], left: int = 1) -> None:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
         padded = (cell + gaps[at] if at < left else gaps[at] + cell for at, cell in enumerate(row))
         show("  ".join(padded).rstrip())
+
+
+def show_frame(table: "pd.DataFrame", digits: int = 3, left: int = 1) -> None:
+    """Print a result's table. Each heading's unit has a row of its own, which keeps the table narrow."""
+    from dsm_core.exports.headings import cell_text, heading
+
+    names, _, units = zip(*(heading(key).partition(", ") for key in table), strict=True)
+    rows = ([cell_text(key, cell, digits) for key, cell in row.items()] for row in table.to_dict("records"))
+    show("")
+    show_table([names, units, *rows], left)
+
+
+def show_figures(figures: Iterable[KeyFigure]) -> None:
+    """Print each figure that has a value, with its unit and the words that go under it on a page."""
+    known = [each for each in figures if each.value is not None]
+    width = max((len(each.number) for each in known), default=0)
+    show("")
+    show_table(((each.label, f"{each.number:>{width}} {each.symbol}", each.note) for each in known), left=3)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    """Print the notes of a result, each after a word for its kind."""
+    if lines := [f"{note.kind.title_word}: {note}" for note in gathered(notes)]:
+        show("", *lines)
 
 
 def report_error(error: DsmError) -> None:

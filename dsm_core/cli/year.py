@@ -3,22 +3,13 @@
 from dataclasses import replace
 from typing import Annotated
 
-from dsm_core.cli.backtest import range_scenario
-from dsm_core.cli.bill_flags import BillFlags
-from dsm_core.cli.flags import AsJson, flag, parse_date
-from dsm_core.cli.plant_flags import PlantFlags, SolveFlags
-from dsm_core.cli.price_flags import PriceFlags, PricesFile
-from dsm_core.cli.reserve_flags import BEST_MARKET, ReserveFlags
-from dsm_core.cli.study_flags import (
-    OutFlags,
-    RunnerFlags,
-    ScenarioFlags,
-    WithReserve,
-    show_frame,
-    show_summary,
-    study_progress,
-)
-from dsm_core.cli.terminal import progress_bar, show, show_json, tell
+from dsm_core.cli.flags import AsJson, flag, optional_date
+from dsm_core.cli.inputs import Inputs
+from dsm_core.cli.out_flags import OutFlags
+from dsm_core.cli.reserve_flags import BEST_MARKET, ReserveFlags, WithReserve
+from dsm_core.cli.running import RunnerFlags, study_progress
+from dsm_core.cli.solving import prepare_search
+from dsm_core.cli.terminal import progress_bar, show, show_frame, show_json, show_notes, tell
 
 First = Annotated[str | None, flag("The first day of the twelve months.", "DATE", "--from")]
 Last = Annotated[str | None, flag("The last day; by default that of the prices.", "DATE", "--to")]
@@ -27,22 +18,18 @@ EveryDay = Annotated[bool, flag("Go on until every day is solved.", None, "--eve
 
 def year(
     *,
-    plant: PlantFlags,
-    prices: PricesFile = None,
     first: First = None,
     last: Last = None,
     every_day: EveryDay = False,
     disturbed: Annotated[
         bool, flag("Also give the saving after assumed disturbances.", None, "--disturbed")
     ] = False,
-    billing: BillFlags,
-    case: ScenarioFlags,
     running: RunnerFlags,
     files: OutFlags,
     as_json: AsJson = False,
     reserve: WithReserve = False,
     offer: ReserveFlags,
-    source: PriceFlags,
+    inputs: Inputs,
 ) -> None:
     """A year's bill and savings in steps, and the best peak to hold."""
     from dsm_core.bill import money_of
@@ -53,17 +40,16 @@ def year(
     from dsm_core.studies.year.market import best_settings
 
     files.check()
-    begin = None if first is None else parse_date(first, "--from")
-    end = None if last is None else parse_date(last, "--to")
-    if source.download or source.tariff:  # prices that are fetched or made need the range first
+    begin, end = optional_date(first, "--from"), optional_date(last, "--to")
+    if inputs.source.download or inputs.source.tariff:  # such prices are made for a range
         begin, end = twelve_months(begin, end)
     flags = offer.for_any_market() if offer.market == BEST_MARKET else offer
-    scenario = range_scenario(plant, prices, begin, end, case, billing, flags, source)
+    scenario = inputs.for_range(begin, end, flags)
     study, runner = (
-        Year(scenario, begin, end, reserve or offer != ReserveFlags(), every_day),
+        Year(scenario, begin, end, reserve or offer.is_given(), every_day),
         running.runner(),
     )
-    SolveFlags(scenario.effort, scenario.solver).prepare()
+    prepare_search()
     if offer.market == BEST_MARKET:
         with progress_bar() as progress:
             best = best_settings(study, offer.markets_to_compare(), progress)
@@ -81,7 +67,7 @@ def year(
         for table in (result.table(), result.curve(), result.peaks_to_hold()):
             if len(table) > 1:
                 show_frame(money_of(study.bill).table(table), digits=0)
-        show_summary(summarise_study(result))
-        if shaken:
-            show("", *shaken.notes)
+        summary = summarise_study(result)
+        show("", summary.sentence)
+        show_notes([*summary.caveats, *(shaken.notes if shaken else ())])
     files.write_study(result)

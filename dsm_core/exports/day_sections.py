@@ -6,14 +6,12 @@ from dsm_core import charts
 from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
-from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
+from dsm_core.exports.reserve_summary import market_sentence, reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
 from dsm_core.exports.summary import Summary
-from dsm_core.exports.tables import by_day
+from dsm_core.exports.tables import by_day, by_line
 from dsm_core.figures import KeyFigure, Unit
-from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
-from dsm_core.schedule import costs
 
 BILL = ("bill", "site_energy", "peak_charges", "co2")
 RATES = ("efr", "mean_price", "flat", "time_of_use")
@@ -43,7 +41,7 @@ def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
         "Schedule",
         [
             words,
-            _by_line(day),
+            by_line(day),
             *([by_day(day)] if day.grid.days > 1 else []),
             Chart(
                 charts.schedule_chart(day).update_layout(height=440),
@@ -57,30 +55,12 @@ def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
     )
 
 
-def _by_line(day: DayAheadResult) -> pd.DataFrame:
-    rows = []
-    for line in day.plant.lines:
-        run, mct = (costs(day.plant, each, day.price_eur_mwh, line.name) for each in (day.schedule, day.mct))
-        rows.append(
-            {
-                "line": line.name,
-                "tapped_t": run.tonnes,
-                "energy_mwh": run.energy_mwh,
-                "cost_eur": run.cost_eur,
-                "mct_cost_eur": mct.cost_eur,
-                "efr_eur_mwh": run.efr_eur_mwh,
-                "peak_mw": run.peak_kw / 1000,
-            }
-        )
-    return pd.DataFrame(rows)
-
-
 def reserve_section(reserve: ReserveResult) -> Section:
     """The market, the bids and the capacity behind them."""
-    settings, market = reserve.settings, reserve.settings.market
+    settings = reserve.settings
     words = (
         f"{reserve_sentence(reserve)} "
-        f"Market: {market.title or market.name}, in blocks of {market.block_hours:g} h. "
+        f"{market_sentence(settings.market)} "
         f"The chance of a call is taken as {settings.call_probability:.1%} an hour. Each bid rests on "
         "checked contingency plans, and holds only if the plant runs the schedule in this report."
     )

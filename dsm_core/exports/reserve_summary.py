@@ -3,7 +3,7 @@
 from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.figures import KeyFigure, Unit
-from dsm_core.reserve import ReserveResult
+from dsm_core.reserve import Market, ReserveResult
 from dsm_core.reserve.suitability import why_nothing
 
 _PROMISES = {"up": "use less", "down": "use more", "both": "use less or more"}
@@ -17,6 +17,15 @@ def reserve_sentence(reserve: ReserveResult) -> str:
         f"By promising to {_PROMISES[reserve.settings.market.direction]} power, up to "
         f"{max(bid.mw for bid in sold):g} MW for {sum(bid.hours for bid in sold):g} h of the day, "
         f"the plant nets {money_of(reserve.day.bill).text(reserve.net_gain_eur)}."
+    )
+
+
+def market_sentence(market: Market) -> str:
+    """The market's product and its main rules."""
+    gate = f", bids due {market.gate_closure} the day before" if market.gate_closure else ""
+    return (
+        f"Market: {market.title or market.name}, for a promise to {_PROMISES[market.direction]} power; "
+        f"blocks of {market.block_hours:g} h, {market.pricing} pricing{gate}."
     )
 
 

@@ -30,6 +30,8 @@ def bid_table(reserve: ReserveResult) -> pd.DataFrame:
             "why_no_bid": bid.why_no_bid or "",
             "start": bid.start.isoformat(),
             "end": bid.end.isoformat(),
+            "market": reserve.settings.market.name,
+            "direction": reserve.settings.market.direction,
         }
         for bid, plain in zip(reserve.bids, reserve.bids_without_daf, strict=True)
     )

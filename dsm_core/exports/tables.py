@@ -13,14 +13,18 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.libraries import pd
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.schedule import Schedule, buffer_t, holding_kw, melting_kw
+from dsm_core.schedule import Schedule, buffer_t, costs, holding_kw, melting_kw
 from dsm_core.schedule.measures import interval_means, taps
 from dsm_core.schedule.schedule import furnace_start, stages_shown
 
 
 def stage_columns(plant: Plant) -> list[str]:
     """With shifts the planner chooses each melt's recipe."""
-    what = ["line", "furnace", "melt", *["recipe"] * bool(plant.shifts), "stage"]
+    what = (
+        ["line", "furnace", "melt", "recipe", "stage"]
+        if plant.shifts
+        else ["line", "furnace", "melt", "stage"]
+    )
     return [*what, "from", "to", "minutes", "energy_kwh", "highest_kw", "tapped_t", "start"]
 
 
@@ -75,6 +79,25 @@ def stage_rows(
 def melt_plan(day: DayAheadResult) -> pd.DataFrame:
     """For the shop floor: one row for each stage of each furnace."""
     return pd.DataFrame(stage_rows(day.plant, day.schedule), columns=stage_columns(day.plant))
+
+
+def by_line(day: DayAheadResult) -> pd.DataFrame:
+    """One row for each casting line."""
+    rows = []
+    for line in day.plant.lines:
+        run, mct = (costs(day.plant, each, day.price_eur_mwh, line.name) for each in (day.schedule, day.mct))
+        rows.append(
+            {
+                "line": line.name,
+                "tapped_t": run.tonnes,
+                "energy_mwh": run.energy_mwh,
+                "cost_eur": run.cost_eur,
+                "mct_cost_eur": mct.cost_eur,
+                "efr_eur_mwh": run.efr_eur_mwh,
+                "peak_kw": run.peak_kw,
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def by_day(day: DayAheadResult) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def test_a_schedule_passes_check_until_it_is_tampered_with(cli):
 def test_the_summary_shows_the_figures_of_the_json(cli):
     line = "schedule --plant plant.toml --solver scip --effort exact --time-limit 20"
     result, text = cli(f"{line} --json").json, cli(f"{line} --stages").out
-    assert f"Saving: {result['saving_eur']:,.2f} EUR" in text
+    assert f"Saving {result['saving_eur']:,.0f} EUR" in " ".join(text.split())
     assert "synthetic prices" in text
     assert text.count("melting") == 2
 

@@ -31,7 +31,7 @@ def test_days_are_planned_as_the_app_plans_them_and_pass_the_check(cli, tmp_path
 def test_a_week_on_a_tariff_lists_each_day(cli):
     out = cli(f"schedule {PLANT} --tariff 40 --date 2025-05-12 --days 7").out
     assert "7 days from Monday 2025-05-12" in out
-    assert next(line for line in out.splitlines() if line.startswith("Sun")).split()[2] == "0.0"
+    assert next(line for line in out.splitlines() if "Sunday" in line).split()[2] == "0.00"
 
 
 def test_a_day_off_has_no_melts_and_no_bids(cli):

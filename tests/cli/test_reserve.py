@@ -1,4 +1,3 @@
-import datetime as dt
 import json
 from pathlib import Path
 
@@ -6,11 +5,13 @@ import pytest
 
 from dsm_core.cli.reserve import show_reserve
 from dsm_core.cli.reserve_flags import ReserveFlags
-from dsm_core.clock import DayGrid
 from dsm_core.reserve import DayAfter, Readiness, ReserveSettings, market_preset
+from dsm_core.studies import sample_scenario
 from tests.reserve.by_hand import result_by_hand
 
-GRID = DayGrid(dt.date(2016, 9, 6), "Europe/Copenhagen", 5)
+
+def settings_of(flags):
+    return flags.laid_over(sample_scenario("small")).reserve_settings()
 
 
 def test_a_reserve_result_passes_check(cli):
@@ -33,12 +34,12 @@ def test_the_summary_explains_missing_bids_and_who_answers(capsys):
 
 
 def test_flags_become_settings(cli):
-    assert ReserveFlags().settings(GRID) == ReserveSettings()
+    assert settings_of(ReserveFlags()) == ReserveSettings()
     Path("own.toml").write_text(cli("markets de-mfrr").out, encoding="utf-8")
     flags = ReserveFlags(
         market="own.toml", block_hours=12, reward="3,4", probability="1/4", margin_t=2, daf_melts=2
     )
-    assert flags.settings(GRID) == ReserveSettings(
+    assert settings_of(flags) == ReserveSettings(
         market=market_preset("de-mfrr").changed(block_hours=12),
         reward_eur_mw_h=(3, 4),
         call_probability=0.25,
@@ -48,14 +49,15 @@ def test_flags_become_settings(cli):
 
 
 def test_rewards_and_imbalance_prices_come_from_files(cli):
-    rows = [f"2016-09-06 {hour:02}:00,{hour},{hour + 50},7" for hour in range(24)]
+    rows = [f"2016-09-05 {hour:02}:00,{hour},{hour + 50},7" for hour in range(24)]
     Path("all.csv").write_text("\n".join(["time,a,b,c", *rows]), encoding="utf-8")
-    settings = ReserveFlags(
+    flags = ReserveFlags(
         reward_file="all.csv", reward_column="a", imbalance_file="all.csv", up_column="b", down_column="c"
-    ).settings(GRID)
+    )
+    settings = settings_of(flags)
     assert settings.reward_eur_mw_h == (1.5, 5.5, 9.5, 13.5, 17.5, 21.5)
     assert (settings.imbalance.up.price_eur_mwh[1], settings.imbalance.down.price_eur_mwh[1]) == (51, 7)
-    assert "--reward-column" in cli("reserve --date 2016-09-06 --reward-file all.csv").err
+    assert "--reward-column" in cli("reserve --date 2016-09-05 --reward-file all.csv").err
 
 
 def test_the_supply_curve_and_the_best_market(cli):

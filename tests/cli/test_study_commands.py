@@ -44,7 +44,7 @@ def test_sweep_prints_each_point_and_counts_a_fee(cli):
     points = cli(f"sweep {DAY} --tariff 40 --fee 10 --vary price-level=100,200 --workers 1 --json").json[
         "points"
     ]
-    assert [point["efr_eur_mwh"] for point in points] == pytest.approx([50, 100])
+    assert [point["efr_eur_mwh"] for point in points] == pytest.approx([50, 90])  # the fee stays
     shown = cli(f"sweep {DAY} --vary buffer=1,1000 --workers 1 --out sweep.html")
     assert (shown.status, "No result at Pouring furnace 1 t" in shown.out) == (0, True)
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from dsm_core.cli.reserve_flags import ReserveFlags
-from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
-from tests.prices.helpers import COPENHAGEN, DAY, PLAIN, rows
+from dsm_core.studies import sample_scenario
+from tests.prices.helpers import DAY, PLAIN, rows
 
 DAY_FLAGS = "--plant plant.toml --date 2025-01-15"
 
@@ -57,7 +57,7 @@ def test_every_question_about_a_reserve_file_can_be_answered(kind, tmp_path):
 
     def settings(*answers):
         flags = ReserveFlags(**{f"{kind}_file": str(file), f"{kind}_option": list(answers)})
-        return flags.settings(DayGrid(DAY, COPENHAGEN, 60))
+        return flags.laid_over(sample_scenario("small").changed(date=DAY)).reserve_settings()
 
     with pytest.raises(InputError, match=f"--{kind}-option series="):
         settings()

@@ -1,0 +1,121 @@
+"""The one place where flags become a `Scenario`. A flag that is added here reaches every planning command."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from dsm_core.cli.bill_flags import BillFlags
+from dsm_core.cli.flags import flag, given, optional_date, parse_date
+from dsm_core.cli.plant_flags import PlantFlags
+from dsm_core.cli.price_flags import PriceFlags, default_day
+from dsm_core.cli.reserve_flags import ReserveFlags
+from dsm_core.cli.terminal import warn
+from dsm_core.errors import InputError
+from dsm_core.paths import read_up_to
+
+if TYPE_CHECKING:
+    from dsm_core.plant import Plant
+    from dsm_core.studies import Scenario
+
+FlatPrice = Annotated[float | None, flag("Flat contract to compare with, in EUR/MWh.", "EUR")]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The flags that every planning command takes. Beside --scenario, each replaces its part of that file."""
+
+    scenario: Annotated[str | None, flag("A scenario file from the app, in place of --plant.", "FILE")] = None
+    plant: PlantFlags = PlantFlags()  # noqa: RUF009 (frozen)
+    prices: Annotated[str | None, flag("Price file, or a sample: double-peak or solar-dip.", "FILE")] = None
+    effort: Annotated[str | None, flag("quick (default), standard, thorough or exact.", "EFFORT")] = None
+    solver: Annotated[str | None, flag("highs (default) or scip.", "SOLVER")] = None
+    bill: BillFlags = BillFlags()  # noqa: RUF009 (frozen)
+    source: PriceFlags = PriceFlags()  # noqa: RUF009 (frozen)
+
+    @property
+    def names_prices(self) -> bool:
+        """Whether a price file, a download or a tariff is given."""
+        return bool(given(file=self.prices, download=self.source.download, tariff=self.source.tariff))
+
+    def for_days(
+        self,
+        date: str | None,
+        days: int | None = None,
+        offer: ReserveFlags | None = None,
+        plant: "Plant | None" = None,
+    ) -> "Scenario":
+        """The scenario of one plan of so many `days`, which all have prices. Raises `InputError`.
+
+        `plant` is that of a stored plan, and stands in for the flag.
+        """
+        from dsm_core.day_ahead.span import check_days
+
+        first, saved = optional_date(date), self._saved()
+        plant = saved.plant if saved else plant or self.plant.load()
+        if days is None:
+            days = saved.days if saved else 1
+        check_days(plant, days)
+        last = (first or parse_date("tomorrow")) + dt.timedelta(days=days - 1)
+        scenario = self._with_prices(saved, plant, first, last)
+        if first is None and (saved is None or self.names_prices):
+            first = default_day(scenario.prices, plant.timezone, days)
+        scenario = self._with_the_rest(scenario.changed(date=first or scenario.date, days=days), offer)
+        scenario.day_prices()  # a day without prices is refused before any work
+        return scenario
+
+    def for_range(
+        self, first: dt.date | None, last: dt.date | None, offer: ReserveFlags | None = None
+    ) -> "Scenario":
+        """The scenario of a study over many days, with all that its files hold. Raises `InputError`."""
+        saved = self._saved()
+        plant = saved.plant if saved else self.plant.load()
+        return self._with_the_rest(self._with_prices(saved, plant, first, last), offer)
+
+    def _saved(self) -> "Scenario | None":
+        from dsm_core.studies import read_scenario
+        from dsm_core.studies.scenario.file import LARGEST_FILE_BYTES
+
+        if self.scenario is None:
+            return None
+        if self.plant.plant is not None or self.plant.fit:
+            raise InputError("--scenario holds the plant and its melts; drop their flags.")
+        try:
+            content = read_up_to(self.scenario, LARGEST_FILE_BYTES)
+        except OSError as error:
+            raise InputError(f"The scenario file {self.scenario} cannot be read: {error.strerror}.") from None
+        return read_scenario(content)
+
+    def _with_prices(
+        self, saved: "Scenario | None", plant: "Plant", first: dt.date | None, last: dt.date | None
+    ) -> "Scenario":
+        """The saved scenario or a new one, on the prices that the flags name."""
+        from dsm_core.studies import Scenario
+        from dsm_core.studies.scenario.scenario import LONGEST_NAME
+
+        if saved and not self.names_prices:
+            self.source.warn_of_file_flags("a scenario's prices")
+            return saved
+        series, name, tariff = self.source.load(self.prices, plant.timezone, first, last)
+        date = first or max(series.dates(plant.timezone), default=parse_date("today"))
+        if saved:
+            return saved.changed(prices=series, prices_name=name, tariff=tariff, date=date)
+        return Scenario(plant.name[:LONGEST_NAME], plant, series, date, name, tariff, effort="quick")
+
+    def _with_the_rest(self, scenario: "Scenario", offer: ReserveFlags | None) -> "Scenario":
+        """Lay the other flags over the plant and the prices."""
+        scenario = scenario.changed(**given(effort=self.effort, solver=self.solver))
+        for change in self.source.changes():
+            scenario = scenario.with_changes(change.kind, change)
+        if self.bill != BillFlags():
+            scenario = scenario.changed(bill=self.bill.load(scenario.plant.timezone, scenario.bill))
+        return offer.laid_over(scenario, self.source.zone) if offer else scenario
+
+
+def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":
+    """The scenario with a flat contract to compare with, if a price is given."""
+    from dsm_core.prices.doubts import PRICE, unit_doubts
+
+    if eur_mwh is None:
+        return scenario
+    warn(unit_doubts("A flat contract", PRICE, eur_mwh))
+    return scenario.changed(contracts=scenario.contracts.changed(flat_eur_mwh=eur_mwh))
