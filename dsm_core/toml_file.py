@@ -1,11 +1,11 @@
 """A plant, market or tariff file, as editors on any system save it."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+from dsm_core.decoding import decoded
 from dsm_core.errors import InputError
 from dsm_core.paths import read_up_to
 
@@ -36,38 +36,12 @@ def read_toml(source: str | Path | bytes, what: str, largest_bytes: int = 100_00
     if len(source) > largest_bytes:
         limit = f"{largest_bytes // 10**6} MB" if largest_bytes >= 10**6 else f"{largest_bytes // 1000} kB"
         raise InputError(f"The {what} is over the limit of {limit}.")
-    text = _QUOTED_OR_WIDE_SPACE.sub(lambda found: found[1] or " ", _decode(source, what))
+    text = re.sub(r"\r\n?", "\n", decoded(source, what)[0])
+    text = _QUOTED_OR_WIDE_SPACE.sub(lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The {what} is not valid TOML: {error}{_faulty_row(text, str(error))}.") from None
-
-
-def _decode(content: bytes, what: str) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8"
-    if "\0" in content.decode(encoding, errors="replace"):
-        raise InputError(f"The {what} is not text; it must be a TOML file.")
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        text = _western_text(content, error.start, what)
-    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-
-
-def _western_text(content: bytes, first_odd: int, what: str) -> str:
-    """Windows-1252, unless long runs of accents or pieces of UTF-8 show that this would garble names."""
-    text = content.decode("cp1252", errors="replace")
-    if "\ufffd" in text or re.search(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", content):
-        row = content.count(b"\n", 0, first_odd) + 1
-        raise InputError(f"The {what} has letters in an unknown encoding in line {row}; save it as UTF-8.")
-    return text
 
 
 def _faulty_row(text: str, error: str) -> str:

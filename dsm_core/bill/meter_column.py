@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from dsm_core.bill.meter_registers import are_registers
 from dsm_core.errors import InputError
 from dsm_core.tables import words as w
 from dsm_core.tables.job import Job, Wanted
@@ -14,21 +15,26 @@ from dsm_core.tables.sheets import prefer
 from dsm_core.tables.times import Times
 from dsm_core.tables.units import unit_in
 
+PLUS = " + "  # between the names of columns or series that are added
 POWER_UNITS = {"kW": 1.0, "kWh": 1.0, "MW": 1e3, "MWh": 1e3, "W": 1e-3, "Wh": 1e-3}
 CO2_UNITS = {"g/kWh": 1.0, "kg/MWh": 1.0, "kg/kWh": 1e3, "t/MWh": 1e3}
 _POWER = re.compile(r"(?<![a-z/])([km] ?w|w) ?(h(?! ?/ ?h\b))?(?:h ?/ ?h)?(?![a-z]| ?/ ?m[2²])", re.I)
 _CO2 = re.compile(r"(?<![a-z])(k?g|t)[ _]?(?:co[2₂](?:[ -]?eq?)?)?[ _]?(?:/|per)[ _]?([km]wh)", re.I)
 _OTHER = re.compile(
     r"[km]?var|\bk?va\b|reactiv|reaktiv|blind|apparent|schein|factor|faktor|\bcos|temp(?!s)|feucht|humid|strahl"
-    r"|radia|volt|spannung|status|quality|qualit|[3-8]\.(8|29)\.0",
+    r"|radia|volt|spannung|status|quality|qualit|[3-8]\.(8|29)\.\d"
+    r"|(?<![a-z])(erd|bio)?ga[sz](?![a-z])|gas(verb|bez|forb|men)|steam|dampf|water|wasser|(?<![a-z])oil(?![a-z])"
+    r"|warme|varme|thermal|district|m[3³]|forecast|prognos",
     re.I,
 )
 _USED = re.compile(
-    r"load|usage|demand|consum|consomm|verbr|bezug|forbr|forbruk|import|soutir|\blast|kulutus|\b1\.(8|29)\.0",
+    r"load|usage|demand|consum|consomm|verbr|bezug|forbr|forbruk|import|soutir|\blast|kulutus|\b1\.(8|29)\.\d"
+    r"|offtake|afname",
     re.I,
 )
 _MADE = re.compile(
-    r"export|einspeis|inject|feed|generat|erzeug|produ[ck]|\bpv|solar|vertid|\b2\.(8|29)\.0", re.I
+    r"export|einspeis|inject|feed|generat|erzeug|produ[ck]|\bpv|solar|vertid|yield|ertrag|\b2\.(8|29)\.\d",
+    re.I,
 )
 _EMITTED = re.compile(r"co[2₂]|carbon|emis", re.I)
 
@@ -50,7 +56,10 @@ def _units_in(text: str, job: Job) -> set[str]:
 
 
 def _is_other(name: str, job: Job) -> bool:
-    plain, priced = w.fold(name), w.says_price(name) or unit_in(name).currency
+    plain = w.fold(name)
+    # "High tariff (kWh)" is energy, and "Tariff per kWh" a price.
+    is_per_energy = re.search(r"(/|per|pro|pr\.?) ?[km]w", name, re.I)
+    priced = unit_in(name).currency or (w.says_price(name) and (is_per_energy or not _POWER.search(name)))
     if job.wanted is Wanted.CO2:
         return bool((priced or _POWER.search(name)) and not (_EMITTED.search(plain) or _CO2.search(name)))
     own, opposite = (_USED, _MADE) if job.wanted is Wanted.LOAD else (_MADE, _USED)
@@ -68,8 +77,8 @@ def _likely(names: list[str], job: Job) -> list[str]:
     return names
 
 
-def meter_column(table: Table, times: Times, job: Job) -> tuple[int, tuple[str, ...]]:
-    """The column to read, and the names of all that hold figures.
+def meter_columns(table: Table, times: Times, job: Job) -> tuple[list[int], tuple[str, ...]]:
+    """The column to read, or those to add up; and the names of all that hold figures.
 
     Raises `ChoiceError` if several columns could be meant, and `InputError` if none.
     """
@@ -77,41 +86,63 @@ def meter_column(table: Table, times: Times, job: Job) -> tuple[int, tuple[str, 
     if not figures:
         raise InputError("No column of readings was found beside the times; check that they are numbers.")
     names = tuple(figures)
-    if job.options.column:
-        return table.find(job.options.column, list(figures.values()), "column"), names
-    likely = prefer(_likely(list(names), job), lambda name: len(set(table.column(figures[name]))) > 1)
-    if len(likely) != 1:
-        problem = "Several columns could hold" if likely else "No column looks like"
-        choices = likely or list(names)
-        raise ChoiceError(
-            f"{problem} the {job.wanted.value}. Choose one of {w.quoted(choices)}.", "column", choices
-        )
-    return figures[likely[0]], names
+    if given := job.options.column:
+        parts = [given] if any(w.same_name(name, given) for name in names) else given.split(PLUS)
+        return list(
+            dict.fromkeys(table.find(part, list(figures.values()), "column") for part in parts)
+        ), names
+    likely = _likely(list(names), job)
+    if not are_registers(likely):
+        likely = prefer(likely, lambda name: len(set(table.column(figures[name]))) > 1)
+    if len(likely) != 1 and not are_registers(likely):
+        raise column_question(likely, names, job)
+    return [figures[name] for name in likely], names
 
 
-def meter_rows(table: Table, times: Times, index: int, job: Job) -> tuple[Times, str | None, list[str]]:
-    """The rows of one series, its name, and the labels that all of them carry.
+def column_question(likely: list[str], names: tuple[str, ...], job: Job) -> ChoiceError:
+    """Ask which of the `likely` columns is meant, or their sum; without any, which of all `names`."""
+    if not likely:
+        message = f"No column looks like the {job.wanted.value}. Choose one of {w.quoted(names)}."
+        return ChoiceError(message, "column", names)
+    message = f"Several columns could hold the {job.wanted.value}. Choose one of {w.quoted(likely)}"
+    if job.wanted is Wanted.CO2:
+        return ChoiceError(f"{message}.", "column", likely)
+    return ChoiceError(f"{message}, or add them with '{PLUS}'.", "column", [*likely, PLUS.join(likely)])
+
+
+def meter_rows(table: Table, times: Times, index: int, job: Job) -> tuple[Times, Labels | None, list[str]]:
+    """The rows of one series or of all its registers; each row's series; and the labels that they carry.
 
     Raises `ChoiceError` if the file has several series and none is chosen.
     """
     columns, repeats = label_columns(table, times, index), repeated(times).sum()
     parting = [labels for labels in columns if repeats and repeated(times, labels.of_row).sum() < repeats / 2]
-    chosen = None
-    if parting:
-        cells = zip(*(labels.of_row for labels in parting), strict=True)
-        series = Labels(
-            "", np.array([", ".join(filter(None, row)) or "unnamed" for row in cells], dtype=object)
-        )
-        names, wanted = series.distinct(times), job.options.series
-        likely = [name for name in names if w.same_name(name, wanted)] if wanted else _likely(names, job)
-        if len(likely) != 1:
-            raise ChoiceError(
-                f"The file has several series. Choose one of {w.quoted(names)}.", "series", names
-            )
-        times, chosen = series.keep(times, likely), likely[0]
-    else:
+    if repeats and not parting:  # Direction and register may tell the rows apart only together.
+        varying = [labels for labels in columns if len(labels.distinct(times)) > 1]
+        if varying and repeated(times, _joined(varying).of_row).sum() < repeats / 2:
+            parting = varying
+    series = _joined(parting) if parting else None
+    if series is None:
         job.unused("series", "The file holds one series only")
-    return times, chosen, [label for labels in columns for label in labels.distinct(times)]
+    else:
+        names, wanted = series.distinct(times), job.options.series
+        likely = _likely(names, job)
+        if wanted:
+            likely = [name for name in names if any(w.same_name(name, part) for part in wanted.split(PLUS))]
+        if not (
+            len(likely) == 1 or are_registers(likely) or (wanted and len(likely) == wanted.count(PLUS) + 1)
+        ):
+            sums = [PLUS.join(likely)] if len(likely) > 1 else []
+            raise ChoiceError(
+                f"The file has several series. Choose one of {w.quoted(names)}.", "series", [*names, *sums]
+            )
+        times = series.keep(times, likely)
+    return times, series, [label for labels in columns for label in labels.distinct(times)]
+
+
+def _joined(columns: list[Labels]) -> Labels:
+    cells = zip(*(labels.of_row for labels in columns), strict=True)
+    return Labels("", np.array([", ".join(filter(None, row)) or "unnamed" for row in cells], dtype=object))
 
 
 def meter_unit(sources: list[list[str]], job: Job) -> str:

@@ -26,12 +26,17 @@ def without_totals(table: Table, times: Times, job: Job) -> Times:
     return times.only(~totals)
 
 
-def place_readings(times: Times, values: np.ndarray, job: Job) -> Placed:
-    """`values` on the real time line, whether a stamp marks the start or the end of its interval."""
+def place_readings(times: Times, values: np.ndarray, of_counter: bool, job: Job) -> Placed:
+    """`values` on the real time line, whether a stamp marks the start or the end of its interval.
+
+    A counter is read at the very time of its stamp, which is placed as a start.
+    """
     if times.told is not Told.BY_CLOCK:
         return place(times, values, job)
     marks = job.options.time_marks
-    if (times.span_minutes == UNKNOWN).all() and len(np.unique(times.wall)) > 1:
+    if of_counter and (times.span_minutes == UNKNOWN).all():
+        times, marks = _with_late_midnights(times), "start"
+    elif (times.span_minutes == UNKNOWN).all() and len(np.unique(times.wall)) > 1:
         times = _with_late_midnights(times)
         step = job.options.resolution_minutes or int(np.median(np.diff(np.unique(times.wall))))
         marks = marks or _marks(times, step, job)
@@ -41,7 +46,7 @@ def place_readings(times: Times, values: np.ndarray, job: Job) -> Placed:
             times = replace(times, midnight=wall - wall % MINUTES_PER_DAY, within_day=wall % MINUTES_PER_DAY)
     # Many meters list the hour that the clocks skip, with zeros.
     values = values.copy()
-    values[times.row[(_clock_shift(times.wall, times) < 0) & (values[times.row] == 0)]] = np.nan
+    values[times.row[(clock_shift(times.wall, times) < 0) & (values[times.row] == 0)]] = np.nan
     return place(times, values, replace(job, options=job.options.model_copy(update={"time_marks": marks})))
 
 
@@ -68,8 +73,10 @@ def _marks(times: Times, step: int, job: Job) -> Literal["start", "end"]:
         utc = np.array([moments.min(), moments.max()])
         readings.append(utc + utc_offsets(utc, given_clock(job.options.default_timezone)))
     minutes = np.array(readings) % MINUTES_PER_DAY
-    as_start = (minutes == [0, MINUTES_PER_DAY - step]).sum(axis=1).max()
-    as_end = (minutes == [step, 0]).sum(axis=1).max()
+    start_fits = (minutes == [0, MINUTES_PER_DAY - step]).sum(axis=1)
+    end_fits = (minutes == [step, 0]).sum(axis=1)
+    # Whole days on the file's own clock settle it, whatever they are on the site's.
+    as_start, as_end = ((fits.max(), fits[0] == 2) for fits in (start_fits, end_fits))
     if as_start == as_end:
         raise ChoiceError(
             f"The times run from {wall_text(first)} to {wall_text(last)}, which does not tell whether each "
@@ -80,7 +87,7 @@ def _marks(times: Times, step: int, job: Job) -> Literal["start", "end"]:
     return "start" if as_start > as_end else "end"
 
 
-def _clock_shift(wall: np.ndarray, times: Times) -> np.ndarray:
+def clock_shift(wall: np.ndarray, times: Times) -> np.ndarray:
     """Below 0 in the hour that the clocks skip, above 0 in the one that repeats."""
     shift = wall_offsets(wall, times.timezone, 0) - wall_offsets(wall, times.timezone, 1)
     return np.where(times.offset == UNKNOWN, shift, 0)
@@ -88,7 +95,7 @@ def _clock_shift(wall: np.ndarray, times: Times) -> np.ndarray:
 
 def _ends_by_the_old_clock(times: Times) -> bool:
     """Whether the last interval before a clock change ends at 02:00 in spring and 03:00 in autumn."""
-    at, before = _clock_shift(times.wall, times), _clock_shift(times.wall - 1, times)
+    at, before = clock_shift(times.wall, times), clock_shift(times.wall - 1, times)
     return bool(
         ((at < 0) & (before == 0)).any() or len(set(ends := times.wall[(at == 0) & (before > 0)])) < len(ends)
     )

@@ -1,6 +1,7 @@
 """Laying a file's readings over the days of a plan."""
 
 import datetime as dt
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from dsm_core.bill.profile import Profile, stretch
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.errors import InputError
+from dsm_core.notes import assumption
 from dsm_core.plant.model import Plant
 from dsm_core.plant.problems import quoted
 from dsm_core.prices.day import midnight_s
@@ -20,7 +22,12 @@ _YEAR_DAYS = 365.2425
 def laid_over(
     profile: Profile, what: str, plant: Plant, grid: DayGrid, fill_gaps: bool, notes: list[str]
 ) -> np.ndarray:
-    """By minute of the grid. Days that are only looked ahead to take the most similar day, unremarked."""
+    """By minute of the grid. Days that are only looked ahead to take the most similar day, unremarked.
+
+    `what` names the file in notes and errors. Generation follows the sun, and all else the wall clock.
+    """
+    notes += profile.notes(f"The {what} readings")
+    clock = _solar_minutes if what == "generation" else wall_minutes
     what, zone, days = f"The {what} file {quoted(profile.name)}".removesuffix(" ''"), plant.timezone, []
     for later in range((grid.last_date - grid.date).days + 1):
         date = grid.date + dt.timedelta(days=later)
@@ -28,10 +35,10 @@ def laid_over(
         if (missing := np.isnan(values)).any():
             other = _similar_day(profile, plant, date)
             if later < grid.days:
-                notes.append(f"{what} {_excuse(profile, what, date, other, zone, fill_gaps)}")
+                notes.append(assumption(f"{what} {_excuse(profile, what, date, other, zone, fill_gaps)}"))
             elif other is None:
                 other = min(_whole_dates(profile, zone), key=lambda day: abs(day - date), default=None)
-            values[missing] = _moved(profile, other, date, zone)[missing] if other else 0.0
+            values[missing] = _moved(profile, other, date, zone, clock)[missing] if other else 0.0
         days.append(values)
     return np.concatenate(days)[: grid.steps * grid.step_minutes]
 
@@ -82,10 +89,21 @@ def _similar_day(profile: Profile, plant: Plant, date: dt.date) -> dt.date | Non
     )
 
 
-def _moved(profile: Profile, source: dt.date, date: dt.date, timezone: str) -> np.ndarray:
-    """The same values at the same times of the wall clock."""
-    wall = wall_minutes(source, timezone)
+def _solar_minutes(date: dt.date, timezone: str) -> np.ndarray:
+    """For each minute of a local day, its minute of the day in UTC, which keeps step with the sun."""
+    return np.arange(midnight_s(date, timezone) // 60, midnight_s(date, timezone, 1) // 60) % MINUTES_PER_DAY
+
+
+def _moved(
+    profile: Profile,
+    source: dt.date,
+    date: dt.date,
+    timezone: str,
+    clock: Callable[[dt.date, str], np.ndarray],
+) -> np.ndarray:
+    """The values of the day `source`, at the same times of `clock` on `date`."""
+    wall = clock(source, timezone)
     count = np.bincount(wall, minlength=MINUTES_PER_DAY)
     known = np.flatnonzero(count)
     means = np.bincount(wall, profile.day(source, timezone), MINUTES_PER_DAY)[known] / count[known]
-    return np.interp(wall_minutes(date, timezone), known, means)
+    return np.interp(clock(date, timezone), known, means)

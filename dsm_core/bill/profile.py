@@ -1,6 +1,7 @@
 """Readings over time: a site's load or generation in kW, or the grid's CO2 in g/kWh."""
 
 import datetime as dt
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY
+from dsm_core.notes import Note, doubt, source
 from dsm_core.plant.model import LARGEST_NUMBER, Part
 from dsm_core.prices.day import local_time, midnight_s
 
@@ -33,6 +35,8 @@ class Profile(Part):
     """Each value is the mean over its interval. A gap is simply absent."""
 
     name: str = Field(default="", max_length=500)
+    origin: str = Field(default="", max_length=2000)  # the file's column and unit, in words
+    doubts: tuple[Annotated[str, Field(max_length=2000)], ...] = ()  # the warnings from reading the file
     runs: tuple[Run, ...] = Field(min_length=1, repr=False)
 
     @model_validator(mode="after")
@@ -47,7 +51,15 @@ class Profile(Part):
         return self
 
     @classmethod
-    def of(cls, start_s: np.ndarray, end_s: np.ndarray, values: np.ndarray, name: str = "") -> Self:
+    def of(
+        cls,
+        start_s: np.ndarray,
+        end_s: np.ndarray,
+        values: np.ndarray,
+        name: str = "",
+        origin: str = "",
+        doubts: Iterable[str] = (),
+    ) -> Self:
         """From readings in order, each with its start and end in Unix time."""
         minutes = (end_s - start_s) // 60
         cuts = np.flatnonzero((start_s[1:] != end_s[:-1]) | (np.diff(minutes) != 0)) + 1
@@ -55,7 +67,15 @@ class Profile(Part):
             Run(start_s=int(start_s[a]), minutes=int(minutes[a]), values=tuple(values[a:b].tolist()))
             for a, b in pairwise([0, *cuts.tolist(), len(values)])
         )
-        return cls(name=name[:500], runs=runs)
+        return cls(
+            name=name[:500], origin=origin[:2000], doubts=tuple(text[:2000] for text in doubts), runs=runs
+        )
+
+    def notes(self, what: str) -> list[Note]:
+        """What every result that rests on these readings must say of them. `what` names them."""
+        origin = ", ".join(filter(None, (self.name and f"file '{self.name}'", self.origin)))
+        named = [source(f"{what}: {origin}.")] if self.origin else []
+        return [*named, *(doubt(f"{what}: {text}") for text in self.doubts)]
 
     def intervals(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Start and end in Unix time, and the values."""

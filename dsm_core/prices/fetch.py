@@ -33,12 +33,19 @@ def fetch(service: str, url: str, query: dict[str, str], timeout_s: float) -> by
 
 def _request(service: str, url: str, query: dict[str, str], timeout_s: float) -> bytes | None:
     import httpx
+    import socksio
 
     deadline, content = time.monotonic() + timeout_s, bytearray()
     try:
         through_proxy = urlsplit(url).hostname not in ("127.0.0.1", "localhost", "::1")
         with httpx.stream(
-            "GET", url, params=query, timeout=timeout_s, trust_env=through_proxy, verify=_trust()
+            "GET",
+            url,
+            params=query,
+            timeout=timeout_s,
+            trust_env=through_proxy,
+            verify=_trust(),
+            follow_redirects=True,
         ) as reply:
             if reply.status_code == 404:
                 return None
@@ -54,11 +61,19 @@ def _request(service: str, url: str, query: dict[str, str], timeout_s: float) ->
         ) from None
     except InputError:
         raise
-    except httpx.ProxyError as error:
+    except (httpx.ProxyError, socksio.SOCKSError) as error:
         raise DownloadError(
-            f"The proxy refused the way to {service} ({error}); check HTTPS_PROXY. {UPLOAD_INSTEAD}"
+            f"The proxy refused the way to {service} ({error}); check HTTPS_PROXY and ALL_PROXY. "
+            f"{UPLOAD_INSTEAD}"
         ) from None
-    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+    except httpx.TooManyRedirects:
+        raise DownloadError(f"{service} redirects in a circle. Try again later. {UPLOAD_INSTEAD}") from None
+    except (httpx.InvalidURL, ValueError):  # The library's words could show a proxy's password.
+        raise DownloadError(
+            f"The address of {service} or of the proxy can't be used. In HTTPS_PROXY and ALL_PROXY it must "
+            f"begin with http://, https:// or socks5://. {UPLOAD_INSTEAD}"
+        ) from None
+    except httpx.HTTPError as error:
         raise DownloadError(f"{_why_unreachable(service, error)} {UPLOAD_INSTEAD}") from None
     return bytes(content)
 

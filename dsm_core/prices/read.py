@@ -10,7 +10,7 @@ from dsm_core.tables.formats import load_sheets
 from dsm_core.tables.formats.sheet import Sheet
 from dsm_core.tables.job import Job, Wanted
 from dsm_core.tables.options import ReadOptions
-from dsm_core.tables.reading import ChoiceError
+from dsm_core.tables.reading import DIRECTIONS, ChoiceError
 from dsm_core.tables.sheets import read_sheets
 from dsm_core.tables.words import UP, says
 
@@ -41,12 +41,20 @@ def read_prices(
     Any other fault of the file raises `InputError`.
     """
     options = ReadOptions.of(zone=zone, timezone=timezone, default_timezone=default_timezone, **overrides)
-    return _read(load_sheets(source), Job(options, Wanted.DAY_AHEAD))
+    return _read(load_sheets(source, options.encoding), Job(options, Wanted.DAY_AHEAD))
 
 
-def read_rewards(source: Source, **options: Any) -> PriceSeries:
-    """Rewards for upward reserve, in EUR/MW per hour. The keywords are those of `read_prices`."""
-    return _read(load_sheets(source), Job(ReadOptions.of(**options), Wanted.REWARD))
+def read_rewards(source: Source, *, direction: str = "up", **options: Any) -> PriceSeries:
+    """Rewards in EUR/MW per hour, for a market whose `direction` is up, down or both.
+
+    Takes and raises what `read_prices` does.
+    """
+    if direction not in DIRECTIONS:
+        raise ChoiceError(
+            f"The direction is up, down or both, not {direction!r:.40}.", "direction", DIRECTIONS
+        )
+    given = ReadOptions.of(**options)
+    return _read(load_sheets(source, given.encoding), Job(given, Wanted.REWARD, direction))
 
 
 def read_imbalance(source: Source, *, down_column: str | None = None, **options: Any) -> ImbalancePrices:
@@ -54,7 +62,8 @@ def read_imbalance(source: Source, *, down_column: str | None = None, **options:
 
     Takes and raises what `read_prices` does.
     """
-    sheets, up_options = load_sheets(source), ReadOptions.of(**options)
+    up_options = ReadOptions.of(**options)
+    sheets = load_sheets(source, up_options.encoding)
     up = _read(sheets, Job(up_options, Wanted.IMBALANCE_UP))
     chosen_by_user = up_options.column or up_options.series
     if chosen_by_user and not down_column and not says(up.reading.column, UP):
@@ -68,4 +77,6 @@ def read_imbalance(source: Source, *, down_column: str | None = None, **options:
 
 
 def _read(sheets: list[Sheet], job: Job) -> PriceSeries:
+    for option in ("counter", "sign"):
+        job.unused(option, "The file is read for prices")
     return read_sheets(sheets, job, read_table)

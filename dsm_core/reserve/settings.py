@@ -18,6 +18,7 @@ from dsm_core.reserve.imbalance import Imbalance
 from dsm_core.reserve.market import Market, market_preset
 from dsm_core.reserve.validated import Validated
 from dsm_core.schedule import DayAfter
+from dsm_core.tables.reading import DIRECTIONS
 
 LARGEST = 1_000_000
 _PAY = (
@@ -157,7 +158,15 @@ class ReserveSettings(Validated):
 
 
 def block_rewards(series: PriceSeries, market: Market, grid: DayGrid) -> tuple[float, ...]:
-    """Each block's time-weighted mean of a series of rewards in EUR/MW per hour."""
+    """Each block's time-weighted mean of a series of rewards in EUR/MW per hour.
+
+    Raises `InputError` if the series lacks the day, or was read for a market of another direction.
+    """
+    if (direction := series.reading.direction) not in ("", market.direction):
+        raise InputError(
+            f"The rewards were read for {DIRECTIONS[direction]} reserve, but the market is for "
+            f"{DIRECTIONS[market.direction]} reserve. Load their file again, or remove it."
+        )
     blocks = market.blocks(grid, grid.step_minutes)
     by_step = series.day(grid.date, grid.timezone).on_grid(grid.step_minutes)
     return tuple(round(float(by_step[blocks.span(block)].mean()), 9) for block in range(len(blocks)))

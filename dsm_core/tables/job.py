@@ -30,6 +30,7 @@ class Job:
 
     options: "ReadOptions"
     wanted: Wanted
+    direction: str = "up"  # of the rewards that are wanted: up, down or both
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -20,6 +20,7 @@ from dsm_core.tables.zones import is_zone
 
 _SAMPLE_CELLS = 6000
 _MAX_TITLE_ROWS = 200
+_PERIODS_A_DAY = (24, 25, 48, 50, 96, 100, 288)
 
 
 class Kind(Enum):
@@ -204,6 +205,8 @@ def _unfolded(sheet: Sheet, kinds: tuple[Kind, ...], first: int, noun: str) -> S
     """Turn a matrix of days by hours, either way round, into one value a row."""
     for at in range(first - 1, max(first - 3, -1), -1):
         header = sheet.rows[at]
+        if Kind.DATE in kinds and (named := _numbered_columns(header)):
+            return _one_value_a_row(sheet, at, first, named, ("Series", "Period"), noun.title())
         if Kind.DATE in kinds:
             across = [i for i, cell in enumerate(header) if kind_of(cell) is Kind.CLOCK or parse_period(cell)]
             heading, enough = "Hour", 6
@@ -211,24 +214,39 @@ def _unfolded(sheet: Sheet, kinds: tuple[Kind, ...], first: int, noun: str) -> S
             across = [i for i, cell in enumerate(header) if kind_of(cell) is Kind.DATE]
             heading, enough = "Date", 1
         if len(across) >= enough and across[0] > 0 and kinds[across[0]] in (Kind.NUMBER, Kind.EMPTY):
-            return _one_value_a_row(sheet, at, first, across, heading, noun.title())
+            labels: dict[int, Row] = {index: [header[index]] for index in across}
+            return _one_value_a_row(sheet, at, first, labels, (heading,), noun.title())
     return None
 
 
-def _one_value_a_row(sheet: Sheet, at: int, first: int, across: list[int], heading: str, noun: str) -> Sheet:
-    header, body = sheet.rows[at], sheet.rows[first:]
-    check_shape(len(body) * len(across), across[0] + 2)
-    rows: list[Row] = [[*header[: across[0]], heading, noun]]
+def _numbered_columns(header: Row) -> dict[int, Row]:
+    """The name and number of each column in a day's run such as kWh_1 to kWh_48, or HH01 to HH48."""
+    runs: dict[str, dict[int, Row]] = {}
+    for index, cell in enumerate(header):
+        if (found := re.fullmatch(r"(\D+?)[ _#.-]*(\d{1,3})(\D*)", text_of(cell))) and not parse_period(cell):
+            name = " ".join(f"{found[1]} {found[3]}".split())
+            runs.setdefault(name, {})[index] = [name, found[2]]
+    whole_days = (run for run in runs.values() if len(run) in _PERIODS_A_DAY and min(run) > 0)
+    return {index: label for run in whole_days for index, label in run.items()}
+
+
+def _one_value_a_row(
+    sheet: Sheet, at: int, first: int, labels: dict[int, Row], headings: tuple[str, ...], noun: str
+) -> Sheet:
+    """`labels` holds the cells that each column of the matrix gives its values, under the new `headings`."""
+    header, body, across = sheet.rows[at], sheet.rows[first:], sorted(labels)
+    check_shape(len(body) * len(across), across[0] + len(headings) + 1)
+    rows: list[Row] = [[*header[: across[0]], *headings, noun]]
     lines = [sheet.lines[at]]
     for row, line in zip(body, sheet.lines[first:], strict=True):
         # Columns such as "Hour 3B" and "Hour 25" are empty on all days but one.
         filled = [index for index in across if index < len(row) and not is_missing(row[index])]
-        rows += [[*row[: across[0]], header[index], row[index]] for index in filled]
+        rows += [[*row[: across[0]], *labels[index], row[index]] for index in filled]
         lines += [line] * len(filled)
     titles = [*sheet.rows[:at], *sheet.rows[at + 1 : first]]
     corner = [cell for cell in map(text_of, header[: across[0]]) if is_zone(cell) or "eur" in words(cell)]
     title = (*sheet.title, *(" ".join(map(text_of, row)) for row in titles), *corner)
-    if heading == "Date":
+    if headings == ("Date",):
         rows[0] = [
             *(cell for cell in header[: across[0] - 1]),
             f"Hour {text_of(header[across[0] - 1])}",

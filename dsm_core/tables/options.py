@@ -30,6 +30,11 @@ class ReadOptions(BaseModel):
     )
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark")
     time_marks: Literal["start", "end"] | None = Field(None, description="Which end of its period a time is")
+    encoding: str | None = Field(None, description="Such as cp1250, for text in neither Unicode nor cp1252")
+    counter: bool | None = Field(None, description="Whether a meter's readings are those of a counter")
+    sign: Literal["positive", "negative"] | None = Field(
+        None, description="The sign with which a meter's file writes the load or generation"
+    )
     date: dt.date | None = Field(None, description="The day wanted, or that of prices without a date")
 
     @classmethod

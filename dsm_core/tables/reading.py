@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dsm_core.errors import InputError
+from dsm_core.notes import Note, doubt, source
+
+MISSING = "Prices are missing or unusable"
+DIRECTIONS = {"up": "upward", "down": "downward", "both": "symmetric"}
 
 
 class ChoiceError(InputError):
@@ -50,14 +54,29 @@ class Reading:
     zones: tuple[str, ...] = ()
     all_series: tuple[str, ...] = ()
     provisional_day: str = ""  # the date whose last hour is assumed, as it was not yet auctioned
+    direction: str = ""  # "up" or "down" for rewards that the file gives for that direction alone
 
-    def source_notes(self, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> tuple[str, ...]:
-        """What every result that rests on the prices of these days must say of them."""
+    def source_notes(
+        self, first: dt.date = dt.date.min, last: dt.date = dt.date.max, what: str = "Prices"
+    ) -> tuple[Note, ...]:
+        """What every result that rests on the values of these days must say of them. `what` names them."""
         notes = []
-        if self.licence:
-            notes.append(f"Prices: {self.format or 'as given'}. Licence: {self.licence.rstrip('.')}.")
+        if (self.column and not self.synthetic) or self.licence:
+            parts = (
+                self.format or "as given",
+                self.column and f"column '{self.column}'",
+                self.series,
+                self.zone,
+            )
+            licence = f" Licence: {self.licence.rstrip('.')}." if self.licence else ""
+            notes.append(source(f"{what}: {', '.join(filter(None, parts))}, in {self.unit}.{licence}"))
+        # A result has no use for warnings about other days.
+        general = (
+            text for text in self.warnings if not text.startswith(MISSING) and text != self.provisional_note
+        )
+        notes += [doubt(f"{what}: {text}") for text in general]
         if first.isoformat() <= self.provisional_day <= last.isoformat():
-            notes.append(self.provisional_note)
+            notes.append(doubt(self.provisional_note))
         return tuple(notes)
 
     @property

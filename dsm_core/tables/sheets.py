@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from dsm_core.decoding import WINDOWS_ENCODING
 from dsm_core.errors import InputError
 from dsm_core.tables.formats.sheet import Sheet
 from dsm_core.tables.job import Job
@@ -27,8 +28,11 @@ def read_sheets(sheets: list[Sheet], job: Job, read_table: Callable[[Table, Job]
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
         raise InputError(f"The file is empty, or holds no list of {job.noun}s.")
-    if doubt := next((sheet.doubt for sheet in sheets if sheet.doubt), ""):
-        job.warn(doubt)
+    doubt = ""
+    if not job.options.encoding and any(sheet.encoding == WINDOWS_ENCODING for sheet in sheets):
+        job.note(
+            doubt := f"The text was read as {WINDOWS_ENCODING}; if names look garbled, give its encoding."
+        )
     try:
         if len(sheets) > 1:
             return read_table(_chosen_table(sheets, job), job)

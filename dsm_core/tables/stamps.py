@@ -35,6 +35,10 @@ _ZONE = r" ?\(?(z\b|(?:utc|gmt)? ?(?:\+\d\d?(?::?\d\d)?|-\d{4})|(?:utc|gmt)-\d\d
 _CLOCK = re.compile(
     rf"{_TIME}{_ZONE}(?:( ?(?:-|/|_|to|bis|till?) ?)(?:@[t, ]*)?{_TIME}{_ZONE})?(?:\[[\w/]+\])?"
 )
+# PVGIS writes each hour in UTC, with the minute at which the satellite passed.
+_PVGIS = re.compile(r"(\d{8}):(\d\d)[0-5]\d")
+# Beside an offset, as in "CEST+0200" and "+0200 (Central European Summer Time)", a name adds nothing.
+_NAME_AT_OFFSET = re.compile(r" [a-z]{2,4}t ?([-+]\d\d:?\d\d)$|([-+]\d\d:?\d\d) (?:[a-z]{2,4}t|\([a-z ]+\))$")
 _SUMMER = ("cest", "mesz", "eest", "oesz", "west", "bst")
 _TIDY = str.maketrans(dict.fromkeys("–—−‑", "-") | dict.fromkeys("'\"=\u200e\u200b", ""))
 
@@ -73,6 +77,8 @@ def parse_stamp(cell: Cell) -> Stamp | None:
         return None
     if text.isdecimal():
         return _packed(text)
+    if (hourly := _PVGIS.fullmatch(text)) and (day := _day(hourly[1])) and int(hourly[2]) < 24:
+        return Stamp(day, Clock(60 * int(hourly[2]), offset=0))
     if not (text.isascii() and text[0].isdecimal()):
         text = " ".join(text.translate(_TIDY).split())
         text = text if _DATE.match(text) else _WEEKDAY.sub("", text)
@@ -126,6 +132,7 @@ def parse_clock(text: str) -> Clock | None:
     text = " ".join(text.translate(_TIDY).lower().split())
     text = re.sub(r"^[t_, -]*(?:klo|kl\.?|um|at|(?:negpos|pos|neg)_)? ?", "", text)
     text = re.sub(r"(?<=\d)([ab])(:\d\d(?::\d\d)?)", r"\2\1", text)
+    text = _NAME_AT_OFFSET.sub(r" utc\1\2", text).replace("gmt utc", "utc")
     if not (match := _CLOCK.fullmatch(text)):
         return None
     parts = match.groups("")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from dsm_core.clock import MINUTES_PER_DAY
+from dsm_core.errors import InputError
 from dsm_core.tables import words as w
 from dsm_core.tables.amounts import parse_amount
 from dsm_core.tables.clocks import clock_in
@@ -218,6 +219,11 @@ def _days_without_column(table: Table, job: Job) -> tuple[list[Day | None], tupl
     if len(parts) == 3:
         rows = zip(*(_whole_numbers(table, index) for index in parts), strict=True)
         return [Day(ISO, (y, m, d)) if y and m and d else None for y, m, d in rows], parts
+    if len(parts) == 2 and _headed(table, w.YEAR) is None:
+        raise InputError(
+            "The rows give a month and a day, but no year. Add a column headed Year. For a typical year "
+            "any will do, but its hours are usually in winter time, so give a time zone such as UTC+1."
+        )
     texts = [text for text in (*table.title, *table.headings) if not w.says(text, w.PAPERWORK)]
     telling = [text for text in texts if w.says(text, _DELIVERY) or w.says_price(text) or parse_stamp(text)]
     if len(days := {day for text in telling for day in dates_in(text)}) == 1:

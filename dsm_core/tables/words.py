@@ -48,8 +48,9 @@ NOT_PRICE = vocabulary(
 CHARGE = vocabulary("fee fees tax vat levy margin cost costs kosten steuer mwst entgelt afgift avgift moms")
 TOTAL = vocabulary("total totalt totaal totale sum summe gesamt")
 PART = vocabulary("congestion loss losses")
-UP = vocabulary("up upward upp op opp pos positive negpos short deficit shortage")
+UP = vocabulary("up upward upp op opp pos positive short deficit shortage")
 DOWN = vocabulary("down downward ned neg negative long surplus excess")
+SYMMETRIC = vocabulary("negpos symmetric symmetrical")
 IMBALANCE = vocabulary("imbalance ubalance ubalanse obalans rebap ausgleichsenergiepreis onbalans")
 RESERVE = vocabulary("fcr afrr mfrr ffr reserve reward capacity settlementcapacity leistungspreis")
 OTHER_MARKET = IMBALANCE | RESERVE | vocabulary("intraday ida balancing regulating regulation")
@@ -104,6 +105,16 @@ def _unglued(run: str) -> tuple[str, ...] | None:
 def says(text: str, meaning: frozenset[str]) -> bool:
     """Whether the text has a word of this `meaning`."""
     return not meaning.isdisjoint(words(text))
+
+
+def direction_in(text: str) -> str:
+    """The direction of reserve that a text names: "up", "down", "both", or "" for none."""
+    up, down = says(text, UP), says(text, DOWN)
+    if (up and down) or says(text, SYMMETRIC):
+        return "both"
+    if up or down:
+        return "up" if up else "down"
+    return ""
 
 
 def says_price(text: str) -> bool:

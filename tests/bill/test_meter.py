@@ -99,11 +99,6 @@ def test_it_asks_whether_a_comma_groups_thousands():
     assert kw(text, decimal="point")[0] == 12100
 
 
-def test_a_counter_is_refused():
-    with pytest.raises(InputError, match="only ever rise"):
-        kw(table("time,kWh", "{t},7{t:%H%M}"))
-
-
 def test_generation_and_co2_take_their_own_columns():
     text = table("time,load kW,PV kW,CO2 kg/kWh", "{t},{kwh},{kw},0.{kw}")
     assert kw(text, quantity="generation") == kw(text, quantity="co2") == KW

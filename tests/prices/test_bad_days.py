@@ -43,13 +43,13 @@ def test_two_series_for_one_day_are_not_mixed():
 
 
 def test_missing_quarters_do_not_make_an_hour():
-    quarters = [f"2025-01-15 {m // 60}:{m % 60:02},5\n" for m in range(0, 1440, 15) if not 600 < m < 660]
+    quarters = [f"2025-01-15 {m // 60}:{m % 60:02},50\n" for m in range(0, 1440, 15) if not 600 < m < 660]
     with pytest.raises(InputError, match="from 10:15 to 11:00"):
         prices_of("".join(quarters))
 
 
 def test_a_short_day_of_numbered_quarters_is_not_taken_for_hours():
-    lines = [f"2025-01-{day},{n},5.5\n" for day, count in ((14, 96), (15, 24)) for n in range(1, count + 1)]
+    lines = [f"2025-01-{day},{n},55.5\n" for day, count in ((14, 96), (15, 24)) for n in range(1, count + 1)]
     with pytest.raises(InputError, match="from 06:00 to 24:00"):
         prices_of("date,period,price\n" + "".join(lines))
 
@@ -71,7 +71,7 @@ def test_an_outlier_is_kept_with_a_warning():
     assert "5,000.00 at 2025-01-15 13:00" in series.reading.warnings[-1]
 
 
-@pytest.mark.parametrize("price", [0, -12.5])
+@pytest.mark.parametrize("price", [0, -32.5])
 def test_all_zero_and_all_negative_days_are_prices(price):
     assert prices_of("time,price\n" + rows("2025-01-15 {h}:00,{p}", [price] * 24)) == (price,) * 24
 

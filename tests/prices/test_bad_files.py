@@ -22,7 +22,7 @@ from tests.prices.test_layouts import LAYOUTS
         ("", "empty"),
         ("time,price\n", "No table of prices"),
         ("Dear customer,\nthank you.", "No table of prices"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "no table or text"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "is not text"),
         (b"PK\x03\x04broken", "damaged"),
         (b"\xd0\xcf\x11\xe0broken", "cannot be opened"),
         ('{"data": [', "line 1"),
@@ -85,3 +85,17 @@ def test_damaged_files_raise_nothing_but_input_errors():
             with suppress(InputError):
                 read_anyway += bool(read(bytes(damaged)).price_eur_mwh.size)
     assert read_anyway > len(LAYOUTS)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "message"),
+    [("U900001", 1, "cell U900001 lies far outside"), ("C2", -1e15, "Clear that cell")],
+)
+def test_a_stray_cell_in_a_workbook(cell, value, message):
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["time", "price"])
+        sheet.write(cell, value, book.add_format({"num_format": "[h]:mm"}))
+    with pytest.raises(InputError, match=message):
+        read(buffer.getvalue())

@@ -1,9 +1,12 @@
 import datetime as dt
+import os
 import shutil
 import socket
 import ssl
 import subprocess
 import sys
+import threading
+from contextlib import suppress
 
 import pytest
 
@@ -176,3 +179,28 @@ def test_a_companys_certificate_is_named_as_the_cause_until_the_system_trusts_it
             download_prices("energinet", "DK1", DAY, DAY, base_url=proxy.url)
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))  # where OpenSSL looks for the system's
         assert download_prices("energinet", "DK1", DAY, DAY, base_url=proxy.url).dates(COPENHAGEN) == [DAY]
+
+
+def test_a_redirect_is_followed():
+    with price_service() as old, price_service() as new:
+        query = "?start=2025-01-15&end=2025-01-15&bzn=DK1"
+        old.replies.append((301, {"Location": f"{new.url}/price{query}"}, ""))
+        day = dt.date(2025, 1, 15)
+        assert download_prices("energy-charts", "DK1", day, day, base_url=old.url).dates(COPENHAGEN) == [day]
+
+
+@pytest.mark.parametrize("scheme", ["socks5", "socks4"])
+def test_a_socks_proxy_that_fails_is_named(scheme, monkeypatch):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    with socket.create_server(("127.0.0.1", 0)) as proxy:
+
+        def refuse():
+            with suppress(OSError), proxy.accept()[0] as caller:
+                caller.recv(100)
+                caller.sendall(b"\x05\xff")
+
+        threading.Thread(target=refuse, daemon=True).start()
+        monkeypatch.setenv("ALL_PROXY", f"{scheme}://127.0.0.1:{proxy.getsockname()[1]}")
+        with pytest.raises(DownloadError, match="ALL_PROXY"):
+            download_prices("energinet", "DK1", DAY, DAY, base_url="https://prices.invalid")

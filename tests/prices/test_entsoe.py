@@ -1,6 +1,7 @@
 import pytest
 
 from dsm_core.errors import InputError
+from dsm_core.prices import read_imbalance
 from tests.prices.helpers import prices_of, read
 
 
@@ -54,4 +55,20 @@ def test_the_coupled_auction_is_taken_unless_the_user_chooses():
 )
 def test_bad_document(content, message):
     with pytest.raises(InputError, match=message):
+        read(content)
+
+
+def test_an_imbalance_document():
+    sides = (
+        time_series([(1, price)])
+        .replace(
+            "</price.amount>", f"</price.amount><imbalance_Price.category>{side}</imbalance_Price.category>"
+        )
+        .replace("price.amount", "imbalance_Price.amount")
+        for side, price in (("A04", 30), ("A05", 200))
+    )
+    content = document(*sides).replace("Publication", "Balancing").encode()
+    prices = read_imbalance(content)
+    assert (set(prices.up.price_eur_mwh), set(prices.down.price_eur_mwh)) == ({200}, {30})
+    with pytest.raises(InputError, match="No column looks like day-ahead prices"):
         read(content)

@@ -158,7 +158,7 @@ def test_layout_gives_the_same_prices(name):
     assert prices_of(LAYOUTS[name]) == pytest.approx(PRICES)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252", "mac_roman"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
 def test_encoding_keeps_zone_and_unit(encoding):
     text = "Datum;Österreich [€/kWh];Dänemark 1 [€/kWh]\n" + scaled("15.01.2025 {h}:00;0.5;{p:.5f}", 0.001)
     assert prices_of(text.replace("\n", "\r\n").encode(encoding), zone="dk1") == PRICES

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from dsm_core.errors import InputError
+from dsm_core import InputError
 from dsm_core.prices import read_rewards
 from tests.prices.helpers import (
     AUTUMN,
@@ -164,7 +164,7 @@ DOUBTS = {
     "series": "time,tender,price\n" + days("DAY {h}:00,1,{p}", (14, 15, 16)) + days("DAY {h}:00,2,7", [16]),
     "resolution_minutes": "day,time,price\n"
     + days("DAY,{h}:00-{n}:00,{p}", (14, 15, 16))
-    + days("DAY,{h}:00-{h}:30,7\nDAY,{h}:30-{n}:00,7", [16]),
+    + days("DAY,{h}:00-{h}:30,70\nDAY,{h}:30-{n}:00,70", [16]),
     "decimal": "time;price\n"
     + days("DAY {h}:00;50", (14, 15))
     + days("DAY {h}:00;{p}", [16], [5] * 23 + [1.234]),
@@ -206,10 +206,6 @@ def test_days_with_and_without_a_sequence_are_one_auction():
 def test_a_title_or_a_label_can_name_another_market():
     assert "intraday" in warnings_of("Intraday auction results\n" + PLAIN)
     assert "'imbalance'" in warnings_of("time,market,price\n" + rows("2025-01-15 {h}:00,imbalance,{p}"))
-    downward = "date;product;EUR/MW/h\n" + "".join(
-        f"{DAY};NEG_{h:02}_{h + 4:02};9\n" for h in range(0, 24, 4)
-    )
-    assert "downward" in read_rewards(downward.encode()).reading.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -223,15 +219,39 @@ def test_a_title_or_a_label_can_name_another_market():
         ("cp1253", "Ημερομηνία,Τιμή Κρήτη,Τιμή Αττική"),
     ],
 )
-def test_other_scripts_keep_their_letters(encoding, headings):
-    asked = question((f"{headings}\n" + rows("2025-01-15 {h}:00,{p},1")).encode(encoding))
+def test_other_scripts_keep_their_letters_under_their_encoding(encoding, headings):
+    asked = question((f"{headings}\n" + rows("2025-01-15 {h}:00,{p},1")).encode(encoding), encoding=encoding)
     assert asked.choices == tuple(headings.split(",")[1:])
 
 
 def test_letters_that_may_be_garbled_name_the_encoding():
     content = ("time,東京,関西\n" + rows("2025-01-15 {h}:00,{p},1")).encode("euc_jp")
     assert "encoding" in str(question(content))
-    assert "encoding" in warnings_of(content, column="2")
+    assert "encoding" in read(content, column="2").reading.notes[0]
+    with pytest.raises(InputError, match="'klingon' is no encoding"):
+        read(content, encoding="klingon")
+
+
+@pytest.mark.parametrize(
+    ("date", "prices"),
+    [
+        ("2025-06-10", (8.1, 14.7)),
+        ("2022-01-04", (1.20011, 1.48462)),
+        ("2022-08-22", (35.5, 61.2)),
+        ("2025-06-10", (604, 980)),
+    ],
+    ids=["cents", "crowns per kWh", "cents in the crisis", "crowns per MWh"],
+)
+def test_a_level_unlike_euros_per_mwh_is_asked_about(date, prices):
+    content = "time,price\n" + rows(date + " {h}:00,{p}", prices * 12)
+    assert question(content).option == "unit"
+    assert read(content, unit="EUR/MWh").price_eur_mwh[0] == prices[0]
+
+
+def test_a_days_prices_name_their_column_and_doubts():
+    origin, *doubts = read(PLAIN).day(DAY, COPENHAGEN).source_notes
+    assert "column 'price'" in origin
+    assert any("assumed to be in EUR/MWh" in doubt for doubt in doubts)
 
 
 def test_hour_numbers_do_not_pass_for_prices():

@@ -2,7 +2,10 @@
 
 import pytest
 
+from dsm_core import InputError
+from dsm_core.clock import DayGrid
 from dsm_core.prices import ChoiceError, read_imbalance, read_rewards
+from dsm_core.reserve import MARKETS, block_rewards
 from tests.prices.helpers import AUTUMN, COPENHAGEN, DAY, PRICES, SPRING, rows
 
 
@@ -41,14 +44,14 @@ def test_blocks_may_give_only_their_start():
 
 
 def test_two_imbalance_prices():
-    content = "time,Spot price,Down price,Up price\n" + rows("2025-01-15 {h}:00,1,{p},500")
+    content = "time,Spot price,Down price,Up price\n" + rows("2025-01-15 {h}:00,1,{p},300")
     imbalance = read_imbalance(content.encode())
-    assert imbalance.up.day(DAY, COPENHAGEN).price_eur_mwh == (500,) * 24
+    assert imbalance.up.day(DAY, COPENHAGEN).price_eur_mwh == (300,) * 24
     assert imbalance.down.day(DAY, COPENHAGEN).price_eur_mwh == PRICES
 
 
 def test_imbalance_columns_can_be_named():
-    content = ("time,a,b\n" + rows("2025-01-15 {h}:00,{p},500")).encode()
+    content = ("time,a,b\n" + rows("2025-01-15 {h}:00,{p},300")).encode()
     one, two = read_imbalance(content, column="b"), read_imbalance(content, column="b", down_column="a")
     assert one.up == one.down == two.up
     assert tuple(two.down.price_eur_mwh) == PRICES
@@ -57,3 +60,23 @@ def test_imbalance_columns_can_be_named():
 def test_spot_prices_are_not_taken_for_rewards():
     with pytest.raises(ChoiceError, match="No column looks like reserve rewards"):
         read_rewards(("time,SpotPriceEUR\n" + rows("2025-01-15 {h}:00,{p}")).encode())
+
+
+@pytest.mark.parametrize(("direction", "in_columns", "in_rows"), [("up", 40, 60), ("down", 2, 1)])
+def test_rewards_follow_the_markets_direction(direction, in_columns, in_rows):
+    columns = ("HourUTC,UpPriceEUR,DownPriceEUR\n" + rows("2025-01-15 {h}:00,40,2")).encode()
+    assert read_rewards(columns, direction=direction).price_eur_mwh[0] == in_columns
+    assert read_rewards(blocks(DAY, "EUR/MW/h"), direction=direction).price_eur_mwh[0] == in_rows
+    with pytest.raises(ChoiceError, match="Several columns"):
+        read_rewards(columns, direction="both")
+
+
+def test_rewards_of_the_other_direction_are_taken_only_when_chosen():
+    content = ("time,Up price EUR\n" + rows("2025-01-15 {h}:00,40")).encode()
+    with pytest.raises(ChoiceError, match="market is for downward") as asked:
+        read_rewards(content, direction="down")
+    chosen = read_rewards(content, direction="down", column=asked.value.choices[0])
+    market, grid = MARKETS["fcr-d-down"], DayGrid(DAY, COPENHAGEN, 5)
+    assert set(block_rewards(chosen, market, grid)) == {40}
+    with pytest.raises(InputError, match="were read for upward reserve"):
+        block_rewards(read_rewards(content), market, grid)

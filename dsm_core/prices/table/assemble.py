@@ -52,6 +52,7 @@ def read_table(table: Table, job: Job) -> PriceSeries:
         columns=column.columns,
         zones=selection.zones,
         all_series=selection.all_series,
+        direction=selection.direction,
     )
     return replace(series, reading=reading).described(placed.local_timezone)
 

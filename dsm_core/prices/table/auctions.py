@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from dsm_core.tables import words as w
 from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.reading import DIRECTIONS, ChoiceError
 
 _SEQUENCE = re.compile(r"(without )?(sequen[cz]e? ?)*[123]?", re.I)
 _LATER_SEQUENCE = re.compile(r"sequen[cz]e? ?(?!1\b)\d", re.I)
@@ -24,10 +25,28 @@ def is_other_exchange(name: str) -> bool:
     return bool(_LATER_SEQUENCE.search(name))
 
 
+def reward_direction(labels: list[str], column: str, job: Job) -> str:
+    """Whether the rewards with these `labels` are for up or down alone; "" if not, or if the user chose them.
+
+    Raises `ChoiceError` if they are for another direction than the one wanted.
+    """
+    named = {w.direction_in(label) for label in labels} - {""}
+    if job.wanted is not Wanted.REWARD or named not in ({"up"}, {"down"}):
+        return ""
+    direction, is_chosen = named.pop(), job.options.column or job.options.series
+    if direction != job.direction:
+        doubt = (
+            f"The file calls these rewards {DIRECTIONS[direction]}, but the market is for "
+            f"{DIRECTIONS[job.direction]} reserve."
+        )
+        if not is_chosen:
+            raise ChoiceError(f"{doubt} To use them anyway, choose their column.", "column", [column])
+        job.warn(doubt)
+    return "" if is_chosen else direction
+
+
 def warn_of_other_auction(labels: list[str], title: Iterable[str], job: Job) -> None:
     """`labels` are those of the prices that were taken."""
-    if job.wanted is Wanted.REWARD and any(w.says(x, w.DOWN) and not w.says(x, w.UP) for x in labels):
-        job.warn("The file calls these rewards downward. A plant that uses less sells upward reserve.")
     if job.wanted is not Wanted.DAY_AHEAD:
         return
     about = [*labels, *(text for text in title if "ahead" not in w.words(text))]

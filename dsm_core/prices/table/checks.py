@@ -8,8 +8,8 @@ from dsm_core.prices.day import local_time
 from dsm_core.prices.doubts import PRICE, reward_doubts
 from dsm_core.prices.series import PriceSeries
 from dsm_core.tables.job import Job, Wanted
+from dsm_core.tables.reading import MISSING
 
-MISSING = "Prices are missing or unusable"
 _USUAL_EUR_MWH = (-600, 4000)
 
 

@@ -12,7 +12,10 @@ from dsm_core.tables.timeline import Placed
 from dsm_core.tables.units import ENERGY_UNITS, REWARD_UNITS, Unit, factor_to_euro, given_unit, unit_in
 
 _UNNAMED = "currency"  # the money of a file that names none, where an exchange rate is given
-_YEAR_2022_MINUTE = 27_349_920  # since then, few zones have had a week below 20 EUR/MWh
+# Outside these levels, figures without a unit are as likely to be cents per kWh, or crowns per MWh.
+_USUAL_EUR_MWH = (20, 400)
+_CRISIS_EUR_MWH = (70, 1000)
+_CRISIS_MINUTES = (27_174_240, 27_875_520)  # of Unix time: from September 2021 to the end of 2022
 
 
 def to_euro(
@@ -73,15 +76,21 @@ def _completed(unit: Unit, values: np.ndarray, placed: Placed, job: Job) -> Unit
     if (unit.per == "kWh" and not unit.currency) or " or " in (unit.currency or ""):
         raise _ask("The file does not say clearly which money its prices are in.", choices)
     completed = unit.completed_by(Unit(_assumed_money(job), per="kWh" if unit.hundredths else "MWh"))
-    sizes = np.abs(values[~np.isnan(values) & (values != 0)])
-    if not (unit.per or unit.hundredths) and sizes.size:
-        usual = np.quantile(sizes, 0.75) * factor_to_euro(completed, job.options.exchange_rate)
-        if usual < 1:
+    given = ~np.isnan(values) & (values != 0)
+    if not unit.hundredths and given.any():
+        sizes = np.abs(values[given]) * factor_to_euro(completed, job.options.exchange_rate)
+        in_crisis = (placed.start[given] >= _CRISIS_MINUTES[0]) & (placed.start[given] < _CRISIS_MINUTES[1])
+        least, most = np.where(in_crisis[:, None], _CRISIS_EUR_MWH, _USUAL_EUR_MWH).T
+        if not unit.per and np.quantile(sizes, 0.75) < 1:
             raise _ask(
                 "The file gives no full unit, and most prices are so low that they may be per kWh.", choices
             )
-        if completed.currency == "EUR" and not unit.currency and _look_like_cents(sizes, placed):
+        if not (unit.per or unit.currency) and ((sizes < least).mean() >= 0.9 or _have_three_decimals(sizes)):
             raise _ask("The file gives no unit, and its prices look like cents per kWh.", choices)
+        if not unit.currency and (sizes > most).mean() > 0.5:
+            raise _ask(
+                "The file names no currency, and its prices are high for euros.", (*choices, "DKK/MWh")
+            )
     if not unit.currency and job.options.exchange_rate:
         job.warn(
             "The file names no currency, so its prices were taken as per MWh in that of the exchange rate."
@@ -93,13 +102,10 @@ def _completed(unit: Unit, values: np.ndarray, placed: Placed, job: Job) -> Unit
     return completed
 
 
-def _look_like_cents(sizes: np.ndarray, placed: Placed) -> bool:
+def _have_three_decimals(sizes: np.ndarray) -> bool:
     """Auctions quote EUR/MWh with two decimals, which is ct/kWh with three."""
     two, three = (np.isclose(sizes, sizes.round(digits), rtol=0, atol=1e-9) for digits in (2, 3))
-    if three.all() and two.mean() < 0.5 and len(sizes) > 20 and np.median(sizes) < 40:
-        return True
-    is_recent_week = placed.start[0] >= _YEAR_2022_MINUTE and placed.end[-1] - placed.start[0] >= 7 * 1440
-    return bool(is_recent_week and np.quantile(sizes, 0.9) < 20)
+    return bool(three.all() and two.mean() < 0.5 and len(sizes) > 20 and np.median(sizes) < 40)
 
 
 def _completed_reward(unit: Unit, minutes: np.ndarray, job: Job) -> Unit:

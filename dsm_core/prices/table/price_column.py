@@ -27,15 +27,16 @@ class PriceColumn:
     columns: tuple[str, ...]
 
 
-def fitting(items: Sequence[T], name: Callable[[T], str], wanted: Wanted) -> list[T]:
+def fitting(items: Sequence[T], name: Callable[[T], str], job: Job) -> list[T]:
     """Without those whose names say that they belong to another market or direction."""
+    wanted = job.wanted
     if wanted is Wanted.DAY_AHEAD:
         return prefer(items, lambda item: not w.says(name(item), w.OTHER_MARKET))
     if wanted is Wanted.REWARD:
         items = prefer(items, lambda item: w.says(name(item), w.RESERVE))
-    else:
-        items = prefer(items, lambda item: w.says(name(item), w.IMBALANCE))
-        items = prefer(items, lambda item: w.says(name(item), w.UP | w.DOWN | w.IMBALANCE))
+        return prefer(items, lambda item: w.direction_in(name(item)) in ("", "both", job.direction))
+    items = prefer(items, lambda item: w.says(name(item), w.IMBALANCE))
+    items = prefer(items, lambda item: w.says(name(item), w.UP | w.DOWN | w.IMBALANCE))
     other_direction = w.UP if wanted is Wanted.IMBALANCE_DOWN else w.DOWN
     return prefer(items, lambda item: not w.says(name(item), other_direction))
 
@@ -61,7 +62,7 @@ def price_column(table: Table, time_columns: tuple[int, ...], job: Job) -> Price
     ]
     if not figures:
         raise InputError("No column of prices was found beside the times; check that the prices are numbers.")
-    candidates = _likely(table, figures, job.wanted)
+    candidates = _likely(table, figures, job)
     zone_of = _zones(table, candidates)
     zones, names = tuple(dict.fromkeys(zone_of.values())), tuple(map(table.name, figures))
     if job.options.column:
@@ -114,14 +115,14 @@ def _is_total(heading: str) -> bool:
     return w.says(heading, w.TOTAL) and not w.says(heading, w.CHARGE)
 
 
-def _likely(table: Table, figures: list[int], wanted: Wanted) -> list[int]:
+def _likely(table: Table, figures: list[int], job: Job) -> list[int]:
     heading = table.headings.__getitem__
     candidates = prefer(figures, lambda index: not _is_something_else(heading(index)))
     # Among columns named by zone alone, one with an unknown name is a zone too.
     if any(w.says_price(heading(i)) or unit_in(heading(i)).currency for i in candidates):
         candidates = prefer(candidates, lambda i: _looks_like_price(heading(i)) or _is_total(heading(i)))
     candidates = prefer(candidates, lambda index: heading(index) or index > 0)  # Not pandas' row numbers.
-    return fitting(candidates, heading, wanted)
+    return fitting(candidates, heading, job)
 
 
 def _zones(table: Table, candidates: list[int]) -> dict[int, str]:
@@ -161,7 +162,7 @@ def _check_meaning(table: Table, index: int, names: tuple[str, ...], job: Job) -
     heading = table.headings[index]
     other_market = job.wanted is Wanted.DAY_AHEAD and w.says(heading, w.OTHER_MARKET)
     is_spot = job.wanted is not Wanted.DAY_AHEAD and w.says(heading, w.vocabulary("spot ahead elspot"))
-    is_downward = job.wanted in (Wanted.REWARD, Wanted.IMBALANCE_UP) and w.says(heading, w.DOWN)
+    is_downward = job.wanted is Wanted.IMBALANCE_UP and w.says(heading, w.DOWN)
     is_time = w.says(heading, w.PERIOD) and not _looks_like_price(heading)
     if (
         other_market

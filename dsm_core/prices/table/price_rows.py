@@ -5,7 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.prices.table.auctions import is_other_exchange, names_auctions, warn_of_other_auction
+from dsm_core.prices.table.auctions import (
+    is_other_exchange,
+    names_auctions,
+    reward_direction,
+    warn_of_other_auction,
+)
 from dsm_core.prices.table.price_column import PriceColumn, choose_zone, fitting, unit_rank
 from dsm_core.tables import words as w
 from dsm_core.tables.clocks import clock_in
@@ -27,6 +32,7 @@ class Selection(NamedTuple):
     series: str | None
     all_series: tuple[str, ...]
     unit: Unit
+    direction: str  # of rewards, where the file names one and the user chose no column
 
 
 def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Selection:
@@ -53,7 +59,8 @@ def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Se
     times, series, all_series = _one_series(times, others, job)
     taken = [_label(c.heading, name) for c in others for name in c.distinct(times)]
     warn_of_other_auction([*taken, table.headings[column.index]], table.title, job)
-    return Selection(times, zone, zones, series, all_series, unit)
+    direction = reward_direction([*taken, table.headings[column.index]], table.name(column.index), job)
+    return Selection(times, zone, zones, series, all_series, unit, direction)
 
 
 def _zone_column(columns: list[Labels], times: Times, zone_in_heading: str | None) -> Labels | None:
@@ -119,7 +126,7 @@ def _likely_series(names: list[str], job: Job) -> list[str]:
     if wanted := job.options.series:
         likely = [name for name in names if w.same_name(name, wanted)]
         return likely or [name for name in names if set(w.words(wanted)) <= set(w.words(name))]
-    likely = fitting(names, str, job.wanted)
+    likely = fitting(names, str, job)
     coupled = [name for name in likely if not is_other_exchange(name)]
     if 0 < len(coupled) < len(likely):
         job.note("Sequence 1, the coupled day-ahead auction, was taken; the other is another exchange's.")

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from dsm_core.decoding import decoded
 from dsm_core.errors import InputError
 from dsm_core.studies.scenario.scenario import Scenario
 from dsm_core.studies.scenario.stored import check_kind
@@ -26,10 +27,7 @@ def parse(content: bytes) -> Mapping[str, Any]:
     if len(content) > LARGEST_FILE_BYTES:
         raise InputError(f"The scenario file is over the limit of {LARGEST_FILE_BYTES >> 20} MB.")
     try:
-        try:
-            data = json.loads(content)
-        except UnicodeDecodeError:  # saved again by an editor on Windows
-            data = json.loads(content.decode("cp1252"))
+        data = json.loads(decoded(content, "scenario file")[0])
     except (ValueError, RecursionError):
         raise InputError(
             "The file is damaged or cut short, or is no scenario file. Use another copy."

@@ -8,10 +8,10 @@ import zlib
 from dataclasses import replace
 from pathlib import Path
 
+from dsm_core.decoding import decoded
 from dsm_core.errors import InputError
 from dsm_core.paths import read_up_to
 from dsm_core.tables.formats.delimited import delimited_sheet
-from dsm_core.tables.formats.encoding import decode
 from dsm_core.tables.formats.markup import html_sheets, xml_sheets
 from dsm_core.tables.formats.records import json_sheets
 from dsm_core.tables.formats.sheet import Sheet
@@ -23,12 +23,12 @@ _MAX_ARCHIVED_FILES = 400
 _SAVE_AS = "save the table as CSV or xlsx."
 
 
-def load_sheets(source: str | Path | bytes) -> list[Sheet]:
+def load_sheets(source: str | Path | bytes, encoding: str | None = None) -> list[Sheet]:
     """The sheets of a file, from its path or content. Raises `InputError` if it can't be read."""
     content = source if isinstance(source, bytes) else _read(source)
     check_bytes(len(content))
     try:
-        return _sheets(content, unpack=True)
+        return _sheets(content, encoding, unpack=True)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
@@ -43,23 +43,31 @@ def _read(path: str | Path) -> bytes:
         raise InputError(f"The file {str(path)[:300]} cannot be opened: {reason}.") from None
 
 
-def _sheets(content: bytes, unpack: bool) -> list[Sheet]:
+def _sheets(content: bytes, encoding: str | None, unpack: bool) -> list[Sheet]:
     if content.startswith(_ZIP):
-        return _zipped_sheets(content, unpack)
+        return _zipped_sheets(content, encoding, unpack)
     if content.startswith(_OLD_EXCEL):
         return workbook_sheets(content)
     if content.startswith(_GZIP) and unpack:
         unpacked = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_BYTES + 1)
         check_bytes(len(unpacked), "Unpacked, the file")
-        return _sheets(unpacked, unpack=False)
-    text, doubt = decode(content)
-    return [replace(sheet, doubt=doubt) for sheet in _text_sheets(text)]
+        return _sheets(unpacked, encoding, unpack=False)
+    try:
+        text, found = decoded(content, "file", encoding)
+    except InputError as error:
+        raise InputError(f"{error} Give its encoding if it is a table in text, or {_SAVE_AS}") from None
+    return [replace(sheet, encoding=found) for sheet in _text_sheets(text)]
 
 
 def _text_sheets(text: str) -> list[Sheet]:
     head = text[:20_000].lstrip()
     if head.startswith("%PDF") or re.search(r"[\x00-\x08]", head):
         raise InputError(f"The file is no table or text; {_SAVE_AS}")
+    if re.match(r"100,NEM1[23],", head):
+        raise InputError(
+            "This is a NEM12 or NEM13 file, which is not read; ask for the readings as a table with a date, "
+            "a time and a value in each row."
+        )
     if head.startswith("<"):
         is_page = re.search(r"<(!doctype html|html|table)\b", head, re.I) and "<Workbook" not in head
         return html_sheets(text) if is_page else xml_sheets(text)
@@ -68,7 +76,7 @@ def _text_sheets(text: str) -> list[Sheet]:
     return [delimited_sheet(text)]
 
 
-def _zipped_sheets(content: bytes, unpack: bool) -> list[Sheet]:
+def _zipped_sheets(content: bytes, encoding: str | None, unpack: bool) -> list[Sheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [m for m in archive.infolist() if m.file_size and not m.filename.startswith("__MACOSX")]
         check_bytes(sum(member.file_size for member in members), "Unpacked, the file")
@@ -88,5 +96,5 @@ def _zipped_sheets(content: bytes, unpack: bool) -> list[Sheet]:
     return [
         replace(sheet, name=f"{name} {sheet.name}".strip())
         for name, file in files.items()
-        for sheet in _sheets(file, unpack=False)
+        for sheet in _sheets(file, encoding, unpack=False)
     ]

@@ -21,7 +21,7 @@ class Sheet:
     name: str = ""
     title: tuple[str, ...] = ()
     licence: str | None = None
-    doubt: str = ""  # about its encoding
+    encoding: str = ""  # of a file of text
 
     @classmethod
     def of(cls, format: str, rows: Iterable[Row], name: str = "", first_line: int = 1) -> Self:

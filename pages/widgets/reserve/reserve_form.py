@@ -35,7 +35,8 @@ def _set(key: str, scale: float | None = None) -> Callable[[Any], None]:
 
 
 def _use_rewards(content: bytes, name: str, **options: Any) -> Reading:
-    session.change(rewards=(series := read_rewards(content, **options)))
+    series = read_rewards(content, direction=session.entered().reserve.market.direction, **options)
+    session.change(rewards=series)
     return series.reading
 
 
