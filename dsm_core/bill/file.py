@@ -36,11 +36,11 @@ def sample_bill() -> Bill:
 
 def bill_to_dict(bill: Bill) -> dict[str, Any]:
     """Plain data for TOML or JSON, with the readings of its meter files."""
-    data = bill.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    data = FORMAT.write(bill, exclude_defaults=True)
     for charge, given in zip(bill.peak_charges, data.get("peak_charges", ()), strict=True):
         given["period"] = charge.period
     rate = {} if bill.currency == "EUR" else {"per_eur": bill.per_eur}
-    return {"format": FORMAT, "currency": bill.currency} | rate | data
+    return {"format": FORMAT.newest, "currency": bill.currency} | rate | data
 
 
 def bill_to_toml(bill: Bill) -> str:

@@ -4,29 +4,25 @@ import datetime as dt
 import re
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
     Field,
     PlainSerializer,
-    ValidationError,
     model_validator,
 )
-from pydantic_core import ErrorDetails
 
 from dsm_core.bill.profile import Profile
 from dsm_core.clock import MINUTES_PER_DAY
+from dsm_core.documents import Format, Keys
 from dsm_core.errors import InputError
-from dsm_core.plant.model import Name, NonNegative, Part, known_country, no_text
-from dsm_core.plant.problems import suggestion
-from dsm_core.plant.tables import WORDING
+from dsm_core.plant.model import Name, known_country
 from dsm_core.prices.tariffs import Fee
+from dsm_core.validation import NonNegative, Part, Validated, no_text
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window, weekdays
 
-FORMAT = 2
 EVERY_PERIOD = "every period"  # as `paid_in`
 PROFILES = ("site_load", "generation", "co2")
 ALL_MONTHS = tuple(range(1, 13))
@@ -157,13 +153,11 @@ class Load(When):
     kw: NonNegative
 
 
-class Bill(Part):
-    """What a site pays for electricity, and the load beside the melt shop.
+class Bill(Validated):
+    """What a site pays for electricity, and the load beside the melt shop. Raises `InputError`."""
 
-    Make one with `read_bill` or `bill_from_dict`, which word all problems for the user.
-    """
+    subject: ClassVar[str] = "bill"
 
-    format: Literal[2] = 2
     currency: Annotated[str, AfterValidator(_currency)] = "EUR"
     per_eur: Annotated[float, Field(ge=1e-3, le=1e7), BeforeValidator(no_text)] = 1.0
     holiday_country: Annotated[str, AfterValidator(known_country)] | None = None  # by default the plant's
@@ -245,64 +239,24 @@ class Bill(Part):
         return bill_from_dict(dict(self) | values)
 
 
-_PARTS: dict[str, tuple[str, type[BaseModel]]] = {
-    "peak_charges": ("peak charge", PeakCharge),
-    "bands": ("band", Band),
-    "blocks": ("block", Block),
-    "fees": ("fee", Rate),
-    "tariff": ("tariff rate", Rate),
-    "other_load": ("other load", Load),
-    **dict.fromkeys(PROFILES, ("", Profile)),
-}
+def _paid_in_every_period(keys: Keys) -> Keys:
+    """Results that were stored with a bill of format 1 were planned with its `paid_kw` in every period."""
+    charges = [
+        {"paid_in": EVERY_PERIOD, **charge} if "paid_kw" in charge else charge
+        for charge in keys.get("peak_charges", ())
+    ]
+    return keys | {"peak_charges": charges}
+
+
+FORMAT = Format("bill", 2, {1: _paid_in_every_period}, unnumbered=2)
 
 
 def bill_from_dict(data: Mapping[str, Any]) -> Bill:
-    """Validate a bill, and name all its problems at once. Raises `InputError`."""
-    if not isinstance(data, Mapping):
-        raise InputError("A bill must be a table of keys and values.")
-    if isinstance(version := data.get("format"), int) and version > FORMAT:
+    """Validate a bill, and name all its problems at once. Raises `InputError`. None counts as left out."""
+    keys = {key: value for key, value in FORMAT.upgraded(data).items() if value is not None}
+    if named := [key for key in PROFILES if isinstance(keys.get(key), str)]:
         raise InputError(
-            f"The bill has format {version} and this version reads {FORMAT}; update Foundry DSM."
+            f"The bill's {named[0]} can't name a file; give that with --{named[0].replace('_', '-')}, or "
+            "load it on the Bill page."
         )
-    if version == 1:
-        data = _from_format_1(data)
-    try:
-        return Bill.model_validate({key: value for key, value in data.items() if value is not None})
-    except ValidationError as error:
-        problems = list(dict.fromkeys(map(_worded, error.errors())))
-    rows = [f"The bill has {len(problems)} problem{'s' * (len(problems) > 1)}:"]
-    raise InputError("\n".join(rows + [f"- {problem}" for problem in problems[:30]]))
-
-
-def _from_format_1(data: Mapping[str, Any]) -> dict[str, Any]:
-    """Its `paid_kw` held in every period."""
-    charges = data.get("peak_charges", ())
-    if isinstance(charges, list):
-        charges = [
-            {"paid_in": EVERY_PERIOD, **c} if isinstance(c, Mapping) and "paid_kw" in c else c
-            for c in charges
-        ]
-    return {**data, "format": 2, "peak_charges": charges}
-
-
-def _worded(error: ErrorDetails) -> str:
-    kind, path, context = error["type"], error["loc"], error.get("ctx", {})
-    name, part = _PARTS.get(str(path[0]), ("", Bill)) if len(path) > 1 else ("", Bill)
-    place = f"{name} no. {path[1] + 1}: " if name and isinstance(path[1], int) else ""
-    key = ".".join(step[:60] for step in path[2 if place else 0 :] if isinstance(step, str))
-    if kind == "missing":
-        text = "is missing"
-    elif kind == "extra_forbidden" and part is not Bill and path[-1] in Bill.model_fields:
-        text = "belongs at the top of the file, before the first [[section]]"
-    elif kind == "extra_forbidden":
-        keys = [field.alias or own for own, field in part.model_fields.items()]
-        text = f"is not a key here; {suggestion(str(path[-1]), keys)}"
-    elif kind == "model_type" and key in PROFILES:
-        text = f"can't name a file; give that with --{key.replace('_', '-')}, or load it on the Bill page"
-    elif kind == "value_error":
-        text = str(context["error"])
-    elif kind in WORDING:
-        text = f"{WORDING[kind].format(**context)}, not {error['input']!r:.40}"
-    else:
-        text = f"is wrong: {error['msg'].lower()}"
-    return (place + f"{key} {text}".strip()).rstrip(".") + "." * (text[-1] != "?")
+    return Bill.from_json(keys)

@@ -11,9 +11,9 @@ from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.errors import InputError
 from dsm_core.notes import assumption
 from dsm_core.plant.model import Plant
-from dsm_core.plant.problems import quoted
 from dsm_core.prices.day import midnight_s
 from dsm_core.prices.tariffs import wall_minutes
+from dsm_core.validation import quoted
 
 SEASON_DAYS = 21  # how far in the calendar a day may be from the one that it stands in for
 _YEAR_DAYS = 365.2425

@@ -14,9 +14,9 @@ from dsm_core.bill.periods import billing_periods, first_minutes, period_of_day
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Plant
-from dsm_core.plant.problems import quoted
 from dsm_core.schedule.measures import holding_kw, melting_kw
 from dsm_core.schedule.schedule import Schedule
+from dsm_core.validation import quoted
 
 
 class ChargedPeak(NamedTuple):

@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from dsm_core.cli.flags import parse_number
+from dsm_core.documents import Format
 from dsm_core.errors import InputError
 from dsm_core.prices import (
     TARIFF_PRESETS,
@@ -13,9 +12,8 @@ from dsm_core.prices import (
     FlatTariff,
     TimeOfUseTariff,
 )
-from dsm_core.toml_file import read_toml, without_format
-
-FORMAT = 1  # of a tariff or fee file
+from dsm_core.toml_file import read_toml
+from dsm_core.validation import validated
 
 
 def parse_tariff(text: str) -> FlatTariff | TimeOfUseTariff:
@@ -36,14 +34,9 @@ def parse_fee(text: str) -> Fee:
 
 def _timetable(kind: Any, text: str, flag: str) -> Any:
     """From a TOML file, or from a price and its exceptions, such as 20,08:00-12:00=35."""
-    try:
-        if text.lower().endswith(".toml"):
-            what = f"{flag} file"
-            return kind.model_validate(without_format(read_toml(text, what), what, FORMAT))
-        return kind.model_validate(_inline(text, flag))
-    except ValidationError as error:
-        found = (f"{'.'.join(map(str, item['loc']))}: {item['msg']}" for item in error.errors())
-        raise InputError(f"{flag} is wrong at {'; '.join(found).replace('Value error, ', '')}") from None
+    if text.lower().endswith(".toml"):
+        return Format(f"{flag} file", 1, unnumbered=1).read(kind, read_toml(text, f"{flag} file"))
+    return validated(kind, _inline(text, flag), flag)
 
 
 def _inline(text: str, flag: str) -> dict[str, Any]:

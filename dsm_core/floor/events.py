@@ -9,8 +9,8 @@ from typing import NamedTuple
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, time_zone
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant
-from dsm_core.plant.problems import quoted
 from dsm_core.prices import DayPrices
+from dsm_core.validation import quoted
 
 MOST_MINUTES = 366 * MINUTES_PER_DAY
 MOST_T_PER_HOUR = 10_000

@@ -13,9 +13,9 @@ from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.rules import Stand
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import min_steps, steps_up
-from dsm_core.plant.problems import quoted
 from dsm_core.schedule import FurnaceState, Ladle, LineState, State, stock_kwh
 from dsm_core.schedule.stage_energy import needed_kwh
+from dsm_core.validation import quoted
 
 
 class Standing(NamedTuple):

@@ -7,10 +7,10 @@ mistake does not hide the others.
 from itertools import pairwise
 
 from dsm_core.clock import MINUTES_PER_DAY, minute_of_day
-from dsm_core.plant.problems import KeyPath, quoted, suggestion
 from dsm_core.plant.rounding import steps_down, steps_up
 from dsm_core.plant.week_checks import week_inconsistencies
 from dsm_core.plant.window_checks import Findings, Table
+from dsm_core.validation import KeyPath, quoted, suggestion
 
 KEYS_OF_KIND = {
     "time": ("loss_kw",),

@@ -8,9 +8,9 @@ import tomli_w
 from dsm_core.errors import InputError
 from dsm_core.paths import SAMPLE_DIR
 from dsm_core.plant.model import Plant
-from dsm_core.plant.problems import quoted
 from dsm_core.plant.tables import plant_from_dict, plant_to_dict
 from dsm_core.toml_file import read_toml
+from dsm_core.validation import quoted
 
 LARGEST_FILE_BYTES = 5_000_000
 SAMPLE_PLANTS = ("reference", "small", "two_shift", "three_shift")

@@ -4,23 +4,15 @@ import datetime as dt
 import unicodedata
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY, time_zone
 from dsm_core.plant.consistency import inconsistencies
 from dsm_core.plant.dates import Closure, Outage
-from dsm_core.plant.problems import PlantError
+from dsm_core.validation import LARGEST_NUMBER as LARGEST_NUMBER
+from dsm_core.validation import InvalidError, NonNegative, Positive, no_text
+from dsm_core.validation import Part as Part
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays
-
-LARGEST_NUMBER = 1_000_000_000
-
-
-def no_text(value: Any) -> Any:
-    """Passes a number on. Raises `ValueError` for text or a truth value."""
-    # "1.000" may mean one or a thousand, so it is not guessed at.
-    if isinstance(value, str | bytes | bool):
-        raise ValueError(f"must be a number without quotes or unit, not {value!r:.40}")
-    return value
 
 
 def _printable(name: str) -> str:
@@ -46,18 +38,10 @@ def _names(value: Any) -> Any:
     return value
 
 
-Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), BeforeValidator(no_text)]
-NonNegative = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), BeforeValidator(no_text)]
 Count = Annotated[int, Field(ge=1, le=LARGEST_NUMBER), BeforeValidator(no_text)]
 GridMinutes = Annotated[int, Field(ge=1, le=60), BeforeValidator(no_text)]
 Melts = Annotated[int, Field(ge=0, le=MINUTES_PER_DAY), BeforeValidator(no_text)]
 Name = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
-
-
-class Part(BaseModel):
-    """Base of an input's tables: frozen, finite, and with no unknown keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, populate_by_name=True)
 
 
 class Ramp(Part):
@@ -193,7 +177,6 @@ class Plant(Part):
     Make one with `read_plant` or `plant_from_dict`, which word all problems for the user.
     """
 
-    format: Literal[1, 2]
     name: Name
     synthetic: bool = False
     timezone: Annotated[str, AfterValidator(_zone)]
@@ -218,7 +201,7 @@ class Plant(Part):
     def _consistent(self) -> Self:
         data = self.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
         if found := list(inconsistencies(data, data)):
-            raise PlantError.locate(data, found)
+            raise InvalidError.locate("plant", data, found)
         return self
 
     def recipe_named(self, name: str) -> Recipe:

@@ -1,12 +1,12 @@
-"""Checks of what format 2 adds: shifts, windows, crews and cold starts. They read tables as `consistency`."""
+"""Checks of a working week: shifts, windows, crews and cold starts. They read tables as `consistency`."""
 
 from collections.abc import Iterator, Mapping
 
 from pydantic import ValidationError
 
 from dsm_core.plant.dates import Closure, Outage
-from dsm_core.plant.problems import KeyPath
 from dsm_core.plant.window_checks import Findings, Table, against_shifts, overlaps, recipes_in_use
+from dsm_core.validation import KeyPath
 from dsm_core.windows import EVERY_DAY
 
 # By the list that a table stands in; "" is the top of the file.
@@ -28,8 +28,6 @@ _NEED_FORMAT_2 = {
 
 def week_inconsistencies(plant: Table, has_shifts: bool, step: int | None) -> Findings:
     """Each fault in a plant's shifts, windows, crews and cold starts, with its key."""
-    if plant.get("format") == 1 and (keys := [path[-1] for path in keys_of_format_2(plant)]):
-        yield ("format",), f"is 1, but {keys[0]} belongs to format 2; write format = 2"
     yield from overlaps(plant.get("shifts", ()), ("shifts",), "shift")
     for index, crew in enumerate(plant.get("crews", ())):
         yield from overlaps(crew.get("breaks", ()), ("crews", index, "breaks"), "break")

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from dsm_core.clock import MINUTES_PER_DAY
-from dsm_core.plant.problems import Finding, KeyPath, quoted
 from dsm_core.plant.rounding import steps_up
+from dsm_core.validation import Finding, KeyPath, quoted
 from dsm_core.windows import MINUTES_PER_WEEK, WEEKDAYS, Window, spans
 
 Table = Mapping[str, Any]

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.prices import DayPrices
-from dsm_core.reserve.validated import Validated
+from dsm_core.validation import Validated
 
 
 class Imbalance(Validated):

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.documents import Format
 from dsm_core.errors import InputError
-from dsm_core.plant.problems import quoted, suggestion
 from dsm_core.reserve.blocks import Blocks, cut_day
-from dsm_core.reserve.validated import Validated
 from dsm_core.schedule.call import Direction
-from dsm_core.toml_file import read_toml, without_format
+from dsm_core.toml_file import read_toml
+from dsm_core.validation import Validated, quoted, suggestion
 
-FORMAT = 1
+FORMAT = Format("market file", 1, unnumbered=1)
 NOISE_MW = 5e-7  # a solver's 2.9999999 MW is 3
 
 
@@ -97,7 +97,7 @@ class Market(Validated):
 
     def to_toml(self) -> str:
         """The text of a market file."""
-        return tomli_w.dumps({"format": FORMAT} | self.model_dump(exclude_none=True))
+        return tomli_w.dumps(FORMAT.write(self, exclude_none=True))
 
 
 def read_market(source: str | Path | bytes) -> Market:
@@ -109,7 +109,7 @@ def read_market(source: str | Path | bytes) -> Market:
 
 
 def _markets_in(data: dict[str, Any]) -> list[Market]:
-    data = without_format(data, "market file", FORMAT)
+    data = FORMAT.upgraded(data)
     listed = set(data) == {"markets"} and isinstance(data["markets"], list)
     return [Market.from_json(table) for table in (data["markets"] if listed else [data])]
 

@@ -16,9 +16,9 @@ from dsm_core.prices import PriceSeries
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.imbalance import Imbalance
 from dsm_core.reserve.market import Market, market_preset
-from dsm_core.reserve.validated import Validated
 from dsm_core.schedule import DayAfter
 from dsm_core.tables.reading import DIRECTIONS
+from dsm_core.validation import Validated
 
 LARGEST = 1_000_000
 _PAY = (

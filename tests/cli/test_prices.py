@@ -55,7 +55,7 @@ def test_tariffs_and_fees(cli):
     Path("tariff.toml").write_text("format = 2\nprice_eur_mwh = 12", encoding="utf-8")
     refused = cli("prices --tariff tariff.toml")
     assert refused.status == 2
-    assert "has format 2; this version reads format = 1" in refused.err
+    assert "has format 2, and this version reads formats up to 1" in refused.err
 
 
 def test_download_from_a_local_stand_in(cli, monkeypatch, tmp_path):

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from dsm_core.errors import InputError
 from dsm_core.plant import (
-    PlantError,
     plant_from_dict,
     plant_to_dict,
     plant_to_toml,
@@ -15,6 +14,7 @@ from dsm_core.plant import (
     sample_plant,
 )
 from dsm_core.plant.on_grid import day_run, plant_cap_kw
+from dsm_core.validation import InvalidError
 from tests.plants import changed, furnace, grid_of, heat, line, make_plant, random_plant, tap, wait
 
 SMALL = sample_plant("small")
@@ -44,7 +44,7 @@ def test_files_saved_on_windows(encoding, tmp_path):
 
 def test_all_problems_come_at_once():
     text = TEXT.replace("loss_kw = 60", "los_kw = 60").replace("ladles = 1", "ladles = 0")
-    with pytest.raises(PlantError) as caught:
+    with pytest.raises(InvalidError) as caught:
         read_plant(text.replace('line = "A"', 'line = "a"', 1).encode())
     assert [(problem.path, problem.place) for problem in caught.value.problems] == [
         (("recipes", 0, "stages", 1, "los_kw"), "recipe 'ductile iron 4 t', stage 'melting'"),
@@ -59,11 +59,11 @@ def test_all_problems_come_at_once():
     ("old", "new", "said"),
     [
         (
-            "format = 1",
-            "format = 3\nnew_key = 1",
-            "1 problem:\n- plant: format is 3, but this version reads formats up to 2",
+            "format = 3",
+            "format = 4\nnew_key = 1",
+            "has format 4, and this version reads formats up to 3",
         ),
-        ("format = 1", "", "add format = 1"),
+        ("format = 3", "", "add format = 3"),
         ("Europe/Copenhagen", "Copenhagen", "no time zone"),
         ("step_minutes = 5", "step_minutes = 7", "must divide the hour"),
         ("step_minutes = 5", "step_minutes = 10", "must divide baseline_minutes"),
@@ -125,7 +125,7 @@ def test_a_missing_file(tmp_path):
 
 def test_the_furnace_limit():
     assert len(make_plant(furnaces=[furnace(f"F{n}") for n in range(64)]).furnaces) == 64
-    with pytest.raises(PlantError, match="the limit is 64"):
+    with pytest.raises(InvalidError, match="the limit is 64"):
         make_plant(furnaces=[furnace(f"F{n}") for n in range(65)])
 
 
@@ -158,8 +158,8 @@ def test_any_value_anywhere_gives_a_plant_or_its_problems(sample, edits):
         owner[key] = value
     try:
         plant = plant_from_dict(data)
-    except PlantError as error:
-        assert error.problems
+    except InputError as error:
+        assert error.problems if isinstance(error, InvalidError) else "format" in str(error)
     else:
         assert read_plant(plant_to_toml(plant).encode()) == plant
 

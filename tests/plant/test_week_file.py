@@ -137,9 +137,8 @@ def test_the_hold_time_is_on_by_default_with_shifts_only():
             'name = "F2"\noutages = [{ from = 2025-05-14T06:00:00Z, to = 2025-05-15 }]',
             "without an offset",
         ),
-        (SHIFTS, SHIFTS + '\nholiday_country = "Denmarc"', "holiday_country .* DK or DE-BY"),
+        (SHIFTS, SHIFTS + '\nholiday_country = "Denmarc"', "holiday_country: .* DK or DE-BY"),
         (SHIFTS, "", "closed needs shifts"),
-        ("format = 2", "format = 1", "write format = 2"),
         ("count = 1", "count = 1\nshifts = []", "top of the file"),
     ],
 )

@@ -6,8 +6,8 @@ from typing import ClassVar
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.prices.tariffs import TARIFF_PRESETS, Price, Tariff
-from dsm_core.reserve.validated import Validated
 from dsm_core.schedule import Costs, Schedule, costs
+from dsm_core.validation import Validated
 
 _PAPER_FLAT_EUR_MWH = TARIFF_PRESETS["paper-flat"].price_eur_mwh
 _PAPER_TIME_OF_USE = TARIFF_PRESETS["paper-time-of-use"]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
-from dsm_core.plant import PlantError
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve import ReserveSettings
 from dsm_core.schedule import costs, furnaces_to_json
@@ -24,6 +23,7 @@ from dsm_core.studies.sweep.sharing import (
     stock_price_in,
 )
 from dsm_core.studies.sweep.study import Sweep, Values
+from dsm_core.validation import InvalidError
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Estimate, Runner, Session
@@ -114,7 +114,7 @@ def _prepare(study: Sweep) -> list[_Point]:
                 point.settings = scenario.reserve_settings()
                 point.settings.check(scenario.plant, scenario.grid)
         except InputError as error:
-            causes = error.problems if isinstance(error, PlantError) else [error]
+            causes = error.problems if isinstance(error, InvalidError) else [error]
             point.problem = " ".join(str(cause)[0].upper() + str(cause)[1:] for cause in causes)
             continue
         point.scenario, point.stock_price_eur_mwh = scenario, stock_price_in(study.scenario.plant, scenario)

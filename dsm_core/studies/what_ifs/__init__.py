@@ -1,11 +1,11 @@
 """The named changes that sliders, sweeps and the ranking of improvements lay over a scenario's inputs."""
 
 from dsm_core.errors import InputError
-from dsm_core.plant.problems import quoted, suggestion
 from dsm_core.studies.what_ifs.plant import PLANT_WHAT_IFS
 from dsm_core.studies.what_ifs.prices import PRICE_WHAT_IFS, has_peak_charge
 from dsm_core.studies.what_ifs.reserve import RESERVE_WHAT_IFS
 from dsm_core.studies.what_ifs.what_if import OF_TODAY, WhatIf
+from dsm_core.validation import quoted, suggestion
 
 __all__ = ["OF_TODAY", "PLANT_WHAT_IFS", "WHAT_IFS", "WhatIf", "has_peak_charge", "what_if"]
 
