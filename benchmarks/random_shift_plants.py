@@ -109,6 +109,7 @@ def _layout(rng: Generator, date: dt.date) -> Table:
         "timezone": TIMEZONE,
         "step_minutes": step,
         "baseline_minutes": 30 if step == 10 else 15,
+        "safety_minutes": 0,  # the witness keeps none
         "hold_minutes": pick(rng, (0, 15, 15, 30)),
         "shifts": [_window(days, hour, hours)],
         "recipes": _recipes(rng, tonnes, kw, step, has_crew),

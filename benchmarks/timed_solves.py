@@ -41,7 +41,8 @@ def _solve(cases: list[Case], effort: str) -> Timed:
     seconds, cost_eur = [], []
     warm_up()
     for name, prices in cases:
-        result = schedule_day(sample_plant(name), DayPrices.from_json(prices), effort=effort)  # type: ignore[arg-type]
+        plant = sample_plant(name).model_copy(update={"safety_minutes": 0})  # the same in every checkout
+        result = schedule_day(plant, DayPrices.from_json(prices), effort=effort)  # type: ignore[arg-type]
         seconds.append(result.solve_seconds)
         cost_eur.append(result.cost_eur)
     peak_mb = runpy.run_path(str(HERE / "benchmarks" / "machine.py"))["peak_mb"]  # not the checkout's

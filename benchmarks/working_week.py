@@ -66,7 +66,8 @@ def eur_per_t(result: DayAheadResult) -> float:
 def weeks(bench: Bench) -> None:
     heading("Week", "EUR/t", "Best known", "Dearer by, %", "Tapped, t", "Seconds")
     for name, date, best in bench.weeks:
-        result = bench.plan(sample_plant(name), date, 7)
+        plant = sample_plant(name).model_copy(update={"safety_minutes": 0})  # as the best known weeks have it
+        result = bench.plan(plant, date, 7)
         own = eur_per_t(result)
         figures = f"{own:.3f}", f"{best:.3f}", f"{100 * (own / best - 1):+.2f}", f"{result.costs.tonnes:.0f}"
         row(f"{name} {date}", *figures, f"{result.solve_seconds:.1f}")

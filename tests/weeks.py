@@ -27,6 +27,7 @@ def shift_plant(stages=None, furnaces=({},), lines=({},), **keys):
         **{
             "format": 2,
             "shifts": ALWAYS,
+            "safety_minutes": 0,
             "recipes": [{"name": "iron", "stages": stages}, {"name": "cold iron", "stages": stages}],
         }
         | keys,

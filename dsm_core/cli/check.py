@@ -73,7 +73,7 @@ def read_result(file: str) -> Any:
 
 
 def _plant(flags: PlantFlags, data: Any) -> "Plant":
-    from dsm_core.plant import plant_from_dict
+    from dsm_core.plant import stored_plant
 
     if flags.plant is not None:
         return flags.load()
@@ -83,4 +83,4 @@ def _plant(flags: PlantFlags, data: Any) -> "Plant":
         tell("No --plant given: checking against the reference plant.")
         return flags.load()
     tell("No --plant given: checking against the plant stored in the result.")
-    return plant_from_dict(stored)
+    return stored_plant(stored)

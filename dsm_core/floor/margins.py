@@ -65,9 +65,7 @@ def with_margin(plant: Plant, margin: Margin) -> Plant:
     """The plant with this safety margin. Raises `InputError` if it is out of range."""
     within("The safety margin in minutes", margin.minutes, LARGEST_NUMBER)
     within("The safety margin in kW", margin.kw, LARGEST_NUMBER)
-    return plant.model_copy(
-        update={"format": 2, "safety_minutes": float(margin.minutes), "safety_kw": float(margin.kw)}
-    )
+    return plant.model_copy(update={"safety_minutes": float(margin.minutes), "safety_kw": float(margin.kw)})
 
 
 def usual_margins(day: DayAheadResult) -> list[Margin]:

@@ -14,7 +14,7 @@ from dsm_core.errors import InputError
 from dsm_core.floor.casting import CastingChange
 from dsm_core.floor.plan import BrokenPlanError, FloorPlan, window
 from dsm_core.floor.rules import Stand
-from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
+from dsm_core.plant import Plant, plant_to_dict, stored_plant
 from dsm_core.prices import DayPrices
 from dsm_core.reserve.audit import Verdict
 from dsm_core.schedule import Fault, Schedule, State, costs, furnaces_to_json, schedule_from_json
@@ -113,7 +113,7 @@ def plan_from_json(data: Any, plant: Plant | None = None) -> FloorPlan:
         if data["format"] != FORMAT:
             raise InputError(f"The re-plan has format {data['format']!r:.20}; update Foundry DSM to open it.")
         inputs = data["inputs"]
-        plant, prices = plant or plant_from_dict(inputs["plant"]), DayPrices.from_json(inputs["prices"])
+        plant, prices = plant or stored_plant(inputs["plant"]), DayPrices.from_json(inputs["prices"])
         grid = DayGrid(prices.date, plant.timezone, plant.step_minutes, prices.days)
         begins = [int(leg["first_step"]) for leg in data["legs"]]
         spans = zip(begins, [*begins[1:], grid.steps], strict=True)

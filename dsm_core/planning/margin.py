@@ -11,6 +11,8 @@ from dsm_core.engine.problem import Problem
 from dsm_core.engine.problem.limits import whole_ladles
 from dsm_core.notes import Note, assumption, doubt
 from dsm_core.plant import Line, Plant
+from dsm_core.schedule import State
+from dsm_core.schedule.fault import TOLERANCE_T
 
 MOST_OF_THE_ROOM = 0.5  # the share of a buffer that its margin may take
 RESTORE_MINUTES = 120  # a margin that has been used is back after so many minutes of casting
@@ -77,7 +79,7 @@ def with_peak_margin(site: SiteTerms, margin: Margin) -> SiteTerms:
     return site._replace(peaks=tuple(peaks))
 
 
-def margin_notes(plant: Plant, asked: Margin, kept: Margin, holds_peak: bool) -> list[Note]:
+def margin_notes(plant: Plant, asked: Margin, kept: Margin, holds_peak: bool, start: State) -> list[Note]:
     """What the user should know of the margin, above all if it is less than was asked for."""
     notes = []
     if asked.minutes:
@@ -93,6 +95,12 @@ def margin_notes(plant: Plant, asked: Margin, kept: Margin, holds_peak: bool) ->
             "Today's practice keeps it too, and the bound holds for schedules that do."
         )
         notes.append(doubt(sentence, TOPIC) if falls_short else assumption(sentence, TOPIC))
+        notes += [
+            doubt(f"Line {line.name} starts below its margin, and has it after two hours of casting.", TOPIC)
+            for line in plant.lines
+            if plant.shifts
+            and start.lines[line.name].buffer_t < line.buffer_min_t + kept.tonnes(line) - TOLERANCE_T
+        ]
     if kept.kw and holds_peak:
         sentence = (
             f"Where it can, the plan stays {kept.kw:,g} kW under the peak that it holds, as a safety margin."

@@ -12,7 +12,7 @@ from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.notes import notes_from_json, notes_to_json
 from dsm_core.planning.margin import Margin
-from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
+from dsm_core.plant import Plant, plant_to_dict, stored_plant
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import (
     Costs,
@@ -234,7 +234,7 @@ class Plan:
         try:
             if data["format"] not in FORMATS:
                 raise InputError(f"The result has format {data['format']}; update Foundry DSM to open it.")
-            plant = plant_from_dict(data["inputs"]["plant"])
+            plant = stored_plant(data["inputs"]["plant"])
             return cls(
                 plant=plant,
                 prices=DayPrices.from_json(data["inputs"]["prices"]),

@@ -28,6 +28,7 @@ from dsm_core.schedule import (
     State,
     between,
     check_schedule,
+    cold_state,
     costs,
     holding_kw,
     melting_kw,
@@ -76,7 +77,7 @@ def plan(
         notes=(
             *rounding_notes(plant),
             *start_notes,
-            *margin_notes(plant, request.safety, margin, request.holds_peak),
+            *margin_notes(plant, request.safety, margin, request.holds_peak, state or cold_state(plant)),
         ),
         stock_price_eur_mwh=stock_price_eur_mwh(plant, grid, buy_eur_mwh),
         bill=bill,
@@ -101,7 +102,9 @@ def plan_beside_today(
     blind = replace(request.for_today(), state=today_state or request.state)
     today = plan(blind, params.for_today(), progress=part_of(progress, 0, TODAYS_SHARE))
     own = plan(replace(request, margin=today.margin), params, [today], part_of(progress, TODAYS_SHARE, 1))
-    on_margin = margin_notes(own.plant, request.safety, own.margin or request.safety, request.holds_peak)
+    on_margin = margin_notes(
+        own.plant, request.safety, own.margin or request.safety, request.holds_peak, own.first_state
+    )
     notes = (*off_topic(own.notes, MARGIN_TOPIC), *on_margin)
     return replace(own, today=today.schedule, notes=notes, solve_seconds=time.perf_counter() - began)
 

@@ -5,7 +5,7 @@ from dsm_core.plant.fit import fit_melts
 from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
 from dsm_core.plant.on_grid import rounding_notes
 from dsm_core.plant.problems import PlantError, PlantProblem
-from dsm_core.plant.tables import plant_from_dict, plant_to_dict
+from dsm_core.plant.tables import plant_from_dict, plant_to_dict, stored_plant
 
 __all__ = [
     "Crew",
@@ -22,4 +22,5 @@ __all__ = [
     "read_plant",
     "rounding_notes",
     "sample_plant",
+    "stored_plant",
 ]

@@ -14,6 +14,8 @@ from dsm_core.validation import InvalidError, NonNegative, Positive, no_text
 from dsm_core.validation import Part as Part
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays
 
+SAFETY_MINUTES = 20  # the least that stops casting on at most one day in twenty; docs/floor.md has the trade
+
 
 def _printable(name: str) -> str:
     if not name.strip() or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
@@ -185,7 +187,7 @@ class Plant(Part):
     max_kw: Positive | None = None
     ladles: Count | None = None
     hold_minutes: NonNegative | None = None
-    safety_minutes: NonNegative = 0
+    safety_minutes: NonNegative = 0  # with shifts, `SAFETY_MINUTES` unless it is given
     safety_kw: NonNegative = 0
     shifts: tuple[Window, ...] = ()
     closed: tuple[Closure, ...] = ()
@@ -196,6 +198,12 @@ class Plant(Part):
     power_units: tuple[PowerUnit, ...]
     lines: tuple[Line, ...]
     furnaces: tuple[Furnace, ...]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_usual_margin(cls, data: Any) -> Any:
+        has_shifts = isinstance(data, dict) and data.get("shifts")
+        return {"safety_minutes": SAFETY_MINUTES} | data if has_shifts else data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

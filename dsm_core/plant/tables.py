@@ -36,6 +36,12 @@ def plant_from_dict(data: Mapping[str, Any]) -> Plant:
     raise InvalidError.locate("plant", plant, found)
 
 
+def stored_plant(data: Mapping[str, Any]) -> Plant:
+    """The plant within a stored scenario or result. Before format 3, a margin that it left out was none."""
+    is_old = isinstance(data, Mapping) and data.get("format") in (1, 2)
+    return plant_from_dict({"safety_minutes": 0, **data} if is_old else data)
+
+
 def plant_to_dict(plant: Plant) -> dict[str, Any]:
     """Plain data for TOML or JSON, without the values that go without saying."""
     data = FORMAT.write(plant, exclude_defaults=True)
@@ -43,6 +49,8 @@ def plant_to_dict(plant: Plant) -> dict[str, Any]:
         for stage in recipe["stages"]:
             stage.update({key: stage.get(key, 0) for key in NEEDED_BY_KIND[stage["kind"]]})
     data |= {"step_minutes": plant.step_minutes, "baseline_minutes": plant.baseline_minutes}
+    if plant.shifts:
+        data["safety_minutes"] = plant.safety_minutes
     return _copy({key: data[key] for key in ("format", *Plant.model_fields) if key in data})
 
 

@@ -79,9 +79,9 @@ def test_a_margin_in_kw_is_kept_in_every_step_and_the_real_bill_is_settled():
     assert FloorPlan.of(day).shop_kw.max() <= 1400.01 < FloorPlan.of(tiny_day()).shop_kw.max()
 
 
-def test_a_margin_that_cannot_be_kept_is_cut_and_the_plan_says_so():
+def test_a_margin_that_the_start_lacks_is_named():
     plant = with_margin(tiny_plant([{"buffer_start_t": 2}]), Margin(60))
-    assert "20 minutes of casting, not the 60" in " ".join(schedule_day(plant, tiny_day().prices).notes)
+    assert "Line A starts below its margin" in " ".join(schedule_day(plant, tiny_day().prices).notes)
 
 
 @pytest.mark.parametrize(

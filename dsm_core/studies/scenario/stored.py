@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dsm_core.bill import bill_from_dict, bill_to_dict
 from dsm_core.errors import InputError
-from dsm_core.plant import plant_from_dict, plant_to_dict
+from dsm_core.plant import plant_to_dict, stored_plant
 from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import Contracts
@@ -74,7 +74,7 @@ def inputs_from_json(data: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str,
     imbalance = data["imbalance"] and [PriceSeries.from_json(data["imbalance"][k]) for k in ("up", "down")]
     inputs = {
         "name": data["name"],
-        "plant": plant_from_dict(data["plant"]),
+        "plant": stored_plant(data["plant"]),
         "prices": PriceSeries.from_json(data["prices"]),
         "date": dt.date.fromisoformat(data["date"]),
         "prices_name": str(data["prices_name"]),
