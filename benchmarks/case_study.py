@@ -16,6 +16,7 @@ from benchmarks.options import load_plant, load_prices, run, study_parser
 from dsm_core.day_ahead import warm_up
 from dsm_core.errors import DsmError
 from dsm_core.prices import TARIFF_PRESETS, download_prices
+from dsm_core.reserve import ReserveSettings
 from dsm_core.studies import (
     Backtest,
     BacktestResult,
@@ -76,7 +77,8 @@ def main() -> None:
     else:
         prices = load_prices(args, plant.timezone)
     with tempfile.TemporaryDirectory() as folder:
-        scenario = Scenario("Case study", plant, prices, WEEK_36, effort=args.effort)
+        paper = ReserveSettings(market="dk1-2016")
+        scenario = Scenario("Case study", plant, prices, WEEK_36, effort=args.effort, reserve=paper)
         measured = measure(scenario, Runner(args.workers, folder=Path(folder)))
     args.out.write_text(page(measured, machine(args.workers)), encoding="utf-8", newline="\n")
     print(f"Wrote {args.out}")

@@ -52,7 +52,9 @@ def _sell(sale: Sale) -> TimedSale:
     market = market.changed(pays_energy=False) if hasattr(market, "pays_energy") else market
     day = schedule_day(plant, DayPrices.from_json(sale.prices))
     began, cpu_began = time.perf_counter(), time.process_time()
-    result = schedule_reserve(day, ReserveSettings(market=market, reward_eur_mw_h=sale.reward_eur_mw_h))
+    result = schedule_reserve(
+        day, ReserveSettings(market=market, reward_eur_mw_h=sale.reward_eur_mw_h, aggregator_share=0)
+    )
     net_gain_eur, further_seconds = result.net_gain_eur, []
     seconds, cpu_seconds = time.perf_counter() - began, time.process_time() - cpu_began
     for reward in FURTHER_REWARDS if hasattr(result, "repriced") else ():

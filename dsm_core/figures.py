@@ -89,6 +89,10 @@ class Money(NamedTuple):
             digits = 2 if 0 < abs(eur * self.per_eur) < 10 else 0
         return f"{self.number(eur, digits)} {self.currency}"
 
+    def amount(self, value: float, unit: Unit, decimals: int = 0) -> str:
+        """A value in any unit as text, such as "3,790 kW" or "61.60 SEK/MW per hour"."""
+        return f"{number_text(value * self.rate(unit), decimals)} {self.symbol(unit)}".strip()
+
     def about(self, eur: float) -> str:
         """A yearly amount with its currency, rounded to the digits that it can bear."""
         return f"{number_text(roughly(eur * self.per_eur))} {self.currency}"

@@ -21,7 +21,7 @@ class Kind(StrEnum):
 
 
 class Note(str):
-    """A sentence that knows its kind. It is a `str`, so JSON and older programs see the sentence alone.
+    """A sentence that knows its kind. It is a `str`, so JSON and plain text see the sentence alone.
 
     `topic` is a short name, such as "stock", for a note that other code has to find again.
     """
@@ -87,21 +87,21 @@ def off_topic(notes: Iterable[str], *topics: str) -> list[Note]:
     return [note for note in map(as_note, notes) if note.topic not in topics]
 
 
-def notes_to_json(notes: Iterable[str]) -> dict[str, Any]:
+def notes_to_json(notes: Iterable[str], prefix: str = "") -> dict[str, Any]:
     """The keys `notes`, a list of sentences, and `note_kinds`, which has the kind and topic of each."""
     typed = [as_note(note) for note in notes]
     return {
-        "notes": [str(note) for note in typed],
-        "note_kinds": [[note.kind.value, note.topic] for note in typed],
+        f"{prefix}notes": [str(note) for note in typed],
+        f"{prefix}note_kinds": [[note.kind.value, note.topic] for note in typed],
     }
 
 
-def notes_from_json(data: Mapping[str, Any]) -> tuple[Note, ...]:
+def notes_from_json(data: Mapping[str, Any], prefix: str = "") -> tuple[Note, ...]:
     """Read what `notes_to_json` wrote. Sentences that were stored without their kinds become remarks.
 
     Raises `LookupError`, `TypeError` or `ValueError` if the data is damaged.
     """
-    sentences, kinds = data["notes"], data.get("note_kinds", ())
+    sentences, kinds = data[f"{prefix}notes"], data.get(f"{prefix}note_kinds", ())
     if len(kinds) != len(sentences):
         return tuple(Note(str(sentence)) for sentence in sentences)
     pairs = zip(sentences, kinds, strict=True)

@@ -34,7 +34,7 @@ def tiny_scenario(days=14, missing=(), **inputs):
         unit_kw=1000,
     )
     series = PriceSeries.from_days(prices_of(number) for number in range(days) if number not in missing)
-    reserve = ReserveSettings(readiness="off")
+    reserve = ReserveSettings(market="dk1-2016", readiness="off")
     reserve = reserve.changed(market=reserve.market.changed(block_hours=1))
     return Scenario("Tiny", plant, series, MONDAY, effort="quick", reserve=reserve).changed(**inputs)
 

@@ -11,13 +11,13 @@ from dsm_core.cli.terminal import progress_bar, show, show_frame, show_json
 def best_market(
     *, date: Date = None, as_json: AsJson = False, offer: ReserveFlags, solve: SolveFlags, inputs: Inputs
 ) -> None:
-    """Sell one day on each of today's reserve markets, at its typical reward."""
+    """Sell one day on each reserve market of the plant's zone, at its typical reward."""
     from dsm_core.bill import money_of
     from dsm_core.exports.reserve_tables import market_table
     from dsm_core.reserve import compare_markets
 
     scenario = inputs.for_days(date, 1, offer.for_any_market())
-    settings, markets = scenario.reserve_settings(), offer.markets_to_compare()
+    settings, markets = scenario.reserve_settings(), offer.markets_to_compare(scenario)
     prepare_search()
     day = solve.day(scenario)
     with progress_bar() as progress:

@@ -99,7 +99,7 @@ class Inputs:
         date = first or max(series.dates(plant.timezone), default=parse_date("today"))
         if saved:
             return saved.changed(prices=series, prices_name=name, tariff=tariff, date=date)
-        return Scenario(plant.name[:LONGEST_NAME], plant, series, date, name, tariff, effort="quick")
+        return Scenario(plant.name[:LONGEST_NAME], plant, series, date, name, tariff)
 
     def _with_the_rest(self, scenario: "Scenario", offer: ReserveFlags | None) -> "Scenario":
         """Lay the other flags over the plant and the prices."""

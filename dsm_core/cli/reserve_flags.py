@@ -1,6 +1,7 @@
 """The reserve settings as flags."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -81,7 +82,7 @@ class ReserveFlags:
         if not self.is_given():
             return scenario
         settings = self._settings(scenario.reserve)
-        files = self._rewards(scenario, zone) | self._imbalance_prices(scenario, zone)
+        files = self._rewards(scenario, zone, settings.market) | self._imbalance_prices(scenario, zone)
         return scenario.changed(reserve=settings, **files)
 
     def for_any_market(self) -> "ReserveFlags":
@@ -92,11 +93,19 @@ class ReserveFlags:
             )
         return replace(self, market="nordic-mfrr")  # it pays for energy, so every other flag fits it
 
-    def markets_to_compare(self) -> "list[Market]":
-        """The presets that can be bid today, with the block length and sustain time that were given."""
-        from dsm_core.reserve import MARKETS
+    def markets_to_compare(self, scenario: "Scenario") -> "list[Market]":
+        """The presets of the plant's zone, with the block length and sustain time that were given.
 
-        return [self._with_rules(market) for market in MARKETS.values() if not market.historical]
+        Raises `InputError` if there is none.
+        """
+        from dsm_core.reserve.regions import open_markets
+
+        if not (markets := open_markets(scenario.plant.timezone, scenario.zone)):
+            raise InputError(
+                f"No preset is sold in {scenario.zone or scenario.plant.timezone}. Describe your market in a "
+                "file, starting from what `markets nordic-mfrr` prints, and give it as --market."
+            )
+        return [self._with_rules(market) for market in markets]
 
     def _with_rules(self, market: "Market") -> "Market":
         return market.changed(**given(block_hours=self.block_hours, sustain_minutes=self.sustain_minutes))
@@ -137,7 +146,7 @@ class ReserveFlags:
         warn(reward_doubts(rewards))
         return rewards if len(rewards) > 1 else rewards[0]
 
-    def _rewards(self, scenario: "Scenario", zone: str | None) -> dict[str, Any]:
+    def _rewards(self, scenario: "Scenario", zone: str | None, market: "Market") -> dict[str, Any]:
         """The scenario's field for a file of rewards, if the flags change it."""
         from dsm_core.prices import read_rewards
 
@@ -145,7 +154,8 @@ class ReserveFlags:
         file = FileFlag("--reward-file", self.reward_file, "--reward-option", self.reward_option, columns)
         if not file.is_given():
             return {"rewards": None} if self.reward or self.market else {}
-        series = file.read(read_rewards, zone, default_timezone=scenario.plant.timezone, date=scenario.date)
+        reader = partial(read_rewards, direction=market.direction)
+        series = file.read(reader, zone, default_timezone=scenario.plant.timezone, date=scenario.date)
         _tell_reading(series, self.reward_file)
         return {"rewards": series}
 

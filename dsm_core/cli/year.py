@@ -52,7 +52,7 @@ def year(
     prepare_search()
     if offer.market == BEST_MARKET:
         with progress_bar() as progress:
-            best = best_settings(study, offer.markets_to_compare(), progress)
+            best = best_settings(study, offer.markets_to_compare(scenario), progress)
         tell(f"Selling on {best.market.name}, which nets the most on trial days, at its typical reward.")
         study = replace(study, scenario=study.scenario.changed(reserve=best))
     with study_progress(study.estimate(runner), runner) as progress:

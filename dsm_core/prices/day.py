@@ -12,6 +12,7 @@ import numpy as np
 
 from dsm_core.clock import time_zone
 from dsm_core.errors import InputError
+from dsm_core.notes import notes_from_json, notes_to_json
 
 FORMAT = 1
 SEVERAL_DAYS_FORMAT = 2  # adds `days`; one day is still written as format 1
@@ -49,7 +50,7 @@ class DayPrices:
     price_eur_mwh: tuple[float, ...]
     synthetic: bool = False
     days: int = 1
-    source_notes: tuple[str, ...] = field(default=(), compare=False)  # such as the credit, for reports
+    source_notes: tuple[str, ...] = field(default=(), compare=False)  # on the inputs, for every result
 
     def __post_init__(self) -> None:
         if not isinstance(self.days, int) or self.days < 1:
@@ -164,7 +165,7 @@ class DayPrices:
             "synthetic": self.synthetic,
             "start": [moment.isoformat() for moment in self.start],
             "price_eur_mwh": list(self.price_eur_mwh),
-            **({"source_notes": list(self.source_notes)} if self.source_notes else {}),
+            **(notes_to_json(self.source_notes, "source_") if self.source_notes else {}),
         }
 
     @classmethod
@@ -179,7 +180,8 @@ class DayPrices:
             starts = [dt.datetime.fromisoformat(text) - midnight for text in data["start"]]
             minutes = tuple(start // dt.timedelta(minutes=1) for start in starts)
             prices = tuple(map(float, data["price_eur_mwh"]))
-            days, notes = data["days"] if several else 1, tuple(map(str, data.get("source_notes", ())))
+            days = data["days"] if several else 1
+            notes = notes_from_json(data, "source_") if "source_notes" in data else ()
             return cls(date, timezone, minutes, prices, bool(data.get("synthetic")), days, notes)
         except InputError:
             raise

@@ -190,7 +190,7 @@ class _Audit:
             f"The result states no settings: its calls were checked by the rules of {market.name} in "
             f"{market.block_hours:g}-hour blocks,{daf} and its revenue was not checked."
         )
-        return ReserveSettings(market=market)
+        return ReserveSettings(market=market, aggregator_share=0)
 
     def capacity(self, rules: CallRules, line: str, data: Mapping[str, Any]) -> np.ndarray:
         actual_kw = baseline_kw(self.plant, rules.schedule, line)[: rules.blocks.intervals]

@@ -9,14 +9,18 @@ from typing import Any, Self, cast
 
 import numpy as np
 
+from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
+from dsm_core.notes import Note, doubt, gathered, notes_to_json, on_topic
+from dsm_core.planning.caveats import caveats
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
 from dsm_core.reserve.bids import BlockBid, make_bids, min_price_eur_mw_h
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.candidate import Candidate, best_choice
+from dsm_core.reserve.caveats import TOPIC, market_doubts, reward_notes, sale_assumptions
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.stored import CALLS_CUT_NOTE, bid_to_json, fields_from_json, plans_to_json
 from dsm_core.schedule import Schedule, baseline_kw, furnaces_to_json
@@ -88,9 +92,8 @@ class ReserveResult:
 
     @property
     def has_daf(self) -> bool:
-        """Nothing is left to the day after by a downward call, or with shifts, where plans rejoin."""
-        is_upward = "up" in self.settings.market.directions
-        return self.settings.day_after is not None and is_upward and not self.day.plant.shifts
+        """Whether a call may leave melts to the day after."""
+        return self.settings.leaves_melts_to_next_day(self.day.plant)
 
     @cached_property
     def baseline_kw(self) -> ByLine:
@@ -203,28 +206,34 @@ class ReserveResult:
         )
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """What the user should know of this result."""
-        market, notes = self.settings.market, []
+    def notes(self) -> tuple[Note, ...]:
+        """What the user should know of the bids and of what they rest on."""
+        settings, plant, money, doubts = self.settings, self.day.plant, money_of(self.day.bill), []
         if failed := [f"line {line} at {self.blocks.clock(interval)}" for line, interval in self.failed]:
             more = f" and {len(failed) - 8} more" if len(failed) > 8 else ""
-            notes.append(f"The solve failed for {', '.join(failed[:8])}{more}; each counts as 0 MW.")
-        if market.historical:
-            notes.append(f"The market {market.name} is historical: this product can't be bid today.")
-        if market.calls_run_on and not self.calls_run_on:
-            notes.append(CALLS_CUT_NOTE)
-        elif market.calls_run_on and self.bids[-1].mw:
-            notes.append("The plans end a call at the last midnight, so leave the block after that unsold.")
-        if self.aggregation and not self.aggregation.best_possible:
-            notes.append("The bids hold for every sequence of calls, but larger ones may be possible.")
-        return (*notes, *filter(None, [market.warning]))
+            doubts.append(f"The solve failed for {', '.join(failed[:8])}{more}; each counts as 0 MW.")
+        if settings.market.calls_run_on and not self.calls_run_on:
+            doubts.append(CALLS_CUT_NOTE)
+        elif settings.market.calls_run_on and self.bids[-1].mw:
+            doubts.append("The plans end a call at the last midnight, so leave the block after that unsold.")
+        proven = self.aggregation is None or self.aggregation.best_possible
+        return gathered(
+            map(doubt, doubts),
+            on_topic(self.day.prices.source_notes, TOPIC),
+            market_doubts(settings, plant.timezone),
+            reward_notes(settings, money),
+            sale_assumptions(settings, plant, money),
+            [] if proven else ["The bids hold for every sequence of calls, but larger ones may be possible."],
+        )
 
     def to_json(self, plans: bool = False, compact: bool = False) -> dict[str, Any]:
         """`compact` stores each plan, without loss, as its changes to the schedule."""
         return {
             "format": self.day.format,
             **{name: float(getattr(self, name)) for name in _TOTALS},
-            "notes": list(self.notes),
+            **notes_to_json(
+                gathered(self.notes, caveats(self.day.plant, self.day.prices, self.cheapest.notes))
+            ),
             "failed": [{"line": line, "interval": interval} for line, interval in self.failed],
             "settings": self.settings.to_json(),
             "bids": list(map(bid_to_json, self.bids)),

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
@@ -21,6 +21,8 @@ from dsm_core.tables.reading import DIRECTIONS
 from dsm_core.validation import Validated
 
 LARGEST = 1_000_000
+USUAL_MARKET = market_preset("fcr-d-up")
+USUAL_AGGREGATOR_SHARE = 0.2
 _PAY = (
     "reward_eur_mw_h",
     "call_probability",
@@ -50,12 +52,17 @@ class Readiness:
 
 
 class ReserveSettings(Validated):
-    """The market, the reward, the chance of a call and the readiness. Raises `InputError` for a bad value."""
+    """The market, the reward, the chance of a call and the readiness. Raises `InputError` for a bad value.
+
+    The reward is by default the market's typical one. On the paper's markets no aggregator is paid.
+    """
 
     subject: ClassVar[str] = "Reserve settings"
 
-    market: Market = market_preset("dk1-2016")  # or a preset's name
-    reward_eur_mw_h: float | tuple[float, ...] = 10.0  # flat, or one per block
+    market: Market = USUAL_MARKET  # or a preset's name
+    reward_eur_mw_h: float | tuple[float, ...] = (
+        USUAL_MARKET.typical_reward_eur_mw_h or 0.0
+    )  # flat, or one per block
     call_probability: float = 1 / 48  # of a call in any one hour
     imbalance: Imbalance = Imbalance()
     day_after: DayAfter | None = DayAfter()
@@ -64,10 +71,26 @@ class ReserveSettings(Validated):
     hours_between_calls: float = Field(default=0, ge=0, le=25)  # from start to start
     # Under pay-as-bid the plant asks this share of the way from its minimum price up to the reward.
     bid_share: float = Field(default=0.9, ge=0, le=1)
-    aggregator_share: float = Field(default=0, ge=0, lt=1)  # of the revenue
+    aggregator_share: float = Field(default=USUAL_AGGREGATOR_SHARE, ge=0, lt=1)  # of the revenue
     accepted_share: float = Field(default=1, ge=0, le=1)  # of the bids
     # Where the market pays for a call's energy: so much better for the plant than the day-ahead price.
     energy_premium_eur_mwh: float = Field(default=0, ge=0, le=LARGEST)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_the_market(cls, keys: Any) -> Any:
+        market = cls._preset(keys.get("market")) if isinstance(keys, dict) else None
+        if not isinstance(market, Market):
+            return keys
+        defaults = {"aggregator_share": _usual_share(market)}
+        if market.typical_reward_eur_mw_h is not None:
+            defaults["reward_eur_mw_h"] = market.typical_reward_eur_mw_h
+        return defaults | keys
+
+    @classmethod
+    def from_json(cls, data: Any) -> Self:
+        """Read what `to_json` gave. Settings that were stored without an aggregator's share pay none."""
+        return super().from_json({"aggregator_share": 0} | data if isinstance(data, dict) else data)
 
     @field_validator("market", mode="before")
     @classmethod
@@ -118,10 +141,22 @@ class ReserveSettings(Validated):
         return self.changed(**defaults)
 
     def for_market(self, market: Market | str) -> Self:
-        """These settings on another market, at its typical reward or else the mean of the present ones."""
+        """These settings on another market, at its typical reward or else the mean of the present ones.
+
+        An aggregator's share that was the old market's default becomes the new one's.
+        """
         chosen = market_preset(market) if isinstance(market, str) else market
         typical, mean = chosen.typical_reward_eur_mw_h, round(float(np.mean(self.reward_eur_mw_h)), 2)
-        return self.changed(market=chosen, reward_eur_mw_h=mean if typical is None else typical)
+        is_usual = self.aggregator_share == _usual_share(self.market)
+        return self.changed(
+            market=chosen,
+            reward_eur_mw_h=mean if typical is None else typical,
+            aggregator_share=_usual_share(chosen) if is_usual else self.aggregator_share,
+        )
+
+    def leaves_melts_to_next_day(self, plant: Plant) -> bool:
+        """Whether a call can do so. A downward one can't, and with shifts the plans rejoin the schedule."""
+        return self.day_after is not None and "up" in self.market.directions and not plant.shifts
 
     def rewards(self, blocks: Blocks) -> np.ndarray:
         """EUR/MW per hour in each block. A 24-hour day's list also serves when the clocks change.
@@ -155,6 +190,10 @@ class ReserveSettings(Validated):
                 f"A margin of {self.readiness.margin_t:g} t fits no buffer: the largest has {room_t:g} t "
                 "between its limits. Choose a smaller one."
             )
+
+
+def _usual_share(market: Market) -> float:
+    return 0.0 if market.historical else USUAL_AGGREGATOR_SHARE
 
 
 def block_rewards(series: PriceSeries, market: Market, grid: DayGrid) -> tuple[float, ...]:

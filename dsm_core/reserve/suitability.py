@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import DsmError
+from dsm_core.figures import Unit
 from dsm_core.progress import Progress, no_progress, part_of
-from dsm_core.reserve.market import MARKETS, Market
+from dsm_core.reserve.market import Market
+from dsm_core.reserve.regions import open_markets
 from dsm_core.reserve.result import ReserveResult
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.reserve.solve import schedule_reserve
@@ -34,11 +37,11 @@ def compare_markets(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> list[MarketGain]:
-    """The best first. By default every preset that can be bid today; all else is as in `settings`.
+    """The best first. By default the presets of the plant's country; all else is as in `settings`.
 
     A market that does not fit the plant nets nothing, and says why. Raises `InputError` for a wrong name.
     """
-    markets = [each for each in MARKETS.values() if not each.historical] if markets is None else list(markets)
+    markets = open_markets(day.plant.timezone) if markets is None else list(markets)
     asked, gains = list(map((settings or ReserveSettings()).for_market, markets)), []
     for done, each in enumerate(asked):
 
@@ -64,7 +67,8 @@ def why_nothing(result: ReserveResult) -> str:
     """For a result without a bid: the reward from which it would pay, or else what its best block lacks."""
     if result.candidates and len(paying := (curve := supply_curve(result))[curve["net_gain_eur"] > 0]):
         reward = paying["reward_eur_mw_h"].min()
-        return f"The reward is too low: bids pay from about {reward:g} EUR/MW per hour."
+        amount = money_of(result.day.bill).amount(reward, Unit.EUR_MW_H, 0 if reward >= 10 else 1)
+        return f"The reward is too low: bids pay from about {amount}."
     mean_kw = [
         result.blocks.mean(np.sum(list(kw.values()), axis=0))
         for kw in (result.capacity_kw, result.baseline_kw)

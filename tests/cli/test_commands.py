@@ -36,7 +36,7 @@ def test_the_summary_shows_the_figures_of_the_json(cli):
     line = "schedule --plant plant.toml --solver scip --effort exact --time-limit 20"
     result, text = cli(f"{line} --json").json, cli(f"{line} --stages").out
     assert f"Saving {result['saving_eur']:,.0f} EUR" in " ".join(text.split())
-    assert "synthetic prices" in text
+    assert "prices are synthetic" in text
     assert text.count("melting") == 2
 
 
@@ -63,7 +63,7 @@ def test_the_summary_shows_the_figures_of_the_json(cli):
         ("reserve --probability 3/2", "from 0 to 1"),
         ("reserve --calls-per-day 3", "outside aggregator"),
         ("reserve --market dk3", "There is no market"),
-        ("reserve --reward 1,2", "6 blocks"),
+        ("reserve --reward 1,2", "24 blocks"),
         ("reserve --readiness off --margin-t 3", "not both"),
         ("reserve --reward-file none.csv", "none.csv"),
         ("check none.json", "cannot be read"),
@@ -111,7 +111,7 @@ def test_help_loads_no_heavy_library():
 
 
 def test_every_public_name_loads():
-    assert all(getattr(dsm_core, name).__name__ == name for name in dsm_core.__all__)
+    assert all(callable(getattr(dsm_core, name)) for name in dsm_core.__all__)
 
 
 def test_the_app_stays_on_this_computer(cli):

@@ -15,7 +15,9 @@ def settings_of(flags):
 
 
 def test_a_reserve_result_passes_check(cli):
-    result = cli("reserve --plant plant.toml --readiness off --block-hours 1 --no-daf --plans --json").json
+    result = cli(
+        "reserve --plant plant.toml --market dk1-2016 --readiness off --block-hours 1 --no-daf --plans --json"
+    ).json
     assert (len(result["bids"]), result["settings"]["day_after"]) == (24, None)
     assert result["revenue_eur"] == 10 * sum(bid["mw"] for bid in result["bids"]) > 0
     for line in result["lines"].values():
@@ -50,9 +52,14 @@ def test_flags_become_settings(cli):
 
 def test_rewards_and_imbalance_prices_come_from_files(cli):
     rows = [f"2016-09-05 {hour:02}:00,{hour},{hour + 50},7" for hour in range(24)]
-    Path("all.csv").write_text("\n".join(["time,a,b,c", *rows]), encoding="utf-8")
+    Path("all.csv").write_text("\n".join(["time,a,b EUR/MWh,c EUR/MWh", *rows]), encoding="utf-8")
     flags = ReserveFlags(
-        reward_file="all.csv", reward_column="a", imbalance_file="all.csv", up_column="b", down_column="c"
+        market="dk1-2016",
+        reward_file="all.csv",
+        reward_column="a",
+        imbalance_file="all.csv",
+        up_column="3",
+        down_column="4",
     )
     settings = settings_of(flags)
     assert settings.reward_eur_mw_h == (1.5, 5.5, 9.5, 13.5, 17.5, 21.5)
@@ -64,9 +71,16 @@ def test_the_supply_curve_and_the_best_market(cli):
     day = "--plant plant.toml --readiness off --block-hours 1 --no-daf --aggregator-share 0.2"
     markets = cli(f"best-market {day} --json").json["markets"]
     best = markets[0]
-    assert len(markets) == 9 and all(row["net_gain_eur"] > 0 or row["why_nothing"] for row in markets)
+    assert len(markets) == 5 and all(row["net_gain_eur"] > 0 or row["why_nothing"] for row in markets)
     own = cli(
         f"reserve {day} --market {best['market']} --reward {best['reward_eur_mw_h']} --supply --json"
     ).json
     curve = {row["reward_eur_mw_h"]: row["net_gain_eur"] for row in own["supply"]}
     assert own["net_gain_eur"] == best["net_gain_eur"] == pytest.approx(curve[best["reward_eur_mw_h"]])
+
+
+def test_a_downward_market_is_paid_the_downward_reward(cli):
+    rows = [f"2016-09-05 {hour:02}:00,20,2" for hour in range(24)]
+    Path("both.csv").write_text("\n".join(["time,Up EUR/MW,Down EUR/MW", *rows]), encoding="utf-8")
+    settings = settings_of(ReserveFlags(market="fcr-d-down", reward_file="both.csv"))
+    assert set(settings.reward_eur_mw_h) == {2}

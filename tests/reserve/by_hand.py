@@ -29,7 +29,7 @@ def plant_by_hand(**keys):
 
 
 def result_by_hand(**keys):
-    plant, settings = fit_melts(plant_by_hand()), ReserveSettings(**keys)
+    plant, settings = fit_melts(plant_by_hand()), ReserveSettings(**{"market": "dk1-2016"} | keys)
     grid = grid_of(plant)
     prices = DayPrices.of(grid.date, grid.timezone, [20] * 8 + [30] * 16)
     ready, cheap = (make_schedule(plant, F1=[hours, FULL, 1], F2=[18, FULL, 1]) for hours in (8, 7))

@@ -39,7 +39,7 @@ def _solved_for(day_keys, settings):
 
 
 def solved_reserve(day_keys=(), **keys):
-    settings = ReserveSettings(**({"readiness": "off"} | keys))
+    settings = ReserveSettings(**({"market": "dk1-2016", "readiness": "off"} | keys))
     return _solved_for(day_keys, settings.without_pay()).repriced(settings)
 
 

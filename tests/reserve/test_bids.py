@@ -13,7 +13,14 @@ def bids_for(capacity_kw, cost_eur=None, limiters=None, grid=GRID, **keys):
     """Intervals are hours; short lists repeat through the day."""
     kw = {line: np.resize(values, grid.steps) for line, values in capacity_kw.items()}
     eur = {line: np.resize((cost_eur or {}).get(line, 0), grid.steps) for line in kw}
-    return make_bids(ReserveSettings(**keys), grid, 60, kw, eur, limiters)
+    return make_bids(
+        ReserveSettings(**{"market": "dk1-2016", "reward_eur_mw_h": 10, "aggregator_share": 0} | keys),
+        grid,
+        60,
+        kw,
+        eur,
+        limiters,
+    )
 
 
 def test_pooling_beats_the_papers_sum_where_weak_intervals_differ():

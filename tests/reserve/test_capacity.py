@@ -83,7 +83,9 @@ def test_one_hour_blocks_sell_at_least_as_much_as_four_hour_blocks():
 
 def test_a_higher_reward_never_sells_less_and_a_low_one_buys_less():
     rewards = (0, 0.3, 0.6, 1, 2, 5, 10, 100)
-    settings = [ReserveSettings(readiness="off", reward_eur_mw_h=reward) for reward in rewards]
+    settings = [
+        ReserveSettings(market="dk1-2016", readiness="off", reward_eur_mw_h=reward) for reward in rewards
+    ]
     results = schedule_reserves(solved_day(), settings)
     capacity_kw = np.array([result.capacity_kw["A"] for result in results])
     assert (np.diff(capacity_kw, axis=0) >= 0).all()
@@ -126,7 +128,7 @@ def test_a_failed_solve_counts_as_nothing_and_is_reported(monkeypatch):
     monkeypatch.setattr(CallRules, "faults", lambda *_: ["refused"])
     for solve in ("solve_near", "solve_milp"):
         monkeypatch.setattr(contingency, solve, lambda *_: Solution("unknown"))
-    result = schedule_reserve(day, ReserveSettings(readiness="off"))
+    result = schedule_reserve(day, ReserveSettings(market="dk1-2016", readiness="off"))
     assert result.failed and not result.capacity_kw["A"].any()
     assert "counts as 0 MW" in result.notes[0]
 
@@ -141,12 +143,17 @@ def test_a_line_without_furnaces_and_a_furnace_without_melts_offer_nothing():
 
 
 def test_the_answer_does_not_depend_on_the_number_of_threads():
-    assert schedule_reserve(solved_day(), ReserveSettings(readiness="off"), threads=1) == solved_reserve()
+    assert (
+        schedule_reserve(solved_day(), ReserveSettings(market="dk1-2016", readiness="off"), threads=1)
+        == solved_reserve()
+    )
 
 
 @pytest.mark.parametrize(("seed", "solver"), [(2, "highs"), (3, "scip"), (8, "highs")])
 def test_close_to_the_exact_model_and_never_above_it(seed, solver):
-    settings = ReserveSettings(readiness="off", **({"day_after": None} if seed % 2 else {}))
+    settings = ReserveSettings(
+        market="dk1-2016", readiness="off", **({"day_after": None} if seed % 2 else {})
+    )
     pairs = list(beside_the_exact_model(seed, solver, settings))
     assert pairs
     for (_, ours_eur), (_, exact_eur) in pairs:
@@ -155,6 +162,6 @@ def test_close_to_the_exact_model_and_never_above_it(seed, solver):
 
 def test_a_vain_search_for_a_drop_is_no_failure(shared):
     day = schedule_day(sample_plant(), known_days(shared)["2016-09-17"].prices)
-    result = schedule_reserve(day, ReserveSettings(readiness="off", day_after=None))
+    result = schedule_reserve(day, ReserveSettings(market="dk1-2016", readiness="off", day_after=None))
     assert not result.failed
     assert any(answer.limiter == "end_of_day" and not answer.plan for answer in result.answers["A"])

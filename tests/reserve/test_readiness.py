@@ -44,7 +44,7 @@ def test_a_margin_keeps_metal_in_hand():
 
 def test_the_reference_plant_earns_400_eur_on_the_papers_day(shared):
     known = known_days(shared)["2016-09-06"]
-    result = schedule_reserve(schedule_day(sample_plant(), known.prices), ReserveSettings())
+    result = schedule_reserve(schedule_day(sample_plant(), known.prices), ReserveSettings(market="dk1-2016"))
     assert result.day.grid.date == dt.date(2016, 9, 6) and not result.failed
     assert result.revenue_eur - (result.day.cost_eur - known.best_known_eur) >= 400
     assert result.bids[-1].mw > 0

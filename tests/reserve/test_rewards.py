@@ -106,7 +106,7 @@ def test_markets_are_ranked_and_those_that_net_nothing_say_why():
         HOURLY.changed(name="too poor", typical_reward_eur_mw_h=0),
         HOURLY,
     ]
-    best, *rest = compare_markets(solved_day(), ReserveSettings(readiness="off"), markets)
+    best, *rest = compare_markets(solved_day(), ReserveSettings(market="dk1-2016", readiness="off"), markets)
     assert (best.net_gain_eur, best.why_nothing) == (solved_reserve(market=HOURLY).net_gain_eur, "")
     for gain, words in zip(rest, ("under the smallest bid", "do not fit", "reward is too low"), strict=True):
         assert gain.net_gain_eur == 0 and words in gain.why_nothing

@@ -68,7 +68,7 @@ def test_wrong_settings_get_plain_messages(keys, message):
 )
 def test_settings_must_fit_plant_and_day(keys, message):
     with pytest.raises(InputError, match=message):
-        ReserveSettings(**keys).check(sample_plant(), DayGrid(OCTOBER, ZONE, 5))
+        ReserveSettings(market="dk1-2016", **keys).check(sample_plant(), DayGrid(OCTOBER, ZONE, 5))
 
 
 @pytest.mark.parametrize(

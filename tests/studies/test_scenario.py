@@ -8,10 +8,11 @@ from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import InputError
 from dsm_core.plant import sample_plant
 from dsm_core.prices import TARIFF_PRESETS, Fee, ImbalancePrices, Level, SetPrice, Spike, sample_prices
+from dsm_core.reserve import ReserveSettings
 from dsm_core.studies import Scenario, read_scenario, sample_scenario, scenario_bytes
 from dsm_core.studies.compare import differences, key_figures
 
-SAMPLE = sample_scenario("small").changed(effort="quick")
+SAMPLE = sample_scenario("small").changed(reserve=ReserveSettings(market="dk1-2016"))
 OTHER_DAY = dt.date(2016, 9, 7)
 EVERYTHING = SAMPLE.changed(
     name="Gießerei ../x",

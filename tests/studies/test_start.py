@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from dsm_core import InputError, sample_scenario
+from dsm_core import InputError
 from dsm_core.clock import DayGrid
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.prices.synthetic import synthetic_year
@@ -66,7 +66,7 @@ def test_a_present_day_example_has_a_year_a_working_day_and_nothing_of_2016(name
 
 
 def test_the_papers_market_gives_way_to_prices_of_today():
-    paper = sample_scenario()
+    paper = EXAMPLES["paper"].make()
     assert not with_own_prices(paper, synthetic_year(), "own").reserve.market.historical
     assert with_own_prices(paper, paper.prices, "own").reserve == paper.reserve
 

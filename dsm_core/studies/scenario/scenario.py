@@ -15,6 +15,8 @@ from dsm_core.day_ahead.effort import work_for
 from dsm_core.day_ahead.span import check_days
 from dsm_core.engine.milp import Solver, check_solver
 from dsm_core.errors import InputError
+from dsm_core.notes import Kind, Note, gathered, off_topic
+from dsm_core.planning.caveats import plant_notes
 from dsm_core.plant import Plant, fit_melts, plant_to_dict, sample_plant
 from dsm_core.prices import (
     DayPrices,
@@ -28,7 +30,9 @@ from dsm_core.prices import (
     sample_prices,
 )
 from dsm_core.reserve import ReserveResult, ReserveSettings, block_rewards
-from dsm_core.studies.scenario import stored
+from dsm_core.reserve.caveats import TOPIC as RESERVE_TOPIC
+from dsm_core.reserve.caveats import market_doubts, reward_notes, sale_assumptions
+from dsm_core.studies.scenario import about, stored
 from dsm_core.studies.scenario.contracts import Contracts
 from dsm_core.studies.what_ifs import WHAT_IFS, what_if
 from dsm_core.studies.what_ifs.prices import TRIED_CHANGES, change_in_words
@@ -68,7 +72,7 @@ class Scenario:
     rewards: PriceSeries | None = None  # in place of the settings' reward
     imbalance: ImbalancePrices | None = None  # in place of the settings' band
     contracts: Contracts = Contracts()  # noqa: RUF009 (frozen); only to compare with
-    effort: Effort = "standard"
+    effort: Effort = "quick"
     solver: Solver = "highs"
     day_result: DayAheadResult | None = None
     reserve_result: ReserveResult | None = None
@@ -97,10 +101,45 @@ class Scenario:
         return DayPrices.joined(self.tariff.day(first + dt.timedelta(days=n), timezone) for n in range(days))
 
     def day_prices(self, date: dt.date | None = None) -> DayPrices:
-        """What the plant pays. Single values that were set hold for the scenario's first day only."""
+        """What the plant pays. Single values that were set hold for the scenario's first day only.
+
+        Without a `date` the prices carry the scenario's notes, which so reach every plan made from them.
+        """
         own_day = date in (None, self.date)
         changes = [change for change in self.changes if own_day or not isinstance(change, SetPrice)]
-        return apply_changes(self.base_prices(date), changes)
+        prices = apply_changes(self.base_prices(date), changes)
+        return prices if date else replace(prices, source_notes=self._days_notes)
+
+    def notes(
+        self, first: dt.date = dt.date.min, last: dt.date = dt.date.max, reserve: bool = False
+    ) -> tuple[Note, ...]:
+        """The what-ifs, sources, doubts and assumptions that any result for these days must repeat."""
+        money = money_of(self.bill)
+        notes = [
+            *about.what_if_notes(self.what_ifs_in_words()),
+            *about.price_notes(self.tariff or self.prices, self.prices_name, self.changes, first, last),
+            *plant_notes(self.plant, self.prices.reading.synthetic and not self.tariff),
+        ]
+        if not reserve:
+            return gathered(off_topic(notes, RESERVE_TOPIC))
+        return gathered(
+            notes,
+            market_doubts(self.reserve, self.plant.timezone, self.zone),
+            about.reserve_sources(self.rewards, self.imbalance, first, last),
+            reward_notes(self.reserve, money) if self.rewards is None else (),
+            sale_assumptions(self.reserve, self.plant, money),
+        )
+
+    @cached_property
+    def _days_notes(self) -> tuple[Note, ...]:
+        """A reserve result words its own assumptions, since it can be priced anew."""
+        notes = self.notes(self.date, self.date + dt.timedelta(days=self.days - 1), reserve=True)
+        return tuple(n for n in notes if (n.kind, n.topic) != (Kind.ASSUMPTION, RESERVE_TOPIC))
+
+    @property
+    def zone(self) -> str | None:
+        """The plant's bidding zone, if its prices name one."""
+        return None if self.tariff else self.prices.reading.zone
 
     def day_bill(self) -> Bill | None:
         """The bill, knowing which fees `day_prices` hold."""
@@ -140,7 +179,8 @@ class Scenario:
     @cached_property
     def day_key(self) -> str:
         """A hash of all that the schedule depends on. Raises `InputError` if the day has no prices."""
-        prices = [each.to_json() for each in (self.day_prices(), self.prices_ahead()) if each]
+        known = (self.day_prices(), self.prices_ahead())
+        prices = [replace(each, source_notes=()).to_json() for each in known if each]
         bill = [bill_to_dict(each) for each in [self.day_bill()] if each]
         return digest(plant_to_dict(self.plant), *prices, self.effort, self.solver, *bill)
 
@@ -212,7 +252,7 @@ class Scenario:
 
     def applied(self) -> Self:
         """A copy in which the named what-ifs have become the inputs as entered."""
-        return replace(self, overlay=Overlay())
+        return replace(self, overlay=Overlay()).with_results(self.day_result, self.reserve_result)
 
     def _uncovered(self) -> Self:
         """The inputs under the named what-ifs, with no results."""
@@ -237,7 +277,9 @@ class Scenario:
         return new.with_results(day, reserve)
 
     def with_results(self, day: DayAheadResult | None, reserve: ReserveResult | None = None) -> Self:
-        """A copy with these results, which are taken to fit its inputs."""
+        """A copy with these results, which are taken to fit its inputs and are given its notes."""
+        day = day and about.with_notes(day, self._days_notes)
+        reserve = reserve and about.reserve_with_notes(reserve, self._days_notes)
         return replace(self, day_result=day, reserve_result=reserve)
 
     def with_prices(self, prices: PriceSeries, name: str) -> Self:

@@ -15,14 +15,13 @@ from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
 from dsm_core.plant import Plant, sample_plant
 from dsm_core.prices import PriceSeries
 from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
-from dsm_core.reserve import ReserveSettings, market_preset
+from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import PAPER_YEAR
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario, sample_scenario
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Runner
 
-PRESENT_MARKET, USUAL_AGGREGATOR_SHARE = "fcr-d-up", 0.2
 # Each example's other load, the peak on its last bill, and the peak that it now plans under.
 _SITES_KW = {"two_shift": (600, 4700, 4000), "three_shift": (1200, 24_000, 20_000)}
 
@@ -44,8 +43,6 @@ def first_scenario(plant: Plant, prices: PriceSeries, prices_name: str, bill: Bi
         prices,
         typical_day(plant, prices),
         prices_name,
-        reserve=_present_reserve(),
-        effort="quick",  # as the year's days are solved
         bill=bill,
     )
 
@@ -54,7 +51,7 @@ def with_own_prices(scenario: Scenario, prices: PriceSeries, name: str) -> Scena
     """As `Scenario.with_prices`, but a reserve market that is gone gives way beside prices of other years."""
     changed = scenario.with_prices(prices, name)
     if changed.reserve.market.historical and changed.date.year != PAPER_YEAR:
-        return changed.changed(reserve=_present_reserve(), rewards=None)
+        return changed.changed(reserve=ReserveSettings(), rewards=None)
     return changed
 
 
@@ -74,10 +71,6 @@ def with_own_plant(scenario: Scenario, plant: Plant) -> Scenario:
     return scenario.changed(
         plant=plant, name=name, bill=None if has_examples_bill(scenario) else scenario.bill
     )
-
-
-def _present_reserve() -> ReserveSettings:
-    return ReserveSettings(aggregator_share=USUAL_AGGREGATOR_SHARE).for_market(market_preset(PRESENT_MARKET))
 
 
 @lru_cache(maxsize=16)
@@ -122,7 +115,9 @@ EXAMPLES = {
         "The paper's case",
         "Eight furnaces on two weeks like September 2016, with the paper's reserve market, reward and "
         "contracts. Its own plant paid 4.2 % less than the mean price.",
-        lambda: sample_scenario().changed(name="The paper's case"),
+        lambda: sample_scenario().changed(
+            name="The paper's case", reserve=ReserveSettings(market="dk1-2016")
+        ),
         sells_reserve=True,
     ),
 }

@@ -7,7 +7,8 @@ import streamlit as st
 from dsm_core import exports
 from dsm_core.exports.reserve_tables import market_table
 from dsm_core.libraries import pd
-from dsm_core.reserve import MARKETS, MarketGain, ReserveSettings, compare_markets
+from dsm_core.reserve import MarketGain, ReserveSettings, compare_markets
+from dsm_core.reserve.regions import open_markets
 from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form
@@ -18,16 +19,16 @@ from pages.widgets.study import desk_for
 
 def side_by_side(page: Page) -> None:
     """The button that sells the day on every market, and then the table."""
-    st.caption(
-        "The same day is sold on each product that can be bought today, at a recent typical reward. "
-        "Only those of your own country are open to you."
-    )
+    st.caption("The same day is sold on each product of the plant's zone, at a recent typical reward.")
+    if not (markets := open_markets(page.scenario.plant.timezone, page.scenario.zone)):
+        st.info("No preset is sold where the plant is. Enter your market's rules under More settings.")
+        return
     if page.day is None or page.scenario.day_result is None:
         return
     # Without the market and its reward, so that choosing one leaves the table standing.
-    settings = page.scenario.reserve_settings().for_market(next(iter(MARKETS)))
+    settings = page.scenario.reserve_settings().for_market(markets[0])
     gains = on_request(
-        desk_for("markets"), "Compare the markets", "study", compare_markets, page.day, settings
+        desk_for("markets"), "Compare the markets", "study", compare_markets, page.day, settings, markets
     )
     if gains:
         _show(gains)
