@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Callable, Container, Iterable
 from functools import cache, lru_cache
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -12,6 +12,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
 from dsm_core.errors import InputError
 
+if TYPE_CHECKING:
+    from holidays import HolidayBase
+
+_ORDINARY_YEAR = 2025
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 EVERY_DAY = "mon-sun"
 MINUTES_PER_WEEK = 7 * MINUTES_PER_DAY
@@ -107,13 +111,55 @@ def spans(inside: np.ndarray) -> list[tuple[int, int]]:
 
 @cache
 def public_holidays(country: str) -> Container[dt.date]:
-    """The holidays of a country or region, such as DK or DE-BY. Raises `InputError` for another code."""
+    """The holidays by law of a country or region, such as DE-BY. Raises `InputError` for another code."""
+    return _calendar(country)
+
+
+@lru_cache(maxsize=256)
+def works_holidays(country: str, year: int) -> dict[dt.date, str]:
+    """The holidays on which works close, by law or by custom, with their names.
+
+    A country that leaves them to its regions has those that most regions keep.
+    """
+    if regions_to_choose(country):
+        return _kept_by_most_regions(country, year)
+    return dict(sorted(_calendar(country, year, by_custom=True).items()))
+
+
+@cache
+def regions_to_choose(country: str) -> tuple[str, ...]:
+    """The codes of a country's regions, if most of them keep several holidays that are not national ones."""
+    national = _calendar(country, _ORDINARY_YEAR, by_custom=True)
+    is_regional = len(_kept_by_most_regions(country, _ORDINARY_YEAR).keys() - national.keys()) > 1
+    return _regions(country) if is_regional else ()
+
+
+def _regions(country: str) -> tuple[str, ...]:
+    whole = _calendar(country)
+    return () if whole.subdiv else tuple(f"{whole.country}-{region}" for region in whole.subdivisions)
+
+
+def _kept_by_most_regions(country: str, year: int) -> dict[dt.date, str]:
+    calendars = [_calendar(region, year, by_custom=True) for region in _regions(country)]
+    names = {date: name for calendar in calendars for date, name in calendar.items()}
+    return {day: names[day] for day in sorted(names) if 2 * sum(day in c for c in calendars) > len(calendars)}
+
+
+def _calendar(country: str, year: int | None = None, by_custom: bool = False) -> "HolidayBase":
     import holidays
 
-    code, _, region = country.upper().partition("-")
+    code, _, region = country.strip().partition("-")
     try:
-        return holidays.country_holidays(code, subdiv=region or None)
+        whole = holidays.country_holidays(code.upper())
     except (NotImplementedError, AttributeError, TypeError):
         raise InputError(
             f"No public holidays are known for '{country}'; use a code such as DK or DE-BY."
         ) from None
+    regions = {name.casefold(): name for name in (*whole.subdivisions, *whole.subdivisions_aliases)}
+    if region and region.casefold() not in regions:
+        known = ", ".join(f"{whole.country}-{name}" for name in whole.subdivisions) or whole.country
+        raise InputError(f"No public holidays are known for '{country}'; use a code such as {known}.")
+    customs = ("de_facto",) if by_custom and "de_facto" in whole.supported_categories else ()
+    return holidays.country_holidays(
+        code.upper(), regions.get(region.casefold()), year, language="en_US", categories=("public", *customs)
+    )

@@ -18,7 +18,7 @@ from dsm_core.prices.day import local_time, midnight_s
 from dsm_core.tables.formats import load_sheets
 from dsm_core.tables.job import Job, Wanted
 from dsm_core.tables.layout import Table
-from dsm_core.tables.options import ReadOptions
+from dsm_core.tables.options import FileKind, ReadOptions
 from dsm_core.tables.reading import ChoiceError, Gap, Reading
 from dsm_core.tables.sheets import read_sheets
 from dsm_core.tables.times import UNKNOWN, Times, Told, read_times
@@ -64,6 +64,7 @@ def read_meter(
         raise InputError(f"A meter file holds load, generation or co2, not {quantity!r:.40}.")
     name = name or ("" if isinstance(source, bytes) else Path(source).name)
     job = Job(ReadOptions.of(**options), Wanted[quantity.upper()])
+    job.warn_of_other_options(FileKind.METER)
     sheets = load_sheets(source, job.options.encoding)
     return read_sheets(sheets, job, lambda table, job: _read_table(table, job, name))
 
@@ -84,7 +85,7 @@ def _read_table(table: Table, job: Job, name: str) -> Meter:
     if series and len(series.distinct(times)) > 1:
         times, values = added_rows(times, series.of_row, values)
     counts = job.wanted is not Wanted.CO2 and unit.endswith("h") and is_counter(times, values, column, job)
-    if job.options.counter and not counts:
+    if job.options.counter == "yes" and not counts:
         job.unused("counter", "The readings are not of energy")
     placed = place_readings(times, values, counts, job)
     found, zone = one_for_each_start(table, index, placed, values[placed.row], job), placed.local_timezone
@@ -124,7 +125,7 @@ def _summed(
     """The sum of these columns in each row of the table, and its unit."""
     columns, units, names = [], set(), [table.name(index) for index in indices]
     for index in indices:
-        values, cell_unit = read_values(table, index, times, job)
+        values, cell_unit = read_values(table, index, times.row, times.day, job)
         units.add(
             meter_unit([[cell_unit.per or ""], [table.headings[index]], labels, list(table.title)], job)
         )

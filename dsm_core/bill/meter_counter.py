@@ -19,7 +19,7 @@ _RARELY = 0.002  # of the readings: a counter may fall so often, where a meter i
 def is_counter(times: Times, values: np.ndarray, heading: str, job: Job) -> bool:
     """Whether a column of energy counts up. Raises `ChoiceError` if its figures leave that open."""
     if job.options.counter is not None:
-        return job.options.counter
+        return job.options.counter == "yes"
     if times.told is Told.BY_CLOCK:
         times = times.only(clock_shift(times.wall, times) == 0)
     moment = times.midnight * 10 + times.within_day

@@ -47,7 +47,7 @@ def place_readings(times: Times, values: np.ndarray, of_counter: bool, job: Job)
     # Many meters list the hour that the clocks skip, with zeros.
     values = values.copy()
     values[times.row[(clock_shift(times.wall, times) < 0) & (values[times.row] == 0)]] = np.nan
-    return place(times, values, replace(job, options=job.options.model_copy(update={"time_marks": marks})))
+    return place(times, values, replace(job, options=replace(job.options, time_marks=marks)))
 
 
 def _with_late_midnights(times: Times) -> Times:

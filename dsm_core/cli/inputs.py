@@ -2,12 +2,14 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from dsm_core.cli.bill_flags import BillFlags
 from dsm_core.cli.flags import flag, given, optional_date, parse_date
 from dsm_core.cli.plant_flags import PlantFlags
 from dsm_core.cli.price_flags import PriceFlags, default_day
+from dsm_core.cli.reading import FileFlag
 from dsm_core.cli.reserve_flags import ReserveFlags
 from dsm_core.cli.terminal import warn
 from dsm_core.errors import InputError
@@ -26,6 +28,10 @@ class Inputs:
 
     scenario: Annotated[str | None, flag("A scenario file from the app, in place of --plant.", "FILE")] = None
     plant: PlantFlags = PlantFlags()  # noqa: RUF009 (frozen)
+    production: Annotated[str | None, flag("Table of tonnes by date, or a melt log.", "FILE")] = None
+    production_option: Annotated[
+        list[str] | None, flag("How to read it: weight_unit=kg, each_row=week; repeatable.", "KEY=VALUE")
+    ] = None
     prices: Annotated[str | None, flag("Price file, or a sample: double-peak or solar-dip.", "FILE")] = None
     effort: Annotated[str | None, flag("quick (default), standard, thorough or exact.", "EFFORT")] = None
     solver: Annotated[str | None, flag("highs (default) or scip.", "SOLVER")] = None
@@ -104,11 +110,22 @@ class Inputs:
     def _with_the_rest(self, scenario: "Scenario", offer: ReserveFlags | None) -> "Scenario":
         """Lay the other flags over the plant and the prices."""
         scenario = scenario.changed(**given(effort=self.effort, solver=self.solver))
+        scenario = self._with_production(scenario)
         for change in self.source.changes():
             scenario = scenario.with_changes(change.kind, change)
         if self.bill != BillFlags():
             scenario = scenario.changed(bill=self.bill.load(scenario.plant.timezone, scenario.bill))
         return offer.laid_over(scenario, self.source.zone) if offer else scenario
+
+    def _with_production(self, scenario: "Scenario") -> "Scenario":
+        from dsm_core.history import read_production
+
+        file = FileFlag("--production", self.production, "--production-option", self.production_option)
+        if not file.is_given():
+            return scenario
+        plant, reading = file.read(partial(read_production, plant=scenario.as_entered().plant))
+        warn(f"--production: {warning}" for warning in reading.warnings)
+        return scenario.changed(plant=plant)
 
 
 def with_flat_price(scenario: "Scenario", eur_mwh: float | None) -> "Scenario":

@@ -7,7 +7,7 @@ import typer
 
 from dsm_core.cli.flags import AsJson, flag, optional_date
 from dsm_core.cli.prices import DEFAULT_TIMEZONE
-from dsm_core.cli.reading import ReadingFlags
+from dsm_core.cli.reading import MeterFlags
 from dsm_core.cli.terminal import show, show_json, show_table, tell, warn
 from dsm_core.errors import InputError
 
@@ -24,7 +24,7 @@ def meter(
     timezone: Timezone = DEFAULT_TIMEZONE,
     holds: Holds = "load",
     as_json: AsJson = False,
-    reading: ReadingFlags,
+    reading: MeterFlags,
 ) -> None:
     """Show a day of a meter file as read, and the whole file's load-duration curve."""
     import numpy as np

@@ -1,34 +1,56 @@
 """The flags that say how a table is read."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from dsm_core.cli.flags import flag, given
 from dsm_core.errors import InputError
+from dsm_core.tables.options import FileKind, ReadOptions, options_for
 
 Read = TypeVar("Read")
+Group = TypeVar("Group")
+_OWN_FLAGS = ("zone", "exchange_rate", "date")  # these also bear on more than the file
 
 
 @dataclass(frozen=True)
-class ReadingFlags:
-    """How to read a command's main file: its prices, or for `meter` the meter file."""
-
-    file_timezone: Annotated[str | None, flag("The file's clock, whatever its headings say.", "TZ")] = None
-    column: Annotated[str | None, flag("Column to read, by heading or by number from 1.", "COLUMN")] = None
-    time_column: Annotated[str | None, flag("Time column, by heading or by number from 1.", "COLUMN")] = None
-    series: Annotated[str | None, flag("Which series, where rows repeat the same times.", "NAME")] = None
-    sheet: Annotated[str | None, flag("Sheet of a workbook, or file of an archive.", "NAME")] = None
-    unit: Annotated[str | None, flag("Such as EUR/MWh or ct/kWh; for a meter, kW or kWh.", "UNIT")] = None
-    resolution_minutes: Annotated[int | None, flag("Minutes that each value holds.", "N")] = None
-    date_order: Annotated[str | None, flag("day-first, month-first or year-first.", "ORDER")] = None
-    decimal: Annotated[str | None, flag("The decimal mark: point or comma.", "MARK")] = None
-    time_marks: Annotated[str | None, flag("Whether a time is its period's start or end.", "WHICH")] = None
+class _Flags:
+    """How to read a command's main file."""
 
     def options(self) -> dict[str, Any]:
         """The flags that were given, as keywords of `ReadOptions`."""
         return {_keyword(name): value for name, value in given(**asdict(self)).items()}
+
+
+def _with_a_flag_for_each_option(kinds: FileKind) -> Callable[[type[Group]], type[Group]]:
+    def made(group: type[Group]) -> type[Group]:
+        flags = {
+            option.name.replace("timezone", "file_timezone"): flag(option.help, option.placeholder)
+            for option in options_for(kinds)
+            if option.name not in _OWN_FLAGS
+        }
+        group.__annotations__ = {name: Annotated[str | None, own] for name, own in flags.items()}
+        for name in flags:
+            setattr(group, name, None)
+        return dataclass(frozen=True)(group)
+
+    return made
+
+
+@_with_a_flag_for_each_option(FileKind.PRICES)
+class ReadingFlags(_Flags):
+    """How to read a file of prices."""
+
+
+@_with_a_flag_for_each_option(FileKind.METER)
+class MeterFlags(_Flags):
+    """How to read a meter file."""
+
+
+@_with_a_flag_for_each_option(FileKind.METER | FileKind.MELT_LOG)
+class HeatFlags(_Flags):
+    """How to read a furnace's meter or a melt log."""
 
 
 @dataclass(frozen=True)
@@ -67,13 +89,12 @@ class FileFlag:
             raise InputError(f"{self.name} {self.path}: {error}") from None
 
     def _options(self) -> dict[str, Any]:
-        from dsm_core.prices import ReadOptions
-
+        known = [each.name for each in fields(ReadOptions)]
         options = given(**{keyword: value for keyword, (_, value) in self.own_flags.items()})
         for pair in self.pairs or ():
             name, _, value = pair.partition("=")
-            if not value or _keyword(name) not in ReadOptions.model_fields:
-                names = ", ".join(ReadOptions.model_fields).replace("_", "-")
+            if not value or _keyword(name) not in known:
+                names = ", ".join(known).replace("_", "-")
                 raise InputError(
                     f"Write {self.pairs_name} like unit=kWh, not {pair!r:.40}. The names are {names}."
                 )

@@ -53,7 +53,7 @@ def plan(
     Raises `InputError` for inputs that don't fit together, and `NoScheduleError` if no plan is found.
     """
     began, params = time.perf_counter(), params or (params_for("quick") if request.prices else TODAY)
-    request = replace(request, plant=fit_melts(request.plant))
+    request = replace(request, plant=fit_melts(request.plant, date=request.date))
     state, start_notes = start_state(request, params, progress)
     request = replace(request, state=state)
     plant, grid, shown = request.plant, request.grid, request.shown
@@ -98,7 +98,7 @@ def plan_beside_today(
     """
     began, params = time.perf_counter(), params or params_for("quick")
     if today_state:
-        check_state(fit_melts(request.plant), today_state)
+        check_state(fit_melts(request.plant, date=request.date), today_state)
     blind = replace(request.for_today(), state=today_state or request.state)
     today = plan(blind, params.for_today(), progress=part_of(progress, 0, TODAYS_SHARE))
     own = plan(replace(request, margin=today.margin), params, [today], part_of(progress, TODAYS_SHARE, 1))

@@ -1,4 +1,4 @@
-"""Periods on the calendar: days on which the plant is closed, and a furnace's outages."""
+"""Periods on the calendar: days on which the plant is closed, tonnes by date, and a furnace's outages."""
 
 import datetime as dt
 from contextlib import suppress
@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, Field
 
+from dsm_core.validation import NonNegative
 from dsm_core.windows import Window
 
 
@@ -45,6 +46,12 @@ class Closure(BaseModel):
     def is_empty(self) -> bool:
         """Whether it ends before it begins."""
         return self.end < self.start
+
+
+class Tonnage(Closure):
+    """What a line casts in the windows that begin on these days, both included."""
+
+    tonnes: NonNegative
 
 
 class Outage(BaseModel):

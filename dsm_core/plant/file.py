@@ -59,6 +59,6 @@ def _inline(value: Any, under: str) -> str:
         return "{ " + ", ".join(f"{key} = {_inline(item, under)}" for key, item in value.items()) + " }"
     if isinstance(value, list):
         return "[\n" + "".join(f"  {_inline(item, under)},\n" for item in value) + "]"
-    if under in ("closed", "outages"):  # TOML's own dates stand without quotes
+    if under in ("closed", "outages", "production"):  # TOML's own dates stand without quotes
         return value
     return tomli_w.dumps({"value": value}).removeprefix("value = ").removesuffix("\n")

@@ -8,11 +8,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY, time_zone
 from dsm_core.plant.consistency import inconsistencies
-from dsm_core.plant.dates import Closure, Outage
+from dsm_core.plant.dates import Closure, Outage, Tonnage
 from dsm_core.validation import LARGEST_NUMBER as LARGEST_NUMBER
 from dsm_core.validation import InvalidError, NonNegative, Positive, no_text
 from dsm_core.validation import Part as Part
-from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays
+from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays, works_holidays
 
 SAFETY_MINUTES = 20  # the least that stops casting on at most one day in twenty; docs/floor.md has the trade
 
@@ -153,6 +153,7 @@ class Line(Part):
     ladle_travel_minutes: NonNegative
     ladle_round_trip_minutes: NonNegative
     casting: tuple[CastingRate, ...]
+    production: tuple[Tonnage, ...] = ()  # tonnes by date, to which the rates are scaled
 
 
 class Furnace(Part):
@@ -217,7 +218,7 @@ class Plant(Part):
         return {recipe.name: recipe for recipe in self.recipes}[name]
 
     def is_closed(self, date: dt.date) -> bool:
-        """No shift and no casting begins on such a day."""
+        """No shift begins on such a day, and the casting of those shifts is off too."""
         if any(period.start <= date <= period.end for period in self.closed):
             return True
-        return self.holiday_country is not None and date in public_holidays(self.holiday_country)
+        return self.holiday_country is not None and date in works_holidays(self.holiday_country, date.year)

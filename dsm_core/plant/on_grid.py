@@ -7,6 +7,7 @@ import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
 from dsm_core.plant.model import LARGEST_NUMBER, Crew, Furnace, Line, Plant, Stage
+from dsm_core.plant.production import casting_minutes, rate_factors
 from dsm_core.plant.rounding import steps_down, steps_up
 from dsm_core.windows import Window, covered
 
@@ -101,20 +102,36 @@ def crew_count(crew: Crew, grid: DayGrid) -> np.ndarray:
 
 
 def cast_t(plant: Plant, line: Line, grid: DayGrid) -> np.ndarray:
-    """Tonnes cast in each step. Without shifts, a clock-change day casts the tonnage of a 24-hour day."""
-    if plant.shifts:
-        cast = np.zeros(grid.steps)
-        for rate in line.casting:
-            cast += covered([rate.window], grid, plant.is_closed).sum(axis=1) * rate.t_per_hour / 60
-        return cast
+    """Tonnes cast in each step. Without shifts, a clock-change day casts the tonnage of a 24-hour day.
+
+    Raises `InputError` if tonnes by date are given for days on which the line does not cast.
+    """
+    if not plant.shifts:
+        return _cast_around_the_clock_t(plant, line, grid)
+    # The calendar begins a day early, for a window that reaches past midnight into the grid.
+    minutes, cast = grid.minutes_on_clock + MINUTES_PER_DAY, np.zeros(grid.steps)
+    days = int(minutes.max()) // MINUTES_PER_DAY + 1
+    dates = [grid.date + dt.timedelta(days=day - 1) for day in range(days)]
+    factors = rate_factors(plant, line, dates[0], dates[-1])
+    for rate in line.casting:
+        share = np.zeros(days * MINUTES_PER_DAY)
+        for day, date in enumerate(dates):
+            for begin, end in casting_minutes(plant, rate, date):
+                share[day * MINUTES_PER_DAY :][begin:end] = factors.get(date, 1)
+        cast += share[minutes].sum(axis=1) * rate.t_per_hour / 60
+    return cast
+
+
+def _cast_around_the_clock_t(plant: Plant, line: Line, grid: DayGrid) -> np.ndarray:
     by_minute = np.zeros(MINUTES_PER_DAY)
     for rate in line.casting:
         by_minute[minute_of_day(rate.start) :] = rate.t_per_hour / 60
     cast = by_minute[grid.minutes_on_clock % MINUTES_PER_DAY].sum(axis=1)
+    factors = rate_factors(plant, line, grid.date, grid.last_date)
     for day in range(grid.days):
         of_day = cast[grid.midnight_step(day) : grid.midnight_step(day + 1)]
         if of_day.any():
-            of_day *= by_minute.sum() / of_day.sum()
+            of_day *= factors.get(grid.date + dt.timedelta(days=day), 1) * by_minute.sum() / of_day.sum()
     return cast
 
 

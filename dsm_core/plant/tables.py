@@ -13,6 +13,7 @@ from dsm_core.validation import Finding, InvalidError, KeyPath, findings
 
 FORMAT = Format("plant", 3)
 LONGEST_LIST = {"furnaces": 64, "lines": 64, "power_units": 64, "recipes": 256, "stages": 100, "crews": 64}
+LONGEST_LIST["production"] = 10 * 366
 
 
 def plant_from_dict(data: Mapping[str, Any]) -> Plant:

@@ -1,14 +1,17 @@
 """Checks of a working week: shifts, windows, crews and cold starts. They read tables as `consistency`."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import pairwise
 
 from pydantic import ValidationError
 
-from dsm_core.plant.dates import Closure, Outage
+from dsm_core.plant.dates import Closure, Outage, Tonnage
 from dsm_core.plant.window_checks import Findings, Table, against_shifts, overlaps, recipes_in_use
 from dsm_core.validation import KeyPath
 from dsm_core.windows import EVERY_DAY
 
+_LONGEST_PERIOD_DAYS = 366
 # By the list that a table stands in; "" is the top of the file.
 _NEED_SHIFTS = {
     "": ("closed", "holiday_country"),
@@ -34,6 +37,8 @@ def week_inconsistencies(plant: Table, has_shifts: bool, step: int | None) -> Fi
     yield from _dates(plant, "closed", ())
     for index, furnace in enumerate(plant.get("furnaces", ())):
         yield from _dates(furnace, "outages", ("furnaces", index))
+    for index, line in enumerate(plant.get("lines", ())):
+        yield from _production(line.get("production", ()), ("lines", index, "production"))
     if not has_shifts:
         example = 'shifts = [{ days = "mon-fri", from = "06:00", to = "22:00" }]'
         for path in _used(plant, _NEED_SHIFTS):
@@ -76,6 +81,19 @@ def _dates(owner: Table, key: str, path: KeyPath) -> Findings:
             continue
         if period.is_empty:
             yield (*path, key, index, "to"), f"is {table['to']}, but must come after from, {table['from']}"
+
+
+def _production(tables: list[Table], path: KeyPath) -> Findings:
+    periods = {}
+    for index, table in enumerate(tables):
+        with suppress(ValidationError):
+            periods[index] = Tonnage.model_validate(table)
+    for index, period in periods.items():
+        if not 0 <= (period.end - period.start).days <= _LONGEST_PERIOD_DAYS:
+            yield (*path, index, "to"), f"is {period.end}, but must lie within a year after {period.start}"
+    for (_, earlier), (index, later) in pairwise(sorted(periods.items(), key=lambda item: item[1].start)):
+        if later.start <= earlier.end:
+            yield (*path, index), f"overlaps the period from {earlier.start}; give each day's tonnes once"
 
 
 def _casting(tables: list[Table], path: KeyPath) -> Findings:

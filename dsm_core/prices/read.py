@@ -1,6 +1,6 @@
 """Read day-ahead prices, reserve rewards and imbalance prices from a file, an upload or pasted cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from dsm_core.prices.table.assemble import read_table
 from dsm_core.tables.formats import load_sheets
 from dsm_core.tables.formats.sheet import Sheet
 from dsm_core.tables.job import Job, Wanted
-from dsm_core.tables.options import ReadOptions
+from dsm_core.tables.options import FileKind, ReadOptions
 from dsm_core.tables.reading import DIRECTIONS, ChoiceError
 from dsm_core.tables.sheets import read_sheets
 from dsm_core.tables.words import UP, says
@@ -68,7 +68,7 @@ def read_imbalance(source: Source, *, down_column: str | None = None, **options:
     chosen_by_user = up_options.column or up_options.series
     if chosen_by_user and not down_column and not says(up.reading.column, UP):
         return ImbalancePrices(up, up)
-    down_options = up_options.model_copy(update={"column": down_column})
+    down_options = replace(up_options, column=down_column)
     try:
         return ImbalancePrices(up, _read(sheets, Job(down_options, Wanted.IMBALANCE_DOWN)))
     except ChoiceError as error:
@@ -77,6 +77,5 @@ def read_imbalance(source: Source, *, down_column: str | None = None, **options:
 
 
 def _read(sheets: list[Sheet], job: Job) -> PriceSeries:
-    for option in ("counter", "sign"):
-        job.unused(option, "The file is read for prices")
+    job.warn_of_other_options(FileKind.PRICES)
     return read_sheets(sheets, job, read_table)

@@ -21,6 +21,7 @@ _DRESSED = re.compile(
 )
 _TIDY = str.maketrans(dict.fromkeys("−–‑", "-") | dict.fromkeys("'’\"=\u200b\u200e", ""))
 _LARGEST = 1e9
+_OFTEN_IN_THOUSANDS = (Wanted.MELTS, Wanted.TONNES)
 
 
 class Amount(NamedTuple):
@@ -72,7 +73,7 @@ def _unsigned(digits: str) -> Amount | None:
 
 
 def read_amounts(
-    cells: Sequence[Cell], days: np.ndarray, nearby: Iterable[Cell], job: Job
+    cells: Sequence[Cell], days: np.ndarray | None, nearby: Iterable[Cell], job: Job
 ) -> tuple[np.ndarray, set[str]]:
     """A column's values, NaN where a cell holds no number, and the units written beside them."""
     amounts = {cell: amount for cell in set(cells) if (amount := parse_amount(cell)) is not None}
@@ -84,6 +85,8 @@ def read_amounts(
     try:
         mark = mark or _decimal_mark(amounts, nearby, job)
     except ChoiceError:
+        if days is None:
+            raise
         doubted = days[[cell in amounts and amounts[cell].doubtful for cell in cells]]
         if not job.can_spare(set(doubted), set(days)):
             raise
@@ -108,7 +111,12 @@ def _decimal_mark(amounts: dict[Cell, Amount], nearby: Iterable[Cell], job: Job)
     if marks := _sure_marks(amounts.values()):
         return marks.pop() if len(marks) == 1 else None
     marks = _sure_marks(map(parse_amount, nearby))
-    if not marks and len(doubtful) > 0.9 * len(amounts) and len(doubtful) > 5:
+    if (
+        not marks
+        and job.wanted not in _OFTEN_IN_THOUSANDS
+        and len(doubtful) > 0.9 * len(amounts)
+        and len(doubtful) > 5
+    ):
         # As thousands, nearly all would be whole numbers above 999, and some would have no mark at all.
         marks = {amounts[cell].mark for cell in doubtful if abs(amounts[cell].value) >= 10}
     # Unlike a price, a site's load is as likely to be 12,345 kW as 12.345.

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from itertools import pairwise, product
 
-from dsm_core.tables.job import Job
+from dsm_core.tables.job import Job, Wanted
 from dsm_core.tables.reading import ChoiceError
 from dsm_core.tables.stamps import ISO, Day
 
@@ -29,7 +29,9 @@ def settle_dates(days: Sequence[Day], job: Job) -> Dates:
             readings[orders] = dates
     if len(readings) == 1:
         return next(iter(readings.values()))
-    if telling := _telling_order(readings):
+    # In a table of tonnes, 01/02 and 01/03 are as likely to be months as days.
+    may_be_months = any(all(date.day == 1 for date in dates.values()) for dates in readings.values())
+    if (telling := _telling_order(readings)) and not (may_be_months and job.wanted is Wanted.TONNES):
         how = (
             "with day and month swapped back" if "swapped" in telling else " and ".join(sorted(set(telling)))
         )
@@ -82,6 +84,10 @@ def _telling_order(readings: dict[tuple[str, ...], Dates]) -> tuple[str, ...] | 
         best, second = sorted(breaks, key=breaks.__getitem__)[:2]
         if 5 * breaks[best] < breaks[second]:
             return best
+    # A few days with a gap among them follow one another in one reading, and lie months apart in the others.
+    joined = [orders for orders, count in breaks.items() if count < len(set(readings[orders].values())) - 1]
+    if len(joined) == 1 and 2 * breaks[joined[0]] < len(readings[joined[0]]):
+        return joined[0]
     return None
 
 

@@ -4,10 +4,8 @@ import datetime as dt
 from collections.abc import Set
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from dsm_core.tables.options import ReadOptions
+from dsm_core.tables.options import FileKind, ReadOptions, options_for
 
 _OPTION_NAMES = {"timezone": "time zone", "resolution_minutes": "resolution", "time_marks": "time mark"}
 
@@ -22,13 +20,15 @@ class Wanted(Enum):
     LOAD = "load"
     GENERATION = "generation"
     CO2 = "CO2 intensity"
+    MELTS = "melts"
+    TONNES = "tonnes"
 
 
 @dataclass
 class Job:
     """A note tells what was done; a warning, what was assumed or looks wrong."""
 
-    options: "ReadOptions"
+    options: ReadOptions
     wanted: Wanted
     direction: str = "up"  # of the rewards that are wanted: up, down or both
     notes: list[str] = field(default_factory=list)
@@ -37,6 +37,8 @@ class Job:
     @property
     def noun(self) -> str:
         """What messages call one of the values."""
+        if self.wanted in (Wanted.MELTS, Wanted.TONNES):
+            return "melt" if self.wanted is Wanted.MELTS else "weight"
         return "reading" if self.wanted in (Wanted.LOAD, Wanted.GENERATION, Wanted.CO2) else "price"
 
     def note(self, text: str) -> None:
@@ -55,6 +57,13 @@ class Job:
             self.warn(
                 f"{why}, so the {_OPTION_NAMES.get(option, option.replace('_', ' '))} '{value}' was not used."
             )
+
+    def warn_of_other_options(self, kind: FileKind) -> None:
+        """Warn of each given option that has no bearing on this kind of table."""
+        own = {"date", *(option.name for option in options_for(kind))}
+        for option in options_for(~kind):
+            if option.name not in own:
+                self.unused(option.name, f"The file is read for {self.wanted.value}")
 
     def can_spare(self, doubted: Set[int], days: Set[int]) -> bool:
         """Whether to read on without the doubted days, rather than ask. Days count from 1970-01-01."""

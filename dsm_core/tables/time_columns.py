@@ -38,7 +38,9 @@ class Written:
 
 
 @dataclass(frozen=True)
-class _Candidate:
+class TimeColumn:
+    """A column that holds dates, times of day or both, with a sample of its cells."""
+
     index: int
     heading: str
     parse: Callable[[Cell], Stamp | None]
@@ -46,18 +48,22 @@ class _Candidate:
 
     @property
     def dated(self) -> bool:
+        """Whether it holds dates."""
         return any(stamp.day for stamp in self.sample)
 
     @property
     def timed(self) -> bool:
+        """Whether it holds times of day."""
         return any(s.clock and (s.clock.minute or s.clock.end_minute or not s.day) for s in self.sample)
 
     @property
     def is_end(self) -> bool:
+        """Whether its heading calls it an end."""
         return w.says(self.heading, w.END) and not w.says(self.heading, w.START)
 
     @property
     def is_constant(self) -> bool:
+        """Whether all its rows say the same."""
         return len(self.sample) > 2 and len(set(self.sample)) == 1
 
     def rank(self) -> tuple[bool, ...]:
@@ -69,6 +75,7 @@ class _Candidate:
         return self.is_constant and self.timed, self.is_end, not certain, not described, not named
 
     def read(self, table: Table) -> list[Stamp]:
+        """The stamp in each row of the table."""
         cells = table.column(self.index)
         stamps = {cell: self.parse(cell) or _NOTHING for cell in set(cells)}
         return [stamps[cell] for cell in cells]
@@ -76,13 +83,13 @@ class _Candidate:
 
 def written_times(table: Table, job: Job) -> Written:
     """Each row's date and time as written. Raises `InputError` if no column tells them."""
-    found = _candidates(table)
+    found = time_columns(table)
     if job.options.time_column:
         index = table.find(job.options.time_column, [c.index for c in found], "time_column")
         chosen = next(c for c in found if c.index == index)
         usable = [c for c in found if c is chosen or (c.dated != chosen.dated and not (c.dated and c.timed))]
     else:
-        usable = sorted((c for c in found if not w.says(c.heading, w.PAPERWORK)), key=_Candidate.rank)
+        usable = sorted((c for c in found if not w.says(c.heading, w.PAPERWORK)), key=TimeColumn.rank)
         usable = usable or found
     taken = tuple(c.index for c in found)
     if start := next((c for c in usable if c.dated and c.timed and not c.is_constant), None):
@@ -126,14 +133,15 @@ def _clock_part(heading: str) -> str:
     return heading if clock_in(heading) else ""
 
 
-def _candidates(table: Table) -> list[_Candidate]:
+def time_columns(table: Table) -> list[TimeColumn]:
+    """Every column that holds dates or times."""
     found = []
     for index in table.of_kind(Kind.DATE, Kind.CLOCK, Kind.NUMBER):
         cells = [row[index] for row in table.rows[:300] if index < len(row) and row[index] != ""]
         heading = table.headings[index]
         parse = _number_parser(heading, cells, index) if table.kinds[index] is Kind.NUMBER else _any_stamp
         if parse and (sample := [stamp for cell in cells if (stamp := parse(cell))]):
-            found.append(_Candidate(index, heading, parse, sample))
+            found.append(TimeColumn(index, heading, parse, sample))
     return found
 
 
@@ -184,7 +192,7 @@ def _bare_clock(cell: Cell) -> Stamp | None:
     return Stamp(None, parse_clock(text_of(cell).zfill(4)))
 
 
-def _ends(table: Table, start: _Candidate, found: list[_Candidate]) -> list[Clock | None] | None:
+def _ends(table: Table, start: TimeColumn, found: list[TimeColumn]) -> list[Clock | None] | None:
     for end in found:
         same_clock = clock_in(end.heading) == clock_in(start.heading) or not end.dated
         if end.is_end and end.timed and same_clock and not (start.is_end or end.is_constant):
@@ -192,7 +200,7 @@ def _ends(table: Table, start: _Candidate, found: list[_Candidate]) -> list[Cloc
     return None
 
 
-def _filled_down(table: Table, date: _Candidate) -> list[Day | None]:
+def _filled_down(table: Table, date: TimeColumn) -> list[Day | None]:
     """A date that is written once stands for the rows below it."""
     days: list[Day | None] = []
     for cell, stamp in zip(table.column(date.index), date.read(table), strict=True):

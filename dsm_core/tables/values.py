@@ -56,12 +56,15 @@ def _begins_another_table(table: Table, cells: list[str], cell: str, index: int)
     return bool(w.says_price(cell) or unit_in(text).currency or zone_in(text))
 
 
-def read_values(table: Table, index: int, times: Times, job: Job) -> tuple[np.ndarray, Unit]:
+def read_values(
+    table: Table, index: int, rows: np.ndarray, days: np.ndarray | None, job: Job
+) -> tuple[np.ndarray, Unit]:
     """A column's numbers, NaN where it has none, and their cells' unit.
 
+    With each row's day in `days`, a few days with doubtful figures are left out rather than asked about.
     Raises `InputError` for mixed units.
     """
-    cells, rows = table.column(index), times.row
+    cells = table.column(index)
     figures = table.of_kind(Kind.NUMBER)
     nearby = [row[other] for row in table.rows[:300] for other in figures if other < len(row)]
     if table.sheet.format.endswith(("commas", "JSON", "XML")) and not any(
@@ -69,7 +72,7 @@ def read_values(table: Table, index: int, times: Times, job: Job) -> tuple[np.nd
     ):
         nearby.append("0.5")  # These formats write a decimal point unless they show otherwise.
     values = np.full(len(cells), np.nan)
-    values[rows], units = read_amounts([cells[row] for row in rows.tolist()], times.day, nearby, job)
+    values[rows], units = read_amounts([cells[row] for row in rows.tolist()], days, nearby, job)
     values[[row for row in rows.tolist() if _overflows(table, row)]] = np.nan
     if len(found := set(map(unit_in, units))) > 1:
         raise InputError(f"The {job.noun}s are in several units ({w.quoted(sorted(units))}); keep to one.")

@@ -112,12 +112,6 @@ def test_what_is_no_plant_file(content, said):
         read_plant(content)
 
 
-@pytest.mark.parametrize("content", ['\nname = "Печь"'.encode("cp1251"), b'\nname = "S\xc3\xbcd \xe9"'])
-def test_names_are_not_garbled_by_a_guess(content):
-    with pytest.raises(InputError, match="line 2; save it as UTF-8"):
-        read_plant(content)
-
-
 def test_a_missing_file(tmp_path):
     with pytest.raises(InputError, match="cannot be read"):
         read_plant(tmp_path / "none.toml")

@@ -29,7 +29,7 @@ def read_table(table: Table, job: Job) -> PriceSeries:
     times = without_strays(table, times, column.index, job)
     selection = select_rows(table, times, column, job)
     check_prices(len(selection.times.row))
-    values, cell_unit = read_values(table, column.index, selection.times, job)
+    values, cell_unit = read_values(table, column.index, selection.times.row, selection.times.day, job)
     placed = place(selection.times, values, job)
     stated = (cell_unit, unit_in(table.headings[column.index]), selection.unit)
     prices, unit = to_euro(values[placed.row], placed, stated, table, job)

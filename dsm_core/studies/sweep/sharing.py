@@ -33,7 +33,7 @@ def best_day(
     scenario: Scenario, own: DayAheadResult | None, found: Sequence[DayAheadResult], stock_price: float
 ) -> DayAheadResult | None:
     """The cheapest of all schedules found that passes the checker for this scenario's plant."""
-    plant, prices = own.plant if own else fit_melts(scenario.plant), scenario.day_prices()
+    plant, prices = own.plant if own else fit_melts(scenario.plant, date=scenario.date), scenario.day_prices()
     price, bill = prices.on_grid(plant.step_minutes), scenario.day_bill()
     alike = [day for day in found if _may_lend(day, plant, own)]
     offered = [day.schedule for day in alike]

@@ -26,7 +26,8 @@ def _with_lines(plant: Plant, change: Callable[[dict[str, Any]], dict[str, Any]]
 def _tonnes(plant: Plant, percent: float) -> Plant:
     def scaled(line: dict[str, Any]) -> dict[str, Any]:
         rates = [rate | {"t_per_hour": rate["t_per_hour"] * percent / 100} for rate in line["casting"]]
-        return {"casting": rates}
+        dated = [each | {"tonnes": each["tonnes"] * percent / 100} for each in line.get("production", ())]
+        return {"casting": rates, "production": dated}
 
     return fit_melts(_with_lines(plant, scaled), refit=True)
 

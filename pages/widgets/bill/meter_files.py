@@ -9,6 +9,7 @@ from dsm_core import charts
 from dsm_core.bill import Bill, read_meter
 from dsm_core.bill.meter import Quantity
 from dsm_core.prices import ChoiceError, Reading
+from dsm_core.tables.options import FileKind
 from pages.widgets import session, text
 from pages.widgets.bill import bill_forms
 from pages.widgets.bill.bill_forms import FORM, current, setter
@@ -17,18 +18,6 @@ from pages.widgets.prices.price_file import PriceFile, show_reading, show_remark
 from pages.widgets.rows import number_column
 
 _WHOLE_SITE = {"The whole site, with the melt shop": True, "The site without the melt shop": False}
-_LABELS = {
-    "column": "Column",
-    "series": "Series",
-    "unit": "Unit",
-    "timezone": "Time zone",
-    "time_column": "Time column",
-    "resolution_minutes": "Resolution, min",
-    "date_order": "Order of dates",
-    "decimal": "Decimal mark",
-    "time_marks": "Times mark an interval's",
-    "sheet": "Sheet",
-}
 
 
 def _use(
@@ -44,7 +33,7 @@ def _use(
 
 
 FILES = {
-    key: PriceFile(key, partial(_use, key, quantity), _LABELS)
+    key: PriceFile(key, partial(_use, key, quantity), FileKind.METER)
     for key, quantity in dict[str, Quantity](site_load="load", generation="generation", co2="co2").items()
 }
 

@@ -1,7 +1,7 @@
 """Reading a file of prices, rewards or meter readings, with the questions that it may raise."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,30 +9,11 @@ import streamlit as st
 
 from dsm_core.errors import InputError
 from dsm_core.libraries import pd
-from dsm_core.prices import ChoiceError, Reading, ReadOptions
+from dsm_core.prices import ChoiceError, Reading
+from dsm_core.tables.options import FileKind, options_for
 from pages.widgets import session, text
 from pages.widgets.fields import Form, uploader
 
-_LABELS = {
-    "zone": "Zone",
-    "column": "Price column",
-    "series": "Series",
-    "unit": "Unit",
-    "exchange_rate": "Exchange rate",
-    "timezone": "Time zone",
-    "time_column": "Time column",
-    "resolution_minutes": "Resolution, min",
-    "date_order": "Order of dates",
-    "decimal": "Decimal mark",
-    "time_marks": "Times mark a period's",
-    "sheet": "Sheet",
-    "date": "Date",
-}
-_CHOICES = {
-    "date_order": ("day-first", "month-first", "year-first"),
-    "decimal": ("point", "comma"),
-    "time_marks": ("start", "end"),
-}
 _FROM_FILE = "as in the file"
 
 
@@ -51,7 +32,7 @@ class PriceFile:
 
     slot: str
     use: Callable[..., Reading]
-    labels: Mapping[str, str] = field(default_factory=lambda: _LABELS)  # of the options that it takes
+    kind: FileKind = FileKind.PRICES
 
     @property
     def upload(self) -> Upload | None:
@@ -84,19 +65,21 @@ class PriceFile:
                 st.error(text.plain(f"{upload.name} is not in use. {refusal}"), icon=":material/error:")
         with st.expander("Read the file another way"):
             seen = upload.reading or Reading()
-            choices = _CHOICES | {"zone": seen.zones, "column": seen.columns, "series": seen.all_series}
+            found = {"zone": seen.zones, "column": seen.columns, "series": seen.all_series}
             columns = st.columns(3)
-            for at, option in enumerate(self.labels):
+            for at, option in enumerate(options_for(self.kind)):
                 with columns[at % 3]:
-                    self._option(upload, option, choices.get(option, ()), Form(self.slot), _FROM_FILE)
+                    choices = found.get(option.name, option.choices)
+                    self._option(upload, option.name, choices, Form(self.slot), _FROM_FILE)
 
     def _option(self, upload: Upload, option: str, choices: tuple[str, ...], form: Form, unset: str) -> None:
         def apply(value: Any) -> None:
             self.load(replace(upload, options=upload.options | {option: value or None}))
 
-        label = self.labels.get(option, option.replace("_", " ").capitalize())
-        value, known = upload.options.get(option), ReadOptions.model_fields.get(option)
-        more: dict[str, Any] = {"help": known.description if known and self.labels is _LABELS else None}
+        known = next((each for each in options_for(self.kind) if each.name == option), None)
+        label = known.label if known else option.replace("_", " ").capitalize()
+        value = upload.options.get(option)
+        more: dict[str, Any] = {"help": known and known.help}
         if choices:
             options = {"": unset or "Choose one"} | {choice: choice for choice in choices}
             form.choice(label, value or "", apply, options, **more)
