@@ -321,7 +321,7 @@ def _with_results(scenario: Scenario, data: Mapping[str, Any]) -> Scenario:
         return scenario
     day = DayAheadResult.from_json(data["day_result"])
     reserve = None if data["reserve_result"] is None else ReserveResult.from_json(data["reserve_result"])
-    fits = (day.plant, day.prices) == (fit_melts(scenario.plant), scenario.day_prices())
+    fits = (day.plant, day.prices) == (fit_melts(scenario.plant, date=scenario.date), scenario.day_prices())
     fits &= day.bill == scenario.day_bill()
     if fits and reserve is not None:
         fits = reserve.settings == scenario.reserve_settings()
