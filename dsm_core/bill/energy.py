@@ -6,16 +6,19 @@ sold, and an amount that is committed whatever the load is. Only the two prices 
 
 import datetime as dt
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.bill.model import Bill
-from dsm_core.bill.periods import Period, billing_periods, first_minutes, holds, period_of_day
+from dsm_core.bill.peaks import clock_means
+from dsm_core.bill.periods import Period, billing_periods, first_minutes, holds, holidays_of, period_of_day
 from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
 from dsm_core.prices.day import DayPrices, midnight_s
+from dsm_core.prices.rates import first_that_holds
 
 
 class EnergyTerms(NamedTuple):
@@ -35,12 +38,10 @@ def energy_terms(bill: Bill, plant: Plant | None, grid: DayGrid, price_eur_mwh: 
     market = np.repeat(price_eur_mwh, grid.step_minutes) - included
     if bill.index == "month":
         market = _by_minute([_index_eur_mwh(bill, grid, market, month) for month in _months(grid)], grid)
-    supply = np.full(len(market), (bill.price_per_mwh or 0) / bill.per_eur)
-    for rate in reversed(bill.tariff):
-        supply[holds(rate, bill, plant, grid)] = rate.per_mwh / bill.per_eur
-    if bill.price_per_mwh is None:
-        is_fixed = np.any([holds(rate, bill, plant, grid) for rate in bill.tariff], axis=0)
-        supply = np.where(is_fixed, supply, market)
+    elif bill.index == "hour":
+        market = np.repeat(clock_means(market, 60), 60)[: len(market)]
+    otherwise = market * bill.per_eur if bill.price_per_mwh is None else bill.price_per_mwh
+    supply = first_that_holds(bill.tariff, otherwise, grid, holidays_of(bill, plant)) / bill.per_eur
     if bill.spot_share:
         supply += bill.spot_share * (market - supply)
     buy = supply + included
@@ -63,21 +64,16 @@ def with_month_prices(
 ) -> Bill:
     """A bill with a monthly index, knowing the mean price of each month from `first` to `last`.
 
-    A month that the bill states keeps its price. Raises `InputError` if another has a day without prices.
+    A month that the bill states keeps its price. One that has a day without prices stays unknown.
     """
     if bill.index != "month":
         return bill
     known = dict(bill.month_prices)
     for month in _months(DayGrid(first, "UTC", 60, (last - first).days + 1)):
-        if month.label in known:
-            continue
-        try:
-            days = [
-                day_prices(date) for date in dates_between(month.first, month.after - dt.timedelta(days=1))
-            ]
-        except InputError:
-            raise _part_of_a_month(month) from None
-        known[month.label] = DayPrices.joined(days).mean_eur_mwh * bill.per_eur
+        if month.label not in known:
+            with suppress(InputError):
+                dates = dates_between(month.first, month.after - dt.timedelta(days=1))
+                known[month.label] = DayPrices.joined(map(day_prices, dates)).mean_eur_mwh * bill.per_eur
     return bill.model_copy(update={"month_prices": tuple(sorted(known.items()))})
 
 
@@ -88,14 +84,15 @@ def _index_eur_mwh(bill: Bill, grid: DayGrid, market: np.ndarray, month: Period)
     begin = (midnight_s(month.first, grid.timezone) - midnight_s(grid.date, grid.timezone)) // 60
     end = begin + _minutes_in(month, grid.timezone)
     if (month.first - grid.date).days < grid.days and not 0 <= begin < end <= len(market):
-        raise _part_of_a_month(month)
+        raise part_of_a_month(month.first)
     return float(market[begin:end].mean())
 
 
-def _part_of_a_month(month: Period) -> InputError:
+def part_of_a_month(date: dt.date) -> InputError:
+    """The error for a monthly index that lacks the mean price of this day's month."""
     return InputError(
-        f'The bill has index = "month", but the prices cover only part of {month.first:%B %Y}. Load the '
-        f"whole month, or give its mean price in the bill, like month_prices = {{ {month.label} = 85.5 }}."
+        f'The bill has index = "month", but the prices cover only part of {date:%B %Y}. Load the whole '
+        f"month, or give its mean price in the bill, like month_prices = {{ {date:%Y-%m} = 85.5 }}."
     )
 
 
@@ -116,9 +113,5 @@ def _fees_in_prices(bill: Bill, grid: DayGrid) -> np.ndarray | float:
     """By minute, as the means over steps that the prices hold."""
     if not bill.fees_in_prices:
         return 0.0
-    minutes = grid.steps * grid.step_minutes
-    dates = dates_between(grid.date, grid.last_date)
-    eur_mwh = np.zeros(minutes)
-    for fee in bill.fees_in_prices:
-        eur_mwh += np.concatenate([fee.by_minute(date, grid.timezone) for date in dates])[:minutes]
+    eur_mwh = np.sum([fee.by_minute(grid) for fee in bill.fees_in_prices], axis=0)
     return np.repeat(eur_mwh.reshape(grid.steps, -1).mean(axis=1), grid.step_minutes)

@@ -5,12 +5,15 @@ from typing import Any
 
 import tomli_w
 
-from dsm_core.bill.model import FORMAT, Bill, bill_from_dict
+from dsm_core.bill.model import FORMAT, Bill, bill_from_dict, with_meter_answer
+from dsm_core.documents import Format
 from dsm_core.errors import InputError
 from dsm_core.paths import SAMPLE_DIR
 from dsm_core.toml_file import read_toml
 
 LARGEST_FILE_BYTES = 10_000_000
+# A bill file of format 1 names no day, so its `paid_kw` was reached in the period that is planned.
+_FILE = Format("bill file", FORMAT.newest, {1: with_meter_answer})
 
 
 def read_bill(source: str | Path | bytes, **more: Any) -> Bill:
@@ -20,13 +23,9 @@ def read_bill(source: str | Path | bytes, **more: Any) -> Bill:
     """
     if not (data := read_toml(source, "bill file", LARGEST_FILE_BYTES)):
         raise InputError("The bill file is empty; start from the sample bill.")
-    if "format" not in data:
-        raise InputError("The bill file has no format; add format = 2 at the top.")
     if "furnaces" in data:
         raise InputError("This is a plant file, not a bill file.")
-    if data["format"] == 1:  # a bill file names no day, so its paid_kw was reached in the planned period
-        data["format"] = 2
-    return bill_from_dict(data | more)
+    return bill_from_dict(_FILE.upgraded(data) | more)
 
 
 def sample_bill() -> Bill:

@@ -15,17 +15,15 @@ from pydantic import (
 )
 
 from dsm_core.bill.profile import Profile
-from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.documents import Format, Keys
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Name, known_country
+from dsm_core.prices.rates import MOST_ROWS, Amount, Rate, When, hidden_rates
 from dsm_core.prices.tariffs import Fee
 from dsm_core.validation import NonNegative, Part, Validated, no_text
-from dsm_core.windows import EVERY_DAY, Clock, Days, Window, weekdays
 
 EVERY_PERIOD = "every period"  # as `paid_in`
 PROFILES = ("site_load", "generation", "co2")
-ALL_MONTHS = tuple(range(1, 13))
 
 
 def _divides_an_hour(minutes: int) -> int:
@@ -53,35 +51,12 @@ def _month(label: str) -> str:
     return label
 
 
-Price = Annotated[float, Field(ge=-1e9, le=1e9), BeforeValidator(no_text)]
-Month = Annotated[int, Field(ge=1, le=12), BeforeValidator(no_text)]
 Share = Annotated[float, BeforeValidator(no_text), AfterValidator(_share)]
 MonthPrices = Annotated[
-    tuple[tuple[Annotated[str, AfterValidator(_month)], Price], ...],
+    tuple[tuple[Annotated[str, AfterValidator(_month)], Amount], ...],
     BeforeValidator(lambda value: sorted(value.items()) if isinstance(value, Mapping) else value),
     PlainSerializer(dict),
 ]
-
-
-class When(Part):
-    """By default always. Months and holidays go by the day on which the window begins."""
-
-    days: Days = EVERY_DAY
-    start: Clock = Field(default="00:00", alias="from")
-    end: Clock = Field(default="00:00", alias="to")
-    months: tuple[Month, ...] = Field(default=ALL_MONTHS, min_length=1, max_length=12)
-    on_holidays: bool = True
-
-    @property
-    def window(self) -> Window:
-        """The weekdays and hours, without months and holidays."""
-        return Window.model_construct(days=self.days, start=self.start, end=self.end)
-
-    @property
-    def is_always(self) -> bool:
-        """Whether it holds at every time of the year."""
-        whole_week = len(weekdays(self.days)) == 7 and self.window.minutes == MINUTES_PER_DAY
-        return whole_week and len(set(self.months)) == 12 and self.on_holidays
 
 
 class Ratchet(Part):
@@ -120,6 +95,11 @@ class PeakCharge(When):
             raise ValueError(f'paid_in must name a {self.period} like "{example}", not {self.paid_in!r:.40}')
         return self
 
+    @property
+    def held_kw(self) -> float | None:
+        """The peak up to which a further kW is free, because it is contracted or already reached."""
+        return max(self.least_kw, self.paid_kw or 0) if self.least_kw else self.paid_kw
+
     def period_of(self, date: dt.date) -> str:
         """The calendar period in which a date lies, such as "2025" or "2025-03"."""
         return f"{date:%Y}" if self.period == "year" else f"{date:%Y-%m}"
@@ -137,14 +117,7 @@ class Block(When):
     """Power that was bought ahead at a price, and when it is delivered."""
 
     kw: NonNegative
-    per_mwh: Price
-
-
-class Rate(When):
-    """A fee or a tariff's price, and when it holds."""
-
-    name: str = Field(default="", max_length=500)
-    per_mwh: Price
+    per_mwh: Amount
 
 
 class Load(When):
@@ -161,26 +134,25 @@ class Bill(Validated):
     currency: Annotated[str, AfterValidator(_currency)] = "EUR"
     per_eur: Annotated[float, Field(ge=1e-3, le=1e7), BeforeValidator(no_text)] = 1.0
     holiday_country: Annotated[str, AfterValidator(known_country)] | None = None  # by default the plant's
+    holidays: tuple[dt.date, ...] = Field(default=(), max_length=2000)  # beside the public ones
     other_load_kw: NonNegative = 0
     today_peak_kw: NonNegative | None = None  # on the last bill
-    price_per_mwh: Price | None = None  # in place of the day-ahead price
+    price_per_mwh: Amount | None = None  # in place of the day-ahead price
     spot_share: Share | None = None  # of the energy, which costs the day-ahead price beside a fixed one
-    index: Literal["month"] | None = None  # the day-ahead price is replaced by its mean over each month
-    month_prices: MonthPrices = ()  # those means, where the prices do not cover the month
-    fixed_per_month: Price = 0
+    index: Literal["hour", "month"] | None = None  # the day-ahead price is replaced by its mean over each
+    month_prices: MonthPrices = ()  # the monthly means, where the prices do not cover the month
+    fixed_per_month: Amount = 0
     use_hours: Annotated[float, Field(ge=0, le=8784), BeforeValidator(no_text)] | None = None  # last year's
-    export_per_mwh: Price | None = None  # by default the day-ahead price
+    export_per_mwh: Amount | None = None  # by default the day-ahead price
     co2_per_t: NonNegative = 0  # steers the plan, but is not paid
-    includes_melt_shop: bool = False  # of `site_load`
+    includes_melt_shop: bool | None = None  # it must be said of a `site_load` before a plan can use that
     fill_gaps: bool = False
     peak_charges: tuple[PeakCharge, ...] = Field(default=(), max_length=24)
     bands: tuple[Band, ...] = Field(default=(), max_length=24)
-    blocks: tuple[Block, ...] = Field(default=(), max_length=200)
-    fees: tuple[Rate, ...] = Field(default=(), max_length=200)  # all that hold are added
-    tariff: tuple[Rate, ...] = Field(default=(), max_length=200)  # the first that holds replaces the price
-    other_load: tuple[Load, ...] = Field(
-        default=(), max_length=200
-    )  # the first that holds replaces `other_load_kw`
+    blocks: tuple[Block, ...] = Field(default=(), max_length=MOST_ROWS)
+    fees: tuple[Rate, ...] = Field(default=(), max_length=MOST_ROWS)  # all that hold are added
+    tariff: tuple[Rate, ...] = Field(default=(), max_length=MOST_ROWS)  # the first that holds is paid
+    other_load: tuple[Load, ...] = Field(default=(), max_length=MOST_ROWS)  # the first that holds counts
     site_load: Profile | None = None
     generation: Profile | None = None
     co2: Profile | None = None
@@ -222,7 +194,8 @@ class Bill(Validated):
             for charge in self.peak_charges
             if charge.per_kw / self.per_eur > 2000
         ]
-        prices = [self.price_per_mwh, self.export_per_mwh, *(rate.per_mwh for rate in self.tariff)]
+        rows: tuple[Rate | Block, ...] = (*self.tariff, *self.blocks)
+        prices = [self.price_per_mwh, self.export_per_mwh, *(row.per_mwh for row in rows)]
         if any(price and abs(price) / self.per_eur < 1 for price in prices):
             doubts.append(
                 f"A price in the bill is below 1 EUR/MWh. Its prices are in {self.currency} per MWh, not per "
@@ -232,23 +205,28 @@ class Bill(Validated):
             doubts.append(
                 f"One euro is taken as 1 {self.currency}. Market prices are in euros, so give the real rate."
             )
-        return doubts
+        return doubts + hidden_rates(self.tariff, self.currency)
 
     def changed(self, **values: Any) -> "Bill":
         """A copy with other values. Unlike `model_copy`, it validates them."""
         return bill_from_dict(dict(self) | values)
 
 
-def _paid_in_every_period(keys: Keys) -> Keys:
+def with_meter_answer(keys: Keys) -> Keys:
+    """In format 1, the stored readings were without the melt shop unless the bill said otherwise."""
+    return {"includes_melt_shop": False} | keys if "site_load" in keys else keys
+
+
+def _as_planned_with_format_1(keys: Keys) -> Keys:
     """Results that were stored with a bill of format 1 were planned with its `paid_kw` in every period."""
     charges = [
         {"paid_in": EVERY_PERIOD, **charge} if "paid_kw" in charge else charge
         for charge in keys.get("peak_charges", ())
     ]
-    return keys | {"peak_charges": charges}
+    return with_meter_answer(keys) | {"peak_charges": charges}
 
 
-FORMAT = Format("bill", 2, {1: _paid_in_every_period}, unnumbered=2)
+FORMAT = Format("bill", 2, {1: _as_planned_with_format_1}, unnumbered=2)
 
 
 def bill_from_dict(data: Mapping[str, Any]) -> Bill:

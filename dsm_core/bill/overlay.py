@@ -20,7 +20,7 @@ _YEAR_DAYS = 365.2425
 
 
 def laid_over(
-    profile: Profile, what: str, plant: Plant, grid: DayGrid, fill_gaps: bool, notes: list[str]
+    profile: Profile, what: str, plant: Plant | None, grid: DayGrid, fill_gaps: bool, notes: list[str]
 ) -> np.ndarray:
     """By minute of the grid. Days that are only looked ahead to take the most similar day, unremarked.
 
@@ -28,12 +28,12 @@ def laid_over(
     """
     notes += profile.notes(f"The {what} readings")
     clock = _solar_minutes if what == "generation" else wall_minutes
-    what, zone, days = f"The {what} file {quoted(profile.name)}".removesuffix(" ''"), plant.timezone, []
+    what, zone, days = f"The {what} file {quoted(profile.name)}".removesuffix(" ''"), grid.timezone, []
     for later in range((grid.last_date - grid.date).days + 1):
         date = grid.date + dt.timedelta(days=later)
         values = profile.day(date, zone)
         if (missing := np.isnan(values)).any():
-            other = _similar_day(profile, plant, date)
+            other = _similar_day(profile, plant, date, zone)
             if later < grid.days:
                 notes.append(assumption(f"{what} {_excuse(profile, what, date, other, zone, fill_gaps)}"))
             elif other is None:
@@ -68,20 +68,20 @@ def _whole_dates(profile: Profile, timezone: str) -> list[dt.date]:
     return profile.whole_dates(timezone)
 
 
-def _similar_day(profile: Profile, plant: Plant, date: dt.date) -> dt.date | None:
+def _similar_day(profile: Profile, plant: Plant | None, date: dt.date, zone: str) -> dt.date | None:
     """The same weekday at the same time of year, and closed if the plant is closed on `date`."""
 
     def days_apart(other: dt.date) -> float:
         return abs(((other - date).days + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2)
 
-    same_weekday = (day for day in _whole_dates(profile, plant.timezone) if day.weekday() == date.weekday())
+    same_weekday = (day for day in _whole_dates(profile, zone) if day.weekday() == date.weekday())
     in_season = [day for day in same_weekday if days_apart(day) <= SEASON_DAYS]
     of_other_years = [day for day in in_season if abs((day - date).days) > SEASON_DAYS]
-    within_file = profile.runs[0].start_s < midnight_s(date, plant.timezone) < profile.runs[-1].end_s - 86400
+    within_file = profile.runs[0].start_s < midnight_s(date, zone) < profile.runs[-1].end_s - 86400
     return min(
         in_season if within_file else of_other_years or in_season,
         key=lambda day: (
-            plant.is_closed(day) != plant.is_closed(date),
+            plant is not None and plant.is_closed(day) != plant.is_closed(date),
             days_apart(day) // 4,
             abs(day - date),
         ),

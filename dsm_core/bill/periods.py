@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.bill.model import Bill, PeakCharge, When
+from dsm_core.bill.model import Bill, PeakCharge
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between
-from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
-from dsm_core.windows import covered, public_holidays
+from dsm_core.prices.rates import Holidays, When
+from dsm_core.windows import covered
 
 
 class Period(NamedTuple):
@@ -63,22 +63,12 @@ def holds(when: When, bill: Bill, plant: Plant | None, grid: DayGrid) -> np.ndar
 
     Raises `InputError` if it needs holidays and no country is given.
     """
-    return _holds(when, _country(bill, plant), grid)
+    return when.holds(grid, holidays_of(bill, plant))
 
 
-def _country(bill: Bill, plant: Plant | None) -> str | None:
-    return bill.holiday_country or (plant.holiday_country if plant else None)
-
-
-def _holds(when: When, country: str | None, grid: DayGrid) -> np.ndarray:
-    if when.is_always:
-        return np.ones(grid.steps * grid.step_minutes, dtype=bool)
-    if not when.on_holidays and country is None:
-        raise InputError('The bill has on_holidays = false, so it needs a holiday_country, such as "DE-BY".')
-    holidays = () if when.on_holidays or country is None else public_holidays(country)
-    return covered(
-        [when.window], grid, lambda date: date.month not in when.months or date in holidays
-    ).ravel()
+def holidays_of(bill: Bill, plant: Plant | None) -> Holidays:
+    """The bill's holidays. Its country is the plant's, unless it names one."""
+    return Holidays(bill.holiday_country or (plant.holiday_country if plant else None), bill.holidays)
 
 
 def period_share(
@@ -90,7 +80,7 @@ def period_share(
     """
     when = When.model_construct(**{key: getattr(charge, key) for key in When.model_fields})
     in_window, at_work = _counted_so_far(
-        when, charge.minutes, _country(bill, plant), plant if by_work else None, period, grid.timezone
+        when, charge.minutes, holidays_of(bill, plant), plant if by_work else None, period, grid.timezone
     )
     so_far = at_work if at_work[-1] else in_window
     first = DayGrid(period.first, grid.timezone, 1).midnight_step((grid.date - period.first).days)
@@ -100,11 +90,11 @@ def period_share(
 
 @lru_cache(maxsize=16)
 def _counted_so_far(
-    when: When, minutes: int, country: str | None, plant: Plant | None, period: Period, timezone: str
+    when: When, minutes: int, holidays: Holidays, plant: Plant | None, period: Period, timezone: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """Running totals over a period: of the minutes that a charge counts, and of those within shifts."""
     grid = DayGrid(period.first, timezone, 30, (period.after - period.first).days)
-    inside = _holds(when, country, grid)
+    inside = when.holds(grid, holidays)
     inside = np.repeat(inside[::minutes], minutes)[: len(inside)]
     in_window = np.cumsum(np.append(False, inside), dtype=np.int32)
     if plant is None or not plant.shifts:

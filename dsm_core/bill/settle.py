@@ -103,7 +103,11 @@ class Settlement:
         """The figures as plain data, in euros."""
         names = ("peak_kw", "energy_eur", "peak_eur", "total_eur", "bought_mwh", "sold_mwh", "co2_t")
         own = ("period", "peak_kw", "billed_kw", "excess_kw", "eur")
-        peaks = [{"name": peak.charge.name} | {key: getattr(peak, key) for key in own} for peak in self.peaks]
+        peaks = [
+            {"name": peak.charge.name, "window": None if peak.charge.is_always else peak.charge.times}
+            | {key: getattr(peak, key) for key in own}
+            for peak in self.peaks
+        ]
         return {name: getattr(self, name) for name in names} | {"peaks": peaks}
 
 

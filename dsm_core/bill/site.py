@@ -63,6 +63,11 @@ def site_by_minute(
 
 
 def _other_load_kw(bill: Bill, plant: Plant, grid: DayGrid, notes: list[str]) -> np.ndarray:
+    if bill.site_load and bill.includes_melt_shop is None:
+        raise InputError(
+            "Does the site's meter file include the melt shop? If it does, the melts must not be added to "
+            "it. Set includes_melt_shop in the bill to true or false."
+        )
     stated = bool(bill.other_load_kw or bill.other_load)
     if bill.site_load and not bill.includes_melt_shop:
         if stated:

@@ -25,9 +25,14 @@ class SiteTerms(NamedTuple):
     """By step, in euros. The site's load is that of the melt shop plus `other_kw`."""
 
     buy_eur_mwh: np.ndarray  # with fees, tariffs and the price on CO2
-    sell_eur_mwh: np.ndarray  # never above `buy_eur_mwh`, so that the cost of a step is convex
+    sell_eur_mwh: np.ndarray  # for what the site exports; a feed-in tariff may be above `buy_eur_mwh`
     other_kw: np.ndarray  # other load less generation
     peaks: tuple[PeakTerm, ...]
+
+    @property
+    def export_loss_eur_mwh(self) -> np.ndarray:
+        """What a MWh exported earns less than one bought costs. It is 0 where the site can't export."""
+        return np.where(self.other_kw < 0, self.buy_eur_mwh - self.sell_eur_mwh, 0.0)
 
 
 def site_terms(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike) -> SiteTerms:
@@ -40,7 +45,7 @@ def site_terms(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike
         for values in (site.buy_eur_mwh + band_eur_mwh + co2_eur_mwh, site.sell_eur_mwh, site.other_kw)
     )
     peaks = tuple(term for own in site.meter.charges for term in _peak_terms(own, grid))
-    return SiteTerms(buy, np.minimum(sell, buy), other_kw, peaks)
+    return SiteTerms(buy, sell, other_kw, peaks)
 
 
 def step_means(by_minute: np.ndarray, minutes: int) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from dsm_core.cli.flags import flag
 from dsm_core.cli.reading import FileFlag
-from dsm_core.cli.terminal import tell, warn
+from dsm_core.cli.terminal import warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -24,7 +24,9 @@ class BillFlags:
     bill: Annotated[
         str | None, flag("Bill file with peak charges, fees and other load; or sample.", "FILE")
     ] = None
-    site_load: Annotated[str | None, flag("Meter file of the site's other load.", "FILE")] = None
+    site_load: Annotated[str | None, flag("Meter file of the site; say if it has the melt shop.", "FILE")] = (
+        None
+    )
     includes_melt_shop: Annotated[
         bool | None,
         flag("Whether that file holds the melt shop too.", None, "--includes-melt-shop/--excludes-melt-shop"),
@@ -53,6 +55,8 @@ class BillFlags:
         if self.includes_melt_shop is not None:
             more["includes_melt_shop"] = self.includes_melt_shop
         if self.bill is None:
+            if self.site_load:  # the stored answer is about another file
+                more.setdefault("includes_melt_shop", None)
             bill = (stored or Bill()).changed(**more)
         elif self.bill == "sample" and not Path(self.bill).is_file():
             bill = sample_bill().changed(**more)
@@ -60,10 +64,10 @@ class BillFlags:
             bill = read_bill(self.bill, **more)
         if self.includes_melt_shop is not None and bill.site_load is None:
             raise InputError("Whether the melt shop is included is said of a meter file; give --site-load.")
-        if self.site_load and self.includes_melt_shop is None and not bill.includes_melt_shop:
-            tell(
-                "Does the meter file include the melt shop? It is taken not to, so the melt shop's load is "
-                "added to it. If it does, give --includes-melt-shop."
+        if bill.site_load and bill.includes_melt_shop is None:
+            raise InputError(
+                "Does the meter file include the melt shop? Give --includes-melt-shop if it is the whole "
+                "site's, or --excludes-melt-shop if it holds only the other load."
             )
         warn(bill.doubts())
         return bill

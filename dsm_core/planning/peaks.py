@@ -11,7 +11,7 @@ import numpy as np
 
 from dsm_core.bill import SiteTerms
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
-from dsm_core.engine.problem.site import by_interval, load_kw, peaks_kw, reachable_kw, site_caps_kw, with_cap
+from dsm_core.engine.problem.site import by_interval, load_kw, most_load_kw, peaks_kw, site_caps_kw, with_cap
 from dsm_core.engine.search import Budget, Found, bound_day, search_day
 
 PROBE = Budget(bound_rounds=15, runs=1, run_work=2, final_work=6, beam_width=5, persist_runs=0)
@@ -69,7 +69,7 @@ class _SiteSearch:
         self.problem, self.goal, self.site, self.seed = problem, goal, goal.site, seed
         self.paid_kw = np.array([peak.paid_kw for peak in self.site.peaks])
         self.plain = EnergyCost(
-            _blended_eur_mwh(self.site, reachable_kw(problem)), just_in_time=goal.just_in_time
+            _blended_eur_mwh(self.site, most_load_kw(problem)), just_in_time=goal.just_in_time
         )
         self.starts, self.known = list(starts), list[tuple[float, Draft]]()
         self._note(starts[:1])
@@ -164,7 +164,9 @@ class _SiteSearch:
     def bound_eur(self, attempt: Attempt, rounds: int) -> float:
         """Any prices on a charge's intervals that add up to no more than the charge give a bound."""
         site, per_kw = self.site, self.problem.grid.step_hours / 1000
-        price, fixed_eur, best = self.plain.price_eur_mwh.copy(), 0.0, self.known[0][1]
+        price, best = self.plain.price_eur_mwh.copy(), self.known[0][1]
+        # If exports earn more than imports cost, the blended price is the chord from no load to the most.
+        fixed_eur = (site.sell_eur_mwh - price) * site.other_kw @ (site.export_loss_eur_mwh < 0) * per_kw
         is_melting = best.power_kw.sum(axis=0)[: len(price)] > 0
         for peak, worth, reached_kw in zip(
             site.peaks, self._worth_eur(attempt), self.peaks_kw(best), strict=True
@@ -182,7 +184,7 @@ class _SiteSearch:
         return bound_day(self.problem, priced, rounds, first) + fixed_eur + price @ site.other_kw * per_kw
 
 
-def _blended_eur_mwh(site: SiteTerms, top_kw: float) -> np.ndarray:
+def _blended_eur_mwh(site: SiteTerms, top_kw: np.ndarray) -> np.ndarray:
     """One price a step, from selling to buying, by how much of the furnaces' power the site has to spare."""
-    spare = np.clip(-site.other_kw / max(top_kw, 1.0), 0, 1)
+    spare = np.clip(-site.other_kw / np.maximum(top_kw, 1.0), 0, 1)
     return np.asarray(site.buy_eur_mwh + spare * (site.sell_eur_mwh - site.buy_eur_mwh))

@@ -10,7 +10,7 @@ from dsm_core.bill.periods import holds
 from dsm_core.bill.site import site_by_minute
 from dsm_core.clock import DayGrid
 from dsm_core.engine.problem import EnergyCost, Problem, build_problem, group_problems
-from dsm_core.engine.problem.site import binding_terms, reachable_kw, with_cap
+from dsm_core.engine.problem.site import binding_terms, most_holding_kw, reachable_kw, with_cap
 from dsm_core.planning.horizon import prices_over
 from dsm_core.planning.margin import with_buffer_margin, with_peak_margin
 from dsm_core.planning.request import FLAT_EUR_MWH, PeakLimit, Request
@@ -64,13 +64,6 @@ def _left_kw(request: Request, limits: Sequence[PeakLimit], grid: DayGrid) -> np
         metered_kw = np.repeat(clock_means(other_kw, minutes), minutes)[: len(left_kw)]
         left_kw = np.minimum(left_kw, np.where(counts, kw - metered_kw, np.inf))
     return np.asarray(left_kw.reshape(grid.steps, -1).min(axis=1))
-
-
-def most_holding_kw(problem: Problem) -> np.ndarray:
-    """By step, what holding draws with all buffers as full as they can be."""
-    steps = problem.grid.steps
-    levels_t = ((buffer, (buffer.unfilled_t + buffer.most_t[:-1])[:steps]) for buffer in problem.buffers)
-    return np.sum([buffer.holding_kw + buffer.holding_kw_per_t * level_t for buffer, level_t in levels_t], 0)
 
 
 def _ignoring_prices(goal: EnergyCost) -> EnergyCost:

@@ -90,7 +90,7 @@ class Request:
     def holds_peak(self) -> bool:
         """Whether there is a peak to stay under: a limit, or one that is paid for."""
         charges = self.bill.peak_charges if self.bill else ()
-        return bool(self.peak_limits) or any(charge.paid_kw for charge in charges)
+        return bool(self.peak_limits) or any(charge.held_kw for charge in charges)
 
     @cached_property
     def planning_prices(self) -> DayPrices:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, money_of, settle
+from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, money_of, settle, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.notes import notes_from_json, notes_to_json
@@ -97,6 +97,13 @@ class Plan:
     def price_eur_mwh(self) -> np.ndarray:
         """One price per step."""
         return self.prices.on_grid(self.grid.step_minutes)
+
+    @cached_property
+    def buy_eur_mwh(self) -> np.ndarray:
+        """By step, what a further MWh costs: under the bill's contract, or without one the price."""
+        if self.bill is None:
+            return self.price_eur_mwh
+        return site_terms(self.bill, self.plant, self.grid, self.price_eur_mwh).buy_eur_mwh
 
     @cached_property
     def costs(self) -> Costs:

@@ -7,7 +7,8 @@ from dsm_core.prices.fetch import DownloadError
 from dsm_core.prices.read import ImbalancePrices, read_imbalance, read_prices, read_rewards
 from dsm_core.prices.samples import SAMPLE_PRICES, sample_prices
 from dsm_core.prices.series import PriceSeries
-from dsm_core.prices.tariffs import TARIFF_PRESETS, Fee, FlatTariff, HourlyMean, Rate, Tariff, TimeOfUseTariff
+from dsm_core.prices.tariffs import TARIFF_PRESETS, Fee, FlatTariff, HourlyMean, Tariff, TimeOfUseTariff
+from dsm_core.prices.tariffs import DayRate as Rate
 from dsm_core.tables.options import ReadOptions
 from dsm_core.tables.reading import ChoiceError, Reading
 

@@ -11,12 +11,13 @@ from pydantic import Field
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices
-from dsm_core.prices.tariffs import Fee, Frozen, HourlyMean, Price, Window, from_minutes, wall_minutes
+from dsm_core.prices.tariffs import DailyWindow, Fee, HourlyMean, Price, from_minutes, wall_minutes
+from dsm_core.validation import Part
 
 Factor = Annotated[float, Field(ge=0, le=1000)]
 
 
-class Level(Frozen):
+class Level(Part):
     """Each price times `factor`, plus `add_eur_mwh`."""
 
     kind: Literal["level"] = "level"
@@ -28,7 +29,7 @@ class Level(Frozen):
         return day.with_prices(price * self.factor + self.add_eur_mwh for price in day.price_eur_mwh)
 
 
-class Spread(Frozen):
+class Spread(Part):
     """Each price's distance from the day's mean times `factor`; 0 gives a flat day."""
 
     kind: Literal["spread"] = "spread"
@@ -40,7 +41,7 @@ class Spread(Frozen):
         return day.with_prices(price * self.factor + mean * (1 - self.factor) for price in day.price_eur_mwh)
 
 
-class Spike(Window):
+class Spike(DailyWindow):
     """One price from `start` to `end` by the wall clock."""
 
     kind: Literal["spike"] = "spike"
@@ -55,7 +56,7 @@ class Spike(Window):
         return from_minutes(day.date, day.timezone, prices, day.start_minute, day.synthetic)
 
 
-class SetPrice(Frozen):
+class SetPrice(Part):
     """Replace the one price that begins at `start_minute`, an entry of `DayPrices.start_minute`."""
 
     kind: Literal["set"] = "set"

@@ -1,24 +1,32 @@
-"""Contracts that give a day's prices, and those that change the spot prices."""
+"""Tariffs that give a day's prices and fees that add to them, where no bill is wanted.
+
+Their rates are a bill's rows, and hold at the same times.
+"""
 
 import datetime as dt
-from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between, minute_of_day
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices
 from dsm_core.prices.doubts import FEE, PRICE, unit_doubts
+from dsm_core.prices.rates import (
+    ALL_MONTHS,
+    MOST_ROWS,
+    Holidays,
+    Months,
+    Rate,
+    first_that_holds,
+    hidden_rates,
+)
 from dsm_core.prices.series import PriceSeries
 from dsm_core.tables.reading import Reading
-from dsm_core.windows import public_holidays
-
-
-def _checked_clock(text: str) -> str:
-    minute_of_day(text)
-    return text
+from dsm_core.validation import Part, validated
+from dsm_core.windows import Clock, public_holidays
 
 
 def _checked_country(country: str) -> str:
@@ -26,21 +34,14 @@ def _checked_country(country: str) -> str:
     return country
 
 
-WallClock = Annotated[str, AfterValidator(_checked_clock)]
 Price = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
-class Frozen(BaseModel):
-    """Base of tariffs and price changes: frozen, finite, and with no unknown keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Window(Frozen):
+class DailyWindow(Part):
     """From `start` to `end` by the wall clock; an end before the start reaches round midnight."""
 
-    start: WallClock = "00:00"
-    end: WallClock = "24:00"
+    start: Clock = "00:00"
+    end: Clock = "24:00"
 
     @model_validator(mode="after")
     def _lasts(self) -> Self:
@@ -56,16 +57,33 @@ class Window(Frozen):
         return after & before if minute_of_day(self.start) < minute_of_day(self.end) else after | before
 
 
-class Rate(Window):
-    """A price within a window, on some kinds of day and in some months."""
+class DayRate(DailyWindow):
+    """A short way to state a price for a kind of day. Each hour goes by its own day, also after midnight."""
 
     name: str = ""
     price_eur_mwh: Price
     days: Literal["all", "working", "weekend-or-holiday"] = "all"
-    months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = Field(default=tuple(range(1, 13)), min_length=1)
+    months: Months = ALL_MONTHS
+
+    def rows(self, has_holidays: bool) -> Iterator[Rate]:
+        """The same as a bill's rows. Those go by the day on which they begin, so they are cut at midnight."""
+        kinds: dict[str, list[dict[str, Any]]] = {
+            "all": [{}],
+            "working": [{"days": "mon-fri", "on_holidays": not has_holidays}],
+            "weekend-or-holiday": [{"days": "sat-sun"}, *([{"on_holidays": "only"}] if has_holidays else [])],
+        }
+        hours = [(self.start, self.end)]
+        is_daily = self.days == "all" and self.months == ALL_MONTHS
+        if not is_daily and 0 < minute_of_day(self.end) < minute_of_day(self.start):
+            hours = [(self.start, "24:00"), ("00:00", self.end)]
+        own = {"name": self.name, "per_mwh": self.price_eur_mwh, "months": self.months}
+        for days in kinds[self.days]:
+            for start, end in hours:
+                if minute_of_day(start) < MINUTES_PER_DAY:
+                    yield Rate.model_validate(own | days | {"from": start, "to": end})
 
 
-class _Contract(Frozen):
+class _Contract(Part):
     def day(self, date: dt.date, timezone: str) -> DayPrices:
         raise NotImplementedError
 
@@ -97,43 +115,35 @@ class FlatTariff(_Contract):
         return unit_doubts("A tariff", PRICE, self.price_eur_mwh)
 
 
-class _Timetable(Frozen):
+class _Timetable(Part):
     """The first of `rates` that covers a minute gives its price; `price_eur_mwh` holds for the rest."""
 
     price_eur_mwh: Price = 0.0
-    rates: tuple[Rate, ...] = ()
     holiday_country: Annotated[str, AfterValidator(_checked_country)] | None = None
     holidays: tuple[dt.date, ...] = ()
+    rates: tuple[Rate, ...] = Field(default=(), max_length=4 * MOST_ROWS)
 
-    def _is_working_day(self, date: dt.date) -> bool:
-        public = self.holiday_country is not None and date in public_holidays(self.holiday_country)
-        return date.weekday() < 5 and not public and date not in self.holidays
+    @field_validator("rates", mode="before")
+    @classmethod
+    def _as_rows(cls, rates: Any, info: ValidationInfo) -> Any:
+        if not isinstance(rates, list | tuple):
+            return rates
+        has_holidays, rows = bool(info.data.get("holiday_country") or info.data.get("holidays")), list[Any]()
+        for rate in rates:
+            if isinstance(rate, DayRate) or (isinstance(rate, Mapping) and "per_mwh" not in rate):
+                rows += validated(DayRate, rate, "rate").rows(has_holidays)
+            else:
+                rows.append(rate)
+        return rows
 
-    def by_minute(self, date: dt.date, timezone: str) -> np.ndarray:
-        wall = wall_minutes(date, timezone)
-        today = "working" if self._is_working_day(date) else "weekend-or-holiday"
-        prices = np.full(len(wall), self.price_eur_mwh)
-        for rate in reversed(self.rates):
-            if rate.days in ("all", today) and date.month in rate.months:
-                prices[rate.covers(wall)] = rate.price_eur_mwh
-        return prices
+    def by_minute(self, grid: DayGrid) -> np.ndarray:
+        """The price in each minute of a grid."""
+        return first_that_holds(
+            self.rates, self.price_eur_mwh, grid, Holidays(self.holiday_country, self.holidays)
+        )
 
     def _amounts(self) -> list[float]:
-        return [self.price_eur_mwh, *(rate.price_eur_mwh for rate in self.rates)]
-
-    def _covered_rates(self) -> list[str]:
-        doubts, taken = [], np.zeros((2, 12, MINUTES_PER_DAY), bool)
-        for number, rate in enumerate(self.rates, 1):
-            days = [rate.days in ("all", kind) for kind in ("working", "weekend-or-holiday")]
-            months = [month in rate.months for month in range(1, 13)]
-            times = np.ix_(np.array(days), np.array(months), rate.covers(np.arange(MINUTES_PER_DAY)))
-            if taken[times].all():
-                doubts.append(
-                    f"Rate {number} ({rate.start} to {rate.end}, {rate.price_eur_mwh:g} EUR/MWh) can never "
-                    "apply: the first rate that covers a time counts, and earlier ones cover it. Move it up."
-                )
-            taken[times] = True
-        return doubts
+        return [self.price_eur_mwh, *(rate.per_mwh for rate in self.rates)]
 
 
 class TimeOfUseTariff(_Timetable, _Contract):
@@ -144,12 +154,12 @@ class TimeOfUseTariff(_Timetable, _Contract):
 
     def day(self, date: dt.date, timezone: str) -> DayPrices:
         """The tariff's prices on a local day."""
-        prices = self.by_minute(date, timezone)
+        prices = self.by_minute(DayGrid(date, timezone, 15))
         return from_minutes(date, timezone, prices, range(0, len(prices), 60))
 
     def doubts(self) -> list[str]:
         """Warnings of prices that look like another unit's, and of rates that others cover."""
-        return unit_doubts("A tariff", PRICE, *self._amounts()) + self._covered_rates()
+        return unit_doubts("A tariff", PRICE, *self._amounts()) + hidden_rates(self.rates)
 
 
 class Fee(_Timetable):
@@ -159,15 +169,15 @@ class Fee(_Timetable):
 
     def apply(self, day: DayPrices) -> DayPrices:
         """The day's prices with the fee on top."""
-        prices = day.on_grid(1) + self.by_minute(day.date, day.timezone)
+        prices = day.on_grid(1) + self.by_minute(DayGrid(day.date, day.timezone, 15))
         return from_minutes(day.date, day.timezone, prices, day.start_minute, day.synthetic)
 
     def doubts(self) -> list[str]:
         """Warnings of fees that look like another unit's, and of rates that others cover."""
-        return unit_doubts("A fee", FEE, *self._amounts()) + self._covered_rates()
+        return unit_doubts("A fee", FEE, *self._amounts()) + hidden_rates(self.rates)
 
 
-class HourlyMean(Frozen):
+class HourlyMean(Part):
     """For a customer who is billed on each hour's mean price."""
 
     kind: Literal["hourly-mean"] = "hourly-mean"
@@ -193,6 +203,14 @@ def from_minutes(
 
 Tariff = Annotated[FlatTariff | TimeOfUseTariff, Field(discriminator="kind")]
 
+_PAPERS_RATES = (
+    DayRate(name="off-peak", price_eur_mwh=27.04, days="weekend-or-holiday"),
+    DayRate(name="off-peak", price_eur_mwh=27.04, start="21:00", end="06:00"),
+    DayRate(name="peak", price_eur_mwh=39.39, start="08:00", end="12:00"),
+    DayRate(
+        name="winter peak", price_eur_mwh=39.39, start="17:00", end="19:00", months=(10, 11, 12, 1, 2, 3)
+    ),
+)
 # Those of Ramin, Spinelli and Brusaferri (2018).
 TARIFF_PRESETS: dict[str, FlatTariff | TimeOfUseTariff] = {
     "paper-flat": FlatTariff(price_eur_mwh=30.4),
@@ -200,17 +218,6 @@ TARIFF_PRESETS: dict[str, FlatTariff | TimeOfUseTariff] = {
     "paper-time-of-use": TimeOfUseTariff.model_construct(
         price_eur_mwh=33.15,
         holiday_country="DK",
-        rates=(
-            Rate(name="off-peak", price_eur_mwh=27.04, days="weekend-or-holiday"),
-            Rate(name="off-peak", price_eur_mwh=27.04, start="21:00", end="06:00"),
-            Rate(name="peak", price_eur_mwh=39.39, start="08:00", end="12:00"),
-            Rate(
-                name="winter peak",
-                price_eur_mwh=39.39,
-                start="17:00",
-                end="19:00",
-                months=(10, 11, 12, 1, 2, 3),
-            ),
-        ),
+        rates=tuple(row for rate in _PAPERS_RATES for row in rate.rows(has_holidays=True)),
     ),
 }

@@ -73,7 +73,7 @@ class Aims:
     def first_guess(self, reward_eur_mw_h: float) -> Aim:
         """Even blocks, higher or lower ones where that pays, and margins if the reward is worth them."""
         blocks, at, reward = self._blocks, self._blocks.block_of_interval, reward_eur_mw_h / self._calls
-        spread = float(self._day.price_eur_mwh.std())
+        spread = float(self._day.buy_eur_mwh.std())
         has_margin = reward * MARGIN_MINUTES >= spread * held_up_minutes(self._day, blocks)
         floor_kw, room_kw = (self._usable_kw(reward, sign) for sign in (1, -1))
         level_kw, offered_kw = floor_kw, floor_kw.sum(axis=0)

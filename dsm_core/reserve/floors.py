@@ -12,7 +12,7 @@ from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.settings import Readiness
-from dsm_core.schedule import baseline_kw, melting_kw
+from dsm_core.schedule import baseline_kw, holding_kw, melting_kw
 from dsm_core.schedule.measures import interval_means
 
 LEVELS = 19
@@ -33,19 +33,21 @@ def working_kw(day: DayAheadResult) -> float:
 
 def floor_cost_eur(cheapest: DayAheadResult, blocks: Blocks, floor_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide floor: the energy that it adds leaves the hours now in use."""
-    return _moving_cost_eur(cheapest, blocks, floor_kw, 1, cheapest.costs.efr_eur_mwh)
+    shop_kw = melting_kw(cheapest.plant, cheapest.schedule) + holding_kw(cheapest.plant, cheapest.schedule)
+    in_use_eur_mwh = float(cheapest.buy_eur_mwh @ shop_kw / max(shop_kw.sum(), 1e-9))
+    return _moving_cost_eur(cheapest, blocks, floor_kw, 1, in_use_eur_mwh)
 
 
 def ceiling_cost_eur(cheapest: DayAheadResult, blocks: Blocks, ceiling_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide ceiling: the energy above it goes to hours of mean price."""
-    return _moving_cost_eur(cheapest, blocks, ceiling_kw, -1, cheapest.prices.mean_eur_mwh)
+    return _moving_cost_eur(cheapest, blocks, ceiling_kw, -1, cheapest.buy_eur_mwh.mean())
 
 
 def levelling_cost_eur(
     cheapest: DayAheadResult, blocks: Blocks, level_kw: np.ndarray, sign: int
 ) -> np.ndarray:
     """An estimate for a floor, or with `sign` -1 a ceiling, that only moves energy within each block."""
-    price = cheapest.prices.on_grid(cheapest.plant.baseline_minutes)
+    price = interval_means(cheapest.plant, cheapest.buy_eur_mwh)
     other_eur_mwh = blocks.least(price) if sign > 0 else blocks.greatest(price)
     return _moving_cost_eur(cheapest, blocks, level_kw, sign, other_eur_mwh[blocks.block_of_interval])
 
@@ -58,7 +60,7 @@ def _moving_cost_eur(
     other_eur_mwh: np.ndarray | float,
 ) -> np.ndarray:
     minutes = cheapest.plant.baseline_minutes
-    price, plant_kw = cheapest.prices.on_grid(minutes), baselines_kw(cheapest).sum(axis=0)
+    price, plant_kw = interval_means(cheapest.plant, cheapest.buy_eur_mwh), baselines_kw(cheapest).sum(axis=0)
     dearer = np.maximum(sign * (price - other_eur_mwh), 0) + 0.1 * price.std()
     moved_mwh = np.maximum(sign * (level_kw[blocks.block_of_interval] - plant_kw), 0) * minutes / 60_000
     return np.bincount(blocks.block_of_interval, moved_mwh * dearer)

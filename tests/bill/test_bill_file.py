@@ -32,6 +32,10 @@ def test_a_bill_reads_back_equal_with_its_readings():
             "format = 2\nspot_share = 30\nprice_per_mwh = 95",
             "spot_share must be a share .* for 30 % write 0.3",
         ),
+        (
+            "format = 2\n" + "[[peak_charges]]\nper_kw = 1\n" * 25,
+            "peak_charges has 25 entries; the limit is 24",
+        ),
         ("format = 2\nspot_share = 0.3", "spot_share needs price_per_mwh"),
         (
             "format = 2\npeak_charges = [{per_kw = 1, ratchet = {share = 0.8, months = 11}}]",

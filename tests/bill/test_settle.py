@@ -3,9 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import tomli_w
 
 from dsm_core import DayAheadResult, InputError, check_result
-from dsm_core.bill import Bill, bill_from_dict, settle, site_terms
+from dsm_core.bill import Bill, bill_from_dict, bill_to_dict, bill_to_toml, read_bill, settle, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.schedule import costs
 from dsm_core.schedule.measures import holding_kw, melting_kw
@@ -93,7 +94,7 @@ def other_kw(bill, date, extra_steps=0):
 
 
 def test_another_year_is_laid_over_by_season_and_weekday():
-    bill = Bill(site_load=profile("2022-09-01", np.repeat(range(1, 15), 24)))
+    bill = Bill(site_load=profile("2022-09-01", np.repeat(range(1, 15), 24)), includes_melt_shop=False)
     assert set(other_kw(bill, "2024-09-05")) == {8}  # both are Thursdays
     (note,) = settle(bill, PLANT, make_schedule(PLANT, F1=[1, [1000], 1]), [50] * 24).notes
     assert "by season and weekday" in note
@@ -104,7 +105,9 @@ def test_another_year_is_laid_over_by_season_and_weekday():
 
 
 def test_a_gap_is_filled_only_when_asked():
-    bill = Bill(site_load=profile("2024-09-05", np.repeat(range(1, 9), 24), without=[3]))
+    bill = Bill(
+        site_load=profile("2024-09-05", np.repeat(range(1, 9), 24), without=[3]), includes_melt_shop=False
+    )
     with pytest.raises(InputError, match="no readings from 2024-09-05 03:00 to 2024-09-05 04:00"):
         other_kw(bill, "2024-09-05")
     assert other_kw(bill.changed(fill_gaps=True), "2024-09-05")[2:5].tolist() == [1, 8, 1]
@@ -132,3 +135,13 @@ def test_a_result_counts_its_saving_on_the_whole_bill_and_names_an_excess():
     assert not check_result(data, result.plant).faults
     data["bill"]["peak_eur"] = 0
     assert [fault.place for fault in check_result(data, result.plant).faults] == ["schedule, bill"]
+
+
+def test_a_meter_file_is_not_used_until_it_is_said_whether_it_includes_the_melt_shop():
+    bill = Bill(site_load=profile("2024-09-05", [500] * 24))
+    with pytest.raises(InputError, match="Does the site's meter file include the melt shop"):
+        other_kw(bill, "2024-09-05")
+    assert bill_from_dict(bill_to_dict(bill)).includes_melt_shop is None
+    stored_before = bill_to_dict(bill) | {"format": 1}
+    for old in (bill_from_dict(stored_before), read_bill(tomli_w.dumps(stored_before).encode())):
+        assert set(other_kw(read_bill(bill_to_toml(old).encode()), "2024-09-05")) == {500}

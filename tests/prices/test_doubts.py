@@ -36,7 +36,7 @@ def test_ordinary_inputs_raise_no_doubt():
 def test_a_rate_that_earlier_ones_cover(earlier, covered):
     rates = [*earlier, {"start": "17:00", "end": "19:00", "months": [12, 1]}]
     doubts = Fee(rates=[rate | {"price_eur_mwh": 30} for rate in rates]).doubts()
-    assert [doubt[:6] for doubt in doubts] == [f"Rate {len(rates)}"] * covered
+    assert ["17:00 to 19:00 can never apply" in doubt for doubt in doubts] == [True] * covered
 
 
 @pytest.mark.parametrize("written", ["1.900", "1900000"])

@@ -2,9 +2,12 @@
 
 import datetime as dt
 
+import numpy as np
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
+from dsm_core.bill import Bill, site_by_minute
+from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
 from dsm_core.prices import (
     TARIFF_PRESETS,
@@ -135,3 +138,31 @@ def test_bad_fee(fields):
 def test_prices_move_by_the_wall_clock(old, count, new, first_hours):
     moved = move_prices(DayPrices.of(old, COPENHAGEN, range(count)), new)
     assert (moved.date, moved.price_eur_mwh[:5], moved.price_eur_mwh[-1]) == (new, first_hours, count - 1)
+
+
+def night_prices(**keys):
+    """At 02:00 on a Monday, on Christmas Day, which is a Thursday, and on a Saturday."""
+    tariff = TimeOfUseTariff(price_eur_mwh=0, holiday_country="DK", **keys)
+    return [tariff.day(dt.date(2025, 12, day), COPENHAGEN).price_eur_mwh[2] for day in (15, 25, 20)]
+
+
+def test_a_bills_row_goes_by_the_day_on_which_it_begins_in_a_tariff_too():
+    assert night_prices(rates=[{"per_mwh": 1, "days": "mon-fri", "from": "22:00", "to": "06:00"}]) == [
+        0,
+        1,
+        1,
+    ]
+    assert night_prices(rates=[{"per_mwh": 1, "on_holidays": "only"}]) == [0, 1, 0]
+
+
+@pytest.mark.parametrize(("days", "prices"), [("working", [1, 0, 0]), ("weekend-or-holiday", [0, 1, 1])])
+def test_a_rate_for_a_kind_of_day_keeps_its_hours_as_a_bills_rows(days, prices):
+    rates = [Rate(start="22:00", end="06:00", days=days, price_eur_mwh=1)]
+    assert night_prices(rates=rates) == prices
+    tariff, grid = (
+        TimeOfUseTariff(price_eur_mwh=0, holiday_country="DK", rates=rates),
+        DayGrid(DAY, COPENHAGEN, 60, 365),
+    )
+    bill = Bill(price_per_mwh=0, holiday_country="DK", tariff=tariff.rates)
+    paid = site_by_minute(bill, None, grid, np.zeros(grid.steps)).buy_eur_mwh
+    assert paid[::60].tolist() == tariff.series(DAY, grid.last_date, COPENHAGEN).price_eur_mwh.tolist()

@@ -21,7 +21,7 @@ HOURLY = {"per_kw": 5000, "minutes": 60}
 
 def span_of(scenario, days, other_kw=None, charges=(HOURLY,)):
     site_load = None if other_kw is None else profile(str(MONDAY), np.ravel(other_kw))
-    bill = Bill(peak_charges=charges, site_load=site_load)
+    bill = Bill(peak_charges=charges, site_load=site_load, includes_melt_shop=False)
     prices = BacktestDays(scenario.changed(bill=bill)).prices(MONDAY, day_number(days - 1))
     return Span(scenario.plant, bill, prices, is_year=False)
 

@@ -88,7 +88,10 @@ def test_the_flags_plan_under_a_bill_and_check_works_it_out_again(tmp_path, monk
     flags = f"schedule --plant plant.toml --tariff 50 --date {MONDAY} --bill bill.toml --site-load load.csv"
     assert run(flags.split()) == 2
     assert "--site-load-option unit=kW" in capsys.readouterr().err
-    assert run([*flags.split(), "--site-load-option", "unit=kW", "--json"]) == 0
+    flags += " --site-load-option unit=kW"
+    assert run(flags.split()) == 2
+    assert "Does the meter file include the melt shop? Give --includes-melt-shop" in capsys.readouterr().err
+    assert run([*flags.split(), "--excludes-melt-shop", "--json"]) == 0
     (tmp_path / "result.json").write_text(out := capsys.readouterr().out)
     bill = json.loads(out)["bill"]
     assert bill["peak_kw"] <= 800.01

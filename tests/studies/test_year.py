@@ -54,7 +54,9 @@ def dear(runner):
     """One day in February has more other load than any, and the meter shows nothing else."""
     other_kw = np.full(DAYS * 24, 100)
     other_kw[130 * 24 : 131 * 24] = 400
-    return run_year(Year(scenario(5000, site_load=profile(str(FIRST), other_kw))), runner)
+    return run_year(
+        Year(scenario(5000, site_load=profile(str(FIRST), other_kw), includes_melt_shop=False)), runner
+    )
 
 
 def test_it_says_so_where_following_prices_does_not_pay(dear):

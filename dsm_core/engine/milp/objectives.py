@@ -9,6 +9,7 @@ from dsm_core.engine.milp.matrix import ONE, Term
 from dsm_core.engine.milp.sharing import arrived_t
 from dsm_core.engine.milp.variables import MW, Variables
 from dsm_core.engine.problem import CallAnswer, EnergyCost, Floor
+from dsm_core.engine.problem.site import most_load_kw
 
 
 def energy_cost(v: Variables, goal: EnergyCost) -> None:
@@ -49,14 +50,26 @@ def _summed(load: list[Term], row_of_step: np.ndarray) -> Iterator[Term]:
 
 
 def site_export(v: Variables, site: SiteTerms, load: list[Term]) -> None:
-    """export ≥ −(the site's load), and each MWh of it earns less than one bought costs"""
-    may_export = (site.other_kw < 0) & (site.sell_eur_mwh < site.buy_eur_mwh)
-    export = v.matrix.columns(int(may_export.sum()))
-    v.matrix.pay(export, (site.buy_eur_mwh - site.sell_eur_mwh)[may_export] * v.problem.grid.step_hours)
-    rows = np.where(may_export, np.cumsum(may_export) - 1, -1)
-    v.matrix.rows(
-        "site_export", len(export), *_summed(load, rows), (np.arange(len(export)), export, 1), lower=0
+    """export = max(0, −the site's load), and each MWh of it earns the export price"""
+    matrix, may_export = v.matrix, site.export_loss_eur_mwh != 0
+    loss_eur_mwh, spare_mw = site.export_loss_eur_mwh[may_export], -site.other_kw[may_export] * MW
+    export = matrix.columns(len(spare_mw))
+    matrix.pay(export, loss_eur_mwh * v.problem.grid.step_hours)
+    bought = (
+        *_summed(load, np.where(may_export, np.cumsum(may_export) - 1, -1)),
+        (np.arange(len(export)), export, 1),
     )
+    matrix.rows("site_export", len(export), *bought, lower=0)
+
+    # Where selling earns more than buying costs, both at once would make money from nothing.
+    if len(odd := np.flatnonzero(loss_eur_mwh < 0)):
+        most_mw = most_load_kw(v.problem)[may_export] * MW - spare_mw
+        is_buying, rows = matrix.binaries(len(odd)), np.arange(len(odd))
+        matrix.each("site_export", (export[odd], 1), (is_buying, spare_mw[odd]), upper=spare_mw[odd])
+        row_of_step = np.full(len(may_export), -1)
+        row_of_step[np.flatnonzero(may_export)[odd]] = rows
+        terms = *_summed(load, row_of_step), (rows, export[odd], 1), (rows, is_buying, -most_mw[odd].clip(0))
+        matrix.rows("site_export", len(odd), *terms, upper=0)
 
 
 def site_peak(v: Variables, peak: PeakTerm, load: list[Term]) -> None:

@@ -56,12 +56,21 @@ def reachable_kw(problem: Problem) -> float:
     return float(top_kw.sum() - sum(max(top_kw[unit.furnaces].sum() - unit.cap[0], 0) for unit in units))
 
 
+def most_holding_kw(problem: Problem) -> np.ndarray:
+    """By step, what holding draws with all buffers as full as they can be."""
+    steps = problem.grid.steps
+    levels_t = ((buffer, (buffer.unfilled_t + buffer.most_t[:-1])[:steps]) for buffer in problem.buffers)
+    return np.sum([buffer.holding_kw + buffer.holding_kw_per_t * level_t for buffer, level_t in levels_t], 0)
+
+
+def most_load_kw(problem: Problem) -> np.ndarray:
+    """By step, the most that furnaces and holding can draw together."""
+    return np.asarray(reachable_kw(problem) + most_holding_kw(problem))
+
+
 def site_caps_kw(problem: Problem, site: SiteTerms, levels_kw: np.ndarray) -> np.ndarray:
     """By charge and step: furnace power up to which the site surely stays under that charge's level."""
-    steps = problem.grid.steps
-    holding_kw = sum(
-        b.holding_kw + b.holding_kw_per_t * (b.unfilled_t + b.most_t[:-1])[:steps] for b in problem.buffers
-    )
+    steps, holding_kw = problem.grid.steps, most_holding_kw(problem)
     caps = [
         np.where(peak.interval >= 0, level_kw - site.other_kw - holding_kw, np.inf)
         for peak, level_kw in zip(site.peaks, levels_kw, strict=True)
@@ -97,5 +106,4 @@ def binding_terms(whole: Problem, site: SiteTerms) -> SiteTerms | None:
         for p, cap in zip(site.peaks, caps_kw, strict=True)
         if p.eur_per_kw and cap.min() < reachable_kw(whole)
     ]
-    exports = ((site.other_kw < 0) & (site.sell_eur_mwh < site.buy_eur_mwh)).any()
-    return site._replace(peaks=tuple(peaks)) if peaks or exports else None
+    return site._replace(peaks=tuple(peaks)) if peaks or site.export_loss_eur_mwh.any() else None

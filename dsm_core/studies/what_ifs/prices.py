@@ -23,7 +23,7 @@ def change_in_words(change: PriceChange) -> str:
         case "set":
             return f"{change.price_eur_mwh:,g} EUR/MWh at {change.start_minute / 60:g} h into the day"
         case "fee":
-            rates = (f", {rate.price_eur_mwh:g} from {rate.start} to {rate.end}" for rate in change.rates)
+            rates = (f", {rate.per_mwh:g} for {rate.times}" for rate in change.rates)
             return f"fee of {change.price_eur_mwh:g} EUR/MWh{''.join(rates)}"
     return "hourly means"
 
