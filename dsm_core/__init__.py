@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dsm_core.bill import Bill as Bill
+    from dsm_core.bill import invoice as invoice
     from dsm_core.bill import read_bill as read_bill
     from dsm_core.bill import read_meter as read_meter
     from dsm_core.day_ahead import DayAheadResult as DayAheadResult
@@ -54,7 +55,7 @@ _PUBLIC = {
     "plant": "Plant fit_melts read_plant sample_plant",
     "prices": "DayPrices PriceSeries read_prices sample_prices",
     "schedule": "check_schedule",
-    "bill": "Bill read_bill read_meter",
+    "bill": "Bill invoice read_bill read_meter",
     "day_ahead": "DayAheadResult schedule_day",
     "reserve": "DayAfter Imbalance Market Readiness ReserveResult ReserveSettings "
     "check_result market_preset read_market schedule_reserve",

@@ -2,18 +2,21 @@
 
 from dsm_core.bill.energy import with_month_prices
 from dsm_core.bill.file import bill_to_dict, bill_to_toml, read_bill
+from dsm_core.bill.invoices import Invoice, invoice
 from dsm_core.bill.meter import Meter, read_meter
-from dsm_core.bill.model import Bill, Load, PeakCharge, Rate, bill_from_dict
+from dsm_core.bill.model import Bill, Load, PeakCharge, bill_from_dict
 from dsm_core.bill.money import Money, money_of
 from dsm_core.bill.peaks import PeakMeter
 from dsm_core.bill.profile import Profile
 from dsm_core.bill.settle import ChargedPeak, Settlement, settle, settle_shop, settle_site
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.bill.terms import PeakTerm, SiteTerms, site_terms
+from dsm_core.prices.rates import Rate
 
 __all__ = [
     "Bill",
     "ChargedPeak",
+    "Invoice",
     "Load",
     "Meter",
     "Money",
@@ -28,6 +31,7 @@ __all__ = [
     "bill_from_dict",
     "bill_to_dict",
     "bill_to_toml",
+    "invoice",
     "money_of",
     "read_bill",
     "read_meter",
