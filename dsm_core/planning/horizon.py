@@ -110,8 +110,17 @@ def prices_over(grid: DayGrid, prices: DayPrices, ahead: DayPrices | None) -> np
 
 
 def stock_price_eur_mwh(plant: Plant, grid: DayGrid, price_eur_mwh: np.ndarray) -> float:
-    """What stock saves: the mean price of the look-ahead's working hours."""
+    """What stock saves: the mean price of the working hours in which a plant without it has to melt.
+
+    These are the look-ahead's, until the lines have cast what their buffers can hold.
+    """
     if not grid.extra_steps:
         return 0.0
-    price, is_manned = price_eur_mwh[-grid.extra_steps :], on_shift(plant, grid)[-grid.extra_steps :]
-    return float(price[is_manned].mean() if is_manned.any() else price.mean())
+    ahead = slice(-grid.extra_steps, None)
+    is_manned, lasts = on_shift(plant, grid)[ahead], np.zeros(grid.extra_steps)
+    for line in plant.lines:
+        cast, room_t = cast_t(plant, line, grid)[ahead], line.buffer_max_t - line.buffer_min_t
+        if cast.any():
+            lasts += room_t * (np.cumsum(cast) - cast < room_t)
+    weights = next((own for own in (is_manned * lasts, is_manned) if own.any()), None)
+    return float(np.average(price_eur_mwh[ahead], weights=weights))

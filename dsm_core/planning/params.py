@@ -9,6 +9,7 @@ from dsm_core.errors import InputError
 
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
 LEAST_SHARE = 0.66
+MOST_TIMES = 4.0
 DAYS_BOUND_ROUNDS = 60  # with fewer, the multipliers of several days are too rough to lead the moves
 PAIR_TO_BEAM = 1.5  # for two furnaces a wider beam does more than annealing
 Effort = Literal["quick", "standard", "thorough", "exact"]
@@ -25,6 +26,7 @@ class Params(NamedTuple):
     exact_seconds: float | None = None  # for so long the MILP then works on the whole problem
     bound: bool = True  # whether to prove how much a plan leaves to gain
     persists: bool = True  # if no plan is found: try the whole MILP and a smaller margin, then explain why
+    least_melts: int = 0  # with shifts, fewer melts get the work of so many, or `MOST_TIMES` their own
     seed: int = 0  # of the search's noise
     solver: Solver = "highs"
     threads: int | None = None  # by default one a core; the plan is the same with any number
@@ -55,10 +57,12 @@ class Params(NamedTuple):
         usual = self.shift_search._replace(searches=1)
         if self.groups == 1 and problem.grid.days > 1:  # a core would be idle
             usual = _side_by_side(self.shift_search, len(problem.furnace_names))
+        times = min(max(self.least_melts / max(melts, 1.0), 1.0), MOST_TIMES)
         return usual._replace(
+            runs=usual.runs * round(times),
             run_work=usual.run_work * share,
-            final_work=usual.final_work * share**5,  # most of the time goes here
-            beam_width=round(usual.beam_width * share**3.5),
+            final_work=usual.final_work * share**5 * times,  # most of the time goes here
+            beam_width=round(usual.beam_width * share**3.5 * times**0.5),
         )
 
 
@@ -97,16 +101,18 @@ _EFFORTS = {
     name: params.with_budget(searches=2)._replace(effort=name) for name, params in _EACH_SEARCH.items()
 }
 # The work of today's practice is fixed, so that savings have one base at every effort. With less, plans that
-# use a thousandth more energy remain, and their cost at real prices scatters twice as widely.
+# use a thousandth more energy remain, and their cost at real prices scatters twice as widely. The fewer the
+# melts, the more one misplaced melt moves that cost, so they get more work.
 TODAY = Params(
     Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
     Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, beam_width=6),
     80,
     100,
     bound=False,
+    least_melts=60,
 )
 # For callers that ask for many plans, and for whom "not found" is an answer.
-LIGHT = TODAY.with_budget(persist_runs=1)._replace(open_starts=0, persists=False)
+LIGHT = TODAY.with_budget(persist_runs=1)._replace(open_starts=0, persists=False, least_melts=0)
 # For the question whether there is any plan at all.
 PROBE = LIGHT.with_budget(final_work=0)
 

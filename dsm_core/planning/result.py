@@ -73,7 +73,7 @@ class Plan:
     def _stock_notes(self) -> list[str]:
         if self.today is None or abs(self.stock_eur) < 0.005:
             return []
-        kwh = f"{abs(self._stock_kwh):,.0f} kWh {'more' if self._stock_kwh > 0 else 'less'}"
+        kwh = f"{abs(self.stock_kwh):,.0f} kWh {'more' if self.stock_kwh > 0 else 'less'}"
         money, plus = money_of(self.bill), "+" * (self.stock_eur > 0)
         return [
             f"{_STOCK_NOTE} {plus}{money.text(self.stock_eur, 2)} for stock: the schedule adds {kwh} to the "
@@ -166,13 +166,14 @@ class Plan:
         return state_at(self.plant, self.mct, self.grid.steps)
 
     @cached_property
-    def _stock_kwh(self) -> float:
+    def stock_kwh(self) -> float:
+        """What the schedule adds to the stock of metal and heat, beyond what today's practice adds."""
         return stock_gain_kwh(self.plant, self.schedule) - stock_gain_kwh(self.plant, self.mct)
 
     @property
     def stock_eur(self) -> float:
-        """The worth of what the schedule adds to the stock of metal and heat, beyond what MCT adds."""
-        return self._stock_kwh * self.stock_price_eur_mwh / 1000
+        """The worth of `stock_kwh`."""
+        return self.stock_kwh * self.stock_price_eur_mwh / 1000
 
     @property
     def saving_eur(self) -> float:

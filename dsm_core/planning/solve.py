@@ -106,7 +106,24 @@ def plan_beside_today(
         own.plant, request.safety, own.margin or request.safety, request.holds_peak, own.first_state
     )
     notes = (*off_topic(own.notes, MARGIN_TOPIC), *on_margin)
-    return replace(own, today=today.schedule, notes=notes, solve_seconds=time.perf_counter() - began)
+    own = replace(own, today=today.schedule, notes=notes, solve_seconds=time.perf_counter() - began)
+    return own if today_state else _with_stock_as_planned(own, request)
+
+
+def _with_stock_as_planned(made: Plan, request: Request) -> Plan:
+    """The plan, with its stock worth no less than it chose to pay for it.
+
+    Over the look-ahead too it is no dearer than today's practice. So a saving below zero shows that the
+    usual price of stock is too low for these days, or too high if the plan ends with less.
+    """
+    if made.saving_eur >= 0 or abs(made.stock_kwh) < 1:
+        return made
+    price = prices_over(request.grid, made.prices, request.ahead)
+    if made.bill:
+        price = site_terms(made.bill, made.plant, request.grid, price).buy_eur_mwh
+    even_eur_mwh = made.stock_price_eur_mwh - 1000 * made.saving_eur / made.stock_kwh
+    even_eur_mwh += np.sign(made.stock_kwh) * 1e-6  # so that rounding leaves no saving below zero
+    return replace(made, stock_price_eur_mwh=float(np.clip(even_eur_mwh, price.min(), price.max())))
 
 
 def _searched(
