@@ -15,12 +15,12 @@ from pages.widgets.frame import open_page
 
 FORECASTS = {"exact": "The day's own prices", "last-week": "The prices of a week before"}
 page = open_page("Backtest", "Plan every day of a range, and settle it at the real prices.")
-desk, form = study.desk_for("backtest"), Form("backtest")
+form = Form("backtest")
 
 
 def day_field(label: str, default: dt.date) -> dt.date:
     """Other prices have other days, so a date is kept for the range that it was chosen in."""
-    date, set_date = desk.field(f"{label} in {priced_range(page.scenario)}", default)
+    date, set_date = session.choice(f"backtest {label} in {priced_range(page.scenario)}", default)
     form.date(label, date, lambda new: set_date(new or date), dt.date(1901, 1, 1), dt.date(2199, 12, 31))
     return date
 
@@ -48,8 +48,8 @@ def show(result: BacktestResult) -> None:
     if len(skipped := result.skipped()):
         st.header("Skipped days", anchor=False)
         text.frame(skipped, words=2)
-    if result.totals.days and not desk.running:
-        study.study_downloads(result, "backtest", page, desk)
+    if result.totals.days and not run.running:
+        study.study_downloads(result, "backtest", page, run)
 
 
 with st.container(border=True):
@@ -60,18 +60,21 @@ with st.container(border=True):
     with to_column:
         last = day_field("To", end)
     with forecast_column:
-        forecast, set_forecast = desk.field("forecast", "exact")
+        forecast, set_forecast = session.choice("backtest forecast", "exact")
         form.choice("Plan each day on", forecast, set_forecast, FORECASTS)
     with effort_column:
-        scenario = study.with_effort(desk, page)
-    reserve, set_reserve = desk.field("reserve", False)
+        scenario = study.with_effort(form, page)
+    reserve, set_reserve = session.choice("backtest reserve", False)
     explanation = "With the settings and the rewards of the Reserve page. It takes much longer."
     form.switch("Sell reserve too", reserve, set_reserve, help=explanation)
-    study.controls(
-        desk, lambda: Backtest(scenario, first, last, forecast, reserve), Backtest.estimate, Backtest.stream
+    run = study.controls(
+        "backtest",
+        lambda: Backtest(scenario, first, last, forecast, reserve),
+        Backtest.estimate,
+        Backtest.stream,
     )
 
 hint = (
     "One day convinces nobody. Press Run to try every day of these prices, or load a year on the Prices page."
 )
-study.results(desk, BacktestResult.of, show, hint)
+study.results(run, BacktestResult.of, show, hint)

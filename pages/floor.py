@@ -2,14 +2,13 @@
 
 import streamlit as st
 
-from pages.widgets import study
 from pages.widgets.floor.replan import show_replanning
 from pages.widgets.floor.sheet import show_sheet
 from pages.widgets.floor.stress import show_margins, show_stress
 from pages.widgets.frame import day_to_show, open_page
 
 page = open_page("Shop floor", "What each shift does, and what to do when the day goes otherwise.")
-day, desk = day_to_show(page), study.desk_for("floor")
+day = day_to_show(page)
 
 with st.container(key="results"):
     names = ["Shift sheet", "Plan again", "Stress test", "Safety margin"]
@@ -19,13 +18,13 @@ with st.container(key="results"):
     to_run = page.reserve.day if page.reserve else day
     if sheet.open:
         with sheet:
-            show_sheet(page.reserve or day, desk, "plan")
+            show_sheet(page.reserve or day, "plan")
     if again.open:
         with again:
-            show_replanning(page, to_run, desk)
+            show_replanning(page, to_run)
     if stress.open:
         with stress:
-            show_stress(to_run, desk)
+            show_stress(to_run)
     if margin.open:
         with margin:
-            show_margins(page, day, desk)
+            show_margins(page, day)

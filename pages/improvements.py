@@ -4,6 +4,7 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.exports.improvements import NOTES, improvements_sentence, improvements_table
+from dsm_core.figures import Unit
 from dsm_core.studies.improvements.changes import CHANGES
 from dsm_core.studies.improvements.study import PEAK, Improvements, Worth
 from pages.widgets import improvements, session, shell, study, text
@@ -11,11 +12,11 @@ from pages.widgets.fields import Form
 from pages.widgets.frame import open_page
 
 page = open_page("What would help most?", "Five changes, ranked by what each takes off a year's bill.")
-desk, money = improvements.desk(), session.money()
+money = session.money()
 
 
 def show(worths: tuple[Worth, ...]) -> None:
-    if desk.job and desk.job.state == "done":
+    if run.task.state == "done":
         text.sentence(improvements_sentence(worths, money))
     else:
         st.info("Provisional: the order may change until all are weighed.", icon=":material/timer:")
@@ -35,13 +36,15 @@ with st.container(border=True):
         heading.markdown(f"**{title}**")
         with amount:
             if name in CHANGES:
-                form.number(CHANGES[name].asks, *desk.field(f"amount {name}", CHANGES[name].amount))
+                form.number(CHANGES[name].asks, *session.choice(f"amount {name}", CHANGES[name].amount))
         with once:
-            form.optional("Cost once, EUR", *desk.field(f"cost {name}", None), "not given")
+            form.optional("Cost once", *session.choice(f"cost {name}", None), "not given", unit=Unit.EUR)
         with yearly:
-            form.optional("Cost a year, EUR", *desk.field(f"running {name}", None), "not given")
+            form.optional("Cost a year", *session.choice(f"running {name}", None), "not given", unit=Unit.EUR)
         text.show_refusal(name)
-    study.controls(desk, lambda: improvements.asked(page), Improvements.estimate, Improvements.stream)
+    run = study.controls(
+        "improvements", lambda: improvements.asked(page), Improvements.estimate, Improvements.stream
+    )
 
 hint = "Press Run. Costs are optional: with one you get the payback time, and you can add them afterwards."
-study.results(desk, lambda _, worths: worths, show, hint)
+study.results(run, lambda _, worths: worths, show, hint)

@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from dsm_core import charts
-from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
 from dsm_core.plant import Plant, plant_to_toml, read_plant, rounding_notes, sample_plant
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.studies.start.examples import has_examples_bill, with_own_plant
@@ -31,16 +30,18 @@ plant, problems = session.entered().plant, plant_draft.problems()
 
 
 def open_plant(opened: Plant) -> None:
-    if has_examples_bill(session.scenario()):
-        st.toast(
-            "The example's bill does not fit another plant. Enter yours on the Bill page.", duration="long"
-        )
-    session.update(plant_draft=None, scenario=with_own_plant(session.scenario(), opened))
+    before = session.entered()
+    session.update(plant_draft=None, scenario=with_own_plant(before, opened))
+    words = f"{opened.name} has replaced {before.plant.name}."
+    if has_examples_bill(before):
+        words += " The example's bill does not fit it; enter yours on the Bill page."
+    elif before.bill:
+        words += " The bill is as it was; check its other load and its peaks."
+    session.say_replaced(words)
 
 
 def open_sample(name: str) -> None:
-    sample = sample_plant(name)
-    open_plant(with_margin(sample, SAMPLE_MARGIN) if sample.shifts else sample)
+    open_plant(sample_plant(name))
 
 
 def upload(name: str, content: bytes) -> None:

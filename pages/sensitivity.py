@@ -1,6 +1,8 @@
 """How the result changes with the reward, the prices and the plant."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,30 +11,37 @@ from dsm_core import charts
 from dsm_core.errors import InputError
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.study_summary import summarise_sweep
+from dsm_core.figures import Unit
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
 from dsm_core.studies import Sweep, SweepResult, tornado_values
 from dsm_core.studies.sweep.run import estimate_sweep, stream_sweep
 from dsm_core.studies.sweep.study import describe, read_values
 from dsm_core.studies.what_ifs import WHAT_IFS, has_peak_charge
+from dsm_core.tables.typed import unmistakable
 from pages.widgets import opening, session, study, text
-from pages.widgets.fields import Form
+from pages.widgets.fields import Form, viewed
 from pages.widgets.frame import open_page
 
 KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
 page = open_page("Sensitivity", "How the result changes with reward, prices and plant.")
 NAMES = {name: each.label for name, each in WHAT_IFS.items() if each.applies(session.entered())}
-desk, form, money = study.desk_for("sweep"), Form("sweep"), session.money()
+form, money = Form("sweep"), session.money()
+
+
+def choice(name: str, default: Any) -> tuple[Any, Callable[[Any], None]]:
+    return session.choice(f"sweep {name}", default)
 
 
 def values_field(name: str) -> str:
     title, factor = WHAT_IFS[name].title_in(money), WHAT_IFS[name].rate(money)
     try:
         suggested = ", ".join(
-            f"{float(f'{value * factor:.4g}'):.10g}" for value in WHAT_IFS[name].suggested(session.entered())
+            unmistakable(float(f"{value * factor:.4g}"))
+            for value in WHAT_IFS[name].suggested(session.entered())
         )
     except InputError:
         suggested = ""
-    typed, set_typed = desk.field(f"values {name}" + f" in {money}" * (factor != 1), suggested)
+    typed, set_typed = choice(f"values {name}" + f" in {money}" * (factor != 1), suggested)
     explanation = f"{WHAT_IFS[name].help} List the values, or write 0:50:6 for six from 0 to 50."
     form.text(title, typed, set_typed, help=explanation)
     return typed
@@ -44,7 +53,7 @@ def choose_parameters() -> dict[str, str]:
         options = (
             NAMES if not typed else {"": "Nothing else"} | {k: v for k, v in NAMES.items() if k not in typed}
         )
-        name, set_name = desk.field(key, default)
+        name, set_name = choice(key, default)
         name = name if name in options else default
         left, right = st.columns([2, 3])
         with left:
@@ -56,12 +65,9 @@ def choose_parameters() -> dict[str, str]:
 
 
 def use_papers_sweep() -> None:
-    desk.choices |= {
-        "kind": "curves",
-        "first": "reward",
-        "second": "block_hours",
-        "values block_hours": "1, 4",
-    }
+    papers = {"kind": "curves", "first": "reward", "second": "block_hours", "values block_hours": "1, 4"}
+    for name, value in papers.items():
+        choice(name, value)[1](value)
 
 
 def show_charts(result: SweepResult, measure: str) -> None:
@@ -104,7 +110,8 @@ def open_point(result: SweepResult) -> None:
         chosen = st.selectbox("Look closer at", list(points), solved, width=440)
         if st.button("Open as a scenario", icon=":material/open_in_new:"):
             try:
-                opening.replacing(partial(session.open_scenario, result.scenario(points[chosen])), "Schedule")
+                use = partial(session.open_scenario, result.scenario(points[chosen]))
+                session.attempt(opening.replacing, use, "Schedule")
             except InputError as error:
                 st.error(text.plain(error), icon=":material/error:")
             else:
@@ -112,7 +119,7 @@ def open_point(result: SweepResult) -> None:
 
 
 def show(result: SweepResult) -> None:
-    measure, set_measure = desk.field(f"measure {result.study.key}", result.main_measure)
+    measure, set_measure = viewed(f"measure {result.study.key}", list(result.measures), result.main_measure)
     summary = summarise_sweep(result, measure)
     text.sentence(summary.sentence)
     form.choice(
@@ -126,32 +133,35 @@ def show(result: SweepResult) -> None:
     text.notes(summary.caveats)
     st.header("Every point", anchor=False)
     show_points(result)
-    if not desk.running:
+    if not run.running:
         open_point(result)
-        study.study_downloads(result, "sensitivity", page, desk)
+        study.study_downloads(result, "sensitivity", page, run)
 
 
 with st.container(border=True):
     kind_column, effort_column, charge_column = st.columns([4, 2.6, 3.8])
     with kind_column:
-        kind, set_kind = desk.field("kind", "curves")
+        kind, set_kind = choice("kind", "curves")
         form.choice("Question", kind, set_kind, KINDS)
     with effort_column:
-        scenario = study.with_effort(desk, page, page.scenario.effort)  # so that it agrees with other pages
+        scenario = study.with_effort(form, page, page.scenario.effort)  # so that it agrees with other pages
     with charge_column:
-        charge, set_charge = desk.field("peak charge", 0.0)
+        charge, set_charge = choice("peak charge", None)
         about_charge = (
             "What the grid bills for your highest power. With it, a sweep shows the best power cap."
         )
         if has_peak_charge(page.scenario):
             charge = None
         else:
-            form.optional("Peak charge, EUR/MW·year", charge, set_charge, "none", help=about_charge)
-    text.warnings(unit_doubts("A peak charge", PEAK_CHARGE, charge or 0))
+            form.optional(
+                "Peak charge a year", charge, set_charge, "none", unit=Unit.EUR_KW, help=about_charge
+            )
+    charge_eur_mw = 1000 * (charge or 0)
+    text.warnings(unit_doubts("A peak charge", PEAK_CHARGE, charge_eur_mw))
     with st.container():
         typed = choose_parameters() if kind == "curves" else {}
     needed = any(WHAT_IFS[name].needs_reserve for name in typed)
-    reserve, set_reserve = desk.field("reserve", False)
+    reserve, set_reserve = choice("reserve", False)
     with st.container(horizontal=True, vertical_alignment="center"):
         form.switch("Sell reserve too", reserve or needed, set_reserve, disabled=needed)
         form.button("Use the paper's sweep: reward and block length", use_papers_sweep)
@@ -159,16 +169,16 @@ with st.container(border=True):
     def make() -> Sweep:
         if kind == "tornado":
             return Sweep(
-                scenario, tornado_values(scenario, reserve=reserve), reserve, charge or 0, tornado=True
+                scenario, tornado_values(scenario, reserve=reserve), reserve, charge_eur_mw, tornado=True
             )
         vary = {
-            name: [value / WHAT_IFS[name].rate(money) for value in read_values(values)]
+            name: [value / WHAT_IFS[name].rate(money) for value in read_values(values, in_a_field=True)]
             for name, values in typed.items()
         }
-        return Sweep(scenario, vary, reserve, charge or 0)
+        return Sweep(scenario, vary, reserve, charge_eur_mw)
 
-    study.controls(desk, make, estimate_sweep, stream_sweep)
+    run = study.controls("sweep", make, estimate_sweep, stream_sweep)
 
 study.results(
-    desk, SweepResult.of, show, "Choose what to vary and press Run. Points appear as they are solved."
+    run, SweepResult.of, show, "Choose what to vary and press Run. Points appear as they are solved."
 )

@@ -9,21 +9,20 @@ from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.examples import EXAMPLES, first_scenario
 from dsm_core.studies.start.trial import Trial
-from pages.widgets import opening, session, text
+from pages.widgets import opening, session, tasks, text
 from pages.widgets.frame import open_page
 from pages.widgets.start import forms
 from pages.widgets.start.check import show_check
-from pages.widgets.wanted import Wanted
 
 open_page(
     "Guided start", "A few figures that you know by heart, then your year's saving.", about_inputs=False
 )
-Wanted("year").drop()  # the trial needs the processor; the Overview goes on from what is kept
+tasks.of_tab("year").leave()  # the trial needs the processor; the Overview goes on from what is kept
 _PRESSED = "start pressed"  # with which answers; the trial may still be under way
 
 
 def press() -> None:
-    forms.check_prices()
+    forms.check_answered()
     build_plant(forms.guided().answers)
     st.session_state[_PRESSED] = forms.guided().answers
 

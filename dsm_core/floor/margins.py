@@ -23,9 +23,6 @@ USUAL_PEAK_SHARES = (0.05, 0.1, 0.2)
 USUAL_RUNS = 50
 
 
-SAMPLE_MARGIN = Margin(20)  # for the samples with shifts in the app; docs/floor.md has the measurements
-
-
 @dataclass(frozen=True)
 class MarginTrade:
     """What each margin costs, and its stress test. The first margin is none."""

@@ -192,6 +192,7 @@ class Plant(Part):
     safety_kw: NonNegative = 0
     shifts: tuple[Window, ...] = ()
     closed: tuple[Closure, ...] = ()
+    closed_weeks: tuple[Annotated[int, Field(ge=1, le=53), BeforeValidator(no_text)], ...] = ()  # ISO weeks
     holiday_country: Annotated[str, AfterValidator(known_country)] | None = None
     power_windows: tuple[PowerWindow, ...] = ()
     crews: tuple[Crew, ...] = ()
@@ -220,5 +221,7 @@ class Plant(Part):
     def is_closed(self, date: dt.date) -> bool:
         """No shift begins on such a day, and the casting of those shifts is off too."""
         if any(period.start <= date <= period.end for period in self.closed):
+            return True
+        if date.isocalendar().week in self.closed_weeks:
             return True
         return self.holiday_country is not None and date in works_holidays(self.holiday_country, date.year)

@@ -14,7 +14,7 @@ from dsm_core.windows import EVERY_DAY
 _LONGEST_PERIOD_DAYS = 366
 # By the list that a table stands in; "" is the top of the file.
 _NEED_SHIFTS = {
-    "": ("closed", "holiday_country"),
+    "": ("closed", "closed_weeks", "holiday_country"),
     "stages": ("unattended",),
     "casting": ("days", "to"),
     "furnaces": ("cold_start",),

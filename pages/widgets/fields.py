@@ -4,13 +4,15 @@ Streamlit forgets a widget's value on another page, so the widget never holds th
 """
 
 import datetime as dt
-import re
+import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
 from dsm_core.errors import InputError
+from dsm_core.figures import Unit
+from pages.widgets import numbers
 from pages.widgets.session import attempt, money, state
 
 Apply = Callable[[Any], object]
@@ -47,21 +49,6 @@ def uploader(label: str, key: str, use: Callable[[str, bytes], object], place: s
     st.file_uploader(label, key=key, on_change=uploaded)
 
 
-def converted(value: float, factor: float) -> float:
-    """Without the binary residue, so that what was typed is shown again."""
-    return value if factor == 1 else float(f"{value * factor:.10g}")
-
-
-def _in_money(label: str, value: Any, apply: Apply) -> tuple[str, Any, Apply]:
-    """A field whose label says EUR holds euros, and is typed in the bill's currency."""
-    factor = money().factor(label)
-    return (
-        money().label(label),
-        value and converted(value, factor),
-        lambda typed: apply(typed and typed / factor),
-    )
-
-
 class Form:
     """Fields whose keys begin with `place`, where their refusals are shown too."""
 
@@ -71,25 +58,64 @@ class Form:
     def _bound(self, label: str, value: Any, apply: Apply) -> dict[str, Any]:
         return bound(f"{self.place}: {label}", value, apply, self.place)
 
-    def number(self, label: str, value: float, apply: Apply, step: float = 1, **more: Any) -> None:
-        label, shown, apply = _in_money(label, value, apply)
-        st.number_input(
-            label, step=float(step), format="%g", **self._bound(label, float(shown), apply), **more
-        )
+    def number(self, label: str, value: float, apply: Apply, **more: Any) -> None:
+        """A number, typed with a decimal point or comma. `more` may hold `min_value`, `max_value`, `unit`.
 
-    def count(self, label: str, value: int, apply: Apply, **more: Any) -> None:
-        st.number_input(label, step=1, **self._bound(label, int(value), apply), **more)
+        A `unit` is added to the label. With one of money, the value is in euros but is typed in the bill's
+        currency.
+        """
+        self._number(label, value, apply, None, **more)
+
+    def count(
+        self, label: str, value: int | None, apply: Apply, empty: str | None = None, **more: Any
+    ) -> None:
+        """A whole number. With `empty` it may be left out, as in `optional`."""
+
+        def whole(typed: float | None) -> None:
+            if typed is not None and typed % 1:
+                raise InputError(f"{label} must be a whole number, not {typed:g}.")
+            apply(None if typed is None else int(typed))
+
+        self._number(label, value, whole, empty, **more)
 
     def optional(self, label: str, value: float | None, apply: Apply, empty: str, **more: Any) -> None:
-        """A number that may be left out; `empty` says what that means."""
-        label, value, apply = _in_money(label, value, apply)
+        """A number from 0 that may be left out; `empty` says what that means."""
+        self._number(label, value, apply, empty, **{"min_value": 0} | more)
 
-        def parse(typed: str) -> None:
-            if not re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)?\s*", typed):
-                raise InputError(f"{label}: write a number such as 1200.5, or nothing for {empty}.")
-            apply(float(typed) if typed.strip() else None)
+    def _number(
+        self,
+        label: str,
+        value: float | None,
+        apply: Apply,
+        empty: str | None,
+        unit: Unit = Unit.COUNT,
+        min_value: float = -math.inf,
+        max_value: float = math.inf,
+        width: int | Literal["stretch"] = "stretch",
+        **more: Any,
+    ) -> None:
+        factor, label = money().rate(unit), money().title(label, unit)
+        name = f"{self.place}: {label}"
 
-        self.text(label, "" if value is None else f"{value:.12g}", parse, placeholder=empty, **more)
+        def use(number: float) -> None:
+            if not min_value <= number <= max_value:
+                limit = f"at least {min_value:,g}" if number < min_value else f"at most {max_value:,g}"
+                raise InputError(f"{label} must be {limit}, not {number:g}.")
+            apply(number / factor)
+
+        def read(typed: str) -> None:
+            numbers.forget_query(name)
+            if typed.strip():
+                numbers.take(name, typed, use)
+            elif empty is None:
+                raise InputError(f"{label} can't be left empty.")
+            else:
+                apply(None)
+
+        shown = numbers.as_text(value and numbers.converted(value, factor))
+        with st.container(width=width, gap="xsmall"):
+            self.text(label, shown, read, placeholder=empty, autocomplete="off", **more)
+            numbers.show_query(name, self.place)
 
     def text(self, label: str, value: str | None, apply: Apply, **more: Any) -> None:
         st.text_input(label, **self._bound(label, value or "", apply), **more)
@@ -115,6 +141,13 @@ class Form:
         tied = bound(f"{self.place}: {label} {hash(tuple(words.values()))}", value, apply, self.place)
         index = None if tied.pop("value") is None else list(words).index(value)
         st.selectbox(label, list(words), index, lambda option: words.get(option, option), **tied, **more)
+
+    def several(
+        self, label: str, values: Sequence[Any], apply: Apply, options: Mapping[Any, str], **more: Any
+    ) -> None:
+        """Any number of the `options`, which give each one's words."""
+        tied = self._bound(label, list(values), apply)
+        st.multiselect(label, list(options), tied.pop("value"), options.__getitem__, **tied, **more)
 
     def button(self, label: str, action: Callable[[], object], **more: Any) -> None:
         key = f"{self.place}: {label}"

@@ -8,20 +8,26 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports import summarise
+from dsm_core.planning import Plan
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario, ScenarioStore, StoreError
-from dsm_core.studies.scenario.run import Standing
+from dsm_core.studies.scenario.run import Standing, advance
 from dsm_core.studies.start.examples import has_examples_bill, keep_opening_day
 from dsm_core.studies.what_ifs import PLANT_WHAT_IFS
-from pages.widgets import opening, session, shell, text
+from dsm_core.workers.jobs import app_pool
+from pages.widgets import opening, session, shell, tab, tasks, text
 from pages.widgets.fields import Form
-from pages.widgets.status import COMPILING, is_compiling, show_status
+from pages.widgets.plant.labels import in_the_pages_words
 from pages.widgets.what_ifs import show_what_ifs
 from pages.widgets.workspace import Workspace
 
 EFFORTS = {"quick": "Quick", "standard": "Standard", "thorough": "Thorough"}
+_DOING = {
+    "first": "Finding a first schedule",
+    "better": "First answer shown; improving it",
+    "reserve": "Working out the reserve",
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Page:
     """`day` and `reserve` fit the inputs, or are None."""
 
     scenario: Scenario
-    day: DayAheadResult | None
+    day: Plan | None
     reserve: ReserveResult | None
     standing: Standing
     status: DeltaGenerator
@@ -53,15 +59,14 @@ def fill_page(
     A day is waited for `patience_seconds`. Without `about_inputs` the page is silent on the scenario.
     """
     standing = _advance(reserve)
-    if standing.job and standing.stage == "first" and patience_seconds and session.pool().ready.is_set():
+    if standing.job and standing.stage == "first" and patience_seconds and app_pool().ready.is_set():
         standing.job.ended.wait(patience_seconds)
         standing = _advance(reserve)
     space = session.workspace()
     sold = standing.scenario.reserve_result if space.plant_draft is None else None
     page = Page(standing.scenario, standing.day, sold, standing, status)
     with st.container(key="cookie"):
-        cookie = f"{session.COOKIE}={space.browser}; path=/; SameSite=Strict; max-age=2592000"
-        st.html(f"<script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+        tab.keep_in_touch(space.browser)
         opening.follow_up()
     with st.sidebar:
         if about_inputs:
@@ -70,9 +75,10 @@ def fill_page(
             st.warning(text.plain(space.not_kept))
     if about_inputs:
         with status:
-            show_status(standing)
+            _show_status(standing)
         _inputs_in_brief(page.scenario)
         show_what_ifs()
+        _show_replaced()
     text.show_refusal("page")
     slot = st.empty()
     if standing.problem and about_inputs:
@@ -81,22 +87,49 @@ def fill_page(
     return page
 
 
+def _show_status(standing: Standing) -> None:
+    if standing.task and standing.job:
+        tasks.watch(standing.task, _DOING[standing.stage])
+    elif standing.task or standing.problem:
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
+            if standing.problem:
+                st.badge(
+                    "No reserve" if standing.day else "No schedule", icon=":material/error:", color="red"
+                )
+            else:
+                st.badge("Cancelled", icon=":material/pause:", color="orange")
+            if standing.task:
+                tasks.retry_button(standing.task)
+
+
+def _show_replaced() -> None:
+    """What the last edit has replaced, with Undo. It always takes up a place, as `show_refusal` does."""
+    slot = st.empty()
+    if words := session.workspace().replaced:
+        with slot.container(key="replaced", horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(text.plain(words), width="content")
+            st.button("Undo", key="undo replaced", on_click=session.undo, icon=":material/undo:")
+
+
 def _problem(standing: Standing) -> None:
-    st.error(text.plain(standing.problem), icon=":material/error:")
+    st.error(text.plain(in_the_pages_words(standing.problem)), icon=":material/error:")
     if standing.scenario.what_ifs.keys() & PLANT_WHAT_IFS:  # a fix would write them into the plant
         st.caption("This holds for the plant under the what-ifs above. Take them back to plan the real one.")
-    elif fix := standing.fix:
-        use = partial(session.attempt, lambda: session.change(plant=fix.plant))
-        st.button(text.plain(fix.words), key="fix", on_click=use, type="primary", icon=":material/build:")
+        return
+    with st.container(horizontal=True):
+        for number, fix in enumerate(standing.fixes):
+            use = partial(session.attempt, partial(session.change, plant=fix.plant))
+            st.button(text.plain(fix.words), key=f"fix {number}", on_click=use, icon=":material/build:")
 
 
 def _advance(reserve: bool) -> Standing:
     space = session.workspace()
     if space.plant_draft is not None:
-        session.run().leave()
+        for task in tasks.of_scenario().values():
+            task.leave()
         return Standing(space.scenario, problem="The plant has problems. They are marked on the Plant page.")
     asked = space.scenario
-    standing = session.run().advance(asked, reserve)
+    standing = advance(asked, tasks.of_scenario(), reserve)
     if space.scenario is asked:  # else a newer run of the page has changed it meanwhile
         space.scenario = standing.scenario
     space.earlier_day = standing.day or space.earlier_day
@@ -146,6 +179,14 @@ def _sidebar(page: Page) -> None:
         else:
             st.metric(label, "–")
             st.caption("being worked out" if page.standing.job else "no schedule")
+    nothing_to_undo = not session.workspace().history
+    st.button(
+        "Undo the last edit",
+        on_click=session.undo,
+        icon=":material/undo:",
+        type="tertiary",
+        disabled=nothing_to_undo,
+    )
 
 
 def _day_range(scenario: Scenario) -> tuple[dt.date, dt.date]:
@@ -167,13 +208,13 @@ def _inputs_in_brief(scenario: Scenario) -> None:
     text.tags(words, [mark for mark, holds in marks.items() if holds])
 
 
-def marked_day(page: Page) -> DayAheadResult | None:
+def marked_day(page: Page) -> Plan | None:
     """The schedule, or else the one before, marked as out of date or as provisional; None with neither."""
     earlier = session.workspace().earlier_day
     return page.day or earlier if _mark(page, page.day, earlier, "schedule") else None
 
 
-def day_to_show(page: Page) -> DayAheadResult:
+def day_to_show(page: Page) -> Plan:
     """As `marked_day`, for a page that shows nothing else. With no schedule it ends here."""
     day = marked_day(page) or st.stop()
     if page.day:
@@ -193,7 +234,7 @@ def reserve_to_show(page: Page) -> ReserveResult:
 
 def say_up_to_date(page: Page) -> None:
     """Only a page that knows all of its figures to fit the inputs says so."""
-    if not (page.standing.job or page.standing.problem or page.standing.stopped):
+    if not (page.standing.task or page.standing.problem):
         with page.status.container(horizontal=True, horizontal_alignment="right"):
             checked = "Every schedule shown has passed a separate check of all the plant's rules."
             st.badge("Up to date", icon=":material/check:", color="green", help=checked)
@@ -214,7 +255,7 @@ def _mark(page: Page, result: object, earlier: object, subject: str) -> bool:
         return False
     state = "is being worked out" if page.standing.job else "was cancelled; press Continue to get it"
     if earlier is None:
-        compiling = f" {COMPILING}" * (page.standing.job is not None and is_compiling())
+        compiling = f" {tasks.COMPILING}" if page.standing.job and tasks.is_compiling() else ""
         words = f"The {subject} {state}.{compiling} You can use the other pages meanwhile."
         notice.info(words, icon=":material/timer:")
         return False

@@ -10,7 +10,7 @@ from dsm_core.studies.start.examples import EXAMPLES
 from dsm_core.studies.year.asked import YearChoices
 from pages.widgets import session, shell, text
 
-_ASKING, _GOING = "asking before", "going to"
+_ASKING = "asking before"
 
 
 def replacing(action: Callable[[], object], then: str | None = None) -> None:
@@ -23,8 +23,7 @@ def replacing(action: Callable[[], object], then: str | None = None) -> None:
 
 def follow_up() -> None:
     """Ask the question, or go to the page, that `replacing` has left for the next run."""
-    if title := st.session_state.pop(_GOING, None):
-        shell.go_to(title)
+    shell.follow_links()
     if _ASKING in st.session_state:
         _ask()
 
@@ -41,7 +40,8 @@ def _open_example(name: str) -> None:
 
 def _do(action: Callable[[], object], then: str | None) -> None:
     action()
-    st.session_state[_GOING] = then if then != st.session_state.get("title") else None
+    if then:
+        shell.go_to(then)
 
 
 def _forget() -> None:

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import streamlit as st
 
+from dsm_core.figures import Unit
 from dsm_core.libraries import pd
 from dsm_core.windows import EVERY_DAY
-from pages.widgets.fields import converted
+from pages.widgets import numbers
 from pages.widgets.session import attempt, money, state
 
 Row = dict[str, Any]
 _NO_EDITS: dict[str, Any] = {"edited_rows": {}, "deleted_rows": [], "added_rows": []}
+
+
+class NumberColumn(NamedTuple):
+    """A column of numbers. It is shown as text, which keeps a decimal comma."""
+
+    as_text: Any  # Streamlit's settings for it
+    factor: float  # from the values to what is shown
 
 
 def edit_rows(
@@ -26,18 +36,52 @@ def edit_rows(
     **more: Any,
 ) -> None:
     """Keys without a column stay in their rows, and an emptied cell takes its key away."""
-    rows, columns, apply = _in_money(rows, columns, apply)
-    editor = st.session_state.setdefault(f"rows {key}", {"version": 0})
+    factors = {name: column.factor for name, column in columns.items() if isinstance(column, NumberColumn)}
+    columns = {name: column.as_text if name in factors else column for name, column in columns.items()}
+
+    def shown(row: Row, name: str) -> str:
+        return numbers.as_text(row[name] and numbers.converted(row[name], factors[name]))
+
+    exact = {(name, shown(row, name)): row[name] for row in rows for name in factors if name in row}
+    rows = [row | {name: shown(row, name) for name in factors if name in row} for row in rows]
+
+    def read(edited: list[Row]) -> None:
+        """Turn the cells back into numbers one by one, since each may need a question, and then apply."""
+        for at, row in enumerate(edited):
+            for name in factors:
+                if isinstance(typed := row.get(name), str) and (name, typed) not in exact:
+                    numbers.take(f"rows {key}", typed, partial(read_on, edited, at, name))
+                    return
+        apply(
+            [
+                row | {name: exact.get((name, row[name]), row[name]) for name in factors if name in row}
+                for row in edited
+            ]
+        )
+
+    def read_on(edited: list[Row], at: int, name: str, typed: float) -> None:
+        value = typed / factors[name]
+        read(
+            [
+                *edited[:at],
+                edited[at] | {name: int(value) if value.is_integer() else value},
+                *edited[at + 1 :],
+            ]
+        )
+
+    # The version begins at random, or after a restart the browser would send its old edits to a new editor.
+    editor = st.session_state.setdefault(f"rows {key}", {"version": secrets.randbelow(10**9)})
     # The editor reports edits against the rows that it began with, and keeps its cursor while those stay.
-    if f"{key} {editor['version']}" not in st.session_state or editor["rows"] != list(rows):
-        editor.update(version=editor["version"] + 1, first=list(rows), rows=list(rows))
+    if f"{key} {editor['version']}" not in st.session_state or editor["rows"] != rows:
+        editor.update(version=editor["version"] + 1, first=rows, rows=rows)
     widget = f"{key} {editor['version']}"
 
     def edited() -> None:
         if widget != f"{key} {editor['version']}" or (edits := state(widget)) is None:
             return  # a late message from an editor that has been replaced
         if (new := with_edits(editor["first"], edits)) != with_edits(editor["rows"], _NO_EDITS):
-            attempt(apply, new, place=place)
+            numbers.forget_query(f"rows {key}")
+            attempt(read, new, place=place)
             editor["rows"] = new
 
     frame = pd.DataFrame(
@@ -57,24 +101,8 @@ def edit_rows(
         placeholder="",
         **more,
     )
-
-
-def _in_money(
-    rows: Sequence[Row], columns: Mapping[str, Any], apply: Callable[[list[Row]], object]
-) -> tuple[Sequence[Row], Mapping[str, Any], Callable[[list[Row]], object]]:
-    """A column whose label says EUR holds euros, and is typed in the bill's currency."""
-    own = money()
-    keys = {key for key, column in columns.items() if "EUR" in column["label"] and own.currency != "EUR"}
-    euros = {converted(row[key], own.per_eur): row[key] for row in rows for key in keys & row.keys()}
-
-    def mapped(some: Sequence[Row], change: Callable[[float], float]) -> list[Row]:
-        return [row | {key: change(row[key]) for key in keys & row.keys()} for row in some]
-
-    return (
-        mapped(rows, lambda eur: converted(eur, own.per_eur)),
-        {key: column | {"label": own.label(column["label"])} for key, column in columns.items()},
-        lambda edited: apply(mapped(edited, lambda typed: euros.get(typed, typed / own.per_eur))),
-    )
+    with st.container():
+        numbers.show_query(f"rows {key}", place)
 
 
 def _series(cells: list[Any], kind: str) -> pd.Series:
@@ -82,7 +110,7 @@ def _series(cells: list[Any], kind: str) -> pd.Series:
         return pd.to_datetime(pd.Series(cells, dtype="string"), format="ISO8601", errors="coerce")
     if kind == "checkbox":
         return pd.Series(map(bool, cells), dtype=bool)
-    return pd.Series(cells, dtype=float if kind == "number" else "string")
+    return pd.Series(cells, dtype="string")
 
 
 def with_edits(rows: Sequence[Row], edits: Mapping[str, Any]) -> list[Row]:
@@ -94,8 +122,14 @@ def with_edits(rows: Sequence[Row], edits: Mapping[str, Any]) -> list[Row]:
     ]
 
 
-def number_column(label: str, **more: Any) -> Any:
-    return st.column_config.NumberColumn(label, format="%g", **more)
+def number_column(
+    label: str, unit: Unit = Unit.COUNT, default: float | None = None, **more: Any
+) -> NumberColumn:
+    """With a `unit` of money, the values are in euros but are typed in the bill's currency."""
+    title, typed = money().title(label, unit), numbers.as_text(default) or None
+    return NumberColumn(
+        st.column_config.TextColumn(title, default=typed, alignment="right", **more), money().rate(unit)
+    )
 
 
 def window_columns(days: str, start: str, end: str) -> dict[str, Any]:

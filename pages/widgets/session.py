@@ -1,8 +1,6 @@
-"""What one browser is working on, and the workers that all browsers share."""
+"""The workspace of this session: reading it, editing it, and taking an edit back."""
 
-import re
 import secrets
-import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -10,23 +8,15 @@ import streamlit as st
 from pydantic import ValidationError
 
 from dsm_core.bill import Money, money_of
-from dsm_core.errors import DsmError
-from dsm_core.studies import JobPool, Saved, Scenario
-from dsm_core.studies.scenario.run import ScenarioRun
+from dsm_core.errors import DsmError, InputError
+from dsm_core.studies import Saved, Scenario
 from dsm_core.studies.start.examples import opening_scenario
-from dsm_core.workers.jobs import app_pool
-from pages.widgets import shell
-from pages.widgets.remembered import recall, remember
+from dsm_core.validation import InvalidError, findings, validated
+from pages.widgets import tab
+from pages.widgets.remembered import last_changed, recall, remember
 from pages.widgets.workspace import Workspace
 
-COOKIE = "foundry_dsm_inputs"
-BROWSERS_REMEMBERED = 100
-_RELOAD_SECONDS = 10  # jobs outlive their session this long, so that a reload finds them still running
-
-
-def pool() -> JobPool:
-    """The workers that all browsers share."""
-    return app_pool()
+MOST_UNDONE = 50
 
 
 def state(key: str) -> Any:
@@ -37,22 +27,16 @@ def state(key: str) -> Any:
 def workspace() -> Workspace:
     """A tab that is reloaded takes up its own inputs, and a new one a copy of its browser's last."""
     if (space := state("workspace")) is None:
-        browser, (tab, came_from) = _hex(st.context.cookies.get(COOKIE), 32), shell.tabs()
-        came_from = _hex(came_from, 8)
-        if space := browser and recall(browser, came_from):
-            remember(space, tab)
-            if came_from is None:
-                st.toast("This tab begins with a copy of the inputs that you changed last.", duration="long")
-        else:
+        browser, named = tab.browser(), tab.named_on_arrival()
+        space = recall(browser, named) if browser and named else None
+        if space is None and browser and (space := last_changed(browser)):
+            st.toast("This tab begins with a copy of the inputs that you changed last.", duration="long")
+        if space is None:
             example = opening_scenario()
             space = Workspace(example, browser or secrets.token_hex(16), opened=example)
+        remember(space, tab.name(), is_changed=False)
         st.session_state["workspace"] = space
     return space
-
-
-def _hex(text: object, length: int) -> str | None:
-    """What the browser sends becomes part of a file's name, so nothing else passes."""
-    return text if isinstance(text, str) and re.fullmatch(f"[0-9a-f]{{{length}}}", text) else None
 
 
 def scenario() -> Scenario:
@@ -75,7 +59,7 @@ def update(**values: Any) -> None:
     space = workspace()
     for name, value in values.items():
         setattr(space, name, value)
-    remember(space, shell.tabs()[0])
+    remember(space, state("tab") or tab.name())
 
 
 def change(**inputs: Any) -> None:
@@ -86,10 +70,25 @@ def change(**inputs: Any) -> None:
         st.toast(f"This edit ends the what-if: {before.what_ifs_in_words()[name]}.", duration="long")
 
 
+def choice(name: str, default: Any) -> tuple[Any, Callable[[Any], None]]:
+    """Something that is chosen on a page but is no part of the scenario: its value and its setter.
+
+    It survives a restart as JSON, and is read back in the type of `default`.
+    """
+    value = workspace().choices.get(name, default)
+    if isinstance(value, str) and not isinstance(default, str | None):
+        try:
+            value = validated(type(default), value, name)
+        except InputError:
+            value = default
+    return value, lambda new: update(choices=workspace().choices | {name: new})
+
+
 def open_scenario(opened: Scenario, saved: Saved | None = None) -> None:
     """In place of the current inputs, unasked: `opening.replacing` asks first."""
     space, in_file = workspace(), (saved, opened) if saved else None
-    update(**vars(Workspace(opened, space.browser, saved=in_file, opened=opened, guided=space.guided)))
+    kept = {name: getattr(space, name) for name in ("browser", "guided", "choices", "history")}
+    update(**vars(Workspace(opened, saved=in_file, opened=opened, **kept)))
 
 
 def is_saved() -> bool:
@@ -98,44 +97,31 @@ def is_saved() -> bool:
     return space.saved is not None and space.is_as(space.saved[1])
 
 
-def owner(slot: str) -> tuple[str, str]:
-    """Who asks the pool for a job: each slot of each session wants one at a time."""
-    name = shell.tabs()[0], slot
-    _runs().setdefault(name, ScenarioRun(pool(), name))  # so that its job ends with the session
-    return name
-
-
-def _leave_soon(runs: dict[Any, ScenarioRun]) -> None:
-    for each in runs.values():
-        timer = threading.Timer(_RELOAD_SECONDS, each.leave)
-        timer.daemon = True
-        timer.start()
-
-
-@st.cache_resource(show_spinner=False, scope="session", on_release=_leave_soon)
-def _runs() -> dict[Any, ScenarioRun]:
-    return {}
-
-
-def run(slot: str = "current") -> ScenarioRun:
-    """What solves the scenario in this slot."""
-    return _runs()[owner(slot)]
-
-
 def attempt(action: Callable[..., Any], *args: Any, place: str = "page") -> None:
-    """For callbacks. A refusal changes nothing, and `text.show_refusal(place)` shows it."""
+    """For callbacks. `undo` can take the edit back.
+
+    A refusal changes nothing, and `text.show_refusal(place)` shows it.
+    """
+    space = workspace()
+    before, said_before, space.replaced = space.inputs, space.replaced, ""
     try:
         action(*args)
     except DsmError as error:
         st.session_state[f"refusal {place}"] = str(error)
     except ValidationError as error:
-        st.session_state[f"refusal {place}"] = " ".join(map(_worded, error.errors()))
+        st.session_state[f"refusal {place}"] = str(InvalidError.locate("entry", {}, findings(error)))
+    if space.differs_from(before.scenario, before.plant_draft):
+        space.history = (*space.history, before)[-MOST_UNDONE:]
+    else:
+        space.replaced = said_before
 
 
-def _worded(problem: Any) -> str:
-    if isinstance(cause := problem.get("ctx", {}).get("error"), DsmError):
-        return str(cause)
-    words = [
-        f"row {part + 1}" if isinstance(part, int) else part.replace("_", " ") for part in problem["loc"]
-    ]
-    return f"{', '.join(words).capitalize()}: {problem['msg'].lower()}."
+def say_replaced(words: str) -> None:
+    """For an edit that replaces a whole input. Every page shows `words` beside Undo until the next edit."""
+    update(replaced=words)
+
+
+def undo() -> None:
+    """Put the inputs back as they were before the last edit."""
+    if history := workspace().history:
+        update(**history[-1]._asdict(), history=history[:-1], replaced="")

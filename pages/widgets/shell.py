@@ -1,19 +1,25 @@
 """The menu and the heading. It imports no solver, so that a page can show it while the rest loads."""
 
 import base64
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dsm_core.paths import APP_DIR
+from pages.widgets import tab
 
 HERE = Path(__file__).parent
-TAB = "tab"  # in the address, so that a tab that is reloaded finds its own inputs again
+_GOING = "going to"
+_FOLLOW = """<script>{
+  const timer = setInterval(() => {
+    const link = document.querySelector(".st-key-going a");
+    if (link) { clearInterval(timer); link.click(); }
+  }, 20);
+}</script>"""
 MENU = {
     "Inputs": {
         "Guided start": ("pages/start.py", "flag"),
@@ -37,40 +43,41 @@ MENU = {
 PAGES = {title: page for group in MENU.values() for title, page in group.items()}
 
 
-def tabs() -> tuple[str, str | None]:
-    """This session's own name, and the one that its address had on arrival.
-
-    Each session takes a new name, since a tab that is duplicated has the address of the first.
-    """
-    if "tabs" not in st.session_state:
-        st.session_state["tabs"] = secrets.token_hex(4), st.query_params.get(TAB)
-    return st.session_state["tabs"]
-
-
 def link(title: str, label: str | None = None, **more: Any) -> None:
     """A link to one of `PAGES`."""
     path, icon = PAGES[title]
     options: dict[str, Any] = {
         "label": label or title,
         "icon": f":material/{icon}:",
-        "query_params": {TAB: tabs()[0]},
+        "query_params": {tab.PARAMETER: tab.name()},
     }
     st.page_link(APP_DIR / path, **options | more)
 
 
-def go_to(title: str) -> NoReturn:
-    """End this page, and open one of `PAGES`."""
-    st.switch_page(APP_DIR / PAGES[title][0], query_params={TAB: tabs()[0]})
+def go_to(title: str) -> None:
+    """Open one of `PAGES`, by having the browser follow a hidden link. `follow_links` draws that.
+
+    `st.switch_page` can lose against a poll of the old page that is on its way, and leave the page blank.
+    """
+    st.session_state[_GOING] = None if title == st.session_state.get("title") else title
+
+
+def follow_links() -> None:
+    """Go on to the page that `go_to` has named, if any."""
+    if title := st.session_state.get(_GOING):
+        with st.container(key="going"):
+            link(title)
+            st.html(_FOLLOW, unsafe_allow_javascript=True)
 
 
 def draw_shell(title: str, lead: str) -> DeltaGenerator:
     """Returns the place for the progress, beside the heading."""
     st.set_page_config(f"{title} · Foundry DSM", str(HERE / "logo.svg"), "wide", 250)
-    tab = tabs()[0]
-    # Only on arriving, or the browser's Back button would lead nowhere.
-    if st.session_state.get("title") != title and st.query_params.get(TAB) != tab:
-        st.query_params[TAB] = tab
-    st.session_state["title"] = title
+    if st.session_state.get("title") != title:
+        st.session_state.update({"title": title, _GOING: None})
+        # Only on arriving, or the browser's Back button would lead nowhere.
+        if st.query_params.get(tab.PARAMETER) != (name := tab.name()):
+            st.query_params[tab.PARAMETER] = name
     with st.container(key="hidden"):
         st.html(f"<style>{(HERE / 'style.css').read_text(encoding='utf-8')}</style>")
     with st.sidebar:

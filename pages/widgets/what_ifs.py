@@ -7,7 +7,8 @@ import streamlit as st
 
 from dsm_core.studies.what_ifs import WHAT_IFS
 from pages.widgets import session, text
-from pages.widgets.fields import Form, bound, converted
+from pages.widgets.fields import Form, bound
+from pages.widgets.numbers import converted
 
 
 def slider(name: str) -> None:

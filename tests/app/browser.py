@@ -25,10 +25,14 @@ def chromium_path(playwright):
     (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; run `playwright install chromium`")
 
 
-@contextmanager
-def served(folder, program=(sys.executable, "-m", "dsm_core")):
+def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def served(folder, program=(sys.executable, "-m", "dsm_core"), port=None):
+    port = port or free_port()
     command = [*program, "app", "--port", str(port), "--no-browser"]
     environment = os.environ | {"FOUNDRY_DSM_DATA": str(folder / "data")}
     with (folder / "server.log").open("wb") as log:

@@ -3,6 +3,7 @@ import sys
 import pytest
 
 from dsm_core.studies import ScenarioStore
+from pages.widgets import tasks
 
 
 @pytest.fixture(autouse=True)
@@ -16,3 +17,8 @@ def store(tmp_path, monkeypatch):
 def own_main_module(monkeypatch):
     """AppTest leaves the page as `__main__`, which processes spawned by later tests would run."""
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_studies():
+    tasks._lasting.clear()

@@ -52,6 +52,12 @@ class App:
         self.widget(kind, label, nth).set_value(value)
         return self.run()
 
+    def type(self, label, text, nth=0):
+        return self.set("text_input", label, str(text), nth)
+
+    def number(self, label):
+        return float(self.widget("text_input", label).value)
+
     def press(self, label, nth=0):
         self.widget("button", label, nth).click()
         return self.run()

@@ -5,7 +5,7 @@ from tests.app.driver import App
 
 def test_a_bill_is_typed_in_its_own_currency_with_a_meter_file():
     app = App("bill")
-    app.set("text_input", "Currency", "sek").set("number_input", "SEK for one euro", 10)
+    app.set("text_input", "Currency", "sek").type("SEK for one euro", 10)
     app.set("text_input", "Peak charge, SEK/kW", "1200")
     content = "\n".join(f"2016-09-05 {hour:02}:00,{100 + hour}" for hour in range(24)).encode()
     app.upload("site_load file", "<b>load.csv", content)

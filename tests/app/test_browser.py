@@ -44,7 +44,7 @@ def test_from_nothing_to_one_yearly_figure_on_the_page_in_the_report_and_in_the_
     page = user.page
     page.add_init_script(COUNT_CLICKS)
     page.goto(user.url)
-    user.press("Start with your own plant")
+    page.get_by_role("link", name="Start with your own plant").click()
     user.is_on("Guided start")
     for label, value in VALUES.items():
         user.field(label).click()

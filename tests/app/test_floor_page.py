@@ -1,13 +1,11 @@
 from dsm_core.prices import PriceSeries
 from dsm_core.studies import Scenario
-from pages.widgets import study
 from tests.app.driver import App
 from tests.floor.days import tiny_day
 from tests.studies.work import until
 
 
 def test_a_shift_leader_reads_the_sheet_and_plans_again():
-    study._desk.clear()
     day = tiny_day()
     scenario = Scenario("Tiny", day.plant, PriceSeries.from_days([day.prices]), day.grid.date, effort="quick")
     app = App("floor", scenario.with_results(day))

@@ -16,25 +16,25 @@ TWO_SHIFT = plant_to_dict(sample_plant("two_shift"))
 def test_a_smaller_buffer_costs_more_and_survives_a_page_change():
     app = App("plant")
     before = app.scenario.day_result
-    app.set("number_input", "Most it holds, t", 13).settle()
+    app.type("Most it holds, t", 13).settle()
     assert app.scenario.day_result.cost_eur > before.cost_eur
     assert app.figure("Saving this day") == round(app.scenario.day_result.saving_eur)
-    assert app.open("prices").open("plant").widget("number_input", "Most it holds, t").value == 13
+    assert app.open("prices").open("plant").number("Most it holds, t") == 13
 
 
 def test_another_session_does_not_see_the_change():
-    App("plant").set("number_input", "Most it holds, t", 13)
-    assert App("plant").widget("number_input", "Most it holds, t").value == 16
+    App("plant").type("Most it holds, t", 13)
+    assert App("plant").number("Most it holds, t") == 16
 
 
 def test_a_problem_is_shown_in_place_and_hides_all_results_until_undone():
-    app = App("plant").set("number_input", "Least it must hold, t", 20)
+    app = App("plant").type("Least it must hold, t", 20)
     assert "“Least it must hold”" in app.test.tabs[0].error[0].value
-    assert app.widget("number_input", "Least it must hold, t").value == 20
+    assert app.number("Least it must hold, t") == 20
     assert not app.open("schedule").charts
     app.open("plant").press("Undo the faulty edits")
     assert not app.test.error
-    assert app.widget("number_input", "Least it must hold, t").value == 3
+    assert app.number("Least it must hold, t") == 3
 
 
 def test_fitting_melts_mends_a_plant_that_casts_more_than_it_melts():
@@ -57,13 +57,13 @@ def test_a_plant_file_is_uploaded_and_a_bad_one_changes_nothing():
 def test_a_limit_can_be_set_and_cleared_and_text_is_refused():
     app, label = App("plant"), "Most power of all furnaces, kW"
     assert app.set("text_input", label, "2300").scenario.plant.max_kw == 2300
-    assert "write a number" in app.set("text_input", label, "2,000").said("error")
+    assert "is no number" in app.type(label, "2 MW").said("warning")
     assert app.set("text_input", label, "").scenario.plant.max_kw is None
 
 
 def test_recipes_are_copied_and_their_stages_given_rules():
     app = App("plant").press("Add a copy of this recipe").set("toggle", "Charge-melting corridor", True)
-    app.set("number_input", "Splash: at start, kWh", 300).set("number_input", "Heat loss, kW", 70)
+    app.type("Splash: at start, kWh", 300).type("Heat loss, kW", 70)
     first, second = app.scenario.plant.recipes
     assert first.stages[1].corridor is None
     assert (first.stages[1].loss_kw, second.stages[1].loss_kw) == (60, 70)

@@ -58,7 +58,7 @@ def test_what_ifs_change_the_prices_and_are_undone_but_fees_stay():
     app.set("slider", "Price level, % of today's", 200).set("slider", "Price spread, % of today's", 0).set(
         "toggle", "A price spike", True
     )
-    prices = app.set("number_input", "Fee, EUR/MWh", 5).scenario.day_prices().price_eur_mwh
+    prices = app.type("Fee, EUR/MWh", 5).scenario.day_prices().price_eur_mwh
     assert (prices[0], prices[18]) == pytest.approx((2 * mean + 5, 505))
     assert "no time at all" in app.set("selectbox", "To", "18:00").said("error")
     assert app.press("Take all back").scenario.day_prices().mean_eur_mwh == pytest.approx(mean + 5)

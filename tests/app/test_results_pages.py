@@ -7,7 +7,7 @@ from dsm_core.day_ahead import schedule_day
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.studies import sample_scenario
-from pages.widgets import session
+from dsm_core.workers.jobs import app_pool
 from pages.widgets.workspace import Workspace
 from tests.app.driver import App, small_scenario
 from tests.studies.work import until
@@ -35,7 +35,7 @@ def test_a_slider_changes_the_scenario_and_is_put_back():
     app.set("slider", "Pouring furnace, t", 20)
     assert app.scenario.plant.lines[0].buffer_max_t == 20
     app.open("plant")
-    assert app.widget("number_input", "Most it holds, t").value == before.plant.lines[0].buffer_max_t
+    assert app.number("Most it holds, t") == before.plant.lines[0].buffer_max_t
     assert Workspace.from_draft(app.space.to_draft(), "").is_as(app.scenario)
     assert app.press("Take all back").settle().scenario.day_result.cost_eur == before.day_result.cost_eur
     assert app.space.is_as(before)
@@ -45,8 +45,8 @@ def test_a_plant_without_a_plan_is_mended_by_one_button():
     scenario = tiny_scenario()
     app = App("schedule", scenario.changed(plant=scenario.plant.model_copy(update={"max_kw": 100})))
     assert "No schedule" in app.said("error")
-    assert app.test.button("fix").label.startswith("Allow the furnaces")
-    app.test.button("fix").click()
+    assert app.test.button("fix 0").label.startswith("Allow the furnaces")
+    app.test.button("fix 0").click()
     assert app.settle().scenario.day_result.plant.max_kw > 100
 
 
@@ -112,7 +112,7 @@ def test_cancel_keeps_the_first_answer_and_a_killed_worker_keeps_the_inputs():
     assert app.figure("Saving") > 0
 
     app.press("Continue")
-    job = session.pool().submit("test", ("day", scenario.day_key), "long", None)
+    job = app_pool().submit("test", ("day", scenario.day_key), "long", None)
     until(lambda: job.doing)
     psutil.Process(job.worker_pid).kill()
     assert "stopped from outside" in app.settle().said("error")
@@ -133,7 +133,7 @@ def test_the_reserve_page_shows_bids_and_each_view():
 def test_another_reward_is_answered_without_a_solve():
     app = App("reserve")
     before = app.figure("Revenue")
-    app.set("number_input", "Reward, EUR/MW/h", 20).set("number_input", "Aggregator keeps, %", 25)
+    app.type("Reward, EUR/MW per hour", 20).type("Aggregator keeps, %", 25)
     assert not app.test.get("progress") and not app.test.warning
     assert app.figure("Revenue") == pytest.approx(1.5 * before, rel=0.05)
 
@@ -141,7 +141,7 @@ def test_another_reward_is_answered_without_a_solve():
 def test_reserve_settings_reach_the_scenario_and_keep_the_schedule():
     app = App("reserve")
     day = app.scenario.day_result
-    app.set("number_input", "Reward, EUR/MW/h", 25).set("toggle", "Melts may finish after midnight", False)
+    app.type("Reward, EUR/MW per hour", 25).set("toggle", "Melts may finish after midnight", False)
     app.set("selectbox", "Block length", 2.0).set("text_input", "Largest bid, MW", "")
     settings = app.scenario.reserve
     assert (settings.reward_eur_mw_h, settings.day_after) == (25, None)
@@ -151,10 +151,10 @@ def test_reserve_settings_reach_the_scenario_and_keep_the_schedule():
 
 
 def test_bad_reserve_settings_get_a_plain_message():
-    app = App("reserve").set("number_input", "Chance of a call, %", 150)
+    app = App("reserve").type("Chance of a call, %", 150)
     assert "from 0 to 1" in app.said("error")
     assert app.scenario.reserve.call_probability == 1 / 48
-    assert "outside aggregator" in app.set("number_input", "Most calls a day", 2).said("error")
+    assert "outside aggregator" in app.type("Most calls a day", 2).said("error")
     assert not app.charts
 
 

@@ -12,7 +12,7 @@ def save_as(app, name):
 def test_save_change_compare_and_reopen(store):
     app = save_as(App("scenarios"), "Today")
     saving = app.figure("Saving this day")
-    app.open("plant").set("number_input", "Most it holds, t", 13).open("scenarios")
+    app.open("plant").type("Most it holds, t", 13).open("scenarios")
     assert "Line A: buffer maximum, t" in app.html
     assert "Current inputs" in app.html
     assert "Today" in app.charts[0]

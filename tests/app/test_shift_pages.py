@@ -2,7 +2,6 @@
 
 import pytest
 
-from pages.widgets import study
 from tests.app.driver import App
 from tests.study_cases import day_number, shift_scenario
 
@@ -42,7 +41,6 @@ def test_every_view_opens_on_a_day_off(page, key, tabs):
 
 
 def test_a_backtest_counts_working_days():
-    study._desk.clear()
     app = App("backtest", shift_scenario(7)).press("Run").settle()
     assert "Over 5 working days" in app.html
     assert app.figure("A working day, on average") == pytest.approx(app.figure("Saving") / 5, abs=1)

@@ -1,13 +1,8 @@
 import pytest
 
-from pages.widgets import study
+from pages.widgets import tasks
 from tests.app.driver import App
 from tests.study_cases import day_number, tiny_scenario
-
-
-@pytest.fixture(autouse=True)
-def empty_desks():
-    study._desk.clear()
 
 
 @pytest.mark.parametrize("page", ["sensitivity", "backtest"])
@@ -34,7 +29,7 @@ def test_a_backtest_runs_lists_its_skipped_day_and_is_marked_when_an_input_chang
 def test_a_cancelled_backtest_resumes():
     app = App("backtest", tiny_scenario())
     app.press("Run")
-    study._desk("0" * 32, "backtest").cancel()
+    tasks._lasting("0" * 32, "backtest").cancel()
     assert "Cancelled" in app.run().said("info")
     assert "Over 14 days" in app.press("Resume").settle().html
 

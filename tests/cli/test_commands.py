@@ -118,6 +118,10 @@ def test_the_app_stays_on_this_computer(cli):
     assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} < set(
         streamlit_command(None, True)
     )
+    hosts = [
+        flag.partition("=")[2] for flag in streamlit_command(None, True, ["dsm.test"]) if "Hosts" in flag
+    ]
+    assert hosts == ["127.0.0.1", "localhost", "dsm.test"]
     with socket.create_server(("127.0.0.1", 0)) as taken:
         outcome = cli(f"app --port {taken.getsockname()[1]}")
     assert outcome.status == 2

@@ -4,11 +4,12 @@ from dataclasses import replace
 import pytest
 
 from dsm_core import InputError
-from dsm_core.clock import DayGrid
+from dsm_core.clock import DayGrid, dates_between
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.prices.synthetic import synthetic_year
-from dsm_core.studies.scenario.drafts import MOST_KEPT, Drafts
-from dsm_core.studies.start.answers import WORKING_DAYS, Answers
+from dsm_core.studies.most_that_works import has_plan
+from dsm_core.studies.scenario.drafts import MOST_OF_A_BROWSER, Drafts
+from dsm_core.studies.start.answers import WORKING_DAYS, Answers, first_answers
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.examples import EXAMPLES, with_own_plant, with_own_prices
 from dsm_core.studies.start.trial import try_answers
@@ -36,11 +37,25 @@ def test_a_melt_takes_the_energy_that_was_given_and_a_default_is_listed_as_assum
     assert "600 kWh/t" in build_plant(SHOP).assumed[0]
 
 
-def test_too_many_tonnes_get_a_change_that_has_a_plan():
+def test_too_many_tonnes_get_their_cause_and_the_most_that_has_a_plan():
     trial = try_answers(replace(SHOP, tonnes_a_day=60))
     assert trial.plausibility is None
-    assert trial.fixes[0].answers.tonnes_a_day < 60
-    assert try_answers(trial.fixes[0].answers).plausibility
+    assert trial.cause.startswith("The number of furnaces allows about")
+    most = trial.fixes[0].answers
+    assert try_answers(most).plausibility
+    assert not has_plan(
+        build_plant(replace(most, tonnes_a_day=most.tonnes_a_day + 1)).plant, dt.date(2025, 1, 13)
+    )
+
+
+def test_the_first_answers_close_on_the_holidays_of_the_time_zone_and_for_some_weeks():
+    usual = first_answers("Europe/Stockholm")
+    plant = build_plant(
+        replace(SHOP, holiday_country=usual.holiday_country, closed_weeks=usual.closed_weeks)
+    ).plant
+    weekdays = [day for day in dates_between(dt.date(2025, 1, 1), dt.date(2025, 12, 31)) if day.weekday() < 5]
+    assert 225 < sum(not plant.is_closed(day) for day in weekdays) < 235
+    assert plant.is_closed(dt.date(2025, 6, 6)) and plant.is_closed(dt.date(2031, 7, 23))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +88,7 @@ def test_the_papers_market_gives_way_to_prices_of_today():
 
 def test_another_plant_keeps_the_users_own_bill_but_not_an_examples():
     example, plant = EXAMPLES["two-shift"].make(), build_plant(SHOP).plant
-    own = example.changed(bill=example.bill.changed(today_peak_kw=5000))
+    own = example.changed(bill=example.bill.changed(peak_charges=[{"per_kw": 95}], fees=[{"per_mwh": 12}]))
     assert (with_own_plant(example, plant).bill, with_own_plant(own, plant).bill) == (None, own.bill)
 
 
@@ -87,16 +102,12 @@ def test_the_year_is_not_asked_again_for_what_it_ignores_but_is_for_each_slider(
             assert year_for(scenario.with_what_ifs(**{name: each.slider(scenario)[0]}), selling) != year
 
 
-def test_the_newest_drafts_are_kept_and_a_damaged_one_is_passed_over(tmp_path, monkeypatch):
+def test_a_browser_drops_only_its_own_oldest_drafts_and_a_damaged_one_is_passed_over(tmp_path, monkeypatch):
     monkeypatch.setattr("dsm_core.paths.os.fsync", lambda handle: None)
     drafts = Drafts(tmp_path)
-    for tab in range(MOST_KEPT + 2):
+    drafts.put("colleague", "0", {"tab": 0})
+    for tab in range(120):
         drafts.put("a", str(tab), {"tab": tab})
-    assert len(list(tmp_path.iterdir())) == MOST_KEPT
-    (tmp_path / "a-50.json").write_text("{")
-    assert (drafts.take("a", "50"), drafts.take("b", None), drafts.take("a", "51")) == (
-        None,
-        None,
-        {"tab": 51},
-    )
-    assert drafts.take("a", None)["tab"] != 50
+    assert len(drafts.tabs("a")) == MOST_OF_A_BROWSER
+    (tmp_path / "a-110.json").write_text("{")
+    assert (drafts.take("a", "110"), drafts.take("colleague", "0")) == (None, {"tab": 0})

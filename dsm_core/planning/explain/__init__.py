@@ -23,10 +23,16 @@ NO_REMEDY = (
 
 
 class LimitError(NoScheduleError):
-    """`values` are the eased limits with which there is a schedule; empty if none were found."""
+    """`values` are the eased limits with which there is a schedule; empty if none were found.
 
-    def __init__(self, message: str, proven: bool = False, remedy: Remedy | None = None) -> None:
-        super().__init__(message, proven)
+    The message is `cause`, followed by the `advice` on those limits in the words of the plant file.
+    """
+
+    def __init__(
+        self, cause: str, proven: bool = False, remedy: Remedy | None = None, advice: Sequence[str] = ()
+    ) -> None:
+        super().__init__("\n".join([cause, *advice]), proven)
+        self.cause = cause
         self.values = dict(remedy.values) if remedy else {}
 
 
@@ -37,14 +43,16 @@ def rescue_or_refuse(request: Request, failed: Attempt, solver: Solver) -> Sched
         problems = group_problems(plant, request.grid, request.state)
         remedy = _remedy(trials, problems, [None] * len(problems))
         advice = _advice(plant, remedy) if remedy else []
-        raise LimitError("\n".join([NONE_EXISTS, *reasons, *advice]), True, remedy)
+        raise LimitError("\n".join([NONE_EXISTS, *reasons]), True, remedy, advice)
     remedy = _remedy(trials, failed.problems, failed.groups)
     if remedy and not remedy.values:
         return remedy.schedule
     proven = failed.is_impossible
     suspects = "the shifts, breaks and outages" if plant.shifts else "each furnace's melts and start_stage"
-    advice = _advice(plant, remedy) if remedy else [NO_REMEDY.format(suspects)]
-    raise LimitError("\n".join([NONE_EXISTS if proven else NONE_FOUND, *advice]), proven, remedy)
+    verdict = NONE_EXISTS if proven else NONE_FOUND
+    if remedy is None:
+        raise LimitError(f"{verdict}\n{NO_REMEDY.format(suspects)}", proven)
+    raise LimitError(verdict, proven, remedy, _advice(plant, remedy))
 
 
 def _remedy(whole: Trials, problems: Sequence[Problem], plans: Sequence[GroupPlan | None]) -> Remedy | None:

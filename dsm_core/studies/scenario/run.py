@@ -1,6 +1,6 @@
 """Solving a scenario in the background: a quick answer, then the chosen effort, then reserve."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
 from dsm_core.day_ahead import DayAheadResult
@@ -9,8 +9,12 @@ from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
 from dsm_core.studies.scenario.fix import Fix, Refusal, day_or_refusal
 from dsm_core.studies.scenario.scenario import Scenario
-from dsm_core.workers.jobs import Job, JobPool, Lane
+from dsm_core.workers.jobs import Job, Lane
 from dsm_core.workers.keys import digest
+from dsm_core.workers.task import Task
+
+STAGES = ("first", "better", "reserve")
+Tasks = Mapping[str, Task]  # one for each of `STAGES`
 
 
 @dataclass(frozen=True)
@@ -19,107 +23,82 @@ class Standing:
 
     scenario: Scenario  # with the results that are final
     day: DayAheadResult | None = None  # the final schedule, or the quick one until then
-    job: Job | None = None  # what is waited for
-    stage: str = ""  # what that job, or the one that failed, is for: first, better or reserve
+    stage: str = ""  # one of `STAGES`, if it is not done
+    task: Task | None = None  # of that stage
+    job: Job | None = None  # the task's, while it is waited for
     problem: str = ""
-    stopped: bool = False  # cancelled by the user
-    can_retry: bool = False
-    fix: Fix | None = None  # of the problem
+    fixes: tuple[Fix, ...] = ()  # of the problem
 
 
-class ScenarioRun:
-    """Call `advance` whenever the inputs may have changed or `Standing.job` has ended."""
+def advance(scenario: Scenario, tasks: Tasks, reserve: bool = False) -> Standing:
+    """Start whatever the scenario lacks next, and say how far it has come. It never waits or raises.
 
-    def __init__(self, pool: JobPool, owner: Hashable) -> None:
-        self._pool, self._owner = pool, owner
-        self._jobs: dict[str, Job] = {}  # the latest of each stage
-        self._waited_for: Job | None = None
-        self._cancelled: Job | None = None
+    Call it whenever the inputs may have changed or `Standing.job` has ended.
+    """
+    standing = Standing(scenario, scenario.day_result)
+    try:
+        if standing.day is None:
+            standing = _day(scenario, tasks)
+        solved = standing.scenario
+        wanted = solved.days == 1 and (reserve or _has_begun(solved, tasks["reserve"]))  # bids are for a day
+        if wanted and solved.day_result and not solved.reserve_result:
+            standing = Standing(solved, solved.day_result, "reserve")
+            standing = _reserve(solved, solved.day_result, tasks["reserve"])
+    except InputError as error:
+        standing = replace(standing, problem=str(error))
+    for task in tasks.values():
+        if task is not standing.task:
+            task.leave()
+    return standing
 
-    def advance(self, scenario: Scenario, reserve: bool = False) -> Standing:
-        """Start whatever the scenario lacks next, and say how far it has come. It never waits or raises."""
-        standing = Standing(scenario, scenario.day_result)
-        try:
-            if standing.day is None:
-                standing = self._day(scenario)
-            solved = standing.scenario
-            wanted = solved.days == 1 and (reserve or self._has_begun(solved))  # bids are for one day
-            if wanted and solved.day_result and not solved.reserve_result:
-                standing = Standing(solved, solved.day_result, stage="reserve")
-                standing = self._reserve(solved, solved.day_result)
-        except InputError as error:
-            standing = replace(standing, problem=str(error))
-        self._waited_for = standing.job
-        if standing.job is None:
-            self._pool.release(self._owner)
-        return standing
 
-    def cancel(self) -> None:
-        """Stop the job that is waited for. It is not started again until `retry`."""
-        self._cancelled = self._waited_for
-        self._pool.release(self._owner)
+def _day(scenario: Scenario, tasks: Tasks) -> Standing:
+    day = None
+    stages: list[tuple[str, Lane, Scenario]] = [("first", "quick", replace(scenario, effort="quick"))]
+    if scenario.effort != "quick":
+        stages.append(("better", "long", scenario))
+    for stage, lane, asked in stages:
+        job = tasks[stage].ask(
+            *(("day", asked.day_key), lane, day_or_refusal, asked.plant, asked.day_prices()),
+            ahead=asked.prices_ahead(),
+            bill=asked.day_bill(),
+            effort=asked.effort,
+            solver=asked.solver,
+        )
+        if unfinished := _unfinished(Standing(scenario, day, stage, tasks[stage], job)):
+            return unfinished
+        if isinstance(job.result, Refusal):
+            return Standing(scenario, stage=stage, problem=job.result.problem, fixes=job.result.fixes)
+        day = _no_worse(day, job.result) if day else job.result
+    return Standing(scenario.with_results(day), day)
 
-    def leave(self) -> None:
-        """Stop waiting. Unlike after `cancel`, the next `advance` takes the work up again."""
-        self._pool.release(self._owner)
 
-    def retry(self) -> None:
-        """Let the next `advance` start failed and cancelled jobs again."""
-        self._jobs = {stage: job for stage, job in self._jobs.items() if job.state == "done"}
-        self._cancelled = None
+def _reserve(scenario: Scenario, day: DayAheadResult, task: Task) -> Standing:
+    settings = scenario.reserve_settings()
+    settings.check(day.plant, day.grid)
+    job = task.ask(reserve_job_key(scenario), "long", _sell, day, settings)
+    unfinished = _unfinished(Standing(scenario, day, "reserve", task, job))
+    return unfinished or Standing(scenario.with_results(day, _at(job.result, settings)), day)
 
-    def _day(self, scenario: Scenario) -> Standing:
-        day = None
-        stages: list[tuple[str, Lane, Scenario]] = [("first", "quick", replace(scenario, effort="quick"))]
-        if scenario.effort != "quick":
-            stages.append(("better", "long", scenario))
-        for stage, lane, asked in stages:
-            key = ("day", asked.day_key)
-            job = self._known(stage, key) or self._pool.submit(
-                *(self._owner, key, lane, day_or_refusal, asked.plant, asked.day_prices()),
-                ahead=asked.prices_ahead(),
-                bill=asked.day_bill(),
-                effort=asked.effort,
-                solver=asked.solver,
-            )
-            if unfinished := self._unfinished(Standing(scenario, day, stage=stage), job):
-                return unfinished
-            if isinstance(job.result, Refusal):
-                return Standing(scenario, stage=stage, problem=job.result.problem, fix=job.result.fix)
-            day = _no_worse(day, job.result) if day else job.result
-        return Standing(scenario.with_results(day), day)
 
-    def _reserve(self, scenario: Scenario, day: DayAheadResult) -> Standing:
-        settings, key = scenario.reserve_settings(), reserve_job_key(scenario)
-        settings.check(day.plant, day.grid)
-        job = self._known("reserve", key) or self._pool.submit(self._owner, key, "long", _sell, day, settings)
-        unfinished = self._unfinished(Standing(scenario, day, stage="reserve"), job)
-        return unfinished or Standing(scenario.with_results(day, _at(job.result, settings)), day)
+def _has_begun(scenario: Scenario, task: Task) -> bool:
+    """Reserve that was asked for goes on when the user turns to another page."""
+    try:
+        return task.state not in ("idle", "cancelled") and task.question == reserve_job_key(scenario)
+    except InputError:
+        return False
 
-    def _has_begun(self, scenario: Scenario) -> bool:
-        """Reserve that was asked for goes on when the user turns to another page."""
-        job = self._jobs.get("reserve")
-        try:
-            return job is not None and job.state != "cancelled" and job.key == reserve_job_key(scenario)
-        except InputError:
-            return False
 
-    def _known(self, stage: str, key: Hashable) -> Job | None:
-        """A job that failed or that the user cancelled is not started again unasked."""
-        job = self._jobs.get(stage)
-        if job is not None and job.key == key and (job.state in ("done", "failed") or job is self._cancelled):
-            return job
-        return None
-
-    def _unfinished(self, standing: Standing, job: Job) -> Standing | None:
-        self._jobs[standing.stage], state = job, job.state
-        if state == "done":
+def _unfinished(waiting: Standing) -> Standing | None:
+    """The standing as its task leaves it, or None if the task is done."""
+    match waiting.task and waiting.task.state:
+        case "done":
             return None
-        if job is self._cancelled:
-            return replace(standing, stopped=True, can_retry=True)
-        if state == "failed":
-            return replace(standing, problem=job.error, can_retry=not job.refused)
-        return replace(standing, job=job)
+        case "failed" if waiting.job:
+            return replace(waiting, job=None, problem=waiting.job.error)
+        case "cancelled":
+            return replace(waiting, job=None)
+    return waiting
 
 
 def _no_worse(quick: DayAheadResult, later: DayAheadResult) -> DayAheadResult:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from dsm_core.studies.start.countries import country_of
+
 USUAL_KWH_T = {"iron": 600, "steel": 660, "aluminium": 620, "copper alloy": 380}  # in everyday work
 Supply = Literal["in turn", "together", "own"]
 SUPPLIES: dict[Supply, str] = {
@@ -13,6 +15,7 @@ SUPPLIES: dict[Supply, str] = {
 }
 WORKING_DAYS = {"mon-fri": 5, "mon-sat": 6, "mon-sun": 7}
 SHIFT_HOURS = 8
+USUAL_CLOSED_WEEKS = (30, 31, 32, 52)  # three in summer, and Christmas
 
 # Each number's words, and the values that a foundry can have.
 _RANGES = {
@@ -44,6 +47,8 @@ class Answers:
     start_hour: int = 6
     days: str = "mon-fri"
     timezone: str = "Europe/Copenhagen"
+    holiday_country: str = ""  # a code such as DK or DE-BY; without one, the plant works on public holidays
+    closed_weeks: tuple[int, ...] = ()  # calendar weeks, in every year
     brisk: bool = False  # not asked: quicker loading and tapping, where the tonnes call for them
 
     @property
@@ -65,3 +70,8 @@ class Answers:
             if (value := getattr(self, key)) is not None
             and not (math.isfinite(value) and least <= value <= most)
         ]
+
+
+def first_answers(timezone: str = Answers.timezone) -> Answers:
+    """What the form shows before anything is typed. It errs towards too few working days."""
+    return Answers(timezone=timezone, holiday_country=country_of(timezone), closed_weeks=USUAL_CLOSED_WEEKS)

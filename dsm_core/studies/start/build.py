@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
-from dsm_core.floor.margins import SAMPLE_MARGIN
 from dsm_core.plant import Plant, plant_from_dict
 from dsm_core.studies.start.answers import SHIFT_HOURS, WORKING_DAYS, Answers
 
@@ -65,10 +64,11 @@ def build_plant(answers: Answers) -> Built:
         "casting": _casting(answers, lead_minutes),
     }
     plant = {
-        "format": 2,
+        "format": 3,
         "name": answers.name.strip() or Answers.name,
         "timezone": answers.timezone,
-        "safety_minutes": SAMPLE_MARGIN.minutes,
+        "closed_weeks": list(answers.closed_weeks),
+        **({"holiday_country": answers.holiday_country} if answers.holiday_country else {}),
         "shifts": [_window(answers.days, 60 * answers.start_hour, shift_minutes)],
         "crews": [{"name": _CREW, "count": pairs}],
         "recipes": [_recipe(answers.metal, melt, False), _recipe(str(cold["recipe"]), melt, True)],
@@ -84,6 +84,28 @@ def build_plant(answers: Answers) -> Built:
     }
     built = plant_from_dict(plant)
     return Built(built, _assumed(answers, built, melt, lead_minutes))
+
+
+def tightest_part(answers: Answers) -> str:
+    """Which part of the shop limits its tonnes, with the figures. Raises as `build_plant` does."""
+    plant, melt = build_plant(answers).plant, _melt(answers)
+    handling_minutes = melt.taps * melt.tap_minutes
+    most_t_per_hour = {
+        "The power supply": len(plant.power_units) * melt.kw / answers.melting_kwh_t,
+        "The number of furnaces": (
+            len(plant.furnaces) * melt.tonnes * 60 / (melt.minutes(cold=False) + handling_minutes)
+        ),
+        "Loading and tapping": plant.crews[0].count
+        * melt.tonnes
+        * 60
+        / (melt.loading_minutes + handling_minutes),
+    }
+    part, most = min(most_t_per_hour.items(), key=lambda pair: pair[1])
+    casts = plant.lines[0].casting[0].t_per_hour
+    figures = f"{part} allows about {most:,.3g} t/h, and the line casts {casts:,.3g} t/h"
+    if casts > most:
+        return f"{figures}."
+    return f"{figures}. The pouring furnace holds too little to bridge the waits between melts."
 
 
 def _melt(answers: Answers) -> _Melt:
@@ -172,5 +194,4 @@ def _assumed(answers: Answers, plant: Plant, melt: _Melt, lead_minutes: int) -> 
         f"The pouring furnace keeps a heel of {line.buffer_min_t:,g} t, and {plant.safety_minutes:g} minutes "
         f"of casting on top as a safety margin. It draws {line.holding_kw:,g} kW and "
         f"{line.holding_kw_per_t:g} kW for each tonne in it, day and night.",
-        "The plant works every week of the year, and on public holidays too.",
     )

@@ -11,13 +11,13 @@ import numpy as np
 from dsm_core.bill import Bill
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
-from dsm_core.floor.margins import SAMPLE_MARGIN, with_margin
 from dsm_core.plant import Plant, sample_plant
 from dsm_core.prices import PriceSeries
 from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import PAPER_YEAR
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario, sample_scenario
+from dsm_core.studies.what_ifs.prices import bill_paid_for
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Runner
@@ -56,9 +56,11 @@ def with_own_prices(scenario: Scenario, prices: PriceSeries, name: str) -> Scena
 
 
 def has_examples_bill(scenario: Scenario) -> bool:
-    """Whether the site's load and last peak are still the made-up ones of an example."""
-    bill = scenario.bill or Bill()
-    return any((bill.other_load_kw, bill.today_peak_kw) == site_kw[:2] for site_kw in _SITES_KW.values())
+    """Whether the bill is still an example's made-up one, under whatever peak its days are planned."""
+    bill = scenario.as_entered().bill
+    return bill is not None and any(
+        bill_paid_for(bill, None) == bill_paid_for(_bill(sample), None) for sample in _SITES_KW
+    )
 
 
 def with_own_plant(scenario: Scenario, plant: Plant) -> Scenario:
@@ -92,12 +94,16 @@ def typical_day(plant: Plant, prices: PriceSeries) -> dt.date:
 
 
 @cache
-def _present_day(sample: str) -> Scenario:
+def _bill(sample: str) -> Bill:
     other_kw, today_kw, paid_kw = _SITES_KW[sample]
-    plant = with_margin(sample_plant(sample), SAMPLE_MARGIN)
     charge = {"name": "Yearly peak", "per_kw": 120, "paid_kw": paid_kw}
-    bill = Bill().changed(other_load_kw=other_kw, today_peak_kw=today_kw, peak_charges=[charge])
-    return first_scenario(plant, synthetic_year(plant.timezone), SYNTHETIC_YEAR_NAME, bill)
+    return Bill().changed(other_load_kw=other_kw, today_peak_kw=today_kw, peak_charges=[charge])
+
+
+@cache
+def _present_day(sample: str) -> Scenario:
+    plant = sample_plant(sample)
+    return first_scenario(plant, synthetic_year(plant.timezone), SYNTHETIC_YEAR_NAME, _bill(sample))
 
 
 EXAMPLES = {

@@ -15,6 +15,7 @@ from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.what_ifs import WHAT_IFS, has_peak_charge, what_if
 from dsm_core.studies.what_ifs.prices import bill_paid_for
 from dsm_core.studies.working_days import share_of_year
+from dsm_core.tables.typed import TwoReadingsError, read_number
 from dsm_core.workers.keys import digest
 
 MOST_VALUES = 25
@@ -142,14 +143,26 @@ def _is_in_tornado(entered: Scenario, name: str, reserve: bool) -> bool:
     return WHAT_IFS[name].applies(entered) and (reserve or not WHAT_IFS[name].needs_reserve)
 
 
-def read_values(text: str) -> list[float]:
+def read_values(text: str, in_a_field: bool = False) -> list[float]:
     """From `5, 10, 20`, from `0,5; 1,5` with decimal commas, or from `0:50:6`: six from 0 to 50.
 
-    Raises `InputError` for any other text.
+    On the command line a comma always parts two values, and a point marks decimals. `in_a_field`, numbers
+    are read as people type them, so `11,5` and `1.000` are asked about. Raises `InputError` for those, and
+    for any other text.
     """
-    plain = text.replace(",", ".") if ";" in text or ":" in text else text
+    parts = re.findall(r"[^\s;:]+", re.sub(r",(?!\d)", " ", text))
+    has_decimal_commas = ";" in text or ":" in text or (in_a_field and len(parts) > 1)
+    if not has_decimal_commas:
+        if in_a_field and re.fullmatch(r"\d+,\d+", text.strip()):
+            value, (first, second) = read_number(text), text.strip().split(",")
+            raise InputError(f"For one value write {value:g}, and for two write {first}, {second}.")
+        parts = [value for part in parts for value in part.split(",")]
+    if any(re.match(r"0\d", part) for part in parts):
+        raise InputError(f"{text[:40]!r} seems to group thousands. Write 1000 for a thousand.")
     try:
-        numbers = [float(part) for part in re.split(r"[\s,;:]+", plain) if part]
+        numbers = [read_number(part) if in_a_field else float(part.replace(",", ".")) for part in parts]
+    except TwoReadingsError:
+        raise
     except ValueError:
         numbers = [math.nan]
     is_range = len(numbers) == 3 and text.count(":") == 2 and not numbers[2] % 1

@@ -23,7 +23,9 @@ def _with_lines(plant: Plant, change: Callable[[dict[str, Any]], dict[str, Any]]
     return plant_from_dict(data | keys | {"lines": [line | change(line) for line in data["lines"]]})
 
 
-def _tonnes(plant: Plant, percent: float) -> Plant:
+def casting(plant: Plant, percent: float) -> Plant:
+    """The plant with so many percent of its tonnes, cast in the same hours."""
+
     def scaled(line: dict[str, Any]) -> dict[str, Any]:
         rates = [rate | {"t_per_hour": rate["t_per_hour"] * percent / 100} for rate in line["casting"]]
         dated = [each | {"tonnes": each["tonnes"] * percent / 100} for each in line.get("production", ())]
@@ -91,7 +93,7 @@ PLANT_WHAT_IFS = {
         "Tonnes cast",
         OF_TODAY,
         "Every line casts so much, in the same hours. Compare the cost of a tonne.",
-        _on_plant(_tonnes),
+        _on_plant(casting),
         lambda inputs: 100,
         lambda inputs: (70, 85, 100, 115, 130),
         least=1,

@@ -10,6 +10,7 @@ from dsm_core.bill.model import ALL_MONTHS
 from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
 from pages.widgets import session, text
+from pages.widgets.bill.currency import currency_fields
 from pages.widgets.fields import Form
 from pages.widgets.rows import Row, edit_rows, number_column, window_columns
 
@@ -37,9 +38,6 @@ def main_figures() -> None:
     def use_charge(**values: Any) -> None:
         charge = (dict(first) if first else {}) | values
         use(peak_charges=[*[charge] * (charge["per_kw"] is not None), *bill.peak_charges[1:]])
-
-    def use_currency(code: str) -> None:
-        use(currency=code.strip(), per_eur=1 if code.strip().upper() == "EUR" else bill.per_eur)
 
     charge, period, paid, today = st.columns(4)
     with charge:
@@ -70,15 +68,9 @@ def main_figures() -> None:
         about = "All of the site but the melting and pouring furnaces."
         metered = bill.site_load is not None and not bill.includes_melt_shop
         FORM.number(
-            "Other load, kW", bill.other_load_kw, setter("other_load_kw"), 100, help=about, disabled=metered
+            "Other load, kW", bill.other_load_kw, setter("other_load_kw"), help=about, disabled=metered
         )
-    with currency:
-        FORM.text(
-            "Currency", bill.currency, use_currency, help="Three letters. Amounts on all pages follow it."
-        )
-    if bill.currency != "EUR":
-        with rate:
-            FORM.number(f"{bill.currency} for one euro", bill.per_eur, setter("per_eur"), 0.1)
+    currency_fields(FORM, bill, use, (currency, rate))
     text.warnings(bill.doubts())
     text.show_refusal(FORM.place)
 

@@ -39,9 +39,18 @@ FILES = {
 
 
 def use_bill(bill: Bill | None) -> None:
+    if session.entered().bill:
+        session.say_replaced("The bill is replaced." if bill else "The bill is removed.")
     session.change(bill=bill)
     for file in FILES.values():
         file.forget()
+
+
+def _set_covers(includes_melt_shop: bool) -> None:
+    """The answer goes with the upload too, so that it holds when the file is read another way."""
+    bill_forms.use(includes_melt_shop=includes_melt_shop)
+    answer = next(words for words, includes in _WHOLE_SITE.items() if includes == includes_melt_shop)
+    FILES["site_load"].note(covers=answer)
 
 
 def other_load() -> None:
@@ -49,9 +58,7 @@ def other_load() -> None:
     bill = current()
     if bill.site_load is not None:
         about = "Then the Overview's year shows its real bill beside today's, as a check of the plant file."
-        FORM.switch(
-            "It includes the melt shop", bill.includes_melt_shop, setter("includes_melt_shop"), help=about
-        )
+        FORM.switch("It includes the melt shop", bill.includes_melt_shop, _set_covers, help=about)
     if bill.site_load is None or bill.includes_melt_shop:
         st.caption(
             "Or a weekly pattern: where a row holds, its load takes the place of the other load above."
@@ -68,7 +75,7 @@ def co2() -> None:
     if (bill := current()).co2 is not None:
         about = "Plans follow it as if it were paid, but it is in no bill and no saving."
         FORM.number(
-            f"Price on CO2, {bill.currency}/t", bill.co2_per_t, setter("co2_per_t"), 10, help=about, width=240
+            f"Price on CO2, {bill.currency}/t", bill.co2_per_t, setter("co2_per_t"), help=about, width=240
         )
 
 

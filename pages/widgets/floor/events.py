@@ -11,21 +11,20 @@ from dsm_core.plant import Furnace, Plant
 from dsm_core.schedule import State
 from pages.widgets import text
 from pages.widgets.fields import Form
-from pages.widgets.study import Desk
 
 PLACE = "events"
 _AS_PLANNED, _EMPTY = "\0planned", "\0empty"  # no stage can have these names
 
 
-def forget_events(desk: Desk) -> None:
-    desk.choices.pop(PLACE, None)
+def forget_events() -> None:
+    st.session_state.pop(PLACE, None)
 
 
 class _Row:
     """The fields of one furnace or line; only the first row shows their labels."""
 
-    def __init__(self, desk: Desk, name: str, is_first: bool) -> None:
-        self.said = desk.choices.setdefault(PLACE, {}).setdefault(name, {})
+    def __init__(self, name: str, is_first: bool) -> None:
+        self.said = st.session_state.setdefault(PLACE, {}).setdefault(name, {})
         self.form, self.labels = Form(f"{PLACE} {name}"), "visible" if is_first else "collapsed"
 
     def number(self, label: str, empty: str) -> float | None:
@@ -34,11 +33,11 @@ class _Row:
         return None if value is None else float(value)
 
 
-def events_form(plant: Plant, planned: State, desk: Desk, has_plan: bool) -> Events:
+def events_form(plant: Plant, planned: State, has_plan: bool) -> Events:
     """`planned` is what holds wherever nothing is typed."""
     out, late, found, levels, casting = {}, {}, {}, {}, {}
     for index, furnace in enumerate(plant.furnaces):
-        row, name = _Row(desk, f"furnace {furnace.name}", not index), furnace.name
+        row, name = _Row(f"furnace {furnace.name}", not index), furnace.name
         title, stage, minutes, kwh, behind, stands = st.columns(
             [1, 3, 1.6, 1.6, 1.6, 1.8], vertical_alignment="bottom"
         )
@@ -59,7 +58,7 @@ def events_form(plant: Plant, planned: State, desk: Desk, has_plan: bool) -> Eve
             out[name] = row.number("Out of service, min", "in service")
         text.show_refusal(row.form.place)
     for index, line in enumerate(plant.lines):
-        row = _Row(desk, f"line {line.name}", not index)
+        row = _Row(f"line {line.name}", not index)
         title, level, rate, span = st.columns([4, 2.2, 2.2, 2.2], vertical_alignment="bottom")
         title.markdown(f"**{text.plain(line.name)}**")
         with level:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,31 +15,28 @@ from dsm_core.floor import FloorPlan, Replan, plan_from, replan
 from dsm_core.floor.replan import NEEDS_SHIFTS
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.schedule import cold_state
-from pages.widgets import text
+from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, bound
 from pages.widgets.floor.events import events_form, forget_events
 from pages.widgets.floor.sheet import show_sheet
 from pages.widgets.frame import Page
-from pages.widgets.on_request import on_request
-from pages.widgets.study import Desk
+from pages.widgets.tasks import on_request
 
 FORM = Form("replan")
 
 
-def show_replanning(page: Page, day: DayAheadResult, desk: Desk) -> None:
+def show_replanning(page: Page, day: DayAheadResult) -> None:
     if not day.plant.shifts:
         st.info(
             f"{text.plain(NEEDS_SHIFTS)} The Plant page has two samples with shifts.", icon=":material/info:"
         )
         return
-    old = _running(day, desk)
+    old = _running(day)
     with st.container(border=True):
-        afresh, set_afresh = desk.field("afresh", False)
-        step = _time(old, 0 if afresh else old.begins[-1], desk)
-        events = events_form(
-            day.plant, cold_state(day.plant) if afresh else old.state_at(step), desk, not afresh
-        )
+        afresh, set_afresh = session.choice("afresh", False)
+        step = _time(old, 0 if afresh else old.begins[-1])
+        events = events_form(day.plant, cold_state(day.plant) if afresh else old.state_at(step), not afresh)
         FORM.switch("There is no earlier plan: start from what is typed here", afresh, set_afresh)
         at, options = (
             old.grid.time(step).isoformat(),
@@ -46,7 +44,6 @@ def show_replanning(page: Page, day: DayAheadResult, desk: Desk) -> None:
         )
         if afresh:
             new = on_request(
-                desk,
                 "Plan again",
                 "quick",
                 plan_from,
@@ -63,14 +60,14 @@ def show_replanning(page: Page, day: DayAheadResult, desk: Desk) -> None:
                 st.caption(
                     "The prices have changed since the running plan was made. The new plan follows them."
                 )
-            new = on_request(desk, "Plan again", "quick", replan, old, at, events, **options)
+            new = on_request("Plan again", "quick", replan, old, at, events, **options)
     if new is not None:
-        _show(new, desk)
+        _show(new)
 
 
-def _running(day: DayAheadResult, desk: Desk) -> FloorPlan:
+def _running(day: DayAheadResult) -> FloorPlan:
     """The plan that the user has said is running, as long as it is for this plant and these days."""
-    running, keep = desk.field("running", None)
+    running, keep = session.state("running"), partial(st.session_state.__setitem__, "running")
     with st.container(horizontal=True, vertical_alignment="center"):
         if running and (running.plant, running.grid, running.bill) == (day.plant, day.grid, day.bill):
             st.caption(f"Running: the plan from {running.grid.label(running.begins[-1])}.")
@@ -84,10 +81,10 @@ def _running(day: DayAheadResult, desk: Desk) -> FloorPlan:
     return plan
 
 
-def _time(plan: FloorPlan, first: int, desk: Desk) -> int:
+def _time(plan: FloorPlan, first: int) -> int:
     grid = plan.grid
     working = np.flatnonzero(on_shift(plan.plant, grid))
-    step, set_step = desk.field("step", int(working[len(working) // 3]) // 12 * 12 if len(working) else 0)
+    step, set_step = session.choice("step", int(working[len(working) // 3]) // 12 * 12 if len(working) else 0)
     step = min(max(step, first), grid.steps - 1)
     if first < grid.steps - 1:
         tied = bound(f"replan time {grid} {first}", step, set_step)
@@ -95,10 +92,11 @@ def _time(plan: FloorPlan, first: int, desk: Desk) -> int:
     return int(step)
 
 
-def _show(new: Replan, desk: Desk) -> None:
+def _show(new: Replan) -> None:
     def take_up() -> None:
-        desk.choices |= {"running": new.plan, "afresh": False}
-        forget_events(desk)
+        st.session_state["running"] = new.plan
+        session.choice("afresh", False)[1](False)
+        forget_events()
 
     text.sentence(" ".join([f"From {new.plan.grid.label(new.step)}.", *new.events]))
     text.figures(replan_figures(new))
@@ -110,4 +108,4 @@ def _show(new: Replan, desk: Desk) -> None:
         FORM.button("Run this plan", take_up, help="The next event then starts from it.")
         download("Stored result", lambda: json.dumps(new.to_json()), f"replan {new.plan.grid.date}", "json")
     st.header("The new shift sheet", anchor=False)
-    show_sheet(new, desk, "new")
+    show_sheet(new, "new")

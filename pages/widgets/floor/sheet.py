@@ -10,14 +10,13 @@ from dsm_core.errors import InputError
 from dsm_core.exports.shift_sheet import only_page, shift_name
 from dsm_core.floor import Replan, shift_sheet
 from dsm_core.reserve import ReserveResult
-from pages.widgets import text
+from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, viewed
-from pages.widgets.study import Desk
 
 
-def show_sheet(result: DayAheadResult | ReserveResult | Replan, desk: Desk, place: str) -> None:
-    form, (panel_kw, set_panel_kw) = Form(f"sheet {place}"), desk.field("panel", None)
+def show_sheet(result: DayAheadResult | ReserveResult | Replan, place: str) -> None:
+    form, (panel_kw, set_panel_kw) = Form(f"sheet {place}"), session.choice("panel", None)
     try:
         sheet = shift_sheet(result, panel_kw)
     except InputError as error:

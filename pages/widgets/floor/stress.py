@@ -12,17 +12,16 @@ from dsm_core.floor.tasks import MOST_DELAY_MINUTES, MOST_ENERGY_PERCENT
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import Page
-from pages.widgets.on_request import on_request
 from pages.widgets.plant import plant_draft
-from pages.widgets.study import Desk
+from pages.widgets.tasks import on_request
 
 FORM = Form("stress")
 
 
-def _disturbances(desk: Desk) -> Disturbances:
+def _disturbances() -> Disturbances:
     usual = Disturbances()
     delay, error, seed = (
-        desk.field(key, getattr(usual, key)) for key in ("delay_minutes", "energy_percent", "seed")
+        session.choice(key, getattr(usual, key)) for key in ("delay_minutes", "energy_percent", "seed")
     )
     FORM.number(
         "Mean delay of a melt, min", *delay, min_value=0.0, max_value=float(MOST_DELAY_MINUTES), width=190
@@ -32,20 +31,20 @@ def _disturbances(desk: Desk) -> Disturbances:
     return Disturbances(delay[0], error[0], seed[0])
 
 
-def show_stress(day: DayAheadResult, desk: Desk) -> None:
-    replans, set_replans = desk.field("replans", False)
+def show_stress(day: DayAheadResult) -> None:
+    replans, set_replans = session.choice("replans", False)
     replans = replans and bool(day.plant.shifts)
-    runs, set_runs = desk.field(f"runs {replans}", USUAL_RUNS_WITH_REPLANS if replans else USUAL_RUNS)
+    runs, set_runs = session.choice(f"runs {replans}", USUAL_RUNS_WITH_REPLANS if replans else USUAL_RUNS)
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            disturbances = _disturbances(desk)
+            disturbances = _disturbances()
             FORM.count("Runs", runs, set_runs, min_value=1, max_value=MOST_RUNS, width=130)
             if day.plant.shifts:
                 FORM.switch(
                     "Plan again when behind", replans, set_replans, help="It takes seconds for each run."
                 )
         test = on_request(
-            desk, "Replay the plan", "study", stress_test, day, disturbances, runs=runs, replans=replans
+            "Replay the plan", "study", stress_test, day, disturbances, runs=runs, replans=replans
         )
     if test is None:
         text.notes([str(disturbances)])
@@ -56,7 +55,7 @@ def show_stress(day: DayAheadResult, desk: Desk) -> None:
     text.chart(charts.stress_chart(test), "stress")
 
 
-def show_margins(page: Page, day: DayAheadResult, desk: Desk) -> None:
+def show_margins(page: Page, day: DayAheadResult) -> None:
     plant = session.entered().plant
     margin = Margin(plant.safety_minutes, plant.safety_kw)
 
@@ -69,7 +68,6 @@ def show_margins(page: Page, day: DayAheadResult, desk: Desk) -> None:
                 "Plans keep, minutes of casting",
                 margin.minutes,
                 lambda m: keep(minutes=m),
-                5,
                 min_value=0.0,
                 width=230,
             )
@@ -78,7 +76,6 @@ def show_margins(page: Page, day: DayAheadResult, desk: Desk) -> None:
                     "and kW under the paid peak",
                     margin.kw,
                     lambda kw: keep(kw=kw),
-                    50,
                     min_value=0.0,
                     width=230,
                 )
@@ -86,11 +83,9 @@ def show_margins(page: Page, day: DayAheadResult, desk: Desk) -> None:
         text.show_refusal(FORM.place)
     with st.container(border=True):
         with st.container(horizontal=True):
-            disturbances = _disturbances(desk)
+            disturbances = _disturbances()
         ahead = page.scenario.prices_ahead()
-        trade = on_request(
-            desk, "Compare margins", "study", margin_trade, day, None, disturbances, ahead=ahead
-        )
+        trade = on_request("Compare margins", "study", margin_trade, day, None, disturbances, ahead=ahead)
     if trade is None:
         text.notes([str(disturbances)])
         return

@@ -55,8 +55,8 @@ def _ways_to_begin(page: Page) -> None:
     if not page.scenario.plant.synthetic:
         return
     with slot.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        if st.button("Start with your own plant", type="primary", icon=":material/flag:"):
-            shell.go_to("Guided start")
+        with st.container(key="begin", width="content"):
+            shell.link("Guided start", "Start with your own plant")
         st.caption("Or open an example:", width="content")
         for name, example in EXAMPLES.items():
             Form("page").button(example.title, partial(opening.open_example, name), help=example.about)

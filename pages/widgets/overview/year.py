@@ -14,11 +14,10 @@ from dsm_core.studies import Year, YearResult
 from dsm_core.studies.year.asked import year_for
 from dsm_core.studies.year.disturbed import disturbed_year
 from dsm_core.studies.year.inputs import last_priced_day
-from pages.widgets import session, shell, study, text
+from dsm_core.workers.jobs import app_pool
+from pages.widgets import session, shell, study, tasks, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import EFFORTS, Page
-from pages.widgets.on_request import on_request
-from pages.widgets.wanted import Wanted
 
 
 class YearStanding(NamedTuple):
@@ -37,26 +36,24 @@ class YearStanding(NamedTuple):
 
 def drop_outdated_year() -> None:
     """Before a new day is waited for, or it would share the processor with a year that nobody wants."""
-    wanted, space = Wanted("year"), session.workspace()
+    wanted, space = tasks.of_tab("year"), session.workspace()
     with suppress(InputError):  # `year_standing` tells the user
         if wanted.job and wanted.job.key != year_for(space.scenario, space.year):
-            wanted.drop()
+            wanted.leave()
 
 
 def year_standing(page: Page) -> YearStanding:
     """Start, follow or drop the year's job, as the inputs demand."""
-    wanted, space = Wanted("year"), session.workspace()
+    wanted, space = tasks.of_tab("year"), session.workspace()
     try:
         year = None if page.standing.problem and not page.day else year_for(page.scenario, space.year)
     except InputError as error:
-        wanted.drop()
+        wanted.leave()
         return YearStanding(None, str(error))
-    if year is None or not (
-        page.day or session.pool().cached(year) or (wanted.job and wanted.job.key == year)
-    ):
-        wanted.drop()  # the day comes first, and gets the processor to itself
+    if year is None or not (page.day or app_pool().cached(year) or (wanted.job and wanted.job.key == year)):
+        wanted.leave()  # the day comes first, and gets the processor to itself
         return YearStanding(year)
-    job = wanted.ask(year, "study", Year.stream, year, study.runner_for(study.desk_for("year")))
+    job = wanted.ask(year, "study", Year.stream, year, study.runner())
     is_done = job.state == "done"  # read before the parts, which may grow meanwhile
     result = job.parts[-1] if job.parts else None
     space.earlier_year = result or space.earlier_year
@@ -75,8 +72,8 @@ def show_year(standing: YearStanding) -> None:
             st.info(text.plain(standing.why_not), icon=":material/info:")
             shell.link("Prices", "Load a year of prices")
         return
-    wanted, earlier = Wanted("year"), session.workspace().earlier_year
-    wanted.show("Working out the year")
+    wanted, earlier = tasks.of_tab("year"), session.workspace().earlier_year
+    tasks.show(wanted, "Working out the year")
     if wanted.job and wanted.job.state == "done" and not standing.is_final:
         st.rerun()  # it has ended since `standing` was read, and no progress bar is left to notice
     notice, style, shown = st.empty(), st.empty(), standing.result or earlier
@@ -102,7 +99,7 @@ def show_year(standing: YearStanding) -> None:
 
 def show_detail(page: Page, standing: YearStanding) -> None:
     """How the year is worked out, its table, the curve of peaks, and its saving after disturbances."""
-    choices, form, desk = session.workspace().year, Form("page"), study.desk_for("year")
+    choices, form = session.workspace().year, Form("page")
     last, effort, switches = st.columns(3, vertical_alignment="bottom")
     with last:
         ends, until = (dt.date(1902, 1, 1), dt.date(2198, 12, 31)), last_priced_day(page.scenario)
@@ -117,7 +114,7 @@ def show_detail(page: Page, standing: YearStanding) -> None:
     with switches:
         about = "A first answer comes from some well-chosen days. This goes on until all are solved."
         form.switch("Go on to every day", choices.every_day, lambda on: choose(every_day=on), help=about)
-        study.cluster_switch(desk)
+        study.cluster_switch()
     if (result := standing.result) is None:
         return
     text.frame(result.table(), digits=0)
@@ -129,6 +126,6 @@ def show_detail(page: Page, standing: YearStanding) -> None:
         st.caption("A checked plan holds each of these peaks on every day of the year.")
     if standing.is_final:
         st.subheader("After disturbances", anchor=False)
-        if shaken := on_request(desk, "Replay some working days", "study", disturbed_year, result):
+        if shaken := tasks.on_request("Replay some working days", "study", disturbed_year, result):
             text.sentence(shaken.notes[0])
             text.notes(shaken.notes[1:])

@@ -17,16 +17,18 @@ def furnaces_form() -> None:
     (_with_shifts if draft().get("shifts") else _repeating_day)(draft())
 
 
-def _columns(recipes: list[str]) -> dict[str, Any]:
-    def one_of(label: str, options: list[str]) -> Any:
-        default = next(iter(options), None)
+def _columns(recipes: list[str], last: Row) -> dict[str, Any]:
+    """A new row begins as a copy of the `last` one."""
+
+    def one_of(label: str, key: str, options: list[str]) -> Any:
+        default = last[key] if last.get(key) in options else next(iter(options), None)
         return st.column_config.SelectboxColumn(label, options=options, default=default, required=True)
 
     return {
         "name": st.column_config.TextColumn("Furnace", default=free_name("F", "furnaces"), required=True),
-        "line": one_of("Line", names("lines")),
-        "power_unit": one_of("Power unit", names("power_units")),
-        "recipe": one_of("Recipe", recipes),
+        "line": one_of("Line", "line", names("lines")),
+        "power_unit": one_of("Power unit", "power_unit", names("power_units")),
+        "recipe": one_of("Recipe", "recipe", recipes),
     }
 
 
@@ -35,9 +37,12 @@ def _with_shifts(plant: Row) -> None:
         f | {f"cold {key}": value for key, value in f.get("cold_start", {}).items()}
         for f in plant["furnaces"]
     ]
-    columns = _columns(names("recipes")) | {
-        "cold after_minutes": number_column("Cold after, min", min_value=0),
-        "cold recipe": st.column_config.SelectboxColumn("Recipe when cold", options=names("recipes")),
+    last = next((row for row in reversed(rows) if "cold_start" in row), rows[-1] if rows else {})
+    columns = _columns(names("recipes"), last) | {
+        "cold after_minutes": number_column("Cold after, min", default=last.get("cold after_minutes")),
+        "cold recipe": st.column_config.SelectboxColumn(
+            "Recipe when cold", options=names("recipes"), default=last.get("cold recipe")
+        ),
     }
     edit_rows(
         "furnaces",
@@ -80,8 +85,8 @@ def _repeating_day(plant: Row) -> None:
         )
 
     stages = dict.fromkeys(s["name"] for recipe in plant["recipes"] for s in recipe["stages"] if "name" in s)
-    columns = _columns([*names("recipes"), *lists]) | {
-        "melts": number_column("Melts a day", min_value=0, step=1),
+    columns = _columns([*names("recipes"), *lists], rows[-1] if rows else {}) | {
+        "melts": number_column("Melts a day"),
         "start_stage": st.column_config.SelectboxColumn("Stage at midnight", options=list(stages)),
     }
     edit_rows("furnaces", rows, columns, apply, "plant")

@@ -1,18 +1,17 @@
 """Edits to the plant. Until they make a valid plant they are kept as a draft, with its problems."""
 
 import copy
-import re
 from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
-from dsm_core.plant import Plant, PlantError, PlantProblem, fit_melts, plant_from_dict, plant_to_dict
+from dsm_core.plant import Plant, fit_melts, plant_from_dict, plant_to_dict
 from dsm_core.plant.consistency import KEYS_OF_KIND
-from dsm_core.plant.problems import KeyPath
-from dsm_core.plant.week_checks import keys_of_format_2
+from dsm_core.validation import InvalidError, KeyPath, Mistake
 from pages.widgets import session
 from pages.widgets.fields import Form
+from pages.widgets.plant.labels import in_the_pages_words
 from pages.widgets.text import plain
 
 _NAMED_BY = {
@@ -22,31 +21,6 @@ _NAMED_BY = {
     "recipes": "recipe",
     "stages": "start_stage",
 }
-# Problems name the keys of the plant file; the page shows these words for them.
-LABELS = {
-    "buffer_max_t": "Most it holds",
-    "buffer_min_t": "Least it must hold",
-    "buffer_start_t": "Level at midnight",
-    "holding_kw": "Holding power",
-    "holding_kw_per_t": "More for each tonne",
-    "hold_minutes": "Hold time",
-    "safety_minutes": "Safety margin",
-    "safety_kw": "Safety margin under the peak",
-    "holiday_country": "Public holidays",
-    "ladle_travel_minutes": "Way to the buffer",
-    "ladle_round_trip_minutes": "Round trip",
-    "t_per_hour": "t/h",
-    "min_minutes": "Shortest",
-    "max_minutes": "Longest",
-    "energy_kwh": "Energy",
-    "min_kw": "Least power",
-    "max_kw": "Most power",
-    "loss_kw": "Heat loss",
-    "power_unit": "Power unit",
-    "start_stage": "Stage at midnight",
-    "step_minutes": "Planning step",
-    "baseline_minutes": "Settlement interval",
-}
 _OF_SOME_KIND = {key for keys in KEYS_OF_KIND.values() for key in keys}
 
 
@@ -54,11 +28,11 @@ def draft() -> dict[str, Any]:
     return session.workspace().plant_draft or plant_to_dict(session.entered().plant)
 
 
-def problems() -> tuple[PlantProblem, ...]:
+def problems() -> tuple[Mistake, ...]:
     try:
         if (edits := session.workspace().plant_draft) is not None:
             plant_from_dict(edits)
-    except PlantError as error:
+    except InvalidError as error:
         return error.problems
     return ()
 
@@ -68,11 +42,11 @@ def show_problems(*keys: str) -> None:
     found = [problem for problem in problems() if problem.path and problem.path[0] in keys]
     slot = st.empty()
     if found:
-        slot.error("\n\n".join(map(_in_the_pages_words, found[:20])), icon=":material/error:")
+        slot.error("\n\n".join(map(_worded, found[:20])), icon=":material/error:")
 
 
-def _in_the_pages_words(problem: PlantProblem) -> str:
-    words = re.sub(r"\w+", lambda key: f"“{LABELS[key[0]]}”" if key[0] in LABELS else key[0], str(problem))
+def _worded(problem: Mistake) -> str:
+    words = in_the_pages_words(str(problem))
     return plain(words[0].upper() + words[1:])
 
 
@@ -83,14 +57,13 @@ def use_plant(plant: Plant) -> None:
 
 def fit() -> None:
     use_plant(fit_melts(plant_from_dict(draft()), refit=True))
-    st.toast("The melts now match the casting.", icon=":material/check:")
+    session.say_replaced("The melts now match the casting.")
 
 
 def use_edits(edits: dict[str, Any]) -> None:
-    edits = edits | {"format": 2 if any(keys_of_format_2(edits)) else 1}
     try:
         use_plant(plant_from_dict(edits))
-    except PlantError:
+    except InvalidError:
         session.update(plant_draft=edits)
 
 

@@ -36,16 +36,16 @@ def lines_form() -> None:
         number("Most it holds, t", "buffer_max_t")
         number("Least it must hold, t", "buffer_min_t")
         number("Level at the start, t" if shifts else "Level at midnight, t", "buffer_start_t")
-        number("Holding power, kW", "holding_kw", step=10, help="Drawn at all times, whatever the level.")
+        number("Holding power, kW", "holding_kw", help="Drawn at all times, whatever the level.")
         number("More for each tonne, kW", "holding_kw_per_t")
     with ladles:
         st.subheader("Ladles", anchor=False)
         form.count("Number of ladles", line["ladles"], setter("lines", at, "ladles"))
-        number("Way to the buffer, min", "ladle_travel_minutes", step=5)
-        number("Round trip, min", "ladle_round_trip_minutes", step=5)
+        number("Way to the buffer, min", "ladle_travel_minutes")
+        number("Round trip, min", "ladle_round_trip_minutes")
     with casting:
         st.subheader("Casting", anchor=False)
-        rate = number_column("t/h", default=0, required=True, min_value=0)
+        rate = number_column("t/h", default=0, required=True)
         times = window_columns("sat", "07:00", "12:00") if shifts else {"from": clock_column("From", "12:00")}
         columns = times | {"t_per_hour": rate}
         rows = with_days(line["casting"]) if shifts else line["casting"]
@@ -81,7 +81,7 @@ def power_form() -> None:
         columns = window_columns(EVERY_DAY, "17:00", "19:00") | {
             "max_kw": number_column("Most power, kW", required=True)
         }
-        if plant["format"] == 1:
+        if not plant.get("shifts") and not any("days" in window for window in plant.get("power_windows", ())):
             del columns["days"]
         edit_rows(
             "power windows",
@@ -97,7 +97,7 @@ def general_form() -> None:
     with left:
         FORM.text("Name of the plant", plant["name"], setter("name"))
         FORM.choice("Time zone", plant["timezone"], setter("timezone"), _time_zones())
-        FORM.optional("Ladles that all lines share", plant.get("ladles"), setter("ladles"), "no shared limit")
+        FORM.count("Ladles that all lines share", plant.get("ladles"), setter("ladles"), "no shared limit")
         FORM.switch("The figures are made up (synthetic)", plant.get("synthetic", False), setter("synthetic"))
     with right:
         step_help = "Shorter steps follow the process more closely and take longer to solve."

@@ -6,7 +6,8 @@ import streamlit as st
 
 from dsm_core.exports import GLOSSARY
 from dsm_core.plant.consistency import KEYS_OF_KIND
-from pages.widgets.plant.plant_draft import LABELS, choose, draft, names, setter, show_problems
+from pages.widgets.plant.labels import LABELS
+from pages.widgets.plant.plant_draft import choose, draft, names, setter, show_problems
 from pages.widgets.plant.plant_forms import FORM, TABLE_HINT
 from pages.widgets.rows import Row, edit_rows, number_column
 
@@ -100,7 +101,7 @@ def _stage_form(recipe: int, stages: list[Row]) -> None:
     powers = {key: LABELS[key] for key in KEYS_OF_KIND.get(stage.get("kind", ""), ()) if key.endswith("_kw")}
     for column, (key, label) in zip(st.columns(4), powers.items(), strict=False):
         with column:
-            FORM.number(f"{label}, kW", stage.get(key, 0), setter(*path, key), 10)
+            FORM.number(f"{label}, kW", stage.get(key, 0), setter(*path, key))
     if stage.get("kind") == "energy":
         pauses = setter(*path, "may_pause")
         FORM.switch("Power may pause", stage.get("may_pause", True), lambda on: pauses(None if on else False))
@@ -118,4 +119,4 @@ def _rule_form(rule: _Rule, stage: Row, path: tuple[str | int, ...]) -> None:
     if key in stage:
         for column, (field, label) in zip(st.columns(4), rule.fields.items(), strict=False):
             with column:
-                FORM.number(label, stage[key][field], setter(*path, field), 10)
+                FORM.number(label, stage[key][field], setter(*path, field))

@@ -1,26 +1,53 @@
 """A draft of the plant turned from a repeating day into a working week, and back."""
 
 import copy
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import streamlit as st
 
 from dsm_core.clock import MINUTES_PER_DAY
-from dsm_core.plant import plant_from_dict
+from dsm_core.errors import InputError
+from dsm_core.plant import plant_from_dict, plant_to_dict
 from dsm_core.plant.model import Line
 from dsm_core.windows import EVERY_DAY
+from pages.widgets import session
 from pages.widgets.plant.plant_draft import draft, use_edits
-from pages.widgets.session import state
 
 Table = dict[str, Any]
 
 
 def switch_shifts(on: bool) -> None:
-    """Switching straight back restores what the other kind of plant has no place for."""
-    before, (last_before, last_after) = draft(), state("shifts switched") or ({}, {})
-    use_edits(last_before if before == last_after else with_shifts(before) if on else without_shifts(before))
-    st.session_state["shifts switched"] = (before, draft())
+    """Switching back restores what the other kind of plant has no place for, and keeps the edits since."""
+    before, convert = draft(), with_shifts if on else without_shifts
+    (set_aside, became), keep = session.choice("shifts switched", ({}, {}))
+    switched = convert(before)
+    if set_aside.get("name") == before["name"] and bool(set_aside.get("shifts")) == on:
+        with suppress(InputError):  # the edits since do not go with what was set aside
+            switched = plant_to_dict(plant_from_dict(_merged(convert(became), switched, set_aside)))
+    use_edits(switched)
+    keep((before, draft()))
+    if not on:
+        session.say_replaced("Shifts, closed days and cold starts are set aside, and every day is alike.")
+
+
+def _merged(base: Any, edited: Any, restored: Any) -> Any:
+    """`restored` with each change that leads from `base` to `edited`."""
+    if edited == base:
+        return restored
+    if all(isinstance(each, dict) for each in (base, edited, restored)):
+        merged = {
+            key: _merged(base.get(key), edited.get(key), restored.get(key)) for key in restored | edited
+        }
+        return {key: value for key, value in merged.items() if value is not None}
+    if all(isinstance(each, list) and all(map(_is_named, each)) for each in (base, edited, restored)):
+        old, kept = ({row["name"]: row for row in rows} for rows in (base, restored))
+        return [_merged(old.get(row["name"]), row, kept.get(row["name"], row)) for row in edited]
+    return edited
+
+
+def _is_named(row: Any) -> bool:
+    return isinstance(row, dict) and "name" in row
 
 
 def with_shifts(plant: Table) -> Table:
@@ -41,7 +68,7 @@ def with_shifts(plant: Table) -> Table:
 def without_shifts(plant: Table) -> Table:
     """Each line casts every day as on its busiest weekday."""
     lines, plant = plant_from_dict(plant).lines, copy.deepcopy(plant)
-    _drop(plant, "shifts", "closed", "holiday_country")
+    _drop(plant, "shifts", "closed", "closed_weeks", "holiday_country", "safety_minutes")
     for table, line in zip(plant["lines"], lines, strict=True):
         table["casting"] = _busiest_day(line)
     for furnace in plant["furnaces"]:

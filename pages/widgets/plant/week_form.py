@@ -8,7 +8,9 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.errors import InputError
+from dsm_core.windows import works_holidays
 from pages.widgets import session, text
+from pages.widgets.plant.labels import WEEKS
 from pages.widgets.plant.plant_draft import draft, free_name, names, problems, setter, show_problems
 from pages.widgets.plant.plant_forms import FORM, TABLE_HINT
 from pages.widgets.plant.week_draft import switch_shifts
@@ -19,7 +21,9 @@ def week_form() -> None:
     shifts = draft().get("shifts")
     FORM.switch("The plant works in shifts", bool(shifts), switch_shifts, disabled=bool(problems()))
     show_problems(
-        "crews", *["shifts", "closed", "holiday_country", "lines", "recipes", "furnaces"] * bool(shifts)
+        "crews",
+        *["shifts", "closed", "closed_weeks", "holiday_country", "lines", "recipes", "furnaces"]
+        * bool(shifts),
     )
     with st.container():  # one place whatever it holds, so that the expanders below stay open
         if shifts:
@@ -61,6 +65,17 @@ def _calendar() -> None:
             lambda code: holidays(code.strip() or None),
             placeholder="a code such as DK or DE-BY",
         )
+        if country := scenario.plant.holiday_country:
+            days = sorted(works_holidays(country, scenario.date.year).items())
+            listed = "; ".join(f"{date.day} {date:%b}, {name}" for date, name in days)
+            st.caption(text.plain(f"In {scenario.date.year}: {listed}."))
+        closed_weeks = setter("closed_weeks")
+        FORM.several(
+            "Closed every year in weeks",
+            plant.get("closed_weeks", ()),
+            lambda new: closed_weeks(sorted(new)),
+            WEEKS,
+        )
         columns = {
             key: st.column_config.DateColumn(label, default=scenario.date, required=True, format="YYYY-MM-DD")
             for key, label in (("from", "First day"), ("to", "Last day"))
@@ -84,7 +99,7 @@ def _crews() -> None:
     with crews:
         columns = {
             "name": st.column_config.TextColumn("Crew", default=free_name("Crew ", "crews"), required=True),
-            "count": number_column("How many", default=1, required=True, min_value=1, step=1),
+            "count": number_column("How many", default=1, required=True),
         }
         edit_rows("crews", draft().get("crews", []), columns, setter("crews"), "plant")
     if names("crews"):

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.clock import DayGrid
+from dsm_core.figures import Unit
 from dsm_core.prices import DayPrices, SetPrice, Spike
 from pages.widgets import session, what_ifs
 from pages.widgets.fields import Form
@@ -36,7 +37,7 @@ def spike() -> None:
     def use(**values: Any) -> None:
         _use("spike", Spike(**(dict(current) | values)))
 
-    FORM.number("Spike, EUR/MWh", current.price_eur_mwh, lambda price: use(price_eur_mwh=price), 50)
+    FORM.number("Spike", current.price_eur_mwh, lambda price: use(price_eur_mwh=price), unit=Unit.EUR_MWH)
     left, right = st.columns(2, gap="xsmall")
     with left:
         FORM.choice("From", current.start, lambda start: use(start=start), _QUARTERS[:-1])
@@ -60,7 +61,10 @@ def single_values(prices: DayPrices) -> None:
                 changes[start] = SetPrice(start_minute=start, price_eur_mwh=new["price"])
         _use("set", *changes.values())
 
-    columns = {"from": st.column_config.TextColumn("From", disabled=True), "price": number_column("EUR/MWh")}
+    columns = {
+        "from": st.column_config.TextColumn("From", disabled=True),
+        "price": number_column("Price", Unit.EUR_MWH),
+    }
     st.caption(
         "Double-click a price to change it; empty it to get the old one back. This holds for this day only."
     )

@@ -47,6 +47,12 @@ class PriceFile:
             upload = replace(upload, refusal=error)
         session.update(uploads=session.workspace().uploads | {self.slot: upload})
 
+    def note(self, **options: Any) -> None:
+        """Keep options that have been set elsewhere, for the next time that the file is read."""
+        if upload := self.upload:
+            noted = replace(upload, options=upload.options | options)
+            session.update(uploads=session.workspace().uploads | {self.slot: noted})
+
     def forget(self) -> None:
         session.update(uploads=session.workspace().uploads | {self.slot: None})
 

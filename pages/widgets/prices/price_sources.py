@@ -26,7 +26,18 @@ Use = Callable[[PriceSeries, str], None]
 
 
 def _use(series: PriceSeries, name: str) -> None:
-    session.update(scenario=with_own_prices(session.scenario(), series, name))
+    before = session.scenario()
+    if before.prices_name == name:
+        series = with_licence_of(before.prices, series)
+    elif not before.prices.reading.synthetic:
+        session.say_replaced(f"{name} has replaced {before.prices_name}.")
+    session.update(scenario=with_own_prices(before, series, name))
+
+
+def with_licence_of(earlier: PriceSeries, series: PriceSeries) -> PriceSeries:
+    """A file that is read another way keeps the credit that was typed for it."""
+    licence = series.reading.licence or earlier.reading.licence
+    return replace(series, reading=replace(series.reading, licence=licence))
 
 
 def _use_file(content: bytes, name: str, **options: Any) -> Reading:

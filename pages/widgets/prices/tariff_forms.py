@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.exports import GLOSSARY
+from dsm_core.figures import Unit
 from dsm_core.prices import Fee, FlatTariff, HourlyMean, TimeOfUseTariff
 from dsm_core.studies import Contracts
 from pages.widgets import session, text
@@ -41,7 +42,11 @@ def tariff_source() -> None:
             )
 
         form.optional(
-            "Flat contract, EUR/MWh", contracts.flat_eur_mwh if given["flat"] else None, use_flat, "none"
+            "Flat contract",
+            contracts.flat_eur_mwh if given["flat"] else None,
+            use_flat,
+            "none",
+            unit=Unit.EUR_MWH,
         )
     text.warnings(FlatTariff(price_eur_mwh=contracts.flat_eur_mwh).doubts())
     st.subheader("Time-of-use tariff", anchor=False, help=GLOSSARY["Time-of-use tariff"])
@@ -51,7 +56,7 @@ def tariff_source() -> None:
         text.show_refusal(form.place)
         return
     tariff = TimeOfUseTariff(**contracts.time_of_use.model_dump(exclude={"kind"}))
-    _timetable(form, "Price at other times, EUR/MWh", tariff, lambda new: use(paid, time_of_use=new))
+    _timetable(form, "Price at other times", tariff, lambda new: use(paid, time_of_use=new))
 
 
 def fee_form() -> None:
@@ -62,7 +67,7 @@ def fee_form() -> None:
         session.update(scenario=scenario.with_changes(kind, *changes))
 
     st.caption("A grid fee, levy or margin is added to each price.")
-    _timetable(form, "Fee, EUR/MWh", fee, lambda new: use("fee", *[new] * (new != Fee())))
+    _timetable(form, "Fee", fee, lambda new: use("fee", *[new] * (new != Fee())))
     hourly = HourlyMean() in scenario.changes
     form.switch(
         "We are billed on each hour's mean price", hourly, lambda on: use("hourly-mean", *[HourlyMean()] * on)
@@ -83,7 +88,7 @@ def _timetable(form: Form, label: str, table: Fee | TimeOfUseTariff, apply: Call
 
     left, right = st.columns(2)
     with left:
-        form.number(label, table.price_eur_mwh, lambda price: use(price_eur_mwh=price))
+        form.number(label, table.price_eur_mwh, lambda price: use(price_eur_mwh=price), unit=Unit.EUR_MWH)
     with right:
         country, hint = table.holiday_country, "a code such as DK or DE-BY"
         form.text(
@@ -98,7 +103,7 @@ def _timetable(form: Form, label: str, table: Fee | TimeOfUseTariff, apply: Call
         "name": st.column_config.TextColumn("Period"),
         "start": clock_column("From", "08:00"),
         "end": clock_column("To", "12:00"),
-        "price_eur_mwh": number_column("EUR/MWh", required=True),
+        "price_eur_mwh": number_column("Price", Unit.EUR_MWH, required=True),
         "days": st.column_config.SelectboxColumn("Days", options=days, default="all", required=True),
         "months": st.column_config.TextColumn("Months", help="Numbers such as 11 12 1 2; empty for all"),
     }

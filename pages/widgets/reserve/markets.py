@@ -13,8 +13,7 @@ from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form
 from pages.widgets.frame import Page
-from pages.widgets.on_request import on_request
-from pages.widgets.study import desk_for
+from pages.widgets.tasks import on_request
 
 
 def side_by_side(page: Page) -> None:
@@ -27,9 +26,7 @@ def side_by_side(page: Page) -> None:
         return
     # Without the market and its reward, so that choosing one leaves the table standing.
     settings = page.scenario.reserve_settings().for_market(markets[0])
-    gains = on_request(
-        desk_for("markets"), "Compare the markets", "study", compare_markets, page.day, settings, markets
-    )
+    gains = on_request("Compare the markets", "study", compare_markets, page.day, settings, markets)
     if gains:
         _show(gains)
         download("CSV", partial(exports.to_csv, market_table(gains)), f"{page.scenario.name} markets", "csv")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
+from dsm_core.figures import Unit
 from dsm_core.prices import PriceSeries, Reading, read_imbalance, read_rewards
 from dsm_core.prices.doubts import reward_doubts
 from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
@@ -66,13 +67,13 @@ def _choose_market(name: str) -> None:
         session.change(reserve=session.entered().reserve.for_market(name))
 
 
-def _percent(label: str, settings: ReserveSettings, key: str, step: float, explanation: str) -> None:
+def _percent(label: str, settings: ReserveSettings, key: str, explanation: str) -> None:
     def apply(percent: float) -> None:
         if not 0 <= percent <= (most := 99 if key == "aggregator_share" else 100):
             raise InputError(f"{label} must be from 0 to {most}, not {percent:g}.")
         _use(**{key: percent / 100})
 
-    FORM.number(f"{label}, %", round(100 * getattr(settings, key), 4), apply, step, help=explanation)
+    FORM.number(f"{label}, %", round(100 * getattr(settings, key), 4), apply, help=explanation)
 
 
 def _main_choices(settings: ReserveSettings) -> None:
@@ -86,20 +87,20 @@ def _main_choices(settings: ReserveSettings) -> None:
     with reward:
         from_file = session.entered().rewards is not None
         flat = None if from_file or isinstance(settings.reward_eur_mw_h, tuple) else settings.reward_eur_mw_h
-        label, apply, explanation = "Reward, EUR/MW/h", _set("reward_eur_mw_h"), GLOSSARY["Reward"]
+        label, apply, explanation = "Reward", _set("reward_eur_mw_h"), GLOSSARY["Reward"]
         if (typical := settings.market.typical_reward_eur_mw_h) is not None:
             explanation += f" On this market about {session.money().text(typical)} is typical."
         if flat is not None:
-            FORM.number(label, flat, apply, help=explanation)
+            FORM.number(label, flat, apply, unit=Unit.EUR_MW_H, help=explanation)
         else:
             empty = "from the file" if from_file else "by block"
-            FORM.optional("Reward in EUR/MW/h", None, apply, empty, help=explanation, disabled=from_file)
+            FORM.optional(label, None, apply, empty, unit=Unit.EUR_MW_H, help=explanation, disabled=from_file)
     with fee:
         explanation = "A foundry sells through an aggregator, who keeps some 10 to 30 % of the revenue."
-        _percent("Aggregator keeps", settings, "aggregator_share", 5, explanation)
+        _percent("Aggregator keeps", settings, "aggregator_share", explanation)
     with accepted:
         explanation = "The schedule costs the same whether or not the auction takes the bids."
-        _percent("Bids accepted", settings, "accepted_share", 5, explanation)
+        _percent("Bids accepted", settings, "accepted_share", explanation)
 
 
 def _readiness(settings: ReserveSettings) -> None:
@@ -114,8 +115,8 @@ def _readiness(settings: ReserveSettings) -> None:
 
 def _readiness_by_hand(readiness: Readiness) -> None:
     fields = {
-        "floor_weight_eur_mw_h": ("Worth of steady power, EUR/MW/h", "Paid on each block's lowest baseline."),
-        "margin_t": ("Metal kept in hand, t", "The schedule keeps each buffer this far above its minimum."),
+        "floor_weight_eur_mw_h": ("Worth of steady power", "Paid on each block's lowest baseline."),
+        "margin_t": ("Metal kept in hand", "The schedule keeps each buffer this far above its minimum."),
     }
     for column, (key, (label, explanation)) in zip(st.columns(2), fields.items(), strict=True):
 
@@ -123,7 +124,7 @@ def _readiness_by_hand(readiness: Readiness) -> None:
             _use(readiness=replace(readiness, **{key: value}))
 
         with column:
-            FORM.number(label, getattr(readiness, key), apply, help=explanation)
+            FORM.number(label, getattr(readiness, key), apply, unit=Unit.of(key), help=explanation)
 
 
 def _market(settings: ReserveSettings) -> None:
@@ -138,12 +139,12 @@ def _market(settings: ReserveSettings) -> None:
         FORM.choice(
             "Block length", market.block_hours, rule("block_hours"), _BLOCK_HOURS, help=GLOSSARY["Block"]
         )
-        FORM.number("A call lasts, min", market.sustain_minutes, rule("sustain_minutes"), 5)
+        FORM.number("A call lasts, min", market.sustain_minutes, rule("sustain_minutes"))
         bases = {"interval": "On average", "step": "At every moment"}
         FORM.choice("The change must hold", market.basis, rule("basis"), bases)
     with size:
-        FORM.number("Smallest bid, MW", market.min_mw, rule("min_mw"), 0.1)
-        FORM.number("In steps of, MW", market.step_mw, rule("step_mw"), 0.1)
+        FORM.number("Smallest bid, MW", market.min_mw, rule("min_mw"))
+        FORM.number("In steps of, MW", market.step_mw, rule("step_mw"))
         FORM.optional("Largest bid, MW", market.max_mw, rule("max_mw"), "no limit")
     with pay:
         FORM.choice("A call asks to", market.direction, rule("direction"), _DIRECTIONS)
@@ -156,7 +157,6 @@ def _market(settings: ReserveSettings) -> None:
                 "Price asked, %",
                 round(100 * settings.bid_share, 6),
                 _set("bid_share", 0.01),
-                5,
                 help=explanation,
             )
         FORM.switch("The energy of a call is paid for", market.pays_energy, rule("pays_energy"))
@@ -166,7 +166,7 @@ def _market(settings: ReserveSettings) -> None:
                 "So much better for the plant than the spot price.",
             )
             FORM.number(
-                "Premium on it, EUR/MWh", premium, _set("energy_premium_eur_mwh"), 10, help=explanation
+                "Premium on it", premium, _set("energy_premium_eur_mwh"), unit=Unit.EUR_MWH, help=explanation
             )
     closes = f"Bids close at {market.gate_closure} the day before." if market.gate_closure else ""
     st.caption(
@@ -192,7 +192,7 @@ def _rewards(settings: ReserveSettings) -> None:
     rows = [{"block": label, "reward": reward} for label, reward in zip(blocks.labels, rewards, strict=True)]
     columns = {
         "block": st.column_config.TextColumn("Block", disabled=True),
-        "reward": number_column("Reward, EUR/MW per hour", required=True, min_value=0),
+        "reward": number_column("Reward", Unit.EUR_MW_H, required=True),
     }
     apply = _set("reward_eur_mw_h")
     edit_rows(
@@ -213,7 +213,7 @@ def _calls(settings: ReserveSettings) -> None:
             round(100 * settings.call_probability, 4),
             "In any one hour. 2.08 % is once in two days.",
         )
-        FORM.number("Chance of a call, %", percent, _set("call_probability", 0.01), 0.5, help=explanation)
+        FORM.number("Chance of a call, %", percent, _set("call_probability", 0.01), help=explanation)
     with calls:
         explanation = "Each line can answer once a day, so with more calls the lines take turns and bid less."
         FORM.count("Most calls a day", settings.calls_per_day, _set("calls_per_day"), help=explanation)
@@ -231,7 +231,6 @@ def _imbalance(settings: ReserveSettings) -> None:
             "Worse than the spot price by, %",
             round(100 * imbalance.band, 6),
             lambda percent: _use(imbalance=imbalance.changed(band=percent / 100)),
-            5,
             disabled=imbalance.one_price or from_file is not None,
         )
     with right:
@@ -257,10 +256,10 @@ def _day_after(settings: ReserveSettings) -> None:
         FORM.count("Late melts per furnace", daf.melts, lambda n: _use(day_after=replace(daf, melts=n)))
     with price:
         FORM.number(
-            "Their energy, EUR/MWh",
+            "Their energy",
             daf.price_eur_mwh,
             lambda p: _use(day_after=replace(daf, price_eur_mwh=p)),
-            10,
+            unit=Unit.EUR_MWH,
         )
     with cap:
         FORM.optional(

@@ -9,9 +9,9 @@ from dsm_core.errors import DsmError
 from dsm_core.libraries import pd
 from dsm_core.studies import Saved, Scenario, ScenarioStore
 from dsm_core.studies.compare import ABSENT, differences, key_figures
-from pages.widgets import session, text
+from dsm_core.studies.scenario.run import advance
+from pages.widgets import session, tasks, text
 from pages.widgets.fields import bound
-from pages.widgets.status import watch
 
 MOST_COMPARED = 6
 WITH_RESERVE = "compare reserve"
@@ -36,7 +36,7 @@ def compare(store: ScenarioStore, entries: list[Saved]) -> None:
             try:
                 if name == _CURRENT or (is_listed and name == session.scenario().name):
                     scenarios[label] = session.scenario()  # the page's own status bar covers it
-                    session.run(f"compare {slot}").leave()
+                    _leave(slot)
                 else:
                     scenarios[label] = _solved(
                         label, store.open(saved[name]), f"compare {slot}", with_reserve
@@ -44,7 +44,7 @@ def compare(store: ScenarioStore, entries: list[Saved]) -> None:
             except DsmError as error:
                 st.error(text.plain(f"{label}: {error}"), icon=":material/error:")
     for slot in range(len(chosen), MOST_COMPARED):
-        session.run(f"compare {slot}").leave()
+        _leave(slot)
     if len(scenarios) < 2:
         st.caption("Choose at least two.")
     else:
@@ -76,15 +76,19 @@ def _choose(options: list[str]) -> list[str]:
 
 
 def _solved(label: str, scenario: Scenario, slot: str, with_reserve: bool) -> Scenario:
-    run = session.run(slot)
-    standing = run.advance(scenario, with_reserve)
-    if standing.job is not None:
-        watch(standing.job, f"Working out {label}", run.cancel, slot)
-    elif standing.problem or standing.stopped:
+    standing = advance(scenario, tasks.of_scenario(slot), with_reserve)
+    if standing.task and standing.job:
+        tasks.watch(standing.task, f"Working out {label}")
+    elif standing.task or standing.problem:
         st.warning(text.plain(f"{label}: {standing.problem or 'cancelled.'}"), icon=":material/warning:")
-        if standing.can_retry:
-            st.button("Try again", key=f"retry {slot}", on_click=run.retry)
+        if standing.task:
+            tasks.retry_button(standing.task)
     return standing.scenario
+
+
+def _leave(slot: int) -> None:
+    for task in tasks.of_scenario(f"compare {slot}").values():
+        task.leave()
 
 
 def _show(scenarios: dict[str, Scenario]) -> None:

@@ -9,28 +9,27 @@ from dsm_core.figures import KeyFigure, Unit
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.trial import Trial, try_answers
 from dsm_core.studies.year.steps import peak_doubts
-from pages.widgets import text
+from pages.widgets import tasks, text
 from pages.widgets.start.forms import FORM, change, guided
-from pages.widgets.wanted import Wanted
 
 
 def show_check() -> Trial | None:
     """The trial of the current answers, once it is done."""
-    answers, wanted = guided().answers, Wanted("trial")
+    answers, task = guided().answers, tasks.of_tab("trial")
     try:
         build_plant(answers)
     except InputError as error:
-        wanted.drop()
+        task.leave()
         st.info(text.plain(error), icon=":material/edit:")
         return None
-    job = wanted.ask(answers, "long", try_answers, answers)
-    wanted.show("Planning a week of your plant")
-    if job.state != "done":
+    job = task.ask(answers, "long", try_answers, answers)
+    tasks.show(task, "Planning a week of your plant")
+    if task.state != "done":
         return None
     trial: Trial = job.result
     if (week := trial.plausibility) is None:
         ways = "A plan was found with each of these:" if trial.fixes else "Check the sizes, and their units."
-        st.warning(f"No plan was found that casts these tonnes. {ways}", icon=":material/help:")
+        st.warning(f"No plan was found that casts these tonnes. {trial.cause} {ways}", icon=":material/help:")
         for fix in trial.fixes:
             FORM.button(fix.words, partial(change, answers=fix.answers), icon=":material/build:")
         return trial

@@ -11,12 +11,16 @@ import streamlit as st
 from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
 from dsm_core.prices import PriceSeries, Reading, read_prices
-from dsm_core.studies.start.answers import SUPPLIES, USUAL_KWH_T, Answers
+from dsm_core.studies.start.answers import SUPPLIES, USUAL_KWH_T, first_answers
+from dsm_core.studies.start.countries import countries, country_of, regions
 from dsm_core.studies.year.inputs import LEAST_PRICED_DAYS
+from dsm_core.windows import regions_to_choose
 from pages.widgets import session, text
-from pages.widgets.fields import Form, bound
+from pages.widgets.bill.currency import currency_fields, waiting_currency
+from pages.widgets.fields import Form
+from pages.widgets.plant.labels import WEEKS
 from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
-from pages.widgets.prices.price_sources import download_form, licence_field
+from pages.widgets.prices.price_sources import download_form, licence_field, with_licence_of
 from pages.widgets.workspace import Guided
 
 FORM = Form("start")
@@ -29,10 +33,10 @@ def _zones() -> list[str]:
 
 
 def guided() -> Guided:
-    """What has been answered; at first nothing but the browser's time zone."""
+    """What has been answered; at first what the browser's time zone suggests."""
     zone = st.context.timezone
     return session.workspace().guided or Guided(
-        Answers(timezone=str(zone)) if zone in _zones() else Answers()
+        first_answers(str(zone)) if zone in _zones() else first_answers()
     )
 
 
@@ -45,13 +49,8 @@ def _answer(key: str) -> Callable[[Any], None]:
     return lambda value: change(answers=replace(guided().answers, **{key: value}))
 
 
-def _number(label: str, value: float | None, apply: Callable[[Any], None], hint: str, **more: Any) -> None:
-    tied = bound(f"start: {label}", None if value is None else float(value), apply, FORM.place)
-    st.number_input(label, step=1.0, format="%.10g", placeholder=hint, **tied, **more)
-
-
 def _asked(key: str, label: str, hint: str, **more: Any) -> None:
-    _number(label, getattr(guided().answers, key), _answer(key), hint, **more)
+    FORM.optional(label, getattr(guided().answers, key), _answer(key), hint, **more)
 
 
 def plant_form() -> None:
@@ -67,7 +66,7 @@ def plant_form() -> None:
         _asked("kwh_per_t", "Energy, kWh/t", f"usually {USUAL_KWH_T[answers.metal]}", help=about)
     count, size, pouring = st.columns(3)
     with count:
-        _number("Melting furnaces", answers.furnaces, lambda new: _answer("furnaces")(round(new)), "how many")
+        FORM.count("Melting furnaces", answers.furnaces, _answer("furnaces"), "how many")
     with size:
         _asked("furnace_t", "Each melts, t", "such as 6")
     with pouring:
@@ -91,9 +90,31 @@ def plant_form() -> None:
         FORM.choice("Melting begins at", answers.start_hour, _answer("start_hour"), hours)
     with zone:
         FORM.choice("Time zone", answers.timezone, _use_zone, _zones())
+    _calendar_fields()
+
+
+def _calendar_fields() -> None:
+    answers = guided().answers
+    code = answers.holiday_country.partition("-")[0]
+    country, weeks = st.columns([1, 2])
+    with country:
+        options = {"": "None: it works on them"} | countries()
+        FORM.choice("Closed on the holidays of", code, _answer("holiday_country"), options)
+        if code and regions(code):
+            options = {code: "Choose one" if regions_to_choose(code) else "Any"} | regions(code)
+            FORM.choice("Region", answers.holiday_country, _answer("holiday_country"), options)
+    with weeks:
+        about = "Calendar weeks in which nothing is melted, in every year."
+        use = _answer("closed_weeks")
+        FORM.several(
+            "Weeks closed", answers.closed_weeks, lambda new: use(tuple(sorted(new))), WEEKS, help=about
+        )
 
 
 def _use_zone(zone: str) -> None:
+    answers = guided().answers
+    if answers.holiday_country.partition("-")[0] == country_of(answers.timezone) != country_of(zone):
+        _answer("holiday_country")(country_of(zone))
     _answer("timezone")(zone)
     if _FILE.upload:  # a file that names no zone is on the plant's clock
         _FILE.load(_FILE.upload)
@@ -101,6 +122,8 @@ def _use_zone(zone: str) -> None:
 
 def _use_file(content: bytes, name: str, **options: Any) -> Reading:
     series = read_prices(content, **options | {"default_timezone": guided().answers.timezone})
+    if (earlier := guided().prices) and guided().prices_name == name:
+        series = with_licence_of(earlier, series)
     change(prices=series, prices_name=name)
     return series.reading
 
@@ -113,10 +136,13 @@ def _use_series(series: PriceSeries | None, name: str) -> None:
 _FILE = PriceFile("start prices", _use_file)
 
 
-def check_prices() -> None:
-    """Raises `InputError` while a file is given but not in use: no other prices may stand in for it."""
+def check_answered() -> None:
+    """Raises `InputError` while a file is not in use or a rate is missing: nothing may stand in for them."""
     if _FILE.upload and _FILE.upload.refusal:
         raise InputError("The price file is not in use yet; see step 2.")
+    bill = guided().bill
+    if currency := waiting_currency(FORM) or (bill.currency != "EUR" and bill.per_eur == 1 and bill.currency):
+        raise InputError(f"Say how many {currency} make one euro; see step 3.")
 
 
 def prices_form() -> None:
@@ -161,27 +187,23 @@ def bill_form() -> None:
     per_kw, period, today = st.columns(3)
     with per_kw:
         label, now = f"Peak charge, {bill.currency}/kW", charge["per_kw"] or None
-        _number(label, now, lambda new: use_charge(per_kw=new), "none", help=GLOSSARY["Peak charge"])
+        FORM.optional(
+            label, now, lambda new: use_charge(per_kw=new or 0), "none", help=GLOSSARY["Peak charge"]
+        )
     with period:
         periods = {"year": "Year", "month": "Month"}
         FORM.choice("Charged each", charge["period"], lambda new: use_charge(period=new), periods)
     with today:
         about = "The saving starts from it. Without it, today's plant is taken to manage no peak."
         label = "Peak on the last bill, kW"
-        _number(label, bill.today_peak_kw, lambda kw: use(today_peak_kw=kw or None), "unknown", help=about)
+        FORM.optional(
+            label, bill.today_peak_kw, lambda kw: use(today_peak_kw=kw or None), "unknown", help=about
+        )
     other, currency, rate = st.columns(3)
     with other:
-        about = "The mean load of all but the melting and pouring furnaces."
-        _number(
-            "Rest of the site, kW",
-            bill.other_load_kw or None,
-            lambda kw: use(other_load_kw=kw),
-            "0",
-            help=about,
+        about, label = "The mean load of all but the melting and pouring furnaces.", "Rest of the site, kW"
+        FORM.optional(
+            label, bill.other_load_kw or None, lambda kw: use(other_load_kw=kw or 0), "0", help=about
         )
-    with currency:
-        FORM.text("Currency", bill.currency, lambda code: use(currency=code.strip(), per_eur=1), max_chars=3)
-    with rate:
-        if bill.currency != "EUR":
-            _number(f"{bill.currency} for one euro", bill.per_eur, lambda new: use(per_eur=new), "")
+    currency_fields(FORM, bill, use, (currency, rate))
     text.warnings(bill.doubts())
