@@ -35,6 +35,11 @@ class Note(str):
         note.kind, note.topic = kind, topic
         return note
 
+    @property
+    def titled(self) -> str:
+        """The sentence after the word for its kind, such as "Warning: ..."."""
+        return f"{self.kind.title_word}: {self}"
+
 
 def what_if(sentence: str, topic: str = "") -> Note:
     """A note that an input was changed on purpose."""

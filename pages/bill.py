@@ -48,5 +48,5 @@ elif page.day is not None:
     summary = summarise(page.day)
     text.figures(summary.known("peak", *BILL))
     text.chart(charts.site_chart(page.day), "site")
-    text.notes(page.day.notes)
+    text.caveats(summary.caveats)
     shell.link("Overview", "Find the best peak to hold")

@@ -22,7 +22,7 @@ reserve = reserve_to_show(page)
 
 with st.container(key="results"):
     reserve_views.money(reserve)
-    text.notes(note for note in reserve.notes if note != reserve.settings.market.warning)
+    text.caveats(reserve.notes)
     views = {
         "Bids": lambda: reserve_views.bids(reserve),
         "At other rewards": lambda: reserve_views.other_rewards(reserve),

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dsm_core import charts, exports
+from dsm_core.exports.summary import proof_sentence
 from pages.widgets import session, text
 from pages.widgets.downloads import show_downloads
 from pages.widgets.fields import pick
@@ -46,8 +47,8 @@ with st.container(key="results"):
             else:
                 day = reserve.day
     with headline:
-        figures = exports.summarise(day).figures
-        text.figures([figures[name] for name in ("bill" if day.bill else "cost", "saving", "peak", "gap")])
+        summary = exports.summarise(day)
+        text.figures(summary.known("bill" if day.bill else "cost", "saving", "peak", "efr"))
 
     names = ["Power and buffer", "Stages", "Energy in each furnace", "Corridor", "Melt plan", "Energy to buy"]
     power, stages, energy, corridor, plan, buy = st.tabs(names, key="schedule tabs", on_change="rerun")
@@ -88,27 +89,14 @@ with st.container(key="results"):
             st.caption("For the whole plant: melting and holding.")
             timetable(exports.energy_to_buy(day))
 
+    text.caveats(summary.caveats)
     st.header("How good is it?", anchor=False)
-    proof = (
-        "No lower bound on its cost was proven."
-        if day.gap_eur is None
-        else f"No schedule can cost less than {money.text(day.bound_eur or 0)}, so this one is at most "
-        f"**{money.text(day.gap_eur)}** from the best possible."
-    )
-    if day.bill and day.gap_eur is not None:
-        proof = f"Its bill is at most **{money.text(day.gap_eur)}** from the best possible."
-    if day.plant.shifts and day.gap_eur is not None:  # one that ends with less metal could cost less
-        proof = (
-            "Counting the hours that the planner looks ahead to, this one is at most "
-            f"**{money.text(day.gap_eur)}** from the best possible."
-        )
-    st.markdown(f"It keeps every rule of the plant, as a separate check has confirmed. {proof}")
+    st.markdown(text.plain(proof_sentence(day)))
     if reserve and day is reserve.day and reserve.readiness_cost_eur >= 0.5:
         st.markdown(
-            f"Of that, {money.text(reserve.readiness_cost_eur)} is spent on purpose, to be ready for reserve."
+            f"It spends {money.text(reserve.readiness_cost_eur)} on purpose, to be ready for reserve."
         )
     st.caption(f"Found in {day.solve_seconds:.1f} seconds at {text.plain(day.effort)} effort.")
-    text.notes(day.notes)
 
 if page.day:
     show_downloads(page.scenario, day, reserve)

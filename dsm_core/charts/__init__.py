@@ -1,7 +1,7 @@
 """Plotly figures, as functions of results. They carry no title: the page or the report gives one."""
 
 from dsm_core.charts.backtest import calendar_chart, contracts_chart, cumulative_chart
-from dsm_core.charts.bill import duration_chart, meter_chart, site_chart, year_curve_chart, year_steps_chart
+from dsm_core.charts.bill import year_curve_chart, year_steps_chart
 from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.corridor import corridor_chart, corridor_furnaces
 from dsm_core.charts.floor import margin_chart, replan_chart, stress_chart
@@ -17,6 +17,7 @@ from dsm_core.charts.reserve import (
     solve_time_chart,
 )
 from dsm_core.charts.schedule import overview_chart, schedule_chart
+from dsm_core.charts.site import duration_chart, meter_chart, site_chart
 from dsm_core.charts.supply import net_gain_chart, supply_chart
 from dsm_core.charts.sweep import heat_map, sweep_chart, tornado_chart
 from dsm_core.charts.sweep_reserve import sweep_bids_chart, sweep_min_price_chart

@@ -8,18 +8,21 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.schedule import PRICE_TITLE, bought_mw, buffers_t
+from dsm_core.charts.schedule import bought_mw, buffers_t
 from dsm_core.charts.style import message_figure, nth_line, text
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.figures import EUROS, Money, Unit
 
 
-def shared_clock(grids: Iterable[DayGrid], titles: list[str], height: int) -> tuple[Panels, DayGrid]:
+def shared_clock(
+    grids: Iterable[DayGrid], titles: list[str], height: int, money: Money = EUROS
+) -> tuple[Panels, DayGrid]:
     """Panels on the longest day, in steps that every day's steps are a multiple of."""
     grids = list(grids)
     longest = max(grids, key=lambda grid: grid.steps * grid.step_minutes)
     shared = replace(longest, step_minutes=math.gcd(*(grid.step_minutes for grid in grids)))
-    panels = Panels(shared, titles, height)
+    panels = Panels(shared, titles, height, money=money)
     if len({(grid.date, grid.timezone) for grid in grids}) > 1:
         panels.figure.update_xaxes(title_text="Time of day; the scenarios are on different days or clocks")
     return panels, shared
@@ -40,17 +43,17 @@ def _wall_times(grid: DayGrid) -> list[tuple[int, bool]]:
     return list(zip(minutes.tolist(), repeated.tolist(), strict=True))
 
 
-def compare_chart(days: Mapping[str, DayAheadResult]) -> go.Figure:
+def compare_chart(days: Mapping[str, DayAheadResult], money: Money = EUROS) -> go.Figure:
     """Price, power bought and buffer level of each named result."""
     if not days:
         return message_figure("None of these scenarios has a schedule yet.")
-    titles = [PRICE_TITLE, "Power bought<br>MW", "All buffers, t"]
-    panels, shared = shared_clock((day.grid for day in days.values()), titles, 620)
+    titles = [f"Price<br>{money.symbol(Unit.EUR_MWH)}", "Power bought<br>MW", "All buffers, t"]
+    panels, shared = shared_clock((day.grid for day in days.values()), titles, 620, money)
     for index, (name, day) in enumerate(days.items()):
         series = (
-            (day.price_eur_mwh, "EUR/MWh"),
-            (bought_mw(day.plant, day.schedule), "MW"),
-            (buffers_t(day.plant, day.schedule), "t"),
+            (day.price_eur_mwh, Unit.EUR_MWH),
+            (bought_mw(day.plant, day.schedule), Unit.MW),
+            (buffers_t(day.plant, day.schedule), Unit.T),
         )
         for panel, (values, unit) in enumerate(series):
             look = nth_line(index) | {"width": 1.6}

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from dsm_core.bill import money_of
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.schedule import PRICE_LINE, PRICE_TITLE
 from dsm_core.charts.style import (
     BLUE,
     GREY,
@@ -23,6 +23,7 @@ from dsm_core.charts.style import (
     text,
 )
 from dsm_core.charts.time_axis import shade
+from dsm_core.figures import Unit
 from dsm_core.floor import MarginTrade, Replan, StressTest
 from dsm_core.floor.stress import Spread
 from dsm_core.schedule import melting_kw
@@ -32,9 +33,11 @@ def replan_chart(result: Replan) -> go.Figure:
     """Price, and each line's melting power and buffer. The past is shaded, and so is each stop of casting."""
     plan, plant = result.plan, result.plan.plant
     names = [text(line.name, 14) for line in plant.lines]
-    titles = [PRICE_TITLE, *(f"{name}<br>{what}" for name in names for what in ("melting, MW", "buffer, t"))]
-    panels = Panels(plan.grid, titles, 200 + 280 * len(names), [0.8, *[1.2, 1] * len(names)])
-    panels.steps(0, "Price", plan.price_eur_mwh, "EUR/MWh", PRICE_LINE)
+    titles = ["", *(f"{name}<br>{what}" for name in names for what in ("melting, MW", "buffer, t"))]
+    panels = Panels(
+        plan.grid, titles, 200 + 280 * len(names), [0.8, *[1.2, 1] * len(names)], money_of(plan.bill)
+    )
+    panels.price(plan.price_eur_mwh)
     looks = (
         ("Old plan", result.old, {"color": OCHRE, "width": 1.3}),
         ("New plan", plan, {"color": BLUE, "width": 2}),
@@ -58,9 +61,10 @@ def replan_chart(result: Replan) -> go.Figure:
 
 def stress_chart(test: StressTest) -> go.Figure:
     """Each run as a point: what it cost, and for how long casting stopped."""
+    money = money_of(test.day.bill)
     figure = new_figure(
         340,
-        xaxis=axis("Cost, EUR"),
+        xaxis=axis(money.title("Cost", Unit.EUR)),
         yaxis=axis("Casting stopped, minutes", rangemode="tozero"),
         hovermode="closest",
     )
@@ -69,24 +73,25 @@ def stress_chart(test: StressTest) -> go.Figure:
         (OPTIMISED, test.outcomes, BLUE, "circle"),
     ):
         figure.add_scatter(
-            x=[round(run.cost_eur, 2) for run in outcomes],
+            x=[round(run.cost_eur * money.per_eur, 2) for run in outcomes],
             y=[round(run.stopped_minutes, 2) for run in outcomes],
             mode="markers",
             name=name,
             marker={"color": see_through(colour, 0.65), "symbol": symbol, "size": 8},
-            hovertemplate="%{x:,.0f} EUR, %{y:,.0f} minutes",
+            hovertemplate=f"%{{x:,.0f}} {money.currency}, %{{y:,.0f}} minutes",
         )
     return figure
 
 
 def margin_chart(trade: MarginTrade) -> go.Figure:
     """What each margin costs, above what it buys. Whiskers hold 8 runs in 10."""
+    money = money_of(trade.tests[0].day.bill)
     has_kw = any(margin.kw for margin in trade.margins)
     margins = [f"{minutes:g} min" + f", {kw:,g} kW" * has_kw for minutes, kw in trade.margins]
     risks = [test.risks for test in trade.tests]
     chances = [own.excess_chance for own in risks if own.excess_chance]
     titles = [
-        "Cost of the<br>margin, EUR",
+        money.title("Cost of the<br>margin", Unit.EUR),
         "Casting stopped,<br>minutes",
         *["Chance of passing<br>the paid peak"] * bool(chances),
     ]
@@ -99,7 +104,13 @@ def margin_chart(trade: MarginTrade) -> go.Figure:
         figure.layout[f"yaxis{panel + 1}"] = axis(
             title, domain=domain, rangemode="tozero", tickformat=".0%" * (panel == 2)
         )
-    figure.add_bar(x=margins, y=np.round(trade.costs_eur, 2), name="Cost, EUR", marker_color=BLUE, width=0.4)
+    figure.add_bar(
+        x=margins,
+        y=np.round(np.multiply(trade.costs_eur, money.per_eur), 2),
+        name="Cost",
+        marker_color=BLUE,
+        width=0.4,
+    )
     stopped = _with_whiskers([own.stopped_minutes for own in risks], RED)
     figure.add_scatter(x=margins, yaxis="y2", name="Casting stopped, minutes", **stopped)
     if chances:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from dsm_core.bill import money_of
 from dsm_core.charts import style
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.style import BLUE, GREY, MCT, OCHRE, OPTIMISED, axis, new_figure, text
@@ -90,7 +91,7 @@ def energy_profiles_chart(
     dear = (day.price_eur_mwh > dear_eur_mwh + 1e-9) & on_shift(day.plant, day.grid)
     colour = style.see_through(style.PURPLE, 0.2) if day.plant.shifts else style.SHADE  # grey is off shift
     shade(panels.figure, spans(dear), colour)
-    style.legend_patch(panels.figure, f"Price above {dear_eur_mwh:,.2f} EUR/MWh", colour)
+    style.legend_patch(panels.figure, f"Price above {money_of(day.bill).per_mwh(dear_eur_mwh)}", colour)
     panels.from_zero(*range(len(furnaces)))
     return shade_off_shift(panels.figure, day.plant, day.grid)
 

@@ -5,31 +5,32 @@ from collections.abc import Iterable
 import plotly.graph_objects as go
 
 from dsm_core.charts.style import BLUE, GREY, OCHRE, axis, message_figure, new_figure
+from dsm_core.figures import EUROS, Money
 from dsm_core.studies.improvements.study import PEAK, Worth, ranked
 
 
-def worth_chart(worths: Iterable[Worth]) -> go.Figure:
+def worth_chart(worths: Iterable[Worth], money: Money = EUROS) -> go.Figure:
     """A bar for each change that has a figure, with its range. What the year counts already is grey."""
     if not (known := [worth for worth in ranked(worths) if worth.eur is not None]):
         return message_figure("No change has a figure yet.")
     figure = new_figure(
         90 + 46 * len(known),
-        xaxis=axis("Worth, EUR a year", nticks=5),
+        xaxis=axis(f"Worth, {money.currency} a year", nticks=5),
         yaxis=axis(autorange="reversed", showgrid=False),
         hovermode="closest",
         showlegend=False,
         margin={"l": 60, "r": 24, "t": 12, "b": 44},
     )
-    hover = {"hovertemplate": "%{x:,.0f} EUR<extra></extra>"}
+    hover = {"hovertemplate": f"%{{x:,.0f}} {money.currency}<extra></extra>"}
     figure.add_bar(
-        x=[worth.eur for worth in known],
+        x=[(worth.eur or 0) * money.per_eur for worth in known],
         y=[worth.title for worth in known],
         orientation="h",
         marker={"color": [GREY if worth.name == PEAK else BLUE for worth in known]},
         **hover,
     )
     for worth in (worth for worth in known if worth.range_eur):
-        ends = [(worth.eur or 0) + sign * worth.range_eur for sign in (-1, 1)]
+        ends = [((worth.eur or 0) + sign * worth.range_eur) * money.per_eur for sign in (-1, 1)]
         figure.add_scatter(
             x=ends, y=[worth.title] * 2, mode="lines", line={"color": OCHRE, "width": 3}, **hover
         )

@@ -9,30 +9,35 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.schedule import PRICE_LINE
 from dsm_core.charts.style import BLUE, GREY, OCHRE, PURPLE, axis, legend_patch, new_figure, see_through
 from dsm_core.clock import DayGrid, time_zone
+from dsm_core.figures import EUROS, Money, Unit
 from dsm_core.libraries import pd
 from dsm_core.prices import DayPrices, PriceSeries
 
 MOST_PRICES_DRAWN = 3200  # a month of quarter-hours; longer ranges are drawn by the day
 
 
-def price_range_chart(series: PriceSeries, timezone: str, chosen: dt.date | None = None) -> go.Figure:
+def price_range_chart(
+    series: PriceSeries, timezone: str, chosen: dt.date | None = None, money: Money = EUROS
+) -> go.Figure:
     """All prices with each calendar week's mean. A gap in the prices is a gap in the line."""
     figure = new_figure(
-        340, xaxis=axis(f"Time in {timezone}", type="date"), yaxis=axis("Price, EUR/MWh"), showlegend=True
+        340,
+        xaxis=axis(f"Time in {timezone}", type="date"),
+        yaxis=axis(money.title("Price", Unit.EUR_MWH)),
+        showlegend=True,
     )
     table = pd.DataFrame(
         {
             "day": _wall_clock(series.start_s, timezone).normalize(),
-            "price": series.price_eur_mwh,
+            "price": series.price_eur_mwh * money.per_eur,
             "seconds": series.end_s - series.start_s,
         }
     )
     days = pd.date_range(table["day"].iloc[0], table["day"].iloc[-1] + pd.Timedelta(days=1))
     if len(table) <= MOST_PRICES_DRAWN:
-        _add_every_price(figure, series, timezone)
+        _add_every_price(figure, series, table["price"].to_numpy(), timezone)
     else:
         _add_days(figure, table, days)
     week_means = _means(table, table["day"] - pd.to_timedelta(table["day"].dt.day_of_week, unit="D"))
@@ -44,7 +49,7 @@ def price_range_chart(series: PriceSeries, timezone: str, chosen: dt.date | None
             str(chosen), str(end), fillcolor=colour, line={"color": OCHRE, "width": 1}, opacity=1
         )
         legend_patch(figure, f"Chosen day, {chosen}", colour)
-    return figure
+    return figure.update_traces(meta=money.symbol(Unit.EUR_MWH))
 
 
 def _wall_clock(unix_s: np.ndarray, timezone: str) -> pd.DatetimeIndex:
@@ -55,21 +60,21 @@ def _means(table: pd.DataFrame, by: pd.Series) -> pd.Series:
     return (table["price"] * table["seconds"]).groupby(by).sum() / table["seconds"].groupby(by).sum()
 
 
-def _add_every_price(figure: go.Figure, series: PriceSeries, timezone: str) -> None:
+def _add_every_price(figure: go.Figure, series: PriceSeries, price: np.ndarray, timezone: str) -> None:
     # Each unbroken stretch ends with its last price once more, and then a break in the line.
     last = np.flatnonzero(np.append(series.start_s[1:] > series.end_s[:-1], True))
     places = np.repeat(last + 1, 2)
     unix_s = np.insert(series.start_s, places, np.repeat(series.end_s[last], 2))
-    closing = np.column_stack([series.price_eur_mwh[last], np.full(len(last), np.nan)]).ravel()
+    closing = np.column_stack([price[last], np.full(len(last), np.nan)]).ravel()
     moments = [dt.datetime.fromtimestamp(second, time_zone(timezone)) for second in unix_s.tolist()]
     figure.add_scatter(
         x=[_on_date_axis(moment).isoformat(" ") for moment in moments],
-        y=np.insert(series.price_eur_mwh, places, closing).tolist(),
+        y=np.insert(price, places, closing).tolist(),
         text=[f"{moment:%H:%M}" + (" (2nd)" if moment.fold else "") for moment in moments],
         name="Price",
         mode="lines",
         line={"color": PURPLE, "width": 1.3, "shape": "hv"},
-        hovertemplate="%{y:,.2f} EUR/MWh from %{text}",
+        hovertemplate="%{y:,.2f} %{meta} from %{text}",
     )
     figure.update_xaxes(hoverformat="%a %e %b %Y")
 
@@ -94,7 +99,7 @@ def _add_days(figure: go.Figure, table: pd.DataFrame, days: pd.DatetimeIndex) ->
         width=86_400_000,
         name="Lowest to highest",
         marker={"color": see_through(PURPLE, 0.35), "line": {"width": 0}},
-        hovertemplate="%{base:,.2f} to %{customdata:,.2f} EUR/MWh",
+        hovertemplate="%{base:,.2f} to %{customdata:,.2f} %{meta}",
     )
     means = _means(table, table["day"]).reindex(days)
     _add_daily(figure, "Daily mean", days, means, line=edge | {"width": 1.2})
@@ -110,20 +115,20 @@ def _add_daily(figure: go.Figure, name: str, days: pd.DatetimeIndex, values: pd.
         name=name,
         mode="lines",
         line=line,
-        hovertemplate="%{y:,.2f} EUR/MWh",
+        hovertemplate="%{y:,.2f} %{meta}",
     )
 
 
-def day_prices_chart(prices: DayPrices, before: DayPrices | None = None) -> go.Figure:
+def day_prices_chart(prices: DayPrices, before: DayPrices | None = None, money: Money = EUROS) -> go.Figure:
     """A day's prices, with those from `before` the what-if changes if they differ."""
     days = [prices] if before is None else [prices, before]
     step_minutes = math.gcd(60, *(int(minutes) for day in days for minutes in day.duration_minutes))
     grid = DayGrid(prices.date, prices.timezone, step_minutes)
-    panels, values = Panels(grid, ["Price, EUR/MWh"], 320), prices.on_grid(step_minutes)
+    panels, values = Panels(grid, [""], 320, money=money), prices.on_grid(step_minutes)
     name = "Price"
     if before is not None and not np.array_equal(before.on_grid(step_minutes), values):
         look, name = {"color": GREY, "dash": "dash"}, "With the changes"
-        panels.steps(0, "Before the changes", before.on_grid(step_minutes), "EUR/MWh", look)
-    panels.steps(0, name, values, "EUR/MWh", PRICE_LINE)
-    panels.limit(0, "Day's mean", prices.mean_eur_mwh, "EUR/MWh")
+        panels.price(before.on_grid(step_minutes), "Before the changes", look)
+    panels.price(values, name)
+    panels.limit(0, "Day's mean", prices.mean_eur_mwh, Unit.EUR_MWH)
     return panels.figure

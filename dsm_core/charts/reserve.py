@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from dsm_core.bill import money_of
 from dsm_core.charts import style
 from dsm_core.charts.compare import on_shared_clock, shared_clock
 from dsm_core.charts.panels import Panels
@@ -14,12 +15,16 @@ from dsm_core.charts.schedule import add_buffer_limits, per_step
 from dsm_core.charts.style import BLUE, GREEN, RED, axis, new_figure, nth_line, see_through, text
 from dsm_core.charts.time_axis import shade_off_shift
 from dsm_core.errors import InputError
+from dsm_core.figures import Money, Unit
 from dsm_core.reserve import BlockBid, ReserveResult
 from dsm_core.schedule import buffer_t, melting_kw
 from dsm_core.schedule.measures import line_named
 
-REWARD_TITLE = "Reward, EUR/MW per hour"
-MIN_PRICE_TITLE = "Minimum price, EUR/MW per hour"
+
+def by_reward_figure(money: Money, y_title: str, height: int = 360) -> go.Figure:
+    """An empty figure with the reward along its x axis."""
+    x_axis = axis(money.title("Reward", Unit.EUR_MW_H))
+    return new_figure(height, xaxis=x_axis, yaxis=axis(y_title, rangemode="tozero"))
 
 
 class _Offer(NamedTuple):
@@ -52,7 +57,8 @@ def capacity_chart(reserve: ReserveResult, line: str | None = None) -> go.Figure
 
     panels.steps(0, "Baseline", total_mw(reserve.baseline_kw), "MW", {"color": GREEN, "dash": "dash"})
     daf = reserve.has_daf
-    suffix, filled = f", {style.WITH_DAF}" * daf, {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
+    suffix = f", {style.WITH_DAF}" if daf else ""
+    filled = {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
     offers = _offers(reserve.bids, line)
     if daf:
         look = {"color": RED, "dash": "dot"}
@@ -91,12 +97,13 @@ def min_price_chart(reserves: ReserveResult | Sequence[ReserveResult]) -> go.Fig
     if len(reserves) != 1:
         return _min_price_by_reward(reserves)
     reserve = reserves[0]
-    panels = Panels(reserve.day.grid, ["EUR/MW per hour"], 320)
+    money = money_of(reserve.day.bill)
+    panels = Panels(reserve.day.grid, [money.symbol(Unit.EUR_MW_H)], 320, money=money)
     rewards = _by_block(reserve, [bid.reward_eur_mw_h for bid in reserve.bids])
-    panels.steps(0, "Reward", rewards, "EUR/MW per hour", {"color": GREEN, "dash": "dash", "width": 2})
+    panels.steps(0, "Reward", rewards, Unit.EUR_MW_H, {"color": GREEN, "dash": "dash", "width": 2})
     for name, bids, look in _with_and_without_daf(reserve):
         prices = _by_block(reserve, [bid.min_price_eur_mw_h if bid.mw else np.nan for bid in bids])
-        panels.steps(0, f"Minimum price{name}", prices, "EUR/MW per hour", look)
+        panels.steps(0, f"Minimum price{name}", prices, Unit.EUR_MW_H, look)
     panels.from_zero(0)
     return panels.figure
 
@@ -105,7 +112,7 @@ def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[Block
     plain = {"color": RED, "dash": "dot", "width": 2.5}
     if not reserve.has_daf:
         is_choice = not (reserve.day.plant.shifts or reserve.settings.day_after)
-        return [(f", {style.WITHOUT_DAF}" * is_choice, reserve.bids, plain)]
+        return [(f", {style.WITHOUT_DAF}" if is_choice else "", reserve.bids, plain)]
     return [
         (f", {style.WITHOUT_DAF}", reserve.bids_without_daf, plain),
         (f", {style.WITH_DAF}", reserve.bids, {"color": BLUE, "width": 2.5}),
@@ -113,7 +120,8 @@ def _with_and_without_daf(reserve: ReserveResult) -> list[tuple[str, tuple[Block
 
 
 def _min_price_by_reward(reserves: Sequence[ReserveResult]) -> go.Figure:
-    figure = new_figure(xaxis=axis(REWARD_TITLE), yaxis=axis(MIN_PRICE_TITLE, rangemode="tozero"))
+    money = money_of(reserves[0].day.bill if reserves else None)
+    figure = by_reward_figure(money, money.title("Minimum price", Unit.EUR_MW_H))
     points: dict[str, list[tuple[float, float]]] = {}
     looks = {}
     for reserve in reserves:
@@ -121,11 +129,13 @@ def _min_price_by_reward(reserves: Sequence[ReserveResult]) -> go.Figure:
         for name, bids, look in _with_and_without_daf(reserve):
             looks[name] = look
             dearest = max((bid.min_price_eur_mw_h for bid in bids if bid.mw), default=np.nan)
-            points.setdefault(name, []).append((reward, dearest))
+            points.setdefault(name, []).append((reward * money.per_eur, dearest * money.per_eur))
     for name, found in points.items():
         rewards, prices = zip(*sorted(found), strict=True)
         figure.add_scatter(x=rewards, y=prices, name=f"Dearest block{name}", line=looks[name])
-    return figure.update_traces(mode="lines+markers", hovertemplate="%{y:,.2f} EUR/MW per hour")
+    return figure.update_traces(
+        mode="lines+markers", hovertemplate=f"%{{y:,.2f}} {money.symbol(Unit.EUR_MW_H)}"
+    )
 
 
 def solve_time_chart(reserve: ReserveResult) -> go.Figure:

@@ -3,17 +3,18 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from dsm_core.bill import money_of
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.style import BLUE, GREEN, GREY, MCT, OCHRE, OPTIMISED, PURPLE, see_through
-from dsm_core.charts.time_axis import shade_off_shift
+from dsm_core.charts.site import add_site_load
+from dsm_core.charts.style import BLUE, GREEN, GREY, MCT, OCHRE, OPTIMISED
+from dsm_core.charts.time_axis import DETAIL, shade_off_shift
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.figures import Unit
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import plant_cap_kw
 from dsm_core.schedule import Schedule, baseline_kw, buffer_t, holding_kw, melting_kw
 from dsm_core.schedule.measures import interval_means, lines_in
 
-PRICE_TITLE = "Price<br>EUR/MWh"
-PRICE_LINE = {"color": PURPLE, "width": 2}
 BASELINE_LINE = {"color": GREEN, "dash": "dash", "width": 2}
 
 
@@ -41,37 +42,51 @@ def add_buffer_limits(panels: Panels, panel: int, day: DayAheadResult, line: str
 
 
 def overview_chart(day: DayAheadResult) -> go.Figure:
-    """The price, and below it the power that the plant buys with and without optimising."""
-    # A week of quarter-hours is a thicket.
-    plant = day.plant.model_copy(update={"baseline_minutes": 60}) if day.grid.days > 2 else day.plant
-    titles = [PRICE_TITLE, f"Power bought, MW<br>{plant.baseline_minutes}-minute mean"]
-    panels = Panels(day.grid, titles, 420, [1, 2])
-    panels.steps(0, "Price", day.price_eur_mwh, "EUR/MWh", PRICE_LINE)
-    panels.steps(1, MCT, bought_mw(plant, day.mct), "MW", {"color": OCHRE})
-    filled = {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.18)}
-    panels.steps(1, OPTIMISED, bought_mw(plant, day.schedule), "MW", {"color": BLUE, "width": 2}, **filled)
-    panels.from_zero(1)
+    """The price, and below it the load with and without optimising, against its peak."""
+    panels = Panels(day.grid, ["", ""], 420, [1, 2], money_of(day.bill))
+    panels.price(day.price_eur_mwh)
+    add_site_load(panels, 1, day)
     return shade_off_shift(panels.figure, day.plant, day.grid)
 
 
 def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
-    """Price, melting power and buffer level, for one line or the whole plant."""
-    plant = day.plant
+    """Price, power and buffer level, for one line or the whole plant.
+
+    Over several days the power is that of the meter's intervals, and `show_day` adds that of each step.
+    """
+    plant, is_whole = day.plant, line is None or len(day.plant.lines) == 1
     buffer_title = "Buffer, t" if line or len(plant.lines) == 1 else "All buffers, t"
-    panels = Panels(day.grid, [PRICE_TITLE, "Melting power<br>MW", buffer_title], 620, [1, 2, 1.3])
-    panels.steps(0, "Price", day.price_eur_mwh, "EUR/MWh", PRICE_LINE)
-    for name, schedule, look in (
-        (MCT, day.mct, {"color": OCHRE, "width": 1.2}),
-        (OPTIMISED, day.schedule, {"color": BLUE}),
-    ):
-        panels.steps(1, name, melting_kw(plant, schedule, line) / 1000, "MW", look)
-        panels.steps(2, name, buffers_t(plant, schedule, line), "t", look)
-    baseline_mw = per_step(plant, day.grid.steps, baseline_kw(plant, day.schedule, line)) / 1000
-    panels.steps(1, "Baseline", baseline_mw, "MW", BASELINE_LINE, visible=day.grid.days == 1 or "legendonly")
-    cap_kw = plant_cap_kw(plant, day.grid)
-    if np.isfinite(cap_kw).any() and (line is None or len(plant.lines) == 1):
-        cap_mw = np.where(np.isfinite(cap_kw), cap_kw / 1000, np.nan)
-        panels.steps(1, "Power cap", cap_mw, "MW", {"color": GREY, "dash": "dashdot"})
+    panels = Panels(day.grid, ["", "Melting power<br>MW", buffer_title], 620, [1, 2, 1.3], money_of(day.bill))
+    panels.price(day.price_eur_mwh)
+    plans = [(OPTIMISED, day.schedule, {"color": BLUE})]
+    if day.today is not None:
+        plans.insert(0, (MCT, day.today, {"color": OCHRE, "width": 1.2}))
+    if day.grid.days > 1:
+        _add_several_days(panels, day, None if is_whole else line)
+    else:
+        for name, schedule, look in plans:
+            panels.steps(1, name, melting_kw(plant, schedule, line) / 1000, Unit.MW, look)
+        baseline_mw = per_step(plant, day.grid.steps, baseline_kw(plant, day.schedule, line)) / 1000
+        panels.steps(1, "Baseline", baseline_mw, Unit.MW, BASELINE_LINE)
+        if is_whole and np.isfinite(cap_kw := plant_cap_kw(plant, day.grid)).any():
+            cap_mw = np.where(np.isfinite(cap_kw), cap_kw / 1000, np.nan)
+            panels.steps(1, "Power cap", cap_mw, Unit.MW, {"color": GREY, "dash": "dashdot"})
+    for name, schedule, look in plans:
+        panels.steps(2, name, buffers_t(plant, schedule, line), Unit.T, look)
     add_buffer_limits(panels, 2, day, line)
     panels.from_zero(1, 2)
     return shade_off_shift(panels.figure, plant, day.grid)
+
+
+def _add_several_days(panels: Panels, day: DayAheadResult, line: str | None) -> None:
+    """Every step of a week would be a thicket, so those stay hidden until a day is shown."""
+    plant = day.plant
+    if line is None:
+        add_site_load(panels, 1, day)
+    else:
+        panels.title(1, f"Melting power, kW<br>{plant.baseline_minutes}-minute mean")
+        mean_kw = per_step(plant, day.grid.steps, baseline_kw(plant, day.schedule, line))
+        panels.steps(1, OPTIMISED, mean_kw, Unit.KW, {"color": BLUE, "width": 1.2})
+    name, look = f"Melting, every {plant.step_minutes} min", {"color": GREEN, "width": 1}
+    step_kw = melting_kw(plant, day.schedule, line)
+    panels.steps(1, name, step_kw, Unit.KW, look, visible="legendonly", legendgroup=DETAIL)

@@ -16,6 +16,7 @@ from dsm_core.plant.on_grid import on_shift
 from dsm_core.windows import spans
 
 _MOST_TICKS = 8
+DETAIL = "detail"  # the legend group of traces that are worth showing only for a single day
 
 
 def clock_labels(grid: DayGrid) -> list[str]:
@@ -45,7 +46,7 @@ def clock_title(grid: DayGrid) -> str:
         dates, change = f"{_date(grid.date)} to {dates}", "; the clocks change"
     else:
         change = f"; the clocks change, so the day has {hours:g} hours"
-    return f"{dates}, {grid.timezone}{change * (hours != 24 * grid.days)}"
+    return f"{dates}, {grid.timezone}{'' if hours == 24 * grid.days else change}"
 
 
 def _date(date: dt.date) -> str:
@@ -53,7 +54,8 @@ def _date(date: dt.date) -> str:
 
 
 def show_day(figure: go.Figure, grid: DayGrid, date: dt.date) -> go.Figure:
-    """Zoom a chart over `grid` in on one of its days."""
+    """Zoom a chart over `grid` in on one of its days, and show its detail."""
+    figure.update_traces(visible=True, selector={"legendgroup": DETAIL})
     day, first = replace(grid, date=date, days=1), grid.midnight_step((date - grid.date).days)
     steps = [first + step for step in ticks(day)]
     return figure.update_xaxes(

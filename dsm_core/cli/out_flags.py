@@ -62,7 +62,7 @@ class OutFlags:
             self.write(
                 html=lambda: exports.study_report(result),
                 xlsx=lambda: exports.study_workbook(result),
-                csv=lambda: exports.to_csv(next(iter(exports.study_tables(result).values()))),
+                csv=lambda: exports.study_csv(result),
             )
 
 

@@ -11,6 +11,7 @@ from dsm_core.cli.reserve_flags import ReserveFlags, WithReserve
 from dsm_core.cli.solving import SolveFlags
 from dsm_core.cli.terminal import show, show_json, show_notes
 from dsm_core.errors import InputError
+from dsm_core.notes import notes_to_json
 
 _DAY_TABLES = ("melt-plan", "energy-to-buy", "power-steps")
 _RESERVE_TABLES = ("bids", "capacity", "contingency-plans")
@@ -31,7 +32,7 @@ def report(
     inputs: Inputs,
 ) -> None:
     """Write a day's report for management, its workbook or a CSV table; report-DATE.html by default."""
-    from dsm_core.exports import day_tables, html_report, summarise, to_csv, workbook
+    from dsm_core.exports import html_report, summarise, table_csv, workbook
 
     if table not in _DAY_TABLES + _RESERVE_TABLES:
         raise InputError(f"There is no table {table!r:.40}; choose one of {_TABLES}.")
@@ -45,12 +46,14 @@ def report(
     files.write(
         html=lambda: html_report(day, sold, name=name, contracts=compared),
         xlsx=lambda: workbook(day, sold, name=name, contracts=compared),
-        csv=lambda: to_csv(day_tables(day, sold)[table.replace("-", " ").capitalize()], decimal_comma),
+        csv=lambda: table_csv(day, sold, table.replace("-", " ").capitalize(), decimal_comma),
     )
     summary = summarise(day, sold, compared)
     if as_json:
         figures = {key: {"value": each.value, "unit": each.unit} for key, each in summary.figures.items()}
-        show_json({"files": list(map(str, files.out or ())), "figures": figures, "notes": summary.caveats})
+        show_json(
+            {"files": list(map(str, files.out or ())), "figures": figures} | notes_to_json(summary.caveats)
+        )
     else:
         show(summary.sentence)
         show_notes(summary.caveats)

@@ -31,16 +31,17 @@ def schedule(
         return
     from dsm_core.bill import money_of
     from dsm_core.exports import summarise
+    from dsm_core.exports.summary import proof_sentence
     from dsm_core.exports.tables import by_day, by_line
 
     summary = summarise(day, contracts=scenario.contracts)
     show(heading(day.plant.name, day.grid), "", summary.sentence)
-    show_figures(summary.known())
+    show_figures(each for key, each in summary.figures.items() if key != "gap")
     show_frame(money_of(day.bill).table(by_day(day) if day.grid.days > 1 else by_line(day)), digits=2)
     if stages:
         show_stages(day)
     show_notes(summary.caveats)
-    show("", f"Checked against every rule. Effort {day.effort}, {day.solver}, {day.solve_seconds:.1f} s.")
+    show("", proof_sentence(day), f"Effort {day.effort}, {day.solver}, {day.solve_seconds:.1f} s.")
 
 
 def heading(plant_name: str, grid: "DayGrid") -> str:

@@ -7,7 +7,8 @@ import typer
 from dsm_core.cli.check import read_result
 from dsm_core.cli.flags import AsJson, flag
 from dsm_core.cli.out_flags import OutFlags
-from dsm_core.cli.terminal import show, show_json, show_table, warn
+from dsm_core.cli.terminal import show, show_json, show_notes, show_table, warn
+from dsm_core.notes import notes_to_json
 
 if TYPE_CHECKING:
     from dsm_core.floor import FloorPlan
@@ -22,6 +23,7 @@ PanelKw = Annotated[float | None, flag("Round power down to this; by default 10 
 def sheet(*, result: File, files: OutFlags, panel_kw: PanelKw = None, as_json: AsJson = False) -> None:
     """Print a stored plan's shift sheet, or write it as .html, .xlsx or .csv."""
     from dsm_core import exports
+    from dsm_core.exports.shift_sheet import sheet_notes
     from dsm_core.floor import shift_sheet
 
     files.check()
@@ -29,13 +31,14 @@ def sheet(*, result: File, files: OutFlags, panel_kw: PanelKw = None, as_json: A
     table = exports.sheet_table(made)
     files.write(
         html=lambda: exports.sheet_html(made),
-        xlsx=lambda: exports.to_workbook(exports.sheet_tables(made)),
-        csv=lambda: exports.to_csv(table),
+        xlsx=lambda: exports.sheet_workbook(made),
+        csv=lambda: exports.sheet_csv(made),
     )
     if as_json:
         calls = exports.sheet_tables(made).get("On a call", table[:0])
         show_json(
             {"panel_kw": made.panel_kw, "lines": table.to_dict("records"), "calls": calls.to_dict("records")}
+            | notes_to_json(sheet_notes(made))
         )
     elif not files.out:
         for (shift, line), rows in table.groupby(["shift", "line"], sort=False):
@@ -44,6 +47,7 @@ def sheet(*, result: File, files: OutFlags, panel_kw: PanelKw = None, as_json: A
             show_table([("Time", "Furnace", "Do", "Latest", ""), *cells], left=5)
             show("")
         show(f"Power is rounded down to {made.panel_kw:,g} kW." if len(table) else "The plan has no melt.")
+        show_notes(sheet_notes(made))
 
 
 def _stored(file: str) -> "FloorPlan | ReserveResult":

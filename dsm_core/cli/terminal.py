@@ -92,7 +92,7 @@ def show_figures(figures: Iterable[KeyFigure]) -> None:
 
 def show_notes(notes: Iterable[str]) -> None:
     """Print the notes of a result, each after a word for its kind."""
-    if lines := [f"{note.kind.title_word}: {note}" for note in gathered(notes)]:
+    if lines := [note.titled for note in gathered(notes)]:
         show("", *lines)
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports import day_sections
-from dsm_core.exports.files import to_workbook
+from dsm_core.exports.files import notes_table, to_csv, to_workbook
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.page import html_page
 from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingency_plans
@@ -20,21 +21,37 @@ from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.scenario.contracts import Contracts
 
+DAY_TABLES = {"Melt plan": melt_plan, "Energy to buy": energy_to_buy, "Power steps": power_steps}
+RESERVE_TABLES: dict[str, Callable[[ReserveResult], pd.DataFrame]] = {
+    "Bids": bid_table,
+    "Capacity": capacity_table,
+    "Contingency plans": contingency_plans,
+}
+
+
+def table_makers(day: DayAheadResult, reserve: ReserveResult | None) -> dict[str, Callable[[], pd.DataFrame]]:
+    """What makes each table of `day_tables`, for those who want one alone."""
+    day = schedule_to_run(day, reserve)
+    of_day = {"By day": by_day} | DAY_TABLES if day.grid.days > 1 else DAY_TABLES
+    makers: dict[str, Callable[[], pd.DataFrame]] = {
+        title: partial(make, day) for title, make in of_day.items()
+    }
+    if reserve is not None:
+        makers |= {title: partial(make, reserve) for title, make in RESERVE_TABLES.items()}
+    return makers
+
 
 def day_tables(day: DayAheadResult, reserve: ReserveResult | None = None) -> dict[str, pd.DataFrame]:
     """Each table by its title. With `reserve` they hold the schedule that the bids rest on."""
-    day = schedule_to_run(day, reserve)
-    tables = {
-        **({"By day": by_day(day)} if day.grid.days > 1 else {}),
-        "Melt plan": melt_plan(day),
-        "Energy to buy": energy_to_buy(day),
-        "Power steps": power_steps(day),
-    }
-    if reserve is not None:
-        tables["Bids"] = bid_table(reserve)
-        tables["Capacity"] = capacity_table(reserve)
-        tables["Contingency plans"] = contingency_plans(reserve)
-    return tables
+    return {title: make() for title, make in table_makers(day, reserve).items()}
+
+
+def table_csv(
+    day: DayAheadResult, reserve: ReserveResult | None, title: str, decimal_comma: bool = False
+) -> bytes:
+    """One of `day_tables` as a CSV file, in the bill's currency, naming its what-ifs and sources."""
+    table = table_makers(day, reserve)[title]()
+    return to_csv(table, decimal_comma, money_of(day.bill), summarise(day, reserve).caveats)
 
 
 def workbook(
@@ -46,14 +63,13 @@ def workbook(
 ) -> bytes:
     """An xlsx file with the summary, the shift sheet, every table of `day_tables`, and notes."""
     summary = summarise(day, reserve, contracts)
-    notes = [("Scenario", name)] if name else []
-    notes += [
-        ("Plant", day.plant.name),
-        ("Day" if day.grid.days == 1 else "Days", _day_and_clock(day)),
-        ("Result", summary.sentence),
-    ]
-    notes += [*(("Note", caveat) for caveat in summary.caveats), *GLOSSARY.items()]
-    about = pd.DataFrame(notes, columns=["subject", "text"])
+    facts = {
+        "Scenario": name,
+        "Plant": day.plant.name,
+        "Days": _day_and_clock(day),
+        "Result": summary.sentence,
+    }
+    about = pd.concat([notes_table(summary.caveats, **facts), notes_table((), **GLOSSARY)])
     sheets = sheet_tables(shift_sheet(reserve or day))
     return to_workbook(
         {"Summary": summary.table()} | sheets | day_tables(day, reserve) | {"Notes": about},
@@ -71,9 +87,7 @@ def html_report(
 ) -> str:
     """One page for management that opens offline and prints on A4. Save it as UTF-8."""
     summary, to_run = summarise(day, reserve, contracts), schedule_to_run(day, reserve)
-    sections = [day_sections.result_section(to_run, summary), day_sections.schedule_section(to_run, summary)]
-    if day.bill is not None:
-        sections.insert(1, day_sections.bill_section(to_run, summary))
+    sections = [day_sections.result_section(to_run, summary), day_sections.schedule_section(to_run)]
     if reserve is not None:
         sections.append(day_sections.reserve_section(reserve))
     sections += map(study_section, studies)

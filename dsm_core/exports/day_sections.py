@@ -8,7 +8,7 @@ from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
 from dsm_core.exports.reserve_summary import market_sentence, reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
-from dsm_core.exports.summary import Summary
+from dsm_core.exports.summary import Summary, proof_sentence
 from dsm_core.exports.tables import by_day, by_line
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.reserve import ReserveResult
@@ -19,28 +19,18 @@ RATES = ("efr", "mean_price", "flat", "time_of_use")
 
 def result_section(day: DayAheadResult, summary: Summary) -> Section:
     """The headline figures and the overview chart."""
-    caption = "The price, and the power that the plant buys as optimised and as it does today."
-    figures = Figures([*(summary.figures[key] for key in summary.headlines), *summary.known(*RATES)])
+    caption = "The price, and the load as optimised and as it is today."
+    figures = Figures([*summary.known(*summary.headlines), *summary.known(*BILL), *summary.known(*RATES)])
     chart = Chart(charts.overview_chart(day), caption)
     return Section("Result", [summary.sentence, figures, chart, Notes(summary.caveats)])
 
 
-def bill_section(day: DayAheadResult, summary: Summary) -> Section:
-    """The whole site's figures and load."""
-    chart = Chart(charts.site_chart(day), "The whole site's load, on which the peak is charged.")
-    return Section("Bill", [Figures(summary.known(*BILL)), chart])
-
-
-def schedule_section(day: DayAheadResult, summary: Summary) -> Section:
+def schedule_section(day: DayAheadResult) -> Section:
     """The schedule's charts, and what is proven of it."""
-    words = "An independent check has found that the schedule keeps every rule of the plant."
-    if summary.known("gap"):
-        words += f" No schedule could add more than {summary.figures['gap'].text} to the saving"
-        words += ", counting the hours that the planner looks ahead to." if day.plant.shifts else "."
     return Section(
         "Schedule",
         [
-            words,
+            proof_sentence(day),
             by_line(day),
             *([by_day(day)] if day.grid.days > 1 else []),
             Chart(
@@ -61,8 +51,8 @@ def reserve_section(reserve: ReserveResult) -> Section:
     words = (
         f"{reserve_sentence(reserve)} "
         f"{market_sentence(settings.market)} "
-        f"The chance of a call is taken as {settings.call_probability:.1%} an hour. Each bid rests on "
-        "checked contingency plans, and holds only if the plant runs the schedule in this report."
+        "Each bid rests on checked contingency plans, and holds only if the plant runs the "
+        "schedule in this report."
     )
     figures = [
         *reserve_figures(reserve),

@@ -1,11 +1,9 @@
 """What a decision on a year's saving needs to know beside the figure, in a few sentences each."""
 
 from dsm_core.bill import money_of
-from dsm_core.exports.study_summary import REWARD_ASSUMED
-from dsm_core.exports.summary import synthetic_note
-from dsm_core.exports.year_summary import EXAMPLES_BILL, what_ifs
-from dsm_core.plant.doubts import plant_doubts
-from dsm_core.studies import Scenario, YearResult
+from dsm_core.exports.year_summary import EXAMPLES_BILL
+from dsm_core.notes import Kind, of_kind
+from dsm_core.studies import YearResult
 from dsm_core.studies.start.examples import has_examples_bill
 
 _SLIP_KW = 100
@@ -29,22 +27,23 @@ def what_must_change(year: YearResult) -> list[str]:
     if study.reserve:
         market = study.scenario.reserve.market
         points.append(f"Bid reserve ({market.title or market.name}), and change power at once when called.")
+    if tried := study.scenario.what_ifs_in_words():
+        return [*points, f"What is only tried here must come true: {'; '.join(tried.values())}."]
     return [*points, "Tonnes, casting, working hours and furnaces stay as they are."]
 
 
 def what_it_rests_on(year: YearResult) -> list[str]:
     """The plant, the prices with their source and licence, the bill, and how the year was worked out."""
     scenario, bill = year.study.scenario, year.study.bill
-    plant, reading = scenario.plant, scenario.prices.reading
+    plant, notes = scenario.plant, scenario.notes(*year.study.dates, year.study.reserve)
     hours = "; ".join(map(str, plant.shifts[:3])) + " and more" * (len(plant.shifts) > 3)
     charges = [f"{c.per_kw:,g} {bill.currency}/kW a {c.period}" for c in bill.peak_charges if c.per_kw]
     other = "from a meter file" if bill.site_load else f"{bill.other_load_kw:,g} kW"
     days = "every day" if year.every_day else f"{year.days_sampled} of {year.working_days} working days"
     return [
-        *synthetic_note(plant.synthetic, reading.synthetic and not scenario.tariff),
-        f"The plant as entered. Melting furnaces: {len(plant.furnaces)}. Room for liquid metal: "
+        f"Melting furnaces: {len(plant.furnaces)}. Room for liquid metal: "
         f"{sum(line.buffer_max_t for line in plant.lines):,g} t. Work: {hours or 'around the clock'}.",
-        f"{price_source(scenario)} {what_ifs(scenario)}".strip(),
+        *of_kind(notes, Kind.SOURCE, Kind.ASSUMPTION),
         f"Peak charge: {', '.join(charges) or 'none given'}. Other load: "
         f"{'by the week' if bill.other_load and not bill.site_load else other}."
         + f" {EXAMPLES_BILL}"
@@ -52,17 +51,6 @@ def what_it_rests_on(year: YearResult) -> list[str]:
         f"Plans for {days}, each checked against every rule of the plant"
         + ("." if year.every_day else ". The others are estimated from those, which gives the range."),
     ]
-
-
-def price_source(scenario: Scenario) -> str:
-    """Where the prices are from, with the credit and licence that came with them."""
-    if scenario.tariff:
-        return f"Prices: a {scenario.tariff.kind} tariff, as entered."
-    reading = scenario.prices.reading
-    name = (scenario.prices_name or "as given") + (f", zone {reading.zone}" if reading.zone else "")
-    if reading.synthetic:
-        return f"Prices: {name}."
-    return f"Prices: {name}. Credit and licence: {(reading.licence or 'none stated').rstrip('.')}."
 
 
 def what_could_go_wrong(year: YearResult) -> list[str]:
@@ -90,11 +78,10 @@ def what_could_go_wrong(year: YearResult) -> list[str]:
     else:
         points.append("No peak charge is counted. If the site pays one, the saving is too high.")
     if study.reserve:
-        assumed = [REWARD_ASSUMED] * (study.scenario.rewards is None)
-        points.append(" ".join(["Reserve needs the grid operator's approval, and bids that win.", *assumed]))
+        points.append("Reserve needs the grid operator's approval, and bids that win.")
     return [
         *points,
         "Plans are taken to run as made. Late melts and breakdowns cost part of the saving.",
-        *plant_doubts(study.scenario.plant),
+        *of_kind(study.scenario.notes(*study.dates, study.reserve), Kind.DOUBT),
         *(note for note in year.notes if note.startswith(("Today's", "Days left out"))),
     ]

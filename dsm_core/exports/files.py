@@ -6,12 +6,13 @@ import datetime as dt
 import io
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dsm_core.exports.headings import decimals, heading
 from dsm_core.figures import EUROS, Money
 from dsm_core.libraries import pd, xlsxwriter
+from dsm_core.notes import Kind, gathered, of_kind
 
 FORMAT = 1
 _FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -21,16 +22,31 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
 def file_name(name: str, ending: str) -> str:
     """A name that is safe in any folder on any system: file_name("../x", "csv") is "x.csv"."""
     stem = re.sub(r"\W+", "-", name)[:60].strip("-") or "foundry-dsm"
-    return f"{stem}{'-file' * bool(_WINDOWS_DEVICES.fullmatch(stem))}.{ending}"
+    return f"{stem}-file.{ending}" if _WINDOWS_DEVICES.fullmatch(stem) else f"{stem}.{ending}"
 
 
-def to_csv(table: pd.DataFrame, decimal_comma: bool = False) -> bytes:
-    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
+def to_csv(
+    table: pd.DataFrame, decimal_comma: bool = False, money: Money = EUROS, notes: Iterable[str] = ()
+) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe.
+
+    Amounts are in `money`. The what-ifs and sources among `notes` stand in the first row of a last column.
+    """
+    table = money.table(table)
+    if (about := of_kind(notes, Kind.WHAT_IF, Kind.SOURCE)) and len(table):
+        table = table.assign(notes=[" ".join(note.titled for note in about), *[""] * (len(table) - 1)])
     floats = table.select_dtypes("float").columns
     safe = table.map(_no_formula).assign(**{name: table[name].round(6) + 0.0 for name in floats})
     marks = {"sep": ";", "decimal": ","} if decimal_comma else {}
     safe = safe.rename(columns=_no_formula)
     return safe.to_csv(index=False, lineterminator="\r\n", **marks).encode("utf-8-sig")
+
+
+def notes_table(notes: Iterable[str], **facts: str) -> pd.DataFrame:
+    """A workbook's sheet of notes: each of `facts` that is given, and then each note beside its kind."""
+    rows = [(subject, text) for subject, text in facts.items() if text]
+    rows += [(note.kind.title_word, str(note)) for note in gathered(notes)]
+    return pd.DataFrame(rows, columns=["subject", "text"])
 
 
 def _no_formula(cell: Any) -> Any:

@@ -4,21 +4,10 @@ from __future__ import annotations
 
 import re
 
+from dsm_core.figures import EUROS, Money, Unit
 from dsm_core.libraries import pd
 from dsm_core.studies.what_ifs import WHAT_IFS
 
-# Longer endings first, so that they win.
-_UNITS = {
-    "eur_mw_h": "EUR/MW per hour",
-    "eur_mwh": "EUR/MWh",
-    "eur_t": "EUR/t",
-    "eur": "EUR",
-    "mwh": "MWh",
-    "kwh": "kWh",
-    "mw": "MW",
-    "kw": "kW",
-    "t": "t",
-}
 _CURRENCY = re.compile(r"_([A-Z]{3})(?=_|$)")  # as `Money.table` names a column
 # The paper's terms: in plain words, and as the paper writes them.
 _TERMS = {
@@ -39,25 +28,22 @@ def heading(column: str, with_terms: bool = False) -> str:
         return WHAT_IFS[column].title
     key, _, name = str(column).partition(" ")
     if currency := _CURRENCY.search(key):
-        return heading(_in_euros(column), with_terms).replace(", EUR", f", {currency[1]}")
-    ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
-    parts = [part for part in key.removesuffix(ending).split("_") if part]
+        key, money = _CURRENCY.sub("_eur", key), Money(currency[1])
+    else:
+        money = EUROS
+    unit = Unit.of(key)
+    parts = [part for part in key.removesuffix(f"_{unit.name.lower()}" if unit else "").split("_") if part]
     words = " ".join(_WORDS.get(part, part) for part in parts)
     if with_terms and (terms := [_TERMS[part][1] for part in parts if part in _TERMS]):
         words += f" ({' '.join(terms)})"
     words = words[:1].upper() + words[1:] + (f" {name}" if name else "")
-    return f"{words}, {_UNITS[ending]}" if ending else words
-
-
-def _in_euros(column: str) -> str:
-    key, space, name = str(column).partition(" ")
-    return _CURRENCY.sub("_eur", key) + space + name
+    return money.title(words, unit)
 
 
 def decimals(column: str) -> int:
     """How many are worth showing."""
-    key = _in_euros(column).partition(" ")[0]
-    return 0 if key.endswith(("_kw", "_kwh")) else 3 if key.endswith("_mwh") and "eur" not in key else 2
+    unit = Unit.of(_CURRENCY.sub("_eur", str(column).partition(" ")[0]))
+    return {Unit.KW: 0, Unit.KWH: 0, Unit.MWH: 3}.get(unit, 2)
 
 
 def labelled(table: pd.DataFrame) -> pd.DataFrame:

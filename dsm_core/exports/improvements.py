@@ -24,7 +24,7 @@ def improvements_sentence(worths: Iterable[Worth], money: Money) -> str:
     changes = [worth for worth in ranked(worths) if worth.name != PEAK]
     if best := next((worth for worth in changes if (worth.eur or 0) > worth.range_eur), None):
         return (
-            f"Of the changes to the plant, {best.title.lower()} helps most: {money.text(best.eur or 0)} a "
+            f"Of the changes to the plant, {best.title.lower()} helps most: {money.about(best.eur or 0)} a "
             "year on top of the year's saving."
         )
     return "No change to the plant that has been weighed is clearly worth anything."
@@ -48,7 +48,7 @@ def improvements_section(worths: Iterable[Worth], costs: Costs, money: Money) ->
     worths = list(worths)
     sentence, table = improvements_sentence(worths, money), improvements_table(worths, costs, money)
     return Section(
-        "What would help most", [sentence, Chart(charts.worth_chart(worths), ""), table, Notes(NOTES)]
+        "What would help most", [sentence, Chart(charts.worth_chart(worths, money), ""), table, Notes(NOTES)]
     )
 
 

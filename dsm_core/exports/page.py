@@ -16,6 +16,7 @@ from dsm_core.exports.glossary import GLOSSARY, term_title
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.figures import EUROS, KeyFigure, Money
 from dsm_core.libraries import pd
+from dsm_core.notes import Kind, gathered, of_kind
 
 FORMAT = 1
 WIDTH_PX = 700  # A4 or Letter less the margins
@@ -29,7 +30,7 @@ class Figures(NamedTuple):
 
 
 class Notes(NamedTuple):
-    """A list of remarks."""
+    """Notes of any kind. Their what-ifs also stand under the page's title."""
 
     notes: Sequence[str]
 
@@ -61,6 +62,7 @@ class Section(NamedTuple):
 def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Money = EUROS) -> str:
     """The sections as a whole HTML document, with amounts in `money`."""
     numbers = count()
+    notes = (part.notes for section in sections for part in section.parts if isinstance(part, Notes))
 
     def drawn(figure: go.Figure) -> str:
         figure = in_money(figure, money)
@@ -74,12 +76,17 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Mon
         )
 
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    jinja.filters |= {"drawn": drawn, "columns": lambda table: _columns(money.table(table))}
+    jinja.filters |= {
+        "drawn": drawn,
+        "gathered": gathered,
+        "columns": lambda table: _columns(money.table(table)),
+    }
     jinja.tests.update({kind.__name__: _test_for(kind) for kind in (Figures, Notes, Points, Chart)})
     template = jinja.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
     return template.render(
         title=title,
         subtitle=subtitle,
+        what_ifs=of_kind(gathered(*notes), Kind.WHAT_IF),
         sections=sections,
         glossary={term_title(term): meaning for term, meaning in GLOSSARY.items()},
         format=FORMAT,

@@ -9,9 +9,12 @@ from typing import Any
 
 import jinja2
 
+from dsm_core.exports.files import notes_table, to_csv, to_workbook
 from dsm_core.floor.actions import Action
 from dsm_core.floor.sheet import SheetPage, ShiftSheet
 from dsm_core.libraries import pd
+from dsm_core.notes import Kind, Note, of_kind
+from dsm_core.planning.caveats import caveats
 from dsm_core.windows import spans
 
 FORMAT = 1
@@ -22,15 +25,26 @@ _LAYOUTS = ((1, 11.0, 32), (1, 9.0, 41), (2, 8.0, 88), (2, 7.0, 102), (3, 6.0, 1
 
 def _clock(sheet: ShiftSheet, step: int) -> str:
     moment = sheet.plan.grid.time(step)
-    return f"{moment:%H:%M}" + " (2nd)" * moment.fold
+    return f"{moment:%H:%M} (2nd)" if moment.fold else f"{moment:%H:%M}"
+
+
+def _span(sheet: ShiftSheet, start: int, end: int) -> str:
+    """Such as "from 10:00 to 14:00", with the weekdays if it passes midnight."""
+    first, last = sheet.plan.grid.time(start), sheet.plan.grid.time(end)
+    if first.date() == last.date():
+        return f"from {_clock(sheet, start)} to {_clock(sheet, end)}"
+    return f"from {first:%a %d %b} {_clock(sheet, start)} to {last:%a %d %b} {_clock(sheet, end)}"
 
 
 def _latest(sheet: ShiftSheet, action: Action) -> str:
     if action.latest_step is None or (action.switch == "off" and not action.begins):
         return ""
     grid = sheet.plan.grid
-    is_far = (action.latest_step - action.step) * grid.step_hours >= 12
-    return f"{grid.time(action.latest_step):%a} " * is_far + _clock(sheet, action.latest_step)
+    clock, is_far = (
+        _clock(sheet, action.latest_step),
+        (action.latest_step - action.step) * grid.step_hours >= 12,
+    )
+    return f"{grid.time(action.latest_step):%a} {clock}" if is_far else clock
 
 
 def shift_name(sheet: ShiftSheet, page: SheetPage) -> str:
@@ -67,11 +81,28 @@ def _rows(sheet: ShiftSheet, page: SheetPage) -> list[dict[str, Any]]:
             "do": action.words,
             "set_kw": action.kw,
             "latest": _latest(sheet, action),
-            "dear": "dear" * bool(sheet.is_dear[action.step]),
+            "dear": "dear" if sheet.is_dear[action.step] else "",
             "start": sheet.plan.grid.time(action.step).isoformat(),
         }
         for action in page.actions
     ]
+
+
+def sheet_notes(sheet: ShiftSheet) -> tuple[Note, ...]:
+    """What the sheet must say of its inputs: what-ifs, doubts and sources."""
+    return caveats(sheet.plan.plant, sheet.plan.prices, ())
+
+
+def sheet_workbook(sheet: ShiftSheet) -> bytes:
+    """An xlsx file with `sheet_tables` and the notes."""
+    return to_workbook(
+        sheet_tables(sheet) | {"Notes": notes_table(sheet_notes(sheet), Plant=sheet.plan.plant.name)}
+    )
+
+
+def sheet_csv(sheet: ShiftSheet) -> bytes:
+    """`sheet_table` as a CSV file that names its what-ifs and sources."""
+    return to_csv(sheet_table(sheet), notes=sheet_notes(sheet))
 
 
 def only_page(sheet: ShiftSheet, page: SheetPage) -> ShiftSheet:
@@ -82,12 +113,13 @@ def only_page(sheet: ShiftSheet, page: SheetPage) -> ShiftSheet:
 def sheet_html(sheet: ShiftSheet) -> str:
     """It opens offline and prints on A4. Save it as UTF-8."""
     plan = sheet.plan
-    made_up = [name for name, part in (("plant", plan.plant), ("prices", plan.prices)) if part.synthetic]
+    notes = sheet_notes(sheet)
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     template = jinja.from_string(Path(__file__).with_name("shift_sheet.html.j2").read_text(encoding="utf-8"))
     return template.render(
         plant=plan.plant.name,
-        synthetic=" and ".join(made_up),
+        what_ifs=of_kind(notes, Kind.WHAT_IF),
+        notes=[note for note in notes if note.kind is not Kind.WHAT_IF],
         replanned=plan.grid.label(plan.begins[-1]) if plan.legs[-1].casting_t else "",
         panel_kw=f"{sheet.panel_kw:,g}",
         pages=[_page(sheet, page) for page in sheet.pages],
@@ -101,13 +133,13 @@ def _page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
     columns, points, _ = next((layout for layout in _LAYOUTS if load <= layout[2]), _LAYOUTS[-1])
     each = math.ceil(len(rows) / columns) or 1
     warnings = [
-        f"Casting stops from {_clock(sheet, start)} to {_clock(sheet, end)}, for {tonnes:,.1f} t."
+        f"Casting stops {_span(sheet, start, end)}, for {tonnes:,.1f} t."
         for line, start, end, tonnes in plan.casting_stops
         if line == page.line and start < page.end and end > page.start
     ]
     on_line = {furnace.name for furnace in plan.plant.furnaces if furnace.line == page.line}
     warnings += [
-        f"{name} stands from {_clock(sheet, start)} to {_clock(sheet, end)}."
+        f"{name} stands {_span(sheet, start, end)}."
         for name, start, end in plan.stands
         if name in on_line and start < page.end and end > page.start
     ]
@@ -120,7 +152,9 @@ def _page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
         "title": shift_name(sheet, page),
         "line": page.line,
         "buffer_t": f"{page.buffer_t:,.1f}",
-        "running": [f"{a.furnace} in {a.stage}" + f" at {a.kw:,.10g} kW" * bool(a.kw) for a in page.running],
+        "running": [
+            f"{a.furnace} in {a.stage}" + (f" at {a.kw:,.10g} kW" if a.kw else "") for a in page.running
+        ],
         "dear": [
             f"{_clock(sheet, page.start + start)} to {_clock(sheet, page.start + end)}"
             for start, end in spans(sheet.is_dear[page.start : page.end])

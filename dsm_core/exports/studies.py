@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dsm_core import charts
 from dsm_core.bill import money_of
-from dsm_core.exports.files import to_workbook
+from dsm_core.exports.files import notes_table, to_csv, to_workbook
 from dsm_core.exports.page import Chart, Figures, Notes, Part, Section, html_page
 from dsm_core.exports.study_summary import contracts_note, summarise_backtest, summarise_sweep
 from dsm_core.exports.summary import Summary
@@ -42,19 +42,20 @@ def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
 def study_workbook(result: StudyResult) -> bytes:
     """The content of an xlsx file with a study's figures, notes and tables."""
     summary = summarise_study(result)
-    notes = [
-        ("Scenario", result.study.scenario.name),
-        ("Plant", _subject(result)),
-        ("Result", summary.sentence),
-    ]
-    notes += [("Note", caveat) for caveat in summary.caveats]
-    if isinstance(result, BacktestResult) and contracts_note(result):
-        notes.append(("Contracts", contracts_note(result)))
+    contracts = contracts_note(result) if isinstance(result, BacktestResult) else ""
+    facts = {"Scenario": result.study.scenario.name, "Plant": _subject(result), "Result": summary.sentence}
+    notes = notes_table(summary.caveats, **facts, Contracts=contracts)
     headlines = {"Summary": summary.table()} if isinstance(result, YearResult) else {}
     return to_workbook(
-        headlines | study_tables(result) | {"Notes": pd.DataFrame(notes, columns=["subject", "text"])},
+        headlines | study_tables(result) | {"Notes": notes},
         money_of(result.study.scenario.bill),
     )
+
+
+def study_csv(result: StudyResult) -> bytes:
+    """The study's main table as a CSV file, in the bill's currency, naming its what-ifs and sources."""
+    table, money = next(iter(study_tables(result).values())), money_of(result.study.scenario.bill)
+    return to_csv(table, money=money, notes=summarise_study(result).caveats)
 
 
 def study_report(result: StudyResult) -> str:

@@ -3,27 +3,13 @@
 from dsm_core.bill import money_of
 from dsm_core.bill.settle import excess_note
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.exports.summary import Summary, bill_figures, peak_figure, synthetic_note
-from dsm_core.figures import KeyFigure, Unit
+from dsm_core.exports.summary import Summary, bill_figures, peak_figure
+from dsm_core.figures import KeyFigure, Unit, counted
 from dsm_core.libraries import pd
-from dsm_core.plant.doubts import plant_doubts
-from dsm_core.prices import Reading
-from dsm_core.studies import BacktestResult, Scenario, SweepResult
+from dsm_core.notes import gathered
+from dsm_core.studies import BacktestResult, SweepResult
 from dsm_core.studies.sweep.study import describe
 from dsm_core.studies.what_ifs import WHAT_IFS
-
-REWARD_ASSUMED = "The reserve reward is an assumption, the same every day. Load real rewards to replace it."
-
-
-def about_inputs(scenario: Scenario) -> list[str]:
-    """Remarks on a scenario's inputs: synthetic data, doubtful figures and the prices' source."""
-    reading = Reading() if scenario.tariff else scenario.prices.reading
-    made_up = synthetic_note(scenario.plant.synthetic, reading.synthetic)
-    return [*made_up, *plant_doubts(scenario.plant), *reading.source_notes()]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def summarise_backtest(result: BacktestResult) -> Summary:
@@ -31,9 +17,9 @@ def summarise_backtest(result: BacktestResult) -> Summary:
     study, totals, caveats = result.study, result.totals, _backtest_caveats(result)
     if not totals.days:
         return Summary({}, "No day has a result.", caveats)
-    days, gain_eur = _count(totals.days, "day"), totals.reserve_gain_eur
+    days, gain_eur = counted(totals.days, "day"), totals.reserve_gain_eur
     if study.scenario.plant.shifts:
-        days = _count(totals.days - totals.days_off, "working day")
+        days = counted(totals.days - totals.days_off, "working day")
     planned = "that day's prices" if study.forecast == "exact" else "the prices of a week before"
     money, bill, mct_bill = money_of(study.scenario.bill), result.bill(), result.bill(mct=True)
     whose = "those days'" if totals.days_off else "the"
@@ -113,19 +99,15 @@ def _shift_caveats(result: BacktestResult) -> list[str]:
 
 
 def _backtest_caveats(result: BacktestResult) -> tuple[str, ...]:
-    study, caveats = result.study, about_inputs(result.study.scenario)
+    study, caveats = result.study, []
     if not result.complete:
-        caveats.append(f"Unfinished: {len(result.finished)} of {_count(len(study.dates), 'day')} are done.")
+        caveats.append(f"Unfinished: {len(result.finished)} of {counted(len(study.dates), 'day')} are done.")
     if skipped := len(result.skipped()):
-        caveats.append(f"Skipped: {_count(skipped, 'day')}, left out of every sum and mean.")
+        caveats.append(f"Skipped: {counted(skipped, 'day')}, left out of every sum and mean.")
     if study.scenario.plant.shifts:
         caveats += _shift_caveats(result)
     caveats += _bill_caveats(result)
-    if study.reserve and study.scenario.rewards is None:
-        caveats.append(REWARD_ASSUMED)
-    if changes := sorted({change.kind for change in study.scenario.changes} - {"set"}):
-        caveats.append(f"The scenario's price changes hold on every day: {', '.join(changes)}.")
-    return (*caveats, *result.notes)
+    return gathered(study.scenario.notes(study.first, study.last, study.reserve), caveats, result.notes)
 
 
 def contracts_note(result: BacktestResult) -> str:
@@ -141,12 +123,13 @@ def contracts_note(result: BacktestResult) -> str:
 def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
     """What a sweep shows of a measure, by default its main one. Raises `InputError` for one that it lacks."""
     study, measure = result.study, result.check_measure(measure)
-    caveats = about_inputs(study.scenario)
+    days = study.scenario.grid
+    caveats: list[str] = [*study.scenario.notes(days.date, days.last_date, study.reserve)]
     if not result.complete:
         caveats.append("Unfinished: points are missing or may still improve.")
     if failed := sum(bool(point.problem) for point in result.points):
-        caveats.append(f"No result at {_count(failed, 'point')}. The causes are listed with the points.")
-    return Summary({}, _sweep_sentence(result, measure), (*caveats, *result.notes))
+        caveats.append(f"No result at {counted(failed, 'point')}. The causes are listed with the points.")
+    return Summary({}, _sweep_sentence(result, measure), gathered(caveats, result.notes))
 
 
 def _sweep_sentence(result: SweepResult, measure: str) -> str:

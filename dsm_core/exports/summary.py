@@ -12,7 +12,8 @@ from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.libraries import pd
-from dsm_core.plant.doubts import plant_doubts
+from dsm_core.notes import Kind, Note, gathered, of_kind
+from dsm_core.planning.caveats import caveats, figure_notes
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.scenario.contracts import Contracts
@@ -36,9 +37,15 @@ class Summary:
         figures = (self.figures.get(key) for key in keys or self.figures)
         return [figure for figure in figures if figure is not None and figure.value is not None]
 
+    @property
+    def what_ifs(self) -> list[Note]:
+        """The changes that were made on purpose, so that the figures are not the real ones."""
+        return of_kind(self.caveats, Kind.WHAT_IF)
+
     def table(self) -> pd.DataFrame:
         """One row for each figure that has a value."""
         rows = [(figure.label, figure.amount, figure.symbol, figure.note) for figure in self.known()]
+        rows += [(note.kind.title_word, None, "", str(note)) for note in self.what_ifs]
         return pd.DataFrame(rows, columns=["figure", "value", "unit", "note"])
 
 
@@ -68,8 +75,11 @@ def summarise(
     to_run, cheapest = schedule_to_run(day, reserve), reserve.cheapest if reserve else day
     figures = _money(cheapest) | _rates(cheapest, contracts or Contracts()) | _rest(cheapest, to_run, reserve)
     figures = {key: each.in_money(money_of(day.bill)) for key, each in (figures | _bill(cheapest)).items()}
-    caveats = (*_readiness(reserve), *_caveats(to_run), *cheapest.notes, *(reserve.notes if reserve else ()))
-    return Summary(figures, _sentence(cheapest, reserve), caveats)
+    own = [*cheapest.notes, *figure_notes(to_run.bill, to_run.grid, to_run.costs, to_run.mct_costs)]
+    notes = gathered(
+        _readiness(reserve), caveats(day.plant, day.prices, own), reserve.notes if reserve else ()
+    )
+    return Summary(figures, _sentence(cheapest, reserve), notes)
 
 
 def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
@@ -79,7 +89,9 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
     share = f"{day.saving_eur / mct_eur:.1%} below" if has_share else "against"
     saving_note = f"{share} today's practice"
     if abs(day.stock_eur) >= 0.5:  # or it would not be the difference of the two costs beside it
-        saving_note += f", with {'+' * (day.stock_eur > 0)}{money.text(day.stock_eur)} for metal in stock"
+        saving_note += (
+            f", with {'+' if day.stock_eur > 0 else ''}{money.text(day.stock_eur)} for metal in stock"
+        )
     cost_note = f"today's practice: {money.text(day.mct_costs.cost_eur)}"
     cost_help = "Melting and holding energy at the plan's prices."
     tonnes = _cast_t(day) if day.plant.shifts else day.costs.tonnes
@@ -204,6 +216,18 @@ def _saving_words(day: DayAheadResult) -> str:
     )
 
 
+def proof_sentence(day: DayAheadResult) -> str:
+    """That the plan was checked, and what is proven of its cost."""
+    checked = "A separate check has found that the plan keeps every rule of the plant."
+    if day.gap_eur is None:
+        return f"{checked} No limit is proven on what another plan could save."
+    ahead = ", counting the hours that the planner looks ahead to" if day.plant.shifts else ""
+    return (
+        f"{checked} It is proven that no plan could save over {money_of(day.bill).text(day.gap_eur)} more"
+        f"{ahead}. That is a limit, and need not be within reach."
+    )
+
+
 def _accepted(reserve: ReserveResult) -> str:
     share = reserve.settings.accepted_share
     return "every bid is accepted" if share == 1 else f"{share:.0%} of the bids are accepted"
@@ -223,14 +247,6 @@ def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
     )
 
 
-def synthetic_note(plant: bool, prices: bool) -> list[str]:
-    """A sentence if the plant or the prices are synthetic."""
-    subject = (
-        "The plant and the prices are" if plant and prices else "The plant is" if plant else "The prices are"
-    )
-    return [f"{subject} synthetic: made up for trying the tool."] if plant or prices else []
-
-
 def _readiness(reserve: ReserveResult | None) -> list[str]:
     if reserve is None or reserve.readiness_cost_eur < 0.5:
         return []
@@ -240,24 +256,3 @@ def _readiness(reserve: ReserveResult | None) -> list[str]:
         f"runs a steadier one, shown here, which costs {money.text(reserve.readiness_cost_eur)} more and "
         f"pays {money.per_mwh(reserve.day.costs.efr_eur_mwh)}. The reserve gain is net of that."
     ]
-
-
-def _caveats(day: DayAheadResult) -> list[str]:
-    caveats = synthetic_note(day.plant.synthetic, day.prices.synthetic)
-    caveats += [*plant_doubts(day.plant), *day.prices.source_notes]
-    if day.bill and (day.bill.fees or day.bill.tariff or day.bill.price_per_mwh is not None):
-        caveats.append(
-            "The melt shop's energy cost and price paid are at the day's prices, without the bill's own "
-            "rates."
-        )
-    more_mw = (day.costs.peak_kw - day.mct_costs.peak_kw) / 1000
-    if more_mw >= 0.05 and not (day.bill and day.bill.peak_charges):
-        caveats.append(
-            f"The peak is {more_mw:,.1f} MW above today's practice. If your grid charge depends on the peak, "
-            "that can cancel the saving: enter that charge in a bill to see what is left."
-        )
-    if abs(change_t := day.costs.buffer_change_t) >= 0.05:
-        level = "fuller" if change_t > 0 else "emptier"
-        span = "day" if day.grid.days == 1 else "plan"
-        caveats.append(f"The buffers end the {span} {abs(change_t):,.1f} t {level} than they began it.")
-    return caveats

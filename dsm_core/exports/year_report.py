@@ -41,7 +41,7 @@ def year_report(
         title = "One day" if day.grid.days == 1 else f"{day.grid.days} days"
         sections += [
             day_sections.result_section(to_run, of_day)._replace(title=f"{title} as an example"),
-            day_sections.schedule_section(to_run, of_day),
+            day_sections.schedule_section(to_run),
             *([day_sections.reserve_section(reserve)] if reserve else []),
             day_sections.plant_section(day),
         ]

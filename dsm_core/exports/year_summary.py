@@ -2,11 +2,10 @@
 
 from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.exports.study_summary import REWARD_ASSUMED, about_inputs
 from dsm_core.exports.summary import Summary
 from dsm_core.figures import KeyFigure, Unit
-from dsm_core.prices import Level, Spike, Spread
-from dsm_core.studies import Scenario, YearResult
+from dsm_core.notes import gathered
+from dsm_core.studies import YearResult
 from dsm_core.studies.backtest.peaks.sample import CONFIDENCE
 from dsm_core.studies.start.examples import has_examples_bill
 
@@ -16,17 +15,6 @@ STEPS_EXPLAINED = (
     "management). Then it follows the prices, under the peak that is best for that (scheduling). Each "
     "saving is against the step before."
 )
-
-
-def what_ifs(scenario: Scenario) -> str:
-    """A sentence on what was done to the real prices, or nothing."""
-    words = []
-    for change in scenario.changes:
-        if isinstance(change, Spread | Level):
-            words.append(f"{change.kind} at {change.factor:.0%}")
-        elif isinstance(change, Spike):
-            words.append(f"a spike from {change.start} to {change.end}")
-    return f"This is a what-if. Every day's prices are changed: {', '.join(words)}." * bool(words)
 
 
 def summarise_year(result: YearResult) -> Summary:
@@ -80,16 +68,16 @@ def summarise_year(result: YearResult) -> Summary:
     if not study.has_charges:
         del figures["load_management"]
         figures["scheduling"] = figures["scheduling"]._replace(note="by moving melts")
-    caveats = [f"The prices are those of {first} to {last}.", *about_inputs(study.scenario)]
+    caveats = [
+        f"The prices are those of {first} to {last}.",
+        *study.scenario.notes(first, last, study.reserve),
+    ]
     caveats += [EXAMPLES_BILL] * has_examples_bill(study.scenario)
-    if changes := what_ifs(study.scenario):
-        caveats.append(changes)
     if sold:
         sentence += f" Reserve {'adds' if gain_eur[0] >= 0 else 'loses'} {money.text(abs(gain_eur[0]))}."
         figures["reserve"] = KeyFigure(
             "From reserve", gain_eur[0], Unit.EUR, "net of its costs", GLOSSARY["Reserve"]
         )
-        caveats += [REWARD_ASSUMED] * (study.scenario.rewards is None)
     if not result.every_day:
         caveats.append(
             f"Scheduling is estimated from {result.days_sampled} of {result.working_days} working days, with "
@@ -99,4 +87,6 @@ def summarise_year(result: YearResult) -> Summary:
         caveats.append(
             "Today's plant is taken to manage no peak. If it does, enter the peak of your last bill."
         )
-    return Summary({k: f.in_money(money) for k, f in figures.items()}, sentence, (*caveats, *result.notes))
+    return Summary(
+        {k: f.in_money(money) for k, f in figures.items()}, sentence, gathered(caveats, result.notes)
+    )

@@ -8,13 +8,16 @@ import numpy as np
 
 from dsm_core.floor.latest import slack_steps
 from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.on_grid import plant_cap_kw
 from dsm_core.schedule import Schedule
 from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.schedule.measures import interval_means
 from dsm_core.schedule.schedule import furnace_start, stages_shown
 
 Switch = Literal["", "on", "change", "off"]
 Begin = Literal["", "charge", "stage", "tap"]
 PANEL_STEPS = 200  # a panel resolves at least this many steps up to its full power
+_NOTABLY_SHORT = 0.01  # of a stage's energy
 
 
 class Action(NamedTuple):
@@ -31,6 +34,7 @@ class Action(NamedTuple):
     until_kwh: float  # what an energy stage that begins here has drawn at its end
     is_cold: bool
     latest_step: int | None  # None if the melt has no tap left within the plan
+    longer_minutes: int = 0  # what that stage takes beyond the plan, since the panel's powers are lower
 
     @property
     def words(self) -> str:
@@ -41,12 +45,16 @@ class Action(NamedTuple):
             "off": "switch off",
         }.get(self.switch, "")
         stage = {
-            "charge": f"charge melt {self.melt}{', cold start' * self.is_cold}",
+            "charge": f"charge melt {self.melt}{', cold start' if self.is_cold else ''}",
             "tap": f"tap {self.tonnes:,g} t",
             "stage": self.stage if power else f"go on to {self.stage}",
         }.get(self.begins, "")
         parts = (stage, power) if self.switch != "off" and self.begins != "stage" else (power, stage)
-        words = "; ".join(filter(None, parts)) + f" ({self.until_kwh:,.0f} kWh)" * bool(self.until_kwh)
+        words = "; ".join(filter(None, parts))
+        if self.longer_minutes:
+            words += f" (go on until {self.until_kwh:,.0f} kWh, some {self.longer_minutes} min longer)"
+        elif self.until_kwh:
+            words += f" ({self.until_kwh:,.0f} kWh)"
         return words[0].upper() + words[1:]
 
 
@@ -64,11 +72,44 @@ def on_panel(kw: float, stage: Stage, panel_kw: float) -> float:
 
 
 def set_points_kw(plant: Plant, schedule: Schedule, furnace: Furnace, panel_kw: float) -> np.ndarray:
-    """A furnace's power in each step, as its panel can be set in multiples of `panel_kw`."""
+    """A furnace's power in each step, as its panel can be set in multiples of `panel_kw`.
+
+    Where rounding down leaves a stage notably short, its last steps go up by one, as far as there is room.
+    """
     plan, set_kw = schedule.furnaces[furnace.name], np.zeros(schedule.grid.steps)
     for _, item, (_, start, end) in stages_shown(plant, furnace, plan):
         set_kw[start:end] = [on_panel(kw, item.stage, panel_kw) for kw in plan.power_kw[start:end].tolist()]
+        short_kw = float((plan.power_kw - set_kw)[start:end].sum())
+        if short_kw > _NOTABLY_SHORT * plan.power_kw[start:end].sum() and item.stage.ramp is None:
+            most_kw = np.minimum(plan.power_kw + _room_kw(plant, schedule, furnace), item.stage.max_kw)
+            fits = (set_kw > 0) & (set_kw + panel_kw <= most_kw + TOLERANCE_KW)
+            latest_first = start + np.flatnonzero(fits[start:end])[::-1]
+            set_kw[latest_first[: round(short_kw / panel_kw)]] += panel_kw
     return set_kw
+
+
+def _room_kw(plant: Plant, schedule: Schedule, furnace: Furnace) -> np.ndarray:
+    """By step, the furnace's share of what its supply, the plant's cap and the plan's own peak leave free."""
+    power_kw = np.array([schedule.furnaces[each.name].power_kw for each in plant.furnaces])
+    on_unit = [each.power_unit == furnace.power_unit for each in plant.furnaces]
+    unit_kw = next(unit.max_kw for unit in plant.power_units if unit.name == furnace.power_unit)
+    total_kw = power_kw.sum(axis=0)
+    mean_kw = interval_means(plant, total_kw)
+    below_peak_kw = np.repeat(mean_kw.max() - mean_kw, plant.baseline_minutes // plant.step_minutes)
+    free_kw = (
+        unit_kw - power_kw[on_unit].sum(axis=0),
+        plant_cap_kw(plant, schedule.grid) - total_kw,
+        below_peak_kw[: len(total_kw)],
+    )
+    return np.asarray(np.min(free_kw, axis=0) / np.maximum((power_kw > TOLERANCE_KW).sum(axis=0), 1))
+
+
+def _longer_minutes(planned_kw: np.ndarray, set_kw: list[float], step_minutes: int) -> int:
+    """How much longer a notably short stage must run at its last set point to draw its energy."""
+    short_kw, last_kw = planned_kw.sum() - sum(set_kw), next((kw for kw in reversed(set_kw) if kw), 0)
+    if not last_kw or short_kw <= _NOTABLY_SHORT * planned_kw.sum():
+        return 0
+    return math.ceil(short_kw / last_kw * step_minutes)
 
 
 def actions(plant: Plant, schedule: Schedule, panel_kw: float) -> list[Action]:
@@ -93,7 +134,9 @@ def _of_furnace(
         opens = stage == plant.recipe_named(recipe).stages[0]
         begins: Begin = "stage" if is_found else "tap" if stage.tonnes else "charge" if opens else "stage"
         kwh = start.energy_kwh * is_found + float(plan.power_kw[run.start : run.end].sum()) * grid.step_hours
-        until_kwh = kwh * (stage.kind == "energy" and run.end < grid.steps)
+        until_kwh, longer, span = 0.0, 0, slice(run.start, run.end)
+        if stage.kind == "energy" and run.end < grid.steps:
+            until_kwh, longer = kwh, _longer_minutes(plan.power_kw[span], set_kw[span], grid.step_minutes)
         is_cold = recipe != furnace.recipe and furnace.cold_start is not None
         for step in range(run.start, run.end + (run.end not in starts and run.end < grid.steps)):
             kw, is_first = set_kw[step], step == run.start
@@ -103,6 +146,8 @@ def _of_furnace(
                 latest = None if (spare := slack[step]) is None else step + spare
                 action = Action(step, furnace.name, switch, kw, "", stage.name, melt, 0, 0, is_cold, latest)
                 if is_first:
-                    action = action._replace(begins=begins, tonnes=stage.tonnes, until_kwh=until_kwh)
+                    action = action._replace(
+                        begins=begins, tonnes=stage.tonnes, until_kwh=until_kwh, longer_minutes=longer
+                    )
                 yield kw - was_kw, action._replace(stage="") if step == run.end else action
             was_kw = kw

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable
 
-from dsm_core.notes import Note, assumption, doubt, gathered, off_topic
+from dsm_core.bill import Bill
+from dsm_core.clock import DayGrid
+from dsm_core.notes import Note, assumption, doubt, gathered, off_topic, remark
 from dsm_core.plant import Plant
 from dsm_core.plant.doubts import plant_doubts
 from dsm_core.prices import DayPrices
+from dsm_core.schedule import Costs
 
 DERIVED = "inputs"  # the topic of notes that are worked out again when a stored plan is read
+_NOTABLE_KW = 50
 
 
 def plant_notes(plant: Plant, synthetic_prices: bool) -> list[Note]:
@@ -26,3 +30,25 @@ def caveats(plant: Plant, prices: DayPrices, own: Iterable[str]) -> tuple[Note, 
     """A plan's `own` notes with those on its inputs. Notes about reserve are left to its result."""
     inputs = gathered(plant_notes(plant, prices.synthetic), off_topic(prices.source_notes, "reserve"))
     return gathered((Note(note, note.kind, DERIVED) for note in inputs), own)
+
+
+def figure_notes(bill: Bill | None, grid: DayGrid, costs: Costs, today: Costs) -> list[Note]:
+    """What could mislead in a plan's `costs` beside those of today's practice."""
+    notes = []
+    if (more_kw := costs.peak_kw - today.peak_kw) >= _NOTABLE_KW and not (bill and bill.peak_charges):
+        higher = (
+            f"The peak is {more_kw:,.0f} kW above today's practice. If your grid charge depends on the peak, "
+            "that can cancel the saving: enter that charge in a bill to see what is left."
+        )
+        notes.append(doubt(higher, DERIVED))
+    if bill and (bill.fees or bill.tariff or bill.price_per_mwh is not None):
+        rates = (
+            "The melt shop's energy cost and price paid are at the day's prices, without the bill's rates."
+        )
+        notes.append(remark(rates, DERIVED))
+    if abs(change_t := costs.buffer_change_t) >= 0.05:
+        span, level = "day" if grid.days == 1 else "plan", "fuller" if change_t > 0 else "emptier"
+        notes.append(
+            remark(f"The buffers end the {span} {abs(change_t):,.1f} t {level} than they began it.", DERIVED)
+        )
+    return notes

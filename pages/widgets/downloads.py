@@ -10,8 +10,8 @@ import streamlit as st
 
 from dsm_core import exports
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.exports.bundle import table_makers
 from dsm_core.floor import shift_sheet
-from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario
 
@@ -45,28 +45,16 @@ def show_downloads(scenario: Scenario, day: DayAheadResult, reserve: ReserveResu
         )
         with st.popover("CSV tables", icon=":material/table:"):
             comma = st.toggle("Semicolons and decimal commas", key="decimal comma")
-            for title, make in _tables(day, reserve).items():
-                download(title, partial(_csv, make, comma), f"{name} {title}", "csv", width="stretch")
+            for title in table_makers(day, reserve):
+                download(
+                    title,
+                    partial(exports.table_csv, day, reserve, title, comma),
+                    f"{name} {title}",
+                    "csv",
+                    width="stretch",
+                )
     st.caption(
         "They hold the reserve bids, and the schedule that those bids rest on."
         if reserve
         else "They hold the cheapest schedule, without reserve."
     )
-
-
-def _tables(day: DayAheadResult, reserve: ReserveResult | None) -> dict[str, Callable[[], pd.DataFrame]]:
-    to_run = reserve.day if reserve else day
-    tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "Melt plan": partial(exports.melt_plan, to_run),
-        "Energy to buy": partial(exports.energy_to_buy, to_run),
-        "Power steps": partial(exports.power_steps, to_run),
-    }
-    if reserve is not None:
-        tables["Bids"] = partial(exports.bid_table, reserve)
-        tables["Capacity"] = partial(exports.capacity_table, reserve)
-        tables["Contingency plans"] = partial(exports.contingency_plans, reserve)
-    return tables
-
-
-def _csv(make: Callable[[], pd.DataFrame], decimal_comma: bool) -> bytes:
-    return exports.to_csv(make(), decimal_comma)

@@ -15,6 +15,7 @@ from dsm_core.exports.glossary import term_title
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.figures import KeyFigure
 from dsm_core.libraries import pd
+from dsm_core.notes import Kind, gathered, of_kind
 from pages.widgets import session
 
 _WORD_JOINER = "\u2060"
@@ -52,6 +53,15 @@ def tags(words: Iterable[str], marked: Iterable[str] = ()) -> None:
 def notes(lines: Iterable[str]) -> None:
     if lines := list(lines):
         st.caption("\n".join(f"- {plain(line)}" for line in lines))
+
+
+def caveats(lines: Iterable[str]) -> None:
+    """A result's notes. Doubts stand open, and the rest are folded away."""
+    every = gathered(lines)
+    warnings(of_kind(every, Kind.DOUBT))
+    if rest := [note for note in every if note.kind is not Kind.DOUBT]:
+        with st.expander(f"What it rests on ({len(rest)})"):
+            st.markdown("\n".join(f"- **{note.kind.title_word}:** {plain(note)}" for note in rest))
 
 
 def warnings(lines: Iterable[str]) -> None:

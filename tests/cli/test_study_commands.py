@@ -31,7 +31,7 @@ def test_backtest_takes_each_days_reward_from_a_file(cli, tmp_path):
     rows = [f"2016-09-0{day} {hour:02}:00,{10 * day}" for day in (5, 6) for hour in range(24)]
     (tmp_path / "rewards.csv").write_text("\n".join(["time,reward EUR/MW", *rows]))
     found = cli(f"backtest {RANGE} --reward-file rewards.csv --block-hours 1 --readiness off --json").json
-    assert [day["revenue_eur"] / day["mean_bid_mw"] / 24 for day in found["days"]] == pytest.approx([50, 60])
+    assert [day["revenue_eur"] / day["mean_bid_mw"] / 24 for day in found["days"]] == pytest.approx([40, 48])
     assert found["skipped"][0]["date"] == "2016-09-07"
 
 
@@ -54,7 +54,7 @@ def test_report_writes_its_files_and_replaces_none_unasked(cli, tmp_path):
     assert "Test plant" in (tmp_path / "report-2016-09-05.html").read_text(encoding="utf-8")
     assert "give --overwrite" in cli(f"report {DAY}").err
     assert cli(f"report {DAY} --out bids.csv --table bids --readiness off").status == 0
-    assert len(pd.read_csv("bids.csv")) == 6
+    assert len(pd.read_csv("bids.csv")) == 24
 
 
 def test_a_scenario_file_stands_for_plant_and_prices(cli, tmp_path):

@@ -103,9 +103,8 @@ def test_the_summary_counts_readiness_once_and_gives_no_year():
     assert figures["reserve"].value == pytest.approx(40 - reserve.call_cost_eur - 10)
     assert "yearly" not in figures
     assert (figures["flat"].text, figures["time_of_use"].text) == ("55.00 EUR/MWh", "44.00 EUR/MWh")
-    assert (
-        "steadier one, shown here, which costs 10 EUR more"
-        in exports.summarise(reserve.day, reserve).caveats[0]
+    assert "steadier one, shown here, which costs 10 EUR more" in " ".join(
+        exports.summarise(reserve.day, reserve).caveats
     )
     assert figures["gap"].text == "–"
 

@@ -1,3 +1,4 @@
+import datetime as dt
 import io
 import re
 import zipfile
@@ -6,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsm_core import Events, InputError, exports, replan, shift_sheet
+from dsm_core import DayPrices, Events, InputError, exports, replan, schedule_day, shift_sheet
 from dsm_core.floor.actions import actions
 from dsm_core.schedule import check_schedule
-from tests.floor.days import sample_day, tiny_day
+from tests.floor.days import PRICES, sample_day, tiny_day, tiny_plant
 from tests.reserve.solved import solved_reserve
-from tests.weeks import melt, shift_plant, week_schedule, window
+from tests.weeks import MONDAY, melt, shift_plant, week_schedule, window
 
 
 def followed_kw(table, grid, furnace):
@@ -103,3 +104,26 @@ def test_with_bids_the_sheet_says_what_to_do_on_a_call():
 def test_a_panel_step_must_be_a_power():
     with pytest.raises(InputError, match="panel's step"):
         shift_sheet(tiny_day(), 0)
+
+
+def test_a_coarse_panel_leaves_no_melt_short_and_passes_no_limit():
+    day = sample_day("two_shift")
+    sheet = shift_sheet(day, 500)
+    table, hours = exports.sheet_table(sheet), day.grid.step_hours
+    followed = {name: followed_kw(table, day.grid, name) for name in day.schedule.furnaces}
+    for action in (each for page in sheet.pages for each in page.actions if each.until_kwh):
+        run = next(run for run in day.schedule.furnaces[action.furnace].stages if run.end > action.step)
+        kw = followed[action.furnace][run.start : run.end]
+        drawn_kwh = kw.sum() * hours + kw[kw > 0][-1] * action.longer_minutes / 60
+        assert drawn_kwh >= 0.99 * action.until_kwh
+    total_kw, planned_kw = sum(followed.values()), sum(own.power_kw for own in day.schedule.furnaces.values())
+    assert total_kw.max() <= sum(unit.max_kw for unit in day.plant.power_units)
+    assert total_kw.reshape(-1, 3).mean(axis=1).max() <= planned_kw.reshape(-1, 3).mean(axis=1).max() + 0.1
+
+
+def test_an_outage_over_midnight_names_its_days():
+    plant = tiny_plant()
+    days = DayPrices.joined(DayPrices.of(MONDAY + dt.timedelta(n), plant.timezone, PRICES) for n in (0, 1))
+    new = replan(schedule_day(plant, days), f"{MONDAY}T17:00", Events(out_of_service={"F1": 24 * 60}))
+    html = exports.sheet_html(shift_sheet(new))
+    assert re.search(r"F1 stands from Mon \d+ \w+ 17:00 to Tue \d+ \w+ 17:00", html)

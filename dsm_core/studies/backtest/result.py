@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from dsm_core.figures import EUROS, Money
 from dsm_core.libraries import pd
+from dsm_core.notes import gathered, notes_to_json
 from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.backtest.bill import SIDES, with_peak_charges
 from dsm_core.studies.backtest.study import Backtest, BacktestDay
@@ -120,7 +121,7 @@ class BacktestResult:
     def weeks(self, money: Money = EUROS) -> pd.DataFrame:
         """The paper's table: each calendar week's mean price, the EFR of its days, and the week's EFR."""
         table, rows = self.days(), []
-        for week, days in table.groupby([f"{date:%G-W%V}" for date in table["date"]] or "date"):
+        for week, days in table.groupby(table["date"].map("{:%G-W%V}".format)):
             working, energy_mwh = _working(days), days["energy_mwh"].sum()
             rows.append(
                 {"week": week, "mean_price_eur_mwh": working["mean_price_eur_mwh"].mean()}
@@ -175,7 +176,12 @@ class BacktestResult:
             "totals": self.totals._asdict() if self.totals.days else None,
             **({"bill": self.bill(), "mct_bill": self.bill(mct=True)} if self.study.scenario.bill else {}),
             "contracts": self.contracts().to_dict("records"),
-            "notes": list(self.notes),
+            **notes_to_json(
+                gathered(
+                    self.study.scenario.notes(self.study.first, self.study.last, self.study.reserve),
+                    self.notes,
+                )
+            ),
         }
 
 

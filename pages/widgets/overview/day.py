@@ -48,8 +48,7 @@ def show_day(page: Page, year: YearResult | None, alone: bool) -> None:
             st.header("What a megawatt-hour costs", anchor=False)
             text.figures(summary.known(*RATES))
             text.terms("MCT", "EFR")
-        with st.expander(f"Bear in mind ({len(summary.caveats)})", expanded=alone):
-            st.markdown("\n".join(f"- {text.plain(caveat)}" for caveat in summary.caveats))
+        text.caveats(summary.caveats)
 
 
 def _offer_peak(page: Page, year: YearResult) -> None:

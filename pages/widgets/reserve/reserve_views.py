@@ -5,6 +5,7 @@ import streamlit as st
 from dsm_core import charts, exports
 from dsm_core.exports import GLOSSARY, summarise
 from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
+from dsm_core.figures import Unit
 from dsm_core.libraries import pd
 from dsm_core.reserve import LIMITER_WORDS, ReserveResult, supply_curve
 from pages.widgets import session, text
@@ -35,15 +36,15 @@ def bids(reserve: ReserveResult) -> None:
             _BY_MIDNIGHT: f"{plain.mw:g}" if plain.mw else "no bid",
             "Lines added up, MW": f"{bid.summed_mw:.2f}",
             "Lines pooled, MW" if len(lines) > 1 else "Can hold, MW": f"{bid.pooled_mw:.2f}",
-            "Minimum price, EUR/MW/h": own.number(bid.min_price_eur_mw_h) if bid.mw else "",
-            "Paid, EUR/MW/h": own.number(bid.paid_eur_mw_h) if bid.mw else "",
-            "Revenue, EUR": own.number(bid.revenue_eur, 0) if bid.mw else "",
+            own.title("Minimum price", Unit.EUR_MW_H): own.number(bid.min_price_eur_mw_h) if bid.mw else "",
+            own.title("Paid", Unit.EUR_MW_H): own.number(bid.paid_eur_mw_h) if bid.mw else "",
+            own.title("Revenue", Unit.EUR): own.number(bid.revenue_eur, 0) if bid.mw else "",
         }
         for bid, plain in zip(reserve.bids, reserve.bids_without_daf, strict=True)
     ).drop(columns=hidden)
     listed = [bid for bid in reserve.bids if bid.pooled_mw or len(reserve.bids) <= _FEW_BLOCKS]
     if listed:
-        rows = rows.iloc[[bid.block for bid in listed]].rename(columns=own.label)
+        rows = rows.iloc[[bid.block for bid in listed]]
         text.table(rows, range(1, rows.shape[1]), [at for at, bid in enumerate(listed) if not bid.mw])
     if reasons := [f"{bid.label}. {bid.why_no_bid}" for bid in reserve.bids if bid.why_no_bid]:
         with st.expander("Why some hours have no bid"):
@@ -104,8 +105,11 @@ def other_rewards(reserve: ReserveResult) -> None:
     st.caption("A higher reward pays for a steadier schedule, and with it for larger bids in more hours.")
     curve, reward = supply_curve(reserve), reserve.settings.reward_eur_mw_h
     block = pick("Hours", reserve.blocks.labels, "supply block", "All")
-    text.chart(charts.supply_chart(curve, block), "supply")
-    text.chart(charts.net_gain_chart(curve, None if isinstance(reward, tuple) else reward), "net gain")
+    text.chart(charts.supply_chart(curve, block, session.money()), "supply")
+    text.chart(
+        charts.net_gain_chart(curve, None if isinstance(reward, tuple) else reward, session.money()),
+        "net gain",
+    )
 
 
 def _solve_again() -> None:
