@@ -11,6 +11,7 @@ from dsm_core.exports import summarise
 from dsm_core.exports.day_sections import BILL
 from pages.widgets import session, shell, text
 from pages.widgets.bill import bill_forms, meter_files
+from pages.widgets.bill.invoices import invoice_check
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, uploader
 from pages.widgets.frame import open_page
@@ -22,10 +23,11 @@ with st.container(border=True):
     bill_forms.main_figures()
     tabs = {
         "All peak charges": bill_forms.peak_charges,
-        "Fees and prices": bill_forms.rates,
+        "Fees": bill_forms.rates,
         "Other load": meter_files.other_load,
         "Own generation": meter_files.generation,
         "CO2": meter_files.co2,
+        "Check an invoice": invoice_check,
     }
     for tab, form in zip(st.tabs(list(tabs), key="bill tabs"), tabs.values(), strict=True):
         with tab:

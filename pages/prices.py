@@ -59,5 +59,4 @@ with left:
     text.chart(charts.day_prices_chart(prices, scenario.base_prices(scenario.date)), "day prices")
 with st.expander("Change single prices"):
     price_changes.single_values(prices)
-with st.expander("Fees and billing"):
-    fee_form()
+fee_form()

@@ -51,7 +51,7 @@ def invoice(
     days = (parse_date(text, name) if text else None for text, name in ((first, "--from"), (last, "--to")))
     result = bills.invoice(contract, read.profile, series, timezone, *days)
     money = bills.money_of(contract)
-    files.write(csv=lambda: to_csv(money.table(result.table())))
+    files.write(csv=lambda: to_csv(result.table(), money=money, notes=result.notes))
     if as_json:
         show_json(result.to_json())
         return

@@ -13,7 +13,7 @@ from dsm_core.exports.tables import by_day, by_line
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.reserve import ReserveResult
 
-BILL = ("bill", "site_energy", "peak_charges", "co2")
+BILL = ("window_peak", "bill", "site_energy", "peak_charges", "co2")
 RATES = ("efr", "mean_price", "flat", "time_of_use")
 
 

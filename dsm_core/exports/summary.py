@@ -135,6 +135,12 @@ def bill_figures(own: Mapping[str, Any], mct: Mapping[str, Any], money: Money) -
         ),
         "peak_charges": figure("Peak charges", "peak_eur", f"{GLOSSARY['Peak charge']} {charged}"),
     }
+    peaks = zip(own.get("peaks", ()), mct.get("peaks", ()), strict=False)
+    if within := [pair for pair in peaks if pair[0].get("window")]:
+        peak, todays = max(within, key=lambda pair: pair[0]["eur"])
+        note = f"{peak['window']}; today's practice: {todays['peak_kw']:,.0f} kW"
+        about = "The site's peak in the hours that this charge counts."
+        figures["window_peak"] = KeyFigure("Peak in the window", peak["peak_kw"], Unit.KW, note, about)
     if own.get("co2_t") is not None:
         note = f"today's practice: {mct['co2_t']:,.1f} t"
         figures["co2"] = KeyFigure("CO2", own["co2_t"], Unit.T, note, "Of the energy that the site buys.", 1)

@@ -5,7 +5,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from tests.app.driver import App
+from dsm_core.prices import Fee
+from tests.app.driver import App, small_scenario
 
 
 def price_file(day="2025-03-14", heading="time,price", cells=lambda hour: f"{40 + hour}"):
@@ -53,8 +54,8 @@ def test_pasted_cells_are_used():
 
 
 def test_what_ifs_change_the_prices_and_are_undone_but_fees_stay():
-    app = App("prices")
-    mean = app.scenario.day_prices().mean_eur_mwh
+    app = App("prices", small_scenario(changes=(Fee(price_eur_mwh=1),)))
+    mean = app.scenario.base_prices().mean_eur_mwh
     app.set("slider", "Price level, % of today's", 200).set("slider", "Price spread, % of today's", 0).set(
         "toggle", "A price spike", True
     )

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from dsm_core.bill import Bill, bill_to_dict, money_of
+from dsm_core.bill import Bill, bill_to_dict, money_of, with_month_prices
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
 from dsm_core.day_ahead.effort import work_for
@@ -141,12 +141,22 @@ class Scenario:
         """The plant's bidding zone, if its prices name one."""
         return None if self.tariff else self.prices.reading.zone
 
-    def day_bill(self) -> Bill | None:
-        """The bill, knowing which fees `day_prices` hold."""
+    def day_bill(self, first: dt.date | None = None, last: dt.date | None = None) -> Bill | None:
+        """The bill for plans of the scenario's days, or of these.
+
+        It knows which fees `day_prices` hold and, for a monthly index, the mean price of each whole month.
+        """
+        if self.bill is None:
+            return None
+        on_market = [change for change in self.changes if not isinstance(change, Fee | SetPrice)]
+        bill = with_month_prices(
+            self.bill,
+            first or self.date,
+            (last or self.grid.last_date) + dt.timedelta(days=7),  # a plan may look ahead into the next month
+            lambda date: apply_changes(self.base_prices(date), on_market),
+        )
         fees = tuple(change for change in self.changes if isinstance(change, Fee))
-        if self.bill is None or not fees:
-            return self.bill
-        return self.bill.model_copy(update={"fees_in_prices": (*self.bill.fees_in_prices, *fees)})
+        return bill.model_copy(update={"fees_in_prices": (*bill.fees_in_prices, *fees)}) if fees else bill
 
     def prices_ahead(self) -> DayPrices | None:
         """Of the days after the scenario's, as far as a plan looks ahead and they are known."""

@@ -40,7 +40,8 @@ def bill_paid_for(bill: Bill, kw: float | None) -> Bill:
 
 
 def _dearest_charge(inputs: Inputs) -> PeakCharge:
-    charges = inputs.bill.peak_charges if inputs.bill else ()
+    bill = inputs.bill or Bill()
+    charges = [*bill.peak_charges, *(PeakCharge(per_kw=band.per_kw) for band in bill.bands)]
     return max(charges, key=lambda charge: charge.per_kw, default=PeakCharge(per_kw=0))
 
 
@@ -51,11 +52,15 @@ def _dearest_eur_kw(inputs: Inputs) -> float:
 def _peak_charge(inputs: Inputs, eur_kw: float) -> Fields:
     bill, dearest = inputs.bill or Bill(), _dearest_charge(inputs)
     per_kw = round(eur_kw * bill.per_eur, 9)
-    if dearest.per_kw:
-        charges = [dict(c) | {"per_kw": per_kw * (c.per_kw / dearest.per_kw)} for c in bill.peak_charges]
-    else:
-        charges = [dict(dearest) | {"per_kw": per_kw}, *map(dict, bill.peak_charges[1:])]
-    return {"bill": bill.changed(peak_charges=charges)}
+    if not dearest.per_kw:
+        return {
+            "bill": bill.changed(peak_charges=[dict(dearest) | {"per_kw": per_kw}, *bill.peak_charges[1:]])
+        }
+    scaled = {
+        key: [dict(row) | {"per_kw": per_kw * (row.per_kw / dearest.per_kw)} for row in getattr(bill, key)]
+        for key in ("peak_charges", "bands")
+    }
+    return {"bill": bill.changed(**scaled)}
 
 
 # Each price change goes in front of those that are there, so the level comes first, and then the spread.

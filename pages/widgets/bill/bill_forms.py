@@ -6,15 +6,18 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.bill import Bill
-from dsm_core.bill.model import ALL_MONTHS
-from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
 from pages.widgets import session, text
 from pages.widgets.bill.currency import currency_fields
+from pages.widgets.bill.supply_form import month_prices_form, supply_form
+from pages.widgets.bill.when_rows import edit_when_rows
 from pages.widgets.fields import Form
-from pages.widgets.rows import Row, edit_rows, number_column, window_columns
+from pages.widgets.rows import Row, edit_rows, number_column
 
 FORM = Form("bill")
+_CONTRACTED = "At least this is billed in each period, so a lower peak saves nothing."
+_REACHED = "In the period that you plan. Plans stay below it unless passing it pays."
+_RATCHET = "Each month is billed at least this share of the highest peak in so many months before."
 
 
 def current() -> Bill:
@@ -31,15 +34,18 @@ def setter(key: str) -> Callable[[Any], None]:
 
 
 def main_figures() -> None:
-    """Enough for most sites: the first peak charge, the rest of the site, and the currency."""
+    """Enough for most sites: the supply contract, the first peak charge, other load and the currency."""
     bill = current()
     first = bill.peak_charges[0] if bill.peak_charges else None
 
     def use_charge(**values: Any) -> None:
         charge = (dict(first) if first else {}) | values
+        if values.keys() & {"paid_kw", "period"}:
+            charge["paid_in"] = None
         use(peak_charges=[*[charge] * (charge["per_kw"] is not None), *bill.peak_charges[1:]])
 
-    charge, period, paid, today = st.columns(4)
+    supply_form(FORM, bill, use)
+    charge, period, contracted, today = st.columns(4)
     with charge:
         label, per_kw = f"Peak charge, {bill.currency}/kW", first.per_kw if first else None
         FORM.optional(label, per_kw, lambda new: use_charge(per_kw=new), "none", help=GLOSSARY["Peak charge"])
@@ -47,15 +53,13 @@ def main_figures() -> None:
         periods = {"year": "Year", "month": "Month"}
         chosen = first.period if first else "year"
         FORM.choice("Charged each", chosen, lambda new: use_charge(period=new), periods, disabled=not first)
-    with paid:
-        about = "Contracted, or reached earlier in this period. Plans stay below it unless they must pass it."
-        paid_kw = first.paid_kw if first else None
+    with contracted:
         FORM.optional(
-            "Peak paid for, kW",
-            paid_kw,
-            lambda kw: use_charge(paid_kw=kw),
+            "Contracted power, kW",
+            (first.least_kw or None) if first else None,
+            lambda kw: use_charge(least_kw=kw or 0),
             "none",
-            help=about,
+            help=_CONTRACTED,
             disabled=not first,
         )
     with today:
@@ -63,7 +67,16 @@ def main_figures() -> None:
         FORM.optional(
             "Peak on the last bill, kW", bill.today_peak_kw, setter("today_peak_kw"), "unknown", help=about
         )
-    other, currency, rate, _ = st.columns(4)
+    other, reached, currency, rate = st.columns(4)
+    with reached:
+        FORM.optional(
+            "Peak reached so far, kW",
+            first.paid_kw if first else None,
+            lambda kw: use_charge(paid_kw=kw),
+            "none",
+            help=_REACHED,
+            disabled=not first,
+        )
     with other:
         about = "All of the site but the melting and pouring furnaces."
         metered = bill.site_load is not None and not bill.includes_melt_shop
@@ -76,18 +89,61 @@ def main_figures() -> None:
 
 
 def peak_charges() -> None:
+    """Every charge with all its terms, and the bands of a grid charge."""
+    bill, text_column = current(), st.column_config.TextColumn
     columns = {
-        "name": st.column_config.TextColumn("Name", default="Peak"),
-        "per_kw": number_column(f"{current().currency}/kW", required=True, default=0),
+        "name": text_column("Name", default="Peak"),
+        "per_kw": number_column(f"{bill.currency}/kW", required=True, default=0),
         "period": st.column_config.SelectboxColumn("Each", options=["year", "month"], default="year"),
-        "minutes": number_column("Mean over, min", default=15),
-        "paid_kw": number_column("Paid for, kW"),
+        "minutes": number_column("Mean of, min", default=15),
+        "highest": number_column("Days", default=1, help="It is the mean of so many days' highest peaks."),
+        "least_kw": number_column("Contracted, kW", help=_CONTRACTED),
+        "paid_kw": number_column("Reached, kW", help=_REACHED),
+        "ratchet_percent": number_column("Ratchet, %", help=_RATCHET),
+        "ratchet_months": number_column("of months", help=_RATCHET),
     }
-    windows_table("peak_charges", columns)
+
+    def with_ratchet(row: Row) -> Row:
+        percent, months = row.get("ratchet_percent"), row.get("ratchet_months", 11)
+        ratchet = {"share": percent / 100, "months": months} if percent else None
+        return {key: cell for key, cell in row.items() if not key.startswith("ratchet")} | {
+            "ratchet": ratchet
+        }
+
+    cells = [
+        {"ratchet_percent": round(100 * own.share, 9), "ratchet_months": own.months} if own else {}
+        for own in (charge.ratchet for charge in bill.peak_charges)
+    ]
+    edit_when_rows(
+        "bill peak_charges",
+        bill.peak_charges,
+        columns,
+        lambda rows: use(peak_charges=[with_ratchet(row) for row in rows]),
+        FORM.place,
+        cells,
+    )
     st.caption("Only the days, hours and months of a row count for its charge. Equal times mean all day.")
+    with st.expander("A grid charge by hours of use", expanded=bool(bill.bands)):
+        _bands(bill)
+
+
+def _bands(bill: Bill) -> None:
+    st.caption(
+        "The year's kWh over its peak give its hours of use. The last row that they reach prices both."
+    )
+    columns = {
+        "from_hours": number_column("From hours a year", required=True, default=2500 if bill.bands else 0),
+        "per_kw": number_column(f"{bill.currency}/kW a year", required=True, default=0),
+        "per_mwh": number_column(f"{bill.currency}/MWh", required=True, default=0),
+    }
+    edit_rows("bill bands", [dict(band) for band in bill.bands], columns, setter("bands"), FORM.place)
+    if len(bill.bands) > 1:
+        about = "From the last yearly invoice. It chooses the row for a plan of a few days."
+        FORM.optional("Hours of use", bill.use_hours, setter("use_hours"), "estimated", help=about, width=240)
 
 
 def rates() -> None:
+    """Fees, the fixed amount, what exports earn, and the contract's calendar."""
     bill = current()
     columns = {
         "name": st.column_config.TextColumn("Name"),
@@ -95,15 +151,14 @@ def rates() -> None:
     }
     st.caption("Grid fees, levies and margins on each MWh bought. All rows that hold at a time are added.")
     windows_table("fees", columns)
-    price, export, holidays = st.columns(3)
-    for column, key, label in (
-        (price, "price_per_mwh", "Fixed price"),
-        (export, "export_per_mwh", "Exports earn"),
-    ):
-        with column:
-            FORM.optional(
-                f"{label}, {bill.currency}/MWh", getattr(bill, key), setter(key), "the day-ahead price"
-            )
+    fixed, export, holidays = st.columns(3)
+    with fixed:
+        about = "Standing charges and meter rent. They change no plan, but an invoice has them."
+        label = f"Fixed amount, {bill.currency} a month"
+        FORM.number(label, bill.fixed_per_month, setter("fixed_per_month"), help=about)
+    with export:
+        label = f"Exports earn, {bill.currency}/MWh"
+        FORM.optional(label, bill.export_per_mwh, setter("export_per_mwh"), "the day-ahead price")
     with holidays:
         hint = "the plant's, or a code such as DE-BY"
         FORM.text(
@@ -112,29 +167,13 @@ def rates() -> None:
             lambda code: use(holiday_country=code or None),
             placeholder=hint,
         )
-    st.caption("A tariff: where a row holds, its price is paid in place of the fixed or the day-ahead price.")
-    windows_table("tariff", columns)
+    if bill.index == "month":
+        month_prices_form(FORM, bill, use)
+    else:
+        label = "The day-ahead price is billed as each hour's mean"
+        FORM.switch(label, bill.index == "hour", lambda on: use(index="hour" if on else None))
 
 
 def windows_table(key: str, columns: Mapping[str, Any]) -> None:
     """One of the bill's lists, whose rows each hold on some days, hours and months."""
-
-    def months(typed: str) -> list[int]:
-        words = typed.replace(",", " ").split()
-        if not all(word.isascii() and word.isdecimal() and len(word) < 3 for word in words):
-            raise InputError(f"Write months as numbers, such as 11 12 1 2, not {typed!r:.40}.")
-        return [*map(int, words)] or [*ALL_MONTHS]
-
-    def apply(edited: list[Row]) -> None:
-        use(**{key: [row | {"months": months(row.get("months", ""))} for row in edited]})
-
-    rows = [
-        part.model_dump(by_alias=True, exclude_none=True)
-        | {"months": "" if part.months == ALL_MONTHS else " ".join(map(str, part.months))}
-        for part in getattr(current(), key)
-    ]
-    when = window_columns("mon-sun", "00:00", "00:00") | {
-        "months": st.column_config.TextColumn("Months", help="Numbers such as 11 12 1 2; empty for all"),
-        "on_holidays": st.column_config.CheckboxColumn("On holidays", default=True),
-    }
-    edit_rows(f"bill {key}", rows, {**columns, **when}, apply, FORM.place)
+    edit_when_rows(f"bill {key}", getattr(current(), key), columns, setter(key), FORM.place)

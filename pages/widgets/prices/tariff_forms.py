@@ -9,12 +9,13 @@ from dsm_core.exports import GLOSSARY
 from dsm_core.figures import Unit
 from dsm_core.prices import Fee, FlatTariff, HourlyMean, TimeOfUseTariff
 from dsm_core.studies import Contracts
-from pages.widgets import session, text
+from dsm_core.validation import validated
+from pages.widgets import session, shell, text
+from pages.widgets.bill.when_rows import edit_when_rows
 from pages.widgets.fields import Form
-from pages.widgets.rows import Row, clock_column, edit_rows, number_column
+from pages.widgets.rows import number_column
 
 _PAID = {"spot": "Spot prices", "flat": "The flat contract", "time-of-use": "The time-of-use tariff"}
-_ALL_MONTHS = tuple(range(1, 13))
 
 
 def tariff_source() -> None:
@@ -26,7 +27,9 @@ def tariff_source() -> None:
         tariffs = {"flat": FlatTariff(price_eur_mwh=new.flat_eur_mwh), "time-of-use": new.time_of_use}
         session.change(contracts=new, tariff=tariffs.get(paid))
 
-    st.caption("Enter a contract to compare the schedule with, or to plan on.")
+    st.caption(
+        "Enter a contract to compare with, or to plan on without prices. Your own goes on the Bill page."
+    )
     has_flat, has_timetable = contracts.has_flat(scenario.date), contracts.has_time_of_use(scenario.date)
     given = {"spot": True, "flat": has_flat, "time-of-use": has_timetable, paid: True}
     left, right = st.columns(2)
@@ -60,31 +63,26 @@ def tariff_source() -> None:
 
 
 def fee_form() -> None:
+    """Fees are entered on the Bill page. Only a scenario whose prices hold one can edit it here."""
     scenario, form = session.scenario(), Form("fee")
-    fee = next((change for change in scenario.changes if isinstance(change, Fee)), Fee())
 
     def use(kind: str, *changes: Any) -> None:
         session.update(scenario=scenario.with_changes(kind, *changes))
 
-    st.caption("A grid fee, levy or margin is added to each price.")
-    _timetable(form, "Fee", fee, lambda new: use("fee", *[new] * (new != Fee())))
-    hourly = HourlyMean() in scenario.changes
-    form.switch(
-        "We are billed on each hour's mean price", hourly, lambda on: use("hourly-mean", *[HourlyMean()] * on)
-    )
+    if fee := next((change for change in scenario.changes if isinstance(change, Fee)), None):
+        st.caption("This fee is added to each price, and counts beside those of the bill.")
+        _timetable(form, "Fee", fee, lambda new: use("fee", new))
+        form.button("Remove the fee", lambda: use("fee"), icon=":material/delete:")
+    if HourlyMean() in scenario.changes:
+        form.switch("Each hour is billed at its mean price", True, lambda _: use("hourly-mean"))
+    shell.link("Bill", "Grid fees, levies and your supplier's contract go on the Bill page")
 
 
 def _timetable(form: Form, label: str, table: Fee | TimeOfUseTariff, apply: Callable[[Any], None]) -> None:
     def use(**values: Any) -> None:
-        apply(type(table)(**(dict(table) | values)))
-
-    def use_rates(rows: list[Row]) -> None:
-        use(
-            rates=[
-                row | {"months": row.get("months", "").replace(",", " ").split() or _ALL_MONTHS}
-                for row in rows
-            ]
-        )
+        new = validated(type(table), dict(table) | values, "tariff or fee")
+        new.by_minute(session.scenario().grid)  # raises if a row needs holidays and there are none
+        apply(new)
 
     left, right = st.columns(2)
     with left:
@@ -94,20 +92,11 @@ def _timetable(form: Form, label: str, table: Fee | TimeOfUseTariff, apply: Call
         form.text(
             "Public holidays of", country, lambda code: use(holiday_country=code or None), placeholder=hint
         )
-    rows = [
-        rate.model_dump() | {"months": "" if rate.months == _ALL_MONTHS else " ".join(map(str, rate.months))}
-        for rate in table.rates
-    ]
-    days = ["all", "working", "weekend-or-holiday"]
     columns = {
         "name": st.column_config.TextColumn("Period"),
-        "start": clock_column("From", "08:00"),
-        "end": clock_column("To", "12:00"),
-        "price_eur_mwh": number_column("Price", Unit.EUR_MWH, required=True),
-        "days": st.column_config.SelectboxColumn("Days", options=days, default="all", required=True),
-        "months": st.column_config.TextColumn("Months", help="Numbers such as 11 12 1 2; empty for all"),
+        "per_mwh": number_column("Price", Unit.EUR_MWH, required=True, default=0),
     }
-    edit_rows(f"{form.place} rates", rows, columns, use_rates, form.place)
+    edit_when_rows(f"{form.place} rates", table.rates, columns, lambda rows: use(rates=rows), form.place)
     st.caption("Rows set other rates for times of day. The first row that covers a time counts.")
     text.warnings(table.doubts())
     text.show_refusal(form.place)

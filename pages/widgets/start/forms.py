@@ -17,6 +17,7 @@ from dsm_core.studies.year.inputs import LEAST_PRICED_DAYS
 from dsm_core.windows import regions_to_choose
 from pages.widgets import session, text
 from pages.widgets.bill.currency import currency_fields, waiting_currency
+from pages.widgets.bill.supply_form import supply_form
 from pages.widgets.fields import Form
 from pages.widgets.plant.labels import WEEKS
 from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
@@ -172,7 +173,7 @@ def prices_form() -> None:
 
 
 def bill_form() -> None:
-    """The peak charge, the rest of the site, and the currency."""
+    """How the energy is bought, the peak charge, the rest of the site, and the currency."""
     bill = guided().bill
     charge: dict[str, Any] = (
         dict(bill.peak_charges[0]) if bill.peak_charges else {"per_kw": 0, "period": "year"}
@@ -184,6 +185,7 @@ def bill_form() -> None:
     def use_charge(**values: Any) -> None:
         use(peak_charges=[charge | values])
 
+    supply_form(FORM, bill, use)
     per_kw, period, today = st.columns(3)
     with per_kw:
         label, now = f"Peak charge, {bill.currency}/kW", charge["per_kw"] or None
@@ -199,7 +201,13 @@ def bill_form() -> None:
         FORM.optional(
             label, bill.today_peak_kw, lambda kw: use(today_peak_kw=kw or None), "unknown", help=about
         )
-    other, currency, rate = st.columns(3)
+    contracted, other, currency, rate = st.columns(4)
+    with contracted:
+        about = "If at least so much is billed in each period, a lower peak saves nothing."
+        now = charge.get("least_kw") or None
+        FORM.optional(
+            "Contracted power, kW", now, lambda kw: use_charge(least_kw=kw or 0), "none", help=about
+        )
     with other:
         about, label = "The mean load of all but the melting and pouring furnaces.", "Rest of the site, kW"
         FORM.optional(
