@@ -56,11 +56,8 @@ def main() -> None:
     weeks = [week for week in weeks if len(week.on_grid(60)) == 7 * 24]
     seeds = range(args.first_seed, args.first_seed + args.seeds)
     warm_up()
-    print(
-        "| Plant | Median move, % | Weeks that move by more, % | Saving at a flat price, % |"
-        + "\n|---"
-        + "|---" * 3
-    )
+    print("| Plant | Median move, % | Weeks that move by more, % | Saving at a flat price, % |")
+    print("|---|---|---|---|")
     moves, flat = [], []
     for plant in [*map(load_plant, args.plants), *(random_shift_case(seed).plant for seed in seeds)]:
         by_week = np.array([week.on_grid(plant.step_minutes) for week in weeks])

@@ -24,6 +24,7 @@ def stress(
     runs: Annotated[int | None, flag("100 by default; 50 for each margin; 10 with --replan.", "N")] = None,
     seed: Annotated[int, flag("The same seed gives the same runs.", "N")] = 0,
     replans: Annotated[bool, flag("Plan again when the shop has fallen behind.", None, "--replan")] = False,
+    no_guard: Annotated[bool, flag("Replay with no load guard on a paid peak.", None, "--no-guard")] = False,
     margins: Margins = None,
     as_json: AsJson = False,
 ) -> None:
@@ -43,9 +44,13 @@ def stress(
         prepare_search()
     with progress_bar() as progress:
         answer = (
-            floor.margin_trade(day, asked, disturbances, runs=runs, replans=replans, progress=progress)
+            floor.margin_trade(
+                day, asked, disturbances, runs=runs, replans=replans, guard=not no_guard, progress=progress
+            )
             if asked
-            else floor.stress_test(day, disturbances, runs=runs, replans=replans, progress=progress)
+            else floor.stress_test(
+                day, disturbances, runs=runs, replans=replans, guard=not no_guard, progress=progress
+            )
         )
     if as_json:
         show_json(answer.to_json())

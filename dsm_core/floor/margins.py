@@ -6,6 +6,7 @@ from typing import Any, cast
 
 from dsm_core.day_ahead import DayAheadResult, schedule_day
 from dsm_core.engine.milp import Solver
+from dsm_core.errors import InputError
 from dsm_core.floor.events import within
 from dsm_core.floor.stress import StressTest, stress_test
 from dsm_core.floor.tasks import Disturbances
@@ -21,6 +22,7 @@ FORMAT = 1
 USUAL_MINUTES = (0, 10, 20, 30, 45, 60)
 USUAL_PEAK_SHARES = (0.05, 0.1, 0.2)
 USUAL_RUNS = 50
+MOST_MARGINS = 12
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def with_margin(plant: Plant, margin: Margin) -> Plant:
 def usual_margins(day: DayAheadResult) -> list[Margin]:
     """A range of minutes; with a paid peak, a range of kW at the plant's own minutes too."""
     own = Margin(day.plant.safety_minutes, day.plant.safety_kw)
-    paid_kw = max((charge.paid_kw or 0 for charge in day.bill.peak_charges), default=0) if day.bill else 0
+    paid_kw = max((charge.held_kw or 0 for charge in day.bill.peak_charges), default=0) if day.bill else 0
     under = [own._replace(kw=float(f"{paid_kw * share:.2g}")) for share in USUAL_PEAK_SHARES]
     return [*map(Margin, USUAL_MINUTES), own, *under]
 
@@ -80,10 +82,13 @@ def margin_trade(
     *,
     runs: int | None = None,
     replans: bool = False,
+    guard: bool = True,
     ahead: DayPrices | None = None,
     progress: Progress = no_progress,
 ) -> MarginTrade:
     """Plan the days of `day` with each margin, at quick effort, and replay all on the same bad days."""
+    if margins and len(margins) > MOST_MARGINS:
+        raise InputError(f"At most {MOST_MARGINS} margins can be compared at once, not {len(margins):,}.")
     margins = tuple(sorted({Margin(0), *(margins or usual_margins(day))}))
     runs, tests = USUAL_RUNS if runs is None and not replans else runs, list[StressTest]()
     for index, plant in enumerate([with_margin(day.plant, margin) for margin in margins]):
@@ -91,5 +96,5 @@ def margin_trade(
         part("Planning with each margin", 0.0)
         own = schedule_day(plant, day.prices, solver=cast(Solver, day.solver), ahead=ahead, bill=day.bill)
         own = replace(own, today=tests[0].day.mct) if tests else own  # so that all savings have one base
-        tests.append(stress_test(own, disturbances, runs=runs, replans=replans, progress=part))
+        tests.append(stress_test(own, disturbances, runs=runs, replans=replans, guard=guard, progress=part))
     return MarginTrade(margins, tuple(tests))

@@ -83,7 +83,9 @@ class FloorPlan:
         """A day's result as a plan of one leg. A plan is returned as it is."""
         if not isinstance(day, DayAheadResult):
             return day
-        return cls(day.plant, day.prices, (day.schedule,), (), (), day.bill, day.stock_price_eur_mwh, day.mct)
+        return cls(
+            day.plant, day.prices, (day.schedule,), (), (), day.bill, day.stock_price_eur_mwh, day.today
+        )
 
     @cached_property
     def _verdicts(self) -> list[tuple[list[Fault], list[Fault]]]:

@@ -1,5 +1,6 @@
 """One disturbed run of a plan, and what it cost."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -7,14 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.bill.settle import USUAL_MINUTES, clock_means, settle_load
+from dsm_core.bill import Bill
+from dsm_core.bill.peaks import TOLERANCE_KW
+from dsm_core.bill.settle import settle_site
 from dsm_core.bill.site import site_by_minute
 from dsm_core.errors import NoScheduleError
+from dsm_core.floor.guard import Guard, given_set_points, held_set_points
 from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.replan import replan
 from dsm_core.floor.shop import Setting, Shop
 from dsm_core.floor.tasks import Disturbances
-from dsm_core.planning import FLAT_EUR_MWH
+from dsm_core.planning import FLAT_EUR_MWH, PeakLimit
 from dsm_core.schedule import stock_kwh
 from dsm_core.schedule.stock import kwh_per_t
 
@@ -25,23 +29,30 @@ REPLAN_BEHIND_MINUTES = 10
 class Outcome(NamedTuple):
     """What one run came to."""
 
-    cost_eur: float  # with the melting that is left undone, and without a new excess over the paid peak
+    cost_eur: float  # with the melting that is left undone, and with any excess over a paid peak
     stopped_minutes: float  # of casting, summed over the lines
     overtime_minutes: float
     peak_kw: float
-    excess_kw: float  # over a paid peak
+    excess_kw: float  # over a peak that is held
     replans: int
 
 
 class Replayer:
     """Runs one plan again and again, under different disturbances."""
 
-    def __init__(self, plan: FloorPlan, blind: bool = False) -> None:
-        """A `blind` shop plans again at a constant price, as today's practice does."""
-        self.plan, self.setting, self.blind = plan, Setting.of(plan), blind
-        self.site = (
-            site_by_minute(plan.bill, plan.plant, plan.grid, plan.price_eur_mwh) if plan.bill else None
-        )
+    def __init__(
+        self, plan: FloorPlan, blind: bool = False, guard: bool = True, peaks: Sequence[PeakLimit] = ()
+    ) -> None:
+        """A `blind` shop plans again at a constant price, as today's practice does.
+
+        The `guard` holds `peaks`, or without them the peaks that the plan's bill has paid for.
+        """
+        self.plan, self.blind, self.has_given_peaks = plan, blind, bool(peaks)
+        self.site = site_by_minute(plan.bill or Bill(), plan.plant, plan.grid, plan.price_eur_mwh)
+        held = held_set_points(self.site, plan.settled) if plan.settled else []
+        self.set_points = given_set_points(self.site, peaks) or held
+        own = Guard(plan.plant, self.set_points, self.site.other_kw) if guard and self.set_points else None
+        self.setting = Setting.of(plan, own, is_careful=bool(self.set_points) and not guard)
         self.later_eur_mwh = plan.stock_price_eur_mwh if plan.plant.shifts else plan.prices.mean_eur_mwh
 
     def run(self, disturbances: Disturbances, number: int, replans: bool = False) -> Outcome:
@@ -66,7 +77,7 @@ class Replayer:
                     )
             shop.run_minute(now)
         undone_kwh = sum(hearth.backlog_kwh(minutes) for hearth in shop.hearths) - gained_kwh
-        eur, peak_kw, excess_kw = self._settled(shop.load_kw)
+        eur, peak_kw, excess_kw = self._settled(np.array(shop.load_kw))
         stopped_minutes = sum(own.stopped_minutes for own in shop.lines.values())
         eur += undone_kwh * self.later_eur_mwh / 1000
         return Outcome(eur, stopped_minutes, shop.overtime_minutes, peak_kw, excess_kw, len(plan.legs) - 1)
@@ -78,17 +89,14 @@ class Replayer:
             h.behind_minutes(now) >= REPLAN_BEHIND_MINUTES for h in shop.hearths
         )
 
-    def _settled(self, load_kw: np.ndarray) -> tuple[float, float, float]:
-        """Cost, peak and excess. An excess is paid once for a whole period, so it is no cost of a day."""
-        plan = self.plan
-        if plan.bill is None or plan.settled is None or self.site is None:
-            eur = float(load_kw @ np.repeat(plan.price_eur_mwh, plan.grid.step_minutes)) / 60_000
-            return eur, float(clock_means(load_kw, USUAL_MINUTES).max()), 0.0
-        settled = settle_load(plan.bill, plan.plant, plan.grid, self.site, load_kw + self.site.other_kw)
-        peaks = zip(settled.peaks, plan.settled.peaks, strict=True)
-        peak_eur = sum(own.eur if own.charge.paid_kw is None else planned.eur for own, planned in peaks)
+    def _settled(self, shop_kw: np.ndarray) -> tuple[float, float, float]:
+        """The cost, the peak, and the excess over a peak that is held."""
+        site_kw = shop_kw + self.site.other_kw
+        settled = settle_site(self.site, site_kw)
         excess_kw = max((peak.excess_kw for peak in settled.peaks), default=0.0)
-        return settled.energy_eur + peak_eur, settled.peak_kw, excess_kw
+        if self.has_given_peaks:
+            excess_kw = max(point.excess_kw(site_kw) for point in self.set_points)
+        return settled.total_eur, settled.peak_kw, excess_kw if excess_kw > TOLERANCE_KW else 0.0
 
 
 def _made_kwh(plan: FloorPlan, cast_t: dict[str, float]) -> float:

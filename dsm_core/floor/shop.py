@@ -2,8 +2,8 @@
 
 Nothing is begun early. A late furnace skips the sheet's waits and melts at full power until it has caught up.
 The melt that is due first has the first claim on power, ladles and crew. A melt under way is finished though
-the shift ends. Under a paid peak it catches up at no more than the sheet's highest power for the stage, but
-nobody watches the meter.
+the shift ends. Where a peak is held, a load guard has the last word on power. With the guard turned off, a
+furnace catches up at no more than the sheet's highest power for the stage, but nobody watches the meter.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.floor.guard import Guard
 from dsm_core.floor.hearth import Hearth
 from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.pouring import Pouring
@@ -32,10 +33,11 @@ class Setting(NamedTuple):
     crews: dict[str, list[int]]
     wanted_t: dict[str, list[float]]
     top_kw: dict[str, dict[str, float]]
+    guard: Guard | None
 
     @classmethod
-    def of(cls, plan: FloorPlan) -> "Setting":
-        """What every run of this plan has in common."""
+    def of(cls, plan: FloorPlan, guard: Guard | None = None, is_careful: bool = False) -> "Setting":
+        """What every run of this plan has in common. A careful crew passes none of the sheet's powers."""
         plant, grid = plan.plant, plan.grid
 
         def by_minute(values: np.ndarray) -> list:
@@ -49,17 +51,17 @@ class Setting(NamedTuple):
             by_minute(plant_cap_kw(plant, grid)),
             {crew.name: by_minute(crew_count(crew, grid)) for crew in plant.crews},
             {line: by_minute(tonnes / grid.step_minutes) for line, tonnes in plan.wanted_t.items()},
-            {furnace.name: _top_kw(plan, furnace.name) for furnace in plant.furnaces},
+            {furnace.name: _top_kw(plan, furnace.name) if is_careful else {} for furnace in plant.furnaces},
+            guard,
         )
 
 
 def _top_kw(plan: FloorPlan, furnace: str) -> dict[str, float]:
-    """Under a paid peak, the highest power that the sheet gives a furnace in each stage."""
+    """The highest power that the sheet gives a furnace in each stage."""
     own, top_kw = plan.joined.furnaces[furnace], dict[str, float]()
-    if plan.bill and any(charge.paid_kw for charge in plan.bill.peak_charges):
-        for stage, start, end in own.stages:
-            if (kw := float(own.power_kw[start:end].max(initial=0))) > TOLERANCE_KW:
-                top_kw[stage] = max(top_kw.get(stage, 0.0), kw)
+    for stage, start, end in own.stages:
+        if (kw := float(own.power_kw[start:end].max(initial=0))) > TOLERANCE_KW:
+            top_kw[stage] = max(top_kw.get(stage, 0.0), kw)
     return top_kw
 
 
@@ -87,7 +89,7 @@ class Shop:
         }
         self.units = {unit.name: unit for unit in self.plant.power_units}
         self.crew_until: dict[str, list[int]] = {crew.name: [] for crew in self.plant.crews}
-        self.load_kw = np.zeros(len(setting.manned))
+        self.load_kw = [0.0] * len(setting.manned)
         self.holding_kw, self.overtime_minutes = 0.0, 0
 
     def run_minute(self, now: int) -> None:
@@ -142,12 +144,14 @@ class Shop:
 
     def _melt(self, due: list[Hearth], now: int) -> float:
         drawn_kw: dict[str, float] = {}
-        total_kw = 0.0
+        total_kw, cap_kw = 0.0, self.setting.cap_kw[now]
+        if due and self.setting.guard:
+            cap_kw = min(cap_kw, self.setting.guard.allowed_kw(now, self.load_kw, self.holding_kw))
         for hearth in due:
             if kw := hearth.wanted_kw(now):
                 unit = self.units[hearth.furnace.power_unit]
                 on_unit_kw = drawn_kw.get(unit.name, 0.0)
-                free_kw = min(unit.max_kw - on_unit_kw, self.setting.cap_kw[now] - total_kw) + TOLERANCE_KW
+                free_kw = min(unit.max_kw - on_unit_kw, cap_kw - total_kw) + TOLERANCE_KW
                 is_taken = unit.switched and min(on_unit_kw, kw) > TOLERANCE_KW
                 kw = 0.0 if is_taken else max(min(kw, free_kw), 0.0)
                 drawn_kw[unit.name], total_kw = on_unit_kw + kw, total_kw + kw

@@ -13,6 +13,7 @@ from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.replan import NEEDS_SHIFTS
 from dsm_core.floor.replay import Outcome, Replayer
 from dsm_core.floor.tasks import Disturbances
+from dsm_core.planning import PeakLimit
 from dsm_core.progress import Progress, no_progress
 
 FORMAT = 1
@@ -67,6 +68,8 @@ class StressTest:
     replans: bool
     outcomes: tuple[Outcome, ...]
     mct_outcomes: tuple[Outcome, ...]
+    set_points_kw: tuple[float, ...] = ()  # one for each peak that is held
+    guard: bool = True  # whether a load guard holds them
 
     @property
     def risks(self) -> Risks:
@@ -80,8 +83,7 @@ class StressTest:
 
     def _risks(self, outcomes: Sequence[Outcome]) -> Risks:
         eur, stopped, overtime, peak_kw, excess_kw, replans = zip(*outcomes, strict=True)
-        charges = self.day.bill.peak_charges if self.day.bill else ()
-        is_paid = any(charge.paid_kw is not None for charge in charges)
+        is_paid = bool(self.set_points_kw)
         return Risks(
             Spread.of(eur),
             Spread.of(stopped),
@@ -114,12 +116,14 @@ class StressTest:
     def notes(self) -> list[str]:
         """What was assumed, and what the costs leave out."""
         costs = "Costs are electricity alone, with melting left undone. Stops and overtime are not priced."
-        peak = "Nor is an excess over the paid peak, which is paid once for its whole period."
+        kw = " and ".join(f"{kw:,.0f}" for kw in dict.fromkeys(self.set_points_kw))
+        peak = f"A load guard holds the site at {kw} kW." if self.guard else "No load guard watches the peak."
+        peak += " Any excess is charged for its whole period."
         stock = (
             f"The saving includes {money_of(self.day.bill).text(self.day.stock_eur)} for the plans' stocks."
         )
-        notes = [str(self.disturbances), f"{costs} {peak}" if self.risks.excess_kw else costs]
-        return notes + [stock] * (abs(self.day.stock_eur) >= 0.5)
+        notes = [str(self.disturbances), f"{costs} {peak}" if self.set_points_kw else costs]
+        return [*notes, stock] if abs(self.day.stock_eur) >= 0.5 else notes
 
     def to_json(self) -> dict[str, Any]:
         """The savings and risks as plain data."""
@@ -132,6 +136,7 @@ class StressTest:
             "runs": len(self.outcomes),
             "disturbances": asdict(self.disturbances),
             "with_replans": self.replans,
+            "guard_kw": list(self.set_points_kw) if self.guard else [],
             "planned_saving_eur": self.day.saving_eur,
             "saving_eur": self.saving_eur._asdict(),
             "kept_share": self.kept_share and self.kept_share._asdict(),
@@ -147,10 +152,13 @@ def stress_test(
     *,
     runs: int | None = None,
     replans: bool = False,
+    guard: bool = True,
+    peaks: Sequence[PeakLimit] = (),
     progress: Progress = no_progress,
 ) -> StressTest:
     """Replay a plan and its MCT. With `replans` the shop plans again when it has fallen behind.
 
+    A load guard holds the peaks that the bill has paid for, or else the given `peaks`, unless `guard` is off.
     Returns the outcomes of so many `runs`. Raises `InputError` for a plant without shifts, or a number of
     runs out of range.
     """
@@ -161,9 +169,10 @@ def stress_test(
     if replans and not day.plant.shifts:
         raise InputError(NEEDS_SHIFTS)
     plan = FloorPlan.of(day)
-    both, outcomes = (Replayer(plan), Replayer(replace(plan, legs=(day.mct,)), blind=True)), []
+    both = Replayer(plan, False, guard, peaks), Replayer(replace(plan, legs=(day.mct,)), True, guard, peaks)
+    outcomes = []
     for number in range(runs):
         progress("Replaying the plan", number / runs)
         outcomes.append([replayer.run(disturbances, number, replans) for replayer in both])
     own, mct = zip(*outcomes, strict=True)
-    return StressTest(day, disturbances, replans, own, mct)
+    return StressTest(day, disturbances, replans, own, mct, tuple(p.kw for p in both[0].set_points), guard)

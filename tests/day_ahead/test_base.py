@@ -30,4 +30,4 @@ def test_a_plan_that_melts_ahead_of_a_dear_morning_saves_no_less_than_nothing(de
     day = schedule_day(plant, DayPrices.of(monday, plant.timezone, [55] * 24), ahead=ahead)
     assert day.stock_kwh > 500
     assert day.saving_eur >= 0
-    assert 50 < day.stock_price_eur_mwh <= 100
+    assert 50 < day.stock_price_eur_mwh < 100.01

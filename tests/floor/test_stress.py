@@ -9,6 +9,7 @@ from dsm_core.floor.margins import with_margin
 from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.shop import Setting, Shop
 from dsm_core.floor.tasks import Mishap
+from dsm_core.planning import PeakLimit
 from dsm_core.schedule import buffer_t
 from tests.floor.days import sample_day, tiny_day, tiny_plant
 from tests.weeks import melt, shift_plant, week_schedule, window
@@ -34,7 +35,7 @@ def test_a_ladle_that_is_just_in_time_stops_casting_for_as_long_as_it_is_late(mi
     for minute in range(1440):
         shop.run_minute(minute)
     assert shop.lines["A"].stopped_minutes == pytest.approx(stopped_minutes)
-    assert shop.load_kw.sum() / 60 == pytest.approx(kwh)
+    assert sum(shop.load_kw) / 60 == pytest.approx(kwh)
 
 
 def test_the_seed_decides_the_runs_and_the_notes_say_that_they_are_assumed():
@@ -55,12 +56,36 @@ def test_catching_up_can_pass_the_paid_peak():
     day = sample_day("reference")
     charge = {"name": "Year", "per_kw": 100, "period": "year", "paid_kw": day.costs.peak_kw}
     billed = replace(day, bill=bill_from_dict({"format": 1, "peak_charges": [charge]}))
-    calm, rough = (stress_test(billed, each, runs=2) for each in (Disturbances(0, 0), Disturbances(0, 20)))
+    calm, rough = (
+        stress_test(billed, each, runs=2, guard=False) for each in (Disturbances(0, 0), Disturbances(0, 20))
+    )
     assert calm.risks.cost_eur.mean == pytest.approx(billed.total_eur, abs=0.001)
     assert calm.risks.excess_chance.mean == 0
     assert [run.excess_kw > 0 for run in rough.outcomes] == [
         run.peak_kw > day.costs.peak_kw + 0.01 for run in rough.outcomes
     ]
+
+
+@pytest.mark.parametrize("minutes", [15, 60])
+def test_a_load_guard_holds_the_peak_and_without_one_the_excess_is_charged(minutes):
+    charge = {"per_kw": 120, "paid_kw": 3800, "minutes": minutes}
+    bill = bill_from_dict({"format": 1, "other_load_kw": 600, "peak_charges": [charge]})
+    free = sample_day("two_shift")
+    day = schedule_day(free.plant, free.prices, bill=bill)
+    guarded, unwatched = (stress_test(day, Disturbances(10, 5), runs=4, guard=on) for on in (True, False))
+    assert all(
+        run.excess_kw == 0 and run.peak_kw <= 3800.01 for run in guarded.outcomes + guarded.mct_outcomes
+    )
+    assert guarded.to_json()["guard_kw"] == [3800]
+    for run in unwatched.outcomes:
+        assert run.cost_eur - 120 * run.excess_kw == pytest.approx(day.total_eur, rel=0.1)
+    assert minutes == 60 or unwatched.risks.excess_kw.mean > 20
+
+
+def test_a_guard_set_too_low_costs_casting_time_and_never_the_peak():
+    run = stress_test(tiny_day(), Disturbances(0, 0), runs=1, peaks=[PeakLimit(400)]).outcomes[0]
+    assert run.peak_kw <= 400.01
+    assert run.stopped_minutes > 0
 
 
 def test_a_margin_is_kept_and_buys_fewer_stops():
