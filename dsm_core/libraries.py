@@ -8,7 +8,18 @@ import threading
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["cp", "csgraph", "hasten_imports", "load_solvers", "ndimage", "optimize", "pd", "sp", "xlsxwriter"]
+__all__ = [
+    "cp",
+    "csgraph",
+    "hasten_imports",
+    "hierarchy",
+    "load_solvers",
+    "ndimage",
+    "optimize",
+    "pd",
+    "sp",
+    "xlsxwriter",
+]
 _IMPORTING = threading.RLock()  # threads that enter one library by two doors can find it half imported
 
 
@@ -29,10 +40,12 @@ if TYPE_CHECKING:
     import scipy.sparse as sp
     import xlsxwriter
     from scipy import ndimage, optimize
+    from scipy.cluster import hierarchy
     from scipy.sparse import csgraph
 else:
     cp = _OnFirstUse("cvxpy")
     csgraph = _OnFirstUse("scipy.sparse.csgraph")
+    hierarchy = _OnFirstUse("scipy.cluster.hierarchy")
     ndimage = _OnFirstUse("scipy.ndimage")
     optimize = _OnFirstUse("scipy.optimize")
     pd = _OnFirstUse("pandas")

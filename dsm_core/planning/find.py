@@ -56,9 +56,9 @@ def find(
         return Attempt([], [], None)
     problems, groups = plan_groups(request, params, starts, progress)
     drafts = [group.draft for group in groups if group.draft]
-    return Attempt(
-        problems, groups, join(request.plant, problems, drafts) if len(drafts) == len(groups) else None
-    )
+    if len(drafts) < len(groups):
+        return Attempt(problems, groups, None)
+    return Attempt(problems, groups, join(request.plant, problems, drafts, request.hand_over))
 
 
 def plan_groups(
@@ -69,7 +69,7 @@ def plan_groups(
     Today's practice is kept, because it serves every day with the same hours and start.
     """
     problems, goal = problems_of(request)
-    is_kept = request.prices is None and not starts
+    is_kept = request.prices is None and not starts and not request.hand_over
     key = request.plant, params._replace(threads=None), _fingerprint(problems, goal) if is_kept else b""
     if is_kept and (groups := _kept_today.get(key)):
         return problems, groups
@@ -88,8 +88,8 @@ def plan_groups(
 def _is_ruled_out(request: Request) -> bool:
     """By arithmetic, which takes the highest peak limit as a cap on the whole plant."""
     plant = request.plant
-    if (top_kw := float(shop_limit_kw(request, request.grid).max())) < np.inf:
-        top_kw -= sum(line.holding_kw for line in plant.lines)
+    left_kw = shop_limit_kw(request, request.grid) - sum(line.holding_kw for line in plant.lines)
+    if (top_kw := float(np.minimum(left_kw, request.furnace_cap_kw).max())) < np.inf:
         plant = plant.model_copy(update={"max_kw": max(min(plant.max_kw or np.inf, top_kw), 1.0)})
     return bool(impossibilities(plant, request.grid, request.state))
 

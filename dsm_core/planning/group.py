@@ -12,6 +12,7 @@ from dsm_core.engine.problem.site import capped_ahead, load_kw
 from dsm_core.engine.problem.timetables import whole_open_starts
 from dsm_core.engine.search import bound_day, search_day
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning.hand_over import HandOver
 from dsm_core.planning.params import Params
 from dsm_core.planning.peaks import search_site
 from dsm_core.plant import Plant
@@ -81,11 +82,15 @@ def with_shown_bound(problem: Problem, goal: EnergyCost, plan: GroupPlan, params
     return plan._replace(bound_eur=plan.eur - min(gap_eur, shown_gap_eur))
 
 
-def join(plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft]) -> Schedule:
+def join(
+    plant: Plant, problems: Sequence[Problem], drafts: Sequence[Draft], hand_over: HandOver | None = None
+) -> Schedule:
     """The groups' drafts as one checked schedule. Raises `NoScheduleError` if the checker refuses it."""
     plans: dict[str, FurnacePlan] = {}
     for problem, draft in zip(problems, drafts, strict=True):
         plans |= to_schedule(problem, draft).furnaces
+    if hand_over:
+        plans = {name: hand_over.after(name, own) for name, own in plans.items()}
     in_order = {furnace.name: plans[furnace.name] for furnace in plant.furnaces}
     schedule = Schedule(problems[0].grid, in_order, problems[0].start)
     if faults := check_schedule(plant, schedule):

@@ -115,6 +115,11 @@ TODAY = Params(
 LIGHT = TODAY.with_budget(persist_runs=1)._replace(open_starts=0, persists=False, least_melts=0)
 # For the question whether there is any plan at all.
 PROBE = LIGHT.with_budget(final_work=0)
+# For the hundreds of plans of a year's library. With shifts, a beam alone plans one day nearly as well.
+LIBRARY = LIGHT._replace(
+    search=Budget(bound_rounds=55, runs=1, run_work=12, final_work=64, persist_runs=1),
+    shift_search=Budget(bound_rounds=10, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
+)
 
 
 def params_for(

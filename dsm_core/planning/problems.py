@@ -21,18 +21,20 @@ def problems_of(request: Request) -> tuple[list[Problem], EnergyCost]:
     plant, grid, state = request.plant, request.grid, request.state
     price = prices_over(grid, request.planning_prices, request.ahead)
     goal, problems = EnergyCost(price), list[Problem]()
-    if plant.furnaces and (request.bill or request.peak_limits):
+    if plant.furnaces and (request.bill or request.peak_limits or request.furnace_cap_kw.min() < np.inf):
         whole = build_problem(plant, grid, plant.lines, state)
         if request.bill:
             site = priced_terms(request, request.bill, price)
             goal = EnergyCost(site.buy_eur_mwh, site=binding_terms(whole, site))
-        cap_kw = shop_limit_kw(request, grid) - most_holding_kw(whole)
+        cap_kw = np.minimum(shop_limit_kw(request, grid) - most_holding_kw(whole), request.furnace_cap_kw)
         if cap_kw.min() < reachable_kw(whole):
             problems = [with_cap(whole, cap_kw)]
         elif goal.site:
             problems = [whole]
     problems = problems or group_problems(plant, grid, state)
     problems = [with_buffer_margin(problem, plant, request.safety) for problem in problems]
+    if request.hand_over:
+        problems = [request.hand_over.before(problem, plant) for problem in problems]
     return problems, goal if request.prices else _ignoring_prices(goal)
 
 

@@ -1,13 +1,16 @@
 """What is to be planned."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from dsm_core.bill import Bill
 from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
+from dsm_core.planning.hand_over import HandOver
 from dsm_core.planning.horizon import check_days, shown_grid, with_look_ahead
 from dsm_core.planning.margin import Margin
 from dsm_core.plant import Plant
@@ -44,6 +47,9 @@ class Request:
     peak_limits: tuple[PeakLimit, ...] = ()
     margin: Margin | None = None  # by default the plant's
     look_ahead_steps: int | None = None  # by default enough for the plant to be sure to go on
+    # A cap on all furnaces together, by step from the first. It repeats if the steps outlast it.
+    cap_kw: np.ndarray | None = field(default=None, compare=False)
+    hand_over: HandOver | None = None  # how the days must end, in place of a look-ahead
 
     def __post_init__(self) -> None:
         check_days(self.plant, self.days)
@@ -77,9 +83,16 @@ class Request:
     @cached_property
     def grid(self) -> DayGrid:
         """The steps that are planned: those shown, and the look-ahead."""
+        if self.hand_over:
+            return self.shown
         if self.look_ahead_steps is None:
             return with_look_ahead(self.plant, self.shown)
         return replace(self.shown, extra_steps=self.look_ahead_steps)
+
+    @property
+    def furnace_cap_kw(self) -> np.ndarray:
+        """`cap_kw` in each step of the grid, and infinite without it."""
+        return np.resize(np.inf if self.cap_kw is None else self.cap_kw, self.grid.steps)
 
     @property
     def safety(self) -> Margin:

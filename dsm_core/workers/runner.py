@@ -104,7 +104,7 @@ class Session:
     """The workers of one study, which may run several rounds of pieces. `Runner.session` makes it."""
 
     def __init__(self, runner: Runner) -> None:
-        self._runner, self.shelf = runner, runner.shelf()
+        self._runner, self.shelf, self.resumes = runner, runner.shelf(), runner.resume
         self._pool: JobPool | ClusterPool | None = None
         self._guessed: Counter[str] = Counter()  # core seconds, by kind of work
         self._taken: Counter[str] = Counter()

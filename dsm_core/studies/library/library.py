@@ -1,0 +1,81 @@
+"""The library of one plant and range: its runs, and the moves between their plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from dsm_core.errors import NoScheduleError
+from dsm_core.planning import Margin
+from dsm_core.plant import fit_melts
+from dsm_core.progress import Progress, no_progress, part_of
+from dsm_core.schedule import check_schedule
+from dsm_core.studies.library.build import Builder, Capped
+from dsm_core.studies.library.calendar import Calendar
+from dsm_core.studies.library.day_plan import Run
+from dsm_core.studies.library.graph import DayChoices, day_choices
+
+_MOST_KEPT = 4
+_kept: dict[str, "Library"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Library:
+    """Every run covers all days. The first is today's practice with no regard to the peak."""
+
+    calendar: Calendar
+    runs: Sequence[Capped]
+    margins: Mapping[int, Margin]  # by day, where the plant can't keep its own
+    ladders: Sequence[Sequence[Capped]]  # those of the runs that have the same number of patterns
+    _checked: set[tuple[str, str, bytes]] = field(default_factory=set)
+
+    @cached_property
+    def days(self) -> list[DayChoices]:
+        """The moves of each day."""
+        return day_choices(self.calendar, [each.run for each in self.runs], self.margins)
+
+    @cached_property
+    def shops_kw(self) -> list[np.ndarray]:
+        """The melt shop's load in each of the runs."""
+        return [each.run.shop_kw(self.calendar) for each in self.runs]
+
+    def with_runs(self, *more: Capped) -> "Library":
+        """A library that also has these runs."""
+        return replace(self, runs=(*self.runs, *more))
+
+    def fault(self, run: Run) -> str:
+        """The first rule that a run breaks, with its date, or nothing. A day that has passed is remembered."""
+        calendar = self.calendar
+        for day, plan in enumerate(run.plans):
+            if plan is None:
+                continue
+            around = run.levels_t[day].round(6).tobytes() + calendar.cast_t[:, calendar.steps[day]].tobytes()
+            if (key := (plan.name, calendar.kinds[day], around)) not in self._checked:
+                plant = fit_melts(calendar.plant, date=calendar.dates[day])
+                if faults := check_schedule(plant, plan.on(calendar, day, run.levels_t[day])):
+                    return f"{calendar.dates[day]}: {faults[0]}"
+                self._checked.add(key)
+        return ""
+
+    def check(self, run: Run) -> None:
+        """Raises `NoScheduleError` unless the checker passes each day of the run as it is to be run."""
+        if fault := self.fault(run):
+            raise NoScheduleError(f"The checker refused a chosen plan, so there is no figure. {fault}")
+
+
+def build_library(builder: Builder, today: Capped, progress: Progress = no_progress) -> Library:
+    """The library of a builder that has planned `today`. The last few stay in memory."""
+    key = builder.basis.key
+    if key not in _kept or not builder.session.resumes:
+        ladders = list(builder.ladders(today, part_of(progress, 0, 0.6)))
+        shares = np.linspace(0.6, 1, len(ladders) + 1)
+        dense = [
+            builder.densest(own, part_of(progress, *shares[at : at + 2])) for at, own in enumerate(ladders)
+        ]
+        runs = [today, *(each for ladder in ladders for each in ladder if each is not today), *dense]
+        if len(_kept) >= _MOST_KEPT:
+            del _kept[next(iter(_kept))]
+        _kept[key] = Library(builder.calendar, runs, builder.margins, ladders)
+    _kept[key] = _kept.pop(key)
+    return _kept[key]

@@ -1,0 +1,313 @@
+"""Rolling through a range of days under one cap: a day takes a plan that it has, or else searches for one."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dsm_core.bill import Bill
+from dsm_core.errors import NoScheduleError
+from dsm_core.planning import Margin, Params, Request, plan
+from dsm_core.planning.hand_over import HandOver
+from dsm_core.plant import Plant
+from dsm_core.prices import DayPrices
+from dsm_core.progress import Progress, no_progress
+from dsm_core.schedule import State, cold_state
+from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.studies.library.calendar import DUST_T, Calendar
+from dsm_core.studies.library.day_plan import DayPlan, Run, levels_of, with_levels
+
+BACK_DAYS = 2  # working days that are planned anew when a day finds no plan, before the cap is raised
+FIRST_EASING = 0.005  # the share of the furnaces' power by which the cap is then raised; it doubles each time
+TRIED_PLANS = 3  # of those that fit a day, before it searches
+
+
+class Task(NamedTuple):
+    """What one day is planned for. Without `prices` it is today's practice."""
+
+    prices: DayPrices | None = None
+    pattern: int = 0  # days of one pattern share their plans; without prices it also seeds the search
+    takes_any: bool = False  # whether a plan of another pattern will do
+    ahead: DayPrices | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """The days to roll through, and the terms that hold on them."""
+
+    calendar: Calendar
+    tasks: Sequence[Task | None]  # by day; None leaves a day out, or with `replaces` keeps its `given` plan
+    params: Params
+    cap_kw: np.ndarray | None = None  # on all furnaces, by step; past its end its last week repeats
+    given: Run | None = None  # plans for the same days, to fall back on
+    replaces: bool = False  # whether it must begin and end as `given` does, so that it can take its place
+    open_end: bool = False  # with `replaces`: nothing follows, so it may end as it likes
+    top_kw: float = 0.0  # the most that the furnaces can draw; with 0, the cap is never raised
+    margins: Mapping[int, Margin] = field(default_factory=dict)  # by day, where not the plant's
+    bill: Bill | None = None
+    spare_t: float = 0.0  # each new plan also fits a buffer that is up to so much fuller
+
+
+class Rolled(NamedTuple):
+    """A run, and what it took."""
+
+    run: Run
+    eased_kw: np.ndarray  # by day: how far the cap was raised
+    margins: dict[int, Margin]  # by day, where the plant can't keep its own
+
+
+def roll(course: Course, progress: Progress = no_progress) -> Rolled:
+    """A plan for each day. Raises `NoScheduleError` if a cap that may not be raised leaves a day with none."""
+    return _Roller(course).rolled(progress)
+
+
+class _Step(NamedTuple):
+    plan: DayPlan | None
+    levels_t: np.ndarray  # at the day's start
+    end: State | None  # None starts afresh
+
+
+class _Roller:
+    def __init__(self, course: Course) -> None:
+        self.course, self.calendar, self.plant = course, course.calendar, course.calendar.plant
+        self.eased_kw, self.margins = np.zeros(self.calendar.days), dict(course.margins)
+        self.problems: dict[int, str] = {}
+        # By kind of day and furnace key: each plan, and its pattern. A given plan has none.
+        self.known: dict[Hashable, dict[DayPlan, int | None]] = defaultdict(dict)
+        self.models: dict[Hashable, tuple[DayPlan, np.ndarray]] = {}  # by night: a plan, and its end levels
+        self.searched: dict[Hashable, DayPlan | None] = {}
+        for day, given in enumerate(course.given.plans if course.given else ()):
+            if given:
+                self.known[self._situation(day, given.start)][given] = None
+
+    def rolled(self, progress: Progress) -> Rolled:
+        """Depth first: a day with no plan sends the days before it back to their next choice."""
+        path: list[_Step] = []
+        dead: set[Hashable] = set()
+        furthest = 0
+        while (day := len(path)) < self.calendar.days:
+            progress(f"Planning {self.calendar.dates[day]}", day / self.calendar.days)
+            furthest, state = max(furthest, day), (path[-1].end if path else None) or self._given_state(day)
+            steps = self._choices(day, state)
+            if step := next((s for s in steps if self._node(day + 1, s.end) not in dead), None):
+                path.append(step)
+                continue
+            dead.add(self._node(day, state))
+            may_go_back = self.course.replaces or self.calendar.is_working[day:furthest].sum() < BACK_DAYS
+            if path and path[-1].plan and may_go_back:
+                path.pop()
+                continue
+            dead.clear()
+            self.searched.clear()
+            if not self._ease(day, furthest):
+                path += self._insisting(day, furthest, state)
+        levels_t = np.array([step.levels_t for step in path])
+        return Rolled(Run([step.plan for step in path], levels_t, self.problems), self.eased_kw, self.margins)
+
+    def _choices(self, day: int, state: State | None) -> Iterator[_Step]:
+        """The ways through a day, best first. Each search is made only when its turn comes."""
+        course, task = self.course, self.course.tasks[day]
+        given = course.given.plans[day] if course.given else None
+        if task is None and not (course.replaces and given):
+            yield _Step(None, np.zeros(len(self.plant.lines)), None)
+            return
+        is_last = course.replaces and day == self.calendar.days - 1 and not course.open_end
+        due = course.given and given and self._step(day, given, course.given.levels_t[day])
+        for each in self._plans(day, state, task, is_last) if task else ():
+            step = self._step(day, each, levels_of(state or each.start))
+            if not (is_last and due) or self._node(day + 1, step.end) == self._node(day + 1, due.end):
+                yield step
+        if course.replaces and due and self._node(day, state) == self._node(day, self._given_state(day)):
+            yield due
+
+    def _plans(self, day: int, state: State | None, task: Task, is_last: bool) -> Iterator[DayPlan]:
+        fitting = self._fitting(day, state, task) if state else {}
+        takes_any = task.takes_any or not self.calendar.is_working[day]
+        own = (each for each, of in fitting.items() if of == task.pattern or (takes_any and of is not None))
+        yield from list(own)[:TRIED_PLANS]
+        for hand_over in self._hand_overs(day, is_last) if state else [None]:
+            key = self._node(day, state), hand_over and tuple(hand_over.done_by.values())
+            if key not in self.searched:
+                self.searched[key] = self._search(day, state, task, hand_over, list(fitting))
+            if found := self.searched[key]:
+                yield found
+        yield from list(fitting)[:TRIED_PLANS]
+
+    def _fitting(self, day: int, state: State, task: Task) -> dict[DayPlan, int | None]:
+        """The known plans that the day can run, the cheapest first. Without prices, the nearest first."""
+        known, levels_t = self.known[self._situation(day, state)], levels_of(state)
+        if not known:
+            return {}
+        plans, cap_kw = list(known), self._cap_kw(day, len(next(iter(known)).furnace_kw))
+        arrived_t, power_kw = (
+            np.array([getattr(p, key) for p in plans]) for key in ("arrived_t", "furnace_kw")
+        )
+        fits = self.calendar.fits(day, arrived_t, levels_t[None], self._margin(day))[0]
+        fits &= (power_kw <= cap_kw + TOLERANCE_KW).all(axis=1)
+        if task.prices:  # metal that one plan melts beyond another's is worth the mean price
+            price = task.prices.on_grid(self.plant.step_minutes)
+            rank = power_kw @ (price - price @ power_kw.sum(axis=0) / max(power_kw.sum(), 1))
+        else:
+            rank = np.array([np.abs(levels_of(each.start) - levels_t).sum() for each in plans])
+        return {plans[at]: known[plans[at]] for at in np.argsort(rank, kind="stable") if fits[at]}
+
+    def _hand_overs(self, day: int, is_last: bool) -> Iterator[HandOver | None]:
+        """How a new plan may end. None leaves that to its look-ahead.
+
+        Where furnaces are busy or warm at midnight, plans can be shared only if few such states occur.
+        """
+        calendar, given = self.calendar, self.course.given
+        if not self.plant.shifts:
+            yield None
+        elif self.course.replaces and given and (model := given.plans[day]):
+            if not is_last:
+                yield None
+            end_t = calendar.levels_after_t(day, given.levels_t[day], model.arrived_t[:, -1])
+            yield self._like(day, model, end_t - 100 * DUST_T, end_t + 100 * DUST_T)
+        else:
+            if self._night(day) in self.models:
+                model, end_t = self.models[self._night(day)]
+                half_t = max(sum(stage.tonnes for stage in each.stages) for each in self.plant.recipes) / 2
+                yield self._like(day, model, end_t - half_t, end_t + 2 * half_t)
+            yield None
+
+    def _like(self, day: int, model: DayPlan, least_t: np.ndarray, most_t: np.ndarray) -> HandOver:
+        limits_t = {line.name: (least_t[at], most_t[at]) for at, line in enumerate(self.plant.lines)}
+        schedule = model.on(self.calendar, day, levels_of(model.start))
+        return HandOver.like(self.plant, schedule, self.calendar.rest_steps[day + 1], limits_t)
+
+    def _search(
+        self,
+        day: int,
+        state: State | None,
+        task: Task,
+        hand_over: HandOver | None,
+        fitting: Sequence[DayPlan],
+        insists: bool = False,
+    ) -> DayPlan | None:
+        """With `insists`, it raises `NoScheduleError` with the cause if it finds no plan."""
+        course, calendar = self.course, self.calendar
+        plant, lower_t = _with_spare_room(self.plant, state, course.spare_t, self._margin(day))
+        request = Request(
+            plant,
+            calendar.dates[day],
+            prices=task.prices,
+            ahead=task.ahead,
+            state=state and with_levels(state, levels_of(state) - lower_t) if self.plant.shifts else None,
+            bill=course.bill,
+            margin=self._margin(day),
+            hand_over=hand_over,
+        )
+        if not insists:
+            request = replace(request, cap_kw=self._cap_kw(day, request.grid.steps))
+        params = course.params._replace(persists=insists)
+        params = params if task.prices else params._replace(seed=task.pattern)
+        # A repeating day is hard to plan under a tight cap, and easy to improve from a plan that nearly holds it.
+        given = course.given.plans[day : day + 1] if course.replaces and course.given else []
+        similar = [] if self.plant.shifts else [*given, *fitting, *self.known[calendar.kinds[day], ()]]
+        starts = [each.on(calendar, day, lower_t) for each in similar[:1] if each]
+        try:
+            made = plan(request, params, starts)
+        except NoScheduleError:
+            if insists:
+                raise
+            return None
+        if made.margin and made.margin != self._margin(day):
+            self._lower_margin(day, made.margin)
+        found = DayPlan.of(made)
+        self.known[self._situation(day, found.start)][found] = task.pattern
+        is_cold = calendar.furnace_key(day + 1, found.end) == calendar.furnace_key(
+            day + 1, self._cold(found.end)
+        )
+        if hand_over is None and not is_cold:
+            self.models.setdefault(self._night(day), (found, levels_of(found.end) + lower_t))
+        return found
+
+    def _ease(self, first: int, failed: int) -> bool:
+        """Raise the cap from day `first` to the end of the month of the day that failed, if that can help."""
+        calendar, top_kw = self.calendar, self.course.top_kw
+        if self._cap_kw(first, calendar.steps[failed].stop - calendar.steps[first].start).min() >= top_kw:
+            if top_kw or self.course.cap_kw is None:
+                return False
+            raise NoScheduleError(f"No plan was found for {calendar.dates[failed]} under the cap.")
+        month = (calendar.dates[failed] + dt.timedelta(days=1)).replace(day=1)
+        days = [day for day in range(first, calendar.days) if calendar.dates[day].replace(day=1) <= month]
+        self.eased_kw[days] = np.maximum(
+            self.eased_kw[days], 2 * self.eased_kw[failed] or FIRST_EASING * top_kw
+        )
+        return True
+
+    def _insisting(self, first: int, last: int, state: State | None) -> Iterator[_Step]:
+        """These days with the planner's whole effort and no cap. One that still has no plan is left out."""
+        for day in range(first, last + 1):
+            try:
+                found = self._search(day, state, self.course.tasks[day] or Task(), None, (), insists=True)
+            except NoScheduleError as error:
+                self.problems[day], found = str(error), None
+            levels_t = levels_of(state or found.start) if found else np.zeros(len(self.plant.lines))
+            step = self._step(day, found, levels_t) if found else _Step(None, levels_t, None)
+            state = step.end
+            yield step
+
+    def _lower_margin(self, day: int, margin: Margin) -> None:
+        """For this day, and each later one that has the same hours and casting, before a day that has too."""
+        calendar = self.calendar
+
+        def likeness(day: int) -> Hashable:
+            steps = slice(calendar.steps[day].start, calendar.steps[day + 1].stop)
+            return self._night(day), calendar.cast_t[:, steps].tobytes()
+
+        self.margins |= {at: margin for at in range(day, calendar.days) if likeness(at) == likeness(day)}
+
+    def _step(self, day: int, each: DayPlan, levels_t: np.ndarray) -> _Step:
+        end_t = self.calendar.levels_after_t(day, levels_t, each.arrived_t[:, -1])
+        return _Step(each, levels_t, with_levels(each.end, end_t))
+
+    def _given_state(self, day: int) -> State | None:
+        given = self.course.given if self.course.replaces else None
+        return with_levels(own.start, given.levels_t[day]) if given and (own := given.plans[day]) else None
+
+    def _cold(self, state: State) -> State:
+        cold = cold_state(self.plant)
+        return replace(state, furnaces=cold.furnaces, lines=cold.lines)
+
+    def _node(self, day: int, state: State | None) -> Hashable:
+        return day, state and (self.calendar.furnace_key(day, state), *levels_of(state).round(5).tolist())
+
+    def _situation(self, day: int, state: State) -> Hashable:
+        return self.calendar.kinds[day], self.calendar.furnace_key(day, state)
+
+    def _night(self, day: int) -> Hashable:
+        return self.calendar.kinds[day], self.calendar.kinds[day + 1]
+
+    def _margin(self, day: int) -> Margin:
+        return self.margins.get(day, Margin.of(self.plant))._replace(kw=0.0)
+
+    def _cap_kw(self, day: int, steps: int) -> np.ndarray:
+        """From the start of a day on, for so many steps."""
+        if (cap_kw := self.course.cap_kw) is None:
+            return np.full(steps, np.inf)
+        own_kw = cap_kw[self.calendar.steps[day].start :][:steps]
+        week_kw = cap_kw[-7 * 24 * 60 // self.plant.step_minutes :]
+        return np.append(own_kw, np.resize(week_kw, steps - len(own_kw))) + self.eased_kw[day]
+
+
+def _with_spare_room(
+    plant: Plant, state: State | None, spare_t: float, margin: Margin
+) -> tuple[Plant, np.ndarray]:
+    """The plant with less room in its buffers, and by how much less metal each is then taken to start."""
+    lower_t = np.zeros(len(plant.lines))
+    if not (spare_t and state and plant.shifts):
+        return plant, lower_t
+    lines = []
+    for at, line in enumerate(plant.lines):
+        safe_t, level_t = line.buffer_min_t + margin.tonnes(line), state.lines[line.name].buffer_t
+        own_t = min(spare_t, (line.buffer_max_t - safe_t) / 4)
+        lower_t[at] = max(
+            (level_t - safe_t) % own_t * (level_t > safe_t), level_t + own_t - line.buffer_max_t
+        )
+        lines.append(line.model_copy(update={"buffer_max_t": line.buffer_max_t - own_t}))
+    return plant.model_copy(update={"lines": tuple(lines)}), lower_t
