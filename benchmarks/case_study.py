@@ -77,7 +77,7 @@ def main() -> None:
     else:
         prices = load_prices(args, plant.timezone)
     with tempfile.TemporaryDirectory() as folder:
-        paper = ReserveSettings(market="dk1-2016")
+        paper = ReserveSettings().for_market("dk1-2016")
         scenario = Scenario("Case study", plant, prices, WEEK_36, effort=args.effort, reserve=paper)
         measured = measure(scenario, Runner(args.workers, folder=Path(folder)))
     args.out.write_text(page(measured, machine(args.workers)), encoding="utf-8", newline="\n")

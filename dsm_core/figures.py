@@ -61,6 +61,11 @@ def counted(number: int, noun: str) -> str:
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
+def named(kind: str, name: str) -> str:
+    """Such as "line A". A name that already says its kind, such as "Moulding line", stands alone."""
+    return name if kind.lower() in name.lower().split() else f"{kind} {name}"
+
+
 class Money(NamedTuple):
     """The currency in which amounts are shown, and how many of it make a euro."""
 

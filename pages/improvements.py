@@ -20,7 +20,7 @@ def show(worths: tuple[Worth, ...]) -> None:
         text.sentence(improvements_sentence(worths, money))
     else:
         st.info("Provisional: the order may change until all are weighed.", icon=":material/timer:")
-    text.chart(charts.worth_chart(worths), "worths")
+    text.chart(charts.worth_chart(worths, session.money()), "worths")
     text.table(improvements_table(worths, improvements.costs(), money), [2])
     text.notes(NOTES)
     shell.link(

@@ -126,11 +126,11 @@ def show(result: SweepResult) -> None:
         "Show",
         measure,
         set_measure,
-        {key: money.label(title) for key, title in result.measures.items()},
+        result.measures,
         width=440,
     )
     show_charts(result, measure)
-    text.notes(summary.caveats)
+    text.caveats(summary.caveats)
     st.header("Every point", anchor=False)
     show_points(result)
     if not run.running:

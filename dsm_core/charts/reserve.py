@@ -15,7 +15,7 @@ from dsm_core.charts.schedule import add_buffer_limits, per_step
 from dsm_core.charts.style import BLUE, GREEN, RED, axis, new_figure, nth_line, see_through, text
 from dsm_core.charts.time_axis import shade_off_shift
 from dsm_core.errors import InputError
-from dsm_core.figures import Money, Unit
+from dsm_core.figures import Money, Unit, named
 from dsm_core.reserve import BlockBid, ReserveResult
 from dsm_core.schedule import buffer_t, melting_kw
 from dsm_core.schedule.measures import line_named
@@ -143,7 +143,7 @@ def solve_time_chart(reserve: ReserveResult) -> go.Figure:
     panels = Panels(reserve.day.grid, ["Solve time, s"], 280)
     for index, (line, answers) in enumerate(reserve.answers.items()):
         seconds = _by_interval(reserve, [answer.solve_seconds for answer in answers])
-        panels.steps(0, f"Line {text(line)}", seconds, "s", nth_line(index) | {"width": 1.5})
+        panels.steps(0, f"{named('Line', text(line))}", seconds, "s", nth_line(index) | {"width": 1.5})
     panels.from_zero(0)
     return panels.figure.update_layout(showlegend=True)
 
@@ -158,7 +158,9 @@ def plan_chart(reserve: ReserveResult, line: str, interval: int, direction: str 
         raise InputError(f"There is no interval {interval}; choose one from 0 to {len(answers) - 1}.")
     if (plan := answers[interval].plan) is None:
         clock = reserve.blocks.clock(interval)
-        return style.message_figure(f"Line {text(line)} can offer nothing at {clock}, so it has no plan.")
+        return style.message_figure(
+            f"{named('Line', text(line))} can offer nothing at {clock}, so it has no plan."
+        )
     plan = plan.downward if plan.downward and direction == "down" else plan
     panels = Panels(day.grid, ["Melting power, MW", "Buffer, t"], 460, [3, 2])
     for name, schedule, look in (

@@ -1,5 +1,7 @@
 """A schedule beside today's practice: price, power and buffer."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -58,7 +60,7 @@ def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
     buffer_title = "Buffer, t" if line or len(plant.lines) == 1 else "All buffers, t"
     panels = Panels(day.grid, ["", "Melting power<br>MW", buffer_title], 620, [1, 2, 1.3], money_of(day.bill))
     panels.price(day.price_eur_mwh)
-    plans = [(OPTIMISED, day.schedule, {"color": BLUE})]
+    plans: list[tuple[str, Schedule, dict[str, Any]]] = [(OPTIMISED, day.schedule, {"color": BLUE})]
     if day.today is not None:
         plans.insert(0, (MCT, day.today, {"color": OCHRE, "width": 1.2}))
     if day.grid.days > 1:

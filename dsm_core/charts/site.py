@@ -1,5 +1,7 @@
 """The whole site's load: under a plan, and in a meter file."""
 
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 
@@ -7,7 +9,7 @@ from dsm_core.bill import Bill, Profile, site_terms
 from dsm_core.bill.peaks import USUAL_MINUTES, clock_means
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.style import BLUE, GREY, MCT, OCHRE, OPTIMISED, RED, axis, new_figure, see_through
-from dsm_core.charts.time_axis import shade_off_shift
+from dsm_core.charts.time_axis import DETAIL, shade_off_shift
 from dsm_core.clock import dates_between
 from dsm_core.figures import Unit
 from dsm_core.planning import Plan
@@ -31,11 +33,17 @@ def add_site_load(panels: Panels, panel: int, day: Plan) -> None:
         site_kw = melting_kw(plant, schedule) + holding_kw(plant, schedule) + terms.other_kw
         return np.repeat(clock_means(site_kw, steps), steps)[: grid.steps]
 
+    is_short = grid.days <= 2  # else two outlines would make a thicket
     if day.today is not None:
-        faint = {"color": see_through(OCHRE, 0.7), "width": 1} if grid.days > 1 else {"color": OCHRE}
-        panels.steps(panel, MCT, metered_kw(day.today), Unit.KW, faint)
-    planned_kw, filled = metered_kw(day.schedule), {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.25)}
-    panels.steps(panel, OPTIMISED, planned_kw, Unit.KW, {"color": BLUE, "width": 1.2}, **filled)
+        shown: dict[str, Any] = {} if is_short else {"visible": "legendonly", "legendgroup": DETAIL}
+        panels.steps(panel, MCT, metered_kw(day.today), Unit.KW, {"color": OCHRE}, **shown)
+    planned_kw, filled = (
+        metered_kw(day.schedule),
+        {"fill": "tozeroy", "fillcolor": see_through(BLUE, 0.2 if is_short else 0.6)},
+    )
+    panels.steps(
+        panel, OPTIMISED, planned_kw, Unit.KW, {"color": BLUE, "width": 2 if is_short else 0}, **filled
+    )
     if terms.other_kw.any():
         name = "Other load less generation" if bill.generation else "Other load"
         panels.steps(panel, name, terms.other_kw, Unit.KW, {"color": GREY})

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import plotly.graph_objects as go
 
+from dsm_core.bill import money_of
 from dsm_core.charts import style
 from dsm_core.charts.style import BLUE, GREEN, OCHRE, RED, axis, new_figure, nth_line, see_through
 from dsm_core.errors import InputError
@@ -17,12 +18,26 @@ from dsm_core.studies.what_ifs import WHAT_IFS
 _LOWER_IS_BETTER = ("cost_eur", "net_cost_eur", "efr_eur_mwh", "cost_eur_t", "peak_mw", "min_price_eur_mw_h")
 
 
-def curves(table: pd.DataFrame, by: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The rows of each value of the other parameter, with a name for the legend."""
+def curves(result: SweepResult, by: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The rows of each value of the other parameter, in the bill's currency, with a name for the legend."""
+    table, money = _shown_table(result), money_of(result.study.scenario.bill)
     if by is None:
         yield "", table
     else:
-        yield from ((describe_value(by, value), rows) for value, rows in table.groupby(by))
+        yield from (
+            (describe_value(by, value, money=money), rows)
+            for value, rows in table.groupby(result.table()[by])
+        )
+
+
+def _shown_table(result: SweepResult) -> pd.DataFrame:
+    """The sweep's table with its amounts in the bill's currency, under the same names."""
+    table = result.table()
+    return table.assign(**{key: table[key] * result.rate(key) for key in table if result.rate(key) != 1})
+
+
+def _title(result: SweepResult, parameter: str) -> str:
+    return WHAT_IFS[parameter].title_in(money_of(result.study.scenario.bill))
 
 
 def _axes(result: SweepResult) -> tuple[str, str | None]:
@@ -46,18 +61,18 @@ def _best_possible(result: SweepResult, rows: pd.DataFrame, measure: str) -> pd.
 
 def sweep_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
     """A measure over the first parameter. The true optimum lies in the band; a cross has no result."""
-    measure, (first, second), table = result.check_measure(measure), _axes(result), result.table()
+    measure, (first, second), table = result.check_measure(measure), _axes(result), _shown_table(result)
     values = result.study.vary[first]
     ticks = {"tickvals": values} if WHAT_IFS[first].whole else {}
     figure = new_figure(
         400,
-        xaxis=axis(WHAT_IFS[first].title, zeroline=False, **ticks),
+        xaxis=axis(_title(result, first), zeroline=False, **ticks),
         yaxis=axis(result.measures[measure]),
         hovermode="closest",
         showlegend=True,
     )
     banded = False
-    for index, (name, rows) in enumerate(curves(table, second)):
+    for index, (name, rows) in enumerate(curves(result, second)):
         look = nth_line(index)
         if (bound := _best_possible(result, rows, measure)) is not None:
             banded |= _add_band(figure, rows[first], rows[measure], bound, look["color"], name)
@@ -77,7 +92,7 @@ def sweep_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
     _mark_failures(figure, result, first)
     if measure == "net_cost_eur" and (best := result.best()):
         star = {"symbol": "star", "size": 16, "color": GREEN}
-        spot = {"x": [best.values[first]], "y": [table[measure].min()]}
+        spot = {"x": [best.values[first] * result.rate(first)], "y": [table[measure].min()]}
         figure.add_scatter(**spot, mode="markers", marker=star, name="Least net cost", hoverinfo="skip")
     return figure
 
@@ -111,7 +126,7 @@ def _mark_failures(figure: go.Figure, result: SweepResult, first: str) -> None:
         }  # below the curves: a cross is no value
         figure.update_layout(yaxis_domain=[0.09, 1], yaxis2=strip, xaxis_anchor="y2")
         figure.add_scatter(
-            x=[point.values[first] for point in failed],
+            x=[point.values[first] * result.rate(first) for point in failed],
             y=[0] * len(failed),
             yaxis="y2",
             name="No result",
@@ -131,16 +146,17 @@ def heat_map(result: SweepResult, measure: str | None = None) -> go.Figure:
     cells = (
         result.table().pivot(index=second, columns=first, values=measure).reindex(index=up, columns=across)
     )
+    cells *= result.rate(measure)
     places = 0 if cells.abs().max(axis=None) >= 100 else 2
     figure = new_figure(
         max(300, 130 + 30 * len(up)),
-        xaxis=axis(WHAT_IFS[first].title, type="category", showgrid=False),
-        yaxis=axis(WHAT_IFS[second].title, type="category", showgrid=False),
+        xaxis=axis(_title(result, first), type="category", showgrid=False),
+        yaxis=axis(_title(result, second), type="category", showgrid=False),
         hovermode="closest",
     )
     figure.add_heatmap(
-        x=[f"{value:.8g}" for value in across],
-        y=[f"{value:.8g}" for value in up],
+        x=[f"{value * result.rate(first):.8g}" for value in across],
+        y=[f"{value * result.rate(second):.8g}" for value in up],
         z=cells.to_numpy().tolist(),
         text=cells.map(lambda cell: "" if pd.isna(cell) else f"{cell:,.{places}f}").to_numpy().tolist(),
         texttemplate="%{text}",
@@ -167,6 +183,7 @@ def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
         raise InputError("A tornado needs a study made with tornado=True.")
     measure = result.check_measure(measure)
     swings, scenario = result.swings(measure), result.study.scenario
+    swings["change"] *= result.rate(measure)
     names = list(dict.fromkeys(swings["parameter"]))
     low, high = min(0, swings["change"].min()), max(0, swings["change"].max())
     room = 0.3 * (high - low or 1)  # for the labels beside the bars
@@ -192,7 +209,8 @@ def tornado_chart(result: SweepResult, measure: str | None = None) -> go.Figure:
             y=[WHAT_IFS[row.parameter].label for row in rows],
             x=[0 if pd.isna(row.change) else row.change for row in rows],
             text=[
-                describe_value(row.parameter, row.value, label=False) + ": no result" * pd.isna(row.change)
+                describe_value(row.parameter, row.value, label=False, money=money_of(scenario.bill))
+                + (": no result" if pd.isna(row.change) else "")
                 for row in rows
             ],
             textposition="outside",

@@ -54,7 +54,7 @@ def sweep_min_price_chart(result: SweepResult) -> go.Figure:
         showlegend=True
     )
     has_daf = study.scenario.reserve.day_after is not None or other in ("daf", "daf_price")
-    for index, (name, rows) in enumerate(curves(result.table(), None if other == "daf" else other)):
+    for index, (name, rows) in enumerate(curves(result, None if other == "daf" else other)):
         rows = rows[rows["daf"] == rows["daf"].max()] if other == "daf" else rows
         colour = nth_line(index)["color"]
         lines = [
@@ -68,8 +68,8 @@ def sweep_min_price_chart(result: SweepResult) -> go.Figure:
             lines.append((WITH_DAF, "min_price_eur_mw_h", {"color": colour}))
         for words, column, look in lines:
             figure.add_scatter(
-                x=(rows["reward"] * money.per_eur).tolist(),
-                y=(rows[column] * money.per_eur).tolist(),
+                x=rows["reward"].tolist(),
+                y=rows[column].tolist(),
                 name=f"{name}, {words}" if name else f"Dearest bid, {words}",
                 mode="lines+markers",
                 line=look,

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dsm_core.bill import Bill, Profile
 
 _OPTION_HELP = "How to read it, as for `meter`: unit=kWh, time_marks=end; repeatable."
-_FILES = {"site_load": "load", "generation": "generation", "co2": "co2"}
+_FILES: dict[str, Any] = {"site_load": "load", "generation": "generation", "co2": "co2"}
 
 
 @dataclass(frozen=True)

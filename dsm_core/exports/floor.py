@@ -11,7 +11,7 @@ from dsm_core.plant import Plant
 from dsm_core.schedule import FurnaceState
 
 _RISKS = (
-    ("Cost, EUR", "cost_eur", ",.0f"),
+    ("Cost", "cost_eur", ",.0f"),
     ("Casting stopped, minutes", "stopped_minutes", ",.1f"),
     ("Chance of a stop", "stop_chance", ".0%"),
     ("Overtime, minutes", "overtime_minutes", ",.0f"),
@@ -51,7 +51,7 @@ def replan_figures(result: Replan) -> list[KeyFigure]:
             "Cost of the change",
             result.extra_eur,
             Unit.EUR,
-            "electricity alone" if old else "no earlier plan",
+            _change_note(result),
             extra,
         ),
         KeyFigure(
@@ -70,6 +70,14 @@ def replan_figures(result: Replan) -> list[KeyFigure]:
             "Those that must do otherwise than planned.",
         ),
     ]
+
+
+def _change_note(result: Replan) -> str:
+    if result.extra_eur is None:
+        return "no earlier plan"
+    if result.extra_eur > -0.5:
+        return "electricity alone"
+    return "a gain: the new plan melts in cheaper hours, or with less loss"
 
 
 def melt_table(result: Replan) -> pd.DataFrame:
@@ -117,12 +125,12 @@ def stress_table(test: StressTest) -> pd.DataFrame:
     left_out |= set() if test.day.plant.shifts else {"overtime_minutes"}
     money = money_of(test.day.bill)
     rows = [
-        (money.label("Saving, EUR"), spread_text(test.saving_eur, ",.0f", money.per_eur), ""),
+        (money.title("Saving", Unit.EUR), spread_text(test.saving_eur, ",.0f", money.per_eur), ""),
         ("Share of the saving kept", spread_text(test.kept_share, ".0%"), ""),
         *(
             (
-                money.label(label),
-                *(spread_text(getattr(risks, key), spec, money.factor(label)) for risks in both),
+                money.title(label, Unit.EUR) if Unit.of(key).is_money else label,
+                *(spread_text(getattr(risks, key), spec, money.rate(Unit.of(key))) for risks in both),
             )
             for label, key, spec in _RISKS
             if key not in left_out and getattr(both[0], key) is not None
@@ -140,8 +148,8 @@ def margin_table(trade: MarginTrade) -> pd.DataFrame:
         rows.append(
             {
                 "Margin": f"{margin.minutes:g} min" + f", {margin.kw:,g} kW" * has_kw,
-                money.label("Costs, EUR"): money.number(eur, 0),
-                money.label("Saving when disturbed, EUR"): spread_text(
+                money.title("Costs", Unit.EUR): money.number(eur, 0),
+                money.title("Saving when disturbed", Unit.EUR): spread_text(
                     test.saving_eur, ",.0f", money.per_eur
                 ),
                 "Casting stopped, minutes": spread_text(risks.stopped_minutes, ",.1f"),

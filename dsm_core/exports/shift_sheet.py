@@ -14,7 +14,7 @@ from dsm_core.floor.actions import Action
 from dsm_core.floor.sheet import SheetPage, ShiftSheet
 from dsm_core.libraries import pd
 from dsm_core.notes import Kind, Note, of_kind
-from dsm_core.planning.caveats import caveats
+from dsm_core.planning.caveats import input_notes
 from dsm_core.windows import spans
 
 FORMAT = 1
@@ -88,9 +88,9 @@ def _rows(sheet: ShiftSheet, page: SheetPage) -> list[dict[str, Any]]:
     ]
 
 
-def sheet_notes(sheet: ShiftSheet) -> tuple[Note, ...]:
+def sheet_notes(sheet: ShiftSheet) -> list[Note]:
     """What the sheet must say of its inputs: what-ifs, doubts and sources."""
-    return caveats(sheet.plan.plant, sheet.plan.prices, ())
+    return input_notes(sheet.plan.plant, sheet.plan.prices)
 
 
 def sheet_workbook(sheet: ShiftSheet) -> bytes:

@@ -134,7 +134,7 @@ def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
 
 def _sweep_sentence(result: SweepResult, measure: str) -> str:
     study, title, money = result.study, result.measures[measure], money_of(result.study.scenario.bill)
-    factor, title = money.factor(title), money.label(title)
+    factor = result.rate(measure)
     values = (result.table()[measure] * factor).round(2)
     if values.isna().all():
         return "No point has a result."

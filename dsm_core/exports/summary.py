@@ -12,8 +12,8 @@ from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.libraries import pd
-from dsm_core.notes import Kind, Note, gathered, of_kind
-from dsm_core.planning.caveats import caveats, figure_notes
+from dsm_core.notes import Kind, Note, gathered, of_kind, on_topic
+from dsm_core.planning.caveats import DERIVED
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.scenario.contracts import Contracts
@@ -75,9 +75,11 @@ def summarise(
     to_run, cheapest = schedule_to_run(day, reserve), reserve.cheapest if reserve else day
     figures = _money(cheapest) | _rates(cheapest, contracts or Contracts()) | _rest(cheapest, to_run, reserve)
     figures = {key: each.in_money(money_of(day.bill)) for key, each in (figures | _bill(cheapest)).items()}
-    own = [*cheapest.notes, *figure_notes(to_run.bill, to_run.grid, to_run.costs, to_run.mct_costs)]
     notes = gathered(
-        _readiness(reserve), caveats(day.plant, day.prices, own), reserve.notes if reserve else ()
+        _readiness(reserve),
+        on_topic(to_run.caveats, DERIVED),
+        cheapest.notes,
+        reserve.notes if reserve else (),
     )
     return Summary(figures, _sentence(cheapest, reserve), notes)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, time_zone
 from dsm_core.errors import InputError
+from dsm_core.figures import named
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.validation import quoted
@@ -54,12 +55,14 @@ class Events:
             raise InputError(f"{both[0]} is both late and in a given stage; say one of the two.")
         for line in plant.lines:
             within(
-                f"The buffer of line {line.name}, in t,", self.buffer_t.get(line.name, 0), line.buffer_max_t
+                f"The buffer of {named('line', line.name)}, in t,",
+                self.buffer_t.get(line.name, 0),
+                line.buffer_max_t,
             )
         for name, (t_per_hour, span) in self.casting.items():
-            within(f"The casting of line {name}, in t an hour,", t_per_hour, MOST_T_PER_HOUR)
+            within(f"The casting of {named('line', name)}, in t an hour,", t_per_hour, MOST_T_PER_HOUR)
             if span is not None:
-                within(f"The minutes of line {name}'s casting", span, MOST_MINUTES, above_zero=True)
+                within(f"The minutes of {named('line', name)}'s casting", span, MOST_MINUTES, above_zero=True)
 
     def in_words(self) -> list[str]:
         """A sentence for each event."""
@@ -68,7 +71,7 @@ class Events:
             *(f"{name} is {minutes:,g} minutes late." for name, minutes in self.late.items()),
             *(f"{name} {_found_words(found)}." for name, found in self.furnaces.items()),
             *(f"The buffer of {name} holds {tonnes:,g} t." for name, tonnes in self.buffer_t.items()),
-            *(f"Line {name} {_casting_words(casting)}." for name, casting in self.casting.items()),
+            *(f"{named('Line', name)} {_casting_words(casting)}." for name, casting in self.casting.items()),
             *["New prices have come."] * (self.prices is not None),
         ]
 

@@ -1,6 +1,4 @@
-"""Everything that a reader must know of a plan: its own notes, and those that follow from its inputs."""
-
-from collections.abc import Iterable
+"""The notes that follow from a plan's inputs and figures."""
 
 from dsm_core.bill import Bill
 from dsm_core.clock import DayGrid
@@ -26,10 +24,10 @@ def plant_notes(plant: Plant, synthetic_prices: bool) -> list[Note]:
     return notes
 
 
-def caveats(plant: Plant, prices: DayPrices, own: Iterable[str]) -> tuple[Note, ...]:
-    """A plan's `own` notes with those on its inputs. Notes about reserve are left to its result."""
-    inputs = gathered(plant_notes(plant, prices.synthetic), off_topic(prices.source_notes, "reserve"))
-    return gathered((Note(note, note.kind, DERIVED) for note in inputs), own)
+def input_notes(plant: Plant, prices: DayPrices) -> list[Note]:
+    """The what-ifs, sources and doubts of a plan's inputs. Those about reserve are left to its result."""
+    notes = gathered(plant_notes(plant, prices.synthetic), off_topic(prices.source_notes, "reserve"))
+    return [Note(note, note.kind, DERIVED) for note in notes]
 
 
 def figure_notes(bill: Bill | None, grid: DayGrid, costs: Costs, today: Costs) -> list[Note]:

@@ -9,6 +9,7 @@ import numpy as np
 from dsm_core.bill import SiteTerms
 from dsm_core.engine.problem import Problem
 from dsm_core.engine.problem.limits import whole_ladles
+from dsm_core.figures import named
 from dsm_core.notes import Note, assumption, doubt
 from dsm_core.plant import Line, Plant
 from dsm_core.schedule import State
@@ -96,7 +97,10 @@ def margin_notes(plant: Plant, asked: Margin, kept: Margin, holds_peak: bool, st
         )
         notes.append(doubt(sentence, TOPIC) if falls_short else assumption(sentence, TOPIC))
         notes += [
-            doubt(f"Line {line.name} starts below its margin, and has it after two hours of casting.", TOPIC)
+            doubt(
+                f"{named('Line', line.name)} starts below its margin, and has it after two hours of casting.",
+                TOPIC,
+            )
             for line in plant.lines
             if plant.shifts
             and start.lines[line.name].buffer_t < line.buffer_min_t + kept.tonnes(line) - TOLERANCE_T

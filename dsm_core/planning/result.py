@@ -10,7 +10,8 @@ import numpy as np
 from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, money_of, settle, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
-from dsm_core.notes import notes_from_json, notes_to_json
+from dsm_core.notes import Note, doubt, gathered, notes_from_json, notes_to_json, off_topic, remark
+from dsm_core.planning.caveats import DERIVED, figure_notes, input_notes
 from dsm_core.planning.margin import Margin
 from dsm_core.plant import Plant, plant_to_dict, stored_plant
 from dsm_core.prices import DayPrices
@@ -33,8 +34,8 @@ FORMAT = 1
 SHIFTS_FORMAT = 2  # adds days, states and stock, and each stage's recipe and melt
 BILL_FORMAT = 3  # adds a bill to either, on which the saving is counted
 FORMATS = (FORMAT, SHIFTS_FORMAT, BILL_FORMAT)
-_STOCK_NOTE = "The saving includes"
-_EXCESS_NOTE = "The paid peak of"
+_FIGURES = "figures"  # the topic of the notes that a plan words from its own figures
+_FIGURE_NOTES_BEGIN = ("The saving includes", "The paid peak of")  # in files that store no topics
 
 
 @dataclass(frozen=True)
@@ -64,22 +65,29 @@ class Plan:
             for name in ("schedule", "today"):
                 if (schedule := getattr(self, name)) and schedule.start is None:
                     object.__setattr__(self, name, replace(schedule, start=cold_state(self.plant)))
-        notes = [note for note in self.notes if not note.startswith((_STOCK_NOTE, _EXCESS_NOTE))]
+        excess, on_bill = list[str](), tuple[str, ...]()
         if self.bill and self.settled:
-            notes = [*self.settled.excess_notes(self.bill), *notes]
-            notes += [note for note in self.settled.notes if note not in notes]
-        object.__setattr__(self, "notes", (*notes, *self._stock_notes()))
+            excess, on_bill = self.settled.excess_notes(self.bill), self.settled.notes
+        figures = [*(doubt(sentence, _FIGURES) for sentence in excess), *self._stock_notes()]
+        object.__setattr__(self, "notes", gathered(off_topic(self.notes, _FIGURES), on_bill, figures))
 
-    def _stock_notes(self) -> list[str]:
+    def _stock_notes(self) -> list[Note]:
         if self.today is None or abs(self.stock_eur) < 0.005:
             return []
         kwh = f"{abs(self.stock_kwh):,.0f} kWh {'more' if self.stock_kwh > 0 else 'less'}"
-        money, plus = money_of(self.bill), "+" * (self.stock_eur > 0)
-        return [
-            f"{_STOCK_NOTE} {plus}{money.text(self.stock_eur, 2)} for stock: the schedule adds {kwh} to the "
-            "metal and heat in stock than today's practice, valued at "
+        money, plus = money_of(self.bill), "+" if self.stock_eur > 0 else ""
+        sentence = (
+            f"The saving includes {plus}{money.text(self.stock_eur, 2)} for stock: the schedule adds {kwh} "
+            "to the metal and heat in stock than today's practice, valued at "
             f"{money.per_mwh(self.stock_price_eur_mwh)}."
-        ]
+        )
+        return [remark(sentence, _FIGURES)]
+
+    @property
+    def caveats(self) -> tuple[Note, ...]:
+        """All that a reader must know: `notes`, and the what-ifs, sources and doubts of the inputs."""
+        beside = figure_notes(self.bill, self.grid, self.costs, self.mct_costs) if self.today else []
+        return gathered(input_notes(self.plant, self.prices), self.notes, beside)
 
     @property
     def mct(self) -> Schedule:
@@ -207,7 +215,7 @@ class Plan:
             "effort": self.effort,
             "solver": self.solver,
             "solve_seconds": self.solve_seconds,
-            **notes_to_json(self.notes),
+            **notes_to_json(self.caveats),
             **self._schedule_json(self.schedule, self.costs, self.settled),
             "mct": self._schedule_json(self.mct, self.mct_costs, self.mct_settled),
             "inputs": {"plant": plant_to_dict(self.plant), "prices": self.prices.to_json()}
@@ -252,7 +260,7 @@ class Plan:
                 effort=str(data["effort"]),
                 solver=str(data["solver"]),
                 solve_seconds=float(data["solve_seconds"]),
-                notes=notes_from_json(data),
+                notes=_own_notes(data),
                 stock_price_eur_mwh=float(data.get("stock_price_eur_mwh", 0.0)),
                 bill=bill_from_dict(data["inputs"]["bill"]) if "bill" in data["inputs"] else None,
             )
@@ -260,3 +268,11 @@ class Plan:
             raise
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"The stored result is damaged at {error}; solve the day again.") from None
+
+
+def _own_notes(data: Mapping[str, Any]) -> tuple[Note, ...]:
+    """The stored notes, without those that are worked out afresh."""
+    notes = off_topic(notes_from_json(data), DERIVED)
+    if "note_kinds" in data:
+        return tuple(notes)
+    return tuple(note for note in notes if not note.startswith(_FIGURE_NOTES_BEGIN))

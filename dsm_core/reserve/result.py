@@ -13,8 +13,8 @@ from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
+from dsm_core.figures import named
 from dsm_core.notes import Note, doubt, gathered, notes_to_json, on_topic
-from dsm_core.planning.caveats import caveats
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
 from dsm_core.reserve.bids import BlockBid, make_bids, min_price_eur_mw_h
@@ -209,7 +209,9 @@ class ReserveResult:
     def notes(self) -> tuple[Note, ...]:
         """What the user should know of the bids and of what they rest on."""
         settings, plant, money, doubts = self.settings, self.day.plant, money_of(self.day.bill), []
-        if failed := [f"line {line} at {self.blocks.clock(interval)}" for line, interval in self.failed]:
+        if failed := [
+            f"{named('line', line)} at {self.blocks.clock(interval)}" for line, interval in self.failed
+        ]:
             more = f" and {len(failed) - 8} more" if len(failed) > 8 else ""
             doubts.append(f"The solve failed for {', '.join(failed[:8])}{more}; each counts as 0 MW.")
         if settings.market.calls_run_on and not self.calls_run_on:
@@ -231,9 +233,7 @@ class ReserveResult:
         return {
             "format": self.day.format,
             **{name: float(getattr(self, name)) for name in _TOTALS},
-            **notes_to_json(
-                gathered(self.notes, caveats(self.day.plant, self.day.prices, self.cheapest.notes))
-            ),
+            **notes_to_json(gathered(self.notes, self.cheapest.caveats)),
             "failed": [{"line": line, "interval": interval} for line, interval in self.failed],
             "settings": self.settings.to_json(),
             "bids": list(map(bid_to_json, self.bids)),

@@ -8,6 +8,7 @@ from typing import Any
 from dsm_core.bill import Bill, bill_to_dict
 from dsm_core.bill.model import PROFILES
 from dsm_core.errors import InputError
+from dsm_core.figures import EUROS, KeyFigure, Money, Unit
 from dsm_core.libraries import pd
 from dsm_core.plant import plant_to_dict
 from dsm_core.studies.scenario import Scenario
@@ -26,9 +27,7 @@ _PARTS = {
     "crews": "Crew",
 }
 _UNSAID = {"format", "kind", "note", "title", "gate_closure", "historical"}
-_UNITS = {"eur_mw_h": "EUR/MW per hour", "eur_mwh": "EUR/MWh", "kw_per_t": "kW per t", "kwh": "kWh"}
-_UNITS |= {"kw": "kW", "mw": "MW", "t": "t"}
-_WORDS = {"min": "minimum", "max": "maximum"}
+_WORDS = {"min": "minimum", "max": "maximum", "kw": "kW"}
 
 _PERIODS = ("shifts", "closed", "breaks", "outages", "casting")
 
@@ -44,37 +43,47 @@ def differences(scenarios: Mapping[str, Scenario]) -> pd.DataFrame:
     return pd.DataFrame(list(differing.values()), index=list(differing), columns=list(facts))
 
 
-def key_figures(scenarios: Mapping[str, Scenario]) -> pd.DataFrame:
+def key_figures(scenarios: Mapping[str, Scenario], money: Money = EUROS) -> pd.DataFrame:
     """A row for each figure, and NaN where a scenario has no such result. Unlike days compare per tonne."""
-    table = pd.DataFrame({name: _figures(scenario) for name, scenario in scenarios.items()}, dtype=float)
-    return table.dropna(how="all")
+    columns = {
+        name: {
+            money.title(each.label, each.unit): each.in_money(money).amount for each in figures_of(scenario)
+        }
+        for name, scenario in scenarios.items()
+    }
+    return pd.DataFrame(columns, dtype=float).dropna(how="all")
 
 
-def _figures(scenario: Scenario) -> dict[str, float | None]:
+def figures_of(scenario: Scenario) -> list[KeyFigure]:
+    """The figures by which a solved scenario is compared."""
     reserve = scenario.reserve_result
     if (day := reserve.cheapest if reserve else scenario.day_result) is None:
-        return {}
-    costs = day.costs
-    return {
-        "Saving, EUR": day.saving_eur,
-        "Whole bill, EUR": day.settled.total_eur if day.settled else None,
-        "Peak charges, EUR": day.settled.peak_eur if day.settled else None,
-        "Site's peak, MW": day.settled.peak_kw / 1000 if day.settled else None,
-        "CO2, t": day.settled.co2_t if day.settled else None,
-        "Energy cost, EUR": costs.cost_eur,
-        "Cost of today's practice (MCT), EUR": day.mct_costs.cost_eur,
-        "Stock counted in the saving, EUR": day.stock_eur if day.plant.shifts else None,
-        "Price paid (EFR), EUR/MWh": costs.efr_eur_mwh,
-        "Mean price, EUR/MWh": day.prices.mean_eur_mwh,
-        "Cost of a tonne, EUR/t": costs.cost_eur / costs.tonnes if costs.tonnes else None,
-        "Metal tapped, t": costs.tonnes,
-        "Energy, MWh": costs.energy_mwh,
-        "Peak power, MW": (reserve.day if reserve else day).costs.peak_kw / 1000,
-        "Left to gain (gap), EUR": day.gap_eur,
-        "Reserve revenue, EUR": reserve.revenue_eur if reserve else None,
-        "Reserve gain, EUR": reserve.net_gain_eur if reserve else None,
-        "Saving and reserve gain, EUR": day.saving_eur + reserve.net_gain_eur if reserve else None,
-    }
+        return []
+    costs, settled = day.costs, day.settled
+    return [
+        KeyFigure("Saving", day.saving_eur, Unit.EUR),
+        KeyFigure("Whole bill", settled.total_eur if settled else None, Unit.EUR),
+        KeyFigure("Peak charges", settled.peak_eur if settled else None, Unit.EUR),
+        KeyFigure("Site's peak", settled.peak_kw if settled else None, Unit.KW),
+        KeyFigure("CO2", settled.co2_t if settled else None, Unit.T, decimals=1),
+        KeyFigure("Energy cost", costs.cost_eur, Unit.EUR),
+        KeyFigure("Cost of today's practice (MCT)", day.mct_costs.cost_eur, Unit.EUR),
+        KeyFigure("Stock counted in the saving", day.stock_eur if day.plant.shifts else None, Unit.EUR),
+        KeyFigure("Price paid (EFR)", costs.efr_eur_mwh, Unit.EUR_MWH, decimals=2),
+        KeyFigure("Mean price", day.prices.mean_eur_mwh, Unit.EUR_MWH, decimals=2),
+        KeyFigure(
+            "Cost of a tonne", costs.cost_eur / costs.tonnes if costs.tonnes else None, Unit.EUR_T, decimals=2
+        ),
+        KeyFigure("Metal tapped", costs.tonnes, Unit.T),
+        KeyFigure("Energy", costs.energy_mwh, Unit.MWH, decimals=1),
+        KeyFigure("Peak power", (reserve.day if reserve else day).costs.peak_kw, Unit.KW),
+        KeyFigure("Left to gain (gap)", day.gap_eur, Unit.EUR),
+        KeyFigure("Reserve revenue", reserve.revenue_eur if reserve else None, Unit.EUR),
+        KeyFigure("Reserve gain", reserve.net_gain_eur if reserve else None, Unit.EUR),
+        KeyFigure(
+            "Saving and reserve gain", day.saving_eur + reserve.net_gain_eur if reserve else None, Unit.EUR
+        ),
+    ]
 
 
 def _facts(scenario: Scenario) -> Iterator[Fact]:
@@ -159,9 +168,9 @@ def _period(table: Mapping[str, Any]) -> str:
 
 
 def _in_words(key: str) -> str:
-    ending = next((ending for ending in _UNITS if key.endswith(f"_{ending}")), "")
-    words = " ".join(_WORDS.get(word, word) for word in key.removesuffix(ending).split("_") if word)
-    return f"{words}, {_UNITS[ending]}" if ending else words
+    unit = Unit.COUNT if key.endswith(("_per_t", "_minutes", "_hours")) else Unit.of(key)
+    words = key.removesuffix(f"_{unit.name.lower()}") if unit else key
+    return EUROS.title(" ".join(_WORDS.get(word, word) for word in words.split("_")), unit)
 
 
 def _text(value: Any) -> str:

@@ -132,5 +132,4 @@ def study_downloads(result: StudyResult, kind: str, page: Page, run: Run) -> Non
             both = partial(exports.html_report, page.day, page.reserve, **about, studies=[result])
             download("Report with the day's schedule", both, f"{name} and day", "html")
         download("Workbook", partial(exports.study_workbook, result), name, "xlsx")
-        table = next(iter(exports.study_tables(result).values()))
-        download("CSV", partial(exports.to_csv, table), name, "csv")
+        download("CSV", partial(exports.study_csv, result), name, "csv")

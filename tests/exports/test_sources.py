@@ -13,9 +13,11 @@ from dsm_core import (
     Bill,
     InputError,
     Runner,
+    Sweep,
     charts,
     exports,
     run_backtest,
+    run_sweep,
     schedule_day,
     shift_sheet,
 )
@@ -111,3 +113,18 @@ def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_file(report, "later")
     assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_the_json_has_every_note_that_the_pages_show(tried):
+    day = tried.day_result
+    assert set(day.to_json()["notes"]) == set(exports.summarise(day).caveats)
+    assert Plan.from_json(day.to_json()).to_json() == day.to_json()
+
+
+def test_a_sweep_is_drawn_in_the_bills_currency(tmp_path):
+    sweep = Sweep(tiny_scenario(bill=SEK), {"peak_charge": [0, 10]})
+    result = run_sweep(sweep, Runner(workers=1, folder=tmp_path))
+    figure = charts.sweep_chart(result, "cost_eur")
+    curve = next(trace for trace in figure.data if trace.name == "Best found")
+    assert (curve.x, curve.y) == ((0, 100), tuple(10 * result.table()["cost_eur"]))
+    assert "EUR" not in figure.to_json()

@@ -122,7 +122,7 @@ EXAMPLES = {
         "Eight furnaces on two weeks like September 2016, with the paper's reserve market, reward and "
         "contracts. Its own plant paid 4.2 % less than the mean price.",
         lambda: sample_scenario().changed(
-            name="The paper's case", reserve=ReserveSettings(market="dk1-2016")
+            name="The paper's case", reserve=ReserveSettings().for_market("dk1-2016")
         ),
         sells_reserve=True,
     ),

@@ -7,9 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from dsm_core.bill import money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.figures import Unit
 from dsm_core.libraries import pd
+from dsm_core.notes import gathered, notes_to_json
 from dsm_core.reserve import BlockBid
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
 from dsm_core.studies.sweep.pieces import cost_less_stock_eur
@@ -17,20 +20,21 @@ from dsm_core.studies.sweep.study import Sweep, Values, describe
 from dsm_core.studies.what_ifs import WHAT_IFS
 
 FORMAT = 1
+# Each title has the place of its unit, which follows from the column's name.
 DAY_MEASURES = {
-    "cost_eur": "Energy cost, EUR a day",
-    "saving_eur": "Saving against today's practice, EUR a day",
-    "net_cost_eur": "Net cost, EUR a day",
-    "efr_eur_mwh": "Price paid (EFR), EUR/MWh",
-    "cost_eur_t": "Energy cost per tonne, EUR",
-    "peak_mw": "Peak power, MW",
+    "cost_eur": "Energy cost, {} a day",
+    "saving_eur": "Saving against today's practice, {} a day",
+    "net_cost_eur": "Net cost, {} a day",
+    "efr_eur_mwh": "Price paid (EFR), {}",
+    "cost_eur_t": "Energy cost of a tonne, {}",
+    "peak_mw": "Peak power, {}",
 }
 RESERVE_MEASURES = {
-    "reserve_gain_eur": "Reserve gain, EUR a day",
-    "total_gain_eur": "Saving and reserve gain, EUR a day",
-    "revenue_eur": "Reserve revenue, EUR a day",
-    "mean_bid_mw": "Mean bid, MW",
-    "min_price_eur_mw_h": "Minimum price of the dearest bid, EUR/MW per hour",
+    "reserve_gain_eur": "Reserve gain, {} a day",
+    "total_gain_eur": "Saving and reserve gain, {} a day",
+    "revenue_eur": "Reserve revenue, {} a day",
+    "mean_bid_mw": "Mean bid, {}",
+    "min_price_eur_mw_h": "Minimum price of the dearest bid, {}",
 }
 _DAY_COLUMNS = [*DAY_MEASURES, "gap_eur", "mct_cost_eur", "peak_charge_eur", "energy_mwh", "tapped_t"]
 _DAY_COLUMNS += ["buffer_change_t"]
@@ -81,15 +85,19 @@ class SweepResult:
 
     @property
     def measures(self) -> dict[str, str]:
-        """The columns worth a chart, with their titles."""
-        titles, days = (
-            DAY_MEASURES | (RESERVE_MEASURES if self.study.reserve else {}),
-            self.study.scenario.days,
-        )
+        """The columns worth a chart, with their titles in the bill's currency."""
+        titles = DAY_MEASURES | RESERVE_MEASURES if self.study.reserve else DAY_MEASURES
+        days, money = self.study.scenario.days, money_of(self.study.scenario.bill)
+        span = "a day" if days == 1 else f"in {days} days"
         return {
-            key: text.replace("a day", f"in {days} days") if days > 1 else text
+            key: text.format(money.symbol(Unit.of(key))).replace("a day", span)
             for key, text in titles.items()
         }
+
+    def rate(self, column: str) -> float:
+        """The factor that turns a column of `table` into the bill's currency; 1 if it holds no money."""
+        money = money_of(self.study.scenario.bill)
+        return WHAT_IFS[column].rate(money) if column in WHAT_IFS else money.rate(Unit.of(column))
 
     @property
     def main_columns(self) -> list[str]:
@@ -193,6 +201,8 @@ class SweepResult:
 
     def to_json(self) -> dict[str, Any]:
         """The points and bids as plain data."""
+        grid = self.study.scenario.grid
+        inputs = self.study.scenario.notes(grid.date, grid.last_date, self.study.reserve)
         return {
             "format": FORMAT,
             "date": str(self.study.scenario.date),
@@ -201,7 +211,7 @@ class SweepResult:
             "tornado": self.study.tornado,
             "points": json.loads(self.table().to_json(orient="records")),
             "bids": json.loads(self.bids().to_json(orient="records")),
-            "notes": list(self.notes),
+            **notes_to_json(gathered(inputs, self.notes)),
         }
 
 

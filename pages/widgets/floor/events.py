@@ -66,7 +66,7 @@ def events_form(plant: Plant, planned: State, has_plan: bool) -> Events:
         with rate:
             t_per_hour = row.number("Casting, t an hour", "as planned")
         with span:
-            for_minutes = row.number("Casting so for, min", "to the end")
+            for_minutes = row.number("At that rate for, min", "to the end")
         if t_per_hour is not None:
             casting[line.name] = Casting(t_per_hour, for_minutes)
         text.show_refusal(row.form.place)

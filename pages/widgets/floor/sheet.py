@@ -32,7 +32,7 @@ def show_sheet(result: DayAheadResult | ReserveResult | Replan, place: str) -> N
         form.choice("Shift", shown, choose, titles, width=360)
         form.optional("Panel step, kW", panel_kw, set_panel_kw, f"{sheet.panel_kw:g}", width=130)
         download("Print all shifts", partial(exports.sheet_html, sheet), name, "html", type="primary")
-        download("As a workbook", lambda: exports.to_workbook(exports.sheet_tables(sheet)), name, "xlsx")
+        download("As a workbook", partial(exports.sheet_workbook, sheet), name, "xlsx")
     text.show_refusal(form.place)
     tables = exports.sheet_tables(only_page(sheet, sheet.pages[shown]))
     st.caption(

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.exports import GLOSSARY
+from dsm_core.figures import named
 from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
 from pages.widgets import session, text
@@ -38,9 +39,9 @@ def _readiness(reserve: ReserveResult) -> None:
     columns: dict[str, Any] = {}
     for line in reserve.answers:
         if any(floor_kw := reserve.readiness_kw.get(line, ())):
-            columns[f"Line {line}: least power, MW"] = [f"{kw / 1000:.1f}" for kw in floor_kw]
+            columns[f"{named('Line', line)}: least power, MW"] = [f"{kw / 1000:.1f}" for kw in floor_kw]
         if any(margin_t := reserve.margin_t.get(line, ())):
-            columns[f"Line {line}: metal in hand, t"] = [f"{tonnes:.1f}" for tonnes in margin_t]
+            columns[f"{named('Line', line)}: metal in hand, t"] = [f"{tonnes:.1f}" for tonnes in margin_t]
     if columns:
         text.table(pd.DataFrame({"Block": reserve.blocks.labels} | columns), range(1, len(columns) + 1))
     if reserve.day.schedule == reserve.cheapest.schedule:

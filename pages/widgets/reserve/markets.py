@@ -6,6 +6,7 @@ import streamlit as st
 
 from dsm_core import exports
 from dsm_core.exports.reserve_tables import market_table
+from dsm_core.figures import Unit
 from dsm_core.libraries import pd
 from dsm_core.reserve import MarketGain, ReserveSettings, compare_markets
 from dsm_core.reserve.regions import open_markets
@@ -29,7 +30,8 @@ def side_by_side(page: Page) -> None:
     gains = on_request("Compare the markets", "study", compare_markets, page.day, settings, markets)
     if gains:
         _show(gains)
-        download("CSV", partial(exports.to_csv, market_table(gains)), f"{page.scenario.name} markets", "csv")
+        csv = partial(exports.to_csv, market_table(gains), money=session.money(), notes=page.day.caveats)
+        download("CSV", csv, f"{page.scenario.name} markets", "csv")
 
 
 def _show(gains: list[MarketGain]) -> None:
@@ -42,17 +44,17 @@ def _show(gains: list[MarketGain]) -> None:
     rows = pd.DataFrame(
         {
             "Market": gain.settings.market.title,
-            "Reward, EUR/MW/h": own.number(float(gain.settings.market.typical_reward_eur_mw_h or 0), 1),
+            own.title("Reward", Unit.EUR_MW_H): own.number(
+                float(gain.settings.market.typical_reward_eur_mw_h or 0), 1
+            ),
             "Hours bid": f"{gain.hours_bid:g}",
             "Mean bid, MW": f"{gain.mean_bid_mw:.1f}" if gain.hours_bid else "",
-            "Net gain, EUR": own.number(gain.net_gain_eur, 0),
+            own.title("Net gain", Unit.EUR): own.number(gain.net_gain_eur, 0),
             "Remark": gain.why_nothing or gain.settings.market.warning,
         }
         for gain in gains
     )
-    text.table(
-        rows.rename(columns=own.label), range(1, 5), [at for at, g in enumerate(gains) if not g.hours_bid]
-    )
+    text.table(rows, range(1, 5), [at for at, g in enumerate(gains) if not g.hours_bid])
     if best.hours_bid:
         explanation = "Every page then sells on it, and so does the year's reserve step."
         Form("reserve").button("Use the best market", partial(_use, best.settings), help=explanation)

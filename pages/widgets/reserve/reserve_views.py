@@ -5,7 +5,7 @@ import streamlit as st
 from dsm_core import charts, exports
 from dsm_core.exports import GLOSSARY, summarise
 from dsm_core.exports.reserve_summary import reserve_figures, reserve_sentence
-from dsm_core.figures import Unit
+from dsm_core.figures import Unit, named
 from dsm_core.libraries import pd
 from dsm_core.reserve import LIMITER_WORDS, ReserveResult, supply_curve
 from pages.widgets import session, text
@@ -71,8 +71,8 @@ def contingency(reserve: ReserveResult) -> None:
     )
     answer = answers[interval]
     if (plan := answer.plan) is None:
-        why = f"At {clock(interval)} line {line} {LIMITER_WORDS[answer.limiter]}, so it offers nothing."
-        st.info(text.plain(why), icon=":material/info:")
+        why = f"At {clock(interval)} {named('line', line)} {LIMITER_WORDS[answer.limiter]}"
+        st.info(text.plain(f"{why}, so it offers nothing."), icon=":material/info:")
         return
     if plan.downward:
         way, choose = viewed("call direction", list(_DIRECTIONS), "up")
@@ -80,7 +80,7 @@ def contingency(reserve: ReserveResult) -> None:
         plan = plan.downward if way == "down" else plan
     late = f", and {plan.shifted_kwh:,.0f} kWh of melting moves to the next day" * (plan.shifted_kwh >= 0.5)
     text.sentence(
-        f"Called at {clock(interval)}, line {line} can {'drop' if plan.call.sign > 0 else 'add'} "
+        f"Called at {clock(interval)}, {named('line', line)} can {'drop' if plan.call.sign > 0 else 'add'} "
         f"{plan.capacity_kw / 1000:.2f} MW until "
         f"{reserve.day.grid.label(plan.call.end)} and keeps casting. Answering "
         f"{'costs' if plan.cost_eur >= 0 else 'earns'} {session.money().text(abs(plan.cost_eur))}{late}."

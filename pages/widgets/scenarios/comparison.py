@@ -8,7 +8,7 @@ from dsm_core import charts
 from dsm_core.errors import DsmError
 from dsm_core.libraries import pd
 from dsm_core.studies import Saved, Scenario, ScenarioStore
-from dsm_core.studies.compare import ABSENT, differences, key_figures
+from dsm_core.studies.compare import ABSENT, differences, figures_of, key_figures
 from dsm_core.studies.scenario.run import advance
 from pages.widgets import session, tasks, text
 from pages.widgets.fields import bound
@@ -101,27 +101,25 @@ def _show(scenarios: dict[str, Scenario]) -> None:
     if not days:
         return
     st.subheader("Figures", anchor=False)
-    figures = key_figures(scenarios)
     money = session.money()
-    rows = [
-        [money.label(label), *_cells(label, [value * money.factor(label) for value in values])]
-        for label, *values in figures.itertuples()
-    ]
+    figures = key_figures(scenarios, money)
+    places = {
+        money.title(f.label, f.unit): f.decimals for each in scenarios.values() for f in figures_of(each)
+    }
+    rows = [[label, *_cells(places[label], values)] for label, *values in figures.itertuples()]
     text.table(pd.DataFrame(rows, columns=["Figure", *figures.columns]), range(1, len(scenarios) + 1))
     st.caption(
         "In brackets: the difference from the first scenario. Compare unlike days by the cost of a tonne."
     )
     text.terms("MCT", "EFR")
-    st.subheader("Over the day" + "s" * any(day.grid.days > 1 for day in days.values()), anchor=False)
-    text.chart(charts.compare_chart(days), "compare")
+    st.subheader("Over time", anchor=False)
+    text.chart(charts.compare_chart(days, money), "compare")
     if reserves := {name: s.reserve_result for name, s in scenarios.items() if s.reserve_result}:
         st.subheader("Reserve", anchor=False)
         text.chart(charts.compare_bids_chart(reserves), "compare bids")
 
 
-def _cells(label: str, values: list[float]) -> list[str]:
-    places = 0 if label.endswith((", EUR", ", t")) else 2 if "EUR/" in label else 1
-
+def _cells(places: int, values: list[float]) -> list[str]:
     def cell(value: float) -> str:
         more = round(value, places) - round(values[0], places)
         return f"{value:,.{places}f}" + (f" ({more:+,.{places}f})" if more and not math.isnan(more) else "")
