@@ -50,13 +50,3 @@ def _faulty_row(text: str, error: str) -> str:
     row = text.split("\n")[int(number[1]) - 1].strip()[:200]
     hints = (f"; {hint}" for pattern, hint in _SYNTAX_HINTS if re.search(pattern, row))
     return f", in {row[:60]!r}{next(hints, '')}"
-
-
-def without_format(data: dict[str, Any], what: str, known: int) -> dict[str, Any]:
-    """A file's other keys. One that gives no `format` has the first.
-
-    Raises `InputError`, which names the file as `what`, unless that is the `known` one.
-    """
-    if (version := data.get("format", 1)) != known:
-        raise InputError(f"The {what} has format {version!r:.20}; this version reads format = {known}.")
-    return {key: value for key, value in data.items() if key != "format"}

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args, overload
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
@@ -122,13 +122,16 @@ class InvalidError(InputError):
         return cls(subject, dict.fromkeys(_located(data, path, message) for path, message in found))
 
 
-def validated(kind: type[T], data: Any, subject: str) -> T:
+@overload
+def validated(kind: type[T], data: Any, subject: str) -> T: ...
+@overload
+def validated(kind: object, data: Any, subject: str) -> Any: ...
+def validated(kind: Any, data: Any, subject: str) -> Any:
     """Plain data as a model, a dataclass or any other type. Raises `InvalidError` about `subject`."""
     try:
-        value: T = _adapter(kind).validate_python(data)  # type: ignore[arg-type]
+        return _adapter(kind).validate_python(data)
     except ValidationError as error:
         raise InvalidError.locate(subject, data, findings(error, kind)) from None
-    return value
 
 
 @cache

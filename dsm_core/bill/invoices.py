@@ -1,7 +1,5 @@
 """The bill of a meter file, month by month, to lay beside real invoices. It needs no plant."""
 
-from __future__ import annotations
-
 import datetime as dt
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -18,7 +16,6 @@ from dsm_core.bill.settle import Settlement, settle_site
 from dsm_core.bill.site import site_by_minute
 from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
-from dsm_core.libraries import pd
 from dsm_core.notes import Note, assumption, gathered, notes_to_json, remark
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.prices.day import local_time
@@ -39,28 +36,27 @@ class Invoice:
         """The sum of all months."""
         return self.settled.total_eur
 
-    def table(self) -> pd.DataFrame:
+    def months(self) -> list[dict[str, Any]]:
         """A row for each calendar month. `energy_eur` has the fees, the blocks and the fixed amount."""
         grid, amounts = self.settled.grid, self.settled.by_month
-        months = [f"{date:%Y-%m}" for date in dates_between(grid.date, grid.last_date)]
-        labels, days = np.unique(months, return_counts=True)
-        return pd.DataFrame(
-            {
-                "month": labels,
-                "days": days,
-                "energy_mwh": amounts.bought_mwh,
-                **({"sold_mwh": amounts.sold_mwh} if self.settled.sold_mwh else {}),
-                "peak_kw": amounts.peak_kw,
-                "energy_eur": amounts.energy_eur,
-                "peak_charges_eur": amounts.peak_eur,
-                "total_eur": amounts.total_eur,
-            }
-        )
+        of_day = [f"{date:%Y-%m}" for date in dates_between(grid.date, grid.last_date)]
+        labels, days = np.unique(of_day, return_counts=True)
+        columns = {
+            "month": labels,
+            "days": days,
+            "energy_mwh": amounts.bought_mwh,
+            **({"sold_mwh": amounts.sold_mwh} if self.settled.sold_mwh else {}),
+            "peak_kw": amounts.peak_kw,
+            "energy_eur": amounts.energy_eur,
+            "peak_charges_eur": amounts.peak_eur,
+            "total_eur": amounts.total_eur,
+        }
+        return [{key: values[at].item() for key, values in columns.items()} for at in range(len(labels))]
 
     def to_json(self) -> dict[str, Any]:
         """The months, the whole range's figures and the notes as plain data, in euros."""
         return {
-            "months": self.table().to_dict("records"),
+            "months": self.months(),
             **self.settled.to_json(),
             **notes_to_json(self.notes),
         }

@@ -39,6 +39,7 @@ def invoice(
     from dsm_core import bill as bills
     from dsm_core.bill.file import sample_bill
     from dsm_core.exports import to_csv
+    from dsm_core.exports.invoices import invoice_table
     from dsm_core.prices import read_prices
 
     files.check(("csv",))
@@ -51,11 +52,11 @@ def invoice(
     days = (parse_date(text, name) if text else None for text, name in ((first, "--from"), (last, "--to")))
     result = bills.invoice(contract, read.profile, series, timezone, *days)
     money = bills.money_of(contract)
-    files.write(csv=lambda: to_csv(result.table(), money=money, notes=result.notes))
+    files.write(csv=lambda: to_csv(invoice_table(result), money=money, notes=result.notes))
     if as_json:
         show_json(result.to_json())
         return
     grid = result.settled.grid
     show(f"From {grid.date} to {grid.last_date} the bill comes to {money.text(result.total_eur, 2)}.")
-    show_frame(money.table(result.table()))
+    show_frame(money.table(invoice_table(result)))
     show_notes(result.notes)

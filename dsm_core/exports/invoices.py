@@ -11,9 +11,14 @@ from dsm_core.libraries import pd
 CLOSE_SHARE = 0.01  # rounding and small levies explain a difference up to here
 
 
+def invoice_table(found: Invoice) -> pd.DataFrame:
+    """A row for each month."""
+    return pd.DataFrame(found.months())
+
+
 def compared(found: Invoice, totals: Mapping[str, float]) -> pd.DataFrame:
     """The invoice's table with each month's real total, by names such as "2025-03", and the difference."""
-    table = found.table()
+    table = invoice_table(found)
     table["invoice_eur"] = table["month"].map(dict(totals)).astype(float) / found.bill.per_eur
     return table.assign(difference_eur=table["invoice_eur"] - table["total_eur"])
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
-from dsm_core.plant.model import LARGEST_NUMBER, Crew, Furnace, Line, Plant, Stage
+from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
 from dsm_core.plant.production import casting_minutes, rate_factors
 from dsm_core.plant.rounding import steps_down, steps_up
+from dsm_core.validation import LARGEST_NUMBER
 from dsm_core.windows import Window, covered
 
 DEFAULT_HOLD_MINUTES = 15

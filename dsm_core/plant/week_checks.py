@@ -19,14 +19,6 @@ _NEED_SHIFTS = {
     "casting": ("days", "to"),
     "furnaces": ("cold_start",),
 }
-_NEED_FORMAT_2 = {
-    "": ("shifts", "crews", "hold_minutes", "safety_minutes", "safety_kw"),
-    "stages": ("crew",),
-    "power_units": ("switched",),
-    "power_windows": ("days",),
-    "lines": ("holding_kw",),
-    "furnaces": ("outages",),
-}
 
 
 def week_inconsistencies(plant: Table, has_shifts: bool, step: int | None) -> Findings:
@@ -55,11 +47,6 @@ def week_inconsistencies(plant: Table, has_shifts: bool, step: int | None) -> Fi
                 "has no tap; with shifts a melt must deliver metal, so add one",
             )
     yield from against_shifts(plant, step)
-
-
-def keys_of_format_2(plant: Table) -> Iterator[KeyPath]:
-    """The keys in use that format 1 does not have."""
-    return _used(plant, _NEED_FORMAT_2)
 
 
 def _used(table: Table, keys: Mapping[str, tuple[str, ...]], path: KeyPath = ()) -> Iterator[KeyPath]:

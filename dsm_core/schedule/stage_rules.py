@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Literal
 
-from dsm_core.plant.model import LARGEST_NUMBER
 from dsm_core.plant.on_grid import max_steps, min_steps
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_KWH
 from dsm_core.schedule.stage_energy import StageAccount, levels, needed_kwh
+from dsm_core.validation import LARGEST_NUMBER
 
 # Rule, steps from the account's start, message.
 Breaches = Iterator[tuple[str, int, str]]

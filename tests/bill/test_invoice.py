@@ -26,13 +26,15 @@ def test_the_reference_contracts_come_to_their_known_totals(shared):
     for row in rows:
         found = invoice(read_bill(folder / "contracts" / row["bill"]), meters[row["meter"]], prices)
         assert found.total_eur == pytest.approx(float(row["total_eur"]), abs=0.01), row
-        assert found.table()["total_eur"].sum() == pytest.approx(found.total_eur)
+        assert sum(month["total_eur"] for month in found.months()) == pytest.approx(found.total_eur)
     assert len(rows) == 12
 
 
 def test_a_fixed_price_needs_no_price_file_and_a_yearly_charge_is_shared_by_days():
     found = invoice(FIXED.changed(other_load_kw=9999), APRIL_AND_MAY)
-    assert found.table()[["month", "energy_mwh", "peak_kw", "total_eur"]].to_numpy().tolist() == [
+    assert [
+        [row[key] for key in ("month", "energy_mwh", "peak_kw", "total_eur")] for row in found.months()
+    ] == [
         ["2025-04", pytest.approx(720), 1000, pytest.approx(72_000 + 400 + 30_000)],
         ["2025-05", pytest.approx(372), 500, pytest.approx(37_200 + 400 + 31_000)],
     ]

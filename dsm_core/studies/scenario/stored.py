@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
 from dsm_core.bill import bill_from_dict, bill_to_dict
 from dsm_core.errors import InputError
@@ -13,6 +13,7 @@ from dsm_core.plant import plant_to_dict, stored_plant
 from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import Contracts
+from dsm_core.validation import validated
 
 FORMAT = 4  # 2 added `days`, 3 `bill`, and 4 `what_ifs`
 KIND = "foundry-dsm scenario"
@@ -60,10 +61,6 @@ def damage_as_input_error() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except ValidationError as error:
-        raise InputError(
-            f"The scenario's tariff or price changes are damaged: {error.errors()[0]['msg']}."
-        ) from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"The scenario file is damaged at {error!s:.200}. Use another copy.") from None
 
@@ -78,8 +75,8 @@ def inputs_from_json(data: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str,
         "prices": PriceSeries.from_json(data["prices"]),
         "date": dt.date.fromisoformat(data["date"]),
         "prices_name": str(data["prices_name"]),
-        "tariff": _TARIFF.validate_python(data["tariff"]),
-        "changes": _CHANGES.validate_python(data["changes"]),
+        "tariff": validated(Tariff | None, data["tariff"], "scenario's tariff"),
+        "changes": validated(tuple[PriceChange, ...], data["changes"], "scenario's price changes"),
         "reserve": ReserveSettings.from_json(data["reserve"]),
         "rewards": PriceSeries.from_json(data["rewards"]) if data["rewards"] else None,
         "imbalance": ImbalancePrices(*imbalance) if imbalance else None,

@@ -139,7 +139,7 @@ def _is_in_tornado(entered: Scenario, name: str, reserve: bool) -> bool:
         return False
     if name == "peak_charge":
         charges = entered.bill.peak_charges if entered.bill else ()
-        return has_peak_charge(entered) and all(charge.paid_kw is None for charge in charges)
+        return has_peak_charge(entered) and all(charge.held_kw is None for charge in charges)
     return WHAT_IFS[name].applies(entered) and (reserve or not WHAT_IFS[name].needs_reserve)
 
 

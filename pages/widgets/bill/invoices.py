@@ -1,5 +1,7 @@
 """The site's meter under the bill, month by month, beside the totals of real invoices."""
 
+from typing import Any
+
 import streamlit as st
 
 from dsm_core.bill import Bill, Invoice, Profile, invoice, money_of
@@ -46,7 +48,7 @@ def invoice_check() -> None:
         "total": (f"This bill, {money.currency}", "{:,.2f}"),
         "difference": (f"Invoice less this bill, {money.currency}", "{:+,.2f}"),
     }
-    columns = {
+    columns: dict[str, Any] = {
         key: st.column_config.TextColumn(own[0], disabled=True, alignment="right")
         for key, own in shown.items()
     }

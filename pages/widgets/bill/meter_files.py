@@ -58,7 +58,7 @@ def other_load() -> None:
     bill = current()
     if bill.site_load is not None:
         about = "Then the Overview's year shows its real bill beside today's, as a check of the plant file."
-        FORM.switch("It includes the melt shop", bill.includes_melt_shop, _set_covers, help=about)
+        FORM.switch("It includes the melt shop", bool(bill.includes_melt_shop), _set_covers, help=about)
     if bill.site_load is None or bill.includes_melt_shop:
         st.caption(
             "Or a weekly pattern: where a row holds, its load takes the place of the other load above."

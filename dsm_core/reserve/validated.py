@@ -1,3 +1,0 @@
-"""The base of the reserve settings."""
-
-from dsm_core.validation import Validated as Validated
