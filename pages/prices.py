@@ -35,7 +35,7 @@ if scenario.tariff:
     series = scenario.tariff.series(scenario.date - week, scenario.date + week, timezone)
 left, right = st.columns([2, 1], gap="medium")
 with left:
-    text.chart(charts.price_range_chart(series, timezone, scenario.date), "price range")
+    text.chart(charts.price_range_chart(series, timezone, scenario.date, session.money()), "price range")
 with right:
     show_reading(series.reading)
 show_remarks(series.reading)
@@ -56,7 +56,9 @@ except InputError:  # the reason is at the top of the page
     left.info("This day has no prices. Choose another in the side bar.", icon=":material/info:")
     st.stop()
 with left:
-    text.chart(charts.day_prices_chart(prices, scenario.base_prices(scenario.date)), "day prices")
+    text.chart(
+        charts.day_prices_chart(prices, scenario.base_prices(scenario.date), session.money()), "day prices"
+    )
 with st.expander("Change single prices"):
     price_changes.single_values(prices)
 fee_form()
