@@ -84,7 +84,9 @@ def invoice(
 
     def day_prices(date: dt.date) -> DayPrices:
         if prices is None:
-            raise InputError("No day-ahead prices are given. Load them, or give the bill a price_per_mwh.")
+            raise InputError(
+                "No real prices are given for the meter's days. Load them, or give the bill a price_per_mwh."
+            )
         return prices.day(date, timezone)
 
     known = with_month_prices(bill, grid.date, grid.last_date, day_prices)

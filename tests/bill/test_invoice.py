@@ -51,7 +51,7 @@ def test_a_part_of_a_year_takes_the_band_of_the_hours_that_the_bill_states():
 @pytest.mark.parametrize(
     ("keys", "prices", "said"),
     [
-        ({}, None, "depends on the day-ahead price. No day-ahead prices are given"),
+        ({}, None, "depends on the day-ahead price. No real prices are given"),
         ({"price_per_mwh": 90, "spot_share": 0.3}, flat("2025-04-01", "2025-05-20"), "2025-05-21"),
         ({"index": "month"}, flat("2025-04-01", "2025-05-20"), "only part of May 2025.* month_prices"),
     ],

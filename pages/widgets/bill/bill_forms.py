@@ -96,7 +96,9 @@ def peak_charges() -> None:
         "per_kw": number_column(f"{bill.currency}/kW", required=True, default=0),
         "period": st.column_config.SelectboxColumn("Each", options=["year", "month"], default="year"),
         "minutes": number_column("Mean of, min", default=15),
-        "highest": number_column("Days", default=1, help="It is the mean of so many days' highest peaks."),
+        "highest": number_column(
+            "Top days", default=1, help="It is the mean of so many days' highest peaks."
+        ),
         "least_kw": number_column("Contracted, kW", help=_CONTRACTED),
         "paid_kw": number_column("Reached, kW", help=_REACHED),
         "ratchet_percent": number_column("Ratchet, %", help=_RATCHET),

@@ -74,7 +74,8 @@ def _invoice(scenario: Scenario, meter: Profile) -> Invoice:
     """For the meter's days. If the contract needs prices and some days lack them, for the other days."""
     timezone, prices = scenario.plant.timezone, None
     dates = meter.whole_dates(timezone) or [scenario.date]
-    priced = dates if scenario.tariff else sorted({*dates} & {*scenario.prices.dates(timezone)})
+    real = [] if scenario.prices.reading.synthetic else scenario.prices.dates(timezone)
+    priced = dates if scenario.tariff else sorted({*dates} & {*real})
     if priced:
         reading = None if scenario.tariff else scenario.prices.reading
         prices = PriceSeries.from_days(map(scenario.day_prices, priced), reading)
