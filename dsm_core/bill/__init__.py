@@ -3,6 +3,7 @@
 from dsm_core.bill.energy import with_month_prices
 from dsm_core.bill.file import bill_to_dict, bill_to_toml, read_bill
 from dsm_core.bill.invoices import Invoice, invoice
+from dsm_core.bill.melt_log import MeltLog, PastHeat
 from dsm_core.bill.meter import Meter, read_meter
 from dsm_core.bill.model import Bill, Load, PeakCharge, bill_from_dict
 from dsm_core.bill.money import Money, money_of
@@ -18,8 +19,10 @@ __all__ = [
     "ChargedPeak",
     "Invoice",
     "Load",
+    "MeltLog",
     "Meter",
     "Money",
+    "PastHeat",
     "PeakCharge",
     "PeakMeter",
     "PeakTerm",

@@ -66,10 +66,11 @@ def read_meter(
     job = Job(ReadOptions.of(**options), Wanted[quantity.upper()])
     job.warn_of_other_options(FileKind.METER)
     sheets = load_sheets(source, job.options.encoding)
-    return read_sheets(sheets, job, lambda table, job: _read_table(table, job, name))
+    return read_sheets(sheets, job, lambda table, job: meter_of_table(table, job, name))
 
 
-def _read_table(table: Table, job: Job, name: str) -> Meter:
+def meter_of_table(table: Table, job: Job, name: str) -> Meter:
+    """The readings of one table. It raises as `read_meter` does."""
     times = read_times(table, job)
     indices, columns = meter_columns(table, times, job)
     index, column = indices[0], PLUS.join(map(table.name, indices))

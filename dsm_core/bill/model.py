@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from dsm_core.bill.melt_log import MeltLog
 from dsm_core.bill.profile import Profile
 from dsm_core.documents import Format, Keys
 from dsm_core.errors import InputError
@@ -23,7 +24,8 @@ from dsm_core.prices.tariffs import Fee
 from dsm_core.validation import NonNegative, Part, Validated, no_text
 
 EVERY_PERIOD = "every period"  # as `paid_in`
-PROFILES = ("site_load", "generation", "co2")
+FILES = ("site_load", "furnace_load", "melt_log", "generation", "co2")
+Readings = Annotated[Profile, AfterValidator(Profile.thinned)]
 
 
 def _divides_an_hour(minutes: int) -> int:
@@ -153,9 +155,11 @@ class Bill(Validated):
     fees: tuple[Rate, ...] = Field(default=(), max_length=MOST_ROWS)  # all that hold are added
     tariff: tuple[Rate, ...] = Field(default=(), max_length=MOST_ROWS)  # the first that holds is paid
     other_load: tuple[Load, ...] = Field(default=(), max_length=MOST_ROWS)  # the first that holds counts
-    site_load: Profile | None = None
-    generation: Profile | None = None
-    co2: Profile | None = None
+    site_load: Readings | None = None
+    furnace_load: Readings | None = None  # of all melting furnaces together
+    melt_log: MeltLog | None = None
+    generation: Readings | None = None
+    co2: Readings | None = None
     fees_in_prices: tuple[Fee, ...] = ()  # already added to the prices given; exports do not earn them
 
     @model_validator(mode="after")
@@ -232,7 +236,7 @@ FORMAT = Format("bill", 2, {1: _as_planned_with_format_1}, unnumbered=2)
 def bill_from_dict(data: Mapping[str, Any]) -> Bill:
     """Validate a bill, and name all its problems at once. Raises `InputError`. None counts as left out."""
     keys = {key: value for key, value in FORMAT.upgraded(data).items() if value is not None}
-    if named := [key for key in PROFILES if isinstance(keys.get(key), str)]:
+    if named := [key for key in FILES if isinstance(keys.get(key), str)]:
         raise InputError(
             f"The bill's {named[0]} can't name a file; give that with --{named[0].replace('_', '-')}, or "
             "load it on the Bill page."

@@ -14,7 +14,8 @@ from dsm_core.plant.model import LARGEST_NUMBER, Part
 from dsm_core.prices.day import local_time, midnight_s
 
 MOST_YEARS = 5
-MOST_READINGS = MOST_YEARS * 366 * 96
+MOST_READINGS = 2 * 366 * MINUTES_PER_DAY
+MOST_KEPT_READINGS = MOST_YEARS * 366 * 96  # in a bill, which every scenario and result stores
 _LAST_SECOND = 7_000_000_000  # in 2191
 
 
@@ -82,6 +83,19 @@ class Profile(Part):
         minutes = np.concatenate([np.full(len(run.values), run.minutes) for run in self.runs])
         start_s = np.concatenate([np.arange(run.start_s, run.end_s, 60 * run.minutes) for run in self.runs])
         return start_s, start_s + 60 * minutes, np.concatenate([run.values for run in self.runs])
+
+    def thinned(self) -> "Profile":
+        """These readings, or their means over 5 or 15 minutes if there are too many to keep."""
+        if sum(len(run.values) for run in self.runs) <= MOST_KEPT_READINGS:
+            return self
+        begin_s, end_s = self.runs[0].start_s // 900 * 900, -(-self.runs[-1].end_s // 900) * 900
+        minutes = 5 if end_s - begin_s <= 300 * MOST_KEPT_READINGS else 15
+        values = self.by_minute(begin_s, end_s).reshape(-1, minutes)
+        counts = (~np.isnan(values)).sum(axis=1)
+        known = np.flatnonzero(2 * counts > minutes)
+        start_s, means = begin_s + 60 * minutes * known, np.nansum(values[known], axis=1) / counts[known]
+        origin = f"{self.origin}, as means of {minutes} minutes".lstrip(", ")
+        return self.of(start_s, start_s + 60 * minutes, means.round(3), self.name, origin, self.doubts)
 
     def duration_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """For how many hours each value is reached, and the values from the highest down."""

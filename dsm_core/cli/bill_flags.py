@@ -11,10 +11,15 @@ from dsm_core.cli.terminal import warn
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
-    from dsm_core.bill import Bill, Profile
+    from dsm_core.bill import Bill, MeltLog, Profile
 
 _OPTION_HELP = "How to read it, as for `meter`: unit=kWh, time_marks=end; repeatable."
-_FILES: dict[str, Any] = {"site_load": "load", "generation": "generation", "co2": "co2"}
+_FILES: dict[str, Any] = {
+    "site_load": "load",
+    "furnace_load": "load",
+    "generation": "generation",
+    "co2": "co2",
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,12 @@ class BillFlags:
         flag("Whether that file holds the melt shop too.", None, "--includes-melt-shop/--excludes-melt-shop"),
     ] = None
     site_load_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE")] = None
+    furnace_load: Annotated[str | None, flag("Meter file of the melting furnaces alone.", "FILE")] = None
+    furnace_load_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE")] = None
+    melt_log: Annotated[str | None, flag("Table with a row for each melt that was made.", "FILE")] = None
+    melt_log_option: Annotated[
+        list[str] | None, flag("How to read it, as for `heats`: weight_unit=kg; repeatable.", "KEY=VALUE")
+    ] = None
     generation: Annotated[str | None, flag("Meter file of the site's own generation.", "FILE")] = None
     generation_option: Annotated[list[str] | None, flag(_OPTION_HELP, "KEY=VALUE")] = None
     co2: Annotated[str | None, flag("File of the grid's CO2 intensity.", "FILE", "--co2")] = None
@@ -48,7 +59,7 @@ class BillFlags:
         from dsm_core.bill import Bill, read_bill
         from dsm_core.bill.file import sample_bill
 
-        files = {key: self._read(key, timezone) for key in _FILES}
+        files = {key: self._read(key, timezone) for key in (*_FILES, "melt_log")}
         more: dict[str, Any] = {key: profile for key, profile in files.items() if profile}
         if self.fill_gaps:
             more["fill_gaps"] = True
@@ -72,13 +83,18 @@ class BillFlags:
         warn(bill.doubts())
         return bill
 
-    def _read(self, key: str, timezone: str) -> "Profile | None":
+    def _read(self, key: str, timezone: str) -> "Profile | MeltLog | None":
         from dsm_core.bill import read_meter
+        from dsm_core.history import read_melt_log
 
         name = f"--{key.replace('_', '-')}"
         file = FileFlag(name, getattr(self, key), f"{name}-option", getattr(self, f"{key}_option"))
         if not file.is_given():
             return None
+        if key == "melt_log":
+            log = file.read(read_melt_log, default_timezone=timezone).log
+            warn(f"{name}: {warning}" for warning in log.doubts)
+            return log
         meter = file.read(partial(read_meter, quantity=_FILES[key]), default_timezone=timezone)
         warn(f"{name}: {warning}" for warning in meter.reading.warnings)
         return meter.profile

@@ -1,5 +1,22 @@
 """What the plant really did: its tonnes, its heats and its meters."""
 
+from dsm_core.bill import MeltLog, PastHeat
+from dsm_core.history.bursts import find_heats
+from dsm_core.history.heats import HeatsRead, heats_of, read_heats, read_melt_log
+from dsm_core.history.metered import Metered, as_metered, has_history
 from dsm_core.history.production import Production, read_production
 
-__all__ = ["Production", "read_production"]
+__all__ = [
+    "HeatsRead",
+    "MeltLog",
+    "Metered",
+    "PastHeat",
+    "Production",
+    "as_metered",
+    "find_heats",
+    "has_history",
+    "heats_of",
+    "read_heats",
+    "read_melt_log",
+    "read_production",
+]

@@ -30,20 +30,27 @@ _NO_AMOUNT = w.vocabulary(
 )
 
 
-def chosen_column(
-    table: Table, job: Job, option: str, what: str, likely: list[int], among: list[int], needed: bool = False
-) -> int | None:
-    """The column that the user named for `option`, or else the only `likely` one; None if there is none.
+def needed_column(table: Table, job: Job, option: str, what: str, likely: list[int], among: list[int]) -> int:
+    """The column that the user named for `option`, or else the only `likely` one.
 
     Raises `ChoiceError`, with the columns `among` which to choose, if that leaves it open.
     """
     if given := getattr(job.options, option):
-        return None if given.lower() == NONE and not needed else table.find(given, among, option)
-    if len(likely) == 1:
-        return likely[0]
-    if likely or needed:
-        raise column_question(table, option, what, likely or among, needed)
-    return None
+        return table.find(given, among, option)
+    if len(likely) != 1:
+        raise column_question(table, option, what, likely or among, needed=True)
+    return likely[0]
+
+
+def chosen_column(
+    table: Table, job: Job, option: str, what: str, likely: list[int], among: list[int]
+) -> int | None:
+    """As `needed_column`, for one that a file may lack. It is then None."""
+    if given := getattr(job.options, option):
+        return None if given.lower() == NONE else table.find(given, among, option)
+    if len(likely) > 1:
+        raise column_question(table, option, what, likely, needed=False)
+    return likely[0] if likely else None
 
 
 def column_question(table: Table, option: str, what: str, among: list[int], needed: bool) -> InputError:

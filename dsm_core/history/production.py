@@ -120,9 +120,7 @@ def _weights(
         ]
     likely = [index for index in figures if columns.says_weight(table.headings[index])]
     likely = likely or columns.unexplained(table, figures)
-    index = (
-        columns.chosen_column(table, job, "weight_column", "the tonnes", likely, figures, needed=True) or 0
-    )
+    index = columns.needed_column(table, job, "weight_column", "the tonnes", likely, figures)
     known = [part.name for part in (*plant.lines, *plant.furnaces)]
     names = columns.names_in(table, columns.name_column(table, job, [*taken, index], known), rows)
     return [(index, names, columns.tonnes_in(table, index, rows, job))]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from dsm_core.bill import Bill, bill_to_dict
-from dsm_core.bill.model import PROFILES
+from dsm_core.bill.model import FILES
 from dsm_core.errors import InputError
 from dsm_core.figures import EUROS, KeyFigure, Money, Unit
 from dsm_core.libraries import pd
@@ -124,11 +124,12 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
 
 def _bill_facts(bill: Bill) -> Iterator[Fact]:
     data = bill_to_dict(bill)
-    for key in PROFILES:
+    for key in FILES:
         if profile := data.pop(key, None):
+            mark = digest(profile.get("runs") or profile["heats"])[:4]
             yield (
                 f"Bill: {_in_words(key)}",
-                f"{profile.get('name', 'a file')} (mark {digest(profile['runs'])[:4]})",
+                f"{profile.get('name', 'a file')} (mark {mark})",
             )
     for key in ("peak_charges", "fees", "tariff", "other_load", "fees_in_prices"):
         for number, part in enumerate(data.pop(key, ()), 1):

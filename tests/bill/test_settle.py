@@ -113,18 +113,6 @@ def test_a_gap_is_filled_only_when_asked():
     assert other_kw(bill.changed(fill_gaps=True), "2024-09-05")[2:5].tolist() == [1, 8, 1]
 
 
-def test_a_meter_that_includes_the_melt_shop():
-    result = week_result(7)  # it casts 40 t at 250 kWh/t in 85 hours of shifts, and holds at 10 kW
-
-    def terms(kw):
-        bill = Bill(site_load=profile("2025-05-12", [kw] * 168), includes_melt_shop=True)
-        return site_terms(bill, result.plant, result.grid, result.price_eur_mwh)
-
-    assert terms(500).other_kw[[0, 12]] == pytest.approx([490, 490 - 10_000 / 85])
-    with pytest.raises(InputError, match="mean load of 30 kW is below the 70 kW"):
-        terms(30)
-
-
 def test_a_result_counts_its_saving_on_the_whole_bill_and_names_an_excess():
     plain = week_result(1)
     result = replace(plain, bill=Bill(other_load_kw=90, peak_charges=[{"per_kw": 10, "paid_kw": 1000}]))

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from dsm_core.bill import Bill, bill_to_dict, money_of, with_month_prices
+from dsm_core.bill.rest_of_site import without_melt_shop
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
 from dsm_core.day_ahead.effort import work_for
@@ -149,8 +150,11 @@ class Scenario:
         if self.bill is None:
             return None
         on_market = [change for change in self.changes if not isinstance(change, Fee | SetPrice)]
+        covered, bill = dict(self.overlay.covered), self.bill
+        if "plant" in covered and bill.includes_melt_shop:  # No what-if may change the other load.
+            bill = without_melt_shop(covered["plant"], bill)
         bill = with_month_prices(
-            self.bill,
+            bill,
             first or self.date,
             (last or self.grid.last_date) + dt.timedelta(days=7),  # a plan may look ahead into the next month
             lambda date: apply_changes(self.base_prices(date), on_market),
