@@ -75,7 +75,7 @@ class Pricing:
         return min([*more, *own], key=lambda each: round(each.goal_eur, 2))
 
     def following(self) -> tuple[Billed, list[Point]]:
-        """The least bill when each day chooses by its prices, and the bill under each limit that was tried."""
+        """The least bill when each day chooses by its prices, and the bill under each limit tried."""
         library, span = self.library, self.span
         chooser = Chooser(span.calendar, library.days, span.site, span.step_prices)
         tried = [

@@ -28,7 +28,7 @@ from dsm_core.workers.runner import Session
 from dsm_core.workers.shelf import Record
 
 LEVELS = (0.04, 0.15, 0.3, 0.45, 0.65, 1.0)  # of the way from the least cap to none
-# A plan for a day that repeats serves every day, and takes long to find. With shifts it is the other way round.
+# A repeating day's plan takes long to find, and serves every day. With shifts it is quick, and serves few.
 PATTERNS = {"repeating": 8, "shifts": 16}  # under each cap
 MOST_PATTERNS = {"repeating": 48, "shifts": 366}  # under the cap that is best at a usual peak charge
 USUAL_EUR_KW_DAY = 120 / 365
@@ -89,7 +89,7 @@ class Builder:
         self.left_out: list[int] = []
 
     def today(self, progress: Progress = no_progress) -> Capped:
-        """Today's practice with no regard to the peak. It finds the days that have no plan, or less margin."""
+        """Today's practice with no regard to the peak. It finds the days with no plan or less margin."""
         piece = self._piece("today", _blind, self._course(TODAY, None), _turns(self.calendar))
         (record,) = self._records([piece], "plans of today's practice", progress)
         run = Run.from_json(record["run"])
@@ -258,7 +258,7 @@ class Builder:
 
 
 def parts_of(calendar: Calendar, left_out: Sequence[int] = ()) -> Iterator[slice]:
-    """The range cut into parts of a week or two, if possible where work pauses. A day that repeats, or is left out, is a part alone."""
+    """Parts of a week or two, cut where work pauses. A day that repeats or is left out stands alone."""
     first = 0
     for day in range(1, calendar.days):
         worked = int(calendar.is_working[first:day].sum())

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from hashlib import sha256
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Calendar:
     def steps(self) -> list[slice]:
         """The steps of each day, and of the day after the last."""
         edges = [self._longer.midnight_step(day) for day in range(self.days + 2)]
-        return [slice(begin, end) for begin, end in zip(edges, edges[1:], strict=False)]
+        return [slice(begin, end) for begin, end in pairwise(edges)]
 
     def day_grid(self, day: int) -> DayGrid:
         """The steps of one day."""
@@ -110,7 +111,7 @@ class Calendar:
     def fits(self, day: int, arrived_t: np.ndarray, levels_t: np.ndarray, margin: Margin) -> np.ndarray:
         """By start and plan: whether the buffers stay within their limits and keep the safety margin.
 
-        `levels_t` is by start and line. `arrived_t`, the running total of the ladles, is by plan, line and step.
+        `levels_t` is by start and line. `arrived_t`, the ladles so far, is by plan, line and step.
         """
         fits = np.ones((len(levels_t), len(arrived_t)), bool)
         if not self.plant.shifts:  # each day begins alike

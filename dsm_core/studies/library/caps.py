@@ -116,7 +116,7 @@ def whole_step_powers_kw(plant: Plant) -> list[float]:
 
 
 def level_kw(plant: Plant, least_kw: float, share: float) -> float:
-    """The level that lies this share of the way from the least to no cap at all, or a whole-step power near it."""
+    """The level at this share of the way from the least to no cap, or a whole-step power near it."""
     wanted_kw, powers_kw = least_kw + share * (top_kw(plant) - least_kw), whole_step_powers_kw(plant)
     allowed_kw = [kw for kw in powers_kw if kw >= least_kw]
     if (

@@ -115,7 +115,7 @@ def with_levels(state: State, levels_t: np.ndarray) -> State:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A plan for each day, each beginning where the last one ended. After a day with none, it starts afresh."""
+    """A plan for each day, which begins where the last ended. After a day with none, it starts afresh."""
 
     plans: Sequence[DayPlan | None]
     levels_t: np.ndarray  # by day and line, at the day's start

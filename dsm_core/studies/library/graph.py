@@ -44,7 +44,7 @@ class _Kind(NamedTuple):
 
 
 def day_choices(calendar: Calendar, runs: Sequence[Run], margins: Mapping[int, Margin]) -> list[DayChoices]:
-    """For each day, the moves from which the rest of the range can be run. Every run is a way through them."""
+    """For each day, the moves after which the rest of the range can be run. They include every run's."""
     numbers: dict[Hashable, int] = defaultdict(lambda: len(numbers))
     kinds, ends = _kinds(calendar, runs, numbers), dict[Hashable, np.ndarray]()
     kwh_t = np.array([kwh_per_t(calendar.plant, line.name) for line in calendar.plant.lines])

@@ -45,7 +45,7 @@ class Library:
         return replace(self, runs=(*self.runs, *more))
 
     def fault(self, run: Run) -> str:
-        """The first rule that a run breaks, with its date, or nothing. A day that has passed is remembered."""
+        """The first rule that a run breaks, with its date, or nothing. No day is checked twice."""
         calendar = self.calendar
         for day, plan in enumerate(run.plans):
             if plan is None:

@@ -1,4 +1,4 @@
-"""Days whose prices have a like shape. A plan's cost is linear in prices, so their mean is the day to plan for."""
+"""Days whose prices have a like shape. Cost is linear in prices, so one plan for their mean suits them."""
 
 import numpy as np
 

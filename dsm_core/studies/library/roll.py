@@ -60,7 +60,7 @@ class Rolled(NamedTuple):
 
 
 def roll(course: Course, progress: Progress = no_progress) -> Rolled:
-    """A plan for each day. Raises `NoScheduleError` if a cap that may not be raised leaves a day with none."""
+    """A plan for each day. Raises `NoScheduleError` if a cap that can't be raised leaves a day none."""
     return _Roller(course).rolled(progress)
 
 
@@ -205,7 +205,7 @@ class _Roller:
             request = replace(request, cap_kw=self._cap_kw(day, request.grid.steps))
         params = course.params._replace(persists=insists)
         params = params if task.prices else params._replace(seed=task.pattern)
-        # A repeating day is hard to plan under a tight cap, and easy to improve from a plan that nearly holds it.
+        # A repeating day is hard to plan under a tight cap, and easier from a plan that nearly holds it.
         given = course.given.plans[day : day + 1] if course.replaces and course.given else []
         similar = [] if self.plant.shifts else [*given, *fitting, *self.known[calendar.kinds[day], ()]]
         starts = [each.on(calendar, day, lower_t) for each in similar[:1] if each]
@@ -227,7 +227,7 @@ class _Roller:
         return found
 
     def _ease(self, first: int, failed: int) -> bool:
-        """Raise the cap from day `first` to the end of the month of the day that failed, if that can help."""
+        """Raise the cap from day `first` to the end of the `failed` day's month, if that can help."""
         calendar, top_kw = self.calendar, self.course.top_kw
         if self._cap_kw(first, calendar.steps[failed].stop - calendar.steps[first].start).min() >= top_kw:
             if top_kw or self.course.cap_kw is None:

@@ -1,4 +1,4 @@
-"""A scenario over a range of days: its calendar, its prices and its bill, as a year and a backtest need them."""
+"""A scenario over a range of days: its calendar, prices and bill, for a year or a backtest."""
 
 import datetime as dt
 from contextlib import suppress
@@ -81,7 +81,7 @@ class Span:
 
     @cached_property
     def site(self) -> Site:
-        """The rest of the site, and the meter of its peaks. Raises `InputError` if a meter file does not serve."""
+        """The rest of the site, and the meter of its peaks. Raises `InputError` for a bad meter file."""
         calendar = self.calendar
         return site_by_minute(self.bill, calendar.plant, calendar.grid, self.price_eur_mwh, self.is_year)
 
@@ -108,7 +108,7 @@ class Span:
 
     @cached_property
     def furnace_eur_mwh(self) -> np.ndarray:
-        """By step: between the price of buying and of selling, by how much the site has to spare for melting."""
+        """By step: between the prices of buying and selling, by how much power the site has to spare."""
         buy, sell, other_kw = self.step_prices
         return np.asarray(buy + np.clip(-other_kw / top_kw(self.calendar.plant), 0, 1) * (sell - buy))
 
