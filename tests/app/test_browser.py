@@ -121,7 +121,7 @@ def test_a_cell_of_a_table_is_edited_and_its_problem_shown(visit):
     table = visitor.page.get_by_test_id("stDataFrame").filter(visible=True).first
     for typed, said in (("0", "“Most power” must be above 0"), ("5500", "5.5 MW")):
         table.dblclick(position={"x": table.bounding_box()["width"] // 2, "y": 50}, delay=100)
-        cell = visitor.page.locator("#portal input")
+        cell = visitor.page.locator("#portal textarea")
         cell.fill(typed)
         cell.press("Enter")
         visitor.sees(said)
