@@ -37,9 +37,9 @@ def sweep(
     from dsm_core.exports import summarise_study
     from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
     from dsm_core.studies import Sweep, run_sweep, tornado_values
-    from dsm_core.studies.sweep.parameters import parameter
     from dsm_core.studies.sweep.run import estimate_sweep
     from dsm_core.studies.sweep.study import describe, read_values
+    from dsm_core.studies.what_ifs import what_if
 
     files.check()
     scenario = inputs.for_days(date, days, offer)
@@ -53,7 +53,9 @@ def sweep(
             values[name] = read_values(listed)
         else:
             values[name] = (
-                tornado_values(scenario, [name])[name] if tornado else [*parameter(name).suggested(scenario)]
+                tornado_values(scenario, [name])[name]
+                if tornado
+                else [*what_if(name).suggested(scenario.as_entered())]
             )
     study = Sweep(scenario, values, reserve, peak_charge, tornado)
     warn(unit_doubts("A peak charge", PEAK_CHARGE, peak_charge))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from dsm_core.workers.keys import digest
-from dsm_core.workers.shelf import Record, Shelf
+from dsm_core.workers.records import Record, RecordStore
 
 HANDED_ON = "handed_on"  # the key, in a record, of what the next piece goes on from
 
@@ -29,8 +29,8 @@ class Piece(NamedTuple):
 class Backlog:
     """Pieces that follow one another form a chain. Chains run side by side, each from its first new piece."""
 
-    def __init__(self, pieces: Sequence[Piece], shelf: Shelf | None) -> None:
-        self.pieces, self._shelf = list(pieces), shelf
+    def __init__(self, pieces: Sequence[Piece], records: RecordStore | None) -> None:
+        self.pieces, self._records = list(pieces), records
         self.left = set(range(len(pieces)))
         self.ready: deque[int] = deque()
         self._kept: deque[tuple[int, Record]] = deque()
@@ -53,7 +53,7 @@ class Backlog:
             add(self._first_new(index + 1))
 
     def _first_new(self, index: int) -> list[int]:
-        while self._shelf and (record := self._shelf.take(self.pieces[index].key)) is not None:
+        while self._records and (record := self._records.take(self.pieces[index].key)) is not None:
             self._kept.append((index, record))
             if not self._hand_on(index, record):
                 return []

@@ -17,7 +17,7 @@ from dsm_core.progress import Progress, no_progress
 from dsm_core.workers.backlog import Backlog, Piece
 from dsm_core.workers.cluster import ClusterPool
 from dsm_core.workers.jobs import JobPool
-from dsm_core.workers.shelf import Record, Shelf
+from dsm_core.workers.records import Record, RecordStore
 
 MOST_WORKERS = 61  # Windows allows no more
 TRIES = 3
@@ -70,16 +70,16 @@ class Runner:
         """How many pieces run at once on this computer."""
         return self.workers or min(joblib.cpu_count(), MOST_WORKERS)
 
-    def shelf(self) -> Shelf:
+    def records(self) -> RecordStore:
         """The records that are kept in `folder`."""
-        return Shelf(self.folder)
+        return RecordStore(self.folder)
 
     def estimate(self, pieces: Sequence[Piece]) -> Estimate:
         """How long `pieces` take on this computer: a cluster is not contacted until the study starts."""
-        shelf = self.shelf()
-        unsolved = Backlog(pieces, shelf if self.resume else None).left
+        records = self.records()
+        unsolved = Backlog(pieces, records if self.resume else None).left
         places = sorted(unsolved)
-        left, paces, chains = [pieces[index] for index in places], shelf.take("pace") or {}, [0.0]
+        left, paces, chains = [pieces[index] for index in places], records.take("pace") or {}, [0.0]
         for index, piece in zip(places, left, strict=True):
             if not (piece.follows and index - 1 in unsolved):
                 chains.append(0.0)
@@ -104,7 +104,7 @@ class Session:
     """The workers of one study, which may run several rounds of pieces. `Runner.session` makes it."""
 
     def __init__(self, runner: Runner) -> None:
-        self._runner, self.shelf, self.resumes = runner, runner.shelf(), runner.resume
+        self._runner, self.records, self.resumes = runner, runner.records(), runner.resume
         self._pool: JobPool | ClusterPool | None = None
         self._guessed: Counter[str] = Counter()  # core seconds, by kind of work
         self._taken: Counter[str] = Counter()
@@ -113,7 +113,7 @@ class Session:
         self, pieces: Sequence[Piece], what: str, progress: Progress = no_progress
     ) -> Iterator[tuple[int, Record]]:
         """Each piece's place in `pieces` and its record, in the order in which they finish."""
-        backlog = Backlog(pieces, self.shelf if self._runner.resume else None)
+        backlog = Backlog(pieces, self.records if self._runner.resume else None)
         yield from backlog.take_kept()
         began, done, cores = 0.0, 0, self._runner.cores
 
@@ -130,7 +130,7 @@ class Session:
                 self._guessed.update({piece.pace_key: piece.core_seconds})
                 self._taken.update({piece.pace_key: core_seconds})
             if "problem" not in record or record["proven"]:
-                self.shelf.put(piece.key, record)
+                self.records.put(piece.key, record)
             backlog.finish(index, record, cores)
             done += 1
             if done == cores:  # the first pieces also bear the workers' start
@@ -145,7 +145,7 @@ class Session:
             self._pool.close()
         if self._taken and not self._runner.cluster:
             paces = {kind: self._taken[kind] / self._guessed[kind] for kind in self._taken}
-            self.shelf.put("pace", (self.shelf.take("pace") or {}) | paces)
+            self.records.put("pace", (self.records.take("pace") or {}) | paces)
 
     def _work_out(self, backlog: Backlog, report: Callable[..., None]) -> Iterator[tuple[int, Record, float]]:
         runner = self._runner

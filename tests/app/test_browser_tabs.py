@@ -22,7 +22,7 @@ def test_an_edit_survives_reloads_back_and_a_restart_in_one_draft(tmp_path):
 
     def edit(typed, shown):
         user.type(label, typed)
-        expect(user.field(label)).to_have_value(shown, timeout=PATIENCE_MS)
+        expect(user.field(label).first).to_have_value(shown, timeout=PATIENCE_MS)
         user.rests()
 
     def holds_after_a_reload(shown):

@@ -9,7 +9,7 @@ from dsm_core.bill.settle import TOLERANCE_KW
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import Schedule
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 SIDES = ("", "mct_")
 

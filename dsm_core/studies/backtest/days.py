@@ -19,7 +19,7 @@ from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 
 class BacktestDays:

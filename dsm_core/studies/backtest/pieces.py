@@ -23,7 +23,7 @@ from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.backtest.bill import Bills, day_figures
 from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.backlog import HANDED_ON
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 
 class DayTerms(NamedTuple):

@@ -19,8 +19,8 @@ from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.working_days import is_day_off, starts_cold
 from dsm_core.workers.backlog import HANDED_ON, Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Estimate, Runner, Session
-from dsm_core.workers.shelf import Record
 
 Forecast = Literal["exact", "last-week"]
 MOST_DAYS = 3660
@@ -147,7 +147,7 @@ class Backtest:
                 if "problem" not in record:
                     figures = {key: value for key, value in record.items() if key != HANDED_ON}
                     yield BacktestDay(
-                        date, figures, "", session.shelf.problem or note, is_day_off(plant, date)
+                        date, figures, "", session.records.problem or note, is_day_off(plant, date)
                     )
                 elif record["proven"] and not plant.shifts and day_minutes(date, plant.timezone) == 24 * 60:
                     raise NoScheduleError(record["problem"], proven=True)  # no price can change that

@@ -24,8 +24,8 @@ from dsm_core.studies.library.patterns import pattern_tasks, prices_on
 from dsm_core.studies.library.roll import Course, Rolled, Task, roll
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
-from dsm_core.workers.shelf import Record
 
 LEVELS = (0.04, 0.15, 0.3, 0.45, 0.65, 1.0)  # of the way from the least cap to none
 # A repeating day's plan takes long to find, and serves every day. With shifts it is quick, and serves few.

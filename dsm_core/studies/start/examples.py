@@ -133,7 +133,7 @@ OPENING_EXAMPLE = "two-shift"
 def opening_scenario() -> Scenario:
     """The example that the app opens on; with its day, checked afresh, if an earlier start has kept that."""
     scenario = EXAMPLES[OPENING_EXAMPLE].make()
-    if record := Runner().shelf().take(digest("opening", scenario.day_key)):
+    if record := Runner().records().take(digest("opening", scenario.day_key)):
         with suppress(InputError):
             return scenario.with_results(DayAheadResult.from_json(record))
     return scenario
@@ -142,4 +142,4 @@ def opening_scenario() -> Scenario:
 def keep_opening_day(scenario: Scenario) -> None:
     """Keep the day for the next start, if `scenario` is that example and is solved."""
     if scenario.day_result and scenario.with_results(None) == EXAMPLES[OPENING_EXAMPLE].make():
-        Runner().shelf().put(digest("opening", scenario.day_key), scenario.day_result.to_json())
+        Runner().records().put(digest("opening", scenario.day_key), scenario.day_result.to_json())

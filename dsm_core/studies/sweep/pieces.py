@@ -12,7 +12,7 @@ from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
 from dsm_core.schedule.stock import stock_gain_kwh
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 
 def plan_day(

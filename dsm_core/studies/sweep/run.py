@@ -26,8 +26,8 @@ from dsm_core.studies.sweep.study import Sweep, Values
 from dsm_core.validation import InvalidError
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Estimate, Runner, Session
-from dsm_core.workers.shelf import Record
 
 _LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start")
 _SHAPE_MCT = ("casting_rate", "weekend_shift", "peak_charge")
@@ -79,7 +79,7 @@ def stream_sweep(
             for point in _plan_reserves(study, points, session, part_of(progress, split, 0.97)):
                 yield from _published([point])
     for published in _published(points):
-        yield replace(published, final=True, note=session.shelf.problem)
+        yield replace(published, final=True, note=session.records.problem)
 
 
 def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
@@ -88,11 +88,11 @@ def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
     pieces = _day_pieces(points)
     if not study.reserve:
         return runner.estimate(pieces)
-    # The reserve pieces are named by their schedules, so only with those can they be found on the shelf.
-    shelf = runner.shelf()
-    if all(shelf.has(piece.key) for piece in pieces):
+    # The reserve pieces are named by their schedules, so only with those can their records be found.
+    records = runner.records()
+    if all(records.has(piece.key) for piece in pieces):
         for point in points:
-            if point.piece and (record := shelf.take(point.piece.key)):
+            if point.piece and (record := records.take(point.piece.key)):
                 _take_day(point, record)
         _share_days(study, points, no_progress)
         points = [point for point in points if point.day]

@@ -16,7 +16,7 @@ from dsm_core.schedule import Schedule, check_schedule, costs
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.sweep.pieces import cost_less_stock_eur
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 
 def stock_price_in(plant: Plant, scenario: Scenario) -> float:

@@ -35,7 +35,6 @@ class Sweep:
     reserve: bool = False  # also where no parameter needs it
     peak_charge_eur_mw_year: float = 0
     tornado: bool = False
-    every_point: bool = False  # has no effect: every reward gets the answer that it would get alone
 
     def __post_init__(self) -> None:
         vary = {name: _checked(name, values) for name, values in self.vary.items()}
@@ -89,9 +88,7 @@ class Sweep:
     def key(self) -> str:
         """A hash of all that the result depends on."""
         inputs = self.scenario.reserve_key if self.reserve else self.scenario.day_key
-        return digest(
-            inputs, list(self.vary.items()), self.peak_charge_eur_mw_year, self.tornado, self.every_point
-        )
+        return digest(inputs, list(self.vary.items()), self.peak_charge_eur_mw_year, self.tornado)
 
     def scenario_at(self, values: Values) -> Scenario:
         """Raises `InputError` if the values give no valid plant or market."""

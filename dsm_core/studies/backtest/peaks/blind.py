@@ -19,7 +19,7 @@ from dsm_core.studies.backtest.peaks.span import Held
 from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 
 class Blind(NamedTuple):

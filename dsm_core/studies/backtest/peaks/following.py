@@ -5,7 +5,7 @@ from dsm_core.studies.backtest.days import BacktestDays
 from dsm_core.studies.backtest.peaks.sample import Followed
 from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.workers.backlog import Piece
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 
 def stretch_pieces(

@@ -15,7 +15,7 @@ from dsm_core.progress import Progress
 from dsm_core.schedule import holding_kw, melting_kw, state_at
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.backtest.peaks.span import Held, Span
-from dsm_core.workers.shelf import Record
+from dsm_core.workers.records import Record
 
 _PRECISION = 0.005  # of what all furnaces can draw
 _TELLING_DAYS = 2  # the first lives on what its buffers hold, so too low a peak shows on the second

@@ -18,8 +18,8 @@ from dsm_core.studies.backtest.peaks.ideal import Ideal, Store
 from dsm_core.studies.backtest.peaks.sample import Estimated, Followed, estimate
 from dsm_core.studies.backtest.peaks.span import Held, Span
 from dsm_core.workers.backlog import Piece
+from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
-from dsm_core.workers.shelf import Record
 
 
 @dataclass

@@ -12,7 +12,7 @@ FORMAT = 1
 Record = dict[str, Any]  # plain data that JSON holds
 
 
-class Shelf:
+class RecordStore:
     """One file a piece, named by its inputs: studies that overlap share their pieces."""
 
     def __init__(self, folder: Path) -> None:
