@@ -2,17 +2,17 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from pydantic import BaseModel, PlainSerializer, PlainValidator
+from pydantic import BaseModel
 
-from dsm_core.bill import Bill, bill_from_dict, bill_to_dict
+from dsm_core.bill import Bill
 from dsm_core.documents import Format
 from dsm_core.errors import DsmError
 from dsm_core.planning import Plan
-from dsm_core.prices import PriceSeries
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Saved, Scenario, ScenarioStore, YearResult
+from dsm_core.studies.scenario.stored import StoredBill, StoredPrices
 from dsm_core.studies.start.answers import Answers
 from dsm_core.studies.year.asked import YearChoices
 
@@ -22,11 +22,8 @@ class Guided:
     """What the Guided start has been told. It reaches the scenario only when the user is done."""
 
     answers: Answers
-    bill: Annotated[Bill, PlainValidator(bill_from_dict), PlainSerializer(bill_to_dict)] = Bill()  # noqa: RUF009
-    prices: (
-        Annotated[PriceSeries, PlainValidator(PriceSeries.from_json), PlainSerializer(PriceSeries.to_json)]
-        | None
-    ) = None
+    bill: StoredBill = Bill()  # noqa: RUF009 (frozen)
+    prices: StoredPrices | None = None
     prices_name: str = ""
 
 

@@ -1,3 +1,4 @@
+import datetime as dt
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from dsm_core.studies import (
     scenario_bytes,
     tornado_values,
 )
+from dsm_core.studies.start.examples import opening_scenario
 from dsm_core.studies.sweep import pieces as sweep_pieces
 from dsm_core.studies.sweep.run import estimate_sweep
 from dsm_core.studies.sweep.study import read_values
@@ -44,6 +46,17 @@ def test_a_bigger_buffer_saves_more_and_a_point_without_a_schedule_is_marked(run
     band, curve, _, crosses = charts.sweep_chart(result).data
     assert band.y[3:][::-1] == pytest.approx([point.day.bound_eur for point in result.points[1:]], abs=1e-3)
     assert (curve.x, crosses.x) == ((5, 7, 10, 16), (5,))
+
+
+def test_the_present_point_has_the_saving_of_the_side_bar(runner):
+    scenario = opening_scenario().changed(date=dt.date(2025, 8, 21))
+    day = schedule_day(
+        scenario.plant, scenario.day_prices(), ahead=scenario.prices_ahead(), bill=scenario.day_bill()
+    )
+    for vary in ({"buffer": [18, 24]}, {"price_spread": [100]}, {"casting_rate": [100], "ladles": [1]}):
+        assert run_sweep(Sweep(scenario, vary), runner).table()["saving_eur"][0] == pytest.approx(
+            day.saving_eur
+        )
 
 
 @pytest.mark.parametrize("luck", ["poor", "none"])

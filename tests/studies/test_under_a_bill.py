@@ -75,7 +75,7 @@ def test_a_sweep_of_the_peak_charge(tmp_path):
 def test_a_lower_peak_is_in_a_sweeps_saving(tmp_path):
     study = Sweep(tiny_scenario(), {"power_cap": [0.5]}, peak_charge_eur_mw_year=365_000)
     result = run_sweep(study, Runner(1, folder=tmp_path))
-    (row,), today_mw = result.table().itertuples(), result.points[0].mct_peak_kw / 1000
+    (row,), today_mw = result.table().itertuples(), result.points[0].base.mct_peak_kw / 1000
     assert today_mw > 0.6
     assert row.saving_eur == pytest.approx(row.mct_cost_eur - row.cost_eur + 1000 * (today_mw - row.peak_mw))
 

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult, schedule_day
+from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import DsmError
+from dsm_core.planning import Plan
 from dsm_core.planning.explain import LimitError
 from dsm_core.planning.explain.limits import Setting, Values, eased
 from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
@@ -49,7 +50,7 @@ class Refusal(NamedTuple):
     fixes: tuple[Fix, ...]
 
 
-def day_or_refusal(plant: Plant, prices: DayPrices, **options: Any) -> DayAheadResult | Refusal:
+def day_or_refusal(plant: Plant, prices: DayPrices, **options: Any) -> Plan | Refusal:
     """As `schedule_day`, but limits that leave no plan are returned, not raised."""
     try:
         return schedule_day(plant, prices, **options)

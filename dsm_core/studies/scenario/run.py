@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
 from dsm_core.studies.scenario.fix import Fix, Refusal, day_or_refusal
@@ -22,7 +22,7 @@ class Standing:
     """How far a scenario has come. Every result here fits its inputs."""
 
     scenario: Scenario  # with the results that are final
-    day: DayAheadResult | None = None  # the final schedule, or the quick one until then
+    day: Plan | None = None  # the final schedule, or the quick one until then
     stage: str = ""  # one of `STAGES`, if it is not done
     task: Task | None = None  # of that stage
     job: Job | None = None  # the task's, while it is waited for
@@ -73,7 +73,7 @@ def _day(scenario: Scenario, tasks: Tasks) -> Standing:
     return Standing(scenario.with_results(day), day)
 
 
-def _reserve(scenario: Scenario, day: DayAheadResult, task: Task) -> Standing:
+def _reserve(scenario: Scenario, day: Plan, task: Task) -> Standing:
     settings = scenario.reserve_settings()
     settings.check(day.plant, day.grid)
     job = task.ask(reserve_job_key(scenario), "long", _sell, day, settings)
@@ -101,7 +101,7 @@ def _unfinished(waiting: Standing) -> Standing | None:
     return waiting
 
 
-def _no_worse(quick: DayAheadResult, later: DayAheadResult) -> DayAheadResult:
+def _no_worse(quick: Plan, later: Plan) -> Plan:
     """More effort all but always pays; where it does not, the figure shown must not get worse."""
     if later.saving_eur >= quick.saving_eur:
         return later
@@ -120,7 +120,7 @@ def reserve_job_key(scenario: Scenario) -> Hashable:
     return "reserve", solved_for, digest([plan.power_kw.tolist() for plan in plans])
 
 
-def _sell(day: DayAheadResult, settings: ReserveSettings, progress: Progress) -> ReserveResult:
+def _sell(day: Plan, settings: ReserveSettings, progress: Progress) -> ReserveResult:
     from dsm_core.reserve import schedule_reserve
 
     return _with_bids(schedule_reserve(day, settings, progress=progress))

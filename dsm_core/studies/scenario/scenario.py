@@ -2,7 +2,6 @@
 
 import datetime as dt
 import unicodedata
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,12 +10,10 @@ from typing import Any, NamedTuple, Self
 from dsm_core.bill import Bill, bill_to_dict, money_of, with_month_prices
 from dsm_core.bill.rest_of_site import without_melt_shop
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult, Effort, look_ahead_days
-from dsm_core.day_ahead.effort import work_for
-from dsm_core.day_ahead.span import check_days
-from dsm_core.engine.milp import Solver, check_solver
+from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
 from dsm_core.notes import Kind, Note, gathered, off_topic
+from dsm_core.planning import Effort, Plan, check_days, look_ahead_days, params_for
 from dsm_core.planning.caveats import plant_notes
 from dsm_core.plant import Plant, fit_melts, plant_to_dict, sample_plant
 from dsm_core.prices import (
@@ -75,7 +72,7 @@ class Scenario:
     contracts: Contracts = Contracts()  # noqa: RUF009 (frozen); only to compare with
     effort: Effort = "quick"
     solver: Solver = "highs"
-    day_result: DayAheadResult | None = None
+    day_result: Plan | None = None
     reserve_result: ReserveResult | None = None
     days: int = 1  # from `date`, planned as one; more than one needs a plant with shifts
     bill: Bill | None = None
@@ -85,8 +82,7 @@ class Scenario:
         unprintable = any(unicodedata.category(letter) in ("Cc", "Cs") for letter in self.name)
         if not self.name.strip() or len(self.name) > LONGEST_NAME or unprintable:
             raise InputError(f"A scenario's name must be one line of 1 to {LONGEST_NAME} characters.")
-        work_for(self.effort)
-        check_solver(self.solver)
+        params_for(self.effort, self.solver)
         check_days(self.plant, self.days)
 
     @property
@@ -290,7 +286,7 @@ class Scenario:
                 reserve = self.reserve_result.repriced(new.reserve_settings())
         return new.with_results(day, reserve)
 
-    def with_results(self, day: DayAheadResult | None, reserve: ReserveResult | None = None) -> Self:
+    def with_results(self, day: Plan | None, reserve: ReserveResult | None = None) -> Self:
         """A copy with these results, which are taken to fit its inputs and are given its notes."""
         day = day and about.with_notes(day, self._days_notes)
         reserve = reserve and about.reserve_with_notes(reserve, self._days_notes)
@@ -315,7 +311,10 @@ class Scenario:
 
     def to_json(self) -> dict[str, Any]:
         """Inputs and results as plain data."""
-        return stored.fields_to_json(vars(self) | dict(self.overlay.covered), self.what_ifs)
+        fields = vars(self) | dict(self.overlay.covered) | {"what_ifs": self.what_ifs}
+        fields["day_result"] = self.day_result and self.day_result.to_json()
+        fields["reserve_result"] = self.reserve_result and self.reserve_result.to_json(compact=True)
+        return {"kind": stored.KIND} | stored.FORMAT.write(stored.ScenarioFile.model_construct(**fields))
 
     @staticmethod
     def from_json(data: Any, results: bool = True) -> "Scenario":
@@ -324,17 +323,18 @@ class Scenario:
         Raises `InputError` if `data` is damaged, or its results do not belong to its inputs.
         """
         stored.check_kind(data)
-        with stored.damage_as_input_error():
-            inputs, what_ifs = stored.inputs_from_json(data)
-            scenario = Scenario(**inputs).with_what_ifs(**what_ifs)
-            return _with_results(scenario, data) if results else scenario
+        fields = dict(stored.FORMAT.read(stored.ScenarioFile, data))
+        what_ifs, day, reserve = (fields.pop(key) for key in ("what_ifs", "day_result", "reserve_result"))
+        scenario = Scenario(**fields).with_what_ifs(**what_ifs)
+        return _with_results(scenario, day, reserve) if results and day is not None else scenario
 
 
-def _with_results(scenario: Scenario, data: Mapping[str, Any]) -> Scenario:
-    if data["day_result"] is None:
-        return scenario
-    day = DayAheadResult.from_json(data["day_result"])
-    reserve = None if data["reserve_result"] is None else ReserveResult.from_json(data["reserve_result"])
+def _with_results(scenario: Scenario, stored_day: Any, stored_reserve: Any) -> Scenario:
+    try:
+        day = Plan.from_json(stored_day)
+        reserve = None if stored_reserve is None else ReserveResult.from_json(stored_reserve)
+    except (LookupError, TypeError, AttributeError, OverflowError) as error:
+        raise InputError(f"The results in the scenario file are damaged at {error!s:.200}.") from None
     fits = (day.plant, day.prices) == (fit_melts(scenario.plant, date=scenario.date), scenario.day_prices())
     fits &= day.bill == scenario.day_bill()
     if fits and reserve is not None:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.bill import Bill
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.plant import Plant, sample_plant
 from dsm_core.prices import PriceSeries
 from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
@@ -135,7 +135,7 @@ def opening_scenario() -> Scenario:
     scenario = EXAMPLES[OPENING_EXAMPLE].make()
     if record := Runner().records().take(digest("opening", scenario.day_key)):
         with suppress(InputError):
-            return scenario.with_results(DayAheadResult.from_json(record))
+            return scenario.with_results(Plan.from_json(record))
     return scenario
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from dsm_core import reserve as reserves
 from dsm_core.bill import Bill
-from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day
+from dsm_core.day_ahead import schedule_day
 from dsm_core.engine.milp import Solver
+from dsm_core.planning import Effort, Plan
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress
@@ -39,13 +40,13 @@ def plan_day(
     ).to_json()
 
 
-def cost_less_stock_eur(day: DayAheadResult) -> float:
+def cost_less_stock_eur(day: Plan) -> float:
     """What makes plans comparable that end with more or less metal and heat."""
     return day.total_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
 
 
 def plan_reserves(
-    day: DayAheadResult, settings: Sequence[ReserveSettings], *, threads: int, progress: Progress
+    day: Plan, settings: Sequence[ReserveSettings], *, threads: int, progress: Progress
 ) -> Record:
     """The settings differ only in pay, so they are solved once."""
     results = reserves.schedule_reserves(day, list(settings), threads=threads, progress=progress)

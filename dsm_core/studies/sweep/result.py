@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.figures import Unit
 from dsm_core.libraries import pd
 from dsm_core.notes import gathered, notes_to_json
+from dsm_core.planning import Plan
 from dsm_core.reserve import BlockBid
+from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
 from dsm_core.studies.sweep.pieces import cost_less_stock_eur
 from dsm_core.studies.sweep.study import Sweep, Values, describe
@@ -48,11 +49,9 @@ class SweepPoint:
 
     number: int
     values: Values
-    day: DayAheadResult | None  # the cheapest schedule found
+    day: Plan | None  # the cheapest schedule found
     problem: str = ""
-    mct_cost_eur: float = (
-        0.0  # today's practice with today's buffers, ladles and power, at this point's prices
-    )
+    base: Plan | None = None  # of the plant with the scenario's own limits; savings count from its `mct`
     bids: tuple[BlockBid, ...] = ()
     bids_without_daf: tuple[BlockBid, ...] = ()
     ready_cost_eur: float = 0.0  # of the schedule that the bids rest on, less what it adds to the stock
@@ -60,9 +59,6 @@ class SweepPoint:
     failed_solves: int = 0
     final: bool = False
     note: str = ""
-    stock_eur: float = 0.0  # what the schedule adds to the stock of metal and heat, beyond today's practice
-    mct_total_eur: float = 0.0  # its whole bill, if there is one
-    mct_peak_kw: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -216,18 +212,20 @@ class SweepResult:
 
 
 def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
-    if (day := point.day) is None:
+    if (day := point.day) is None or (base := point.base) is None:
         return {}
-    saving_eur, own_eur = point.mct_total_eur - day.total_eur + point.stock_eur, cost_less_stock_eur(day)
-    saving_eur += (point.mct_peak_kw - day.peak_kw) / 1000 * study.peak_charge_eur_mw_day
+    more_kwh = stock_gain_kwh(day.plant, day.schedule) - stock_gain_kwh(base.plant, base.mct)
+    stock_eur, own_eur = more_kwh * base.stock_price_eur_mwh / 1000, cost_less_stock_eur(day)
+    saving_eur = base.mct_total_eur - day.total_eur + stock_eur
+    saving_eur += (base.mct_peak_kw - day.peak_kw) / 1000 * study.peak_charge_eur_mw_day
     figures = {
         "cost_eur": day.cost_eur,
         "saving_eur": saving_eur,
-        "stock_eur": point.stock_eur,
+        "stock_eur": stock_eur,
         "efr_eur_mwh": day.costs.efr_eur_mwh,
         "cost_eur_t": day.cost_eur / day.costs.tonnes if day.costs.tonnes else None,
         "gap_eur": day.gap_eur,
-        "mct_cost_eur": point.mct_cost_eur,
+        "mct_cost_eur": base.mct_costs.cost_eur,
         "energy_mwh": day.costs.energy_mwh,
         "tapped_t": day.costs.tonnes,
         "buffer_change_t": day.costs.buffer_change_t,

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve import ReserveSettings
-from dsm_core.schedule import costs, furnaces_to_json
-from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.schedule import furnaces_to_json
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.sweep.pieces import plan_day, plan_reserves
@@ -19,8 +18,6 @@ from dsm_core.studies.sweep.sharing import (
     best_day,
     bids_from,
     no_tighter,
-    paid,
-    stock_price_in,
 )
 from dsm_core.studies.sweep.study import Sweep, Values
 from dsm_core.validation import InvalidError
@@ -30,7 +27,6 @@ from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Estimate, Runner, Session
 
 _LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start")
-_SHAPE_MCT = ("casting_rate", "weekend_shift", "peak_charge")
 
 
 @dataclass
@@ -39,15 +35,22 @@ class _Point:
 
     number: int | None  # None: solved only to know today's practice
     values: Values
-    today: "_Point | None" = None  # the same casting in the plant as it is, where this point's limits differ
+    today: "_Point | None" = None  # where this point's limits differ: the same with the scenario's own
     scenario: Scenario | None = None
     piece: Piece | None = None
     level: float = 1.0  # its prices over the piece's
-    stock_price_eur_mwh: float = 0.0
     settings: ReserveSettings | None = None
-    day: DayAheadResult | None = None
+    day: Plan | None = None
     sale: Sale | None = None
     problem: str = ""
+
+    @property
+    def base(self) -> Plan | None:
+        """The plan whose today's practice and price of stock this point is judged by.
+
+        A plant with other limits has its own practice, whose luck with the prices would hide their effect.
+        """
+        return (self.today and self.today.day) or self.day
 
 
 class _Group(NamedTuple):
@@ -104,7 +107,7 @@ def _prepare(study: Sweep) -> list[_Point]:
     todays: dict[str, _Point] = {}
     for point in points:
         if any(name in point.values for name in _LIMITS):
-            same = {name: value for name, value in point.values.items() if name in _SHAPE_MCT}
+            same = {name: value for name, value in point.values.items() if name not in _LIMITS}
             point.today = todays.setdefault(digest(same), _Point(None, same))
     points = [*todays.values(), *points]
     for point in points:
@@ -117,7 +120,7 @@ def _prepare(study: Sweep) -> list[_Point]:
             causes = error.problems if isinstance(error, InvalidError) else [error]
             point.problem = " ".join(str(cause)[0].upper() + str(cause)[1:] for cause in causes)
             continue
-        point.scenario, point.stock_price_eur_mwh = scenario, stock_price_in(study.scenario.plant, scenario)
+        point.scenario = scenario
         # Prices times a positive factor have the same best schedule, so one solve serves every level.
         if point.values.get("price_level", 0) > 0 and _pays_market_prices_only(study.scenario, scenario):
             point.level = point.values["price_level"] / 100
@@ -157,19 +160,19 @@ def _take_day(point: _Point, record: Record) -> None:
     if "problem" in record:
         point.problem = record["problem"]
     elif point.scenario is not None:
-        day = DayAheadResult.from_json(record)
+        day = Plan.from_json(record)
         point.day = replace(
             day,
             prices=point.scenario.day_prices(),
             bound_eur=None if day.bound_eur is None else day.bound_eur * point.level,
-            stock_price_eur_mwh=point.stock_price_eur_mwh,
+            stock_price_eur_mwh=day.stock_price_eur_mwh * point.level,
         )
 
 
 def _share_days(study: Sweep, points: list[_Point], progress: Progress) -> None:
     found = list({point.piece.key: point.day for point in points if point.piece and point.day}.values())
     # With shifts a borrowed plan ends with another stock, so the scenario itself keeps its own.
-    best: dict[str, DayAheadResult | None] = {}
+    best: dict[str, Plan | None] = {}
     for point in points if study.scenario.plant.shifts else ():
         if point.scenario and point.day and point.piece and point.piece.key == study.scenario.day_key:
             best[point.scenario.day_key] = point.day
@@ -177,7 +180,9 @@ def _share_days(study: Sweep, points: list[_Point], progress: Progress) -> None:
         if point.scenario is not None:
             progress("Offering each schedule to the other points", 0)
             if (key := point.scenario.day_key) not in best:
-                best[key] = best_day(point.scenario, point.day, found, point.stock_price_eur_mwh)
+                stock_price_eur_mwh = point.base.stock_price_eur_mwh if point.base else 0.0
+                own = point.day and replace(point.day, stock_price_eur_mwh=stock_price_eur_mwh)
+                best[key] = best_day(point.scenario, own, found, stock_price_eur_mwh)
             if (day := best[key]) is not None:
                 point.day, point.problem = day, ""
 
@@ -248,22 +253,9 @@ def _sell(study: Sweep, point: _Point, offers: list[Record]) -> None:
 
 def _published(points: list[_Point]) -> Iterator[SweepPoint]:
     for point in points:
-        if point.number is None:
-            continue
-        # A plant with other limits has an MCT of its own, whose luck with the prices would hide their effect.
-        day, today = point.day, point.today.day if point.today and point.today.day else point.day
-        published = SweepPoint(point.number, point.values, day, point.problem)
-        if day and today:
-            more_kwh = stock_gain_kwh(day.plant, day.schedule) - stock_gain_kwh(today.plant, today.mct)
-            mct_total_eur, mct_peak_kw = paid(day.bill, today.plant, today.mct, day.price_eur_mwh)
-            published = replace(
-                published,
-                mct_total_eur=mct_total_eur,
-                mct_peak_kw=mct_peak_kw,
-                mct_cost_eur=costs(today.plant, today.mct, day.price_eur_mwh).cost_eur,
-                stock_eur=more_kwh * day.stock_price_eur_mwh / 1000,
-            )
-        yield _with_sale(published, point)
+        if point.number is not None:
+            published = SweepPoint(point.number, point.values, point.day, point.problem, point.base)
+            yield _with_sale(published, point)
 
 
 def _with_sale(published: SweepPoint, point: _Point) -> SweepPoint:

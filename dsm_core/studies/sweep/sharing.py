@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.bill import Bill, settle, site_terms
-from dsm_core.day_ahead import DayAheadResult
-from dsm_core.day_ahead.horizon import prices_over, stock_price_eur_mwh, with_look_ahead
+from dsm_core.bill import Bill, settle
+from dsm_core.planning import Plan
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.reserve import BlockBid, ReserveSettings, make_bids
 from dsm_core.schedule import Schedule, check_schedule, costs
@@ -19,19 +18,7 @@ from dsm_core.studies.sweep.pieces import cost_less_stock_eur
 from dsm_core.workers.records import Record
 
 
-def stock_price_in(plant: Plant, scenario: Scenario) -> float:
-    """At the scenario's prices. The look-ahead grows with the buffer, so one plant must judge all points."""
-    case = replace(scenario, plant=plant)
-    grid = with_look_ahead(plant, case.grid)
-    price, bill = prices_over(grid, case.day_prices(), case.prices_ahead()), case.day_bill()
-    return stock_price_eur_mwh(
-        plant, grid, site_terms(bill, plant, grid, price).buy_eur_mwh if bill else price
-    )
-
-
-def best_day(
-    scenario: Scenario, own: DayAheadResult | None, found: Sequence[DayAheadResult], stock_price: float
-) -> DayAheadResult | None:
+def best_day(scenario: Scenario, own: Plan | None, found: Sequence[Plan], stock_price: float) -> Plan | None:
     """The cheapest of all schedules found that passes the checker for this scenario's plant."""
     plant, prices = own.plant if own else fit_melts(scenario.plant, date=scenario.date), scenario.day_prices()
     price, bill = prices.on_grid(plant.step_minutes), scenario.day_bill()
@@ -44,31 +31,25 @@ def best_day(
         if plant.shifts:  # the bound holds for what `own` hands over, and `best` hands over something else
             return replace(own, schedule=best, bound_eur=None)
         if bill and own.gap_eur is not None:  # its gap is on the whole bill
-            gap_eur = max(0.0, own.gap_eur - own.total_eur + paid(bill, plant, best, price)[0])
+            gap_eur = max(0.0, own.gap_eur - own.total_eur + _paid_eur(bill, plant, best, price))
             return replace(own, schedule=best, bound_eur=costs(plant, best, price).cost_eur - gap_eur)
         return replace(own, schedule=best)
     # This point's own search failed. Today's practice is then the fitting schedule that uses least energy.
     mct = _cheapest(plant, bill, offered + [day.mct for day in alike], np.ones(best.grid.steps), 1.0) or best
     best = _cheapest(plant, bill, [best, mct], price, stock_price) or best
-    return DayAheadResult(
-        plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0, (), stock_price, bill
-    )
+    return Plan(plant, prices, best, mct, None, scenario.effort, scenario.solver, 0.0, (), stock_price, bill)
 
 
-def _may_lend(day: DayAheadResult, plant: Plant, own: DayAheadResult | None) -> bool:
+def _may_lend(day: Plan, plant: Plant, own: Plan | None) -> bool:
     """No check shows that a plant with shifts can go on afterwards; it can if a tighter one could."""
     if not plant.shifts:
         return day.plant.furnaces == plant.furnaces
     return no_tighter(plant, day.plant) and (own is None or own.first_state == day.first_state)
 
 
-def paid(bill: Bill | None, plant: Plant, schedule: Schedule, price: np.ndarray) -> tuple[float, float]:
-    """The whole bill and its peak in kW; without a bill, the melt shop's energy and peak."""
-    if bill is None:
-        shop = costs(plant, schedule, price)
-        return shop.cost_eur, shop.peak_kw
-    site = settle(bill, plant, schedule, price)
-    return site.total_eur, site.peak_kw
+def _paid_eur(bill: Bill | None, plant: Plant, schedule: Schedule, price: np.ndarray) -> float:
+    """The whole bill, or without one the melt shop's energy."""
+    return settle(bill, plant, schedule, price).total_eur if bill else costs(plant, schedule, price).cost_eur
 
 
 def _cheapest(
@@ -80,7 +61,7 @@ def _cheapest(
     below_eur: float = math.inf,
 ) -> Schedule | None:
     def cost_eur(schedule: Schedule) -> float:
-        return paid(bill, plant, schedule, price)[0] - stock_gain_kwh(plant, schedule) * stock_price / 1000
+        return _paid_eur(bill, plant, schedule, price) - stock_gain_kwh(plant, schedule) * stock_price / 1000
 
     costed = sorted(((cost_eur(each), each) for each in offered), key=lambda pair: pair[0])
     return next((each for eur, each in costed if eur < below_eur and not check_schedule(plant, each)), None)
@@ -114,9 +95,7 @@ class Sale(NamedTuple):
         return self.offer["cost_eur"] - sum(bid.revenue_eur - bid.call_cost_eur for bid in self.bids)
 
 
-def bids_from(
-    offer: Record, day: DayAheadResult, settings: ReserveSettings, daf: bool = True
-) -> tuple[BlockBid, ...]:
+def bids_from(offer: Record, day: Plan, settings: ReserveSettings, daf: bool = True) -> tuple[BlockBid, ...]:
     """The bids that an offer's capacities make under `settings`, with or without day-after flexibility."""
     capacity_kw, call_eur = (offer[name if daf else f"plain_{name}"] for name in ("capacity_kw", "call_eur"))
     cut_short = offer.get("cut_short" if daf else "plain_cut_short", ())
