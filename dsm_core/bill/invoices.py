@@ -16,7 +16,7 @@ from dsm_core.bill.settle import Settlement, settle_site
 from dsm_core.bill.site import site_by_minute
 from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
-from dsm_core.notes import Note, assumption, gathered, notes_to_json, remark
+from dsm_core.notes import Note, assumption, doubt, gathered, notes_to_json, remark
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.prices.day import local_time
 
@@ -77,7 +77,7 @@ def invoice(
     """
     grid, notes = _days(meter, timezone, first, last), list[str]()
     load_kw = laid_over(meter, "meter", None, grid, bill.fill_gaps, notes)
-    notes += _assumptions(bill, grid)
+    notes += [*map(doubt, bill.doubts()), *_assumptions(bill, grid)]
     if bill.use_hours is not None and grid.days < 365:
         reached = [band for band in bill.bands if band.from_hours <= bill.use_hours][-1:]
         bill = bill.changed(bands=[band.model_copy(update={"from_hours": 0}) for band in reached])

@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.notes import Note, doubt, source
-from dsm_core.plant.model import LARGEST_NUMBER, Part
 from dsm_core.prices.day import local_time, midnight_s
+from dsm_core.validation import LARGEST_NUMBER, Part
 
 MOST_YEARS = 5
 MOST_READINGS = 2 * 366 * MINUTES_PER_DAY

@@ -14,6 +14,7 @@ from dsm_core.bill.periods import holds
 from dsm_core.bill.rest_of_site import split_meter
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
+from dsm_core.notes import assumption, doubt
 from dsm_core.plant.model import Plant
 
 
@@ -37,7 +38,7 @@ def site_by_minute(
     With `is_year`, each twelve months from the grid's first day are a billing year, in which no peak has
     been reached yet. Raises `InputError` if the prices or the bill's files do not cover the grid.
     """
-    prices, notes = np.asarray(price_eur_mwh, dtype=float), list[str]()
+    prices, notes = np.asarray(price_eur_mwh, dtype=float), list[str](map(doubt, bill.doubts()))
     if prices.shape != (grid.steps,) or not np.isfinite(prices).all():
         raise InputError(f"The bill needs {grid.steps} prices, one for each step; got {prices.size} values.")
     energy = energy_terms(bill, plant, grid, prices)
@@ -51,10 +52,11 @@ def site_by_minute(
     co2 = laid_over(bill.co2, "CO2", plant, grid, bill.fill_gaps, notes) / 1000 if bill.co2 else None
     if len(bill.bands) > 1 and bill.use_hours is None and not is_year:
         bill = bill.model_copy(update={"use_hours": likely_use_hours(bill, plant, grid.date.year)})
-        notes.append(
+        hours = (
             f"The grid charge is that of about {round(bill.use_hours or 0, -1):,.0f} hours of use a year, an "
             "estimate. Give use_hours in the bill, from the last yearly invoice."
         )
+        notes.append(assumption(hours))
     meter = peak_meter(bill, plant, grid, is_year, lambda c: unavoidable_kw(c, bill, plant, grid, other_kw))
     return Site(*energy, other_kw, co2, meter, tuple(dict.fromkeys(notes)))
 

@@ -67,9 +67,9 @@ def _peak_terms(own: MeteredCharge, grid: DayGrid) -> Iterator[PeakTerm]:
         interval = np.full(grid.steps, -1)
         interval[counts] = np.unique(np.flatnonzero(counts) // steps_each, return_inverse=True)[1]
         floor_kw = float(own.floor_kw[at])
-        eur_per_kw = charge.per_kw / own.per_eur * min(float(own.days[at] / own.highest[at]), 1.0)
+        weight = min(float(own.days[at] / own.highest[at]), 1.0)  # of these days in the period's mean
+        eur_per_kw = charge.per_kw / own.per_eur * weight
         yield PeakTerm(interval, floor_kw, eur_per_kw * float(own.excess_share[at]))
         if charge.ratchet and charge.ratchet.share and (months := int(own.later_months[at])):
-            yield PeakTerm(
-                interval, floor_kw / charge.ratchet.share, eur_per_kw * charge.ratchet.share * months
-            )
+            from_kw = floor_kw + (floor_kw / charge.ratchet.share - floor_kw) / weight
+            yield PeakTerm(interval, from_kw, eur_per_kw * charge.ratchet.share * months)

@@ -48,7 +48,7 @@ def invoice(
     read = bills.read_meter(meter, default_timezone=timezone, **reading.options())
     price_file = FileFlag("--prices", prices, "--prices-option", prices_option)
     series = price_file.read(read_prices, default_timezone=timezone) if price_file.is_given() else None
-    warn([*contract.doubts(), *read.reading.warnings, *(series.reading.warnings if series else ())])
+    warn([*read.reading.warnings, *(series.reading.warnings if series else ())])
     days = (parse_date(text, name) if text else None for text, name in ((first, "--from"), (last, "--to")))
     result = bills.invoice(contract, read.profile, series, timezone, *days)
     money = bills.money_of(contract)

@@ -13,10 +13,10 @@ from dsm_core.floor.tasks import Disturbances
 from dsm_core.notes import Kind, of_kind, on_topic
 from dsm_core.planning.margin import TOPIC, Margin
 from dsm_core.plant import Plant
-from dsm_core.plant.model import LARGEST_NUMBER
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.validation import LARGEST_NUMBER
 
 FORMAT = 1
 USUAL_MINUTES = (0, 10, 20, 30, 45, 60)

@@ -1,6 +1,7 @@
 """The notes that follow from a plan's inputs and figures."""
 
 from dsm_core.bill import Bill
+from dsm_core.bill.supply import way_to_buy
 from dsm_core.clock import DayGrid
 from dsm_core.notes import Note, assumption, doubt, gathered, off_topic, remark
 from dsm_core.plant import Plant
@@ -39,7 +40,7 @@ def figure_notes(bill: Bill | None, grid: DayGrid, costs: Costs, today: Costs) -
             "that can cancel the saving: enter that charge in a bill to see what is left."
         )
         notes.append(doubt(higher, DERIVED))
-    if bill and (bill.fees or bill.tariff or bill.price_per_mwh is not None):
+    if bill and (bill.fees or bill.bands or bill.index or way_to_buy(bill) != "spot"):
         rates = (
             "The melt shop's energy cost and price paid are at the day's prices, without the bill's rates."
         )

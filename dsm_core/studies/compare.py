@@ -131,7 +131,7 @@ def _bill_facts(bill: Bill) -> Iterator[Fact]:
                 f"Bill: {_in_words(key)}",
                 f"{profile.get('name', 'a file')} (mark {mark})",
             )
-    for key in ("peak_charges", "fees", "tariff", "other_load", "fees_in_prices"):
+    for key in ("peak_charges", "bands", "blocks", "fees", "tariff", "other_load", "fees_in_prices"):
         for number, part in enumerate(data.pop(key, ()), 1):
             yield from _flattened(part, f"Bill, {_in_words(key)} {number}")
     yield from _flattened(data, "Bill")
