@@ -1,7 +1,5 @@
 """Meters and melt logs side by side, on the steps of one grid."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dsm_core.bill.melt_log import MeltLog
@@ -14,14 +12,6 @@ from dsm_core.notes import Note, doubt
 _METERS_AGREE = 0.03  # of the site's peak: the furnaces' meter may read so much more without being wrong
 _RARELY = 0.005  # of the intervals
 _NEARLY_ALL = 0.98
-
-
-class Logged(NamedTuple):
-    """What a melt log says of each step."""
-
-    may_melt: np.ndarray  # whether a heat may be under way; on days that the log lacks, one may
-    kw: np.ndarray  # each heat's energy, spread evenly over its time; NaN where that is not known
-    notes: list[Note]
 
 
 def whole_days(timezone: str, meter: Profile, other: Profile | None = None) -> DayGrid:
@@ -74,14 +64,16 @@ def measured_melting(furnaces: Profile, site_kw: np.ndarray, grid: DayGrid) -> t
     return np.maximum(furnace_kw - max(0.0, np.nanquantile(furnace_kw, 0.02)), 0), notes
 
 
-def logged_melting(log: MeltLog, grid: DayGrid) -> Logged:
-    """A log's heats on the grid. Raises `InputError` if it is of another period."""
+def logged_melting(log: MeltLog, grid: DayGrid) -> tuple[np.ndarray, list[Note]]:
+    """Each heat's energy, spread evenly over its steps; NaN where the log lacks the day or all energy.
+
+    Raises `InputError` if it is of another period.
+    """
     times_s = np.array([(heat.start.timestamp(), heat.end.timestamp()) for heat in log.heats])
     begin, end = ((times_s - grid.time(0).timestamp()) / (60 * grid.step_minutes)).T
     kwh = log.amounts("kwh")
-    in_heats, logged_kw = np.zeros(grid.steps, dtype=bool), np.zeros(grid.steps)
+    logged_kw = np.zeros(grid.steps)
     for first, last, own_kwh in zip(np.floor(begin).astype(int), np.ceil(end).astype(int), kwh, strict=True):
-        in_heats[max(first - 1, 0) : max(last + 1, 0)] = True  # A log's times are rounded.
         logged_kw[max(first, 0) : max(last, 0)] += own_kwh / (last - first) / grid.step_hours
     first_day, last_day = ((date - grid.date).days for date in log.days(grid.timezone))
     steps = np.arange(grid.steps)
@@ -89,7 +81,7 @@ def logged_melting(log: MeltLog, grid: DayGrid) -> Logged:
     # A log begins with its first heat, which may come after a weekend.
     share = min(1.0, float(is_logged.mean()) + 4 / grid.days) if is_logged.any() else 0.0
     notes = log.notes() + _period_notes("melt log", log.span(), share, grid)
-    return Logged(in_heats | ~is_logged, np.where(is_logged & ~np.isnan(kwh[0]), logged_kw, np.nan), notes)
+    return np.where(is_logged & ~np.isnan(kwh[0]), logged_kw, np.nan), notes
 
 
 def _period_notes(what: str, span: str, share: float, grid: DayGrid) -> list[Note]:

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from dsm_core.bill.melt_log import MeltLog
-from dsm_core.bill.meter_grid import Logged, logged_melting, measured_melting, on_grid, profile_of, whole_days
+from dsm_core.bill.meter_grid import logged_melting, measured_melting, on_grid, profile_of, whole_days
 from dsm_core.bill.model import Bill
 from dsm_core.bill.overlay import laid_over
 from dsm_core.bill.pauses import between_heats
@@ -104,22 +104,25 @@ def _split(
         measured_kw, own_notes = measured_melting(furnaces, np.where(is_read, site_kw, np.nan), grid)
         notes += own_notes
     is_open = in_shift & np.isnan(measured_kw)
-    logged = logged_melting(log, grid) if log else Logged(np.ones(grid.steps, bool), measured_kw * np.nan, [])
-    may_melt = in_shift & (logged.may_melt | ~is_read)
-    likely_kw, is_hidden, error_kw = between_heats(free_kw, may_melt, grid.step_minutes)
-    wanted_kw = np.where(is_read & is_open, logged.kw, np.nan)
-    if np.isnan(logged.kw).all() and is_open.sum() > in_shift.sum() / 2:
+    logged_kw, log_notes = logged_melting(log, grid) if log else (np.full(grid.steps, np.nan), [])
+    # Heats that a log lacks must not pass for peaks of the other load, so the log gives only the energy.
+    likely_kw, is_hidden, error_kw = between_heats(free_kw, in_shift, grid.step_minutes)
+    wanted_kw = np.where(is_read & is_open, logged_kw, np.nan)
+    if np.isnan(logged_kw).all() and is_open.sum() > in_shift.sum() / 2:
         stated_kw, own_notes = _stated_melting(plant, grid, free_kw * known, (free_kw - likely_kw) * known)
         wanted_kw, notes = np.where(is_open, stated_kw, np.nan), notes + own_notes
-    estimated_kw = free_kw - _leaving(wanted_kw, likely_kw, free_kw, may_melt, grid)
+    estimated_kw = free_kw - _leaving(wanted_kw, likely_kw, free_kw, in_shift, grid)
     melting_kw = np.where(is_open, estimated_kw, np.fmin(measured_kw, free_kw)) * in_shift
 
     bursts_kw = free_kw - between_heats(free_kw, known, grid.step_minutes).likely_kw
     shown_kw = np.where(
-        np.isnan(measured_kw), np.where(np.isnan(logged.kw), bursts_kw, logged.kw), measured_kw
+        np.isnan(measured_kw), np.where(np.isnan(logged_kw), bursts_kw, logged_kw), measured_kw
     )
-    notes += logged.notes + _holding_notes(plant, site_kw[known])
+    notes += log_notes + _holding_notes(plant, site_kw[known])
     notes += _off_shift_notes(shown_kw * known, in_shift, grid)
+    notes += _unlogged_notes(
+        logged_kw, np.where(np.isnan(measured_kw), bursts_kw, measured_kw) * is_read, grid
+    )
     is_estimated = (is_hidden & is_open).sum() > _WORTH_A_NOTE * is_hidden.sum()
     if is_estimated:
         sentence = (
@@ -192,6 +195,17 @@ def _holding_notes(plant: Plant, site_kw: np.ndarray) -> list[Note]:
     sentence = (
         f"The whole site often draws only {np.quantile(site_kw, 0.1):,.0f} kW, but the plant file gives "
         f"{held_kw:,.0f} kW for holding alone. Correct the holding power."
+    )
+    return [doubt(sentence, INPUT_TO_CORRECT)]
+
+
+def _unlogged_notes(logged_kw: np.ndarray, shown_kw: np.ndarray, grid: DayGrid) -> list[Note]:
+    logged, shown = (float(kw[~np.isnan(logged_kw)].sum()) * grid.step_hours for kw in (logged_kw, shown_kw))
+    if shown <= (1 + 2 * _WORTH_A_NOTE) * logged:
+        return []
+    sentence = (
+        f"The meter shows about {shown / 1000:,.0f} MWh of melting where the melt log lists "
+        f"{logged / 1000:,.0f}. Add the heats that the log lacks."
     )
     return [doubt(sentence, INPUT_TO_CORRECT)]
 

@@ -2,6 +2,8 @@
 
 from dsm_core.bill import MeltLog, PastHeat
 from dsm_core.history.bursts import find_heats
+from dsm_core.history.fit import RecipeFit, fit_of, fit_recipe
+from dsm_core.history.fitted_plant import with_fitted_recipes
 from dsm_core.history.heats import HeatsRead, heats_of, read_heats, read_melt_log
 from dsm_core.history.metered import Metered, as_metered, has_history
 from dsm_core.history.production import Production, read_production
@@ -12,11 +14,15 @@ __all__ = [
     "Metered",
     "PastHeat",
     "Production",
+    "RecipeFit",
     "as_metered",
     "find_heats",
+    "fit_of",
+    "fit_recipe",
     "has_history",
     "heats_of",
     "read_heats",
     "read_melt_log",
     "read_production",
+    "with_fitted_recipes",
 ]

@@ -17,7 +17,8 @@ ON_SHARE = 0.06  # of the melting power: above it, a furnace is heating
 BRIDGED_MINUTES = 15  # a gap in the readings up to so long is drawn straight through
 LONGEST_HEAT_MINUTES = 12 * 60
 _PAUSES_MINUTES = (0, 3, 5, 10, 15, 20, 30)  # tried as the longest pause within a heat
-_PIECE_PAUSE_MINUTES = 20  # a piece of a heat joins a neighbour that is no further away
+_NEARLY = 0.1  # the shortest of them is taken whose heats are within this of being the most alike
+_PIECE_PAUSE_MINUTES = 30  # a piece of a heat joins a neighbour that is no further away
 _PREHEATING = 0.2  # of a heat's highest power: a gap beside so little takes little of it
 # In units of the usual heat's energy:
 _ALIKE = 0.2  # heats within this of it are ordinary
@@ -59,9 +60,9 @@ def find_heats(meter: Profile, timezone: str) -> MeltLog:
     bursts = np.array(spans(power.is_on)).reshape(-1, 2)
     if not len(bursts):
         raise InputError("The meter shows no heat: its power never rises. Check the column that was read.")
-    heats = max(
-        (_joined(bursts, pause) for pause in _PAUSES_MINUTES), key=lambda own: _likeness(own, so_far_kwh)
-    )
+    tried = [_joined(bursts, pause) for pause in _PAUSES_MINUTES]
+    likeness = np.array([_likeness(heats, so_far_kwh) for heats in tried])
+    heats = tried[int((likeness >= likeness.max() - _NEARLY * abs(likeness.max())).argmax())]
     usual_kwh = _weighted_median(kwh := _kwh(heats, so_far_kwh))
     if np.diff(heats[np.abs(kwh - usual_kwh).argmin()])[0] > LONGEST_HEAT_MINUTES:
         raise InputError(
@@ -130,7 +131,12 @@ def _with_pieces(heats: np.ndarray, so_far_kwh: np.ndarray, usual_kwh: float) ->
     """Join each piece to a neighbour, over the shortest pauses first, unless that makes two heats one."""
     first_of, last_of = list(range(len(heats))), list(range(len(heats)))
     pauses, is_parted = heats[1:, 0] - heats[:-1, 1], np.ones(len(heats) - 1, dtype=bool)
-    for at in np.argsort(pauses, kind="stable")[: int((pauses <= _PIECE_PAUSE_MINUTES).sum())].tolist():
+    # A shop's pieces either end its heats, as overheating does, or begin them. The usual side goes first.
+    is_piece = _kwh(heats, so_far_kwh) < _PIECE * usual_kwh
+    nearer_before = (pauses[:-1] <= pauses[1:])[is_piece[1:-1]]
+    is_unusual = ~is_piece[1:] if 2 * nearer_before.sum() >= len(nearer_before) else ~is_piece[:-1]
+    order = np.lexsort((pauses, is_unusual))
+    for at in order[pauses[order] <= _PIECE_PAUSE_MINUTES].tolist():
         first, last = first_of[at], last_of[at + 1]
         sizes = np.diff(so_far_kwh[[heats[first, 0], heats[at + 1, 0], heats[last, 1]]]) / usual_kwh
         if sizes.min() < _PIECE and sizes.sum() < _DOUBLE:
