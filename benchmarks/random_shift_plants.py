@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,13 @@ from benchmarks.dispatch import dispatch, fastest
 from benchmarks.random_plants import TIMEZONE, pick, whole_number
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
-from dsm_core.plant import Plant, plant_from_dict
+from dsm_core.plant import Furnace, Plant, plant_from_dict, plant_to_dict
+from dsm_core.plant.grades import grades_of
 from dsm_core.plant.model import Stage
-from dsm_core.plant.on_grid import on_shift
-from dsm_core.schedule import Schedule, State, between, check_schedule, state_at
+from dsm_core.plant.on_grid import cast_t, on_shift, steps_up
+from dsm_core.schedule import FurnacePlan, Schedule, State, between, buffer_t, check_schedule, state_at
+from dsm_core.schedule.measures import line_named
+from dsm_core.windows import EVERY_DAY, WEEKDAYS, weekdays
 
 Table = dict[str, Any]
 
@@ -33,10 +37,65 @@ class ShiftCase(NamedTuple):
 
 def random_shift_case(seed: int) -> ShiftCase:
     """One to three days, or a week, of a plant with a calendar, crews and switched supplies."""
-    rng = np.random.default_rng([seed, 10])
+    return _shown(*_drawn(np.random.default_rng([seed, 10]), f"Random shift plant {seed}"))
+
+
+def random_grades_case(seed: int) -> ShiftCase:
+    """Such a plant whose casting changes between two recipes, with just the room that its witness needs."""
+    rng = np.random.default_rng([seed, 11])
+    while True:
+        plant, plan, grid, running = _drawn(rng, f"Random plant with grades {seed}", has_cold_recipe=False)
+        plant = _with_grades(plant, plan, rng)
+        plan = replace(plan, furnaces={f.name: _graded(plant, plan, f) for f in plant.furnaces})
+        if not check_schedule(plant, plan):  # else some melt's ladles arrive on both sides of a change
+            return _shown(plant, plan, grid, running)
+
+
+def _with_grades(plant: Plant, plan: Schedule, rng: Generator) -> Plant:
+    data = plant_to_dict(plant)
+    data["recipes"] = [data["recipes"][0], data["recipes"][0] | {"name": "ductile"}]
+    for line in data["lines"]:
+        line["casting"] = [
+            rate | {"days": WEEKDAYS[day], "recipe": pick(rng, ("warm", "ductile"))}
+            for rate in line["casting"]
+            for day in sorted(weekdays(rate.get("days", EVERY_DAY)))
+        ]
+    graded = plant_from_dict(data)
+    for line, own in zip(data["lines"], graded.lines, strict=True):
+        left_t = buffer_t(plant, plan, own.name) - cast_t(plant, own, plan.grid)
+        changes = grades.changes if (grades := grades_of(graded, own, plan.grid)) else ()
+        line["changeover_t"] = max([own.buffer_min_t, *(float(left_t[step - 1]) + 1e-4 for step in changes)])
+    return plant_from_dict(data)
+
+
+def _graded(plant: Plant, plan: Schedule, furnace: Furnace) -> FurnacePlan:
+    """The furnace's melts, each under the recipe that its last ladle meets."""
+    own, line = plan.furnaces[furnace.name], line_named(plant, furnace.line)
+    grades, travel = (
+        grades_of(plant, line, plan.grid),
+        steps_up(line.ladle_travel_minutes, plant.step_minutes),
+    )
+    by_melt = {
+        melt: grades.recipe_at(run.start + travel) if grades else str(line.casting[0].recipe)
+        for melt, run in zip(own.melts, own.stages, strict=True)
+    }
+    return replace(own, recipes=tuple(by_melt[melt] for melt in own.melts))
+
+
+def _shown(plant: Plant, plan: Schedule, grid: DayGrid, running: bool) -> ShiftCase:
+    step = plan.grid.midnight_step((grid.date - plan.grid.date).days)
+    return ShiftCase(
+        plant, between(plant, plan, step, grid), state_at(plant, plan, step) if running else None
+    )
+
+
+def _drawn(rng: Generator, name: str, has_cold_recipe: bool = True) -> tuple[Plant, Schedule, DayGrid, bool]:
+    """A plant, a checked plan around the days to be planned, those days, and whether they begin running."""
     date = pick(rng, MONDAYS) + dt.timedelta(days=whole_number(rng, (0, 6)))
     days, running = pick(rng, (1, 1, 1, 2, 3, 7)), rng.random() < 0.5
-    data = _layout(rng, date) | {"name": f"Random shift plant {seed}"}
+    data = _layout(rng, date) | {"name": name}
+    for furnace in () if has_cold_recipe else data["furnaces"]:
+        furnace.pop("cold_start", None)
     plant = plant_from_dict(_casting_times(data, 0))
     before = _days_since_cold(plant, date, at_least=whole_number(rng, (1, 3)) if running else 0)
     first = date - dt.timedelta(days=before)
@@ -47,10 +106,8 @@ def random_shift_case(seed: int) -> ShiftCase:
         except InputError:  # more casting than the shifts can feed
             continue
         if not check_schedule(plant, plan := dispatch(plant, whole)):
-            step, grid = whole.midnight_step(before), DayGrid(date, TIMEZONE, plant.step_minutes, days)
-            state = state_at(plant, plan, step) if running else None
-            return ShiftCase(plant, between(plant, plan, step, grid), state)
-    raise AssertionError(f"Seed {seed} gives no plant: {check_schedule(plant, plan)[0]}")
+            return plant, plan, DayGrid(date, TIMEZONE, plant.step_minutes, days), running
+    raise AssertionError(f"{name} can't run: {check_schedule(plant, plan)[0]}")
 
 
 def _days_since_cold(plant: Plant, date: dt.date, at_least: int) -> int:
@@ -70,7 +127,7 @@ def _casting_times(data: Table, factor: float) -> Table:
     return data | {"lines": [line | {"casting": slowed(line)} for line in data["lines"]]}
 
 
-def _window(days: str, hour: float, hours: float) -> Table:
+def window_table(days: str, hour: float, hours: float) -> Table:
     start, end = (f"{int(at % 24):02}:{round(at % 1 * 60):02}" for at in (hour, hour + hours))
     return {"days": days, "from": start, "to": end}
 
@@ -102,7 +159,7 @@ def _layout(rng: Generator, date: dt.date) -> Table:
         spans = [(hour, 24)]
     elif rng.random() < 0.4 and hour + lead + 3.5 < 24:
         spans = [(hour + lead, 3), (hour + lead + 3.5, spans[0][1] - 3.5)]
-    casting = [_window(days, *span) | {"t_per_hour": t_per_hour} for span in spans]
+    casting = [window_table(days, *span) | {"t_per_hour": t_per_hour} for span in spans]
     data = {
         "format": 2,
         "synthetic": True,
@@ -111,8 +168,8 @@ def _layout(rng: Generator, date: dt.date) -> Table:
         "baseline_minutes": 30 if step == 10 else 15,
         "safety_minutes": 0,  # the witness keeps none
         "hold_minutes": pick(rng, (0, 15, 15, 30)),
-        "shifts": [_window(days, hour, hours)],
-        "recipes": _recipes(rng, tonnes, kw, step, has_crew),
+        "shifts": [window_table(days, hour, hours)],
+        "recipes": random_recipes(rng, tonnes, kw, step, has_crew),
         "power_units": [
             {"name": f"PU{index + 1}", "max_kw": kw * pick(rng, (1, 1, 1.5)), "switched": rng.random() < 0.5}
             for index in range(unit_count)
@@ -121,7 +178,7 @@ def _layout(rng: Generator, date: dt.date) -> Table:
         "furnaces": furnaces,
     }
     if has_crew:
-        breaks = [_window("mon-sun", hour + 5, 0.5)] if rng.random() < 0.6 else []
+        breaks = [window_table("mon-sun", hour + 5, 0.5)] if rng.random() < 0.6 else []
         data["crews"] = [{"name": "deck", "count": pick(rng, (1, 1, 2)), "breaks": breaks}]
     if rng.random() < 0.2:
         closed = date + dt.timedelta(days=whole_number(rng, (-1, 2)))
@@ -148,7 +205,7 @@ def _line(rng: Generator, name: str, tonnes: float, step: int) -> Table:
     }
 
 
-def _recipes(rng: Generator, tonnes: float, kw: float, step: int, has_crew: bool) -> list[Table]:
+def random_recipes(rng: Generator, tonnes: float, kw: float, step: int, has_crew: bool) -> list[Table]:
     by_crew, loss_kw = {"crew": "deck"} if has_crew else {}, round(tonnes * rng.uniform(8, 25))
     heat = {"kind": "energy", "min_kw": round(kw * pick(rng, (0, 0.1))), "max_kw": kw, "loss_kw": loss_kw}
     melting = {"name": "melting", **heat, "energy_kwh": round(tonnes * rng.uniform(480, 580))}

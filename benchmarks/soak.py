@@ -1,6 +1,6 @@
 """Seeded random plants that are feasible by construction: each must end in a checked schedule.
 
-python -m benchmarks.soak [--seeds 100] [--sizes tiny small medium shifts]
+python -m benchmarks.soak [--seeds 100] [--sizes tiny small medium shifts grades heats]
 """
 
 import argparse
@@ -9,8 +9,9 @@ from typing import Literal
 
 import numpy as np
 
+from benchmarks.random_heats import random_heats_case
 from benchmarks.random_plants import random_plant
-from benchmarks.random_shift_plants import random_shift_case
+from benchmarks.random_shift_plants import random_grades_case, random_shift_case
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult, schedule_day, warm_up
 from dsm_core.errors import NoScheduleError
@@ -29,13 +30,21 @@ def random_prices(grid: DayGrid, seed: int) -> DayPrices:
     return DayPrices(grid.date, grid.timezone, starts, tuple(prices), synthetic=True, days=grid.days)
 
 
-def solve_random(seed: int, size: Size | Literal["shifts"]) -> tuple[DayAheadResult, float]:
+def solve_random(
+    seed: int, size: Size | Literal["shifts", "grades", "heats"]
+) -> tuple[DayAheadResult, float]:
     """The result, and the cost of the schedule that the plant was built around, unseen by the solver.
 
     With shifts that schedule ends with another stock, so its cost says nothing of the bound.
     """
-    if size == "shifts":
-        plant, witness, state = random_shift_case(seed)
+    if size == "heats":
+        plant, witness = random_heats_case(seed)
+        result = schedule_day(plant, random_prices(witness.grid, seed))
+        if late := result.first_state.late_minutes:
+            raise NoScheduleError(f"Heats are late that need not be: {late}")
+        return result, costs(plant, witness, result.price_eur_mwh).cost_eur
+    if size == "shifts" or size == "grades":
+        plant, witness, state = (random_shift_case if size == "shifts" else random_grades_case)(seed)
         return schedule_day(plant, random_prices(witness.grid, seed), state=state), np.inf
     plant, witness = random_plant(seed, size)
     result = schedule_day(plant, random_prices(witness.grid, seed))
@@ -46,7 +55,9 @@ def main() -> None:
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("--seeds", type=int, default=100)
     options.add_argument("--first", type=int, default=0)
-    options.add_argument("--sizes", nargs="+", default=["tiny", "small", "medium", "shifts"])
+    options.add_argument(
+        "--sizes", nargs="+", default=["tiny", "small", "medium", "shifts", "grades", "heats"]
+    )
     args, misses = options.parse_args(), 0
     warm_up()
     print("| Size | Plants | Checked schedules | Median s | Slowest s |\n|---|---|---|---|---|")

@@ -89,6 +89,15 @@ class DayGrid:
         moment = self._midnight_utc(0) + dt.timedelta(minutes=minutes)
         return moment.astimezone(time_zone(self.timezone))
 
+    def steps_to(self, local: dt.datetime) -> float:
+        """How many steps after the grid's start the wall clock shows this time."""
+        seconds = local.replace(tzinfo=time_zone(self.timezone)).timestamp() - self._start_seconds
+        return seconds / 60 / self.step_minutes
+
+    @cached_property
+    def _start_seconds(self) -> float:
+        return self.time(0).timestamp()
+
     @property
     def last_date(self) -> dt.date:
         """The day on which the last step lies."""

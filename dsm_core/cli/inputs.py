@@ -32,6 +32,10 @@ class Inputs:
     production_option: Annotated[
         list[str] | None, flag("How to read it: weight_unit=kg, each_row=week; repeatable.", "KEY=VALUE")
     ] = None
+    heats: Annotated[str | None, flag("List of heats, for a plant with no casting line.", "FILE")] = None
+    heats_option: Annotated[
+        list[str] | None, flag("How to read it: date_order=day-first, sheet=NAME; repeatable.", "KEY=VALUE")
+    ] = None
     prices: Annotated[str | None, flag("Price file, or a sample: double-peak or solar-dip.", "FILE")] = None
     effort: Annotated[str | None, flag("quick (default), standard, thorough or exact.", "EFFORT")] = None
     solver: Annotated[str | None, flag("highs (default) or scip.", "SOLVER")] = None
@@ -55,9 +59,12 @@ class Inputs:
         `plant` is that of a stored plan, and stands in for the flag.
         """
         from dsm_core.day_ahead.span import check_days
+        from dsm_core.plant.heats import days_to_plan
 
         first, saved = optional_date(date), self._saved()
-        plant = saved.plant if saved else plant or self.plant.load()
+        plant = self._with_heats(saved.as_entered().plant if saved else plant or self.plant.load(), first)
+        if plant.is_jobbing and (saved is None or self.heats):
+            first, days = days_to_plan(plant, first, days)
         if days is None:
             days = saved.days if saved else 1
         check_days(plant, days)
@@ -74,7 +81,7 @@ class Inputs:
     ) -> "Scenario":
         """The scenario of a study over many days, with all that its files hold. Raises `InputError`."""
         saved = self._saved()
-        plant = saved.plant if saved else self.plant.load()
+        plant = self._with_heats(saved.as_entered().plant if saved else self.plant.load())
         return self._with_the_rest(self._with_prices(saved, plant, first, last), offer)
 
     def _saved(self) -> "Scenario | None":
@@ -98,6 +105,7 @@ class Inputs:
         from dsm_core.studies import Scenario
         from dsm_core.studies.scenario.scenario import LONGEST_NAME
 
+        saved = saved.changed(plant=plant) if saved and self.heats else saved
         if saved and not self.names_prices:
             self.source.warn_of_file_flags("a scenario's prices")
             return saved
@@ -116,6 +124,17 @@ class Inputs:
         if self.bill != BillFlags():
             scenario = scenario.changed(bill=self.bill.load(scenario.plant.timezone, scenario.bill))
         return offer.laid_over(scenario, self.source.zone) if offer else scenario
+
+    def _with_heats(self, plant: "Plant", date: dt.date | None = None) -> "Plant":
+        """The plant with the list of --heats. Times without a date are on the day to plan."""
+        from dsm_core.history import read_heat_list
+
+        file = FileFlag("--heats", self.heats, "--heats-option", self.heats_option)
+        if not file.is_given():
+            return plant
+        plant, reading = file.read(partial(read_heat_list, plant=plant), date=date)
+        warn(f"--heats: {warning}" for warning in reading.warnings)
+        return plant
 
     def _with_production(self, scenario: "Scenario") -> "Scenario":
         from dsm_core.history import read_production

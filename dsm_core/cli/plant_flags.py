@@ -18,7 +18,9 @@ class PlantFlags:
 
     plant: Annotated[
         str | None,
-        flag("Plant file, or a sample: reference (default), small, two_shift or three_shift.", "FILE"),
+        flag(
+            "Plant file, or a sample: reference (default), small, two_shift, three_shift or jobbing.", "FILE"
+        ),
     ] = None
     fit: Annotated[bool, flag("Choose melts and start stages afresh to fit the casting.", None, "--fit")] = (
         False

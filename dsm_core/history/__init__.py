@@ -4,6 +4,7 @@ from dsm_core.bill import MeltLog, PastHeat
 from dsm_core.history.bursts import find_heats
 from dsm_core.history.fit import RecipeFit, fit_of, fit_recipe
 from dsm_core.history.fitted_plant import with_fitted_recipes
+from dsm_core.history.heat_list import read_heat_list
 from dsm_core.history.heats import HeatsRead, heats_of, read_heats, read_melt_log
 from dsm_core.history.metered import Metered, as_metered, has_history
 from dsm_core.history.production import Production, read_production
@@ -21,6 +22,7 @@ __all__ = [
     "fit_recipe",
     "has_history",
     "heats_of",
+    "read_heat_list",
     "read_heats",
     "read_melt_log",
     "read_production",

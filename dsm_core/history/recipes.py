@@ -8,8 +8,8 @@ import numpy as np
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Line, Plant, plant_from_dict, plant_to_dict
 from dsm_core.plant.on_grid import cast_t, on_shift
-from dsm_core.schedule.stock import _least_kwh as least_kwh
 from dsm_core.schedule.stock import kwh_per_t
+from dsm_core.schedule.stock import least_kwh as least_kwh
 from dsm_core.windows import spans
 
 

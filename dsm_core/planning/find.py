@@ -123,6 +123,8 @@ def _no_dearer_than(
 def _keeps_limits(problem: Problem, draft: Draft) -> bool:
     """Whether a checked schedule's draft also keeps the peak limits and the safety margin."""
     steps, visits = problem.grid.steps, np.arange(len(draft.rows))
+    if (draft.starts[1:] > problem.stages["end_by"][draft.rows[:-1]]).any():
+        return False
     return all(
         (draft.power_kw[limit.furnaces].sum(axis=0) <= limit.cap + TOLERANCE_KW).all()
         for limit in problem.power_limits
@@ -138,6 +140,7 @@ def _fingerprint(problems: Sequence[Problem], goal: EnergyCost) -> bytes:
     parts: list[np.ndarray] = []
     for problem in problems:
         parts += [problem.is_open, *(problem.stages[name] for name in problem.stages.dtype.names or ())]
+        parts.append(np.frombuffer(repr(problem.heats).encode(), np.uint8))
         parts += [limit.cap for limit in (*problem.power_limits, *problem.held_limits)]
         parts += [part.round(6) for buffer in problem.buffers for part in (buffer.least_t, buffer.unfilled_t)]
     if goal.site:

@@ -42,12 +42,16 @@ def plan_group(problem: Problem, goal: EnergyCost, params: Params, starts: Seque
         found = search_day(problem, goal, budget, starts, params.seed)
     if found.bound_eur == np.inf:
         return GroupPlan(None, np.inf, found.closest)
-    patience = Patience(params.nodes or None, gap_eur=0.01)
+    patience, open_starts = Patience(params.nodes or None, gap_eur=0.01), params.open_starts
+    if (
+        problem.heats is not None and goal.just_in_time
+    ):  # the MILP would not keep the heats as early as they are
+        open_starts = 0
     best = Solution("unknown")
     last_resorts = [*starts, *filter(None, [found.closest])] if params.persists else []
     for draft in [*found.drafts, *last_resorts]:
         own = capped_ahead(problem, goal.site, draft) if goal.site else problem
-        best = solve_near(own, goal, draft, solver, patience, params.open_starts)
+        best = solve_near(own, goal, draft, solver, patience, open_starts)
         best = best if own is problem else best._replace(bound_eur=-np.inf)
         if best.draft is not None:
             break
@@ -69,6 +73,7 @@ def with_shown_bound(problem: Problem, goal: EnergyCost, plan: GroupPlan, params
     is_worth_it = (
         params.bound
         and rounds
+        and problem.heats is None
         and gap_eur > CLOSED_GAP_EUR
         and grid.extra_steps > LEAST_LOOK_AHEAD * grid.steps
     )

@@ -9,8 +9,11 @@ from dsm_core.clock import MINUTES_PER_DAY, DayGrid
 from dsm_core.engine.problem.stages import stage_row
 from dsm_core.errors import InputError
 from dsm_core.plant import Furnace, Line, Plant
+from dsm_core.plant.heats import lead_steps, works_through
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.prices import DayPrices
+from dsm_core.schedule import State
+from dsm_core.schedule.heats import open_windows
 
 MOST_DAYS = 31
 LOOK_DAYS = (2, 5, 28)  # tried in turn; a closure longer than the last has no bearing on a plan
@@ -45,11 +48,13 @@ def shown_grid(plant: Plant, prices: DayPrices) -> DayGrid:
     return DayGrid(prices.date, plant.timezone, plant.step_minutes, prices.days)
 
 
-def with_look_ahead(plant: Plant, shown: DayGrid) -> DayGrid:
+def with_look_ahead(plant: Plant, shown: DayGrid, state: State | None = None) -> DayGrid:
     """Long enough that the plant is sure to go on from where the shown days leave it."""
     if not plant.shifts:
         return shown
     after = DayGrid(shown.date + dt.timedelta(days=shown.days), shown.timezone, shown.step_minutes)
+    if plant.is_jobbing:
+        return replace(shown, extra_steps=_steps_for_heats(plant, shown, after, state))
     for days in LOOK_DAYS:
         after = replace(after, days=days)
         steps = [_steps_to_turn_over(plant, line, after) for line in plant.lines if line.casting]
@@ -63,6 +68,18 @@ def look_ahead_days(plant: Plant, date: dt.date, days: int = 1) -> int:
     """For how many days after these a plan can use prices; 0 for a plant without shifts."""
     grid = with_look_ahead(plant, DayGrid(date, plant.timezone, plant.step_minutes, days))
     return (grid.time(grid.steps - 1).date() - date).days + 1 - days
+
+
+def _steps_for_heats(plant: Plant, shown: DayGrid, after: DayGrid, state: State | None) -> int:
+    """Until the last window has closed of the heats that the shown days might make."""
+    may_begin_ahead, end = works_through(plant, after.date), shown.steps
+    last_steps = [
+        last
+        for heat, first, last in open_windows(plant, shown, state)
+        if first < end
+        or (may_begin_ahead and first < end + after.steps and first - lead_steps(plant, heat, after) < end)
+    ]
+    return max([end, *last_steps]) - end
 
 
 def _steps_to_turn_over(plant: Plant, line: Line, after: DayGrid) -> int:

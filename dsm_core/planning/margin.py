@@ -8,10 +8,12 @@ import numpy as np
 
 from dsm_core.bill import SiteTerms
 from dsm_core.engine.problem import Problem
+from dsm_core.engine.problem.heats import with_time_to_spare
 from dsm_core.engine.problem.limits import whole_ladles
 from dsm_core.figures import named
 from dsm_core.notes import Note, assumption, doubt
 from dsm_core.plant import Line, Plant
+from dsm_core.plant.on_grid import steps_up
 from dsm_core.schedule import State
 from dsm_core.schedule.fault import TOLERANCE_T
 
@@ -21,7 +23,7 @@ TOPIC = "margin"  # of its notes
 
 
 class Margin(NamedTuple):
-    """Minutes of casting kept in the buffers, and kW kept below the peak."""
+    """Minutes of casting kept in the buffers, or by which heats are early; and kW kept below the peak."""
 
     minutes: float
     kw: float = 0.0
@@ -39,7 +41,8 @@ class Margin(NamedTuple):
     def and_smaller(self, plant: Plant) -> Iterator["Margin"]:
         """The margins to try in turn until a plan is found: this one, half of its minutes, and none."""
         yield self
-        if minutes := max(_minutes_of(line, self.tonnes(line)) for line in plant.lines):
+        kept = (_minutes_of(line, self.tonnes(line)) for line in plant.lines)
+        if minutes := self.minutes if plant.is_jobbing else max(kept):
             yield self._replace(minutes=minutes / 2)
             yield self._replace(minutes=0.0)
 
@@ -48,7 +51,10 @@ def with_buffer_margin(problem: Problem, plant: Plant, margin: Margin, may_use: 
     """The problem with each buffer's minimum raised by the margin.
 
     What the start lacks of it is due after two hours of casting. With `may_use`, none is due before.
+    A list of heats has no buffer, and keeps the margin before the end of each window.
     """
+    if problem.heats is not None:
+        return with_time_to_spare(problem, 0 if may_use else steps_up(margin.minutes, plant.step_minutes))
     lines, buffers = {line.name: line for line in plant.lines}, []
     for index, buffer in enumerate(problem.buffers):
         line = lines[buffer.name]
@@ -61,6 +67,13 @@ def with_buffer_margin(problem: Problem, plant: Plant, margin: Margin, may_use: 
         is_due = np.cumsum(is_casting) * problem.grid.step_minutes > RESTORE_MINUTES
         # A day that repeats ends as it begins, so it can keep no more than it starts with.
         needed_t = buffer.needed_t + np.where(is_due & bool(plant.shifts), full_t, first_t)
+        for (
+            step
+        ) in buffer.changes:  # the buffer is run down for a change of recipe, and filled again after it
+            is_near = np.cumsum(is_casting) - is_casting[:step].sum() <= RESTORE_MINUTES // plant.step_minutes
+            needed_t[is_near] = np.minimum(needed_t, np.maximum(buffer.needed_t, buffer.needed_t[step - 1]))[
+                is_near
+            ]
         ladles_t = problem.stages["tonnes"][problem.furnace_line[problem.stages["furnace"]] == index]
         least_t = np.append(whole_ladles(needed_t, ladles_t), needed_t[-1])
         buffers.append(buffer._replace(needed_t=needed_t, least_t=least_t))
@@ -83,7 +96,15 @@ def with_peak_margin(site: SiteTerms, margin: Margin) -> SiteTerms:
 def margin_notes(plant: Plant, asked: Margin, kept: Margin, holds_peak: bool, start: State) -> list[Note]:
     """What the user should know of the margin, above all if it is less than was asked for."""
     notes = []
-    if asked.minutes:
+    if asked.minutes and plant.is_jobbing:
+        falls_short = kept.minutes < asked.minutes
+        sentence = (
+            f"As a safety margin, each heat is poured {kept.minutes:g} minutes before its window closes, "
+            "or by half of the time that a narrow window spares."
+        )
+        more = f" With the {asked.minutes:g} minutes that were asked for, no plan was found."
+        notes.append(doubt(sentence + more, TOPIC) if falls_short else assumption(sentence, TOPIC))
+    elif asked.minutes:
         kept_minutes = []
         for line in filter(_top_t_per_hour, plant.lines):
             in_hand_t = np.inf if plant.shifts else line.buffer_start_t - line.buffer_min_t

@@ -10,6 +10,7 @@ from dsm_core.errors import InputError
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
 LEAST_SHARE = 0.66
 MOST_TIMES = 4.0
+HEAT_RUNS = 4  # times the usual: a list has many orders that are nearly as good, and far apart
 DAYS_BOUND_ROUNDS = 60  # with fewer, the multipliers of several days are too rough to lead the moves
 PAIR_TO_BEAM = 1.5  # for two furnaces a wider beam does more than annealing
 Effort = Literal["quick", "standard", "thorough", "exact"]
@@ -48,6 +49,8 @@ class Params(NamedTuple):
 
     def budget_for(self, problem: Problem) -> Budget:
         """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
+        if problem.heats is not None:
+            return _for_heats(self.shift_search, self.bound)
         if problem.is_timetable:
             return self.search
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
@@ -64,6 +67,17 @@ class Params(NamedTuple):
             final_work=usual.final_work * share**5 * times,  # most of the time goes here
             beam_width=round(usual.beam_width * share**3.5 * times**0.5),
         )
+
+
+def _for_heats(budget: Budget, with_bound: bool) -> Budget:
+    """For a list of heats. Its bound is cheap, and a plan that leaves heats out is followed by a late one."""
+    rounds = max(budget.bound_rounds, budget.shown_rounds // 3 if with_bound else 0)
+    return budget._replace(
+        bound_rounds=rounds,
+        runs=budget.runs * HEAT_RUNS,
+        run_work=budget.final_work / budget.runs / 2 if budget.runs else 0.0,
+        persist_runs=min(budget.persist_runs, 1),
+    )
 
 
 def _side_by_side(budget: Budget, furnaces: int) -> Budget:

@@ -14,6 +14,7 @@ from dsm_core.planning.hand_over import HandOver
 from dsm_core.planning.horizon import check_days, shown_grid, with_look_ahead
 from dsm_core.planning.margin import Margin
 from dsm_core.plant import Plant
+from dsm_core.plant.heats import NEEDS_HEATS
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import State
 
@@ -53,6 +54,8 @@ class Request:
 
     def __post_init__(self) -> None:
         check_days(self.plant, self.days)
+        if self.plant.is_jobbing and not self.plant.heats:
+            raise InputError(NEEDS_HEATS)
         if self.prices and shown_grid(self.plant, self.prices) != self.shown:
             raise InputError(
                 f"The prices must cover the days to plan, {self.date} to {self.shown.last_date}."
@@ -86,7 +89,7 @@ class Request:
         if self.hand_over:
             return self.shown
         if self.look_ahead_steps is None:
-            return with_look_ahead(self.plant, self.shown)
+            return with_look_ahead(self.plant, self.shown, self.state)
         return replace(self.shown, extra_steps=self.look_ahead_steps)
 
     @property

@@ -238,7 +238,7 @@ class Plan:
             **{key: state_at(self.plant, schedule, step).to_json() for key, step in ends.items()},
             **({"bill": settled.to_json()} if settled else {}),
             "lines": lines,
-            "furnaces": furnaces_to_json(schedule),
+            "furnaces": furnaces_to_json(schedule, self.plant),
         }
 
     @classmethod

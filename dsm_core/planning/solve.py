@@ -12,6 +12,7 @@ from dsm_core.notes import off_topic
 from dsm_core.planning.explain import rescue_or_refuse
 from dsm_core.planning.find import Attempt, find
 from dsm_core.planning.horizon import prices_over, stock_price_eur_mwh
+from dsm_core.planning.late import late_notes, least_late_schedule
 from dsm_core.planning.margin import TOPIC as MARGIN_TOPIC
 from dsm_core.planning.margin import Margin, margin_notes
 from dsm_core.planning.params import TODAY, Params, params_for
@@ -56,10 +57,11 @@ def plan(
     request = replace(request, plant=fit_melts(request.plant, date=request.date))
     state, start_notes = start_state(request, params, progress)
     request = replace(request, state=state)
-    plant, grid, shown = request.plant, request.grid, request.shown
     schedule, margin, gap_eur = _day_off(request), request.safety, 0.0
     if schedule is None:
         schedule, margin, gap_eur = _searched(request, params, _usable(request, starts), progress)
+    request = replace(request, state=schedule.start)  # it may let heats be late
+    plant, grid, shown = request.plant, request.grid, request.shown
     shown_part = between(plant, schedule, 0, shown) if plant.shifts else schedule
     _check_peak_limits(request, shown_part)
 
@@ -77,6 +79,7 @@ def plan(
         notes=(
             *rounding_notes(plant),
             *start_notes,
+            *late_notes(request.state),
             *margin_notes(plant, request.safety, margin, request.holds_peak, state or cold_state(plant)),
         ),
         stock_price_eur_mwh=stock_price_eur_mwh(plant, grid, buy_eur_mwh),
@@ -101,7 +104,13 @@ def plan_beside_today(
         check_state(fit_melts(request.plant, date=request.date), today_state)
     blind = replace(request.for_today(), state=today_state or request.state)
     today = plan(blind, params.for_today(), progress=part_of(progress, 0, TODAYS_SHARE))
-    own = plan(replace(request, margin=today.margin), params, [today], part_of(progress, TODAYS_SHARE, 1))
+    state = today.first_state if request.plant.is_jobbing and not today_state else request.state  # late alike
+    own = plan(
+        replace(request, margin=today.margin, state=state),
+        params,
+        [today],
+        part_of(progress, TODAYS_SHARE, 1),
+    )
     on_margin = margin_notes(
         own.plant, request.safety, own.margin or request.safety, request.holds_peak, own.first_state
     )
@@ -130,6 +139,12 @@ def _searched(
     request: Request, params: Params, starts: list[Schedule], progress: Progress
 ) -> tuple[Schedule, Margin, float]:
     """The schedule with its look-ahead, the margin that it keeps, and its gap."""
+    if request.plant.is_jobbing and params.persists:
+        if (attempt := find(request, params, starts, progress)).schedule is not None:
+            return attempt.schedule, request.safety, attempt.gap_eur
+        progress("Looking for heats that would be late", 0.0)
+        request, start = _with_late_heats(request)
+        starts = [start]
     for margin in request.safety.and_smaller(request.plant):
         request = replace(request, margin=margin)
         attempt = find(request, params, starts, progress)
@@ -148,8 +163,21 @@ def _searched(
     return attempt.schedule, margin, attempt.gap_eur
 
 
+def _with_late_heats(request: Request) -> tuple[Request, Schedule]:
+    """The request in which heats may be as late as they have to, and a schedule for it that ignores peaks."""
+    plant, grid, state = request.plant, request.grid, request.state or cold_state(request.plant)
+    while True:
+        schedule = least_late_schedule(plant, grid, state)
+        late = replace(request, state=schedule.start)
+        if late.grid.steps <= grid.steps:
+            return late, between(plant, schedule, 0, late.grid)
+        grid = late.grid  # heats that are put off meet those of the days after
+
+
 def _rescued(request: Request, params: Params, failed: Attempt) -> Schedule:
     """A schedule that ignores the peak limits. Raises the explanation if the plant itself has none."""
+    if request.plant.is_jobbing:  # with its late heats it has a schedule, so a peak limit is in the way
+        raise NoScheduleError(_peak_limit_words(request) if request.peak_limits else "No schedule was found.")
     if request.peak_limits or (request.bill and failed.groups):
         request = replace(request.for_today(), peak_limits=(), bill=None)
         failed = find(request, params.for_today())

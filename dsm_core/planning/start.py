@@ -34,7 +34,7 @@ def start_state(request: Request, params: Params, progress: Progress) -> tuple[S
         check_state(plant, given)
     if not plant.shifts:
         return None, []
-    if given or not on_shift(plant, _day_before(grid, 1))[-2:].all():
+    if given or plant.is_jobbing or not on_shift(plant, _day_before(grid, 1))[-2:].all():
         return given or cold_state(plant), []
     progress("Finding the running state", 0.0)
     margins = request.safety.and_smaller(plant)

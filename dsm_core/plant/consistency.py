@@ -7,6 +7,7 @@ mistake does not hide the others.
 from itertools import pairwise
 
 from dsm_core.clock import MINUTES_PER_DAY, minute_of_day
+from dsm_core.plant.product_checks import product_inconsistencies
 from dsm_core.plant.rounding import steps_down, steps_up
 from dsm_core.plant.week_checks import week_inconsistencies
 from dsm_core.plant.window_checks import Findings, Table
@@ -40,6 +41,8 @@ def inconsistencies(plant: Table, as_written: Table) -> Findings:
                 yield from _known([stage["crew"]], plant.get("crews", []), path, "crew")
     for index, line in enumerate(plant.get("lines", ())):
         yield from _buffer(line, ("lines", index))
+        for place, rate in enumerate(line.get("casting", ())):
+            yield from _references(plant, rate, ("lines", index, "casting", place))
         if not has_shifts and not any("to" in rate for rate in line.get("casting", ())):
             yield from _casting(line, ("lines", index, "casting"))
     for index, furnace in enumerate(plant.get("furnaces", ())):
@@ -47,6 +50,7 @@ def inconsistencies(plant: Table, as_written: Table) -> Findings:
         yield from _references(plant, furnace.get("cold_start", {}), ("furnaces", index, "cold_start"))
         if not has_shifts:
             yield from _melts(plant, furnace, ("furnaces", index))
+    yield from product_inconsistencies(plant, as_written)
     yield from week_inconsistencies(plant, has_shifts, step)
 
 

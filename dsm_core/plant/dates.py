@@ -66,3 +66,14 @@ class Outage(BaseModel):
     def is_empty(self) -> bool:
         """Whether it lasts no time."""
         return self.end <= self.start
+
+
+def _local_time(value: Any) -> dt.datetime:
+    if not isinstance(_parsed(value), dt.datetime):
+        raise ValueError(f"must be a date and time like 2025-02-12 06:30, not {str(value)!r:.40}")
+    if not 1990 <= (moment := _moment(value)).year <= 2100:
+        raise ValueError(f"lies in the year {moment.year}; check its date")
+    return moment
+
+
+LocalTime = Annotated[dt.datetime, BeforeValidator(_local_time)]

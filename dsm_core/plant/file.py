@@ -13,7 +13,7 @@ from dsm_core.toml_file import read_toml
 from dsm_core.validation import quoted
 
 LARGEST_FILE_BYTES = 5_000_000
-SAMPLE_PLANTS = ("reference", "small", "two_shift", "three_shift")
+SAMPLE_PLANTS = ("reference", "small", "two_shift", "three_shift", "jobbing")
 
 
 def read_plant(source: str | Path | bytes) -> Plant:
@@ -27,7 +27,10 @@ def read_plant(source: str | Path | bytes) -> Plant:
 
 
 def sample_plant(name: str = "reference") -> Plant:
-    """A synthetic plant: reference, small, two_shift or three_shift. Raises `InputError` for another name."""
+    """A synthetic plant: reference, small, two_shift, three_shift, or jobbing with its list of heats.
+
+    Raises `InputError` for another name.
+    """
     if name not in SAMPLE_PLANTS:
         raise InputError(f"There is no sample plant {quoted(name)}; choose from {', '.join(SAMPLE_PLANTS)}.")
     return read_plant(SAMPLE_DIR / f"{name}_plant.toml")
@@ -42,8 +45,17 @@ def _sections(table: dict[str, Any], header: str) -> list[str]:
     """A [[section]] for every part, however short, so that the file is easy to edit by hand."""
     lists = [
         key
-        for key in ("power_windows", "crews", "recipes", "stages", "power_units", "lines", "furnaces")
-        if key in table
+        for key in (
+            "power_windows",
+            "crews",
+            "recipes",
+            "stages",
+            "power_units",
+            "lines",
+            "furnaces",
+            "heats",
+        )
+        if key in table and header != "heats"
     ]
     rows = [f"[[{header}]]\n"] if header else []
     rows += [f"{key} = {_inline(value, key)}\n" for key, value in table.items() if key not in lists]
@@ -57,8 +69,16 @@ def _sections(table: dict[str, Any], header: str) -> list[str]:
 def _inline(value: Any, under: str) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_inline(item, under)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and under == "furnaces":
+        return "[" + ", ".join(_inline(item, under) for item in value) + "]"
     if isinstance(value, list):
         return "[\n" + "".join(f"  {_inline(item, under)},\n" for item in value) + "]"
-    if under in ("closed", "outages", "production"):  # TOML's own dates stand without quotes
+    if under in (
+        "closed",
+        "outages",
+        "production",
+        "pour_from",
+        "pour_by",
+    ):  # TOML's own dates stand without quotes
         return value
     return tomli_w.dumps({"value": value}).removeprefix("value = ").removesuffix("\n")

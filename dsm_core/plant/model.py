@@ -2,13 +2,14 @@
 
 import datetime as dt
 import unicodedata
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dsm_core.clock import MINUTES_PER_DAY, time_zone
 from dsm_core.plant.consistency import inconsistencies
-from dsm_core.plant.dates import Closure, Outage, Tonnage
+from dsm_core.plant.dates import Closure, LocalTime, Outage, Tonnage
 from dsm_core.validation import LARGEST_NUMBER as LARGEST_NUMBER
 from dsm_core.validation import InvalidError, NonNegative, Positive, no_text
 from dsm_core.validation import Part as Part
@@ -96,6 +97,28 @@ class Recipe(Part):
     name: Name
     stages: tuple[Stage, ...]
 
+    @property
+    def tonnes(self) -> float:
+        """What one melt taps."""
+        return sum(stage.tonnes for stage in self.stages)
+
+    @property
+    def energy_kwh(self) -> float:
+        """The energy of one melt, without the heat that it loses."""
+        return sum(stage.energy_kwh for stage in self.stages)
+
+
+class Heat(Part):
+    """One melt of a list, which is poured straight into its moulds within a window of local times."""
+
+    name: Name
+    recipe: str
+    tonnes: Positive
+    furnaces: tuple[str, ...] = ()  # that may make it; by default any that holds it
+    pour_from: LocalTime
+    pour_by: LocalTime
+    after: str | None = None  # a heat that must have ended before this one begins
+
 
 class PowerUnit(Part):
     """A supply that furnaces share. A switched one feeds one furnace at a time."""
@@ -114,10 +137,11 @@ class Crew(Part):
 
 
 class ColdStart(Part):
-    """The recipe that a furnace runs after standing empty for longer than `after_minutes`."""
+    """What changes once a furnace has stood empty for longer than `after_minutes`."""
 
     after_minutes: NonNegative
-    recipe: str
+    recipe: str | None = None  # that it runs in place of its own
+    extra_kwh: NonNegative = 0  # on top of the first energy stage
 
 
 class CastingRate(Part):
@@ -127,6 +151,7 @@ class CastingRate(Part):
     start: Clock = Field(alias="from")
     end: Clock | None = Field(default=None, alias="to")
     t_per_hour: NonNegative
+    recipe: str | None = None  # the grade that is cast; by default what the line's furnaces melt
 
     @property
     def window(self) -> Window:
@@ -149,6 +174,7 @@ class Line(Part):
     buffer_start_t: NonNegative
     holding_kw: NonNegative = 0
     holding_kw_per_t: NonNegative = 0
+    changeover_t: NonNegative | None = None  # the most in the buffer at a change of recipe
     ladles: Count
     ladle_travel_minutes: NonNegative
     ladle_round_trip_minutes: NonNegative
@@ -156,13 +182,27 @@ class Line(Part):
     production: tuple[Tonnage, ...] = ()  # tonnes by date, to which the rates are scaled
 
 
+# The one line of a plant that pours straight into moulds. It takes any tap, and draws no power.
+MOULDS = Line(
+    name="Moulds",
+    buffer_min_t=0,
+    buffer_max_t=1_000_000,
+    buffer_start_t=0,
+    ladles=1,
+    ladle_travel_minutes=0,
+    ladle_round_trip_minutes=0,
+    casting=(),
+)
+
+
 class Furnace(Part):
-    """A furnace, the line that it feeds, its supply and what it melts."""
+    """A furnace, the line that it feeds, its supply and what it melts, unless a list of heats says that."""
 
     name: Name
-    line: str
+    line: str = MOULDS.name
     power_unit: str
-    recipe: Annotated[str | tuple[str, ...], BeforeValidator(_names)]
+    recipe: Annotated[str | tuple[str, ...], BeforeValidator(_names)] = ""
+    capacity_t: Positive | None = None  # the largest heat that it holds
     melts: Melts | None = None
     start_stage: str | None = None
     cold_start: ColdStart | None = None
@@ -171,7 +211,7 @@ class Furnace(Part):
     @property
     def warm_and_cold(self) -> tuple[str, ...]:
         """With shifts: its own recipe, then that of a cold start if it has one."""
-        return (str(self.recipe), *([self.cold_start.recipe] if self.cold_start else []))
+        return (str(self.recipe), *filter(None, [self.cold_start and self.cold_start.recipe]))
 
 
 class Plant(Part):
@@ -198,8 +238,9 @@ class Plant(Part):
     crews: tuple[Crew, ...] = ()
     recipes: tuple[Recipe, ...]
     power_units: tuple[PowerUnit, ...]
-    lines: tuple[Line, ...]
+    lines: tuple[Line, ...] = (MOULDS,)
     furnaces: tuple[Furnace, ...]
+    heats: tuple[Heat, ...] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -214,9 +255,24 @@ class Plant(Part):
             raise InvalidError.locate("plant", data, found)
         return self
 
+    @property
+    def is_jobbing(self) -> bool:
+        """Whether the plant has no casting line, and makes a list of heats."""
+        return self.lines[0].buffer_max_t == MOULDS.buffer_max_t and self.lines == (MOULDS,)
+
+    def heat_named(self, name: str) -> Heat:
+        """The heat of this name. Raises `KeyError` if there is none."""
+        return _by_name(_ByIdentity(self.heats))[name]
+
     def recipe_named(self, name: str) -> Recipe:
-        """The recipe of this name. Raises `KeyError` if there is none."""
-        return {recipe.name: recipe for recipe in self.recipes}[name]
+        """The recipe of this name, or that of the heat of this name, scaled to its tonnes.
+
+        Raises `KeyError` if there is neither.
+        """
+        recipes = {recipe.name: recipe for recipe in self.recipes}
+        if heat := self.heats and _by_name(_ByIdentity(self.heats)).get(name):
+            return _scaled(recipes[heat.recipe], heat.tonnes)
+        return recipes[name]
 
     def is_closed(self, date: dt.date) -> bool:
         """No shift begins on such a day, and the casting of those shifts is off too."""
@@ -225,3 +281,32 @@ class Plant(Part):
         if date.isocalendar().week in self.closed_weeks:
             return True
         return self.holiday_country is not None and date in works_holidays(self.holiday_country, date.year)
+
+
+class _ByIdentity:
+    """A list of heats as a cache's key. A year has thousands, so hashing them would take too long."""
+
+    def __init__(self, heats: tuple[Heat, ...]) -> None:
+        self.heats = heats
+
+    def __hash__(self) -> int:
+        return id(self.heats)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByIdentity) and other.heats is self.heats
+
+
+@lru_cache(maxsize=16)
+def _by_name(key: _ByIdentity) -> dict[str, Heat]:
+    return {heat.name: heat for heat in key.heats}
+
+
+@lru_cache(maxsize=4096)
+def _scaled(recipe: Recipe, tonnes: float) -> Recipe:
+    """The recipe with each energy and each tap in proportion to these tonnes. Times and losses stay."""
+    share = tonnes / recipe.tonnes
+    stages = (
+        stage.model_copy(update={"energy_kwh": stage.energy_kwh * share, "tonnes": stage.tonnes * share})
+        for stage in recipe.stages
+    )
+    return recipe.model_copy(update={"stages": tuple(stages)})

@@ -8,12 +8,14 @@ from pydantic import BaseModel, ValidationError
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.documents import Format
 from dsm_core.plant.consistency import NEEDED_BY_KIND, inconsistencies
+from dsm_core.plant.heat_checks import heat_findings
 from dsm_core.plant.model import Plant
 from dsm_core.validation import Finding, InvalidError, KeyPath, findings
 
 FORMAT = Format("plant", 3)
 LONGEST_LIST = {"furnaces": 64, "lines": 64, "power_units": 64, "recipes": 256, "stages": 100, "crews": 64}
 LONGEST_LIST["production"] = 10 * 366
+LONGEST_LIST["heats"] = 20_000
 
 
 def plant_from_dict(data: Mapping[str, Any]) -> Plant:
@@ -22,12 +24,18 @@ def plant_from_dict(data: Mapping[str, Any]) -> Plant:
     if refusals := list(_beyond_limits(plant)):
         raise InvalidError.locate("plant", plant, refusals)
     _lists_under_recipe(plant)
+    if plant.get("lines") == []:
+        del plant["lines"]
     try:
-        return Plant.model_validate(plant)
+        valid = Plant.model_validate(plant)
     except ValidationError as error:
         if not error.errors()[0]["loc"]:  # each value is sound, but they do not fit together
             raise InvalidError.locate("plant", plant, findings(error)) from None
         found = list(findings(error, Plant))
+    else:
+        if found := list(heat_findings(valid)):
+            raise InvalidError.locate("plant", plant, found)
+        return valid
     sound = _copy(plant)
     for at, (path, _) in enumerate(found):
         if isinstance(_drop(sound, path), list) and path[-1] == "melts":
@@ -50,6 +58,8 @@ def plant_to_dict(plant: Plant) -> dict[str, Any]:
         for stage in recipe["stages"]:
             stage.update({key: stage.get(key, 0) for key in NEEDED_BY_KIND[stage["kind"]]})
     data |= {"step_minutes": plant.step_minutes, "baseline_minutes": plant.baseline_minutes}
+    for furnace, own in zip(data["furnaces"], plant.furnaces if not plant.is_jobbing else (), strict=False):
+        furnace["line"] = own.line  # even if it has the name that goes without saying
     if plant.shifts:
         data["safety_minutes"] = plant.safety_minutes
     return _copy({key: data[key] for key in ("format", *Plant.model_fields) if key in data})

@@ -68,6 +68,9 @@ def recipes_in_use(plant: Table) -> Iterator[tuple[int, list[Table]]]:
     """The place and the stages of each that can be read."""
     furnaces = plant.get("furnaces", ())
     used = [item.get("recipe") for owner in furnaces for item in (owner, owner.get("cold_start", {}))]
+    used += [rate.get("recipe") for line in plant.get("lines", ()) for rate in line.get("casting", ())]
+    if "lines" not in plant:  # a list of heats may name any recipe
+        used = [recipe.get("name") for recipe in plant.get("recipes", ())]
     for index, recipe in enumerate(plant.get("recipes", ())):
         stages = recipe.get("stages", ())
         if recipe.get("name", "") in used and stages and all("kind" in stage for stage in stages):

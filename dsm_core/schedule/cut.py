@@ -6,6 +6,7 @@ from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import max_steps, steps_up
 from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.schedule.heats import deadline_steps, heats_in_furnaces
 from dsm_core.schedule.measures import buffer_t, ladle_trips, lines_in
 from dsm_core.schedule.schedule import (
     FurnacePlan,
@@ -31,9 +32,28 @@ def state_at(plant: Plant, schedule: Schedule, step: int) -> State:
     if not 0 <= step <= schedule.grid.steps:
         raise ValueError(f"Step {step} lies outside the schedule's {schedule.grid.steps} steps.")
     furnaces = (furnace for furnace in plant.furnaces if furnace.name in schedule.furnaces)
-    return State(
+    state = State(
         {furnace.name: _furnace_state(plant, schedule, furnace, step) for furnace in furnaces},
         {line.name: _line_state(plant, schedule, line, step) for line in lines_in(plant, schedule)},
+    )
+    return _with_heats(plant, schedule, step, state) if plant.heats else state
+
+
+def _with_heats(plant: Plant, schedule: Schedule, step: int, state: State) -> State:
+    """The state with the heats that are made or may be late. Those whose time is past need no mention."""
+    start, running = schedule.start or replace(state, furnaces={}), heats_in_furnaces(state)
+    begun = {*start.made, *heats_in_furnaces(start)}
+    for plan in schedule.furnaces.values():
+        begun |= {name for name, run in zip(plan.recipes, plan.stages, strict=True) if run.start < step}
+    current = [
+        heat.name
+        for heat in plant.heats
+        if heat.name in running or deadline_steps(heat, schedule.grid, start) > step
+    ]
+    return replace(
+        state,
+        made=tuple(name for name in current if name in begun and name not in running),
+        late_minutes={name: start.late_minutes[name] for name in current if name in start.late_minutes},
     )
 
 

@@ -17,7 +17,7 @@ from dsm_core.plant.on_grid import (
     on_shift,
 )
 from dsm_core.schedule.fault import TOLERANCE_KW, Fault
-from dsm_core.schedule.melt_rules import cold_start_faults
+from dsm_core.schedule.melt_rules import recipe_faults
 from dsm_core.schedule.schedule import FurnacePlan, Schedule, furnace_start, stages_run
 from dsm_core.schedule.stage_energy import StageAccount, furnace_accounts
 from dsm_core.schedule.stage_rules import Breaches, End, hold_breaches, stage_breaches
@@ -90,7 +90,7 @@ def furnace_faults(
             step = account.start + offset
             yield Fault(rule, furnace.name, message, account.stage.name, step, grid.label(step))
     if plant.shifts:
-        yield from cold_start_faults(furnace, plan, furnace_start(schedule, furnace.name), grid)
+        yield from recipe_faults(plant, furnace, plan, furnace_start(schedule, furnace.name), grid)
     else:
         yield from _day_end(furnace.name, day_run(plant, furnace), plan, grid)
     for step in np.flatnonzero(~in_stage & (np.abs(plan.power_kw) > TOLERANCE_KW))[:1].tolist():

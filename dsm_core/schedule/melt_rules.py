@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 
 from dsm_core.clock import DayGrid
+from dsm_core.plant.melts import all_recipes, cold_melt, warm_recipe, warm_recipes
 from dsm_core.plant.model import LARGEST_NUMBER, Furnace, Line, Plant
-from dsm_core.plant.on_grid import max_steps, warm_steps
+from dsm_core.plant.on_grid import max_steps
 from dsm_core.schedule.fault import TOLERANCE_KWH, Fault
 from dsm_core.schedule.schedule import FurnacePlan
-from dsm_core.schedule.stage_energy import needed_kwh
+from dsm_core.schedule.stage_energy import cold_openings, minutes_empty, needed_kwh
 from dsm_core.schedule.state import FurnaceState, State, cold_state
 
 
@@ -32,6 +33,8 @@ def state_faults(
         else:
             minutes = [ladle.minutes_away for ladle in own.ladles]
             found.append((line.name, _amounts_fault([ladle.tonnes for ladle in own.ladles], minutes, plant)))
+    if not all(0 <= minutes < math.inf for minutes in state.late_minutes.values()):
+        found.append(("plant", "has late_minutes that are not 0 or more"))
     return [Fault("start_state", name, f"its start state {message}") for name, message in found if message]
 
 
@@ -42,7 +45,7 @@ def _furnace_state_fault(
         return "is missing"
     if state.empty_minutes is not None:
         return None if state.empty_minutes >= 0 else "has empty_minutes that are not 0 or more"
-    if state.recipe not in furnace.warm_and_cold:
+    if state.recipe not in all_recipes(plant, furnace):
         return f"is in recipe {state.recipe!r:.80}, which this furnace does not run"
     if state.stage not in range(len(plant.recipe_named(state.recipe).stages)):
         return f"is in stage no. {state.stage} from 0, which its recipe lacks"
@@ -78,16 +81,19 @@ def order_fault(
     """The first thing that keeps a plan from being read as whole melts, one after the other."""
     if not len(plan.stages) == len(plan.recipes) == len(plan.melts):
         return Fault("malformed", furnace.name, "with shifts, every stage must name its recipe and melt")
-    recipes = {recipe.name: recipe.stages for recipe in plant.recipes}
-    recipe, due = start.recipe, recipes[start.recipe][start.stage :] if start.running else ()
+    known = {item.name for item in (plant.heats if plant.is_jobbing else plant.recipes)}
+    recipe, due = (
+        start.recipe,
+        plant.recipe_named(start.recipe).stages[start.stage :] if start.running else (),
+    )
     now, melt = 0, None
     for (name, first, end), own_recipe, own_melt in zip(plan.stages, plan.recipes, plan.melts, strict=True):
         begins, found_running = not due, start.running and melt is None
         if begins:
-            recipe, due = own_recipe, recipes.get(own_recipe, ())
+            recipe, due = own_recipe, plant.recipe_named(own_recipe).stages if own_recipe in known else ()
         rule = "stage_order"
         if not due:
-            message = f"there is no recipe {own_recipe!r:.80}"
+            message = f"there is no {'heat' if plant.is_jobbing else 'recipe'} {own_recipe!r:.80}"
         elif (own_recipe, name) != (recipe, due[0].name):
             message = f"'{due[0].name}' of recipe '{recipe}' is due here"
         elif melt is not None and (own_melt <= melt if begins else own_melt != melt):
@@ -110,26 +116,22 @@ def order_fault(
     return None
 
 
-def cold_start_faults(
-    furnace: Furnace, plan: FurnacePlan, start: FurnaceState, grid: DayGrid
+def recipe_faults(
+    plant: Plant, furnace: Furnace, plan: FurnacePlan, start: FurnaceState, grid: DayGrid
 ) -> Iterator[Fault]:
-    """Each melt that runs the warm recipe on a cold lining, or the cold one on a warm lining."""
-    warm_minutes = warm_steps(furnace, grid.step_minutes) * grid.step_minutes
-    for index, (name, first, _) in enumerate(plan.stages):
-        if index and plan.melts[index] != plan.melts[index - 1]:
-            empty_minutes = float(first - plan.stages[index - 1].end) * grid.step_minutes
-        elif not index and start.empty_minutes is not None:
-            empty_minutes = start.empty_minutes + first * grid.step_minutes
-        else:
+    """Each melt that the furnace may not make, or whose recipe does not suit a warm or a cold lining."""
+    allowed, cold = warm_recipes(plant, furnace), set(cold_openings(furnace, plan, start, grid.step_minutes))
+    known = set(allowed)
+    for index, empty_minutes in minutes_empty(plan, start, grid.step_minutes).items():
+        (stage, first, _), recipe = plan.stages[index], plan.recipes[index]
+        due = warm_recipe(furnace, recipe)
+        if due not in known and (plant.is_jobbing or len(allowed) > 1):
+            yield Fault("furnace", furnace.name, f"may not make '{recipe}'", stage, first, grid.label(first))
             continue
-        due = (
-            furnace.cold_start.recipe
-            if furnace.cold_start and empty_minutes > warm_minutes
-            else furnace.recipe
-        )
-        if plan.recipes[index] != due:
+        due = due if due in known else allowed[0]
+        if recipe != (due := cold_melt(plant, furnace, due).recipe if index in cold else due):
             why = (
                 "is cold" if empty_minutes == math.inf else f"has stood empty for {empty_minutes:,g} minutes"
             )
-            message = f"runs '{plan.recipes[index]}', but {why} and must run '{due}'"
-            yield Fault("cold_start", furnace.name, message, name, first, grid.label(first))
+            message = f"runs '{recipe}', but {why} and must run '{due}'"
+            yield Fault("cold_start", furnace.name, message, stage, first, grid.label(first))

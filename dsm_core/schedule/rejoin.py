@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.plant.melts import may_begin_unattended
 from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import hold_steps, on_shift, warm_steps
 from dsm_core.schedule.cut import state_at
@@ -79,7 +80,7 @@ def _cools_anyway(plant: Plant, furnace: Furnace, empty_minutes: float, grid: Da
     )
     if still_warm < 0:
         return True
-    if plant.recipe_named(str(furnace.recipe)).stages[0].unattended or still_warm > 7 * grid.steps:
+    if may_begin_unattended(plant, furnace) or still_warm > 7 * grid.steps:
         return False
     longer = replace(grid, extra_steps=grid.extra_steps + still_warm + 1)
     return not on_shift(plant, longer)[grid.steps :].any()

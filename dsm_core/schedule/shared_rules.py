@@ -8,6 +8,8 @@ from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Line, Plant
 from dsm_core.plant.on_grid import crew_count, plant_cap_kw
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_T, Fault
+from dsm_core.schedule.grade_rules import grade_faults
+from dsm_core.schedule.heat_rules import heat_faults
 from dsm_core.schedule.measures import buffer_t, crew_held, ladles_away, power_of
 from dsm_core.schedule.schedule import Schedule, cast_in
 from dsm_core.windows import spans
@@ -39,8 +41,10 @@ def plant_faults(plant: Plant, schedule: Schedule) -> Iterator[Fault]:
 
 
 def line_faults(plant: Plant, schedule: Schedule, line: Line) -> Iterator[Fault]:
-    """Each spell in which a line needs too many ladles, or its buffer is outside its limits."""
+    """Each way in which a line does not get its metal: by its ladles, buffer and grades, or by its heats."""
     grid = schedule.grid
+    yield from heat_faults(plant, schedule)
+    yield from grade_faults(plant, schedule, line)
     away = ladles_away(plant, schedule, line)
     yield from spells("line_ladles", line.name, grid, away, line.ladles, 0, "needs {} ladles, but has {}")
     level_t = buffer_t(plant, schedule, line.name)

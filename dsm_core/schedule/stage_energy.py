@@ -1,9 +1,11 @@
 """The energy that each stage needs and got, and what midnight leaves undone."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from dsm_core.plant.melts import cold_melt, warm_recipe
 from dsm_core.plant.model import Furnace, Plant, Stage
-from dsm_core.plant.on_grid import RunStage, min_steps
+from dsm_core.plant.on_grid import RunStage, min_steps, warm_steps
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_KWH
 from dsm_core.schedule.schedule import FurnacePlan, Schedule, furnace_start, stages_run
 from dsm_core.schedule.state import FurnaceState
@@ -51,17 +53,52 @@ def furnace_accounts(
     plant: Plant, schedule: Schedule, furnace: Furnace, stages: slice = slice(0, None)
 ) -> list[StageAccount]:
     """What a furnace's `stages` needed and got. They begin with its first, or right after an energy stage."""
-    plan, start = schedule.furnaces[furnace.name], None
+    plan, start, cold_kwh = schedule.furnaces[furnace.name], None, {}
     if plant.shifts:
-        start = _NOT_BEGUN if stages.start else furnace_start(schedule, furnace.name)
+        start = furnace_start(schedule, furnace.name)
+        cold_kwh = {
+            index - stages.start: cold_melt(
+                plant, furnace, warm_recipe(furnace, plan.recipes[index])
+            ).extra_kwh
+            for index in cold_openings(furnace, plan, start, plant.step_minutes)
+        }
+        start = _NOT_BEGUN if stages.start else start
     run, some = stages_run(plant, furnace, plan)[stages], FurnacePlan(plan.stages[stages], plan.power_kw)
-    return stage_accounts(run, some, schedule.grid.step_minutes, start)
+    return stage_accounts(run, some, schedule.grid.step_minutes, start, cold_kwh)
+
+
+def minutes_empty(plan: FurnacePlan, start: FurnaceState, step_minutes: int) -> dict[int, float]:
+    """For each stage that opens a melt, by its place in the plan: how long the furnace stood empty before."""
+    found = {}
+    for index, run in enumerate(plan.stages):
+        if index and plan.melts[index] != plan.melts[index - 1]:
+            found[index] = float(run.start - plan.stages[index - 1].end) * step_minutes
+        elif not index and start.empty_minutes is not None:
+            found[index] = start.empty_minutes + run.start * step_minutes
+    return found
+
+
+def cold_openings(furnace: Furnace, plan: FurnacePlan, start: FurnaceState, step_minutes: int) -> list[int]:
+    """The places in a plan of the stages that open a melt on a cold furnace."""
+    if furnace.cold_start is None:
+        return []
+    warm_minutes = warm_steps(furnace, step_minutes) * step_minutes
+    return [
+        index for index, stood in minutes_empty(plan, start, step_minutes).items() if stood > warm_minutes
+    ]
 
 
 def stage_accounts(
-    run: tuple[RunStage, ...], plan: FurnacePlan, step_minutes: int, state: FurnaceState | None = None
+    run: tuple[RunStage, ...],
+    plan: FurnacePlan,
+    step_minutes: int,
+    state: FurnaceState | None = None,
+    cold_kwh: Mapping[int, float] | None = None,
 ) -> list[StageAccount]:
-    """`state` is given with shifts. Then a melt owes no heat for the one before."""
+    """`state` is given with shifts. Then a melt owes no heat for the one before.
+
+    `cold_kwh` is what a melt on a cold furnace owes from its start, by the place of its first stage.
+    """
     all_kw = plan.power_kw.tolist()
     spans = [(start, end) for _, start, end in plan.stages]
     spans += [(len(all_kw), len(all_kw))] * (len(run) - len(spans))
@@ -71,6 +108,7 @@ def stage_accounts(
     for index, ((stage, melt, _), (start, end)) in enumerate(zip(run, spans, strict=False)):
         if state and index and melt != run[index - 1].melt:
             owed_kwh = 0.0
+        owed_kwh += cold_kwh.get(index, 0.0) if cold_kwh else 0.0
         steps, power_kw = round(before.minutes / step_minutes) + end - start, all_kw[start:end]
         needs_kwh = needed_kwh(stage, steps * step_minutes, owed_kwh)
         got_kwh = before.energy_kwh + sum(power_kw) * step_minutes / 60

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, field
 from functools import cache
 from typing import Any, Self
 
@@ -54,10 +54,12 @@ class LineState:
 
 @dataclass(frozen=True)
 class State:
-    """Furnaces and lines by name."""
+    """Furnaces and lines by name, and how far a list of heats has come."""
 
     furnaces: Mapping[str, FurnaceState]
     lines: Mapping[str, LineState]
+    made: tuple[str, ...] = ()  # the heats that are done although their window is still open
+    late_minutes: Mapping[str, float] = field(default_factory=dict)  # by which a heat may miss its window
 
     def differences(self, other: "State") -> list[str]:
         """The furnaces and lines that stand otherwise in `other`, beyond rounding."""
@@ -75,7 +77,9 @@ class State:
             for name, line in self.lines.items()
         }
         furnaces = {name: _furnace_json(furnace) for name, furnace in self.furnaces.items()}
-        return {"format": FORMAT, "furnaces": furnaces, "lines": lines}
+        heats = {"made": list(self.made), "late_minutes": dict(self.late_minutes)}
+        in_use = {key: value for key, value in heats.items() if value}
+        return {"format": FORMAT, "furnaces": furnaces, "lines": lines, **in_use}
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
@@ -90,7 +94,7 @@ class State:
                 name: {**own, "empty_minutes": math.inf} if own["empty_minutes"] == _COLD else own
                 for name, own in data["furnaces"].items()
             }
-            return _adapter().validate_python({"furnaces": furnaces, "lines": data["lines"]})
+            return _adapter().validate_python({**data, "furnaces": furnaces, "lines": data["lines"]})
         except ValidationError as error:
             first = error.errors()[0]
             what = f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}"

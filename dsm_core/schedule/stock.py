@@ -2,6 +2,7 @@
 
 from statistics import fmean
 
+from dsm_core.plant.melts import warm_recipes
 from dsm_core.plant.model import Plant, Recipe
 from dsm_core.schedule.cut import state_at
 from dsm_core.schedule.schedule import Schedule
@@ -32,17 +33,18 @@ def stock_gain_kwh(plant: Plant, schedule: Schedule) -> float:
 
 
 def kwh_per_t(plant: Plant, line: str) -> float:
-    """The mean over a line's furnaces, each with its own recipe and the heat that it loses at full speed."""
-    names = [furnace.recipe for furnace in plant.furnaces if furnace.line == line]
-    recipes = [plant.recipe_named(name) for own in names for name in ([own] if isinstance(own, str) else own)]
-    return fmean([_least_kwh(recipe) / _tonnes(recipe) for recipe in recipes if _tonnes(recipe)] or [0.0])
+    """The mean over a line's furnaces, each with its own recipes and the heat that it loses at full speed."""
+    recipes = [
+        plant.recipe_named(name)
+        for furnace in plant.furnaces
+        if furnace.line == line
+        for name in (furnace.recipe if isinstance(furnace.recipe, tuple) else warm_recipes(plant, furnace))
+    ]
+    return fmean([least_kwh(recipe) / recipe.tonnes for recipe in recipes if recipe.tonnes] or [0.0])
 
 
-def _tonnes(recipe: Recipe) -> float:
-    return sum(stage.tonnes for stage in recipe.stages)
-
-
-def _least_kwh(recipe: Recipe) -> float:
+def least_kwh(recipe: Recipe) -> float:
+    """The energy of one melt at full speed, with the heat that it loses meanwhile."""
     kwh = owed_kwh = 0.0
     for stage in recipe.stages:
         net_kw = stage.max_kw - stage.loss_kw
@@ -65,4 +67,4 @@ def _molten_t(plant: Plant, state: FurnaceState) -> float:
         heat_kwh += state.energy_kwh if stage.kind == "energy" else 0.0
     whole_kwh = sum(item.energy_kwh for item in recipe.stages)
     tapped_t = sum(item.tonnes for item in done) + (stage.tonnes if state.minutes else 0.0)
-    return _tonnes(recipe) * heat_kwh / whole_kwh - tapped_t if whole_kwh else 0.0
+    return recipe.tonnes * heat_kwh / whole_kwh - tapped_t if whole_kwh else 0.0

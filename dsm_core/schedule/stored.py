@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, StrictFloat, ValidationError
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, time_zone
 from dsm_core.errors import InputError
+from dsm_core.plant.model import Plant
 from dsm_core.schedule.schedule import FurnacePlan, Schedule, StageRun
 from dsm_core.schedule.state import State
 
@@ -20,6 +21,7 @@ class _Stage(BaseModel):
     end: int
     recipe: str | None = None
     melt: int | None = None
+    heat: str | None = None
 
 
 class _Furnace(BaseModel):
@@ -34,20 +36,23 @@ class _Schedule(BaseModel):
     furnaces: dict[str, _Furnace]
 
 
-def furnaces_to_json(schedule: Schedule) -> dict[str, Any]:
-    """Each furnace's stages and powers as plain data."""
+def furnaces_to_json(schedule: Schedule, plant: Plant | None = None) -> dict[str, Any]:
+    """Each furnace's stages and powers as plain data. With the `plant`, each stage names its heat."""
     return {
         name: {
-            "stages": _stages_json(plan),
+            "stages": _stages_json(plant, plan),
             "power_kw": (plan.power_kw + 0.0).tolist(),  # adding 0 turns -0.0 into 0.0
         }
         for name, plan in schedule.furnaces.items()
     }
 
 
-def _stages_json(plan: FurnacePlan) -> list[dict[str, Any]]:
+def _stages_json(plant: Plant | None, plan: FurnacePlan) -> list[dict[str, Any]]:
     melts = [
-        {"recipe": recipe, "melt": int(melt)} for recipe, melt in zip(plan.recipes, plan.melts, strict=True)
+        {"heat": name, "recipe": plant.heat_named(name).recipe, "melt": int(melt)}
+        if plant and plant.is_jobbing
+        else {"recipe": name, "melt": int(melt)}
+        for name, melt in zip(plan.recipes, plan.melts, strict=True)
     ]
     return [
         {"name": name, **melt, "start": int(start), "end": int(end)}
@@ -88,6 +93,6 @@ def _plan(stored: _Furnace) -> FurnacePlan:
     return FurnacePlan(
         tuple(StageRun(stage.name, stage.start, stage.end) for stage in stored.stages),
         np.array(stored.power_kw),
-        tuple(stage.recipe for stage in stored.stages if stage.recipe is not None),
+        tuple(name for stage in stored.stages if (name := stage.heat or stage.recipe) is not None),
         tuple(stage.melt for stage in stored.stages if stage.melt is not None),
     )

@@ -71,8 +71,9 @@ def stage_energy(v: Variables) -> None:
         *v.duration(melts, rows[melts], -loss[rows[melts]]),
         *v.duration(np.searchsorted(rows, stages["payer"][waits]), waits, -loss[waits]),
         (taps, _overtime(v, rows[taps]), -loss[rows[taps]]),
-        lower=energy,
-        upper=energy,
+        (at, v.made[rows], -energy),
+        lower=0,
+        upper=0,
     )
     # Only a stage that is cut or never begun may lack energy.
     longest = np.minimum(stages["max_steps"], v.problem.steps) * loss
@@ -87,7 +88,7 @@ def _overtime(v: Variables, taps: np.ndarray) -> np.ndarray:
     grace = problem.stages["grace_steps"][taps]
     start_low, start_high = (np.minimum(at, problem.steps) for at in (problem.earliest, problem.latest))
     longest = np.minimum(start_high[taps + 1] - start_low[taps], problem.stages["max_steps"][taps])
-    shortest = np.maximum(start_low[taps + 1] - start_high[taps], 0)
+    shortest = np.maximum(start_low[taps + 1] - start_high[taps], 0) * (v.made[taps] == ONE)
     most = np.maximum(longest - grace, 0)
     overtime = matrix.columns(len(taps), np.maximum(shortest - grace, 0), most)
     open_ = np.flatnonzero((longest > shortest) & (most > 0))

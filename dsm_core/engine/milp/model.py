@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.engine.milp import heating, holding, objectives, sharing, timing
+from dsm_core.engine.milp import heating, heats, holding, objectives, sharing, timing
 from dsm_core.engine.milp.backend import Patience, Solver, Status, solve_matrix
 from dsm_core.engine.milp.variables import Variables
 from dsm_core.engine.problem import Draft, EnergyCost, Goal, Problem
@@ -32,6 +32,10 @@ def build_rules(
     timing.stage_duration(v)
     timing.calendar(v)
     timing.melt_order(v)
+    if problem.heats is not None:
+        heats.heat_once(v)
+        heats.one_at_a_time(v)
+        heats.heat_order(v)
     on = heating.power_range(v)
     holding.hold(v, powered=heating.ramp(v, on))
     heating.corridor(v)

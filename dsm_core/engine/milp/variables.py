@@ -21,6 +21,12 @@ class Variables:
         self.open_row, self.open_step = spread(np.arange(len(stages)), earliest, latest)
         self.open_started = self.matrix.binaries(len(self.open_row))
         self._origin = 2 + np.cumsum(latest - earliest) - (latest - earliest) - earliest
+        # By row, the column of whether it is run at all. Only the melts of an unrolled list are a choice.
+        self.made = np.full(len(stages), ONE)
+        if problem.heats is not None:
+            opens = np.roll(stages["kind"], 1) == END
+            choices = np.where(stages["empty"][opens], self.matrix.binaries(int(opens.sum())), ONE)
+            self.made = choices[np.cumsum(opens) - 1]
 
         self.rows = np.flatnonzero(stages["kind"] != END)
         self.heated = self.rows[(stages["max_kw"][self.rows] > 0) | (stages["kind"][self.rows] == ENERGY)]
@@ -34,7 +40,7 @@ class Variables:
 
     def started(self, rows: np.ndarray, steps: np.ndarray | int) -> np.ndarray:
         """The column of "has started by this step", constant outside the window."""
-        inside = np.where(steps >= self.problem.latest[rows], ONE, self._origin[rows] + steps)
+        inside = np.where(steps >= self.problem.latest[rows], self.made[rows], self._origin[rows] + steps)
         return np.where(steps < self.problem.earliest[rows], ZERO, inside)
 
     def duration(self, at: np.ndarray, rows: np.ndarray, factor: np.ndarray | float) -> list[Term]:
@@ -45,7 +51,10 @@ class Variables:
     def _start(self, at: np.ndarray, rows: np.ndarray, factors: np.ndarray) -> list[Term]:
         last = np.minimum(self.problem.latest[rows], self.problem.steps)
         index, steps = spread(np.arange(len(rows)), self.problem.earliest[rows], last)
-        return [(at, ONE, factors * last), (at[index], self.started(rows[index], steps), -factors[index])]
+        return [
+            (at, self.made[rows], factors * last),
+            (at[index], self.started(rows[index], steps), -factors[index]),
+        ]
 
     def running_sum(self, cells: np.ndarray, *terms: tuple[np.ndarray, float]) -> np.ndarray:
         """New columns that add the terms up over each stage's cells so far."""
@@ -59,6 +68,7 @@ class Variables:
         """A start for a solver: these stage times, and the other columns left open."""
         values = np.full(len(self.matrix.lower), np.nan)
         values[self.open_started] = self.open_step >= starts[self.open_row]
+        values[self.made[self.made != ONE]] = (starts <= self.problem.steps)[self.made != ONE]
         return values
 
     def draft(self, values: np.ndarray) -> Draft:
@@ -70,4 +80,7 @@ class Variables:
         np.add.at(power_kw[:, -1], problem.stages["furnace"][self.heated], values[self.lacking] / MW)
         # Solver dust would show as power in a pause.
         power_kw = np.where(power_kw < 1e-3, 0.0, np.round(power_kw, 6))
-        return Draft(problem.latest - on_time.astype(np.int64), power_kw, np.arange(len(problem.stages)))
+        starts = np.where(
+            values[self.made] > 0.5, problem.latest - on_time.astype(np.int64), problem.steps + 1
+        )
+        return Draft(starts, power_kw, np.arange(len(problem.stages)))

@@ -6,13 +6,15 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.engine.problem.furnaces import stage_table
-from dsm_core.engine.problem.limits import buffer_of, crew_limits, ladle_limits, power_limits
+from dsm_core.engine.problem.heats import windows_in_reach, with_heats
+from dsm_core.engine.problem.limits import buffer_of, crew_limits, grade_limits, ladle_limits, power_limits
 from dsm_core.engine.problem.problem import Problem
 from dsm_core.engine.problem.stages import END, IN_SERVICE, ON_SHIFT
 from dsm_core.libraries import csgraph
 from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import day_run, in_service, may_finish_early, on_shift
 from dsm_core.schedule import State, cold_state
+from dsm_core.schedule.heats import heats_in_furnaces
 
 
 def group_problems(
@@ -41,7 +43,9 @@ def build_problem(
     line_names = [line.name for line in lines]
     furnaces = [furnace for furnace in plant.furnaces if furnace.line in line_names]
     furnace_line = np.array([line_names.index(furnace.line) for furnace in furnaces], dtype=np.int64)
-    stages, labels = stage_table(plant, furnaces, state)
+    windows = windows_in_reach(plant, grid, state)
+    waiting = {window.heat.name for window in windows} - heats_in_furnaces(state)
+    stages, labels = stage_table(plant, furnaces, state, waiting)
     steps = grid.steps + (_run_out_steps(stages) if state and run_out else 0)
     top_kw = np.zeros(len(furnaces))
     np.maximum.at(top_kw, stages["furnace"], stages["max_kw"])
@@ -66,8 +70,11 @@ def build_problem(
         held_limits=(
             *ladle_limits(plant, grid, steps, state, lines, furnace_line),
             *crew_limits(plant, grid, steps, stages, len(furnaces)),
+            *grade_limits(plant, grid, steps, lines, furnace_line),
         ),
     )
+    if plant.is_jobbing:
+        return with_heats(plant, problem, windows)
     return problem if state else _as_repeating_day(plant, furnaces, problem)
 
 

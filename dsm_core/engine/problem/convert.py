@@ -56,10 +56,13 @@ def _visits(problem: Problem, furnace: int, plan: FurnacePlan) -> tuple[list[int
     own = np.arange(problem.first_rows[furnace], problem.first_rows[furnace + 1])
     rows = own[~problem.stages["optional"][own]].tolist()
     melts = melt_rows(problem, furnace)
-    starts = [0]
-    for stage in plan.stages:
+    recipes, starts = [problem.labels[problem.stages["label"][melt[1]]].recipe for melt in melts], [0]
+    for index, stage in enumerate(plan.stages):
         if len(starts) == len(rows):
-            rows[-1:-1] = _melt_of(problem, melts, stage.start - starts[-1], starts[-1])
+            alike = [
+                melt for melt, recipe in zip(melts, recipes, strict=True) if recipe == plan.recipes[index]
+            ]
+            rows[-1:-1] = _melt_of(problem, alike, stage.start - starts[-1], starts[-1])
         if problem.stages["empty"][rows[len(starts) - 1]]:
             starts.append(stage.start)
         starts.append(stage.end)
@@ -67,7 +70,7 @@ def _visits(problem: Problem, furnace: int, plan: FurnacePlan) -> tuple[list[int
 
 
 def _melt_of(problem: Problem, melts: list[np.ndarray], empty_steps: int, since: int) -> list[int]:
-    """The warm melt or the cold one, by how long the furnace stood empty."""
+    """Of the melts with one recipe, the warm one or the cold one, by how long the furnace stood empty."""
     empty = problem.stages[melts[0][0]]
     is_warm = empty_steps + empty["stood_steps"] * (since == 0) <= empty["max_steps"]
     return list(melts[0 if is_warm else -1].tolist())

@@ -1,4 +1,4 @@
-"""What furnaces share, as limits on the grid: power, ladles, crews and the buffer."""
+"""What furnaces share, as limits on the grid: power, ladles, crews, grades and the buffer."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,7 @@ from dsm_core.clock import DayGrid
 from dsm_core.engine.problem.problem import Buffer, Limit
 from dsm_core.engine.problem.stages import NO_LIMIT
 from dsm_core.plant import Furnace, Line, Plant
+from dsm_core.plant.grades import changeover_t, grades_of
 from dsm_core.plant.on_grid import cast_t, crew_count, plant_cap_kw, steps_up
 from dsm_core.schedule import LineState, State
 
@@ -38,7 +39,10 @@ def buffer_of(
     least_t = line.buffer_min_t - (unfilled_t - cast)
     if casting_t is not None:
         least_t = np.maximum.accumulate(np.where(cast > 0, least_t, min(least_t[0], 0.0)))
-    most_t = np.maximum(line.buffer_max_t - unfilled_t, 0)  # a buffer found too full just takes nothing
+    most_t, grades = line.buffer_max_t - unfilled_t, grades_of(plant, line, grid)
+    for step in grades.changes if grades else ():
+        most_t[:step] = np.minimum(most_t[:step], changeover_t(plant, line) - (unfilled_t - cast)[step - 1])
+    most_t = np.maximum(most_t, 0)  # a buffer found too full just takes nothing
     return Buffer(
         name=line.name,
         travel_steps=travel_steps,
@@ -48,6 +52,7 @@ def buffer_of(
         needed_t=least_t,
         least_t=np.append(whole_ladles(least_t, ladles_t), least_t[-1]),
         most_t=padded(-whole_ladles(-most_t[: grid.steps], ladles_t), steps),
+        changes=grades.changes if grades else (),
     )
 
 
@@ -99,6 +104,22 @@ def ladle_limits(
     if plant.ladles is not None and plant.ladles < sum(line.ladles for line in lines):
         cap = padded(plant.ladles - away.sum(axis=0), steps)
         limits.append(Limit("plant_ladles", plant.name, np.ones(len(furnace_line), bool), cap))
+    return limits
+
+
+def grade_limits(
+    plant: Plant, grid: DayGrid, steps: int, lines: Sequence[Line], furnace_line: np.ndarray
+) -> list[Limit]:
+    """For each recipe of a line with several: no tap may begin whose ladle would meet another recipe."""
+    limits, names = [], [recipe.name for recipe in plant.recipes]
+    for index, line in enumerate(lines):
+        if (grades := grades_of(plant, line, grid)) is None:
+            continue
+        arrivals = np.arange(grid.steps) + steps_up(line.ladle_travel_minutes, grid.step_minutes)
+        met = grades.by_step[arrivals.clip(max=len(grades.by_step) - 1)]
+        for place, recipe in enumerate(grades.recipes):
+            cap = padded(np.where(met == place, np.inf, 0), steps)
+            limits.append(Limit("grade", recipe, furnace_line == index, cap, grade=names.index(recipe)))
     return limits
 
 

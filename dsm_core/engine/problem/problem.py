@@ -4,7 +4,8 @@ A horizon has K steps. Where an array has K + 1 columns, the last is the day aft
 starts at K + 1 is never begun, and "power" in column K is energy shifted past midnight.
 
 A furnace's rows are the stages that it must run, then its optional melts, then END. A problem with
-no optional melt is a *timetable*: each row is run once, within its window.
+no optional melt is a *timetable*: each row is run once, within its window. With a list of heats, a
+furnace has an optional melt for each heat that it may make.
 """
 
 from dataclasses import dataclass, replace
@@ -32,7 +33,7 @@ class Draft(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """A cap by column on what some furnaces use together: kW, ladles away or a crew's members."""
+    """A cap by column on what some furnaces use together: kW, ladles away, a crew's members or taps."""
 
     rule: str
     name: str
@@ -40,6 +41,7 @@ class Limit(NamedTuple):
     cap: np.ndarray
     switched_kw: float = 0.0  # of a switched supply: what any furnace that is on counts as
     crew: int = -1  # for a held limit: which crew, or -1 for ladles
+    grade: int = -1  # for a held limit that counts taps as they begin: of which grade
 
 
 class Buffer(NamedTuple):
@@ -53,6 +55,17 @@ class Buffer(NamedTuple):
     needed_t: np.ndarray  # to keep the minimum
     least_t: np.ndarray  # in whole ladles; its last column is the base of the end-of-day margin
     most_t: np.ndarray
+    changes: tuple[int, ...] = ()  # the first step of each new recipe
+
+
+class OpenHeat(NamedTuple):
+    """A heat of a list that is under way or still to be made."""
+
+    name: str
+    is_due: bool  # within the grid; any other heat has rows only so that a schedule with it can be read
+    after: int  # the place of the heat that must have ended first, or -1
+    first_step: int  # no melt of it begins before this step
+    due_step: int  # if it is poured later than this, it is late
 
 
 class Label(NamedTuple):
@@ -79,7 +92,8 @@ class Problem:
     is_open: np.ndarray  # by furnace, calendar and step
     buffers: tuple[Buffer, ...]
     power_limits: tuple[Limit, ...]
-    held_limits: tuple[Limit, ...]  # ladles, then crews
+    held_limits: tuple[Limit, ...]  # ladles, then crews and grades
+    heats: tuple[OpenHeat, ...] | None = None  # of a list; each is made once, in one of its optional melts
 
     @cached_property
     def first_rows(self) -> np.ndarray:
@@ -99,9 +113,13 @@ class Problem:
     def held_steps(self, limit: Limit) -> np.ndarray:
         """By row: for how many steps from its start the stage holds one of the limit."""
         stages = self.stages
-        steps = (
-            stages["ladle_steps"] if limit.crew < 0 else stages["crew_steps"] * (stages["crew"] == limit.crew)
-        )
+        if limit.grade >= 0:
+            steps = (stages["grade"] == limit.grade) & (stages["tonnes"] > 0)
+        elif limit.crew >= 0:
+            steps = stages["crew_steps"] * (stages["crew"] == limit.crew)
+        else:
+            steps = stages["ladle_steps"]
+        steps = steps.astype(np.int64)
         return np.asarray(steps * limit.furnaces[stages["furnace"]])
 
     def within(self, earliest: np.ndarray, latest: np.ndarray) -> "Problem":

@@ -18,6 +18,7 @@ from dsm_core.engine.problem.site import binding_terms, load_kw, spare_kw, with_
 from dsm_core.engine.problem.stages import END, NO_LIMIT
 from dsm_core.engine.problem.timetables import along
 from dsm_core.plant import Line, Plant
+from dsm_core.plant.melts import may_begin_unattended
 from dsm_core.plant.on_grid import cast_t, on_shift, warm_steps
 from dsm_core.schedule import DayAfter, Schedule, buffer_t
 
@@ -155,7 +156,7 @@ def _last_end_that_cools(plant: Plant, problem: Problem, index: int) -> int:
     if furnace.cold_start is None:
         return problem.steps
     grid, idle_steps = problem.grid, 0
-    if not plant.recipe_named(str(furnace.recipe)).stages[0].unattended:
+    if not may_begin_unattended(plant, furnace):
         next_day = replace(grid, extra_steps=grid.extra_steps + MINUTES_PER_DAY // grid.step_minutes)
         idle_steps = int(np.append(on_shift(plant, next_day)[grid.steps :], True).argmax())
     return problem.steps + idle_steps - warm_steps(furnace, grid.step_minutes) - 1

@@ -52,6 +52,10 @@ STAGE = np.dtype(
         ("ladle_steps", "i8"),  # for how long from its start the stage holds a ladle
         ("crew", "i8"),
         ("crew_steps", "i8"),
+        ("grade", "i8"),  # of a tap: the place of its warm recipe among the plant's, or -1
+        ("heat", "i8"),  # the place of its heat among the problem's, or -1
+        ("start_from", "i8"),  # a heat's first tap begins at this step or later
+        ("end_by", "i8"),  # and its last tap ends by this one
         ("margin_t", "f8"),  # what the buffer must hold in addition if midnight cuts this stage
     ],
     align=True,
@@ -73,13 +77,14 @@ def bare_row(kind: int, min_steps: int = 0, max_steps: int = 0) -> np.ndarray:
     """A row that draws no power and holds nothing."""
     row = np.zeros((), STAGE)
     row["kind"], row["min_steps"], row["max_steps"] = kind, min_steps, max_steps
-    row["payer"] = row["crew"] = row["found_kw"] = -1
+    row["payer"] = row["crew"] = row["found_kw"] = row["grade"] = row["heat"] = -1
+    row["end_by"] = ENDLESS
     row["may_pause"], row["hold_steps"] = True, 1
     row["ramp_start_kw"] = row["splash_kw_steps"] = NO_LIMIT
     return row
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=4096)
 def stage_row(stage: Stage, unit_kw: float, minutes: int) -> np.ndarray:
     """What a stage asks by itself. Shared between calls: copy it before a change."""
     hours, shortest, longest = minutes / 60, min_steps(stage, minutes), max_steps(stage, minutes)

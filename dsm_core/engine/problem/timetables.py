@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.engine.problem.heats import in_fixed_order
 from dsm_core.engine.problem.problem import Draft, Problem
 from dsm_core.engine.problem.stages import END, ENDLESS, link
 
@@ -26,6 +27,9 @@ class Timetable(NamedTuple):
         if not problem.is_unrolled:
             return draft._replace(rows=self.rows)
         made = np.flatnonzero(draft.starts <= problem.steps)
+        closes = np.flatnonzero(problem.stages["kind"] == END)
+        melt_end = draft.starts[closes[np.searchsorted(closes, made)]]
+        made = made[np.lexsort([melt_end, problem.stages["furnace"][made]])]
         is_last = np.diff(problem.stages["furnace"][made], append=-1) != 0
         made = made[(problem.stages["kind"][made] != END) | is_last]
         power_kw = draft.power_kw * (np.arange(problem.steps + 1) < problem.steps)
@@ -35,6 +39,8 @@ class Timetable(NamedTuple):
         """For each row, its start in a draft of the problem that this was unrolled from."""
         if not self.problem.is_unrolled:
             return draft.starts
+        if self.problem.heats is not None:
+            return self._heat_starts(draft)
         stages, starts = self.problem.stages, np.full(len(self.rows), self.problem.steps + 1)
         closes = np.flatnonzero(stages["kind"] == END)
         visit, melts = 0, np.zeros(len(self.problem.furnace_names), int)
@@ -46,16 +52,32 @@ class Timetable(NamedTuple):
                 visit, melts[furnace] = visit + last - first, melt
         return starts
 
+    def _heat_starts(self, draft: Draft) -> np.ndarray:
+        problem, starts = self.problem, np.full(len(self.rows), self.problem.steps + 1)
+        closes, visit_of = np.flatnonzero(problem.stages["kind"] == END), dict[int, int]()
+        visit_of.update((row, visit) for visit, row in enumerate(draft.rows.tolist()))
+        for first, last in zip(np.append(0, closes[:-1] + 1), closes, strict=True):
+            visit = visit_of.get(self.rows[first])
+            if first == last:  # a furnace that begins empty
+                starts[first] = 0
+            elif (
+                visit is not None and problem.earliest[first] <= draft.starts[visit] <= problem.latest[first]
+            ):
+                starts[first : last + 1] = draft.starts[visit : visit + last + 1 - first]
+        return starts
+
 
 def along(problem: Problem, draft: Draft) -> Timetable:
     """The draft's melts, each as warm or cold as it is there, at any times."""
-    if problem.is_timetable:
+    if problem.is_timetable and problem.heats is None:
         return Timetable(problem, draft.rows)
     stages = problem.stages[draft.rows]
     is_first = np.diff(stages["furnace"], prepend=-1) > 0
     melts = np.cumsum(stages["empty"])
     stages["melt"] = melts - (melts - stages["empty"])[is_first][stages["furnace"]]
     last = problem.steps + (problem.steps == problem.grid.steps)  # with no run-out, the end cuts melts
+    if problem.heats is not None:
+        stages, problem = in_fixed_order(problem, stages, draft.starts), replace(problem, heats=None)
     return _timetable(problem, stages, draft.rows, is_first, np.where(is_first, 0, last))
 
 
@@ -64,6 +86,8 @@ def unrolled(problem: Problem) -> Timetable:
 
     Rows with the same `melt` are alternatives. Those of a melt that is not made are never begun.
     """
+    if problem.heats is not None:
+        return _unrolled_heats(problem)
     if problem.is_timetable:
         return Timetable(problem, np.arange(len(problem.stages)))
     runs = [run for furnace in range(len(problem.furnace_names)) for run in _runs(problem, furnace)]
@@ -77,8 +101,41 @@ def unrolled(problem: Problem) -> Timetable:
     return timetable._replace(problem=timetable.problem.within(earliest, latest))
 
 
+def _unrolled_heats(problem: Problem) -> Timetable:
+    """Every way to make a heat that is due, each closed by an END row. The MILP chooses among them.
+
+    If a furnace has stood empty before the start, each way is there as its first melt and as a later one.
+    """
+    heats, runs = problem.heats or (), list[tuple[np.ndarray, bool, int]]()
+    for furnace in range(len(problem.furnace_names)):
+        own = np.arange(problem.first_rows[furnace], problem.first_rows[furnace + 1])
+        runs.append((own[~problem.stages["optional"][own]], True, 0))
+        for melt in melt_rows(problem, furnace):
+            if heats[problem.stages["heat"][melt[1]]].is_due:
+                has_stood = bool(problem.stages["stood_steps"][melt[0]])
+                runs += [(np.append(melt, own[-1]), True, 0)] if has_stood else []
+                runs.append((np.append(melt, own[-1]), False, int(has_stood)))
+
+    def table_of(runs: list[tuple[np.ndarray, bool, int]]) -> tuple[Timetable, np.ndarray]:
+        rows, lengths = np.concatenate([run for run, _, _ in runs]), [len(run) for run, _, _ in runs]
+        opens, stages = np.cumsum([0, *lengths[:-1]]), problem.stages[rows]
+        is_first = np.isin(np.arange(len(rows)), opens[[first for _, first, _ in runs]])
+        stages["start_from"][opens] = np.maximum(stages["start_from"][opens], [step for _, _, step in runs])
+        return _timetable(problem, stages, rows, is_first, np.where(is_first, 0, problem.steps)), opens
+
+    timetable, opens = table_of(runs)
+    is_closed = np.logical_or.reduceat(timetable.problem.earliest > timetable.problem.latest, opens)
+    is_closed &= timetable.problem.stages["empty"][opens]  # a heat that is under way has no other way
+    return table_of([run for run, closed in zip(runs, is_closed, strict=True) if not closed])[0]
+
+
 def whole_open_starts(problem: Problem) -> int:
     """How many binaries the whole MILP has for stage times; with optional melts, about how many."""
+    if problem.heats is not None:
+        widths = np.array(
+            [0, *(max(heat.due_step - heat.first_step, 0) * heat.is_due for heat in problem.heats)]
+        )
+        return int(widths[problem.stages["heat"] + 1].sum())
     if problem.is_timetable:
         return problem.open_starts
     rows = np.bincount(problem.stages["furnace"])
@@ -126,7 +183,8 @@ def _timetable(
     stages["min_steps"] = np.maximum(stages["min_steps"] - stood, 0)
     stages["max_steps"] = np.maximum(stages["max_steps"] - stood * (stages["max_steps"] < ENDLESS), -1)
     stages["stood_steps"], stages["optional"] = 0, False
-    earliest = np.zeros(len(rows), np.int64)
+    earliest = np.minimum(stages["start_from"], problem.steps)
+    latest = np.minimum(latest, np.roll(stages["end_by"], 1))
     # A furnace that has cooled already can't begin with a warm melt.
     earliest[stages["max_steps"] < 0] = problem.steps + 1
     stages["max_steps"] = np.maximum(stages["max_steps"], 0)

@@ -26,7 +26,7 @@ def relaxed_paths_eur(workspace: Workspace, order: np.ndarray, like: np.ndarray)
     for furnace in order:
         if last < 0 or like[furnace] != like[last]:
             if last < 0 or not _same_offers(shop, furnace, last):
-                _offer_all(work, furnace)
+                offer_all(work, furnace, 0, shop.steps)
             price_holds(work, furnace, 0, shop.steps, 1.0, 0.0)
             goal = lay_loop(shop, work.route, furnace)
             for slot in range(work.route.size[0]):
@@ -68,10 +68,11 @@ def _same_offers(shop: Shop, one: int, other: int) -> bool:
 
 
 @inlined
-def _offer_all(work: Workspace, furnace: int) -> None:
+def offer_all(work: Workspace, furnace: int, begin: int, end: int) -> None:
+    """Offer a furnace the whole of each power limit in these steps, at the rate plus the multipliers."""
     shop, offers = work.shop, work.offers
-    offers.usual_eur[0] = NEVER
-    for step in range(shop.steps):
+    offers.usual_eur[0] = NEVER if begin < end else 0.0
+    for step in range(begin, end):
         eur, cap_kw = work.rates.rate_eur[shop.furnace_line[furnace], step], NO_LIMIT
         for limit in range(shop.first_held_limit):
             if shop.members[limit, furnace]:

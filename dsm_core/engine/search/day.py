@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
 from dsm_core.engine.search.beam_places import beam_for
 from dsm_core.engine.search.branch import branched_bound
+from dsm_core.engine.search.budget import Budget, Found
 from dsm_core.engine.search.finish import finish
 from dsm_core.engine.search.first_plan import HASTES, first_plan, negotiated_plan, tight_plan
+from dsm_core.engine.search.heats.search import bound_heats, search_heats
 from dsm_core.engine.search.improver import Improver, Trial
 from dsm_core.engine.search.multipliers import Bound, lagrangian_bound
 from dsm_core.engine.search.rates import energy_rates
@@ -27,38 +28,12 @@ HANDED_MELTS = 1
 USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so gets less work
 
 
-class Budget(NamedTuple):
-    """Effort in rounds and in replans per melt, so that the same inputs give the same answer."""
-
-    bound_rounds: int
-    runs: int
-    run_work: float
-    final_work: float
-    splices: int = 0
-    splits: int = 0  # of the bound's branches
-    shown_rounds: int = 0  # of a second bound, on the days shown without their look-ahead
-    site_rounds: int = 15  # of the bound on a bill with peak charges
-    seeks_peak: bool = True  # else a plan that can't hold the paid peak gives up on its peak
-    beam_width: int = 4  # where melts are optional
-    persist_runs: int = 12  # further runs while there is no schedule yet
-    span: tuple[int, int] | None = None  # the steps that the final work is kept to
-    searches: int = 1  # side by side, under a tight cap or with optional melts; each does all of `final_work`
-    threads: int | None = 1  # for those; None for one a core. The answer is the same with any number
-
-
-class Found(NamedTuple):
-    """The drafts that a search found, and its bound."""
-
-    drafts: list[Draft]  # within every limit, cheapest first
-    closest: Draft | None  # with no drafts: one that breaks only shared limits, and those little
-    bound_eur: float  # infinite if it is proven that there is no schedule
-    multipliers: np.ndarray | None = None  # by limit, as in `Shop`, and column
-
-
 def search_day(
     problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0
 ) -> Found:
     """`starts` can be run furnace by furnace, but may break shared limits or lack melts."""
+    if problem.heats is not None:
+        return search_heats(problem, goal, budget, starts, seed)
     if problem.has_empty_window:
         return Found([], None, np.inf)
     workspace = workspace_for(problem, energy_rates(problem, goal))
@@ -68,10 +43,11 @@ def search_day(
         return Found([], None, root.eur)
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
-    usual = _tuning_for(problem, goal, shop, root)
-    searches = budget.searches if usual in (CAPPED, SHIFTS) else 1
+    kind = _tuning_for(problem, goal, shop, root)
+    usual = budget.tuning if isinstance(budget.tuning, Tuning) else kind
+    searches = budget.searches if kind in (CAPPED, SHIFTS) else 1
     improvers = [improver, *(improver.twin(problem) for _ in range(1, searches))]
-    if usual is CAPPED and searches > 1:
+    if kind is CAPPED and searches > 1:
         runs = budget.runs * CAPPED_RUNS // searches * searches
         budget = budget._replace(runs=runs, run_work=budget.run_work * CAPPED_RUN_WORK)
 
@@ -126,6 +102,8 @@ def search_day(
 
 def bound_day(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarray | None = None) -> float:
     """The bound alone, from the `first` multipliers if those are nearly right."""
+    if problem.heats is not None:
+        return bound_heats(problem, goal, rounds, first)
     relaxation = Relaxation(workspace_for(problem, energy_rates(problem, goal)))
     return lagrangian_bound(relaxation, rounds, None if first is None else relaxation.widened(first)).eur
 

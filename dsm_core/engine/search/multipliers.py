@@ -1,12 +1,11 @@
 """The Lagrangian bound, raised by steps along the running mean of the paths, as in the volume algorithm."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from dsm_core.engine.problem import Draft
 from dsm_core.engine.search.rates import kw_steps_per_t
-from dsm_core.engine.search.relaxation import Relaxation
 from dsm_core.engine.search.workspace import Workspace
 
 FIRST_STRIDE = 0.52  # in units of the rates' scale, for one furnace too many
@@ -27,7 +26,25 @@ class Bound(NamedTuple):
     recent_starts: list[np.ndarray]  # of the last rounds' paths
 
 
-def lagrangian_bound(relaxation: Relaxation, rounds: int, first: np.ndarray | None = None) -> Bound:
+class Priced(Protocol):
+    """A problem whose shared limits are priced instead of kept."""
+
+    work: Workspace
+
+    def widened(self, multipliers: np.ndarray) -> np.ndarray:
+        """Multipliers for all its limits, from those for the shop's."""
+
+    def for_shop(self, multipliers: np.ndarray) -> np.ndarray:
+        """The reverse of `widened`."""
+
+    def solve(self, multipliers: np.ndarray) -> tuple[float, np.ndarray, Draft]:
+        """The bound at these multipliers, what the paths use of each limit, and the paths."""
+
+    def stepped(self, multipliers: np.ndarray, used: np.ndarray, size: float) -> np.ndarray:
+        """The multipliers after a step of `size` along how far `used` breaks each limit."""
+
+
+def lagrangian_bound(relaxation: Priced, rounds: int, first: np.ndarray | None = None) -> Bound:
     """The best bound of so many rounds; `first` are multipliers for all of the relaxation's limits."""
     multipliers = best = mean = relaxation.widened(_first_guess(relaxation.work)) if first is None else first
     best_eur, mean_used, best_paths = relaxation.solve(best)

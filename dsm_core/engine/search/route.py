@@ -82,6 +82,19 @@ def lay_loop(shop: Shop, route: Route, furnace: int) -> int:
 
 
 @kernel
+def lay_melt(shop: Shop, route: Route, first_row: int, rows: int) -> None:
+    """One melt of a list of heats, within its heat's window, and then its furnace's END."""
+    route.size[0] = 0
+    for row in range(first_row, first_row + rows):
+        _add(shop, route, row, 0.0)
+    _add(shop, route, shop.first_rows[shop.stages[first_row]["furnace"] + 1] - 1, 0.0)
+    for slot in range(rows):
+        stage = shop.stages[first_row + slot]
+        route.low[slot] = max(route.low[slot], stage["start_from"])
+        route.high[slot + 1] = min(route.high[slot + 1], stage["end_by"])
+
+
+@kernel
 def _add(shop: Shop, route: Route, row: int, own_t: float) -> float:
     """Append a slot that follows the last one, unless it opens a melt. Returns the tonnes after it."""
     slot = route.size[0]

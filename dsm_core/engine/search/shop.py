@@ -16,7 +16,7 @@ LONGEST_CYCLE = 2.0  # in shortest melts: beyond this a furnace is idle rather t
 
 
 class Shop(NamedTuple):
-    """Never written to. Its limits are rows: power, then ladles, then crews, then a buffer per line."""
+    """Never written to. Its limits are rows: power, ladles, crews and grades, then the buffers."""
 
     steps: int
     melt_steps: int  # a typical melt, with its waits: the unit of time for moves
@@ -67,7 +67,7 @@ def shop_of(problem: Problem) -> Shop:
         chunk_steps=problem.interval_steps * -(-CHUNK_INTERVALS * 3 // problem.interval_steps),
         reach_steps=int(max(held_steps.max(initial=0), travel_steps.max() + 1)),
         first_held_limit=counts[0],
-        first_crew_limit=counts[0] + sum(limit.crew < 0 for limit in problem.held_limits),
+        first_crew_limit=counts[0] + sum(limit.crew < 0 and limit.grade < 0 for limit in problem.held_limits),
         first_buffer_limit=len(caps),
         stages=stages,
         first_rows=problem.first_rows,
@@ -110,9 +110,11 @@ def melt_steps(problem: Problem) -> int:
     if problem.start is None:
         last_melts = np.maximum.reduceat(stages["melt"], problem.first_rows[:-1])
         return max(4, round(problem.steps / np.maximum(last_melts, 1).mean()))
-    if problem.is_timetable:
+    if problem.is_timetable or problem.heats is not None:
         melts = max(float(stages["empty"].sum()), 1.0)
         shortest = float(stages["min_steps"][~stages["empty"]].sum()) / melts
+        if problem.heats is not None:
+            return max(4, round(shortest))
     else:
         warm = [stages[melt_rows(problem, furnace)[0][1:]] for furnace in furnaces]
         needed_t = sum(max(float(buffer.least_t[-1]), 0.0) for buffer in problem.buffers)

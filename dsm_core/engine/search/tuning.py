@@ -191,6 +191,39 @@ CALL_POLISH = DAY._replace(
 )
 
 
+class HeatTuning(NamedTuple):
+    """The numbers for a list of heats. Costs are in steps of one furnace, at the rates' scale."""
+
+    heats: Range  # how many a move takes out; the number is rounded down
+    blur: float  # noise on how far a heat lies from the move's centre, in melts
+    jump_chance: float  # that the centre lies anywhere in the leading heat's window, and not where it is now
+    reach: Range  # how far beyond the time that they leave free the heats may be put back
+    ordered_chance: float  # that they are put back in about the order of their times, forwards or backwards
+    disorder: Range  # noise on those times, in melts
+    multiplier_share: Range  # how far a heat heeds what limits are worth to those that follow it
+    noise: Range  # on prices
+    lean: Range  # a cost for ending one step later, or as often one step sooner
+    hurry: Range  # a cost for each step in the furnace
+    polish_within: float  # a move that comes this close to being kept is finished at true prices
+    temperature: Range  # first and last: how much dearer a move may be and still be kept
+
+
+HEATS = HeatTuning(
+    heats=(2.0, 10.0),
+    blur=1.5,
+    jump_chance=0.3,
+    reach=(0.3, 3.0),
+    ordered_chance=0.5,
+    disorder=(0.5, 4.0),
+    multiplier_share=(0.4, 1.3),
+    noise=(0.01, 0.3),
+    lean=(0.003, 0.3),
+    hurry=(0.003, 0.3),
+    polish_within=1.0,
+    temperature=(1.5, 0.04),
+)
+
+
 @inlined
 def along(span: Range, share: float) -> float:
     """The value a `share` of the way through a range, on a logarithmic scale."""

@@ -118,10 +118,14 @@ class Terms(NamedTuple):
 def workspace_for(problem: Problem, rates: Rates) -> Workspace:
     """A new workspace, large enough for any plan of the problem."""
     shop, rows = shop_of(problem), int(np.diff(problem.first_rows).max())
-    slots = rows if problem.is_timetable else rows * (ROUTE_MELTS + 1)
-    # The bound's paths melt as often as pays, whatever the buffer can take.
-    melts = max(melts_with_room(problem, furnace, any_buffer=True) for furnace in range(len(shop.top_kw)))
-    visits = rows * (1 + melts)
+    if problem.heats is not None:  # a route holds one melt
+        opens = np.flatnonzero(problem.stages["empty"] | (problem.stages["kind"] == END))
+        slots = visits = int(np.diff(opens, prepend=0).max()) + 1
+    else:
+        slots = rows if problem.is_timetable else rows * (ROUTE_MELTS + 1)
+        # The bound's paths melt as often as pays, whatever the buffer can take.
+        melts = max(melts_with_room(problem, furnace, any_buffer=True) for furnace in range(len(shop.top_kw)))
+        visits = rows * (1 + melts)
     return Workspace(
         shop=shop,
         rates=rates,
@@ -187,7 +191,9 @@ def _whole(*shape: int) -> np.ndarray:
 
 def relaxed_for(shop: Shop, counted_t: np.ndarray) -> Relaxed:
     """The further arrays that the bound's paths need."""
-    stages, own = shop.stages, ("furnace", "melt", "label", "payer", "tonnes", "margin_t")
+    stages = shop.stages
+    own: tuple[str, ...] = ("furnace", "melt", "label", "payer", "tonnes", "margin_t")
+    own += ("grade", "heat", "start_from", "end_by")
     numbers: dict[tuple[float, ...], int] = {}
     alike = stages[[name for name in stages.dtype.names or () if name not in own]].tolist()
     twin = np.array([numbers.setdefault(row, len(numbers)) for row in alike])

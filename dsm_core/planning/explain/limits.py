@@ -8,6 +8,8 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.grades import changeover_t, grades_of
+from dsm_core.plant.melts import all_recipes, window_grades
 from dsm_core.plant.on_grid import cast_t, day_run, plant_cap_kw
 from dsm_core.schedule import Schedule, buffer_t
 from dsm_core.schedule.measures import crew_held, ladles_away, power_of
@@ -104,6 +106,10 @@ def use_of(plant: Plant, setting: Setting, schedule: Schedule) -> np.ndarray:
     if setting.rule == "line_ladles":
         return ladles_away(plant, schedule, line)
     level_t = buffer_t(plant, schedule, line.name)
+    if setting.rule == "changeover":
+        grades = grades_of(plant, line, schedule.grid)
+        is_last = np.isin(np.arange(schedule.grid.steps) + 1, grades.changes if grades else ())
+        return np.asarray((level_t - cast_t(plant, line, schedule.grid)) * is_last)
     return level_t - cast_t(plant, line, schedule.grid) if setting.rule == "buffer_min" else level_t
 
 
@@ -118,11 +124,10 @@ def needed(plant: Plant, settings: Iterable[Setting], schedule: Schedule) -> Val
 
 
 def _stages(plant: Plant, furnace: Furnace) -> list[Stage]:
-    """Those of a day that repeats; with shifts, those of a warm melt and a cold one."""
+    """Those of a day that repeats; with shifts, those of each melt that it may make."""
     if not plant.shifts:
         return [item.stage for item in day_run(plant, furnace)]
-    names = [str(furnace.recipe), *([furnace.cold_start.recipe] if furnace.cold_start else [])]
-    return [stage for name in names for stage in plant.recipe_named(name).stages]
+    return [stage for name in all_recipes(plant, furnace) for stage in plant.recipe_named(name).stages]
 
 
 def _top_kw(plant: Plant, furnace: Furnace) -> float:
@@ -186,3 +191,6 @@ def _buffers(plant: Plant) -> Iterator[Setting]:
             key = f"{rule}_t"
             label = f"{key} of line {line.name}"
             yield Setting(rule, label, "lines", index, key, "t", getattr(line, key), loosest_t, scale_t)
+        if len(set(window_grades(plant, line))) > 1:
+            label, now_t = f"changeover_t of line {line.name}", changeover_t(plant, line)
+            yield Setting("changeover", label, "lines", index, "changeover_t", "t", now_t, most_t, scale_t)

@@ -103,6 +103,8 @@ class Trials:
                 f"\n{index}",
                 abs(setting.loosest - setting.now),
             )  # no name in a plant has a line break
+            if setting.rule == "changeover":  # it has no slack, so it is as loose as it can be
+                continue
             if setting.unit == "t":
                 buffers[setting.position] = self._unrounded(buffers[setting.position], setting)
                 name = buffers[setting.position].name

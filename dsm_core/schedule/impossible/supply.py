@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.plant.melts import all_recipes
 from dsm_core.plant.model import Furnace, Line, Plant, Stage
 from dsm_core.plant.on_grid import (
     RunStage,
@@ -39,7 +40,7 @@ class Source(NamedTuple):
     """A furnace as a source of metal."""
 
     furnace: Furnace
-    melts: list[Melt]  # its own recipe, then the cold one if it has that
+    melts: list[Melt]  # its own recipe or its line's grades, then the cold recipe if it has one
     usable: np.ndarray  # whether it can be in some stage, by step
 
 
@@ -53,7 +54,7 @@ class Bottleneck(NamedTuple):
 
 def source(plant: Plant, furnace: Furnace, grid: DayGrid) -> Source:
     """What a furnace can melt on this grid, and when."""
-    names = furnace.warm_and_cold
+    names = all_recipes(plant, furnace)
     runs = [tuple(RunStage(stage, 0, name) for stage in plant.recipe_named(name).stages) for name in names]
     week = replace(grid, days=max(grid.days, 7))  # a stage may outlast a short grid
     melts = [Melt(run, pace(run, furnace_cap_kw(plant, furnace, week), week)) for run in runs]
@@ -65,9 +66,13 @@ def may_tap(plant: Plant, own: Source, start: FurnaceState, room_t: float, grid:
     """The steps in which a ladle can leave: its melt must fit one stretch of usable time."""
     attended, found = on_shift(plant, grid), np.zeros(grid.steps, dtype=bool)
     empty_since = -(start.empty_minutes or 0) / grid.step_minutes
+    has_cold_recipe = [melt.run[0].recipe for melt in own.melts] == [
+        own.furnace.recipe,
+        own.furnace.cold_start and own.furnace.cold_start.recipe,
+    ]
     for first, end in spans(own.usable):
         running = start.running and first == 0
-        cold = len(own.melts) > 1 and first - empty_since > warm_steps(own.furnace, grid.step_minutes)
+        cold = has_cold_recipe and first - empty_since > warm_steps(own.furnace, grid.step_minutes)
         empty_since = end
         for index, melt in enumerate(own.melts):
             least = melt.speed.least_steps

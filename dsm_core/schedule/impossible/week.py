@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.plant.grades import changeover_t, grades_of
+from dsm_core.plant.melts import warm_recipes
 from dsm_core.plant.model import Line, Plant
 from dsm_core.plant.on_grid import cast_t, on_shift, steps_up
 from dsm_core.schedule.fault import TOLERANCE_T
@@ -19,6 +21,8 @@ _SLACK_T = 3 * TOLERANCE_T
 
 def week_impossibilities(plant: Plant, grid: DayGrid, state: State | None) -> list[str]:
     """Each proof, in words, that casting can't be kept up from `state`. Empty if none is found."""
+    if plant.is_jobbing:  # a heat that does not fit is late, which is no impossibility
+        return []
     state = state or (_best_state(plant) if on_shift(plant, grid)[0] else cold_state(plant))
     if faults := state_faults(plant, state, plant.furnaces, plant.lines):
         return [f"{fault.place}: {fault.message}." for fault in faults]
@@ -35,6 +39,7 @@ def week_impossibilities(plant: Plant, grid: DayGrid, state: State | None) -> li
             reasons += [*_unusable(plant, line, sources, grid)] or [short]
         elif sources:
             reasons += _too_slow(plant, line, sources, state, grid)
+            reasons += _too_full_to_change(plant, line, sources, state, grid)
     return list(dict.fromkeys(reasons))
 
 
@@ -45,7 +50,10 @@ def _best_state(plant: Plant) -> State:
         travel = min(steps_up(line.ladle_travel_minutes, plant.step_minutes), MINUTES_PER_DAY)
         ladles = (Ladle(plant.step_minutes * (step + 1), line.buffer_max_t) for step in range(travel))
         lines[line.name] = LineState(line.buffer_max_t, tuple(ladles))
-    return State({furnace.name: FurnaceState(None, str(furnace.recipe)) for furnace in plant.furnaces}, lines)
+    return State(
+        {furnace.name: FurnaceState(None, warm_recipes(plant, furnace)[0]) for furnace in plant.furnaces},
+        lines,
+    )
 
 
 def _shortfall_t(start_t: float, most_t: float, comes_t: np.ndarray, cast: np.ndarray) -> np.ndarray:
@@ -102,6 +110,31 @@ def _unusable(plant: Plant, line: Line, sources: list[Source], grid: DayGrid) ->
             f"The buffer of line {line.name} has {room_t:,g} t between its limits, less than a ladle "
             f"({ladle_t:,.5g} t); raise buffer_max_t to at least {at_least(line.buffer_min_t + ladle_t)}."
         )
+
+
+def _too_full_to_change(
+    plant: Plant, line: Line, sources: list[Source], state: State, grid: DayGrid
+) -> list[str]:
+    """Metal comes in whole melts, and the fewest that last until a change of recipe may leave too much."""
+    start, grades = state.lines[line.name], grades_of(plant, line, grid)
+    if grades is None or any(state.furnaces[own.furnace.name].running for own in sources):
+        return []
+    melts_t = {float(melt.tonnes.sum()) for own in sources for melt in own.melts}
+    cast, most_t = np.cumsum(cast_t(plant, line, grid)), changeover_t(plant, line)
+    for step in grades.changes if len(melts_t) == 1 else ():
+        left_t, melt_t = (
+            start.buffer_t + sum(ladle.tonnes for ladle in start.ladles) - cast[step - 1],
+            min(melts_t),
+        )
+        left_t += melt_t * max(np.ceil((line.buffer_min_t - left_t - _SLACK_T) / melt_t), 0)
+        if left_t > most_t + _SLACK_T:
+            return [
+                f"Line {line.name} holds at least {left_t:,.5g} t when its recipe changes at "
+                f"{grid.label(step)}, as metal comes in melts of {melt_t:,g} t, but changeover_t is "
+                f"{most_t:,g}; raise it to {at_least(max(left_t, line.buffer_min_t + melt_t))}, or cast "
+                "whole melts of each recipe."
+            ]
+    return []
 
 
 def _too_slow(plant: Plant, line: Line, sources: list[Source], state: State, grid: DayGrid) -> list[str]:
