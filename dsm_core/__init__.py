@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from dsm_core.floor import replan as replan
     from dsm_core.floor import shift_sheet as shift_sheet
     from dsm_core.floor import stress_test as stress_test
+    from dsm_core.history import fit_recipe as fit_recipe
+    from dsm_core.history import read_heats as read_heats
+    from dsm_core.history import read_production as read_production
+    from dsm_core.history import with_fitted_recipes as with_fitted_recipes
     from dsm_core.plant import Plant as Plant
     from dsm_core.plant import fit_melts as fit_melts
     from dsm_core.plant import read_plant as read_plant
@@ -59,6 +63,7 @@ _PUBLIC = {
     "day_ahead": "DayAheadResult schedule_day",
     "reserve": "DayAfter Imbalance Market Readiness ReserveResult ReserveSettings "
     "check_result market_preset read_market schedule_reserve",
+    "history": "fit_recipe read_heats read_production with_fitted_recipes",
     "floor": "Disturbances Events replan shift_sheet stress_test",
     "studies": "Backtest Runner Scenario Sweep Year run_backtest run_sweep run_year sample_scenario",
 }

@@ -14,6 +14,7 @@ from pages.widgets.fields import uploader
 from pages.widgets.frame import open_page
 from pages.widgets.plant import plant_draft, plant_forms
 from pages.widgets.plant.furnace_form import furnaces_form
+from pages.widgets.plant.history_form import heats_form, production_form
 from pages.widgets.plant.plant_forms import FORM
 from pages.widgets.plant.recipe_form import recipe_form
 from pages.widgets.plant.week_form import week_form
@@ -74,6 +75,8 @@ forms = {
     "Power": plant_forms.power_form,
     "Recipes": recipe_form,
     "Working week": week_form,
+    "Tonnes by date": production_form,
+    "Past heats": heats_form,
     "General": plant_forms.general_form,
 }
 for tab, form in zip(st.tabs(list(forms), key="plant tabs"), forms.values(), strict=True):

@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from dsm_core.bill import Bill
-from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
+from dsm_core.history import as_metered
+from dsm_core.prices.synthetic import LAST_SYNTHETIC_DAY, synthetic_year, synthetic_year_name
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.examples import EXAMPLES, first_scenario
 from dsm_core.studies.start.trial import Trial
@@ -13,9 +14,13 @@ from pages.widgets import opening, session, tasks, text
 from pages.widgets.frame import open_page
 from pages.widgets.start import forms
 from pages.widgets.start.check import show_check
+from pages.widgets.start.guided import FORM, guided
+from pages.widgets.start.meter_form import meter_form
 
 open_page(
-    "Guided start", "A few figures that you know by heart, then your year's saving.", about_inputs=False
+    "Guided start",
+    "Your meter file and a few figures that you know by heart, then your year's saving.",
+    about_inputs=False,
 )
 tasks.of_tab("year").leave()  # the trial needs the processor; the Overview goes on from what is kept
 _PRESSED = "start pressed"  # with which answers; the trial may still be under way
@@ -23,14 +28,15 @@ _PRESSED = "start pressed"  # with which answers; the trial may still be under w
 
 def press() -> None:
     forms.check_answered()
-    build_plant(forms.guided().answers)
-    st.session_state[_PRESSED] = forms.guided().answers
+    as_metered(build_plant(guided().answers).plant, guided().bill)  # The files must fit the plant.
+    st.session_state[_PRESSED] = guided().answers
 
 
 def begin(trial: Trial) -> None:
-    given, plant = forms.guided(), build_plant(trial.answers).plant
-    prices = given.prices or synthetic_year(plant.timezone)
-    name = given.prices_name if given.prices else SYNTHETIC_YEAR_NAME
+    given, plant = guided(), build_plant(trial.answers).plant
+    last = forms.metered_until() or LAST_SYNTHETIC_DAY
+    prices = given.prices or synthetic_year(plant.timezone, last)
+    name = given.prices_name if given.prices else synthetic_year_name(last)
     scenario = first_scenario(plant, prices, name, None if given.bill == Bill() else given.bill)
     opening.replacing(partial(session.open_scenario, scenario), "Overview")
 
@@ -38,17 +44,18 @@ def begin(trial: Trial) -> None:
 questions, check = st.columns([5, 2], gap="medium")
 with questions:
     for title, form in (
-        ("1. Your melt shop", forms.plant_form),
-        ("2. Your prices", forms.prices_form),
-        ("3. Your bill", forms.bill_form),
+        ("1. Your meter", partial(meter_form, forms.use_zone)),
+        ("2. Your melt shop", forms.plant_form),
+        ("3. Your prices", forms.prices_form),
+        ("4. Your bill", forms.bill_form),
     ):
         with st.container(border=True):
             st.subheader(title, anchor=False)
             form()
-    is_pressed = session.state(_PRESSED) == forms.guided().answers
-    forms.FORM.button("Work out my year", press, type="primary", icon=":material/savings:")
+    is_pressed = session.state(_PRESSED) == guided().answers
+    FORM.button("Work out my year", press, type="primary", icon=":material/savings:")
     said = st.empty()
-    if message := st.session_state.pop(f"refusal {forms.FORM.place}", None):
+    if message := st.session_state.pop(f"refusal {FORM.place}", None):
         said.warning(text.plain(message), icon=":material/edit:")
 with check.container(border=True, key="check"):
     st.subheader("Does this look like your plant?", anchor=False)
@@ -58,12 +65,12 @@ if is_pressed and trial is None:
 elif is_pressed and trial:
     del st.session_state[_PRESSED]
     if trial.plausibility:
-        session.attempt(begin, trial, place=forms.FORM.place)
+        session.attempt(begin, trial, place=FORM.place)
         st.rerun()
     said.warning("Your plant has no plan yet. See “Does this look like your plant?”", icon=":material/help:")
 
 st.header("Or open an example", anchor=False)
 for column, (name, example) in zip(st.columns(len(EXAMPLES), border=True), EXAMPLES.items(), strict=True):
     with column:
-        forms.FORM.button(example.title, partial(opening.open_example, name))
+        FORM.button(example.title, partial(opening.open_example, name))
         st.caption(example.about)

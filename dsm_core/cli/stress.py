@@ -19,8 +19,10 @@ Margins = Annotated[
 def stress(
     *,
     result: File,
-    delay: Annotated[float, flag("The mean delay of a melt.", "MINUTES")] = 5,
-    energy_error: Annotated[float, flag("The standard deviation of a melt's energy.", "PERCENT")] = 3,
+    delay: Annotated[float | None, flag("A melt's mean delay: as in past heats, or 5.", "MINUTES")] = None,
+    energy_error: Annotated[
+        float | None, flag("Its energy's standard deviation: likewise, or 3.", "PERCENT")
+    ] = None,
     runs: Annotated[int | None, flag("100 by default; 50 for each margin; 10 with --replan.", "N")] = None,
     seed: Annotated[int, flag("The same seed gives the same runs.", "N")] = 0,
     replans: Annotated[bool, flag("Plan again when the shop has fallen behind.", None, "--replan")] = False,
@@ -33,7 +35,8 @@ def stress(
     from dsm_core.exports.floor import SPREADS, margin_table, stress_sentence, stress_table
     from dsm_core.floor.stored import day_from_json
 
-    day, disturbances = day_from_json(read_result(result)), floor.Disturbances(delay, energy_error, seed)
+    day = day_from_json(read_result(result))
+    disturbances = floor.Disturbances.of(day.plant, day.bill, delay, energy_error, seed)
     asked = [
         floor.Margin(parse_number(minutes, "--margins"), parse_number(kw or "0", "--margins"))
         for minutes, _, kw in (

@@ -162,7 +162,7 @@ def stress_test(
     Returns the outcomes of so many `runs`. Raises `InputError` for a plant without shifts, or a number of
     runs out of range.
     """
-    disturbances = disturbances or Disturbances()
+    disturbances = disturbances or Disturbances.of(day.plant, day.bill)
     runs = (USUAL_RUNS_WITH_REPLANS if replans else USUAL_RUNS) if runs is None else runs
     if not isinstance(runs, int) or not 1 <= runs <= MOST_RUNS:
         raise InputError(f"A stress test takes 1 to {MOST_RUNS:,} runs, not {runs!r:.20}.")

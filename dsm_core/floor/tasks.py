@@ -1,11 +1,15 @@
 """A plan's stages as a crew meets them, minute by minute, and what goes wrong in them."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.bill import Bill
+from dsm_core.errors import InputError
 from dsm_core.floor.events import within
+from dsm_core.history import fit_of
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import min_steps
 from dsm_core.schedule import FurnaceState, Schedule
@@ -25,11 +29,32 @@ class Mishap(NamedTuple):
 
 @dataclass(frozen=True)
 class Disturbances:
-    """Assumed, not measured. Each melt is held up once, and needs more or less energy than its recipe."""
+    """Each melt is held up once, and needs more or less energy than its recipe."""
 
     delay_minutes: float = 5  # the mean of an exponential distribution
     energy_percent: float = 3  # the standard deviation of a normal one, cut at three of them
     seed: int = 0
+    heats: int = 0  # from how many past heats both figures were measured; with 0 they are assumed
+
+    @classmethod
+    def of(
+        cls,
+        plant: Plant,
+        bill: Bill | None,
+        delay_minutes: float | None = None,
+        energy_percent: float | None = None,
+        seed: int = 0,
+    ) -> "Disturbances":
+        """The figures given, or else those of the heats in the bill's files, or else the usual ones."""
+        own = cls(seed=seed)
+        with suppress(InputError):  # A meter may give the load although it shows no single heats.
+            if (fit := fit_of(plant, bill)) and fit.energy_kwh and fit.delay_minutes:
+                percent = min(100 * fit.energy_kwh.spread / fit.energy_kwh.value, MOST_ENERGY_PERCENT)
+                minutes = min(fit.delay_minutes.value, MOST_DELAY_MINUTES)
+                own = cls(round(minutes, 1), round(percent, 1), seed, fit.energy_kwh.heats)
+        delay = own.delay_minutes if delay_minutes is None else delay_minutes
+        energy = own.energy_percent if energy_percent is None else energy_percent
+        return own if (delay, energy) == (own.delay_minutes, own.energy_percent) else cls(delay, energy, seed)
 
     def __post_init__(self) -> None:
         within("The mean delay in minutes", self.delay_minutes, MOST_DELAY_MINUTES)
@@ -43,8 +68,9 @@ class Disturbances:
         return Mishap(round(delay * self.delay_minutes), place, float(error) * self.energy_percent / 100)
 
     def __str__(self) -> str:
+        origin = f"measured on {self.heats:,} past heats" if self.heats else "assumed, not measured"
         return (
-            f"The disturbances are assumed, not measured: each melt is held up once, by "
+            f"The disturbances are {origin}: each melt is held up once, by "
             f"{self.delay_minutes:g} minutes on average, and its energy is off by {self.energy_percent:g} % "
             "(standard deviation)."
         )

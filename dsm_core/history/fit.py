@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,6 +76,7 @@ class RecipeFit:
         return measures | {"costly_heats": len(self.costly), "costly_excess_kwh": self.excess_kwh}
 
 
+@lru_cache(maxsize=4)
 def fit_of(plant: Plant, bill: Bill | None) -> RecipeFit | None:
     """The fit to the heats in a bill's melt log or furnaces' meter, if it has any. Raises `InputError`."""
     if bill is None or (log := heats_of(plant, bill)) is None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dsm_core.bill import Bill, Profile
+from dsm_core.bill import Bill, Meter, Profile
 from dsm_core.bill.melt_log import MeltLog, PastHeat
 from dsm_core.bill.meter import meter_of_table
 from dsm_core.clock import MINUTES_PER_DAY
@@ -44,12 +44,20 @@ def read_heats(source: str | Path | bytes, name: str = "", **options: Any) -> He
 
     Raises `ChoiceError` where the file can be read in several ways, and `InputError` for any other fault.
     """
-    return _read(source, name, ReadOptions.of(**options), may_be_meter=True)
+    read = read_meter_or_log(source, name, **options)
+    if isinstance(read, HeatsRead):
+        return read
+    log = find_heats(read.profile, given_clock(ReadOptions.of(**options).default_timezone))
+    return HeatsRead(log, read.profile, replace(read.reading, warnings=log.doubts))
 
 
 def read_melt_log(source: str | Path | bytes, name: str = "", **options: Any) -> HeatsRead:
-    """Read a table with a row for each heat. It takes and raises what `read_heats` does."""
-    return _read(source, name, ReadOptions.of(**options), may_be_meter=False)
+    """Read a table with a row for each heat. It takes what `read_heats` does. Raises `InputError`."""
+    if isinstance(read := read_meter_or_log(source, name, **options), Meter):
+        raise InputError(
+            "The rows are evenly spaced, as a meter's are. Give the file as the furnaces' meter."
+        )
+    return read
 
 
 def heats_of(plant: Plant, bill: Bill | None) -> MeltLog | None:
@@ -81,25 +89,20 @@ def _furnace_named(name: str, plant: Plant) -> str:
     return fitting[0] if name else ""
 
 
-def _read(source: str | Path | bytes, name: str, options: ReadOptions, may_be_meter: bool) -> HeatsRead:
-    name = name or ("" if isinstance(source, bytes) else Path(source).name)
+def read_meter_or_log(source: str | Path | bytes, name: str = "", **options: Any) -> Meter | HeatsRead:
+    """Read a file as the meter or the melt log that it is. It takes and raises what `read_heats` does."""
+    name, given = name or ("" if isinstance(source, bytes) else Path(source).name), ReadOptions.of(**options)
 
-    def read_table(table: Table, job: Job) -> HeatsRead:
-        if not _is_meter(table):
-            job.warn_of_other_options(FileKind.MELT_LOG)
-            log, reading = log_of_table(table, job, name)
-            return HeatsRead(log, None, reading)
-        if not may_be_meter:
-            raise InputError(
-                "The rows are evenly spaced, as a meter's are. Give the file as the furnaces' meter."
-            )
-        job = replace(job, wanted=Wanted.LOAD)
-        job.warn_of_other_options(FileKind.METER)
-        meter = meter_of_table(table, job, name)
-        log = find_heats(meter.profile, given_clock(options.default_timezone))
-        return HeatsRead(log, meter.profile, replace(meter.reading, warnings=log.doubts))
+    def read_table(table: Table, job: Job) -> Meter | HeatsRead:
+        if _is_meter(table):
+            job = replace(job, wanted=Wanted.LOAD)
+            job.warn_of_other_options(FileKind.METER)
+            return meter_of_table(table, job, name)
+        job.warn_of_other_options(FileKind.MELT_LOG)
+        log, reading = log_of_table(table, job, name)
+        return HeatsRead(log, None, reading)
 
-    return read_sheets(load_sheets(source, options.encoding), Job(options, Wanted.MELTS), read_table)
+    return read_sheets(load_sheets(source, given.encoding), Job(given, Wanted.MELTS), read_table)
 
 
 def _is_meter(table: Table) -> bool:

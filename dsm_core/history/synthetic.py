@@ -15,6 +15,7 @@ from dsm_core.plant.model import Recipe
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.windows import spans
 
+SITE_METER_NAME = "Synthetic site meter"
 ENERGY_SCATTER = 0.03  # the standard deviation of a heat's energy
 MEAN_DELAY_MINUTES = 4
 
@@ -64,7 +65,7 @@ def synthetic_site(
     melting_kw = melting_kw[: grid.steps]
     site_kw = (clock_means(melting_kw, 15) + usual_holding_kw(plant) + other_kw).round()
     return SyntheticSite(
-        profile_of(site_kw, quarters, "Synthetic site meter"),
+        profile_of(site_kw, quarters, SITE_METER_NAME),
         profile_of(melting_kw, grid, "Synthetic furnace meter"),
         MeltLog(
             name="Synthetic melt log", heats=tuple(sorted(heats, key=lambda heat: heat.start.timestamp()))

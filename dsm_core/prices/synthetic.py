@@ -7,24 +7,36 @@ from functools import lru_cache
 
 import numpy as np
 
+from dsm_core.clock import dates_between
 from dsm_core.prices.day import DayPrices
 from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.tariffs import wall_minutes
 from dsm_core.tables.reading import Reading
 
 YEAR = 2025
-SYNTHETIC_YEAR_NAME = f"Synthetic year {YEAR}"
+LAST_SYNTHETIC_DAY = dt.date(YEAR, 12, 31)
+
+
+def synthetic_year_name(last: dt.date = LAST_SYNTHETIC_DAY) -> str:
+    """What pages and reports call the synthetic year that ends on this day."""
+    return (
+        f"Synthetic year {last.year}" if (last.month, last.day) == (12, 31) else f"Synthetic year to {last}"
+    )
+
+
+SYNTHETIC_YEAR_NAME = synthetic_year_name()
 
 
 @lru_cache(maxsize=4)
-def synthetic_year(timezone: str = "Europe/Copenhagen") -> PriceSeries:
-    """Every hour of 2025 on this clock, the same on each call. Raises `InputError` for an unknown zone.
+def synthetic_year(timezone: str = "Europe/Copenhagen", last: dt.date = LAST_SYNTHETIC_DAY) -> PriceSeries:
+    """Every hour of the year to `last`, the same on each call. Raises `InputError` for an unknown zone.
 
     Spells of wind last some days, the sun cuts noon in summer, and calm winter evenings are dear.
     """
     draw, wind, days = random.Random(YEAR), 0.0, []
-    for later in range(365):
-        date = dt.date(YEAR, 1, 1) + dt.timedelta(days=later)
+    after = last + dt.timedelta(days=1)
+    first = dt.date(after.year - 1, after.month, 1) + dt.timedelta(days=after.day - 1)
+    for date in dates_between(first, last):
         hours = wall_minutes(date, timezone)[::60] / 60 + 0.5
         before, wind = wind, 0.65 * wind + 0.76 * _normal(draw)
         prices = _day(date, hours, before + (wind - before) * hours / 24, draw)

@@ -11,12 +11,14 @@ from dsm_core import InputError
 from dsm_core.bill import Bill, Profile, bill_from_dict, bill_to_dict, read_bill
 from dsm_core.bill.file import bill_to_toml
 from dsm_core.cli import run
+from dsm_core.floor import Disturbances
 from dsm_core.history import find_heats, fit_of, fit_recipe, heats_of, read_heats, with_fitted_recipes
 from dsm_core.history.recipes import least_kwh, with_energy_times
 from dsm_core.history.synthetic import ENERGY_SCATTER, MEAN_DELAY_MINUTES
 from dsm_core.plant import read_plant
 from dsm_core.prices import ChoiceError
 from dsm_core.studies.most_that_works import has_plan
+from tests.history.files import meter_file
 
 ZONE = "Europe/Copenhagen"
 HEATS = [("2025-06-10T05:00", 140, 4105, 6), ("2025-06-10T23:30", 115, 3426, 5.5)]
@@ -156,10 +158,8 @@ def test_the_loss_is_the_energy_that_waiting_takes():
 
 
 def test_the_command_writes_a_plant_that_runs(site, tmp_path, capsys):
-    start_s, _, kw = (part[: 1440 * 7] for part in site.furnaces.intervals())
-    (file := tmp_path / "meter.csv").write_text(
-        "start,kW\n" + "".join(f"{s},{v}\n" for s, v in zip(start_s, kw, strict=True))
-    )
+    week = Profile.of(*(part[: 1440 * 7] for part in site.furnaces.intervals()))
+    (file := tmp_path / "meter.csv").write_bytes(meter_file(week))
     assert run(["heats", str(file), "--json", "--furnace-t", "6", "--out", str(tmp_path / "plant.toml")]) == 0
     found = json.loads(capsys.readouterr().out)["heats"]
     assert found[0]["start"].startswith("2025-03-03T05:") and found[0]["end"].endswith("+01:00")
@@ -179,3 +179,13 @@ def test_real_furnaces(shared):
         assert log.amounts("kwh").mean() == pytest.approx(float(row["mean_kwh"]), rel=0.01)
         fits.append(fit_recipe(log, meter))
         assert fits[0].energy_kwh.value == pytest.approx(float(row["mean_kwh"]), rel=0.07)
+
+
+def test_the_heats_scatter_disturbs_the_stress_test(plant, site):
+    measured = Disturbances.of(plant, bill := Bill(melt_log=site.log))
+    assert (measured.delay_minutes, measured.energy_percent) == pytest.approx(
+        (MEAN_DELAY_MINUTES, 3), rel=0.3
+    )
+    assert f"measured on {measured.heats} past heats" in str(measured)
+    assert Disturbances.of(plant, bill, 9) == Disturbances(9, measured.energy_percent)
+    assert Disturbances.of(plant, None) == Disturbances()

@@ -10,10 +10,11 @@ import numpy as np
 
 from dsm_core.bill import Bill
 from dsm_core.errors import InputError
+from dsm_core.history.synthetic import SITE_METER_NAME, synthetic_site
 from dsm_core.planning import Plan
 from dsm_core.plant import Plant, sample_plant
 from dsm_core.prices import PriceSeries
-from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, synthetic_year
+from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, YEAR, synthetic_year
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import PAPER_YEAR
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario, sample_scenario
@@ -58,6 +59,8 @@ def with_own_prices(scenario: Scenario, prices: PriceSeries, name: str) -> Scena
 def has_examples_bill(scenario: Scenario) -> bool:
     """Whether the bill is still an example's made-up one, under whatever peak its days are planned."""
     bill = scenario.as_entered().bill
+    if bill and bill.site_load and bill.site_load.name == SITE_METER_NAME:
+        return bill_paid_for(bill, None) == bill_paid_for(_metered_bill(), None)
     return bill is not None and any(
         bill_paid_for(bill, None) == bill_paid_for(_bill(sample), None) for sample in _SITES_KW
     )
@@ -106,11 +109,29 @@ def _present_day(sample: str) -> Scenario:
     return first_scenario(plant, synthetic_year(plant.timezone), SYNTHETIC_YEAR_NAME, _bill(sample))
 
 
+@cache
+def _with_a_meter() -> Scenario:
+    scenario = _present_day("two_shift")
+    return scenario.changed(name="Foundry with a meter", bill=_metered_bill())
+
+
+@cache
+def _metered_bill() -> Bill:
+    site = synthetic_site(sample_plant("two_shift"), dt.date(YEAR, 1, 1), 365)
+    files = {"site_load": site.site, "includes_melt_shop": True, "melt_log": site.log}
+    return _bill("two_shift").changed(other_load_kw=0, today_peak_kw=None, **files)
+
+
 EXAMPLES = {
     "two-shift": Example(
         "Two-shift foundry",
         "Two 6 t furnaces and 56 t a day, with a peak charge, on a synthetic year of present-day prices.",
         lambda: _present_day("two_shift"),
+    ),
+    "metered": Example(
+        "Foundry with a meter",
+        "The two-shift foundry with a synthetic year of meter readings and a melt log, as today's bill.",
+        _with_a_meter,
     ),
     "three-shift": Example(
         "Three-shift foundry",

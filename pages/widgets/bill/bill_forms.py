@@ -79,7 +79,7 @@ def main_figures() -> None:
         )
     with other:
         about = "All of the site but the melting and pouring furnaces."
-        metered = bill.site_load is not None and not bill.includes_melt_shop
+        metered = bill.site_load is not None
         FORM.number(
             "Other load, kW", bill.other_load_kw, setter("other_load_kw"), help=about, disabled=metered
         )

@@ -14,6 +14,7 @@ from pages.widgets import session, text
 from pages.widgets.bill import bill_forms
 from pages.widgets.bill.bill_forms import FORM, current, setter
 from pages.widgets.fields import Form
+from pages.widgets.plant.history_form import HEAT_FILES
 from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
 from pages.widgets.rows import number_column
 
@@ -42,7 +43,7 @@ def use_bill(bill: Bill | None) -> None:
     if session.entered().bill:
         session.say_replaced("The bill is replaced." if bill else "The bill is removed.")
     session.change(bill=bill)
-    for file in FILES.values():
+    for file in (*FILES.values(), *HEAT_FILES.values()):
         file.forget()
 
 
@@ -57,9 +58,9 @@ def other_load() -> None:
     _file("site_load", "A meter file from your grid operator or supplier: CSV, Excel or JSON", "kW")
     bill = current()
     if bill.site_load is not None:
-        about = "Then the Overview's year shows its real bill beside today's, as a check of the plant file."
+        about = "Then today's bill is the meter's, and plans make the tonnes that it shows."
         FORM.switch("It includes the melt shop", bool(bill.includes_melt_shop), _set_covers, help=about)
-    if bill.site_load is None or bill.includes_melt_shop:
+    if bill.site_load is None:
         st.caption(
             "Or a weekly pattern: where a row holds, its load takes the place of the other load above."
         )

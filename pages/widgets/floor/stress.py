@@ -19,7 +19,8 @@ FORM = Form("stress")
 
 
 def _disturbances() -> Disturbances:
-    usual = Disturbances()
+    entered = session.entered()
+    usual = Disturbances.of(entered.plant, entered.bill)
     delay, error, seed = (
         session.choice(key, getattr(usual, key)) for key in ("delay_minutes", "energy_percent", "seed")
     )
@@ -28,7 +29,7 @@ def _disturbances() -> Disturbances:
     )
     FORM.number("Energy error, %", *error, min_value=0.0, max_value=float(MOST_ENERGY_PERCENT), width=150)
     FORM.count("Seed", *seed, min_value=0, max_value=10**6, width=130)
-    return Disturbances(delay[0], error[0], seed[0])
+    return Disturbances.of(entered.plant, entered.bill, delay[0], error[0], seed[0])
 
 
 def show_stress(day: DayAheadResult) -> None:

@@ -101,14 +101,14 @@ def download_source() -> None:
         _download(use, timezone, *PAPERS_WEEKS)
 
 
-def download_form(use: Use, timezone: str, days: int) -> None:
-    """It offers so many `days` until tomorrow. A refusal is shown at the place "source"."""
-    columns, tomorrow = st.columns(4), dt.date.today() + dt.timedelta(days=1)
+def download_form(use: Use, timezone: str, days: int, until: dt.date | None = None) -> None:
+    """It offers so many `days` up to `until`, or tomorrow. A refusal is shown at the place "source"."""
+    columns, until = st.columns(4), until or dt.date.today() + dt.timedelta(days=1)
     service = columns[0].selectbox("Service", PRICE_SERVICES, format_func=lambda s: PRICE_SERVICES[s].title)
     zone = columns[1].selectbox("Zone", PRICE_SERVICES[service].zones)
     dates: dict[str, Any] = {"min_value": dt.date(2000, 1, 1), "format": "YYYY-MM-DD"}
-    first = columns[2].date_input("From", tomorrow - dt.timedelta(days=days - 1), **dates)
-    last = columns[3].date_input("To", tomorrow, **dates)
+    first = columns[2].date_input("From", until - dt.timedelta(days=days - 1), **dates)
+    last = columns[3].date_input("To", until, **dates)
     st.caption("Only the zone and the dates are sent, and only when you press a button.")
     if st.button("Download", type="primary"):
         _download(use, timezone, service, zone, first, last)

@@ -10,7 +10,7 @@ from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.trial import Trial, try_answers
 from dsm_core.studies.year.steps import peak_doubts
 from pages.widgets import tasks, text
-from pages.widgets.start.forms import FORM, change, guided
+from pages.widgets.start.guided import FORM, change, guided
 
 
 def show_check() -> Trial | None:
@@ -34,15 +34,18 @@ def show_check() -> Trial | None:
             FORM.button(fix.words, partial(change, answers=fix.answers), icon=":material/build:")
         return trial
     about = "From a checked plan of one week, without regard to prices."
-    peak_kw = week.peak_kw + guided().bill.other_load_kw
+    bill = guided().bill
+    peak_kw, rest = week.peak_kw, "of the melt shop alone"
+    if bill.site_load is None:
+        peak_kw, rest = peak_kw + bill.other_load_kw, "with the rest of the site"
     for figure in (
         KeyFigure("Energy a working day", week.mwh_a_day, Unit.MWH, "melting and holding", about, 1),
-        KeyFigure("Peak", peak_kw, Unit.KW, "highest quarter-hour, with the rest of the site", about),
+        KeyFigure("Peak", peak_kw, Unit.KW, f"highest quarter-hour, {rest}", about),
         KeyFigure("Melts a shift", week.melts_a_shift, Unit.COUNT, "all furnaces together", about, 1),
     ):
         with st.container(gap=None):
             text.figure(figure)
-    text.warnings(peak_doubts(guided().bill.today_peak_kw, peak_kw))
+    text.warnings(peak_doubts(None if bill.site_load else bill.today_peak_kw, peak_kw))
     with st.expander("What was assumed", expanded=True):
         text.notes(build_plant(trial.answers).assumed)
         st.caption("You can change each of these later, on the Plant page.")

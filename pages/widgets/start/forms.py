@@ -1,53 +1,45 @@
 """The Guided start's questions. A value that can't be right is pointed out, never refused."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import Any
-from zoneinfo import available_timezones
 
 import streamlit as st
 
 from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
+from dsm_core.figures import counted
 from dsm_core.prices import PriceSeries, Reading, read_prices
-from dsm_core.studies.start.answers import SUPPLIES, USUAL_KWH_T, first_answers
+from dsm_core.studies.start.answers import SUPPLIES, USUAL_KWH_T
 from dsm_core.studies.start.countries import countries, country_of, regions
+from dsm_core.studies.start.from_meter import Shown, shown_by, with_shown_tonnes
 from dsm_core.studies.year.inputs import LEAST_PRICED_DAYS
 from dsm_core.windows import regions_to_choose
-from pages.widgets import session, text
+from pages.widgets import text
 from pages.widgets.bill.currency import currency_fields, waiting_currency
 from pages.widgets.bill.supply_form import supply_form
-from pages.widgets.fields import Form
 from pages.widgets.plant.labels import WEEKS
 from pages.widgets.prices.price_file import PriceFile, show_reading, show_remarks
 from pages.widgets.prices.price_sources import download_form, licence_field, with_licence_of
-from pages.widgets.workspace import Guided
+from pages.widgets.start.guided import FORM, change, guided
+from pages.widgets.start.meter_form import METER_FILE
 
-FORM = Form("start")
 _DAYS = {"mon-fri": "Monday to Friday", "mon-sat": "Monday to Saturday", "mon-sun": "Every day"}
 
 
-@cache
-def _zones() -> list[str]:
-    return sorted(zone for zone in available_timezones() if "/" in zone and not zone.startswith("Etc/"))
-
-
-def guided() -> Guided:
-    """What has been answered; at first what the browser's time zone suggests."""
-    zone = st.context.timezone
-    return session.workspace().guided or Guided(
-        first_answers(str(zone)) if zone in _zones() else first_answers()
-    )
-
-
-def change(**values: Any) -> None:
-    """Some fields of `Guided`."""
-    session.update(guided=replace(guided(), **values))
-
-
 def _answer(key: str) -> Callable[[Any], None]:
-    return lambda value: change(answers=replace(guided().answers, **{key: value}))
+    def use(value: Any) -> None:
+        answers = replace(guided().answers, **{key: value})
+        if key in ("metal", "furnace_t", "kwh_per_t") and (shown := _shown()):
+            answers = with_shown_tonnes(answers, shown, keeps_energy=key != "furnace_t")
+        change(answers=answers)
+
+    return use
+
+
+def _shown() -> Shown | None:
+    return shown_by(guided().bill, guided().answers.timezone)
 
 
 def _asked(key: str, label: str, hint: str, **more: Any) -> None:
@@ -55,16 +47,15 @@ def _asked(key: str, label: str, hint: str, **more: Any) -> None:
 
 
 def plant_form() -> None:
-    """The melt shop and its working hours."""
-    answers = guided().answers
-    name, metal, energy = st.columns(3)
+    """The melt shop and its working hours. What a meter has told is folded away."""
+    answers, shown = guided().answers, _shown()
+    name, metal, supply = st.columns(3)
     with name:
         FORM.text("Name of the plant", answers.name, _answer("name"), max_chars=100)
     with metal:
         FORM.choice("Metal", answers.metal, _answer("metal"), {key: key.capitalize() for key in USUAL_KWH_T})
-    with energy:
-        about = "What the furnaces' meters show for a tonne in everyday work, losses included."
-        _asked("kwh_per_t", "Energy, kWh/t", f"usually {USUAL_KWH_T[answers.metal]}", help=about)
+    with supply:
+        FORM.choice("Supplies", answers.supply, _answer("supply"), SUPPLIES)
     count, size, pouring = st.columns(3)
     with count:
         FORM.count("Melting furnaces", answers.furnaces, _answer("furnaces"), "how many")
@@ -73,24 +64,36 @@ def plant_form() -> None:
     with pouring:
         about = "The holding or pouring furnace between melting and casting. Add up several."
         _asked("pouring_t", "Pouring furnace holds, t", "such as 18", help=about)
-    power, supply = st.columns([1, 2])
+    if shown is None or answers.supply_kw is None:
+        _working_fields()
+        return
+    tonnes = f"{answers.tonnes_a_day:,g} t a day, " if answers.tonnes_a_day else ""
+    hours = f"{counted(answers.shifts, 'shift')} from {answers.start_hour:02}:00, {_DAYS[answers.days]}"
+    st.markdown(
+        text.plain(f"Your files show {tonnes}{answers.supply_kw:,g} kW of melting power, and {hours}.")
+    )
+    with st.expander("Correct what they show"):
+        _working_fields()
+
+
+def _working_fields() -> None:
+    answers = guided().answers
+    power, tonnes, energy = st.columns(3)
     with power:
         _asked("supply_kw", "Power of a supply, kW", "such as 4000", help="On the converter's rating plate.")
-    with supply:
-        FORM.choice("Supplies", answers.supply, _answer("supply"), SUPPLIES)
-    tonnes, shifts, days = st.columns(3)
     with tonnes:
         _asked("tonnes_a_day", "Tonnes a day", "such as 55", help="Liquid metal, on a working day.")
+    with energy:
+        about = "What the furnaces' meters show for a tonne in everyday work, losses included."
+        _asked("kwh_per_t", "Energy, kWh/t", f"usually {USUAL_KWH_T[answers.metal]}", help=about)
+    start, shifts, days = st.columns(3)
+    with start:
+        hours = {hour: f"{hour:02}:00" for hour in range(24)}
+        FORM.choice("Melting begins at", answers.start_hour, _answer("start_hour"), hours)
     with shifts:
         FORM.choice("Shifts of 8 hours", answers.shifts, _answer("shifts"), (1, 2, 3))
     with days:
         FORM.choice("Working days", answers.days, _answer("days"), _DAYS)
-    start, zone = st.columns([1, 2])
-    with start:
-        hours = {hour: f"{hour:02}:00" for hour in range(24)}
-        FORM.choice("Melting begins at", answers.start_hour, _answer("start_hour"), hours)
-    with zone:
-        FORM.choice("Time zone", answers.timezone, _use_zone, _zones())
     _calendar_fields()
 
 
@@ -112,13 +115,15 @@ def _calendar_fields() -> None:
         )
 
 
-def _use_zone(zone: str) -> None:
+def use_zone(zone: str) -> None:
+    """Set the plant's time zone, and read its files again."""
     answers = guided().answers
     if answers.holiday_country.partition("-")[0] == country_of(answers.timezone) != country_of(zone):
         _answer("holiday_country")(country_of(zone))
     _answer("timezone")(zone)
-    if _FILE.upload:  # a file that names no zone is on the plant's clock
-        _FILE.load(_FILE.upload)
+    for file in (METER_FILE, _FILE):
+        if file.upload:  # a file that names no zone is on the plant's clock
+            file.load(file.upload)
 
 
 def _use_file(content: bytes, name: str, **options: Any) -> Reading:
@@ -139,11 +144,17 @@ _FILE = PriceFile("start prices", _use_file)
 
 def check_answered() -> None:
     """Raises `InputError` while a file is not in use or a rate is missing: nothing may stand in for them."""
-    if _FILE.upload and _FILE.upload.refusal:
-        raise InputError("The price file is not in use yet; see step 2.")
+    for file, words, step in ((METER_FILE, "meter", 1), (_FILE, "price", 3)):
+        if file.upload and file.upload.refusal:
+            raise InputError(f"The {words} file is not in use yet; see step {step}.")
     bill = guided().bill
     if currency := waiting_currency(FORM) or (bill.currency != "EUR" and bill.per_eur == 1 and bill.currency):
-        raise InputError(f"Say how many {currency} make one euro; see step 3.")
+        raise InputError(f"Say how many {currency} make one euro; see step 4.")
+
+
+def metered_until() -> dt.date | None:
+    """The last day of the meter or log, if there is one."""
+    return shown.dates[-1] if (shown := _shown()) else None
 
 
 def prices_form() -> None:
@@ -152,7 +163,7 @@ def prices_form() -> None:
     _FILE.uploader("Twelve months of day-ahead prices, as your exchange or supplier gives them")
     _FILE.questions()
     with st.expander("Or download them"):
-        download_form(_use_series, given.answers.timezone, 365)
+        download_form(_use_series, given.answers.timezone, 365, metered_until())
     text.show_refusal("source")
     if given.prices is None:
         st.caption("Without prices of your own, a synthetic year stands in, and every page says so.")
@@ -185,6 +196,7 @@ def bill_form() -> None:
     def use_charge(**values: Any) -> None:
         use(peak_charges=[charge | values])
 
+    has_meter = bill.site_load is not None
     supply_form(FORM, bill, use)
     per_kw, period, today = st.columns(3)
     with per_kw:
@@ -199,7 +211,12 @@ def bill_form() -> None:
         about = "The saving starts from it. Without it, today's plant is taken to manage no peak."
         label = "Peak on the last bill, kW"
         FORM.optional(
-            label, bill.today_peak_kw, lambda kw: use(today_peak_kw=kw or None), "unknown", help=about
+            label,
+            bill.today_peak_kw,
+            lambda kw: use(today_peak_kw=kw or None),
+            "as metered" if has_meter else "unknown",
+            help=about,
+            disabled=has_meter,
         )
     contracted, other, currency, rate = st.columns(4)
     with contracted:
@@ -211,7 +228,12 @@ def bill_form() -> None:
     with other:
         about, label = "The mean load of all but the melting and pouring furnaces.", "Rest of the site, kW"
         FORM.optional(
-            label, bill.other_load_kw or None, lambda kw: use(other_load_kw=kw or 0), "0", help=about
+            label,
+            bill.other_load_kw or None,
+            lambda kw: use(other_load_kw=kw or 0),
+            "as metered" if has_meter else "0",
+            help=about,
+            disabled=has_meter,
         )
     currency_fields(FORM, bill, use, (currency, rate))
     text.warnings(bill.doubts())
