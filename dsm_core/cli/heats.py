@@ -28,6 +28,10 @@ def heats(
         str | None, flag("The plant whose recipes are fitted; else one is made up.", "FILE")
     ] = None,
     furnace_t: Annotated[float | None, flag("A heat's weight, where the file has none.", "TONNES")] = None,
+    pouring_t: Annotated[
+        float | None, flag("What the pouring furnace holds, if there is one.", "TONNES")
+    ] = None,
+    move: Annotated[float, flag("How far a heat of the list may move.", "MINUTES")] = 60,
     price: Annotated[float | None, flag("EUR/MWh, to price the heats that took most.", "EUR")] = None,
     as_json: AsJson = False,
     files: OutFlags,
@@ -47,7 +51,8 @@ def heats(
     log, meter, how = read_heats(file, default_timezone=zone, **reading.options())
     warn(how.warnings)
     fit, bill = fit_recipe(log, meter, own), Bill(furnace_load=meter) if meter else Bill(melt_log=log)
-    files.write(toml=lambda: _plant_file(own, bill, fit, zone, furnace_t))
+    if files.out:
+        _write(files, own, bill, fit, zone, (furnace_t, pouring_t), move)
     if as_json:
         show_json({"heats": [x.to_json() for x in log.heats], "fit": fit.to_json(), "reading": asdict(how)})
         return
@@ -62,15 +67,30 @@ def heats(
             show(sentence)
 
 
-def _plant_file(own: "Plant | None", bill: "Bill", fit: "RecipeFit", zone: str, tonnes: float | None) -> str:
+def _write(
+    files: OutFlags,
+    own: "Plant | None",
+    bill: "Bill",
+    fit: "RecipeFit",
+    zone: str,
+    sizes_t: tuple[float | None, float | None],
+    move_minutes: float,
+) -> None:
     from dsm_core.history import with_fitted_recipes
-    from dsm_core.plant import plant_to_toml
+    from dsm_core.history.past_list import listed_heats
+    from dsm_core.plant import heats_to_csv, plant_to_toml, with_heats
     from dsm_core.studies.start.from_meter import plant_from_heats
 
-    plant, assumed = (with_fitted_recipes(own, fit), ()) if own else plant_from_heats(bill, zone, tonnes)
-    warn(f"Assumed in the plant: {sentence}" for sentence in assumed)
-    remarks = [
-        f"The recipes are fitted to {len(fit.log.heats):,} heats.",
-        *(f"Assumed: {x}" for x in assumed),
-    ]
-    return "".join(f"# {remark}\n" for remark in remarks) + plant_to_toml(plant)
+    plant, assumed = (with_fitted_recipes(own, fit), ()) if own else plant_from_heats(bill, zone, *sizes_t)
+    warn(f"Assumed: {sentence}" for sentence in assumed)
+    listed = listed_heats(fit.log.heats, plant, move_minutes)
+
+    def plant_file() -> str:
+        remarks = [f"The recipes are fitted to {len(listed):,} heats.", *(f"Assumed: {x}" for x in assumed)]
+        written = plant
+        if plant.is_jobbing and not plant.heats:
+            remarks.append("Its heats are those of the last day; give others with --heats.")
+            written = with_heats(plant, [x for x in listed if x.pour_by.date() == listed[-1].pour_by.date()])
+        return "".join(f"# {remark}\n" for remark in remarks) + plant_to_toml(written)
+
+    files.write(toml=plant_file, csv=lambda: heats_to_csv(listed))

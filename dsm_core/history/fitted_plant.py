@@ -1,17 +1,16 @@
 """A plant whose recipes have the figures that its heats show."""
 
-import math
 from statistics import fmean
 from typing import Any
 
 from dsm_core.errors import InputError
 from dsm_core.history.fit import FEWEST_HEATS, RecipeFit
-from dsm_core.history.recipes import least_kwh, scale_energy
+from dsm_core.history.recipes import leave_time, scale_energy
 from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
 from dsm_core.plant.model import Recipe
+from dsm_core.schedule.stock import least_kwh
 
 Table = dict[str, Any]
-_ROOM = 1.5  # a stage may always take so many times its quickest
 
 
 def with_fitted_recipes(plant: Plant, fit: RecipeFit) -> Plant:
@@ -51,9 +50,9 @@ def with_fitted_recipes(plant: Plant, fit: RecipeFit) -> Plant:
             _set_energy(tables[cold], _kwh(tables[own]) * (1 + extra / fit.energy_kwh.value))
         for furnace in data["furnaces"]:
             if "extra_kwh" in furnace.get("cold_start", {}):
-                furnace["cold_start"]["extra_kwh"] = round(extra)
+                furnace["cold_start"]["extra_kwh"] = max(round(extra), 1)  # A cold start must add something.
     for table in tables.values():
-        _leave_time(table, plant.step_minutes)
+        leave_time(table, plant.step_minutes)
     for unit in data["power_units"] if fit.power_kw else ():
         unit["max_kw"] = max(unit["max_kw"], *(s.get("max_kw", 0) for t in warm for s in t["stages"]))
     return plant_from_dict(data)
@@ -107,13 +106,3 @@ def _set_energy(table: Table, kwh: float) -> None:
     """Losses do not grow in step with the energy, so a few rounds are needed."""
     for _ in range(4 if _kwh(table) else 0):
         scale_energy(table, kwh / _kwh(table))
-
-
-def _leave_time(table: Table, step_minutes: int) -> None:
-    for stage in table["stages"]:
-        minutes = stage.get("min_minutes", 0)
-        if stage["kind"] == "energy":
-            rise = stage["max_kw"] / stage["ramp"]["kw_per_minute"] / 2 if stage.get("ramp") else 0
-            minutes = _ROOM * (60 * stage["energy_kwh"] / stage["max_kw"] + rise)
-        if "max_minutes" in stage:
-            stage["max_minutes"] = max(stage["max_minutes"], step_minutes * math.ceil(minutes / step_minutes))

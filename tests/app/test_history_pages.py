@@ -4,9 +4,10 @@ import datetime as dt
 
 import pytest
 
-from dsm_core.history.recipes import least_kwh, with_energy_times
+from dsm_core.history.recipes import with_energy_times
 from dsm_core.history.synthetic import synthetic_site
 from dsm_core.plant import sample_plant
+from dsm_core.schedule.stock import least_kwh
 from dsm_core.studies import sample_scenario
 from tests.app.driver import App
 from tests.history.files import log_file, meter_file

@@ -8,17 +8,18 @@ import numpy as np
 import pytest
 
 from dsm_core import InputError
-from dsm_core.bill import Bill, Profile, bill_from_dict, bill_to_dict, read_bill
+from dsm_core.bill import Bill, MeltLog, Profile, bill_from_dict, bill_to_dict, read_bill
 from dsm_core.bill.file import bill_to_toml
 from dsm_core.cli import run
 from dsm_core.floor import Disturbances
 from dsm_core.history import find_heats, fit_of, fit_recipe, heats_of, read_heats, with_fitted_recipes
-from dsm_core.history.recipes import least_kwh, with_energy_times
+from dsm_core.history.recipes import with_energy_times
 from dsm_core.history.synthetic import ENERGY_SCATTER, MEAN_DELAY_MINUTES
 from dsm_core.plant import read_plant
 from dsm_core.prices import ChoiceError
+from dsm_core.schedule.stock import least_kwh
 from dsm_core.studies.most_that_works import has_plan
-from tests.history.files import meter_file
+from tests.history.files import log_file, meter_file
 
 ZONE = "Europe/Copenhagen"
 HEATS = [("2025-06-10T05:00", 140, 4105, 6), ("2025-06-10T23:30", 115, 3426, 5.5)]
@@ -160,13 +161,25 @@ def test_the_loss_is_the_energy_that_waiting_takes():
 def test_the_command_writes_a_plant_that_runs(site, tmp_path, capsys):
     week = Profile.of(*(part[: 1440 * 7] for part in site.furnaces.intervals()))
     (file := tmp_path / "meter.csv").write_bytes(meter_file(week))
-    assert run(["heats", str(file), "--json", "--furnace-t", "6", "--out", str(tmp_path / "plant.toml")]) == 0
+    assert (
+        run(["heats", str(file), "--json", "--pouring-t", "18", "--out", str(tmp_path / "plant.toml")]) == 0
+    )
     found = json.loads(capsys.readouterr().out)["heats"]
     assert found[0]["start"].startswith("2025-03-03T05:") and found[0]["end"].endswith("+01:00")
     plant = read_plant(tmp_path / "plant.toml")
     assert (str(plant.shifts[0]), has_plan(plant, dt.date(2025, 3, 3))) == ("mon-fri 05:00 to 21:00", True)
     assert run(["heats", str(file), "--price", "100"]) == 0
     assert "more than usual heats in those 5 days, or about" in capsys.readouterr().out
+
+
+def test_the_list_that_the_command_writes_fits_the_plant_that_it_writes(site, tmp_path, capsys):
+    (file := tmp_path / "log.csv").write_bytes(log_file(MeltLog(heats=site.log.heats[:8])))
+    listed, plant = (str(tmp_path / name) for name in ("heats.csv", "plant.toml"))
+    assert run(["heats", str(file), "--out", listed, "--out", plant]) == 0
+    capsys.readouterr()
+    assert run(["schedule", "--plant", plant, "--heats", listed, "--tariff", "50", "--json"]) == 0
+    furnaces = json.loads(capsys.readouterr().out)["furnaces"].values()
+    assert len({stage["heat"] for own in furnaces for stage in own["stages"]}) == 8
 
 
 def test_real_furnaces(shared):

@@ -14,8 +14,10 @@ from dsm_core.bill.pauses import between_heats
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between
 from dsm_core.errors import InputError
 from dsm_core.history import MeltLog, RecipeFit, find_heats, fit_recipe, with_fitted_recipes
+from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
+from dsm_core.schedule.stock import least_kwh
 from dsm_core.studies.start.answers import SHIFT_HOURS, Answers
-from dsm_core.studies.start.build import Built, build_plant
+from dsm_core.studies.start.build import COLD_AFTER_MINUTES, Built, build_plant
 from dsm_core.windows import spans, works_holidays
 
 _REST_MINUTES = 300  # without melting, after which work begins anew
@@ -123,25 +125,50 @@ def with_shown_tonnes(answers: Answers, shown: Shown, keeps_energy: bool = False
     return answers
 
 
-def plant_from_heats(bill: Bill, timezone: str, furnace_t: float | None = None) -> Built:
-    """A plant with a recipe fitted to a bill's heats, and what had to be assumed. Raises `InputError`."""
+def plant_from_heats(
+    bill: Bill, timezone: str, furnace_t: float | None = None, pouring_t: float | None = None
+) -> Built:
+    """A plant with a recipe fitted to a bill's heats, and what had to be assumed. Raises `InputError`.
+
+    Without a pouring furnace of `pouring_t`, it pours straight into moulds and needs a list of heats.
+    """
     shown = shown_by(bill, timezone)
     if not (shown and shown.fit and shown.fit.energy_kwh and shown.fit.duration_minutes):
         raise InputError("A plant needs the energy of at least 3 heats; give a longer file, or one with kWh.")
     fit, kwh, minutes = shown.fit, shown.fit.energy_kwh.value, shown.fit.duration_minutes.value
-    answers, assumed = Answers(timezone=timezone, furnaces=2, furnace_t=furnace_t), []
-    answers = with_shown(replace(answers, supply_kw=_rounded(120 * kwh / minutes)), shown)
+    guessed_kw, assumed = _rounded(2 * 60 * kwh / minutes), []
+    answers = with_shown(
+        Answers(timezone=timezone, furnaces=2, furnace_t=furnace_t, supply_kw=guessed_kw), shown
+    )
     if answers.furnace_t is None:
         answers = with_shown_tonnes(replace(answers, furnace_t=_rounded(kwh / answers.melting_kwh_t)), shown)
         assumed.append(f"A heat weighs {answers.furnace_t:g} t, as it would if the metal were iron.")
     if not shown.supply_kw:
-        assumed.append(f"A supply gives {answers.supply_kw:,g} kW, as if it ran for half of each heat.")
-    answers = replace(answers, pouring_t=3 * float(answers.furnace_t or 0))
+        assumed.append(f"A supply gives {guessed_kw:,g} kW, as if it ran for half of each heat.")
     assumed.append(
-        f"{answers.furnaces} furnaces take turns, and feed a pouring furnace of {answers.pouring_t:g} t."
+        f"{answers.furnaces} furnaces take turns, with usual crews and times for loading and tapping."
     )
-    assumed.append("Crews, ladles, holding power, and the times for loading and tapping are usual ones.")
-    return Built(with_fitted_recipes(build_plant(answers).plant, fit), tuple(assumed))
+    # Without a pouring furnace, one that takes any heat in a single tap stands in until the recipe is fitted.
+    answers = replace(answers, pouring_t=pouring_t or 4 * float(answers.furnace_t or 0))
+    plant = with_fitted_recipes(build_plant(answers).plant, fit)
+    if pouring_t is None:
+        plant = _without_lines(plant, sorted({heat.furnace for heat in fit.log.heats} - {""}))
+        assumed.append("It has no pouring furnace, and can melt at any hour.")
+    return Built(plant, tuple(assumed))
+
+
+def _without_lines(plant: Plant, names: list[str]) -> Plant:
+    """The plant as a jobbing shop whose furnaces have these names, if any are given."""
+    data, (warm, cold) = plant_to_dict(plant), plant.recipes
+    cold_start = {"after_minutes": COLD_AFTER_MINUTES, "extra_kwh": round(least_kwh(cold) - least_kwh(warm))}
+    furnaces = [
+        {"name": name, "power_unit": furnace.power_unit, "capacity_t": round(2 * warm.tonnes, 3)}
+        | {"cold_start": cold_start if cold_start["extra_kwh"] > 0 else None}
+        for furnace, name in zip(plant.furnaces, names or [each.name for each in plant.furnaces], strict=True)
+    ]
+    kept = {key: value for key, value in data.items() if key not in ("lines", "closed_weeks")}
+    always = [{"from": "00:00", "to": "00:00"}]
+    return plant_from_dict(kept | {"shifts": always, "recipes": data["recipes"][:1], "furnaces": furnaces})
 
 
 def _fit(bill: Bill, log: MeltLog | None, timezone: str) -> RecipeFit | None:
