@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,8 @@ def read_toml(source: str | Path | bytes, what: str, largest_bytes: int = 100_00
     if len(source) > largest_bytes:
         limit = f"{largest_bytes // 10**6} MB" if largest_bytes >= 10**6 else f"{largest_bytes // 1000} kB"
         raise InputError(f"The {what} is over the limit of {limit}.")
-    text = re.sub(r"\r\n?", "\n", decoded(source, what)[0])
+    text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", decoded(source, what)[0]))
+    text = re.sub(r"\A\s*```\w*$|^```\s*\Z", "", text, flags=re.MULTILINE)  # as copied from the manual
     text = _QUOTED_OR_WIDE_SPACE.sub(lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)

@@ -7,6 +7,7 @@ import numpy as np
 from dsm_core.bill.meter_registers import are_registers
 from dsm_core.errors import InputError
 from dsm_core.tables import words as w
+from dsm_core.tables.amounts import parse_amount
 from dsm_core.tables.job import Job, Wanted
 from dsm_core.tables.labels import Labels, label_columns, repeated
 from dsm_core.tables.layout import Kind, Table
@@ -96,6 +97,12 @@ def meter_columns(table: Table, times: Times, job: Job) -> tuple[list[int], tupl
         likely = prefer(likely, lambda name: len(set(table.column(figures[name]))) > 1)
     if len(likely) != 1 and not are_registers(likely):
         raise column_question(likely, names, job)
+    for name in names if job.wanted is Wanted.LOAD else ():
+        is_export = name not in likely and _MADE.search(w.fold(name)) and not _OTHER.search(w.fold(name))
+        if is_export and any(
+            (amount := parse_amount(cell)) and amount.value for cell in set(table.column(figures[name]))
+        ):
+            job.warn(f"The column '{name}' was not taken off the load, so a bill lacks what exports earned.")
     return [figures[name] for name in likely], names
 
 

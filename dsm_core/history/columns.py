@@ -3,6 +3,7 @@
 import numpy as np
 
 from dsm_core.errors import InputError
+from dsm_core.figures import counted
 from dsm_core.tables import words as w
 from dsm_core.tables.amounts import is_missing
 from dsm_core.tables.formats.sheet import text_of
@@ -82,6 +83,10 @@ def amounts(table: Table, index: int, rows: list[int], job: Job) -> np.ndarray:
                 f"'{table.name(index)}' in {table.place(row)} is {text_of(cells[row])!r:.40}; write one "
                 "number of zero or more, with the file's own decimal mark."
             )
+    if empty := [row for row, value in zip(rows, values.tolist(), strict=True) if np.isnan(value)]:
+        job.warn(
+            f"'{table.name(index)}' is empty in {counted(len(empty), 'row')}, first {table.place(empty[0])}."
+        )
     return np.asarray(values)
 
 

@@ -150,7 +150,9 @@ def _amount_columns(table: Table, taken: list[int | None], job: Job) -> tuple[in
 
 
 def _kwh_per_unit(table: Table, index: int, job: Job) -> float:
-    named = [unit for unit in ("kWh", "MWh") if unit.lower() in table.headings[index].lower()]
+    named = [
+        unit for unit in ("kWh", "MWh") if unit.lower() in table.headings[index].lower().replace(" ", "")
+    ]
     if (unit := job.options.energy_unit or next(iter(named), None)) is None:
         message = f"The file does not say in which unit '{table.name(index)}' is. Choose kWh or MWh."
         raise ChoiceError(message, "energy_unit", ("kWh", "MWh"))

@@ -20,6 +20,11 @@ from dsm_core.tables.zones import is_zone
 
 _SAMPLE_CELLS = 6000
 _MAX_TITLE_ROWS = 200
+_A_ROW = "'2025-10-01 00:00,102.60'"
+_NEEDS = {
+    "melt": f"columns such as 'date,start,end,kWh', or a meter's 'time,kW' above {_A_ROW}",
+    "weight": "a column of dates and one of weights, such as 'date,tonnes' above '2025-10-01,56'",
+}
 _PERIODS_A_DAY = (24, 25, 48, 50, 96, 100, 288)
 
 
@@ -155,10 +160,8 @@ def _first_row(rows: Sequence[Row], kinds: tuple[Kind, ...], noun: str) -> int:
         is_label = isinstance(row[0], str) and row[0].endswith(":")
         if fits(row) and not is_label and (has_figure or all(map(fits, rows[at + 1 : at + 4]))):
             return at
-    raise InputError(
-        f"No table of {noun}s was found. It needs a column of dates and times and a column of {noun}s, "
-        f"such as 'time,{noun}' above '2025-10-01 00:00,102.60'."
-    )
+    usual = f"a column of dates and times and a column of {noun}s, such as 'time,{noun}' above {_A_ROW}"
+    raise InputError(f"No table of {noun}s was found. It needs {_NEEDS.get(noun, usual)}.")
 
 
 def _indent(rows: Sequence[Row]) -> int:

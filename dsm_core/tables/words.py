@@ -124,7 +124,8 @@ def says_price(text: str) -> bool:
 
 def same_name(one: str, other: str) -> bool:
     """Whether two names differ in case and spaces at most."""
-    return "".join(one.split()).casefold() == "".join(other.split()).casefold()
+    first, second = (unicodedata.normalize("NFKC", "".join(name.split())).casefold() for name in (one, other))
+    return first == second
 
 
 def quoted(names: list[str] | tuple[str, ...]) -> str:

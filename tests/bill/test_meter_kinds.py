@@ -167,3 +167,9 @@ def test_another_years_sun_keeps_its_solar_time(quantity, what, hour):
     rows = "".join(f"2023-03-30T{h:02}:00+02:00,{1000 * (h == 12)}\n" for h in range(24))
     profile, grid = read(f"start,kW\n{rows}", quantity).profile, DayGrid(dt.date(2025, 3, 27), ZONE, 5)
     assert np.argmax(laid_over(profile, what, sample_plant("small"), grid, False, [])) == 60 * hour
+
+
+def test_exports_beside_the_load_are_not_left_out_in_silence():
+    for sold, is_named in ((SUN, True), ([0] * 24, False)):
+        meter = read(table("Start;Import kWh;Export kWh", lambda d, h, sold=sold: f"{LOAD[h]};{sold[h]}"))
+        assert any("'Export kWh' was not taken off" in doubt for doubt in meter.profile.doubts) == is_named
