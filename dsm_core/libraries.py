@@ -18,6 +18,7 @@ __all__ = [
     "optimize",
     "pd",
     "sp",
+    "special",
     "xlsxwriter",
 ]
 _IMPORTING = threading.RLock()  # threads that enter one library by two doors can find it half imported
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import scipy.sparse as sp
     import xlsxwriter
-    from scipy import ndimage, optimize
+    from scipy import ndimage, optimize, special
     from scipy.cluster import hierarchy
     from scipy.sparse import csgraph
 else:
@@ -50,6 +51,7 @@ else:
     optimize = _OnFirstUse("scipy.optimize")
     pd = _OnFirstUse("pandas")
     sp = _OnFirstUse("scipy.sparse")
+    special = _OnFirstUse("scipy.special")
     xlsxwriter = _OnFirstUse("xlsxwriter")
 
 

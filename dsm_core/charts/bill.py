@@ -33,7 +33,7 @@ def year_steps_chart(result: YearResult) -> go.Figure:
         xaxis=axis(showgrid=False, tickangle=0),
         yaxis=axis("Saving, EUR a year", tickformat=",.0f", rangemode="tozero"),
         hovermode="closest",
-        showlegend=not result.every_day,
+        showlegend=bool(result.range_eur),
     )
     figure.add_waterfall(
         x=[*shown, "In all"],
@@ -52,7 +52,7 @@ def year_steps_chart(result: YearResult) -> go.Figure:
         cliponaxis=False,
         showlegend=False,
     )
-    if result.every_day:
+    if not result.range_eur:
         return figure
     return figure.add_scatter(
         x=["In all"] * 2,

@@ -1,11 +1,12 @@
 """`foundry-dsm year`"""
 
+import json
 from dataclasses import replace
 from typing import Annotated
 
 from dsm_core.cli.flags import AsJson, flag, optional_date
 from dsm_core.cli.inputs import Inputs
-from dsm_core.cli.out_flags import OutFlags
+from dsm_core.cli.out_flags import USUAL_KINDS, OutFlags
 from dsm_core.cli.reserve_flags import BEST_MARKET, ReserveFlags, WithReserve
 from dsm_core.cli.running import RunnerFlags, study_progress
 from dsm_core.cli.solving import prepare_search
@@ -13,7 +14,7 @@ from dsm_core.cli.terminal import progress_bar, show, show_frame, show_json, sho
 
 First = Annotated[str | None, flag("The first day of the twelve months.", "DATE", "--from")]
 Last = Annotated[str | None, flag("The last day; by default that of the prices.", "DATE", "--to")]
-EveryDay = Annotated[bool, flag("Go on until every day is solved.", None, "--every-day")]
+EveryDay = Annotated[bool, flag("Go on, and search for a better plan for each day.", None, "--every-day")]
 
 
 def year(
@@ -32,14 +33,16 @@ def year(
     inputs: Inputs,
 ) -> None:
     """A year's bill and savings in steps, and the best peak to hold."""
+    from dsm_core import exports
     from dsm_core.bill import money_of
     from dsm_core.exports import summarise_study
+    from dsm_core.exports.studies import year_loads_csv
     from dsm_core.studies import Year
     from dsm_core.studies.year.disturbed import disturbed_year
     from dsm_core.studies.year.inputs import twelve_months
     from dsm_core.studies.year.market import best_settings
 
-    files.check()
+    files.check((*USUAL_KINDS, "json"))
     begin, end = optional_date(first, "--from"), optional_date(last, "--to")
     if inputs.source.download or inputs.source.tariff:  # such prices are made for a range
         begin, end = twelve_months(begin, end)
@@ -70,4 +73,9 @@ def year(
         summary = summarise_study(result)
         show("", summary.sentence)
         show_notes([*summary.caveats, *(shaken.notes if shaken else ())])
-    files.write_study(result)
+    files.write(
+        html=lambda: exports.study_report(result),
+        xlsx=lambda: exports.study_workbook(result),
+        csv=lambda: year_loads_csv(result),
+        json=lambda: json.dumps(result.plan().to_json(), separators=(",", ":")),
+    )

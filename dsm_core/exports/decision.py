@@ -39,7 +39,6 @@ def what_it_rests_on(year: YearResult) -> list[str]:
     hours = "; ".join(map(str, plant.shifts[:3])) + " and more" * (len(plant.shifts) > 3)
     charges = [f"{c.per_kw:,g} {bill.currency}/kW a {c.period}" for c in bill.peak_charges if c.per_kw]
     other = "from a meter file" if bill.site_load else f"{bill.other_load_kw:,g} kW"
-    days = "every day" if year.every_day else f"{year.days_sampled} of {year.working_days} working days"
     return [
         f"Melting furnaces: {len(plant.furnaces)}. Room for liquid metal: "
         f"{sum(line.buffer_max_t for line in plant.lines):,g} t. Work: {hours or 'around the clock'}.",
@@ -48,8 +47,7 @@ def what_it_rests_on(year: YearResult) -> list[str]:
         f"{'by the week' if bill.other_load and not bill.site_load else other}."
         + f" {EXAMPLES_BILL}"
         * has_examples_bill(scenario),
-        f"Plans for {days}, each checked against every rule of the plant"
-        + ("." if year.every_day else ". The others are estimated from those, which gives the range."),
+        "A plan for every day, each checked against every rule of the plant.",
     ]
 
 
@@ -60,7 +58,7 @@ def what_could_go_wrong(year: YearResult) -> list[str]:
     contract = "the prices above" if study.scenario.tariff else "each hour's market price"
     points = [
         f"The {money.text(scheduling_eur)} from following prices need a contract that bills {contract}, and "
-        "shrink if prices vary less within a day than they did. The range does not cover that."
+        "shrink if prices vary less within a day than they did."
         if scheduling_eur >= 0
         else f"Following prices does not pay here. Without it the plant saves {money.text(managing_eur)}."
     ]

@@ -58,6 +58,12 @@ def study_csv(result: StudyResult) -> bytes:
     return to_csv(table, money=money, notes=summarise_study(result).caveats)
 
 
+def year_loads_csv(result: YearResult) -> bytes:
+    """The site's load by quarter-hour, today and as planned, for other programs to read."""
+    loads = result.loads()
+    return loads.assign(start=[moment.isoformat() for moment in loads["start"]]).to_csv(index=False).encode()
+
+
 def study_report(result: StudyResult) -> str:
     """A report of the study alone; `html_report(..., studies=)` adds the same section to a day's."""
     if isinstance(result, YearResult):

@@ -1,7 +1,6 @@
 """The headline figures of a backtest or a sweep, and what they mean."""
 
 from dsm_core.bill import money_of
-from dsm_core.bill.settle import excess_note
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.summary import Summary, bill_figures, peak_figure
 from dsm_core.figures import KeyFigure, Unit, counted
@@ -69,26 +68,17 @@ def _bill_caveats(result: BacktestResult) -> list[str]:
             "period, and these days bear their share of its charge. So the saving is that of scheduling "
             "alone."
         )
-    peaks = [peak for day in result.finished if day.figures for peak in day.figures["peaks"]]
-    for number, charge in enumerate(bill.peak_charges):
-        highest_kw: dict[str, float] = {}
-        for _, period, kw, _ in (peak for peak in peaks if peak[0] == number):
-            highest_kw[period] = max(kw, highest_kw.get(period, 0))
-        caveats += filter(None, (excess_note(bill, charge, period, kw) for period, kw in highest_kw.items()))
     return caveats
 
 
 def _shift_caveats(result: BacktestResult) -> list[str]:
     totals, money = result.totals, money_of(result.study.scenario.bill)
-    caveats = [
-        "Each day goes on from the day before. After a rest of a day or more the plant starts cold, with "
-        "its buffers at their start level."
-    ]
+    caveats = ["Each day goes on from the day before."]
     if abs(totals.stock_eur) >= 0.005:
         more = "more" if totals.stock_eur > 0 else "less"
         caveats.append(
-            f"The saving includes {'+' * (more == 'more')}{money.text(totals.stock_eur, 2)} for ending those "
-            f"stretches with {more} metal and heat in stock than today's practice."
+            f"The saving includes {'+' * (more == 'more')}{money.text(totals.stock_eur, 2)} for ending "
+            f"with {more} metal and heat in stock than today's practice."
         )
     if totals.days_off:
         caveats.append(

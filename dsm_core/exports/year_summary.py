@@ -6,7 +6,6 @@ from dsm_core.exports.summary import Summary
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.notes import gathered
 from dsm_core.studies import YearResult
-from dsm_core.studies.backtest.peaks.sample import CONFIDENCE
 from dsm_core.studies.start.examples import has_examples_bill
 
 EXAMPLES_BILL = "The bill is an example's, and made up."
@@ -24,7 +23,7 @@ def summarise_year(result: YearResult) -> Summary:
     _, managing_eur, scheduling_eur, *gain_eur = result.step_savings_eur()
 
     def give_or_take(eur: float) -> str:
-        return "" if result.every_day else f", give or take {money.text(eur)}"
+        return f", give or take {money.text(eur)}" if eur else ""
 
     loss = f"does not pay: it costs {money.text(-scheduling_eur)} more"
     effect = "can save" if result.saving_eur >= 0 else "would lose"
@@ -44,7 +43,7 @@ def summarise_year(result: YearResult) -> Summary:
     else:
         moved = f"saves {money.text(scheduling_eur)}" if scheduling_eur >= 0 else loss
         sentence += f" Moving melts to cheaper hours {moved}."
-    basis = "every day solved" if result.every_day else f"± {money.text(result.range_eur)}"
+    basis = f"± {money.text(result.range_eur)}" if result.range_eur else "every day planned and checked"
     peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(result.peaks), "Highest peak to hold")
     figures = {
         "saving": KeyFigure("Saving a year", result.saving_eur, Unit.EUR, basis, STEPS_EXPLAINED),
@@ -77,15 +76,6 @@ def summarise_year(result: YearResult) -> Summary:
         sentence += f" Reserve {'adds' if gain_eur[0] >= 0 else 'loses'} {money.text(abs(gain_eur[0]))}."
         figures["reserve"] = KeyFigure(
             "From reserve", gain_eur[0], Unit.EUR, "net of its costs", GLOSSARY["Reserve"]
-        )
-    if not result.every_day:
-        caveats.append(
-            f"Scheduling is estimated from {result.days_sampled} of {result.working_days} working days, with "
-            f"a range of {CONFIDENCE:.0%} confidence. The first two steps are settled on every day."
-        )
-    if study.has_charges and study.bill.today_peak_kw is None:
-        caveats.append(
-            "Today's plant is taken to manage no peak. If it does, enter the peak of your last bill."
         )
     return Summary(
         {k: f.in_money(money) for k, f in figures.items()}, sentence, gathered(caveats, result.notes)

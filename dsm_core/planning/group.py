@@ -42,6 +42,9 @@ def plan_group(problem: Problem, goal: EnergyCost, params: Params, starts: Seque
         found = search_day(problem, goal, budget, starts, params.seed)
     if found.bound_eur == np.inf:
         return GroupPlan(None, np.inf, found.closest)
+    if found.drafts and not (params.refines or problem.is_timetable):
+        eur = goal.eur_of(load_kw(problem, found.drafts[0]), problem.grid.step_hours)
+        return GroupPlan(found.drafts[0], -np.inf, eur=eur)
     patience, open_starts = Patience(params.nodes or None, gap_eur=0.01), params.open_starts
     if (
         problem.heats is not None and goal.just_in_time

@@ -28,6 +28,7 @@ class Params(NamedTuple):
     bound: bool = True  # whether to prove how much a plan leaves to gain
     persists: bool = True  # if no plan is found: try the whole MILP and a smaller margin, then explain why
     least_melts: int = 0  # with shifts, fewer melts get the work of so many, or `MOST_TIMES` their own
+    refines: bool = True  # whether the MILP goes over a plan with shifts; the checker does in any case
     seed: int = 0  # of the search's noise
     solver: Solver = "highs"
     threads: int | None = None  # by default one a core; the plan is the same with any number
@@ -131,6 +132,7 @@ LIGHT = TODAY.with_budget(persist_runs=1)._replace(open_starts=0, persists=False
 PROBE = LIGHT.with_budget(final_work=0)
 # For the hundreds of plans of a year's library. With shifts, a beam alone plans one day nearly as well.
 LIBRARY = LIGHT._replace(
+    refines=False,
     search=Budget(bound_rounds=55, runs=1, run_work=12, final_work=64, persist_runs=1),
     shift_search=Budget(bound_rounds=10, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
 )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from dsm_core.plant.model import Furnace, Plant
 from dsm_core.plant.on_grid import day_run
+from dsm_core.schedule.days import each_day, repeats_days
 from dsm_core.schedule.fault import Fault
 from dsm_core.schedule.furnace_rules import day_order_fault, furnace_faults, number_fault
 from dsm_core.schedule.melt_rules import order_fault, state_faults
@@ -14,6 +15,16 @@ from dsm_core.schedule.shared_rules import line_faults, plant_faults
 
 def check_schedule(plant: Plant, schedule: Schedule) -> list[Fault]:
     """Every broken rule of a whole plant's schedule. If it is malformed, only that is reported."""
+    if repeats_days(plant, schedule) and not schedule.grid.extra_steps:
+        return [
+            replace(
+                fault,
+                step=fault.step and begin + fault.step,
+                time=f"{day.grid.date} {fault.time or ''}".strip(),
+            )
+            for begin, fitted, day in each_day(plant, schedule)
+            for fault in check_schedule(fitted, day)
+        ]
     faults = shape_faults(plant, schedule, plant.furnaces, may_cut=False)
     if faults:
         return faults

@@ -7,6 +7,7 @@ import numpy as np
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
 from dsm_core.plant.on_grid import min_steps, steps_up
+from dsm_core.schedule.days import each_day, repeats_days
 from dsm_core.schedule.schedule import Schedule, cast_in, furnace_start, line_start, stages_run
 
 
@@ -31,6 +32,8 @@ def baseline_kw(plant: Plant, schedule: Schedule, line: str | None = None) -> np
 
 def buffer_t(plant: Plant, schedule: Schedule, line: str) -> np.ndarray:
     """The level in each step: after that step's ladles have arrived, before its metal is cast."""
+    if repeats_days(plant, schedule):
+        return np.concatenate([buffer_t(own, day, line) for _, own, day in each_day(plant, schedule)])
     grid, item = schedule.grid, line_named(plant, line)
     travel = steps_up(item.ladle_travel_minutes, grid.step_minutes)
     arrived_t = np.zeros(grid.steps)
@@ -61,6 +64,10 @@ def crew_held(plant: Plant, schedule: Schedule, crew: Crew) -> np.ndarray:
 
 def taps(plant: Plant, schedule: Schedule, line: str) -> Iterator[tuple[int, float]]:
     """The step at which each of a line's ladles leaves within the schedule, and its tonnes."""
+    if repeats_days(plant, schedule):
+        for begin, fitted, day in each_day(plant, schedule):
+            yield from ((begin + start, tonnes) for start, tonnes in taps(fitted, day, line))
+        return
     own = (item for item in plant.furnaces if item.line == line)
     for stage, start in _stage_starts(plant, schedule, own, only_taps=True):
         if start >= 0:

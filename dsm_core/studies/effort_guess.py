@@ -5,7 +5,7 @@ from dsm_core.reserve import ReserveSettings
 
 # For the reference plant: eight furnaces at 5-minute steps.
 _DAY_SECONDS = {"quick": 2.0, "standard": 10.0, "thorough": 60.0, "exact": 600.0}
-UNDER_A_PEAK = 1.5  # times as long: a site's peak ties all lines into one problem
+_LIBRARY_DAYS = 50  # a year's library takes as long as so many quick days
 _RESERVE_SECONDS = 7.0
 _AUTO_READINESS = 1.7
 
@@ -17,6 +17,11 @@ def _size(plant: Plant) -> float:
 def day_seconds(plant: Plant, effort: str, days: int = 1) -> float:
     """A guess for a schedule of so many days."""
     return _DAY_SECONDS[effort] * _size(plant) * days
+
+
+def library_seconds(plant: Plant) -> float:
+    """A guess for a year's library of plans."""
+    return _LIBRARY_DAYS * day_seconds(plant, "quick")
 
 
 def reserve_seconds(plant: Plant, settings: ReserveSettings) -> float:

@@ -52,6 +52,11 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
 
 
+def roughly(seconds: float) -> str:
+    """A sentence for a guess at how long a study takes."""
+    return f"This takes roughly {duration(seconds)}, less what earlier runs have kept."
+
+
 @dataclass(frozen=True)
 class Runner:
     """Where a study runs. The results are the same everywhere. Raises `InputError` for no workers."""

@@ -11,7 +11,7 @@ from dsm_core.prices import Fee, FlatTariff, PriceSeries, move_prices, read_pric
 from dsm_core.reserve import schedule_reserve
 from dsm_core.schedule import costs
 from dsm_core.studies import Backtest, BacktestResult, Contracts, Runner, Scenario, run_backtest
-from dsm_core.studies.backtest.pieces import settle_reserve
+from dsm_core.studies.library.selling import settle_reserve
 from tests.plants import changed
 from tests.reserve.by_hand import result_by_hand
 from tests.study_cases import MONDAY, day_number, prices_of, tiny_scenario

@@ -76,14 +76,14 @@ def test_disturbances_change_the_saving_and_none_leave_it(dear):
     assert "assumed" in rough.notes[-1]
 
 
-def test_the_peak_to_hold_suits_the_hardest_day_though_it_is_not_sampled(dear):
+def test_the_peak_to_hold_suits_the_hardest_day(dear):
     today, managed, scheduled = dear.steps
     assert [step.name for step in dear.steps] == ["today", "load management", "scheduling"]
     # Taps and waits take 7 of the 24 hours, so the longest of the three melts has 5 or 6.
     assert 399 + 2000 / 6 <= managed.peak_kw <= scheduled.peak_kw <= 400 + 2000 / 5 + 1 < today.peak_kw
     assert scheduled.peak_eur == pytest.approx(5000 * scheduled.peak_kw)
     assert today.total_eur > managed.total_eur >= scheduled.total_eur
-    assert dear.days_sampled <= 18 < dear.working_days == DAYS
+    assert (dear.working_days, dear.range_eur) == (DAYS, 0)
     assert min(point.following_total_eur for point in dear.points) == pytest.approx(scheduled.total_eur)
 
 
@@ -93,19 +93,12 @@ def test_a_small_charge_buys_the_peak_that_fits_the_melts_into_the_free_hours(ru
     assert (today.peak_kw, today.peak_eur) == (2500, pytest.approx(250))
     assert (scheduled.peak_kw, scheduled.energy_eur) == pytest.approx((2000, 0), abs=1)
     summary = exports.summarise_study(result)
-    assert summary.figures["saving"][1:3] == (pytest.approx(10 * result.saving_eur), "SEK")
+    assert f"{10 * result.saving_eur:,.0f} SEK" in summary.sentence
     assert "EUR" not in summary.sentence + "".join(summary.caveats)
     assert "Total, SEK" in exports.study_report(result)
     assert b"Total, SEK" in zipfile.ZipFile(io.BytesIO(exports.study_workbook(result))).read(
         "xl/sharedStrings.xml"
     )
-
-
-def test_the_whole_sites_meter_shows_a_wrong_plant_file(runner):
-    meter = profile(str(FIRST), [900] * DAYS * 24)
-    result = run_year(Year(scenario(0, site_load=meter, includes_melt_shop=True, other_load_kw=10)), runner)
-    assert result.metered.energy_eur == pytest.approx(0.9 * 100 * 16 * DAYS)
-    assert any("the plant file or the other load is wrong" in note for note in result.notes)
 
 
 def test_too_few_days_give_no_figure():

@@ -11,7 +11,7 @@ from dsm_core.figures import EUROS, Money
 from dsm_core.libraries import pd
 from dsm_core.notes import gathered, notes_to_json
 from dsm_core.progress import Progress, no_progress
-from dsm_core.studies.backtest.bill import SIDES, with_peak_charges
+from dsm_core.studies.backtest.figures import SIDES, with_peak_charges
 from dsm_core.studies.backtest.study import Backtest, BacktestDay
 from dsm_core.workers.runner import Runner
 
@@ -47,15 +47,18 @@ class BacktestResult:
 
     study: Backtest
     finished: tuple[BacktestDay, ...]
+    excess_notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, study: Backtest, days: Iterable[BacktestDay]) -> BacktestResult:
         """From the days that `Backtest.stream` has given so far, in any order."""
-        days = sorted(days, key=lambda day: day.date)
-        if bill := study.scenario.bill:
-            charged = iter(with_peak_charges(bill, [day.figures for day in days if day.figures]))
-            days = [day._replace(figures=next(charged)) if day.figures else day for day in days]
-        return cls(study, tuple(days))
+        numbered = {(day.date - study.first).days: day for day in sorted(days, key=lambda day: day.date)}
+        if study.scenario.bill is None:
+            return cls(study, tuple(numbered.values()))
+        run = {number: day.figures for number, day in numbered.items() if day.figures}
+        charged, notes = with_peak_charges(study.span, run)
+        days = (day._replace(figures=charged.get(number)) for number, day in numbered.items())
+        return cls(study, tuple(days), tuple(notes))
 
     @property
     def complete(self) -> bool:
@@ -64,8 +67,8 @@ class BacktestResult:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The days' notes, each once."""
-        return tuple(dict.fromkeys(day.note for day in self.finished if day.note))
+        """Any peak above the one paid for, and the days' notes, each once."""
+        return (*self.excess_notes, *dict.fromkeys(day.note for day in self.finished if day.note))
 
     def days(self) -> pd.DataFrame:
         """One row for each day that was run."""

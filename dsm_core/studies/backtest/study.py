@@ -1,31 +1,35 @@
 """A scenario run day by day over a range of prices."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from dsm_core.bill import Bill
+import numpy as np
+
 from dsm_core.clock import dates_between
 from dsm_core.errors import InputError, NoScheduleError
-from dsm_core.prices.day import day_minutes, local_time
+from dsm_core.planning import params_for
+from dsm_core.prices.day import local_time
 from dsm_core.progress import Progress, no_progress, part_of
-from dsm_core.studies.backtest.bill import Bills
-from dsm_core.studies.backtest.days import BacktestDays
-from dsm_core.studies.backtest.peaks.search import PeakSearch
-from dsm_core.studies.backtest.peaks.span import Span
+from dsm_core.studies.backtest.figures import days_figures
+from dsm_core.studies.effort_guess import day_seconds, library_seconds, reserve_seconds
+from dsm_core.studies.library.basis import Capped
+from dsm_core.studies.library.best import Pricing, period_peaks_kw
+from dsm_core.studies.library.build import Builder
+from dsm_core.studies.library.day_plan import Run
+from dsm_core.studies.library.days import day_plan
+from dsm_core.studies.library.library import Library
+from dsm_core.studies.library.selling import reserve_terms, sell_reserve
+from dsm_core.studies.library.span import WEEK, Span
 from dsm_core.studies.scenario import Scenario
-from dsm_core.studies.working_days import is_day_off, starts_cold
-from dsm_core.workers.backlog import HANDED_ON, Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record
-from dsm_core.workers.runner import Estimate, Runner, Session
+from dsm_core.workers.runner import Runner, roughly
 
 Forecast = Literal["exact", "last-week"]
 MOST_DAYS = 3660
-_PEAK_SEARCH_DAYS = {False: 50, True: 10}  # its work in days' solves, by whether all peaks are paid for
-_DAY = dt.timedelta(days=1)
 
 
 class BacktestDay(NamedTuple):
@@ -42,7 +46,7 @@ class BacktestDay(NamedTuple):
 class Backtest:
     """The scenario's plant, prices, fees and contracts on each day from `first` to `last`, both included.
 
-    A plant with shifts begins each day where it ended the day before, until it starts cold after a rest.
+    A plant with shifts begins each day where it ended the day before.
     Under peak charges, it and today's practice each hold the peaks that give them the least bill.
 
     Raises `InputError` if the range is empty, too long or outside the prices.
@@ -75,84 +79,115 @@ class Backtest:
         return dates_between(self.first, self.last)
 
     @cached_property
-    def _days(self) -> BacktestDays:
-        return BacktestDays(self.scenario, self.forecast)
-
-    @cached_property
-    def _work(self) -> tuple[dict[dt.date, Piece], list[BacktestDay]]:
-        """Before any peak is chosen."""
-        bill = self.scenario.day_bill()
-        return self._pieces(lambda date: Bills(bill, bill) if bill else None)
-
-    def _pieces(
-        self, bills_on: Callable[[dt.date], Bills | None]
-    ) -> tuple[dict[dt.date, Piece], list[BacktestDay]]:
-        plant, pieces, skipped = self._days.plant, dict[dt.date, Piece](), []
-        for date in self.dates:
-            follows = bool(plant.shifts) and date - _DAY in pieces and not starts_cold(plant, date)
-            try:
-                pieces[date] = self._days.piece(date, self.reserve, bills_on(date), follows)
-            except InputError as error:
-                skipped.append(BacktestDay(date, None, str(error)))
-        if not pieces:
-            raise InputError(f"No day from {self.first} to {self.last} can be run. {skipped[0].skipped}")
-        return pieces, skipped
-
-    def _under(self, bill: Bill, session: Session, progress: Progress) -> tuple[dict[dt.date, Piece], str]:
-        """The days' work when each period holds one peak, and what the bill's files need said."""
-        pieces = self._work[0]
-        span = Span(self._days.plant, bill, self._days.prices(min(pieces), max(pieces)), is_year=False)
-        notes, search = " ".join(span.site.notes), PeakSearch(span, self._days, session)
-        if not (any(slot.eur_per_kw for slot in span.slots) and search.plannable):
-            return pieces, notes
-        held = search.best(progress).held
-        blind_kw = zip(span.slots, held, search.best_blind().peaks_kw, strict=True)
-        mct_held = tuple(blind if slot.paid_kw is None else own for slot, own, blind in blind_kw)
-
-        def bills_on(date: dt.date) -> Bills:
-            return Bills(
-                bill, span.holding(held, date), None if mct_held == held else span.holding(mct_held, date)
-            )
-
-        return self._pieces(bills_on)[0], notes
+    def span(self) -> Span:
+        """The range's calendar, prices and site."""
+        lag = WEEK if self.forecast == "last-week" else dt.timedelta()
+        return Span(self.scenario, self.first, self.last, is_year=False, lag=lag)
 
     @cached_property
     def key(self) -> str:
-        """A hash of all that the result depends on."""
-        keys = [piece.key for piece in self._work[0].values()]
-        return digest(keys, str(self.first), str(self.last), self.forecast, self.scenario.contracts.to_json())
+        """A hash of all that the result depends on, for this process."""
+        return digest(hash(self))
 
-    def estimate(self, runner: Runner | None = None) -> Estimate:
-        """How long the run will take. Raises `InputError` if no day can be run."""
-        pieces, bill = list(self._work[0].values()), self.scenario.bill or Bill()
-        if charges := [charge for charge in bill.peak_charges if charge.per_kw]:
-            days = _PEAK_SEARCH_DAYS[all(charge.paid_kw is not None for charge in charges)]
-            working = max(pieces, key=lambda piece: piece.core_seconds)
-            pieces += [working._replace(key="peak search", follows=False)] * min(days, 8 * len(pieces))
-        return (runner or Runner()).estimate(pieces)
+    @cached_property
+    def _lacking(self) -> dict[int, str]:
+        """By day, which of its inputs is missing. Raises `InputError` if every day lacks one."""
+        span, lacking = self.span, {}
+        for day, date in enumerate(self.dates):
+            try:
+                self.scenario.day_prices(date)
+                if span.calendar.is_working[day]:
+                    span.expected_prices(date)
+                    if self.reserve:
+                        reserve_terms(span, date)
+            except InputError as error:
+                lacking[day] = str(error)
+        if len(lacking) == span.calendar.days:
+            raise InputError(f"No day from {self.first} to {self.last} can be run. {lacking[0]}")
+        return lacking
+
+    def estimate(self, runner: Runner | None = None) -> str:
+        """In words, about how long it takes. Raises `InputError` if no day can be run."""
+        scenario, plant = self.scenario, self.scenario.plant
+        days = int(np.delete(self.span.calendar.is_working, list(self._lacking)).sum())
+        seconds = days * day_seconds(plant, scenario.effort)
+        if self.reserve:
+            seconds += days * reserve_seconds(plant, scenario.reserve)
+        if scenario.bill and scenario.bill.peak_charges:
+            seconds += min(library_seconds(plant), 4 * seconds)
+        return roughly(seconds / (runner or Runner()).cores)
 
     def stream(
         self, runner: Runner | None = None, *, progress: Progress = no_progress
     ) -> Iterator[BacktestDay]:
         """Every day once, as it is finished. Raises `NoScheduleError` if the plant itself has no schedule."""
-        pieces, skipped = self._work
-        dates, plant, note = list(pieces), self.scenario.plant, ""
-        yield from skipped
+        span, dates, lacking = self.span, self.dates, self._lacking
+        yield from (BacktestDay(dates[day], None, reason) for day, reason in lacking.items())
         with (runner or Runner()).session() as session:
-            if bill := self.scenario.day_bill():
-                pieces, note = self._under(bill, session, part_of(progress, 0, 0.2))
-                progress = part_of(progress, 0.2, 1)
-            for index, record in session.run(list(pieces.values()), "days", progress):
-                date = dates[index]
-                if "problem" not in record:
-                    figures = {key: value for key, value in record.items() if key != HANDED_ON}
-                    yield BacktestDay(
-                        date, figures, "", session.records.problem or note, is_day_off(plant, date)
-                    )
-                elif record["proven"] and not plant.shifts and day_minutes(date, plant.timezone) == 24 * 60:
-                    raise NoScheduleError(record["problem"], proven=True)  # no price can change that
-                else:
-                    yield BacktestDay(date, None, record["problem"])
+            builder = Builder(span.basis, session)
+            free = builder.today(part_of(progress, 0, 0.05))
+            problems = free.run.problems
+            if len(problems) == span.calendar.days:
+                raise NoScheduleError(problems[0])
+            yield from (
+                BacktestDay(dates[day], None, problems[day]) for day in problems if day not in lacking
+            )
+            today, start = _holding_peaks(span, builder, free, part_of(progress, 0.05, 0.2))
+            params = params_for(self.scenario.effort).with_budget(shown_rounds=0)
+            tasks = [span.task(day) for day in range(len(dates))]
+            planning = part_of(progress, 0.2, 0.3 if self.reserve else 1)
+            parts, waiting = dict[int, Run](), dict[int, BacktestDay]()
+            for first, part in builder.replanned(start, tasks, params, span.energy_bill, planning):
+                parts[first], note = part, session.records.problem or " ".join(span.site.notes)
+                usual = today.run[first : first + len(part.plans)]
+                for day, figures in enumerate(
+                    days_figures(span, first, part, usual) if all(part.plans) else (), first
+                ):
+                    finished = BacktestDay(dates[day], figures, "", note, not span.calendar.is_working[day])
+                    if self.reserve and not finished.day_off and day not in lacking:
+                        waiting[day] = finished
+                    elif day not in lacking:
+                        yield finished
+            if waiting:
+                yield from self._selling(
+                    builder, Run.joined(parts), today.run, waiting, part_of(progress, 0.3, 1)
+                )
+
+    def _selling(
+        self, builder: Builder, run: Run, today: Run, waiting: dict[int, BacktestDay], progress: Progress
+    ) -> Iterator[BacktestDay]:
+        """The `waiting` days with their reserve, which keeps the peaks that the range pays for."""
+        span, days = self.span, sorted(waiting)
+        reached_kw = np.maximum(*(span.daily_peaks_kw(each.shop_kw(span.calendar)) for each in (run, today)))
+        held_kw = np.maximum(period_peaks_kw(span, reached_kw), span.floors_kw) + span.margin_kw
+        plans = [
+            day_plan(span, run, day, today, held_kw[:, day], span.expected_prices(self.dates[day]))
+            for day in days
+        ]
+        for index, record in sell_reserve(span, plans, builder.session, progress):
+            day = waiting[days[index]]
+            if "problem" in record:
+                yield BacktestDay(day.date, None, record["problem"])
+            else:
+                yield day._replace(figures=(day.figures or {}) | record)
+
+
+def _holding_peaks(span: Span, builder: Builder, free: Capped, progress: Progress) -> tuple[Capped, Capped]:
+    """Today's practice under its best peaks, and the run and cap from which each day's search sets out."""
+    if not (span.has_charges and span.basis.hours):
+        return free, free
+    paid_kw = span.cap_kw(span.floors_kw)
+    if all(own.is_held.all() for own in span.site.meter.charges):
+        today = builder.today_under(paid_kw, builder.least(span.basis.hours[-1], None, progress)[0])
+        return today, today
+    runs = [free, *(each for ladder in builder.ladders(free, progress) for each in ladder)]
+    if (span.floors_kw > 0).any():
+        runs.append(builder.today_under(paid_kw, runs[1]))
+    pricing = Pricing(span, Library(span.calendar, runs, builder.margins))
+    today = pricing.blind().capped
+    start = pricing.following()[0].capped if span.following_pays else today
+    pricing.library.check(start.run)
+    return today, start._replace(cap_kw=np.maximum(start.cap_kw, paid_kw))
 
 
 def priced_range(scenario: Scenario) -> tuple[dt.date, dt.date]:

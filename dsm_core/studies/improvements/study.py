@@ -8,7 +8,6 @@ import numpy as np
 
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.progress import Progress, no_progress, part_of
-from dsm_core.studies.backtest.peaks.sample import half_range
 from dsm_core.studies.improvements.changes import CHANGES
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.study import Year, run_year
@@ -67,9 +66,14 @@ class Improvements:
             amount = dict(self.amounts).get(name, change.amount)
             try:
                 changed = change.apply(scenario, amount)
-                year = replace(self.year, scenario=changed, sample_dates=tuple(base.sampled))
+                year = replace(self.year, scenario=changed)
                 result = run_year(year, runner, progress=part_of(progress, at * share, (at + 1) * share))
-                yield Worth(name, change.title, change.words.format(amount), *_gain_eur(base, result))
+                yield Worth(
+                    name,
+                    change.title,
+                    change.words.format(amount),
+                    base.steps[2].total_eur - result.steps[2].total_eur,
+                )
             except (InputError, NoScheduleError) as error:
                 yield Worth(name, change.title, str(error))
 
@@ -85,13 +89,3 @@ def _lower_peak(base: YearResult) -> Worth:
     today, held = base.steps[:2]
     words = f"{held.peak_kw:,.0f} kW in place of {today.peak_kw:,.0f}. The year's saving counts this already."
     return Worth(PEAK, "A lower peak", words, base.step_savings_eur()[1])
-
-
-def _gain_eur(base: YearResult, changed: YearResult) -> tuple[float, float]:
-    """And its range. A stretch that is hard for one plant is so for the other, and that cancels."""
-    if changed.days_counted != base.days_counted:
-        raise NoScheduleError("The two plants have no plan on different days, so their years do not compare.")
-    gain_eur = base.steps[2].total_eur - changed.steps[2].total_eur
-    if len(base.sampled) != len(changed.sampled) or len(base.sampled) < 2:
-        return gain_eur, float(np.hypot(base.steps[2].range_eur, changed.steps[2].range_eur))
-    return gain_eur, half_range(np.subtract(list(base.sampled.values()), list(changed.sampled.values())))

@@ -8,9 +8,8 @@ import numpy as np
 from dsm_core.bill import Settlement
 from dsm_core.bill.periods import billing_periods, period_of_day
 from dsm_core.bill.settle import settle_shop
-from dsm_core.planning import Margin
-from dsm_core.studies.library.build import Capped
-from dsm_core.studies.library.choose import Chooser, Chosen
+from dsm_core.studies.library.basis import Capped
+from dsm_core.studies.library.choose import Chooser, Chosen, period_highest
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.library import Library
 from dsm_core.studies.library.span import Span
@@ -21,6 +20,7 @@ SWEEPS = 2  # through the months, each of which takes the limit that suits it be
 class Billed(NamedTuple):
     """A way to run the range, and the whole site's bill for it."""
 
+    span: Span
     capped: Capped
     shop_kw: np.ndarray
     settled: Settlement
@@ -51,9 +51,8 @@ class Pricing:
 
     def __init__(self, span: Span, library: Library) -> None:
         self.span, self.library, self.meter = span, library, span.site.meter
-        self._margin_kw = Margin.of(span.calendar.plant).kw if span.has_charges else 0.0
-        self._reached_kw = np.array([self._daily_peaks_kw(shop_kw) for shop_kw in library.shops_kw])
-        self._top_kw = self._reached_kw.max(axis=(0, 2))[:, None]
+        self._reached_kw = np.array([span.daily_peaks_kw(shop_kw) for shop_kw in library.shops_kw])
+        self._top_kw = self._reached_kw.max(axis=(0, 2), initial=0)[:, None]
         self.runs = [
             self.billed(each, shop_kw, is_guarded=at > 0)
             for at, (each, shop_kw) in enumerate(zip(library.runs, library.shops_kw, strict=True))
@@ -63,11 +62,12 @@ class Pricing:
         """The bill of a run. A guarded one pays for the safety margin above its peaks too."""
         span = self.span
         shop_kw = capped.run.shop_kw(span.calendar) if shop_kw is None else shop_kw
-        settled, peaks_kw = settle_shop(span.site, shop_kw), self._daily_peaks_kw(shop_kw)
+        settled, peaks_kw = settle_shop(span.site, shop_kw), span.daily_peaks_kw(shop_kw)
         peaks_kw = self._guarded_kw(peaks_kw) if is_guarded else peaks_kw
         peak_eur = float(self.meter.peak_eur(peaks_kw, settled.by_day.bought_mwh))
         co2_eur = (settled.co2_t or 0) * span.bill.co2_per_t / span.bill.per_eur
-        return Billed(capped, shop_kw, settled, peaks_kw, peak_eur, settled.energy_eur + peak_eur + co2_eur)
+        goal_eur = settled.energy_eur + peak_eur + co2_eur
+        return Billed(span, capped, shop_kw, settled, peaks_kw, peak_eur, goal_eur)
 
     def blind(self, *more: Billed) -> Billed:
         """The run that ignores prices and has the least bill."""
@@ -120,30 +120,20 @@ class Pricing:
             chosen.eur.sum(axis=1) + self.meter.peak_eur(self._guarded_kw(chosen.peak_kw), chosen.mwh)
         )
 
-    def _daily_peaks_kw(self, shop_kw: np.ndarray) -> np.ndarray:
-        other_kw = self.span.site.other_kw
-        return self.meter.daily_peaks_kw(np.repeat(shop_kw, len(other_kw) // len(shop_kw)) + other_kw)
-
     def _guarded_kw(self, peaks_kw: np.ndarray) -> np.ndarray:
         """A bad day reaches the load guard's set point, but no more than the plant can draw anyway."""
         return np.where(
-            peaks_kw > 0, np.maximum(peaks_kw, np.minimum(peaks_kw + self._margin_kw, self._top_kw)), 0
+            peaks_kw > 0, np.maximum(peaks_kw, np.minimum(peaks_kw + self.span.margin_kw, self._top_kw)), 0
         )
 
     def _limits_kw(self, peaks_kw: np.ndarray) -> np.ndarray:
         """By charge and day: the highest peak of the day's period, or what is paid for in any case."""
-        return np.maximum(period_peaks_kw(self.span, peaks_kw), self.floors_kw())
-
-    def floors_kw(self) -> np.ndarray:
-        """By charge and day: the peak that costs nothing more, less the safety margin."""
-        floors_kw = [own.floor_kw[own.period_of_day] - self._margin_kw for own in self.meter.charges]
-        return np.reshape(floors_kw, (-1, self.span.calendar.days))
+        return np.maximum(period_peaks_kw(self.span, peaks_kw), self.span.floors_kw)
 
 
 def period_peaks_kw(span: Span, peaks_kw: Sequence[np.ndarray] | np.ndarray) -> np.ndarray:
     """By charge and day: the highest of the daily peaks in the day's period."""
     highest_kw = np.zeros((len(peaks_kw), span.calendar.days))
     for number, own in enumerate(span.site.meter.charges):
-        begins = np.flatnonzero(np.diff(own.period_of_day, prepend=-1))
-        highest_kw[number] = np.maximum.reduceat(peaks_kw[number], begins)[own.period_of_day]
+        highest_kw[number] = period_highest(peaks_kw[number], own.period_of_day)
     return highest_kw

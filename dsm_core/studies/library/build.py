@@ -1,82 +1,34 @@
 """Making the library: today's practice, the least cap, and plans that follow prices under a few caps."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from dsm_core.bill import Bill
-from dsm_core.engine.milp import Solver
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Margin, Params
-from dsm_core.planning.horizon import MOST_DAYS
-from dsm_core.planning.params import LIBRARY, LIGHT, PROBE, TODAY
-from dsm_core.plant import plant_to_dict
+from dsm_core.planning.params import LIBRARY, LIGHT, TODAY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds
+from dsm_core.studies.library import work
+from dsm_core.studies.library.basis import Basis, Capped, hashed
 from dsm_core.studies.library.calendar import Calendar
-from dsm_core.studies.library.caps import Hours, least_levels, level_kw, top_kw
+from dsm_core.studies.library.caps import Hours, level_kw, top_kw
 from dsm_core.studies.library.day_plan import Run
-from dsm_core.studies.library.patterns import pattern_tasks, prices_on
-from dsm_core.studies.library.roll import Course, Rolled, Task, roll
+from dsm_core.studies.library.patterns import pattern_tasks
+from dsm_core.studies.library.roll import Course, Task
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 
-LEVELS = (0.04, 0.15, 0.3, 0.45, 0.65, 1.0)  # of the way from the least cap to none
-# A repeating day's plan takes long to find, and serves every day. With shifts it is quick, and serves few.
-PATTERNS = {"repeating": 8, "shifts": 16}  # under each cap
-MOST_PATTERNS = {"repeating": 48, "shifts": 366}  # under the cap that is best at a usual peak charge
-USUAL_EUR_KW_DAY = 120 / 365
-TURNS = 4  # so many plans of a repeating day's practice take turns, as the hours of one would weigh too much
-SHORTEST_PART, LONGEST_PART = 5, 14  # working days that a worker plans in one go
-
-
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """All that the library depends on. No amount of the bill is among it."""
-
-    calendar: Calendar
-    eur_mwh: np.ndarray  # by day and quarter-hour of the wall clock
-    hours: Sequence[Hours]  # of the peak charges
-    solver: Solver = "highs"
-
-    @cached_property
-    def plant_key(self) -> str:
-        """A hash of the plant and its days."""
-        calendar = self.calendar
-        return digest(plant_to_dict(calendar.plant), str(calendar.first), calendar.days, self.solver)
-
-    @cached_property
-    def key(self) -> str:
-        """A hash of all of it."""
-        caps_kw = [own.cap_kw(self.calendar, np.zeros(own.period_of_day.max() + 1)) for own in self.hours]
-        # Months that are all alike get the same cap as a year, but finding that out takes a search.
-        return digest(
-            self.plant_key, hashed(self.eur_mwh, *caps_kw, *(own.period_of_day for own in self.hours))
-        )
-
-    @property
-    def style(self) -> str:
-        """A key of `PATTERNS`."""
-        return "shifts" if self.calendar.plant.shifts else "repeating"
-
-
-def hashed(*arrays: np.ndarray) -> str:
-    """A hash of these numbers."""
-    return sha256(b"".join(np.ascontiguousarray(array).tobytes() for array in arrays)).hexdigest()
-
-
-class Capped(NamedTuple):
-    """A run, and the cap on the furnaces that it was planned under."""
-
-    run: Run
-    cap_kw: np.ndarray  # by step
-    follows_prices: bool = False
+LEVELS = (0.0, 0.12, 0.27, 0.43, 0.65, 1.0)  # of the way from the least cap to none
+# Patterns of prices under each cap, and under the one that is best at a usual peak charge. A repeating day's
+# plan takes long to find and serves every day. With shifts a plan is quick to find and fits few days.
+REPEATING_PATTERNS = (8, 48)
+SHIFT_PATTERNS = (16, 366)
+SHORTEST_PART, LONGEST_PART = 4, 14  # working days that a worker plans in one go
 
 
 class Builder:
@@ -84,79 +36,66 @@ class Builder:
 
     def __init__(self, basis: Basis, session: Session) -> None:
         self.basis, self.session, self.calendar = basis, session, basis.calendar
-        self.free_kw = np.full(self.calendar.grid.steps, np.inf)
-        self.margins: dict[int, Margin] = {}
-        self.left_out: list[int] = []
+        self.margins: dict[int, Margin] = {}  # by day, where the plant can't keep its own
+        self.left_out: list[int] = []  # days with no plan
+        self._free_kw = np.full(self.calendar.grid.steps, np.inf)
+        self._few, self._many = SHIFT_PATTERNS if self.calendar.plant.shifts else REPEATING_PATTERNS
 
     def today(self, progress: Progress = no_progress) -> Capped:
-        """Today's practice with no regard to the peak. It finds the days with no plan or less margin."""
-        piece = self._piece("today", _blind, self._course(TODAY, None), _turns(self.calendar))
-        (record,) = self._records([piece], "plans of today's practice", progress)
+        """Today's practice with no regard to the peak. It comes first, and sets `margins` and `left_out`."""
+        record = self.record(self.piece("today", work.blind, self.course(TODAY, None)), progress)
         run = Run.from_json(record["run"])
-        self.margins, self.left_out = (
-            {day: Margin(*own) for day, own in record["margins"]},
-            sorted(run.problems),
-        )
-        return Capped(run, self.free_kw)
+        self.margins = {day: Margin(*own) for day, own in record["margins"]}
+        self.left_out = sorted(run.problems)
+        return Capped(run, self._free_kw)
 
     def today_under(self, cap_kw: np.ndarray, least: Capped, progress: Progress = no_progress) -> Capped:
         """Today's practice under a cap, or under the least one that was found where that is higher."""
-        cap_kw = np.maximum(cap_kw, np.where(np.isfinite(cap_kw), least.cap_kw, np.inf))
-        piece = self._piece("today", _blind, self._course(TODAY, cap_kw, least.run), _turns(self.calendar))
-        (record,) = self._records([piece], "plans of today's practice", progress)
-        return Capped(Run.from_json(record["run"]), cap_kw)
+        cap_kw = np.maximum(cap_kw, least.cap_kw)
+        record = self.record(self.piece("today", work.blind, self.course(TODAY, cap_kw, least.run)), progress)
+        return Capped(Run.from_json(record["run"]), cap_kw + self.calendar.by_step(record["eased_kw"]))
+
+    def least(
+        self, hours: Hours, under_kw: np.ndarray | None = None, progress: Progress = no_progress
+    ) -> tuple[Capped, np.ndarray]:
+        """Today's practice under the least cap on these hours, and that cap's level in each period."""
+        what, course = (
+            ["least", self.basis.hours_key(hours)],
+            self.course(LIGHT._replace(refines=False), under_kw),
+        )
+        record = self.record(self.piece(what, work.under_least, course, hours), progress)
+        least_kw = np.array(record["least_kw"])
+        cap_kw = np.minimum(hours.cap_kw(self.calendar, least_kw), np.inf if under_kw is None else under_kw)
+        return Capped(Run.from_json(record["run"]), cap_kw), least_kw
 
     def ladders(self, today: Capped, progress: Progress = no_progress) -> Iterator[list[Capped]]:
         """Runs under rising caps. The first of each ladder is blind to prices, and the others follow them.
 
         One ladder caps all the hours of the charges alike. Each other keeps a shorter spell at its least.
         """
-        spells = self.basis.hours
+        spells, plant = self.basis.hours, self.calendar.plant
         if not spells:
-            yield [today, *self._following([self.free_kw], today, progress)]
+            yield [today, *self._following([self._free_kw], today, progress)]
         for at, spell in enumerate(reversed(spells)):
             share = part_of(progress, at / len(spells), (at + 1) / len(spells))
-            under_kw = (
-                self._least(spell, self.free_kw, part_of(share, 0, 0.1))[0].cap_kw if at else self.free_kw
-            )
-            least, least_kw = self._least(spells[-1], under_kw, part_of(share, 0.1, 0.3))
-            plant, caps_kw = self.calendar.plant, {}
-            for level in LEVELS[1::2] if at else LEVELS:
-                levels_kw = np.array([level_kw(plant, kw, level) if level < 1 else np.inf for kw in least_kw])
-                caps_kw[levels_kw.tobytes()] = np.minimum(
-                    spells[-1].cap_kw(self.calendar, levels_kw), under_kw
-                )
-            yield [least, *self._following(list(caps_kw.values()), least, part_of(share, 0.3, 1))]
+            under_kw = self.least(spell, None, part_of(share, 0, 0.1))[0].cap_kw if at else None
+            least, least_kw = self.least(spells[-1], under_kw, part_of(share, 0.1, 0.3))
+            levels = LEVELS[1::2] if at else LEVELS
+            rungs = dict.fromkeys(tuple(level_kw(plant, kw, level) for kw in least_kw) for level in levels)
+            caps_kw = [spells[-1].cap_kw(self.calendar, np.array(rung)) for rung in rungs]
+            caps_kw = caps_kw if under_kw is None else [np.minimum(cap_kw, under_kw) for cap_kw in caps_kw]
+            yield [least, *self._following(caps_kw, least, part_of(share, 0.3, 1))]
 
     def densest(self, ladder: Sequence[Capped], progress: Progress = no_progress) -> Capped:
         """Many more plans under the cap of a ladder that is best at a usual peak charge."""
-        basis, calendar = self.basis, self.calendar
-        price = np.concatenate(
-            [
-                prices_on(calendar, day, own).on_grid(calendar.plant.step_minutes)
-                for day, own in enumerate(basis.eur_mwh)
-            ]
-        )
-
-        def usual_eur(each: Capped) -> float:
-            eur = float(price @ each.run.shop_kw(calendar)) * calendar.grid.step_hours / 1000
-            for spell in basis.hours[-1:]:
-                held_kw = np.where(
-                    spell.counts, np.minimum(each.cap_kw, top_kw(calendar.plant)) + spell.other_kw, 0
-                )
-                for period, days in enumerate(np.bincount(spell.period_of_day)):
-                    eur += (
-                        USUAL_EUR_KW_DAY
-                        * days
-                        * held_kw[calendar.by_step(spell.period_of_day) == period].max()
-                    )
-            return eur
-
-        best = min(ladder[1:], key=usual_eur)
-        tasks = pattern_tasks(calendar, basis.eur_mwh, MOST_PATTERNS[basis.style])
-        own = [task if calendar.plant.shifts or not task.takes_any else None for task in tasks]
-        parts = dict(self.replanned(best, own, LIBRARY, progress=progress))
-        return best._replace(run=Run.joined([parts[first] for first in sorted(parts)]))
+        basis, best = self.basis, ladder[1]
+        if len(ladder) > 2:
+            key = digest("best cap", basis.key, [hashed(each.cap_kw) for each in ladder])
+            args = (basis, [each.run for each in ladder], self.margins)
+            best = ladder[self.record(Piece(key, work.best_at_usual_charge, args, 1.0), no_progress)["best"]]
+        tasks = pattern_tasks(self.calendar, basis.eur_mwh, self._many)
+        own = [task if self.calendar.plant.shifts or not task.takes_any else None for task in tasks]
+        return best._replace(run=Run.joined(dict(self.replanned(best, own, LIBRARY, progress=progress))))
 
     def replanned(
         self,
@@ -172,89 +111,84 @@ class Builder:
             if days.start in self.left_out or not any(tasks[days]):
                 yield days.start, given.run[days]
                 continue
-            own = Calendar(calendar.plant, calendar.dates[days.start], days.stop - days.start)
-            ahead = calendar.steps[
-                min(days.stop + LONGEST_PART * bool(calendar.plant.shifts), calendar.days)
-            ].start
-            course = replace(
-                self._course(params, given.cap_kw[calendar.steps[days.start].start : ahead], given.run[days]),
-                calendar=own,
-                tasks=[
-                    task and task._replace(pattern=at, takes_any=False) for at, task in enumerate(tasks[days])
-                ],
-                margins={
-                    day - days.start: margin
-                    for day, margin in self.margins.items()
-                    if days.start <= day < days.stop
-                },
-                bill=bill,
+            looked_at = min(days.stop + LONGEST_PART, calendar.days) if calendar.plant.shifts else days.stop
+            cap_kw = given.cap_kw[calendar.steps[days.start].start : calendar.steps[looked_at].start]
+            own = [task and task._replace(pattern=at, takes_any=False) for at, task in enumerate(tasks[days])]
+            margins = {
+                day - days.start: self.margins[day]
+                for day in range(days.start, days.stop)
+                if day in self.margins
+            }
+            course = Course(
+                calendar.part(days),
+                own,
+                params._replace(solver=self.basis.solver, threads=1),
+                cap_kw if np.isfinite(cap_kw).any() else None,
+                given.run[days],
                 replaces=True,
                 open_end=days.stop == calendar.days or days.stop in self.left_out,
+                margins=margins,
+                bill=bill,
             )
             prices = [
-                task and [each and each.price_eur_mwh for each in (task.prices, task.ahead)]
-                for task in course.tasks
+                each and each.price_eur_mwh for task in own if task for each in (task.prices, task.ahead)
             ]
-            pieces.append(self._piece(["part", prices, course.open_end], _rolled, course))
+            pieces.append(self.piece(["part", prices, course.open_end], work.rolled, course))
             firsts.append(days.start)
-        for index, record in self.session.run(pieces, "parts of the range", progress):
+        what = "weeks" if calendar.plant.shifts else "days"
+        for index, record in self.session.run(pieces, what, progress):
             yield firsts[index], Run.from_json(_unless_failed(record)["run"])
 
-    def _least(self, spell: Hours, under_kw: np.ndarray, progress: Progress) -> tuple[Capped, np.ndarray]:
-        """A blind run under the least cap on a spell, and that cap's level in each period."""
-        shape = hashed(
-            spell.cap_kw(self.calendar, np.zeros(spell.period_of_day.max() + 1)), spell.period_of_day
-        )
-        piece = self._piece(["least", shape], _under_least, self._course(LIGHT, under_kw), spell)
-        (record,) = self._records([piece], "searches for the least peak", progress)
-        least_kw = np.array(record["least_kw"])
-        return Capped(
-            Run.from_json(record["run"]), np.minimum(spell.cap_kw(self.calendar, least_kw), under_kw)
-        ), least_kw
-
     def _following(self, caps_kw: Sequence[np.ndarray], least: Capped, progress: Progress) -> list[Capped]:
-        basis = self.basis
-        what, args = ["following", hashed(basis.eur_mwh)], (basis.eur_mwh, PATTERNS[basis.style])
+        what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._few)
         pieces = [
-            self._piece(what, _by_pattern, self._course(LIBRARY, cap_kw, least.run), *args)
-            for cap_kw in caps_kw
+            self.piece(what, work.by_pattern, self.course(LIBRARY, kw, least.run), *args) for kw in caps_kw
         ]
-        records = self._records(pieces, "peaks", progress)
         return [
             Capped(Run.from_json(record["run"]), cap_kw + self.calendar.by_step(record["eased_kw"]), True)
-            for record, cap_kw in zip(records, caps_kw, strict=True)
+            for record, cap_kw in zip(self.records(pieces, "peaks tried", progress), caps_kw, strict=True)
         ]
 
-    def _course(self, params: Params, cap_kw: np.ndarray | None, given: Run | None = None) -> Course:
-        calendar = self.calendar
-        tasks = [None if day in self.left_out else Task() for day in range(calendar.days)]
-        params = params._replace(solver=self.basis.solver, threads=1)
+    def course(self, params: Params, cap_kw: np.ndarray | None, given: Run | None = None) -> Course:
+        """All days, with no prices yet."""
+        calendar, hours = self.calendar, self.basis.hours
         return Course(
-            calendar, tasks, params, cap_kw, given, top_kw=top_kw(calendar.plant), margins=self.margins
+            calendar,
+            [None if day in self.left_out else Task() for day in range(calendar.days)],
+            params._replace(solver=self.basis.solver, threads=1),
+            cap_kw,
+            given,
+            top_kw=top_kw(calendar.plant),
+            period_of_day=hours[-1].period_of_day if hours and cap_kw is not None else None,
+            margins=self.margins,
         )
 
-    def _piece(self, what: Any, work: Callable[..., Record], course: Course, *more: Any) -> Piece:
-        calendar, given = course.calendar, course.given
+    def piece(self, what: Any, doing: Callable[..., Record], course: Course, *more: Any) -> Piece:
+        """The work `doing(course, *more)`. `what` is plain data that stands for `doing` and `more`."""
+        calendar, given, like = (
+            course.calendar,
+            course.given,
+            digest(self.basis.plant_key, repr(course.params)),
+        )
         key = digest(
             what,
-            self._plant_key,
-            [str(calendar.first), calendar.days, repr(course.params), sorted(course.margins.items())],
-            [task is None for task in course.tasks],
-            course.cap_kw is None or hashed(course.cap_kw),
+            like,
+            [str(calendar.first), sorted(course.margins.items()), [task is None for task in course.tasks]],
+            [each is None or hashed(each) for each in (course.cap_kw, course.period_of_day)],
             given and [[plan and plan.name for plan in given.plans], hashed(given.levels_t)],
             course.bill and course.bill.model_dump_json(),
         )
-        searches = min(calendar.days, PATTERNS[self.basis.style])
-        seconds = searches * day_seconds(calendar.plant, course.params.effort)
-        return Piece(key, work, (course, *more), seconds, like=digest(self._plant_key, repr(course.params)))
+        seconds = min(calendar.days, self._few) * day_seconds(calendar.plant, course.params.effort)
+        return Piece(key, doing, (course, *more), seconds, like=like)
 
-    @cached_property
-    def _plant_key(self) -> str:
-        return digest(plant_to_dict(self.calendar.plant))
-
-    def _records(self, pieces: Sequence[Piece], what: str, progress: Progress) -> list[Record]:
+    def records(self, pieces: Sequence[Piece], what: str, progress: Progress) -> list[Record]:
+        """The pieces' records, in their order. Raises `NoScheduleError` if one of them failed."""
         records = dict(self.session.run(pieces, what, progress))
         return [_unless_failed(records[index]) for index in range(len(pieces))]
+
+    def record(self, piece: Piece, progress: Progress) -> Record:
+        """The record of one piece. Raises as `records` does."""
+        return self.records([piece], "passes through the days", progress)[0]
 
 
 def parts_of(calendar: Calendar, left_out: Sequence[int] = ()) -> Iterator[slice]:
@@ -262,8 +196,7 @@ def parts_of(calendar: Calendar, left_out: Sequence[int] = ()) -> Iterator[slice
     first = 0
     for day in range(1, calendar.days):
         worked = int(calendar.is_working[first:day].sum())
-        pauses = calendar.is_working[day - 1] and not calendar.is_working[day]
-        is_long = worked >= LONGEST_PART or (pauses and worked >= SHORTEST_PART - 1)
+        is_long = worked >= (LONGEST_PART if calendar.is_working[day] else SHORTEST_PART)
         is_alone = not calendar.plant.shifts or day in left_out or day - 1 in left_out
         if is_alone or (is_long and calendar.is_working[day - 1]):
             yield slice(first, day)
@@ -271,52 +204,7 @@ def parts_of(calendar: Calendar, left_out: Sequence[int] = ()) -> Iterator[slice
     yield slice(first, calendar.days)
 
 
-def _turns(calendar: Calendar) -> int:
-    """With shifts the buffers' levels vary the plans. A short range has the one plan that a day shows."""
-    return 1 if calendar.plant.shifts or calendar.days <= MOST_DAYS else TURNS
-
-
 def _unless_failed(record: Record) -> Record:
     if "problem" in record:
         raise NoScheduleError(record["problem"], proven=record["proven"])
     return record
-
-
-def _as_record(rolled: Rolled) -> Record:
-    return {
-        "run": rolled.run.to_json(),
-        "eased_kw": rolled.eased_kw.tolist(),
-        "margins": [*rolled.margins.items()],
-    }
-
-
-def _rolled(course: Course, *, threads: int, progress: Progress) -> Record:
-    return _as_record(roll(replace(course, params=course.params._replace(threads=threads)), progress))
-
-
-def _blind(course: Course, turns: int, *, threads: int, progress: Progress) -> Record:
-    tasks = [task and Task(pattern=day % turns) for day, task in enumerate(course.tasks)]
-    return _rolled(replace(course, tasks=tasks), threads=threads, progress=progress)
-
-
-def _by_pattern(
-    course: Course, eur_mwh: np.ndarray, count: int, *, threads: int, progress: Progress
-) -> Record:
-    own = pattern_tasks(course.calendar, eur_mwh, count)
-    tasks = [task and new for task, new in zip(course.tasks, own, strict=True)]
-    return _rolled(replace(course, tasks=tasks), threads=threads, progress=progress)
-
-
-def _under_least(course: Course, spell: Hours, *, threads: int, progress: Progress) -> Record:
-    """The hardest week finds the least level, and any other day that can't hold it raises it."""
-    calendar, left_out = course.calendar, [day for day, task in enumerate(course.tasks) if task is None]
-    under_kw = np.full(calendar.grid.steps, np.inf) if course.cap_kw is None else course.cap_kw
-    probe = PROBE._replace(solver=course.params.solver, threads=threads)
-    least_kw, weeks = least_levels(
-        calendar, spell, under_kw, probe, course.margins, left_out, part_of(progress, 0, 0.5)
-    )
-    capped = replace(course, cap_kw=np.minimum(spell.cap_kw(calendar, least_kw), under_kw), given=weeks)
-    record = _blind(capped, _turns(calendar), threads=threads, progress=part_of(progress, 0.5, 1))
-    eased_kw = np.zeros(len(least_kw))
-    np.maximum.at(eased_kw, spell.period_of_day, record["eased_kw"])
-    return record | {"least_kw": (least_kw + eased_kw).tolist()}

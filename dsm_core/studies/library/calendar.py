@@ -56,6 +56,15 @@ class Calendar:
         """The steps of one day."""
         return DayGrid(self.dates[day], self.plant.timezone, self.plant.step_minutes)
 
+    def part(self, days: slice) -> "Calendar":
+        """Some of the days, numbered from 0."""
+        return Calendar(self.plant, self.dates[days.start], days.stop - days.start)
+
+    def working_mean(self, day: int, by_step: np.ndarray) -> float:
+        """The mean of a day's values over the steps in which melts may begin, or over all on a day off."""
+        melting = self.may_melt[self.steps[day]]
+        return float(by_step[melting].mean() if melting.any() else by_step.mean())
+
     def by_step(self, by_day: Sequence[float] | np.ndarray) -> np.ndarray:
         """A value for each day, repeated for each of its steps."""
         return np.repeat(by_day, [own.stop - own.start for own in self.steps[: self.days]])

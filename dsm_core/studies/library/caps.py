@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.bill.peaks import MeteredCharge
 from dsm_core.bill.periods import billing_periods, period_of_day
 from dsm_core.bill.site import Site
 from dsm_core.errors import NoScheduleError
@@ -16,6 +17,7 @@ from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import max_steps, min_steps
 from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.library.calendar import Calendar
+from dsm_core.studies.library.choose import period_highest
 from dsm_core.studies.library.day_plan import DayPlan, Run
 from dsm_core.studies.library.roll import Course, Task, roll
 
@@ -32,20 +34,19 @@ class Hours(NamedTuple):
     )  # by step: the highest on any day of that kind in the period; a plant can't know more
     period_of_day: np.ndarray  # a cap may change from one period to the next
 
-    def cap_kw(self, calendar: Calendar, level_kw: np.ndarray) -> np.ndarray:
-        """By step: each period's level where the other load is highest, and more where that is lower."""
+    def spare_kw(self, calendar: Calendar) -> np.ndarray:
+        """By step: how far the other load is below its period's highest; infinite where no charge counts."""
         period, is_hard = (
             calendar.by_step(self.period_of_day),
             self.counts & calendar.may_melt[: len(self.counts)],
         )
-        highest_kw = np.full(len(level_kw), self.other_kw.min())
+        highest_kw = np.full(period.max() + 1, self.other_kw.min())
         np.maximum.at(highest_kw, period[is_hard], self.other_kw[is_hard])
-        spare_kw = np.maximum(highest_kw[period] - self.other_kw, 0).round(3)
-        return np.where(self.counts, level_kw[period] + spare_kw, np.inf)
+        return np.where(self.counts, np.maximum(highest_kw[period] - self.other_kw, 0).round(3), np.inf)
 
-    def cap_for_peak_kw(self, plant: Plant, peak_kw: float) -> np.ndarray:
-        """By step: what is left for the furnaces if the whole site is to stay under `peak_kw`."""
-        return np.where(self.counts, np.maximum(peak_kw - self.other_kw - most_holding_kw(plant), 0), np.inf)
+    def cap_kw(self, calendar: Calendar, level_kw: np.ndarray) -> np.ndarray:
+        """By step: each period's level where the other load is highest, and more where that is lower."""
+        return np.asarray(calendar.by_step(level_kw[self.period_of_day]) + self.spare_kw(calendar))
 
 
 def charged_hours(calendar: Calendar, site: Site) -> list[Hours]:
@@ -56,15 +57,30 @@ def charged_hours(calendar: Calendar, site: Site) -> list[Hours]:
     charges, grid = site.meter.charges, calendar.grid
     if not charges:
         return []
-    is_monthly = all(own.charge.period == "month" for own in charges)
-    period = period_of_day(billing_periods("month", grid), grid) * is_monthly
-    minutes = min(own.charge.minutes for own in charges)
-    other_kw = _highest_of_its_kind(calendar, period, _by_step(calendar, site.other_kw, minutes))
-    masks = [_by_step(calendar, np.repeat(own.counts, own.charge.minutes), 1) > 0 for own in charges]
+    period = np.zeros(calendar.days, int)
+    by_step_kw = _by_step(calendar, site.other_kw, min(own.charge.minutes for own in charges))
+    other_kw = _highest_of_its_kind(calendar, period, by_step_kw)
+    if all(own.charge.period == "month" for own in charges):
+        month = period_of_day(billing_periods("month", grid), grid)
+        monthly_kw = _highest_of_its_kind(calendar, month, by_step_kw)
+        if (monthly_kw != other_kw).any() or np.ptp(period_highest(_pace(calendar), month)):
+            period, other_kw = month, monthly_kw  # months that are all alike keep one cap, and a year's plans
+    masks = [counted_steps(calendar, own) for own in charges]
     melting = calendar.may_melt[: grid.steps]
     unions = np.logical_or.accumulate(sorted(masks, key=lambda mask: int((mask & melting).sum())))
     distinct = list({(mask & melting).tobytes(): mask for mask in unions if (mask & melting).any()}.values())
     return [Hours(mask, other_kw, period) for mask in (distinct[:1] + distinct[1:][-2:])]
+
+
+def counted_steps(calendar: Calendar, charge: MeteredCharge) -> np.ndarray:
+    """Whether a charge counts any part of each step."""
+    return _by_step(calendar, np.repeat(charge.counts, charge.charge.minutes), 1) > 0
+
+
+def _pace(calendar: Calendar) -> np.ndarray:
+    """By day, the tonnes that are cast for each step in which a melt may begin."""
+    open_steps = np.maximum(calendar.sums(calendar.may_melt * 1), 1)
+    return np.asarray(calendar.sums(calendar.cast_t.sum(axis=0)) / open_steps).round(9)
 
 
 def _by_step(calendar: Calendar, by_minute: np.ndarray, minutes: int) -> np.ndarray:
@@ -117,13 +133,11 @@ def whole_step_powers_kw(plant: Plant) -> list[float]:
 
 def level_kw(plant: Plant, least_kw: float, share: float) -> float:
     """The level at this share of the way from the least to no cap, or a whole-step power near it."""
+    if share == 1:
+        return np.inf
     wanted_kw, powers_kw = least_kw + share * (top_kw(plant) - least_kw), whole_step_powers_kw(plant)
     allowed_kw = [kw for kw in powers_kw if kw >= least_kw]
-    if (
-        share < 1
-        and allowed_kw
-        and wanted_kw <= max(stage.max_kw for r in plant.recipes for stage in r.stages)
-    ):
+    if allowed_kw and wanted_kw <= max(stage.max_kw for r in plant.recipes for stage in r.stages):
         return min(allowed_kw, key=lambda kw: abs(kw - wanted_kw))
     return float(np.ceil(wanted_kw))
 
@@ -142,7 +156,7 @@ def least_levels(
     `under_kw` is a cap that holds besides.
     """
     plant, periods = calendar.plant, int(hours.period_of_day.max()) + 1
-    spare_kw, least_kw = hours.cap_kw(calendar, np.zeros(periods)), np.zeros(periods)
+    spare_kw, least_kw = hours.spare_kw(calendar), np.zeros(periods)
     plans, levels_t = (
         list[DayPlan | None]([None] * calendar.days),
         np.zeros((calendar.days, len(plant.lines))),
@@ -155,7 +169,7 @@ def least_levels(
         parts = (calendar.cast_t, spare_kw, under_kw)
         key = (*calendar.kinds[days], *(part[..., begin:end].tobytes() for part in parts))
         if key not in known:
-            week = Calendar(plant, calendar.dates[days.start], days.stop - days.start)
+            week = calendar.part(days)
             own = {day - days.start: margin for day, margin in margins.items()}
             course = Course(week, [Task()] * week.days, params, margins=own)
             known[key], run = _least_level(course, spare_kw[begin:], under_kw[begin:])
@@ -185,10 +199,9 @@ def _least_level(course: Course, spare_kw: np.ndarray, under_kw: np.ndarray) -> 
 def _hardest_days(calendar: Calendar, hours: Hours, period: int, left_out: Sequence[int]) -> slice:
     """The day of a period that casts most for its hours; with shifts, the week that does."""
     melting = calendar.may_melt[: calendar.grid.steps]
-    cast_t, open_steps = calendar.sums(calendar.cast_t.sum(axis=0)), calendar.sums(melting * 1)
     is_own = (hours.period_of_day == period) & (calendar.sums(hours.counts & melting) > 0)
     is_own[list(left_out)] = False
-    pace = np.where(is_own, cast_t / np.maximum(open_steps, 1), 0).round(9)
+    pace = np.where(is_own, _pace(calendar), 0)
     if not calendar.plant.shifts:
         return slice(int(pace.argmax()), int(pace.argmax()) + 1)
     week = (np.arange(calendar.days) + calendar.first.weekday()) // WEEK_DAYS

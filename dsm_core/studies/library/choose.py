@@ -71,7 +71,7 @@ class Chooser:
             eur += sold_kw @ (sell - buy)[may_sell] * mwh_per_kw
             mwh -= sold_kw.sum(axis=1) * mwh_per_kw
         if calendar.is_working[day] and calendar.plant.shifts:
-            forecast_eur -= own.stock_kwh / 1000 * self._stock_eur_mwh(day, forecast)
+            forecast_eur -= own.stock_kwh / 1000 * self.calendar.working_mean(day, forecast)
         peak_kw = np.zeros((len(self._other_kw), len(own.plan)))
         for number, (charge, others_kw) in enumerate(
             zip(self.site.meter.charges, self._other_kw, strict=True)
@@ -86,11 +86,6 @@ class Chooser:
                 site_kw = (means_kw + others_kw[intervals])[:, counts].max(axis=1)
                 peak_kw[number] = np.maximum(site_kw[own.plan] + level_kw, 0)
         return _Priced(eur, forecast_eur, peak_kw, mwh)
-
-    def _stock_eur_mwh(self, day: int, price: np.ndarray) -> float:
-        """Stock saves melting at the mean price of the working hours."""
-        melting = self.calendar.may_melt[self.calendar.steps[day]]
-        return float(price[melting].mean() if melting.any() else price.mean())
 
     def choose(self, limits_kw: np.ndarray) -> Chosen:
         """For each of several limits on the site's peak, which are by limit, charge and day.
@@ -114,7 +109,7 @@ class Chooser:
             after_eur = later_eur[:, own.next_state]
             if day + 1 == days and self.calendar.plant.shifts:
                 price = self.prices.buy_eur_mwh[self.calendar.steps[day]]
-                after_eur = after_eur - own.stock_kwh / 1000 * self._stock_eur_mwh(day, price)
+                after_eur = after_eur - own.stock_kwh / 1000 * self.calendar.working_mean(day, price)
             scores[day] = barred + priced.eur + after_eur
             ahead_eur = priced.forecast_eur + barred + (0 if self.calendar.is_working[day] else after_eur)
             later_eur = np.minimum.reduceat(ahead_eur, own.first_moves, axis=1)
@@ -143,3 +138,9 @@ class Chooser:
             if own.plans:
                 levels_t[day] = own.levels_t[own.state[move]]
         return Run(plans, levels_t)
+
+
+def period_highest(by_day: np.ndarray, period_of_day: np.ndarray) -> np.ndarray:
+    """For each day along the last axis, the highest value of its period."""
+    begins = np.flatnonzero(np.diff(period_of_day, prepend=-1))
+    return np.asarray(np.maximum.reduceat(by_day, begins, axis=-1)[..., period_of_day])

@@ -126,9 +126,10 @@ class Run:
         return Run(self.plans[days], self.levels_t[days])
 
     @classmethod
-    def joined(cls, parts: Sequence["Run"]) -> "Run":
-        """Runs that follow one another, as one."""
-        return cls([plan for part in parts for plan in part.plans], np.vstack([p.levels_t for p in parts]))
+    def joined(cls, parts: Mapping[int, "Run"]) -> "Run":
+        """Runs that follow one another, by their first days, as one."""
+        runs = [parts[first] for first in sorted(parts)]
+        return cls([plan for run in runs for plan in run.plans], np.vstack([run.levels_t for run in runs]))
 
     def schedule(self, calendar: Calendar, day: int) -> Schedule | None:
         """One day's schedule, if it has one."""

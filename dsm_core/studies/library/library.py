@@ -11,11 +11,13 @@ from dsm_core.planning import Margin
 from dsm_core.plant import fit_melts
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.schedule import check_schedule
-from dsm_core.studies.library.build import Builder, Capped
+from dsm_core.studies.library.basis import Capped
+from dsm_core.studies.library.build import Builder
 from dsm_core.studies.library.calendar import Calendar
-from dsm_core.studies.library.day_plan import Run
+from dsm_core.studies.library.day_plan import DayPlan, Run
 from dsm_core.studies.library.graph import DayChoices, day_choices
 
+JOIN_T = 1e-3  # by which the levels on the two sides of a midnight may differ
 _MOST_KEPT = 4
 _kept: dict[str, "Library"] = {}
 
@@ -27,7 +29,7 @@ class Library:
     calendar: Calendar
     runs: Sequence[Capped]
     margins: Mapping[int, Margin]  # by day, where the plant can't keep its own
-    ladders: Sequence[Sequence[Capped]]  # those of the runs that have the same number of patterns
+    thin_runs: Sequence[Capped] = ()  # those of the runs that give each cap as many plans
     _checked: set[tuple[str, str, bytes]] = field(default_factory=set)
 
     @cached_property
@@ -44,12 +46,18 @@ class Library:
         """A library that also has these runs."""
         return replace(self, runs=(*self.runs, *more))
 
+    def inheriting(self, other: "Library") -> "Library":
+        """With each run of a tighter plant's library that this plant can run too."""
+        return self.with_runs(*(each for each in other.runs if not self.fault(each.run)))
+
     def fault(self, run: Run) -> str:
         """The first rule that a run breaks, with its date, or nothing. No day is checked twice."""
         calendar = self.calendar
         for day, plan in enumerate(run.plans):
             if plan is None:
                 continue
+            if day and (before := run.plans[day - 1]) and not self._joins(day, before, plan, run.levels_t):
+                return f"{calendar.dates[day]} does not begin as the day before ends."
             around = run.levels_t[day].round(6).tobytes() + calendar.cast_t[:, calendar.steps[day]].tobytes()
             if (key := (plan.name, calendar.kinds[day], around)) not in self._checked:
                 plant = fit_melts(calendar.plant, date=calendar.dates[day])
@@ -57,6 +65,12 @@ class Library:
                     return f"{calendar.dates[day]}: {faults[0]}"
                 self._checked.add(key)
         return ""
+
+    def _joins(self, day: int, before: DayPlan, plan: DayPlan, levels_t: np.ndarray) -> bool:
+        calendar = self.calendar
+        end_t = calendar.levels_after_t(day - 1, levels_t[day - 1], before.arrived_t[:, -1])
+        is_alike = calendar.furnace_key(day, before.end) == calendar.furnace_key(day, plan.start)
+        return is_alike and bool(np.abs(end_t - levels_t[day]).max() < JOIN_T)
 
     def check(self, run: Run) -> None:
         """Raises `NoScheduleError` unless the checker passes each day of the run as it is to be run."""
@@ -73,9 +87,9 @@ def build_library(builder: Builder, today: Capped, progress: Progress = no_progr
         dense = [
             builder.densest(own, part_of(progress, *shares[at : at + 2])) for at, own in enumerate(ladders)
         ]
-        runs = [today, *(each for ladder in ladders for each in ladder if each is not today), *dense]
+        thin = [today, *(each for ladder in ladders for each in ladder if each is not today)]
         if len(_kept) >= _MOST_KEPT:
             del _kept[next(iter(_kept))]
-        _kept[key] = Library(builder.calendar, runs, builder.margins, ladders)
+        _kept[key] = Library(builder.calendar, [*thin, *dense], builder.margins, thin)
     _kept[key] = _kept.pop(key)
     return _kept[key]

@@ -1,6 +1,5 @@
 """Rolling through a range of days under one cap: a day takes a plan that it has, or else searches for one."""
 
-import datetime as dt
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,7 +20,7 @@ from dsm_core.studies.library.calendar import DUST_T, Calendar
 from dsm_core.studies.library.day_plan import DayPlan, Run, levels_of, with_levels
 
 BACK_DAYS = 2  # working days that are planned anew when a day finds no plan, before the cap is raised
-FIRST_EASING = 0.005  # the share of the furnaces' power by which the cap is then raised; it doubles each time
+FIRST_EASING = 0.005  # the share of the furnaces' power by which the cap is then raised at first
 TRIED_PLANS = 3  # of those that fit a day, before it searches
 
 
@@ -46,6 +45,7 @@ class Course:
     replaces: bool = False  # whether it must begin and end as `given` does, so that it can take its place
     open_end: bool = False  # with `replaces`: nothing follows, so it may end as it likes
     top_kw: float = 0.0  # the most that the furnaces can draw; with 0, the cap is never raised
+    period_of_day: np.ndarray | None = None  # a cap that was raised stays so to the end of its period
     margins: Mapping[int, Margin] = field(default_factory=dict)  # by day, where not the plant's
     bill: Bill | None = None
     spare_t: float = 0.0  # each new plan also fits a buffer that is up to so much fuller
@@ -79,6 +79,9 @@ class _Roller:
         self.known: dict[Hashable, dict[DayPlan, int | None]] = defaultdict(dict)
         self.models: dict[Hashable, tuple[DayPlan, np.ndarray]] = {}  # by night: a plan, and its end levels
         self.searched: dict[Hashable, DayPlan | None] = {}
+        self.too_empty: dict[Hashable, list[np.ndarray]] = defaultdict(
+            list
+        )  # levels from which a search failed
         for day, given in enumerate(course.given.plans if course.given else ()):
             if given:
                 self.known[self._situation(day, given.start)][given] = None
@@ -128,12 +131,16 @@ class _Roller:
         takes_any = task.takes_any or not self.calendar.is_working[day]
         own = (each for each, of in fitting.items() if of == task.pattern or (takes_any and of is not None))
         yield from list(own)[:TRIED_PLANS]
-        for hand_over in self._hand_overs(day, is_last) if state else [None]:
+        failed_t = self.too_empty[self._likeness(day), state and self._situation(day, state)]
+        is_hopeless = state and any((levels_of(state) <= levels_t + DUST_T).all() for levels_t in failed_t)
+        for hand_over in () if is_hopeless else self._hand_overs(day, is_last) if state else [None]:
             key = self._node(day, state), hand_over and tuple(hand_over.done_by.values())
             if key not in self.searched:
                 self.searched[key] = self._search(day, state, task, hand_over, list(fitting))
             if found := self.searched[key]:
                 yield found
+            elif state and hand_over is None and self.plant.shifts and not self.course.replaces:
+                failed_t.append(levels_of(state))
         yield from list(fitting)[:TRIED_PLANS]
 
     def _fitting(self, day: int, state: State, task: Task) -> dict[DayPlan, int | None]:
@@ -227,17 +234,17 @@ class _Roller:
         return found
 
     def _ease(self, first: int, failed: int) -> bool:
-        """Raise the cap from day `first` to the end of the `failed` day's month, if that can help."""
+        """Raise the cap from day `first` to the end of the `failed` day's period, if that can help."""
         calendar, top_kw = self.calendar, self.course.top_kw
         if self._cap_kw(first, calendar.steps[failed].stop - calendar.steps[first].start).min() >= top_kw:
             if top_kw or self.course.cap_kw is None:
                 return False
             raise NoScheduleError(f"No plan was found for {calendar.dates[failed]} under the cap.")
-        month = (calendar.dates[failed] + dt.timedelta(days=1)).replace(day=1)
-        days = [day for day in range(first, calendar.days) if calendar.dates[day].replace(day=1) <= month]
-        self.eased_kw[days] = np.maximum(
-            self.eased_kw[days], 2 * self.eased_kw[failed] or FIRST_EASING * top_kw
-        )
+        period = np.zeros(calendar.days) if self.course.period_of_day is None else self.course.period_of_day
+        days = slice(first, int(np.searchsorted(period, period[min(failed + 1, calendar.days - 1)], "right")))
+        step_kw = max(self.eased_kw[failed] / 2, FIRST_EASING * top_kw)
+        self.eased_kw[days] = np.maximum(self.eased_kw[days], self.eased_kw[failed] + step_kw)
+        self.too_empty.clear()
         return True
 
     def _insisting(self, first: int, last: int, state: State | None) -> Iterator[_Step]:
@@ -253,14 +260,15 @@ class _Roller:
             yield step
 
     def _lower_margin(self, day: int, margin: Margin) -> None:
-        """For this day, and each later one that has the same hours and casting, before a day that has too."""
-        calendar = self.calendar
+        """For this day, and each later one like it."""
+        alike = (at for at in range(day, self.calendar.days) if self._likeness(at) == self._likeness(day))
+        self.margins |= dict.fromkeys(alike, margin)
 
-        def likeness(day: int) -> Hashable:
-            steps = slice(calendar.steps[day].start, calendar.steps[day + 1].stop)
-            return self._night(day), calendar.cast_t[:, steps].tobytes()
-
-        self.margins |= {at: margin for at in range(day, calendar.days) if likeness(at) == likeness(day)}
+    def _likeness(self, day: int) -> Hashable:
+        """Equal for days with the same rules, cap and casting, whose next days have the same too."""
+        begin, end = self.calendar.steps[day].start, self.calendar.steps[day + 1].stop
+        parts = (self.calendar.cast_t[:, begin:end], self._cap_kw(day, end - begin))
+        return self._night(day), hash(b"".join(part.tobytes() for part in parts))
 
     def _step(self, day: int, each: DayPlan, levels_t: np.ndarray) -> _Step:
         end_t = self.calendar.levels_after_t(day, levels_t, each.arrived_t[:, -1])

@@ -8,16 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from dsm_core.bill import Bill
-from dsm_core.bill.energy import with_month_prices
+from dsm_core.bill.peaks import peak_meter
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.bill.terms import step_means
 from dsm_core.errors import InputError
-from dsm_core.planning import look_ahead_days
+from dsm_core.planning import Margin, look_ahead_days
 from dsm_core.plant import fit_melts
 from dsm_core.prices import DayPrices, move_prices
-from dsm_core.studies.library.build import Basis
+from dsm_core.studies.library.basis import Basis
 from dsm_core.studies.library.calendar import Calendar
-from dsm_core.studies.library.caps import charged_hours, top_kw
+from dsm_core.studies.library.caps import charged_hours, counted_steps, most_holding_kw, top_kw
 from dsm_core.studies.library.choose import StepPrices
 from dsm_core.studies.library.patterns import by_quarter
 from dsm_core.studies.library.roll import Task
@@ -76,8 +76,12 @@ class Span:
     @cached_property
     def bill(self) -> Bill:
         """The scenario's bill, or one of energy alone."""
-        bill = (self.scenario.day_bill() or Bill()).beginning(self.first)
-        return with_month_prices(bill, self.first, self.last, self.scenario.day_prices)
+        return (self.scenario.day_bill(self.first, self.last) or Bill()).beginning(self.first)
+
+    @cached_property
+    def energy_bill(self) -> Bill | None:
+        """The bill that a day is planned under beside its cap: the scenario's without its peak charges."""
+        return self.scenario.bill and self.bill.model_copy(update={"peak_charges": (), "bands": ()})
 
     @cached_property
     def site(self) -> Site:
@@ -85,10 +89,50 @@ class Span:
         calendar = self.calendar
         return site_by_minute(self.bill, calendar.plant, calendar.grid, self.price_eur_mwh, self.is_year)
 
+    def site_on(self, days: slice) -> Site:
+        """The site on some of the days, whose meter gives their daily peaks."""
+        calendar, site, minutes = self.calendar, self.site, self.calendar.plant.step_minutes
+        own = slice(calendar.steps[days.start].start * minutes, calendar.steps[days.stop].start * minutes)
+        by_minute = {
+            name: values[own] for name, values in site._asdict().items() if isinstance(values, np.ndarray)
+        }
+        return site._replace(
+            **by_minute, meter=peak_meter(self.bill, calendar.plant, calendar.part(days).grid)
+        )
+
+    def daily_peaks_kw(self, shop_kw: np.ndarray) -> np.ndarray:
+        """By charge and day, the site's peak if the melt shop draws this in each step."""
+        return self.site.meter.daily_peaks_kw(
+            np.repeat(shop_kw, self.calendar.plant.step_minutes) + self.site.other_kw
+        )
+
     @cached_property
     def has_charges(self) -> bool:
         """Whether the bill charges for a peak."""
         return any(own.charge.per_kw or own.bands for own in self.site.meter.charges)
+
+    @property
+    def margin_kw(self) -> float:
+        """How far a load guard's set point lies above the plans."""
+        return Margin.of(self.calendar.plant).kw if self.has_charges else 0.0
+
+    @cached_property
+    def floors_kw(self) -> np.ndarray:
+        """By charge and day: up to where a plan's peak costs nothing more."""
+        floors_kw = [own.floor_kw[own.period_of_day] - self.margin_kw for own in self.site.meter.charges]
+        return np.reshape(floors_kw, (-1, self.calendar.days))
+
+    def cap_kw(self, peaks_kw: np.ndarray) -> np.ndarray:
+        """By step: what the furnaces may draw if the site is to keep these peaks, by charge and day."""
+        calendar, cap_kw = self.calendar, np.full(self.calendar.grid.steps, np.inf)
+        for own, own_kw in zip(self.site.meter.charges, peaks_kw, strict=True) if self.basis.hours else ():
+            left_kw = (
+                calendar.by_step(own_kw) - self.basis.hours[-1].other_kw - most_holding_kw(calendar.plant)
+            )
+            cap_kw = np.minimum(
+                cap_kw, np.where(counted_steps(calendar, own), np.maximum(left_kw, 0), np.inf)
+            )
+        return cap_kw
 
     @cached_property
     def step_prices(self) -> StepPrices:
@@ -129,12 +173,20 @@ class Span:
         hours = charged_hours(self.calendar, self.site)
         return Basis(self.calendar, eur_mwh.round(6), hours, self.scenario.solver)
 
+    def expected_prices(self, date: dt.date) -> DayPrices:
+        """The prices that a day is planned on. Raises `InputError` if there are none."""
+        if not self.lag:
+            return self.own_prices.get(date) or self.scenario.day_prices(date)
+        try:
+            return move_prices(self.scenario.day_prices(date - self.lag), date)
+        except InputError as error:
+            raise InputError(f"There is nothing to plan {date} on a week before. {error}") from None
+
     def task(self, day: int) -> Task:
         """A day as the plant would plan it: on its expected prices, and a forecast of the days after."""
-        scenario, date = self.scenario, self.calendar.dates[day]
-        known = [self.day_prices[day]]
+        date, known = self.calendar.dates[day], [self.day_prices[day]]
         with suppress(InputError):
-            known = [move_prices(scenario.day_prices(date - self.lag), date)] if self.lag else known
+            known = [self.expected_prices(date)]
         for later in range(1, look_ahead_days(self.calendar.plant, date) + 1):
             known.append(self._forecast(date, date + dt.timedelta(days=later), known[-1]))
         return Task(known[0], ahead=DayPrices.joined(known[1:]) if known[1:] else None)

@@ -1,14 +1,16 @@
 """A year's saving after disturbances, from a stress test of some of its working days."""
 
-from contextlib import suppress
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import schedule_day
-from dsm_core.errors import NoScheduleError
-from dsm_core.floor import Disturbances, stress_test
+from dsm_core.floor import Disturbances, StressTest, stress_test
+from dsm_core.planning import PeakLimit, Plan
 from dsm_core.progress import Progress, no_progress
+from dsm_core.studies.year.reserve import spread_days
 from dsm_core.studies.year.result import YearResult
 
 DAYS = 8
@@ -16,11 +18,12 @@ RUNS = 20
 
 
 class DisturbedYear(NamedTuple):
-    """What is left of a year's saving under disturbances, and what they risk."""
+    """What is left of a year's saving under disturbances, with a load guard at the peak to hold."""
 
-    saving_eur: float  # of all steps; a higher peak is not charged, as today's is disturbed too
+    saving_eur: float  # of all steps, less what the worst replay pays for passing the peak
     stopped_minutes: float  # of casting, on a working day
     mct_stopped_minutes: float
+    stop_chance: float  # that casting stops at all on a working day
     excess_chance: float | None  # that a working day passes the peak to hold
     most_excess_kw: float | None
     days: int
@@ -39,38 +42,47 @@ def disturbed_year(
     runs: int = RUNS,
     progress: Progress = no_progress,
 ) -> DisturbedYear:
-    """Each day is planned on its own under the peak to hold, and replayed beside load management.
-
-    Takes so many `days` and `runs` of each. Raises `NoScheduleError` if none of those days has a schedule.
-    """
-    study, disturbances, tests = result.study, disturbances or Disturbances(), []
-    chosen = study.working_days_holding(tuple(peak.scheduling_kw for peak in result.peaks), days)
-    for number, (plant, prices, bill) in enumerate(chosen):
+    """So many `days` of the recommended year are replayed `runs` times, beside those of load management."""
+    calendar, disturbances, tests = result.planned.span.calendar, disturbances or Disturbances(), []
+    chosen = spread_days(np.flatnonzero(calendar.is_working).tolist() or [0], days)
+    for number, day in enumerate(chosen):
         progress("Replaying working days", number / len(chosen))
-        with suppress(NoScheduleError):
-            day = schedule_day(plant, prices, bill=bill, solver=study.scenario.solver)
-            seeded = Disturbances(
-                disturbances.delay_minutes, disturbances.energy_percent, (disturbances.seed + number) % 2**32
-            )
-            tests.append(stress_test(day, seeded, runs=runs))
-    if not tests:
-        raise NoScheduleError("None of the days that were to be replayed has a schedule of its own.")
-    lost_eur = fmean(test.day.saving_eur - test.saving_eur.mean for test in tests) * result.working_days
+        seeded = replace(disturbances, seed=(disturbances.seed + number) % 2**32)
+        tests.append(_replayed(result.day(calendar.dates[day]), seeded, runs))
     own, mct = ([run for test in tests for run in getattr(test, key)] for key in ("outcomes", "mct_outcomes"))
     stopped, mct_stopped = (fmean(run.stopped_minutes for run in each) for each in (own, mct))
+    stop_chance = fmean(run.stopped_minutes > 0 for run in own)
     chance = fmean(run.excess_kw > 0 for run in own) if result.peaks else None
     most_kw = max(run.excess_kw for run in own) if result.peaks else None
-    saving_eur = result.saving_eur - lost_eur
+    lost_eur = fmean(test.day.saving_eur - test.saving_eur.mean for test in tests)
+    dearest = max((own.charge.per_kw for own in result.planned.span.site.meter.charges), default=0)
+    excess_eur = (most_kw or 0) * dearest / result.study.bill.per_eur
+    money, saving_eur = (
+        money_of(result.study.bill),
+        result.saving_eur - lost_eur * result.working_days - excess_eur,
+    )
     notes = [
-        f"After disturbances the saving is about {money_of(study.bill).text(saving_eur)}, by {runs} runs of "
-        f"each of {len(tests)} working days. Casting stops for {stopped:,.1f} minutes a day, and without "
-        f"following prices for {mct_stopped:,.1f}."
+        f"After disturbances the saving is about {money.text(saving_eur)}, by {runs} runs of each of "
+        f"{len(tests)} working days. Casting stops on {stop_chance:.0%} of the days, for "
+        f"{stopped:,.1f} minutes a day on average; without following prices, for {mct_stopped:,.1f}."
     ]
     if chance:
         notes.append(
-            f"With nobody watching it, the peak to hold is passed on {chance:.0%} of the days, by up to "
-            f"{most_kw:,.0f} kW. That is not charged here; it takes a load guard or a safety margin in kW."
+            f"Despite the load guard, the peak to hold is passed on {chance:.0%} of the days, by up to "
+            f"{most_kw:,.0f} kW. That is charged here, with {money.text(excess_eur)}."
         )
-    return DisturbedYear(
-        saving_eur, stopped, mct_stopped, chance, most_kw, len(tests), (*notes, str(disturbances))
-    )
+    elif result.peaks:
+        notes.append("The load guard held the peak in every run.")
+    figures = (saving_eur, stopped, mct_stopped, stop_chance, chance, most_kw)
+    return DisturbedYear(*figures, len(tests), (*notes, str(disturbances)))
+
+
+def _replayed(day: Plan, disturbances: Disturbances, runs: int) -> StressTest:
+    """Under the guard, but with no charge for an excess: a year pays that once, and not on each such day."""
+    if day.bill is None:
+        return stress_test(day, disturbances, runs=runs)
+    charges = day.bill.peak_charges
+    peaks = [PeakLimit(own.paid_kw or 0, number) for number, own in enumerate(charges) if own.per_kw]
+    free = tuple(own.model_copy(update={"per_kw": 0.0}) for own in charges)
+    day = replace(day, bill=day.bill.model_copy(update={"peak_charges": free}))
+    return stress_test(day, disturbances, runs=runs, peaks=peaks)

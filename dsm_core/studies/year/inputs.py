@@ -1,19 +1,16 @@
-"""The inputs of a year: its dates, its bill, and the days that have prices."""
+"""The inputs of a year: its scenario and its dates."""
 
 import datetime as dt
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from dsm_core.bill import Bill, PeakCharge
+from dsm_core.bill import Bill
+from dsm_core.bill.periods import months_later
 from dsm_core.clock import dates_between
 from dsm_core.errors import InputError
-from dsm_core.plant import Plant
-from dsm_core.prices import DayPrices
-from dsm_core.studies.backtest.days import BacktestDays
-from dsm_core.studies.backtest.peaks.span import Held, Span
+from dsm_core.notes import Note, assumption, doubt
+from dsm_core.studies.library.span import Span
 from dsm_core.studies.scenario import Scenario
-from dsm_core.studies.working_days import is_day_off
 from dsm_core.workers.keys import digest
 
 LEAST_PRICED_DAYS = 330
@@ -28,8 +25,7 @@ class YearInputs:
     first: dt.date | None = None
     last: dt.date | None = None
     reserve: bool = False
-    every_day: bool = False  # go on from the first answer until each day is solved
-    sample_dates: tuple[dt.date, ...] = ()  # another year's `sampled`, so that the two compare
+    every_day: bool = False  # go on from the first answer, and search for a better plan for each day
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenario", replace(self.scenario.with_results(None), days=1))
@@ -52,10 +48,6 @@ class YearInputs:
         return twelve_months(self.first, self.last or last_priced_day(self.scenario))
 
     @cached_property
-    def _days(self) -> BacktestDays:
-        return BacktestDays(self.scenario)
-
-    @cached_property
     def _priced(self) -> list[dt.date]:
         """Without working out each day's prices: a page makes a year at every step of a slider."""
         (first, last), scenario = self.dates, self.scenario
@@ -64,60 +56,40 @@ class YearInputs:
             {*dates} if scenario.tariff else {*dates} & {*scenario.prices.dates(scenario.plant.timezone)}
         )
 
+    @cached_property
+    def span(self) -> Span:
+        """The year's calendar, prices and site."""
+        return Span(self.scenario, *self.dates, is_year=True)
+
     @property
     def bill(self) -> Bill:
         """The scenario's bill, or one of energy alone."""
-        return self.scenario.day_bill() or Bill()
+        return self.scenario.bill or Bill()
 
     @property
     def has_charges(self) -> bool:
         """Whether the bill charges for a peak."""
-        return any(charge.per_kw for charge in self.bill.peak_charges)
-
-    @cached_property
-    def _span(self) -> Span:
-        # A charge of nothing makes each step report its peak.
-        charges = tuple(c for c in self.bill.peak_charges if c.per_kw) or (PeakCharge(per_kw=0),)
-        bill = self.bill.model_copy(update={"peak_charges": charges})
-        return Span(self._days.plant, bill, self._days.prices(*self.dates), is_year=True)
+        return any(each.per_kw for each in (*self.bill.peak_charges, *self.bill.bands))
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What the user should know of these inputs."""
-        first, last = self.dates
-        notes = []
-        if missing := (last - first).days + 1 - sum(map(self._days.can_plan, self._span.days)):
-            notes.append(f"Days without prices take those of the nearest such weekday: {missing}.")
-        if not self.has_charges:
-            notes.append("No peak charge is given. If the site pays one, these savings are too high.")
-        if any(charge.paid_kw for charge in self.bill.peak_charges):
+        notes = [*self.scenario.notes(*self.dates, self.reserve)]
+        if missing := self.span.calendar.days - len(self.span.own_prices):
             notes.append(
-                "A year begins with no peak paid for: each step chooses its own and pays for all of it."
+                assumption(f"Days without prices take those of the nearest such weekday: {missing}.")
             )
+        if not self.has_charges:
+            notes.append(doubt("No peak charge is given. If the site pays one, these savings are too high."))
+        if any(charge.paid_kw for charge in self.bill.peak_charges):
+            words = "A year begins with no peak paid for: each step chooses its own and pays for all of it."
+            notes.append(assumption(words))
         return notes
 
     @cached_property
     def key(self) -> str:
-        """A hash of all that the result depends on."""
-        scenario = self.scenario
-        selling = [scenario.reserve.to_json(), hash((scenario.rewards, scenario.imbalance))] * self.reserve
-        return digest(
-            self._span.key,
-            scenario.effort,
-            scenario.solver,
-            selling,
-            self.every_day,
-            *map(str, self.sample_dates),
-        )
-
-    def working_days_holding(self, held: Held, count: int) -> list[tuple[Plant, DayPrices, Bill]]:
-        """Spread over the year, each with the bill that holds these peaks, or none."""
-        plant, span = self._days.plant, self._span
-        dates = [date for date in self._priced if not is_day_off(plant, date)]
-        chosen = sorted(
-            {dates[(2 * part + 1) * len(dates) // (2 * count)] for part in range(count * bool(dates))}
-        )
-        return [(plant, span.days[date], span.holding(held or span.top_kw, date)) for date in chosen]
+        """A hash of all that the result depends on, for this process."""
+        return digest(hash(self))
 
 
 def last_priced_day(scenario: Scenario) -> dt.date:
@@ -130,12 +102,6 @@ def last_priced_day(scenario: Scenario) -> dt.date:
 def twelve_months(first: dt.date | None, last: dt.date | None) -> tuple[dt.date, dt.date]:
     """From `first`, or else until `last`."""
     if first is not None:
-        return first, _years_later(first, 1) - _DAY
+        return first, months_later(first, 12) - _DAY
     last = last or dt.date.today()
-    return _years_later(last + _DAY, -1), last
-
-
-def _years_later(date: dt.date, years: int) -> dt.date:
-    with suppress(ValueError):
-        return date.replace(year=date.year + years)
-    return dt.date(date.year + years, 3, 1)
+    return months_later(last + _DAY, -12), last

@@ -3,10 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from dsm_core.day_ahead import schedule_day
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve import Market, ReserveSettings, compare_markets
 from dsm_core.studies.year.inputs import YearInputs
+from dsm_core.studies.year.reserve import spread_days
 
 TRIAL_DAYS = 2  # half a year apart
 
@@ -18,10 +21,11 @@ def best_settings(
 
     Raises `NoScheduleError` if such a day has no schedule.
     """
-    scenario, days = year.scenario, year.working_days_holding((), TRIAL_DAYS)
+    scenario, span = year.scenario, year.span
+    days = spread_days(np.flatnonzero(span.calendar.is_working).tolist(), TRIAL_DAYS)
     gains_eur = Counter({scenario.reserve.for_market(market): 0 for market in markets})
-    for done, (plant, prices, _) in enumerate(days):
-        day = schedule_day(plant, prices, bill=scenario.day_bill(), solver=scenario.solver)
+    for done, at in enumerate(days):
+        day = schedule_day(scenario.plant, span.day_prices[at], bill=span.bill, solver=scenario.solver)
         share = part_of(progress, done / len(days), (done + 1) / len(days))
         for gain in compare_markets(day, scenario.reserve, markets, progress=share):
             gains_eur[gain.settings] += round(gain.net_gain_eur)

@@ -1,12 +1,23 @@
-"""A year's bill in steps, each against the one before."""
+"""A year's bill in steps, each against the one before, and the plans behind them."""
 
 from __future__ import annotations
 
 import datetime as dt
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from dsm_core.bill.peaks import USUAL_MINUTES, clock_means
+from dsm_core.errors import InputError
 from dsm_core.libraries import pd
+from dsm_core.notes import notes_to_json
+from dsm_core.planning import Plan
+from dsm_core.prices import DayPrices
+from dsm_core.schedule.days import joined_days
+from dsm_core.studies.library.best import Billed, period_peaks_kw
+from dsm_core.studies.library.days import day_plan
 from dsm_core.studies.year.inputs import YearInputs
 
 FORMAT = 1
@@ -16,11 +27,13 @@ class Step(NamedTuple):
     """The whole site over the year."""
 
     name: str
-    peak_kw: float  # the highest that a charge counts
+    peak_kw: float  # the highest that a charge counts, with any safety margin
     energy_eur: float  # for reserve, less its net gain
     peak_eur: float
     co2_t: float | None = None
-    range_eur: float = 0.0  # either way, where the energy is estimated from some of the days
+    range_eur: float = 0.0  # either way, where reserve is estimated from some of the days
+    energy_mwh: float = 0.0  # bought
+    tonnes: float = 0.0  # melted
 
     @property
     def total_eur(self) -> float:
@@ -33,7 +46,7 @@ class Step(NamedTuple):
 
 
 class HeldPeak(NamedTuple):
-    """The peak to hold for one charge in one period."""
+    """The peak to hold for one charge in one period, which is the load guard's set point."""
 
     charge: str
     period: str
@@ -59,20 +72,21 @@ class YearResult:
     steps: tuple[Step, ...]  # today, load management, scheduling and, if asked for, reserve
     peaks: tuple[HeldPeak, ...]
     points: tuple[CurvePoint, ...]
-    metered: Step | None  # the bill of the whole site's meter file
-    days_solved: int  # on their prices, at any peak
-    days_sampled: int  # working days on which the scheduling step rests
-    working_days: int
     notes: tuple[str, ...]
-    solve_seconds: float = field(compare=False)
-    days_counted: int = 0  # of the calendar; the others have no schedule
-    # A date of each stretch in the sample, and how far off scheduling would be if all were like that one.
-    sampled: dict[dt.date, float] = field(default_factory=dict, compare=False)
+    every_day: bool  # whether each day has had a search of its own
+    plans: int  # in the library that the days chose from
+    # The runs behind the first three steps, with their loads and bills.
+    today: Billed = field(repr=False, compare=False)
+    managed: Billed = field(repr=False, compare=False)
+    planned: Billed = field(repr=False, compare=False)
+    baseline: str = "modelled"  # or "metered", where today's bill is the meter's
+    metered: Step | None = None
+    solve_seconds: float = field(default=0.0, compare=False)
 
     @property
-    def every_day(self) -> bool:
-        """Whether every working day was solved, so that nothing is estimated."""
-        return self.days_sampled == self.working_days
+    def working_days(self) -> int:
+        """How many days have a shift or casting."""
+        return int(self.planned.span.calendar.is_working.sum())
 
     @property
     def saving_eur(self) -> float:
@@ -81,7 +95,7 @@ class YearResult:
 
     @property
     def range_eur(self) -> float:
-        """How far the saving may be off either way, for the choice of days alone."""
+        """How far the saving may be off either way. It is 0 unless reserve is estimated from some days."""
         return self.steps[-1].range_eur
 
     @property
@@ -94,15 +108,75 @@ class YearResult:
         totals = [step.total_eur for step in self.steps]
         return [before - after for before, after in zip([totals[0], *totals], totals, strict=False)]
 
+    def day(self, date: dt.date) -> Plan:
+        """A day of the recommended year. Beside it is the plant that holds a peak but ignores prices.
+
+        Its bill has the year's peaks as paid for. Raises `InputError` for a date outside the year.
+        """
+        span, (first, last) = self.planned.span, self.study.dates
+        if not first <= date <= last:
+            raise InputError(f"{date} is no day of the year from {first} to {last}.")
+        day, held_kw = (
+            (date - first).days,
+            np.maximum(self._held_kw, period_peaks_kw(span, self.managed.peaks_kw)),
+        )
+        prices = replace(span.day_prices[day], source_notes=self.study.scenario.notes(date, date))
+        return day_plan(span, self.planned.run, day, self.managed.run, held_kw[:, day], prices)
+
+    @cached_property
+    def _held_kw(self) -> np.ndarray:
+        return period_peaks_kw(self.planned.span, self.planned.peaks_kw)
+
+    @property
+    def example_date(self) -> dt.date:
+        """The working day whose saving from following prices is the year's median."""
+        calendar = self.planned.span.calendar
+        saving_eur = self.managed.settled.by_day.energy_eur - self.planned.settled.by_day.energy_eur
+        days = np.flatnonzero(calendar.is_working) if calendar.is_working.any() else np.arange(calendar.days)
+        return calendar.dates[days[np.argsort(saving_eur[days], kind="stable")[len(days) // 2]]]
+
+    def plan(self) -> Plan:
+        """The recommended year as one plan, checked as a whole."""
+        span, run = self.planned.span, self.planned.run
+        days = [day for at in range(span.calendar.days) if (day := run.schedule(span.calendar, at))]
+        prices = replace(DayPrices.joined(span.day_prices), source_notes=())
+        return Plan(
+            span.calendar.plant, prices, joined_days(days), solver=span.scenario.solver, notes=self.notes
+        )
+
+    def site_kw(self, way: Billed | None) -> np.ndarray:
+        """The whole site's load by quarter-hour in `today`, `managed` or `planned`; or its other load."""
+        other_kw = (way or self.planned).span.site.other_kw
+        shop_kw = 0 if way is None else np.repeat(way.shop_kw, len(other_kw) // len(way.shop_kw))
+        return clock_means(shop_kw + other_kw, USUAL_MINUTES)
+
+    def loads(self) -> pd.DataFrame:
+        """By quarter-hour: the whole site's load today and as planned, and the other load within it."""
+        loads_kw = {"today_kw": self.today, "planned_kw": self.planned, "other_kw": None}
+        table = pd.DataFrame({name: self.site_kw(way).round(3) + 0.0 for name, way in loads_kw.items()})
+        begin = self.planned.span.calendar.grid.time(0)
+        table.insert(0, "start", pd.date_range(begin, periods=len(table), freq=f"{USUAL_MINUTES}min"))
+        return table
+
     def table(self) -> pd.DataFrame:
         """One row a step, after one for the meter's own bill."""
         rows = [self.metered.to_json()] if self.metered else []
-        rows += [
-            s.to_json() | {"saving_eur": eur}
-            for s, eur in zip(self.steps, self.step_savings_eur(), strict=True)
+        savings = zip(self.steps, self.step_savings_eur(), strict=True)
+        rows += [step.to_json() | {"saving_eur": eur} for step, eur in savings]
+        columns = [
+            "name",
+            "peak_kw",
+            "energy_mwh",
+            "tonnes",
+            "energy_eur",
+            "peak_eur",
+            "total_eur",
+            "saving_eur",
         ]
-        columns = ["name", "peak_kw", "energy_eur", "peak_eur", "total_eur", "saving_eur"]
-        columns += ["range_eur"] * (not self.every_day) + ["co2_t"] * (self.steps[0].co2_t is not None)
+        if self.range_eur:
+            columns.append("range_eur")
+        if self.steps[0].co2_t is not None:
+            columns.append("co2_t")
         return pd.DataFrame(rows, columns=columns).rename(
             columns={"name": "step", "peak_eur": "peak_charges_eur"}
         )
@@ -119,17 +193,26 @@ class YearResult:
         """The steps, peaks and curve as plain data, in euros."""
         first, last = self.study.dates
         savings = zip(self.steps, self.step_savings_eur(), strict=True)
-        counts = ("days_solved", "days_sampled", "working_days", "every_day", "solve_seconds")
+        own = (
+            "saving_eur",
+            "range_eur",
+            "best_peak_kw",
+            "working_days",
+            "plans",
+            "every_day",
+            "solve_seconds",
+        )
         return {
             "format": FORMAT,
             "from": str(first),
             "to": str(last),
+            "baseline": self.baseline,
             "steps": [step.to_json() | {"saving_eur": eur} for step, eur in savings],
-            **{name: getattr(self, name) for name in ("saving_eur", "range_eur", "best_peak_kw", *counts)},
+            **{name: getattr(self, name) for name in own},
             "peaks": [peak._asdict() for peak in self.peaks],
             "curve": [point._asdict() for point in self.points],
             "metered": self.metered.to_json() if self.metered else None,
             "currency": self.study.bill.currency,
             "per_eur": self.study.bill.per_eur,
-            "notes": list(self.notes),
+            **notes_to_json(self.notes),
         }

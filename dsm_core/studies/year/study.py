@@ -1,19 +1,20 @@
-"""A scenario's bill over a whole year: a first answer from well-chosen days, then if asked from all."""
+"""A scenario's bill over a whole year, in which every day has a checked plan."""
 
+import datetime as dt
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
-from dsm_core.errors import NoScheduleError
+from dsm_core.errors import InputError
 from dsm_core.progress import Progress, no_progress, part_of
-from dsm_core.studies.backtest.peaks.levels import Level
-from dsm_core.studies.backtest.peaks.search import PeakSearch
-from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
-from dsm_core.studies.year.inputs import LEAST_PRICED_DAYS, YearInputs
+from dsm_core.studies.effort_guess import day_seconds, library_seconds, reserve_seconds
+from dsm_core.studies.scenario import Scenario
+from dsm_core.studies.year.inputs import YearInputs, last_priced_day, twelve_months
+from dsm_core.studies.year.reserve import SAMPLE_DAYS, reserve_gain
 from dsm_core.studies.year.result import YearResult
-from dsm_core.studies.year.steps import year_result
-from dsm_core.workers.runner import Runner, duration
-
-_FIRST_ANSWER_SOLVES = 45
+from dsm_core.studies.year.steps import with_reserve, year_result
+from dsm_core.studies.year.ways import Ways, every_day_ways, first_ways
+from dsm_core.workers.runner import Runner, Session, roughly
 
 
 class Year(YearInputs):
@@ -24,74 +25,61 @@ class Year(YearInputs):
 
     def estimate(self, runner: Runner | None = None) -> str:
         """In words, about how long it takes."""
-        return f"This takes roughly {duration(self.seconds(runner))}, less what earlier runs have kept."
+        return roughly(self.seconds(runner))
 
     def seconds(self, runner: Runner | None = None) -> float:
         """A guess at how long it takes with nothing kept."""
-        plant, scenario, days = self._days.plant, self.scenario, len(self._priced) * self.every_day
-        seconds = (
-            day_seconds(plant, scenario.effort)
-            * (_FIRST_ANSWER_SOLVES + days)
-            * (3 if self.has_charges else 1)
-        )
-        seconds += self.reserve * reserve_seconds(plant, scenario.reserve) * (8 + days)
+        scenario, days = self.scenario, len(self._priced) if self.every_day else 0
+        seconds = library_seconds(scenario.plant) + days * day_seconds(scenario.plant, scenario.effort)
+        if self.reserve:
+            seconds += (SAMPLE_DAYS + days) * reserve_seconds(scenario.plant, scenario.reserve)
         return seconds / (runner or Runner()).cores
 
     def stream(
         self, runner: Runner | None = None, *, progress: Progress = no_progress
     ) -> Iterator[YearResult]:
         """The first answer and, with `every_day`, the last."""
-        began, span, split = time.perf_counter(), self._span, 0.1 if self.every_day else 1.0
-        _ = span.site  # a meter file that does not serve is bad input, and no worker's failure
+        began, split = time.perf_counter(), 0.2 if self.every_day else 1.0
+        planning = 0.4 if self.reserve else 1.0  # the share of each answer's progress
         with (runner or Runner()).session() as session:
-            search = PeakSearch(span, self._days, session)
-            search.sample_at(self.sample_dates)
-            best = (
-                search.best(part_of(progress, 0, 0.65 * split))
-                if self.has_charges
-                else search.level(span.top_kw)
-            )
-            stated_kw = span.bill.today_peak_kw if self.has_charges else None
-            today = search.level(span.top_kw if stated_kw is None else [stated_kw] * len(span.slots))
-            self._solve(search, today, best, search.sample(best), part_of(progress, 0.65 * split, split))
-            yield self._result(search, today, best, began)
+            ways = first_ways(self.span, session, part_of(progress, 0, planning * split))
+            yield self._result(ways, False, began, session, part_of(progress, planning * split, split))
             if self.every_day:
-                self._solve(search, today, best, search.plannable, part_of(progress, split, 1))
-                yield self._result(search, today, best, began)
+                progress = part_of(progress, split, 1)
+                ways = every_day_ways(ways, part_of(progress, 0, planning))
+                yield self._result(ways, True, began, session, part_of(progress, planning, 1))
 
-    def _solve(
-        self, search: PeakSearch, today: Level, best: Level, stretches: list[int], progress: Progress
-    ) -> None:
-        is_first = stretches is not search.plannable
-        following = part_of(progress, 0, 0.1 if self.reserve else 1)
-        search.solve([today], [best], stretches, following, hurry=is_first and self.has_charges)
+    def _result(
+        self, ways: Ways, every_day: bool, began: float, session: Session, progress: Progress
+    ) -> YearResult:
+        result = year_result(self, ways, every_day)
         if self.reserve:
-            selling = stretches[::2] if is_first else stretches
-            search.solve([], [best], selling, part_of(progress, 0.1, 1), reserve=True)
-
-    def _result(self, search: PeakSearch, today: Level, best: Level, began: float) -> YearResult:
-        counted_days = sum(
-            len(each.dates)
-            for each, counts in zip(search.span.stretches, search.counted, strict=True)
-            if counts
-        )
-        if (
-            not (today.blind and best.followed)
-            or counted_days < LEAST_PRICED_DAYS
-            or (self.reserve and not best.sold)
-        ):
-            at, problem = min(search.problems.items())
-            raise NoScheduleError(
-                f"There is no year's figure. From {search.span.stretches[at].dates[0]}: {problem}"
+            span = result.planned.span
+            gain = reserve_gain(
+                span, lambda day: result.day(span.calendar.dates[day]), every_day, session, progress
             )
-        return year_result(self, search, today.blind, best, time.perf_counter() - began)
+            result = with_reserve(result, gain)
+        notes = (*result.notes, *filter(None, [session.records.problem]))
+        return replace(result, notes=notes, solve_seconds=time.perf_counter() - began)
 
 
 def run_year(study: Year, runner: Runner | None = None, *, progress: Progress = no_progress) -> YearResult:
     """Work out a year on `runner`, by default this computer, and return its last answer.
 
-    Every plan behind it has passed the checker. Raises `NoScheduleError` if too many days have no schedule,
-    and `InputError` if a meter file does not cover the year.
+    Every day's plan has passed the checker. Raises `NoScheduleError` with date and cause if a day has
+    none, and `InputError` if a meter file does not cover the year.
     """
     *_, result = study.stream(runner, progress=progress)
     return result
+
+
+def price_years(scenario: Scenario) -> list[Year]:
+    """Each twelve months of the scenario's prices, counted back from their end. The earliest is first."""
+    years, last = list[Year](), last_priced_day(scenario)
+    while not (scenario.tariff and years):
+        try:
+            years.insert(0, Year(scenario, last=last))
+        except InputError:
+            break
+        last = twelve_months(None, last)[0] - dt.timedelta(days=1)
+    return years
