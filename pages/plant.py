@@ -18,6 +18,7 @@ from pages.widgets.plant.history_form import heats_form, production_form
 from pages.widgets.plant.plant_forms import FORM
 from pages.widgets.plant.recipe_form import recipe_form
 from pages.widgets.plant.week_form import week_form
+from pages.widgets.prices.price_file import follow_time_zone
 
 SAMPLES = {
     "reference": "Reference foundry: 8 furnaces",
@@ -33,6 +34,7 @@ plant, problems = session.entered().plant, plant_draft.problems()
 def open_plant(opened: Plant) -> None:
     before = session.entered()
     session.update(plant_draft=None, scenario=with_own_plant(before, opened))
+    follow_time_zone(before.plant.timezone)
     words = f"{opened.name} has replaced {before.plant.name}."
     if has_examples_bill(before):
         words += " The example's bill does not fit it; enter yours on the Bill page."

@@ -40,6 +40,7 @@ def test_an_edit_survives_reloads_back_and_a_restart_in_one_draft(tmp_path):
             holds_after_a_reload("610.5")
             edit("620,5", "620.5")
             user.page.go_back()
+            user.page.wait_for_url("**?tab=*")
             holds_after_a_reload("620.5")
             edit("630,5", "630.5")
             user.page.wait_for_timeout(2000)  # a draft is written a moment after the edit

@@ -140,3 +140,11 @@ def test_too_many_tonnes_are_refused_in_plain_words_with_an_offer_to_cast_less()
     assert (
         refusal.fixes[0].plant.lines[0].casting[0].t_per_hour > scenario.plant.lines[0].casting[0].t_per_hour
     )
+
+
+def test_a_file_of_rewards_is_read_again_for_a_market_of_the_other_direction():
+    rows = ["time,Up (EUR/MW),Down (EUR/MW)", *(f"2024-10-14 {hour:02}:00,30,2" for hour in range(24))]
+    app = App("reserve", tiny_scenario(), wait=False).set("selectbox", "Market", "fcr-d-up")
+    app.upload("rewards file", "rewards.csv", "\n".join(rows).encode())
+    assert set(app.scenario.rewards.price_eur_mwh) == {30}
+    assert set(app.set("selectbox", "Market", "fcr-d-down").scenario.rewards.price_eur_mwh) == {2}

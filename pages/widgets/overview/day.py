@@ -42,7 +42,7 @@ def show_day(page: Page, year: YearResult | None, alone: bool) -> None:
         text.figures([figures[name] for name in summary.headlines if selling or name != "reserve"])
         if not alone:
             st.caption(_NOT_A_YEAR + _SAME_PEAK * bool(scenario.bill and scenario.bill.peak_charges))
-        if year:
+        if year and not scenario.what_ifs:  # a what-if's peak must not be written into the bill
             _offer_peak(page, year)
         if alone:
             st.header("What a megawatt-hour costs", anchor=False)

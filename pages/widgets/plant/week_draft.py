@@ -10,6 +10,7 @@ from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
 from dsm_core.plant import plant_from_dict, plant_to_dict
 from dsm_core.plant.model import Line
+from dsm_core.studies.start.build import COLD_AFTER_MINUTES, COLD_ENERGY
 from dsm_core.windows import EVERY_DAY
 from pages.widgets import session
 from pages.widgets.plant.plant_draft import draft, use_edits
@@ -51,7 +52,7 @@ def _is_named(row: Any) -> bool:
 
 
 def with_shifts(plant: Table) -> Table:
-    """Round the clock on every day, so that it casts as before."""
+    """Round the clock on every day, so that it casts as before. Cold starts are the guided start's."""
     plant = copy.deepcopy(plant) | {"shifts": [{"days": EVERY_DAY, "from": "00:00", "to": "24:00"}]}
     for line in plant["lines"]:
         ends = [rate["from"] for rate in line["casting"][1:]] + ["24:00"]
@@ -62,6 +63,9 @@ def with_shifts(plant: Table) -> Table:
         _drop(furnace, "melts", "start_stage")
         if isinstance(furnace["recipe"], list):
             furnace["recipe"] = (furnace["recipe"] or [plant["recipes"][0]["name"]])[0]
+        stages = next(recipe["stages"] for recipe in plant["recipes"] if recipe["name"] == furnace["recipe"])
+        extra_kwh = round((COLD_ENERGY - 1) * sum(stage.get("energy_kwh", 0) for stage in stages))
+        furnace["cold_start"] = {"after_minutes": COLD_AFTER_MINUTES, "extra_kwh": extra_kwh}
     return plant
 
 

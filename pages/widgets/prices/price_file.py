@@ -24,6 +24,7 @@ class Upload:
     options: dict[str, Any] = field(default_factory=dict)
     reading: Reading | None = None
     refusal: InputError | None = None
+    file: "PriceFile | None" = None  # that has read it
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class PriceFile:
             upload = replace(upload, reading=reading, refusal=None)
         except InputError as error:
             upload = replace(upload, refusal=error)
-        session.update(uploads=session.workspace().uploads | {self.slot: upload})
+        session.update(uploads=session.workspace().uploads | {self.slot: replace(upload, file=self)})
 
     def note(self, **options: Any) -> None:
         """Keep options that have been set elsewhere, for the next time that the file is read."""
@@ -89,10 +90,20 @@ class PriceFile:
         if choices:
             options = {"": unset or "Choose one"} | {choice: choice for choice in choices}
             form.choice(label, value or "", apply, options, **more)
+        elif option == "exchange_rate":
+            form.optional(label, value, apply, unset, **more)
         elif option == "date":
             form.date(label, value, apply, dt.date(2000, 1, 1), dt.date(2099, 12, 31))
         else:
             form.text(label, value, apply, placeholder=unset, **more)
+
+
+def follow_time_zone(before: str) -> None:
+    """A file that names no time zone is on the plant's clock, so it is read again when that has changed."""
+    if session.scenario().plant.timezone != before:
+        for upload in filter(None, session.workspace().uploads.values()):
+            if upload.file and upload.reading and upload.reading.timezone == before and not upload.refusal:
+                upload.file.load(upload)
 
 
 def show_reading(reading: Reading, zone: bool = True) -> None:

@@ -28,7 +28,19 @@ def _use(**values: Any) -> None:
     market, reward = values.get("market", settings.market), settings.reward_eur_mw_h
     if isinstance(reward, tuple) and market.block_hours != settings.market.block_hours:
         values["reward_eur_mw_h"] = round(sum(reward) / len(reward), 2)  # those blocks are gone
-    session.change(reserve=settings.changed(**values))
+    _use_settings(settings.changed(**values))
+
+
+def _use_settings(settings: ReserveSettings) -> None:
+    """A file's rewards were read for one direction, so they don't outlast a change of that."""
+    before, file = session.entered(), PriceFile("rewards", _use_rewards)
+    session.change(reserve=settings)
+    if before.rewards is not None and settings.market.direction != before.reserve.market.direction:
+        session.change(rewards=None)
+        if file.upload:
+            file.load(file.upload)
+        if session.entered().rewards is None:
+            session.say_replaced("The file's rewards were for the other direction, and are no longer in use.")
 
 
 def _set(key: str, scale: float | None = None) -> Callable[[Any], None]:
@@ -64,7 +76,7 @@ def reserve_form() -> None:
 
 def _choose_market(name: str) -> None:
     if name in MARKETS:
-        session.change(reserve=session.entered().reserve.for_market(name))
+        _use_settings(session.entered().reserve.for_market(name))
 
 
 def _percent(label: str, settings: ReserveSettings, key: str, explanation: str) -> None:
