@@ -20,6 +20,7 @@ def commands(args: argparse.Namespace) -> dict[str, list[str]]:
         **dict.fromkeys(("quality", "plain_milp", "growth", "working_week", "reserve"), days),
         **dict.fromkeys(("capped", "backtest_year", "year"), prices),
         "start_up": [],
+        "sliders": given("prices"),
         "soak": [],
     }
 

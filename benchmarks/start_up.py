@@ -1,4 +1,4 @@
-"""From the command to the first chart in a browser, a slider's answer, and two other commands.
+"""From the command to the first chart in a browser, the year, and two other commands.
 
 python -m benchmarks.start_up [--release CHECKOUT] [--repeats N]
 """
@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -25,18 +26,27 @@ from benchmarks.machine import machine
 COMMAND = [sys.executable, "-m", "dsm_core"]
 HERE = Path(__file__).resolve().parents[1]
 PATIENCE_SECONDS = 600
-SLIDER_MOVES = 7
 
 
-def environment(checkout: Path, folder: Path) -> dict[str, str]:
-    """Each version has its own compiled code and its own kept results."""
+class Started(NamedTuple):
+    """A browser on a new server, and the seconds that it waited for the heading and for the first chart."""
+
+    page: Page
+    server: psutil.Process
+    heading_seconds: float
+    chart_seconds: float
+
+
+def environment(checkout: Path, folder: Path, own_cache: bool = True) -> dict[str, str]:
+    """Each version has its own kept results and, with `own_cache`, compiles its code afresh."""
     own = str(folder / ("this" if checkout == HERE else "release"))
-    return os.environ | {"PYTHONPATH": str(checkout), "FOUNDRY_DSM_CACHE": own, "FOUNDRY_DSM_DATA": own}
+    cache = {"FOUNDRY_DSM_CACHE": own} if own_cache else {}
+    return os.environ | {"PYTHONPATH": str(checkout), "FOUNDRY_DSM_DATA": own} | cache
 
 
 @contextmanager
-def started(browser: Browser, checkout: Path, folder: Path) -> Iterator[tuple[Page, float, float]]:
-    """A browser without cookies on a new server, and the seconds until its heading and its first chart."""
+def started(browser: Browser, checkout: Path, folder: Path, own_cache: bool = True) -> Iterator[Started]:
+    """The app of this checkout in a browser without cookies, once it shows a chart."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     page, began = browser.new_page(viewport={"width": 1440, "height": 900}), time.perf_counter()
@@ -44,7 +54,7 @@ def started(browser: Browser, checkout: Path, folder: Path) -> Iterator[tuple[Pa
     server = psutil.Popen(
         [*COMMAND, "app", "--port", str(port), "--no-browser"],
         cwd=checkout,
-        env=environment(checkout, folder),
+        env=environment(checkout, folder, own_cache),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
@@ -57,7 +67,7 @@ def started(browser: Browser, checkout: Path, folder: Path) -> Iterator[tuple[Pa
         page.wait_for_function("document.querySelector('h1')", polling=20)
         heading_seconds = time.perf_counter() - began
         page.wait_for_function("document.querySelector('.scatterlayer path')", polling=20)
-        yield page, heading_seconds, time.perf_counter() - began
+        yield Started(page, server, heading_seconds, time.perf_counter() - began)
     finally:
         page.close()
         family = [server, *server.children(recursive=True)] if server.poll() is None else []
@@ -65,19 +75,6 @@ def started(browser: Browser, checkout: Path, folder: Path) -> Iterator[tuple[Pa
             with suppress(psutil.NoSuchProcess):
                 process.terminate()
         psutil.wait_procs(family, 20)
-
-
-def slider_seconds(page: Page) -> Iterator[float]:
-    """From a step of the price spread to the new day's saving, while the year is being worked out."""
-    saving = "document.querySelector('.st-key-results .sentence').textContent"
-    page.get_by_text("Working out the year").wait_for()
-    for _ in range(SLIDER_MOVES):
-        time.sleep(4)
-        page.get_by_role("slider", name="Price spread").focus()
-        before, began = page.evaluate(saving), time.perf_counter()
-        page.keyboard.press("ArrowRight")
-        page.wait_for_function(f"before => {saving} != before", arg=before, polling=20)
-        yield time.perf_counter() - began
 
 
 def main() -> None:
@@ -92,14 +89,12 @@ def main() -> None:
         folder, browser = Path(name), playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for start in ["first start", *["later start"] * args.repeats]:
             for checkout in checkouts:
-                with started(browser, checkout, folder) as (_, heading, chart):
-                    seconds[f"The heading, {start}"][checkout].append(heading)
-                    seconds[f"The first chart, {start}"][checkout].append(chart)
-        for kept in (folder / "this" / "studies").iterdir():
-            shutil.rmtree(kept)
-        with started(browser, HERE, folder) as (page, _, chart):
-            seconds["The first chart, later start with no result kept"][HERE].append(chart)
-            seconds["From a slider to the new day's answer"][HERE] += slider_seconds(page)
+                with started(browser, checkout, folder) as app:
+                    began = time.perf_counter() - app.chart_seconds
+                    seconds[f"The heading, {start}"][checkout].append(app.heading_seconds)
+                    seconds[f"The first chart, {start}"][checkout].append(app.chart_seconds)
+                    app.page.locator(".st-key-year .sentence").wait_for()
+                    seconds[f"The year, {start}"][checkout].append(time.perf_counter() - began)
         for argument in ("schedule", "--help"):
             for checkout in checkouts:
                 began, env = time.perf_counter(), environment(checkout, folder)

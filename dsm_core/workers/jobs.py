@@ -62,11 +62,18 @@ def warm_worker(progress: Progress) -> None:
     warm_up()
 
 
+def _is_compiled() -> bool:
+    from dsm_core.planning import is_cached
+
+    return is_cached()
+
+
 class JobPool:
     """So many `workers` for each lane, and the latest `results_kept` results.
 
-    `prepare` runs in each new worker; the first does so alone, so that code is compiled once.
-    It starts after `rest_seconds`, or with the first job that is no study.
+    `prepare` runs in each new worker but a study's. The first does so alone, so that code is compiled once,
+    and starts after `rest_seconds` or with the first job that is no study. If `is_compiled`, a study need not
+    wait for it.
     """
 
     def __init__(
@@ -75,11 +82,12 @@ class JobPool:
         workers: Mapping[Lane, int] | None = None,
         results_kept: int = 64,
         rest_seconds: float = 0.0,
+        is_compiled: Callable[[], bool] = lambda: False,
     ) -> None:
         each = min(3, max(1, joblib.cpu_count() // 4))
         self.ready = threading.Event()
         self._prepare, self._results_kept = prepare, results_kept
-        self._rest_seconds = rest_seconds
+        self._rest_seconds, self._is_compiled = rest_seconds, is_compiled
         self._jobs: dict[Hashable, Job] = {}  # the least recently asked for comes first
         self._queue: list[Job] = []
         self._wanted: dict[Hashable, Job] = {}
@@ -191,7 +199,7 @@ class JobPool:
                     lambda: self._closed or any(job.lane != "study" for job in self._queue),
                     self._rest_seconds,
                 )
-        else:
+        elif lane != "study" or not self._is_compiled():
             self.ready.wait()
         worker = None
         while not self._closed:
@@ -199,7 +207,8 @@ class JobPool:
                 self._wait_for(lane)
             if (worker is None or not worker.alive) and not self._closed:
                 worker = self._start(lane)
-                self.ready.set()
+                if first:
+                    self.ready.set()
             self._wait_for(lane)
             if worker is not None and not worker.alive and worker.started_well:
                 continue  # it was killed while idle, which no job need suffer from
@@ -218,7 +227,8 @@ class JobPool:
                 os.setpriority(
                     os.PRIO_PROCESS, worker.pid, os.getpriority(os.PRIO_PROCESS, 0) + _STUDY_NICENESS
                 )
-        if self._prepare is not None:
+        # A study's worker starts with its job, and a study that is kept needs no search.
+        if self._prepare is not None and lane != "study":
             # If preparing fails, the first job meets the same fault and reports it.
             self._run(worker, Job(None, lane, pack(self._prepare)))
         worker.started_well = worker.alive
@@ -275,4 +285,6 @@ class JobPool:
 def app_pool() -> JobPool:
     """The pool that all of the app's browsers share. With nothing compiled yet, its workers start at once."""
     # A first page whose day is kept needs no worker, and is drawn sooner without their imports beside it.
-    return JobPool(rest_seconds=_FIRST_PAGE_SECONDS * has_compiled_code())
+    if has_compiled_code():
+        return JobPool(rest_seconds=_FIRST_PAGE_SECONDS, is_compiled=_is_compiled)
+    return JobPool()

@@ -82,7 +82,7 @@ def watch(task: Task, doing: str, each_part: bool = False) -> None:
 
 
 def _words(job: Job, doing: str) -> str:
-    if not app_pool().ready.is_set():
+    if job.state == "queued" and not app_pool().ready.is_set():
         return "Compiling the planner: once only" if is_compiling() else "Starting the planner"
     if ahead := app_pool().jobs_ahead(job):
         return f"{plain(doing)}: queued behind {ahead} other{'s' * (ahead > 1)}"
