@@ -13,16 +13,18 @@ from dsm_core.exports.headings import cell_text, heading
 from dsm_core.exports.study_summary import summarise_sweep
 from dsm_core.figures import Unit
 from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
-from dsm_core.studies import Sweep, SweepResult, tornado_values
+from dsm_core.studies import Scenario, Sweep, SweepResult, tornado_values
 from dsm_core.studies.sweep.run import estimate_sweep, stream_sweep
 from dsm_core.studies.sweep.study import describe, read_values
 from dsm_core.studies.what_ifs import WHAT_IFS, has_peak_charge
+from dsm_core.studies.year.asked import year_for
 from dsm_core.tables.typed import unmistakable
 from pages.widgets import opening, session, study, text
 from pages.widgets.fields import Form, viewed
 from pages.widgets.frame import open_page
 
 KINDS = {"curves": "How one or two things matter", "tornado": "What matters most"}
+SPANS = {"year": "The year", "days": "The day in the side bar"}
 page = open_page("Sensitivity", "How the result changes with reward, prices and plant.")
 NAMES = {name: each.label for name, each in WHAT_IFS.items() if each.applies(session.entered())}
 form, money = Form("sweep"), session.money()
@@ -30,6 +32,14 @@ form, money = Form("sweep"), session.money()
 
 def choice(name: str, default: Any) -> tuple[Any, Callable[[Any], None]]:
     return session.choice(f"sweep {name}", default)
+
+
+def has_a_year(scenario: Scenario) -> bool:
+    try:
+        year_for(scenario, session.workspace().year)
+    except InputError:
+        return False
+    return True
 
 
 def values_field(name: str) -> str:
@@ -66,6 +76,7 @@ def choose_parameters() -> dict[str, str]:
 
 def use_papers_sweep() -> None:
     papers = {"kind": "curves", "first": "reward", "second": "block_hours", "values block_hours": "1, 4"}
+    papers["span"] = "days"
     for name, value in papers.items():
         choice(name, value)[1](value)
 
@@ -77,10 +88,10 @@ def show_charts(result: SweepResult, measure: str) -> None:
     text.chart(charts.sweep_chart(result, measure), "curves")
     if len(result.study.vary) == 2:
         text.chart(charts.heat_map(result, measure), "heat map")
-    if result.study.reserve:
+    if result.study.has_bids:
         st.header("Bids over the day", anchor=False)
         text.chart(charts.sweep_bids_chart(result), "bids")
-    if "reward" in result.study.vary:
+    if result.study.has_bids and "reward" in result.study.vary:
         st.header("Minimum price by reward", anchor=False)
         text.chart(charts.sweep_min_price_chart(result), "minimum price")
         text.terms("Minimum price", "DAF")
@@ -95,6 +106,11 @@ def show_points(result: SweepResult) -> None:
     failed = [at for at, point in enumerate(result.points) if point.problem]
     text.table(pd.DataFrame(cells), range(1, len(cells)), failed)
     text.notes(f"{names[at]}: {' '.join(result.points[at].problem.split())}" for at in failed)
+    if result.study.year:
+        st.caption(
+            "Each point is the year that the Overview would show. A roomier plant may take a tighter one's."
+        )
+        return
     st.caption(
         "Savings are against today's practice in the plant as it is. "
         "Net cost is energy cost and peak charge, less the reserve gain"
@@ -106,12 +122,12 @@ def show_points(result: SweepResult) -> None:
 def open_point(result: SweepResult) -> None:
     points = {describe(point.values, money): point for point in result.points}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        solved = next((at for at, point in enumerate(points.values()) if point.day), 0)
+        solved = next((at for at, point in enumerate(points.values()) if not point.problem), 0)
         chosen = st.selectbox("Look closer at", list(points), solved, width=440)
         if st.button("Open as a scenario", icon=":material/open_in_new:"):
             try:
                 use = partial(session.open_scenario, result.scenario(points[chosen]))
-                session.attempt(opening.replacing, use, "Schedule")
+                session.attempt(opening.replacing, use, "Overview" if result.study.year else "Schedule")
             except InputError as error:
                 st.error(text.plain(error), icon=":material/error:")
             else:
@@ -139,43 +155,41 @@ def show(result: SweepResult) -> None:
 
 
 with st.container(border=True):
-    kind_column, effort_column, charge_column = st.columns([4, 2.6, 3.8])
+    kind_column, span_column, effort_column, charge_column = st.columns([4, 3.4, 2.6, 3.4])
     with kind_column:
         kind, set_kind = choice("kind", "curves")
         form.choice("Question", kind, set_kind, KINDS)
-    with effort_column:
-        scenario = study.with_effort(form, page, page.scenario.effort)  # so that it agrees with other pages
-    with charge_column:
-        charge, set_charge = choice("peak charge", None)
-        about_charge = (
-            "What the grid bills for your highest power. With it, a sweep shows the best power cap."
-        )
-        if has_peak_charge(page.scenario):
-            charge = None
-        else:
-            form.optional(
-                "Peak charge a year", charge, set_charge, "none", unit=Unit.EUR_KW, help=about_charge
-            )
+    with span_column:
+        span, set_span = choice("span", "year" if has_a_year(page.scenario) else "days")
+        form.choice("Over", span, set_span, SPANS)
+    scenario, charge, year = page.scenario, None, session.workspace().year if span == "year" else False
+    if not year:
+        with effort_column:
+            scenario = study.with_effort(form, page, scenario.effort)  # so that it agrees with other pages
+    if not (year or has_peak_charge(scenario)):
+        with charge_column:
+            charge, set_charge = choice("peak charge", None)
+            about = "What the grid bills for your highest power. With it, a sweep shows the best power cap."
+            form.optional("Peak charge a year", charge, set_charge, "none", unit=Unit.EUR_KW, help=about)
     charge_eur_mw = 1000 * (charge or 0)
     text.warnings(unit_doubts("A peak charge", PEAK_CHARGE, charge_eur_mw))
     with st.container():
         typed = choose_parameters() if kind == "curves" else {}
     needed = any(WHAT_IFS[name].needs_reserve for name in typed)
-    reserve, set_reserve = choice("reserve", False)
+    reserve, set_reserve = choice("reserve", bool(year) and session.workspace().year.reserve)
     with st.container(horizontal=True, vertical_alignment="center"):
         form.switch("Sell reserve too", reserve or needed, set_reserve, disabled=needed)
         form.button("Use the paper's sweep: reward and block length", use_papers_sweep)
 
     def make() -> Sweep:
         if kind == "tornado":
-            return Sweep(
-                scenario, tornado_values(scenario, reserve=reserve), reserve, charge_eur_mw, tornado=True
-            )
-        vary = {
-            name: [value / WHAT_IFS[name].rate(money) for value in read_values(values, in_a_field=True)]
-            for name, values in typed.items()
-        }
-        return Sweep(scenario, vary, reserve, charge_eur_mw)
+            vary = tornado_values(scenario, reserve=reserve, year=bool(year))
+        else:
+            vary = {
+                name: [value / WHAT_IFS[name].rate(money) for value in read_values(values, in_a_field=True)]
+                for name, values in typed.items()
+            }
+        return Sweep(scenario, vary, reserve, charge_eur_mw, kind == "tornado", year)
 
     run = study.controls("sweep", make, estimate_sweep, stream_sweep)
 

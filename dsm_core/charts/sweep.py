@@ -15,7 +15,7 @@ from dsm_core.studies.sweep.result import SweepResult
 from dsm_core.studies.sweep.study import describe, describe_value, present_value
 from dsm_core.studies.what_ifs import WHAT_IFS
 
-_LOWER_IS_BETTER = ("cost_eur", "net_cost_eur", "efr_eur_mwh", "cost_eur_t", "peak_mw", "min_price_eur_mw_h")
+_LOWER_IS_BETTER = ("cost", "net_cost", "efr", "peak", "min_price")  # as the measures' names begin
 
 
 def curves(result: SweepResult, by: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -49,7 +49,11 @@ def _axes(result: SweepResult) -> tuple[str, str | None]:
 
 def _best_possible(result: SweepResult, rows: pd.DataFrame, measure: str) -> pd.Series | None:
     """The bound is on energy cost, so it carries over only to measures that follow from that alone."""
-    if result.study.has_bill or (result.study.counts_more_than_energy and measure == "saving_eur"):
+    if (
+        result.study.year
+        or result.study.has_bill
+        or (result.study.counts_more_than_energy and measure == "saving_eur")
+    ):
         return None
     only_energy = not result.study.reserve and not result.study.counts_more_than_energy
     if measure == "cost_eur" or (measure == "net_cost_eur" and only_energy):
@@ -162,7 +166,7 @@ def heat_map(result: SweepResult, measure: str | None = None) -> go.Figure:
         texttemplate="%{text}",
         textfont={"size": 12 if len(across) <= 12 else 8},
         colorscale="Cividis",
-        reversescale=measure in _LOWER_IS_BETTER,
+        reversescale=measure.startswith(_LOWER_IS_BETTER),
         showscale=False,
         xgap=2,
         ygap=2,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from dsm_core.bill import money_of
-from dsm_core.errors import InputError
+from dsm_core.errors import DsmError, InputError
 from dsm_core.figures import Unit
 from dsm_core.libraries import pd
 from dsm_core.notes import gathered, notes_to_json
@@ -17,8 +18,9 @@ from dsm_core.reserve import BlockBid
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
 from dsm_core.studies.sweep.pieces import cost_less_stock_eur
-from dsm_core.studies.sweep.study import Sweep, Values, describe
+from dsm_core.studies.sweep.study import LIMITS, Sweep, Values, describe, present_value
 from dsm_core.studies.what_ifs import WHAT_IFS
+from dsm_core.validation import InvalidError
 
 FORMAT = 1
 # Each title has the place of its unit, which follows from the column's name.
@@ -37,6 +39,14 @@ RESERVE_MEASURES = {
     "mean_bid_mw": "Mean bid, {}",
     "min_price_eur_mw_h": "Minimum price of the dearest bid, {}",
 }
+YEAR_MEASURES = {
+    "saving_eur": "Saving against today, {} a year",
+    "net_cost_eur": "Whole bill, {} a year",
+    "net_cost_eur_t": "Bill for a tonne, {}",
+    "peak_kw": "Peak to hold, {}",
+    "peak_charge_eur": "Peak charges, {} a year",
+}
+_YEAR_COLUMNS = [*YEAR_MEASURES, "today_eur", "cost_eur", "energy_mwh", "tapped_t"]
 _DAY_COLUMNS = [*DAY_MEASURES, "gap_eur", "mct_cost_eur", "peak_charge_eur", "energy_mwh", "tapped_t"]
 _DAY_COLUMNS += ["buffer_change_t"]
 _RESERVE_COLUMNS = [*RESERVE_MEASURES, "call_cost_eur", "readiness_cost_eur", "mean_bid_without_daf_mw"]
@@ -59,6 +69,7 @@ class SweepPoint:
     failed_solves: int = 0
     final: bool = False
     note: str = ""
+    year: Mapping[str, float] | None = None  # in a sweep of years, its figures by column; there is no `day`
 
 
 @dataclass(frozen=True)
@@ -83,6 +94,9 @@ class SweepResult:
     def measures(self) -> dict[str, str]:
         """The columns worth a chart, with their titles in the bill's currency."""
         titles = DAY_MEASURES | RESERVE_MEASURES if self.study.reserve else DAY_MEASURES
+        if self.study.year:
+            reserve = {"reserve_gain_eur": "Reserve gain, {} a year"} if self.study.reserve else {}
+            titles = YEAR_MEASURES | reserve
         days, money = self.study.scenario.days, money_of(self.study.scenario.bill)
         span = "a day" if days == 1 else f"in {days} days"
         return {
@@ -98,16 +112,33 @@ class SweepResult:
     @property
     def main_columns(self) -> list[str]:
         """Those worth showing in a brief table."""
-        study, shifts = self.study, bool(self.study.scenario.plant.shifts)
-        columns = ["cost_eur", "gap_eur", "saving_eur", *["stock_eur"] * shifts, "peak_mw"]
-        columns += ["mean_bid_mw", "reserve_gain_eur"] * study.reserve
-        columns += ["net_cost_eur"] * bool(study.reserve or study.counts_more_than_energy or shifts)
-        return columns + ["co2_t"] * bool(study.scenario.bill and study.scenario.bill.co2)
+        study, shifts = self.study, self.study.scenario.plant.shifts
+        if study.year:
+            return [column for column in self.measures if column != "peak_charge_eur"]
+        is_shown = {
+            **dict.fromkeys(("cost_eur", "gap_eur", "saving_eur"), True),
+            "stock_eur": shifts,
+            "peak_mw": True,
+            **dict.fromkeys(("mean_bid_mw", "reserve_gain_eur"), study.reserve),
+            "net_cost_eur": study.reserve or study.counts_more_than_energy or shifts,
+            "co2_t": study.scenario.bill and study.scenario.bill.co2,
+        }
+        return [column for column, shown in is_shown.items() if shown]
+
+    @property
+    def _columns(self) -> list[str]:
+        study = self.study
+        if study.year:
+            return [*_YEAR_COLUMNS, "reserve_gain_eur"] if study.reserve else _YEAR_COLUMNS
+        columns = [*_DAY_COLUMNS, *_RESERVE_COLUMNS] if study.reserve else _DAY_COLUMNS
+        return [*columns, *(column for column in self.main_columns if column not in columns)]
 
     @property
     def main_measure(self) -> str:
         """The column of `table` that best answers this sweep."""
         study = self.study
+        if study.year:
+            return "saving_eur"
         if study.peak_charge_eur_mw_year:
             return "net_cost_eur"
         if "peak_charge" in study.vary and not study.tornado:
@@ -126,20 +157,50 @@ class SweepResult:
         notes = list(dict.fromkeys(point.note for point in self.points if point.note))
         if failed := sum(point.failed_solves > 0 for point in self.points):
             notes.append(f"At {failed} points a reserve solve failed; its interval counts as 0 MW.")
-        if self.study.scenario.plant.shifts:
+        bill = self.study.scenario.bill
+        if (
+            not self.study.year
+            and "peak_charge" in self.study.vary
+            and bill
+            and any(c.held_kw for c in bill.peak_charges)
+        ):
+            notes.append(
+                "A peak is paid for already, so its charge hardly moves a day. Vary the year instead."
+            )
+        if not self.study.year and self.study.scenario.plant.shifts:
             notes.append(
                 "Plans end with more or less metal and heat in stock. Saving and net cost count its worth, "
                 "and energy cost does not."
             )
-        return tuple(notes)
+        return (*notes, *self._luck_notes())
+
+    def _luck_notes(self) -> list[str]:
+        """The scenario's own point takes no other's plan, so a tighter plant can come out ahead of it."""
+        study, net_eur = self.study, self.table()["net_cost_eur"].tolist()
+        own = [eur for point, eur in zip(self.points, net_eur, strict=True) if study.is_present(point.values)]
+
+        def is_tighter(name: str, value: float) -> bool:
+            now = present_value(study.scenario, name)
+            return value == now or (name in LIMITS and now is not None and value < now)
+
+        tighter = [
+            eur
+            for point, eur in zip(self.points, net_eur, strict=True)
+            if all(is_tighter(*pair) for pair in point.values.items()) and not math.isnan(eur)
+        ]
+        if not (own and tighter and (ahead_eur := own[0] - min(tighter)) >= 0.5):
+            return []
+        amount = money_of(study.scenario.bill).text(ahead_eur)
+        return [
+            f"A tighter plant comes out {amount} ahead of the present one. That is the search's luck: "
+            "the present plant could run that plan too, but keeps the figure that the other pages show."
+        ]
 
     def table(self) -> pd.DataFrame:
         """One row a point. Net cost is energy cost and peak charge, less the gains in reserve and stock."""
         study = self.study
-        columns = [*study.vary, *_DAY_COLUMNS, *["stock_eur"] * bool(study.scenario.plant.shifts)]
-        columns += _RESERVE_COLUMNS * study.reserve
-        columns += ["co2_t"] * bool(study.scenario.bill and study.scenario.bill.co2)
-        rows = [{**point.values, **_figures(study, point)} for point in self.points]
+        columns = [*study.vary, *self._columns]
+        rows = [{**point.values, **(point.year or _figures(study, point))} for point in self.points]
         table = pd.DataFrame(rows, columns=columns, dtype=float)
         return table.assign(problem=pd.Series([point.problem for point in self.points], dtype=str))
 
@@ -198,17 +259,24 @@ class SweepResult:
     def to_json(self) -> dict[str, Any]:
         """The points and bids as plain data."""
         grid = self.study.scenario.grid
-        inputs = self.study.scenario.notes(grid.date, grid.last_date, self.study.reserve)
+        first, last = self.study.year_at({}).dates if self.study.year else (grid.date, grid.last_date)
         return {
             "format": FORMAT,
-            "date": str(self.study.scenario.date),
-            "days": self.study.scenario.days,
+            "date": str(first),
+            "days": (last - first).days + 1,
+            "year": bool(self.study.year),
             "vary": {name: list(values) for name, values in self.study.vary.items()},
             "tornado": self.study.tornado,
             "points": json.loads(self.table().to_json(orient="records")),
             "bids": json.loads(self.bids().to_json(orient="records")),
-            **notes_to_json(gathered(inputs, self.notes)),
+            **notes_to_json(gathered(self.study.notes(), self.notes)),
         }
+
+
+def cause_of(error: DsmError) -> str:
+    """Why a point has no result, on one line."""
+    causes = error.problems if isinstance(error, InvalidError) else [error]
+    return " ".join(str(cause)[0].upper() + str(cause)[1:] for cause in causes)
 
 
 def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:

@@ -12,21 +12,19 @@ from dsm_core.schedule import furnaces_to_json
 from dsm_core.studies.effort_guess import day_seconds, reserve_seconds
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.sweep.pieces import plan_day, plan_reserves
-from dsm_core.studies.sweep.result import SweepPoint, SweepResult
+from dsm_core.studies.sweep.result import SweepPoint, SweepResult, cause_of
 from dsm_core.studies.sweep.sharing import (
     Sale,
     best_day,
     bids_from,
     no_tighter,
 )
-from dsm_core.studies.sweep.study import Sweep, Values
-from dsm_core.validation import InvalidError
+from dsm_core.studies.sweep.study import LIMITS, Sweep, Values
+from dsm_core.studies.sweep.years import estimate_years, stream_years
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Estimate, Runner, Session
-
-_LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start")
 
 
 @dataclass
@@ -73,6 +71,9 @@ def stream_sweep(
     study: Sweep, runner: Runner | None = None, *, progress: Progress = no_progress
 ) -> Iterator[SweepPoint]:
     """Points as they come. A point comes again when it improves, and a last time marked `final`."""
+    if study.year:
+        yield from stream_years(study, runner, progress)
+        return
     points, split = _prepare(study), 0.2 if study.reserve else 0.97
     with (runner or Runner()).session() as session:
         for point in _plan_days(points, session, part_of(progress, 0, split)):
@@ -85,8 +86,10 @@ def stream_sweep(
         yield replace(published, final=True, note=session.records.problem)
 
 
-def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate:
+def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate | str:
     """How long a sweep will take, less what earlier runs have kept."""
+    if study.year:
+        return estimate_years(study, runner)
     runner, points = runner or Runner(), _prepare(study)
     pieces = _day_pieces(points)
     if not study.reserve:
@@ -106,8 +109,8 @@ def _prepare(study: Sweep) -> list[_Point]:
     points = [_Point(number, values) for number, values in enumerate(study.points)]
     todays: dict[str, _Point] = {}
     for point in points:
-        if any(name in point.values for name in _LIMITS):
-            same = {name: value for name, value in point.values.items() if name not in _LIMITS}
+        if any(name in point.values for name in LIMITS):
+            same = {name: value for name, value in point.values.items() if name not in LIMITS}
             point.today = todays.setdefault(digest(same), _Point(None, same))
     points = [*todays.values(), *points]
     for point in points:
@@ -117,8 +120,7 @@ def _prepare(study: Sweep) -> list[_Point]:
                 point.settings = scenario.reserve_settings()
                 point.settings.check(scenario.plant, scenario.grid)
         except InputError as error:
-            causes = error.problems if isinstance(error, InvalidError) else [error]
-            point.problem = " ".join(str(cause)[0].upper() + str(cause)[1:] for cause in causes)
+            point.problem = cause_of(error)
             continue
         point.scenario = scenario
         # Prices times a positive factor have the same best schedule, so one solve serves every level.

@@ -4,22 +4,26 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from dsm_core.errors import InputError
 from dsm_core.figures import EUROS, Money
+from dsm_core.notes import Note, gathered
 from dsm_core.studies.scenario import Scenario
 from dsm_core.studies.what_ifs import WHAT_IFS, has_peak_charge, what_if
-from dsm_core.studies.what_ifs.prices import bill_paid_for
 from dsm_core.studies.working_days import share_of_year
+from dsm_core.studies.year.asked import YearChoices, year_for
+from dsm_core.studies.year.study import Year
 from dsm_core.tables.typed import TwoReadingsError, read_number
 from dsm_core.workers.keys import digest
 
 MOST_VALUES = 25
 MOST_POINTS = 120
+# With more of one of these, a plant can run all the plans that it could before.
+LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start")
 Values = Mapping[str, float]
 
 
@@ -27,7 +31,10 @@ Values = Mapping[str, float]
 class Sweep:
     """Every combination of the values in `vary`. With `tornado`, one at a time beside the scenario itself.
 
-    `vary` maps a parameter's name to its values. Raises `InputError` for an unknown name or a bad value.
+    `vary` maps a parameter's name to its values. Each point is the scenario's days or, with `year`, a whole
+    year.
+
+    Raises `InputError` for an unknown name or a bad value.
     """
 
     scenario: Scenario
@@ -35,6 +42,7 @@ class Sweep:
     reserve: bool = False  # also where no parameter needs it
     peak_charge_eur_mw_year: float = 0
     tornado: bool = False
+    year: YearChoices | bool = False
 
     def __post_init__(self) -> None:
         vary = {name: _checked(name, values) for name, values in self.vary.items()}
@@ -56,6 +64,13 @@ class Sweep:
             raise InputError("The peak charge must be a number from 0, in EUR per MW and year.")
         if self.peak_charge_eur_mw_year and ("peak_charge" in vary or has_peak_charge(self.scenario)):
             raise InputError("The bill has a peak charge already; leave out the sweep's own.")
+        if self.year:
+            if self.peak_charge_eur_mw_year:
+                raise InputError(
+                    "A year takes its peak charge from the bill. Enter one there, or vary peak_charge."
+                )
+            self.year_at({})  # raises if there are too few days of prices
+            return
         if self.reserve:
             self.scenario.reserve_settings()  # like the next, raises if the day is not in the file
         self.scenario.day_prices()
@@ -64,6 +79,11 @@ class Sweep:
     def has_bill(self) -> bool:
         """Whether the points are planned under a bill."""
         return self.scenario.bill is not None or "peak_charge" in self.vary
+
+    @property
+    def has_bids(self) -> bool:
+        """Whether the points come with a day's bids."""
+        return self.reserve and not self.year
 
     @property
     def counts_more_than_energy(self) -> bool:
@@ -87,16 +107,32 @@ class Sweep:
     @cached_property
     def key(self) -> str:
         """A hash of all that the result depends on."""
-        inputs = self.scenario.reserve_key if self.reserve else self.scenario.day_key
+        if self.year:
+            inputs = self.year_at({}).key
+        else:
+            inputs = self.scenario.reserve_key if self.reserve else self.scenario.day_key
         return digest(inputs, list(self.vary.items()), self.peak_charge_eur_mw_year, self.tornado)
 
     def scenario_at(self, values: Values) -> Scenario:
         """Raises `InputError` if the values give no valid plant or market."""
-        scenario = self.scenario
-        if "peak_charge" in values and (bill := scenario.as_entered().bill):
-            # With a peak that is paid for already, the charge would change nothing on this day.
-            scenario = scenario.changed(bill=bill_paid_for(bill, None))
-        return scenario.with_what_ifs(**values)
+        return self.scenario.with_what_ifs(**values)
+
+    def year_at(self, values: Values) -> Year:
+        """The year of a point. Raises as `scenario_at` does."""
+        choices = (
+            self.year if isinstance(self.year, YearChoices) else YearChoices(effort=self.scenario.effort)
+        )
+        return year_for(self.scenario_at(values), replace(choices, reserve=self.reserve))
+
+    def is_present(self, values: Values) -> bool:
+        """Whether these values leave the scenario as it is."""
+        return all(value == present_value(self.scenario, name) for name, value in values.items())
+
+    def notes(self) -> tuple[Note, ...]:
+        """The what-ifs, sources and doubts of the inputs."""
+        if self.year:
+            return gathered(self.year_at({}).notes)
+        return self.scenario.notes(self.scenario.date, self.scenario.grid.last_date, self.reserve)
 
 
 def present_value(scenario: Scenario, name: str) -> float | None:
@@ -118,11 +154,11 @@ def _checked(name: str, values: Iterable[float]) -> tuple[float, ...]:
 
 
 def tornado_values(
-    scenario: Scenario, names: Iterable[str] = (), reserve: bool = False
+    scenario: Scenario, names: Iterable[str] = (), reserve: bool = False, year: bool = False
 ) -> dict[str, list[float]]:
     """A low and a high value around the scenario's own, for the parameters named or else all that apply."""
     entered = scenario.as_entered()
-    names = list(names) or [name for name in WHAT_IFS if _is_in_tornado(entered, name, reserve)]
+    names = list(names) or [name for name in WHAT_IFS if _is_in_tornado(entered, name, reserve, year)]
     vary = {}
     for name in names:
         values = what_if(name).suggested(entered)
@@ -131,13 +167,23 @@ def tornado_values(
     return vary
 
 
-def _is_in_tornado(entered: Scenario, name: str, reserve: bool) -> bool:
-    if name == "weekend_shift":  # it moves tonnes to another day, which one day would count as a saving
-        return False
+def _is_in_tornado(entered: Scenario, name: str, reserve: bool, year: bool) -> bool:
     if name == "peak_charge":
         charges = entered.bill.peak_charges if entered.bill else ()
-        return has_peak_charge(entered) and all(charge.held_kw is None for charge in charges)
-    return WHAT_IFS[name].applies(entered) and (reserve or not WHAT_IFS[name].needs_reserve)
+        return has_peak_charge(entered) and (year or all(charge.held_kw is None for charge in charges))
+    if (
+        name == "weekend_shift" and not year
+    ):  # it moves tonnes to another day, which one day counts as a saving
+        return False
+    if name == "power_cap" and year:  # a year chooses its own peak
+        return False
+    if WHAT_IFS[name].needs_reserve:  # of a year, only the pay is tried, since the rest takes minutes each
+        return (
+            reserve
+            and WHAT_IFS[name].applies(entered)
+            and (not year or name in ("reward", "aggregator_share"))
+        )
+    return WHAT_IFS[name].applies(entered)
 
 
 def read_values(text: str, in_a_field: bool = False) -> list[float]:

@@ -1,15 +1,12 @@
 """A scenario's bill over a whole year, in which every day has a checked plan."""
 
-import datetime as dt
 import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from dsm_core.errors import InputError
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds, library_seconds, reserve_seconds
-from dsm_core.studies.scenario import Scenario
-from dsm_core.studies.year.inputs import YearInputs, last_priced_day, twelve_months
+from dsm_core.studies.year.inputs import YearInputs
 from dsm_core.studies.year.reserve import SAMPLE_DAYS, reserve_gain
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.steps import with_reserve, year_result
@@ -71,15 +68,3 @@ def run_year(study: Year, runner: Runner | None = None, *, progress: Progress = 
     """
     *_, result = study.stream(runner, progress=progress)
     return result
-
-
-def price_years(scenario: Scenario) -> list[Year]:
-    """Each twelve months of the scenario's prices, counted back from their end. The earliest is first."""
-    years, last = list[Year](), last_priced_day(scenario)
-    while not (scenario.tariff and years):
-        try:
-            years.insert(0, Year(scenario, last=last))
-        except InputError:
-            break
-        last = twelve_months(None, last)[0] - dt.timedelta(days=1)
-    return years
