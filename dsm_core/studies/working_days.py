@@ -4,11 +4,9 @@ import datetime as dt
 
 import numpy as np
 
-from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.clock import DayGrid
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
-
-_DAYS_AROUND = 8  # of a midnight, in which the rest that it lies in is measured
 
 
 def at_work(plant: Plant, grid: DayGrid) -> np.ndarray:
@@ -19,20 +17,6 @@ def at_work(plant: Plant, grid: DayGrid) -> np.ndarray:
 def is_day_off(plant: Plant, date: dt.date) -> bool:
     """Whether a plant with shifts has no shift and no casting on this day."""
     return bool(plant.shifts) and not at_work(plant, DayGrid(date, plant.timezone, plant.step_minutes)).any()
-
-
-def starts_cold(plant: Plant, date: dt.date) -> bool:
-    """Whether work resumes on this day after a rest of a day or more, in which every furnace went cold."""
-    grid = DayGrid(
-        date - dt.timedelta(days=_DAYS_AROUND), plant.timezone, plant.step_minutes, _DAYS_AROUND + 1
-    )
-    before, on_the_day = np.split(at_work(plant, grid), [grid.midnight_step(_DAYS_AROUND)])
-    if not on_the_day.any() or before[-1]:
-        return False
-    rest_steps = np.append(before[::-1], True).argmax() + on_the_day.argmax()
-    warm_minutes = [furnace.cold_start.after_minutes for furnace in plant.furnaces if furnace.cold_start]
-    rest_minutes = int(rest_steps) * plant.step_minutes
-    return rest_minutes >= MINUTES_PER_DAY and rest_minutes > max(warm_minutes, default=0)
 
 
 def share_of_year(plant: Plant, grid: DayGrid) -> float:

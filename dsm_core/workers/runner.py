@@ -2,8 +2,8 @@
 
 import json
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ import joblib
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
 from dsm_core.progress import Progress, no_progress
-from dsm_core.workers.backlog import Backlog, Piece
+from dsm_core.workers.backlog import Piece
 from dsm_core.workers.cluster import ClusterPool
 from dsm_core.workers.jobs import JobPool
 from dsm_core.workers.records import Record, RecordStore
@@ -52,11 +52,6 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
 
 
-def roughly(seconds: float) -> str:
-    """A sentence for a guess at how long a study takes."""
-    return f"This takes roughly {duration(seconds)}, less what earlier runs have kept."
-
-
 @dataclass(frozen=True)
 class Runner:
     """Where a study runs. The results are the same everywhere. Raises `InputError` for no workers."""
@@ -82,15 +77,9 @@ class Runner:
     def estimate(self, pieces: Sequence[Piece]) -> Estimate:
         """How long `pieces` take on this computer: a cluster is not contacted until the study starts."""
         records = self.records()
-        unsolved = Backlog(pieces, records if self.resume else None).left
-        places = sorted(unsolved)
-        left, paces, chains = [pieces[index] for index in places], records.take("pace") or {}, [0.0]
-        for index, piece in zip(places, left, strict=True):
-            if not (piece.follows and index - 1 in unsolved):
-                chains.append(0.0)
-            chains[-1] += piece.core_seconds * paces.get(piece.pace_key, 1.0)
-        # Days that follow one another can't share the cores out, though a single solve can.
-        seconds = max(sum(chains) / self.cores, max(chains) * any(piece.follows for piece in left))
+        left = [piece for piece in pieces if not (self.resume and records.has(piece.key))]
+        paces = records.take("pace") or {}
+        seconds = sum(piece.core_seconds * paces.get(piece.pace_key, 1.0) for piece in left) / self.cores
         seconds += _START_SECONDS * (len(left) > 1 and self.cores > 1)
         measured = all(piece.pace_key in paces for piece in left)
         return Estimate(seconds, len(pieces), len(pieces) - len(left), measured)
@@ -118,30 +107,32 @@ class Session:
         self, pieces: Sequence[Piece], what: str, progress: Progress = no_progress
     ) -> Iterator[tuple[int, Record]]:
         """Each piece's place in `pieces` and its record, in the order in which they finish."""
-        backlog = Backlog(pieces, self.records if self._runner.resume else None)
-        yield from backlog.take_kept()
+        new: dict[int, Piece] = {}
+        for index, piece in enumerate(pieces):
+            if self.resumes and (record := self.records.take(piece.key)) is not None:
+                yield index, record
+            else:
+                new[index] = piece
         began, done, cores = 0.0, 0, self._runner.cores
 
         def report(doing: str = "", share: float = 0.0) -> None:
-            left = len(backlog.left)
+            left = len(new) - done
             words = f"{len(pieces) - left} of {len(pieces)} {what}"
             if left and done >= 2 * cores:
                 words += f", about {duration((time.monotonic() - began) / (done - cores) * left)} left"
             progress(f"{words}. {doing}" if doing else words, (len(pieces) - left + share) / len(pieces))
 
-        for index, record, core_seconds in self._work_out(backlog, report):
-            piece = backlog.pieces[index]
+        for index, record, core_seconds in self._work_out(new, report):
+            piece = pieces[index]
             if "problem" not in record:
                 self._guessed.update({piece.pace_key: piece.core_seconds})
                 self._taken.update({piece.pace_key: core_seconds})
             if "problem" not in record or record["proven"]:
                 self.records.put(piece.key, record)
-            backlog.finish(index, record, cores)
             done += 1
             if done == cores:  # the first pieces also bear the workers' start
                 began = time.monotonic()
             yield index, record
-            yield from backlog.take_kept()
             report()
 
     def close(self) -> None:
@@ -152,19 +143,35 @@ class Session:
             paces = {kind: self._taken[kind] / self._guessed[kind] for kind in self._taken}
             self.records.put("pace", (self.records.take("pace") or {}) | paces)
 
-    def _work_out(self, backlog: Backlog, report: Callable[..., None]) -> Iterator[tuple[int, Record, float]]:
+    def _work_out(
+        self, pieces: Mapping[int, Piece], report: Callable[..., None]
+    ) -> Iterator[tuple[int, Record, float]]:
         runner = self._runner
-        if not backlog.ready:
+        if not pieces:
             return
-        if not (runner.cluster or self._pool) and (runner.cores == 1 or len(backlog.ready) == 1):
-            while backlog.ready:
-                index = backlog.ready.popleft()
-                yield index, *_attempt(backlog.pieces[index], runner.cores, report)
+        if not (runner.cluster or self._pool) and (runner.cores == 1 or len(pieces) == 1):
+            for index, piece in pieces.items():
+                yield index, *_attempt(piece, runner.cores, report)
             return
         if self._pool is None:
             report("Starting the workers")
             self._pool = ClusterPool(runner.cluster) if runner.cluster else _local_pool(runner.cores)
-        yield from _in_pool(self._pool, backlog, report)
+        yield from _in_pool(self._pool, pieces, report)
+
+
+class NotKeptError(Exception):
+    """Some of the pieces that a `KeptOnly` session was asked for have not been worked out yet."""
+
+
+class KeptOnly(Session):
+    """A session that works nothing out, to see how far a study gets on what earlier runs have kept."""
+
+    def _work_out(
+        self, pieces: Mapping[int, Piece], report: Callable[..., None]
+    ) -> Iterator[tuple[int, Record, float]]:
+        if pieces:
+            raise NotKeptError
+        return iter(())
 
 
 def _local_pool(workers: int) -> JobPool:
@@ -176,17 +183,17 @@ def _local_pool(workers: int) -> JobPool:
 
 
 def _in_pool(
-    pool: JobPool | ClusterPool, backlog: Backlog, report: Callable[..., None]
+    pool: JobPool | ClusterPool, pieces: Mapping[int, Piece], report: Callable[..., None]
 ) -> Iterator[tuple[int, Record, float]]:
     """Only as many pieces are handed out as can run, so memory does not grow with the study."""
-    waiting, chains, losses = backlog.ready, len(backlog.ready), Counter[int]()
+    waiting, losses = deque(pieces), Counter[int]()
     running: dict[Future, int] = {}
     while waiting or running:
         slots = pool.slots()
-        threads = max(1, slots // chains) if isinstance(pool, JobPool) else 1
+        threads = max(1, slots // len(pieces)) if isinstance(pool, JobPool) else 1
         while waiting and len(running) < max(1, slots):
             index = waiting.popleft()
-            running[pool.start(_attempt, backlog.pieces[index], threads)] = index
+            running[pool.start(_attempt, pieces[index], threads)] = index
         finished = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
         if not finished:
             report("" if slots else "Waiting for the cluster to get a worker")

@@ -11,8 +11,9 @@ import pytest
 
 from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
+from dsm_core.studies.library import roll
 from dsm_core.workers import cluster as dask_pool
-from dsm_core.workers.backlog import HANDED_ON, Backlog, Piece
+from dsm_core.workers.backlog import Piece
 from dsm_core.workers.process import JobFailedError
 from dsm_core.workers.runner import WORKER_LOST
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario
@@ -69,28 +70,17 @@ def test_a_cluster_that_does_not_answer_gives_a_plain_message(tmp_path, monkeypa
             run_backtest(BACKTEST, runner)
 
 
-def test_two_workers_hand_on_along_chains_serve_two_rounds_and_do_not_hide_a_fault(tmp_path):
-    def work(number, before=None, *, threads, progress):
-        return {HANDED_ON: 60 // number + (before or 0), "pid": os.getpid()}
+def test_two_workers_serve_two_rounds_and_do_not_hide_a_fault(tmp_path):
+    def work(number, *, threads, progress):
+        return {"share": 60 // number, "pid": os.getpid()}
 
-    pieces = [Piece(f"{n}", work, (n,), 1, follows=n in (2, 3, 5)) for n in range(7)]
+    pieces = [Piece(f"{n}", work, (n,), 1) for n in range(7)]
     with Runner(workers=2, folder=tmp_path).session() as session:
-        records = [record for _, record in sorted(session.run(pieces[1:6], "sums"))]
-        assert [record[HANDED_ON] for record in records] == [60, 90, 110, 15, 27]
+        records = [record for _, record in sorted(session.run(pieces[1:6], "shares"))]
+        assert [record["share"] for record in records] == [60, 30, 20, 15, 12]
         assert os.getpid() not in {record["pid"] for record in records}
         with pytest.raises(JobFailedError, match="ZeroDivisionError"):
-            list(session.run(pieces[::6], "sums"))
-
-
-def test_chains_run_to_their_end_but_the_last_take_turns_so_that_no_core_idles():
-    backlog = Backlog([Piece(f"{n}", print, (), 1, follows=n % 4 > 0) for n in range(20)], None)
-    rounds = []
-    while backlog.ready:
-        rounds.append([backlog.ready.popleft() for _ in range(min(2, len(backlog.ready)))])
-        for index in rounds[-1]:
-            backlog.finish(index, {}, cores=2)
-    assert [sorted(each) for each in rounds[:4]] == [[0, 4], [1, 5], [2, 6], [3, 7]]
-    assert len(rounds) == 10
+            list(session.run(pieces[::6], "shares"))
 
 
 def test_a_piece_that_kills_every_worker_fails_alone_and_is_not_kept(tmp_path, monkeypatch):
@@ -120,19 +110,17 @@ def test_a_cluster_that_goes_midway_gives_a_plain_message_and_loses_nothing(tmp_
 
 
 def test_a_cancelled_study_resumes_without_solving_again(alone, tmp_path, monkeypatch):
-    from dsm_core.studies.backtest import pieces as backtest_pieces
-
     runner = Runner(workers=1, folder=tmp_path)
     fresh = BACKTEST.estimate(runner)
     with closing(BACKTEST.stream(runner)) as stream:
         assert len(list(islice(stream, 6))) == 6  # one of them is the missing day
     resumed = BACKTEST.estimate(runner)
-    assert (fresh.kept, fresh.measured, resumed.kept, resumed.measured) == (0, False, 5, True)
+    assert (fresh.kept, fresh.measured, resumed.kept, resumed.measured) == (0, False, 6, True)
     assert (
         not replace(BACKTEST, scenario=BACKTEST.scenario.changed(effort="standard")).estimate(runner).measured
     )
-    solved, solve = [], backtest_pieces.schedule_day
-    monkeypatch.setattr(backtest_pieces, "schedule_day", lambda *a, **k: solved.append(a) or solve(*a, **k))
+    solved, solve = [], roll.plan
+    monkeypatch.setattr(roll, "plan", lambda *a, **k: solved.append(a) or solve(*a, **k))
     assert run_backtest(BACKTEST, runner).to_json() == alone[0]
     assert len(solved) == 8
 
@@ -158,31 +146,3 @@ def test_a_disk_that_refuses_costs_only_the_keeping(alone, tmp_path):
 def test_no_workers_are_refused():
     with pytest.raises(InputError, match="from 1 to 61"):
         Runner(workers=0)
-
-
-def add(number, before=None, *, threads, progress):
-    if number < 0:
-        raise InputError("A bad day.")
-    return {HANDED_ON: number + (before or 0)}
-
-
-def chains(*numbers):
-    return [Piece(f"{n}", add, (n,), 1, follows=at > 0) for chain in numbers for at, n in enumerate(chain)]
-
-
-def sums(runner, pieces):
-    with runner.session() as session:
-        return [record.get(HANDED_ON) for _, record in sorted(session.run(pieces, "sums"))]
-
-
-def test_a_piece_goes_on_from_the_one_before_and_afresh_after_a_failure(tmp_path):
-    runner = Runner(workers=1, folder=tmp_path)
-    assert sums(runner, chains([1, 2, 3], [10, -1, 20, 30])) == [1, 3, 6, 10, None, 20, 50]
-
-
-def test_a_kept_piece_serves_only_after_the_same_past(tmp_path):
-    runner = Runner(workers=1, folder=tmp_path)
-    sums(runner, chains([1, 2, 3]))
-    assert runner.estimate(chains([1, 2, 3, 4])).kept == 3
-    assert runner.estimate(chains([5, 2, 3])).kept == 0
-    assert sums(runner, chains([5, 2, 3], [1, 2, 3, 4])) == [5, 7, 10, 1, 3, 6, 10]

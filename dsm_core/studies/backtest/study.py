@@ -2,15 +2,17 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from dsm_core.bill import Bill
 from dsm_core.clock import dates_between
 from dsm_core.errors import InputError, NoScheduleError
-from dsm_core.planning import params_for
+from dsm_core.planning import Params, params_for
 from dsm_core.prices.day import local_time
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.backtest.figures import days_figures
@@ -21,12 +23,13 @@ from dsm_core.studies.library.build import Builder
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.days import day_plan
 from dsm_core.studies.library.library import Library
+from dsm_core.studies.library.roll import Task
 from dsm_core.studies.library.selling import reserve_terms, sell_reserve
 from dsm_core.studies.library.span import WEEK, Span
 from dsm_core.studies.scenario import Scenario
 from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record
-from dsm_core.workers.runner import Runner, roughly
+from dsm_core.workers.runner import Estimate, KeptOnly, NotKeptError, Runner
 
 Forecast = Literal["exact", "last-week"]
 MOST_DAYS = 3660
@@ -106,16 +109,28 @@ class Backtest:
             raise InputError(f"No day from {self.first} to {self.last} can be run. {lacking[0]}")
         return lacking
 
-    def estimate(self, runner: Runner | None = None) -> str:
-        """In words, about how long it takes. Raises `InputError` if no day can be run."""
-        scenario, plant = self.scenario, self.scenario.plant
-        days = int(np.delete(self.span.calendar.is_working, list(self._lacking)).sum())
+    def estimate(self, runner: Runner | None = None) -> Estimate:
+        """How long the run will take. Raises `InputError` if no day can be run."""
+        scenario, plant, span, runner = self.scenario, self.scenario.plant, self.span, runner or Runner()
+        days = int(np.delete(span.calendar.is_working, list(self._lacking)).sum())
+        selling_seconds = (
+            days * reserve_seconds(plant, scenario.reserve) / runner.cores if self.reserve else 0
+        )
+        with suppress(NotKeptError):
+            builder = Builder(span.basis, KeptOnly(runner))
+            start = _holding_peaks(span, builder, builder.today(), no_progress)[1]
+            known = runner.estimate(list(builder.part_pieces(start, *self._search).values()))
+            return Estimate(known.seconds + selling_seconds, days, 0, False) if self.reserve else known
         seconds = days * day_seconds(plant, scenario.effort)
-        if self.reserve:
-            seconds += days * reserve_seconds(plant, scenario.reserve)
-        if scenario.bill and scenario.bill.peak_charges:
+        if span.has_charges:
             seconds += min(library_seconds(plant), 4 * seconds)
-        return roughly(seconds / (runner or Runner()).cores)
+        return Estimate(seconds / runner.cores + selling_seconds, max(days, 1), 0, False)
+
+    @property
+    def _search(self) -> tuple[list[Task], Params, Bill | None]:
+        """What each day is planned for, how hard, and under which bill."""
+        tasks = [self.span.task(day) for day in range(self.span.calendar.days)]
+        return tasks, params_for(self.scenario.effort).with_budget(shown_rounds=0), self.span.energy_bill
 
     def stream(
         self, runner: Runner | None = None, *, progress: Progress = no_progress
@@ -133,11 +148,9 @@ class Backtest:
                 BacktestDay(dates[day], None, problems[day]) for day in problems if day not in lacking
             )
             today, start = _holding_peaks(span, builder, free, part_of(progress, 0.05, 0.2))
-            params = params_for(self.scenario.effort).with_budget(shown_rounds=0)
-            tasks = [span.task(day) for day in range(len(dates))]
             planning = part_of(progress, 0.2, 0.3 if self.reserve else 1)
             parts, waiting = dict[int, Run](), dict[int, BacktestDay]()
-            for first, part in builder.replanned(start, tasks, params, span.energy_bill, planning):
+            for first, part in builder.replanned(start, *self._search, planning):
                 parts[first], note = part, session.records.problem or " ".join(span.site.notes)
                 usual = today.run[first : first + len(part.plans)]
                 for day, figures in enumerate(
@@ -174,7 +187,7 @@ class Backtest:
 
 def _holding_peaks(span: Span, builder: Builder, free: Capped, progress: Progress) -> tuple[Capped, Capped]:
     """Today's practice under its best peaks, and the run and cap from which each day's search sets out."""
-    if not (span.has_charges and span.basis.hours):
+    if not (span.has_charges and span.basis.hours) or len(free.run.problems) == span.calendar.days:
         return free, free
     paid_kw = span.cap_kw(span.floors_kw)
     if all(own.is_held.all() for own in span.site.meter.charges):

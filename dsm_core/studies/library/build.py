@@ -106,10 +106,21 @@ class Builder:
         progress: Progress = no_progress,
     ) -> Iterator[tuple[int, Run]]:
         """Each part of a run planned anew for `tasks`, with its first day. It fits where the old part was."""
-        calendar, pieces, firsts = self.calendar, [], []
+        pieces = self.part_pieces(given, tasks, params, bill)
+        for days in parts_of(self.calendar, self.left_out):
+            if days.start not in pieces:
+                yield days.start, given.run[days]
+        firsts, what = list(pieces), "weeks" if self.calendar.plant.shifts else "days"
+        for index, record in self.session.run(list(pieces.values()), what, progress):
+            yield firsts[index], Run.from_json(_unless_failed(record)["run"])
+
+    def part_pieces(
+        self, given: Capped, tasks: Sequence[Task | None], params: Params, bill: Bill | None
+    ) -> dict[int, Piece]:
+        """The work of `replanned`, by each part's first day."""
+        calendar, pieces = self.calendar, {}
         for days in parts_of(calendar, self.left_out):
             if days.start in self.left_out or not any(tasks[days]):
-                yield days.start, given.run[days]
                 continue
             looked_at = min(days.stop + LONGEST_PART, calendar.days) if calendar.plant.shifts else days.stop
             cap_kw = given.cap_kw[calendar.steps[days.start].start : calendar.steps[looked_at].start]
@@ -126,18 +137,15 @@ class Builder:
                 cap_kw if np.isfinite(cap_kw).any() else None,
                 given.run[days],
                 replaces=True,
-                open_end=days.stop == calendar.days or days.stop in self.left_out,
+                open_end=not calendar.plant.shifts or days.stop in (calendar.days, *self.left_out),
                 margins=margins,
                 bill=bill,
             )
             prices = [
                 each and each.price_eur_mwh for task in own if task for each in (task.prices, task.ahead)
             ]
-            pieces.append(self.piece(["part", prices, course.open_end], work.rolled, course))
-            firsts.append(days.start)
-        what = "weeks" if calendar.plant.shifts else "days"
-        for index, record in self.session.run(pieces, what, progress):
-            yield firsts[index], Run.from_json(_unless_failed(record)["run"])
+            pieces[days.start] = self.piece(["part", prices, course.open_end], work.rolled, course)
+        return pieces
 
     def _following(self, caps_kw: Sequence[np.ndarray], least: Capped, progress: Progress) -> list[Capped]:
         what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._few)

@@ -32,6 +32,15 @@ def prices_on(calendar: Calendar, day: int, eur_mwh: np.ndarray) -> DayPrices:
     return DayPrices.of(calendar.dates[day], calendar.plant.timezone, eur_mwh[quarter])
 
 
+def price_shapes(calendar: Calendar, eur_mwh: np.ndarray) -> np.ndarray:
+    """For each working day, how its prices differ from their mean, in the hours in which the plant melts."""
+    days = calendar.is_working
+    melting = by_quarter(calendar, calendar.may_melt[: calendar.grid.steps] * 1.0)[days].mean(axis=0)
+    return np.asarray(
+        (eur_mwh[days] - np.average(eur_mwh[days], axis=1, weights=melting)[:, None]) * np.sqrt(melting)
+    )
+
+
 def grouped(calendar: Calendar, eur_mwh: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Up to `count` patterns: each day's, or -1 on a day off; and each pattern's most typical day.
 
@@ -41,8 +50,7 @@ def grouped(calendar: Calendar, eur_mwh: np.ndarray, count: int) -> tuple[np.nda
     if len(days) <= max(count, 1):
         pattern[days] = np.arange(len(days))
         return pattern, days
-    melting = by_quarter(calendar, calendar.may_melt[: calendar.grid.steps] * 1.0)[days].mean(axis=0)
-    shapes = (eur_mwh[days] - np.average(eur_mwh[days], axis=1, weights=melting)[:, None]) * np.sqrt(melting)
+    shapes = price_shapes(calendar, eur_mwh)
     shapes /= np.sqrt(np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-9)
     own = hierarchy.fcluster(hierarchy.linkage(shapes.round(6), "ward"), count, "maxclust") - 1
     pattern[days], typical = own, []

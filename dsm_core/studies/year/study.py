@@ -11,7 +11,7 @@ from dsm_core.studies.year.reserve import SAMPLE_DAYS, reserve_gain
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.steps import with_reserve, year_result
 from dsm_core.studies.year.ways import Ways, every_day_ways, first_ways
-from dsm_core.workers.runner import Runner, Session, roughly
+from dsm_core.workers.runner import Runner, Session, duration
 
 
 class Year(YearInputs):
@@ -22,7 +22,7 @@ class Year(YearInputs):
 
     def estimate(self, runner: Runner | None = None) -> str:
         """In words, about how long it takes."""
-        return roughly(self.seconds(runner))
+        return f"This takes roughly {duration(self.seconds(runner))}, less what earlier runs have kept."
 
     def seconds(self, runner: Runner | None = None) -> float:
         """A guess at how long it takes with nothing kept."""
