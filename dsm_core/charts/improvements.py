@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import plotly.graph_objects as go
 
-from dsm_core.charts.style import BLUE, GREY, OCHRE, axis, message_figure, new_figure
+from dsm_core.charts.style import BLUE, GREY, axis, message_figure, new_figure
 from dsm_core.figures import EUROS, Money
-from dsm_core.studies.improvements.study import PEAK, Worth, ranked
+from dsm_core.studies.improvements.costs import Worth, ranked
 
 
 def worth_chart(worths: Iterable[Worth], money: Money = EUROS) -> go.Figure:
-    """A bar for each change that has a figure, with its range. What the year counts already is grey."""
+    """A bar for each change that has a figure. One that is not on top of the year's saving is grey."""
     if not (known := [worth for worth in ranked(worths) if worth.eur is not None]):
         return message_figure("No change has a figure yet.")
     figure = new_figure(
@@ -26,12 +26,7 @@ def worth_chart(worths: Iterable[Worth], money: Money = EUROS) -> go.Figure:
         x=[(worth.eur or 0) * money.per_eur for worth in known],
         y=[worth.title for worth in known],
         orientation="h",
-        marker={"color": [GREY if worth.name == PEAK else BLUE for worth in known]},
+        marker={"color": [BLUE if worth.is_on_top else GREY for worth in known]},
         **hover,
     )
-    for worth in (worth for worth in known if worth.range_eur):
-        ends = [((worth.eur or 0) + sign * worth.range_eur) * money.per_eur for sign in (-1, 1)]
-        figure.add_scatter(
-            x=ends, y=[worth.title] * 2, mode="lines", line={"color": OCHRE, "width": 3}, **hover
-        )
     return figure

@@ -5,59 +5,80 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from dsm_core import charts
-from dsm_core.bill import Money
 from dsm_core.exports.page import Chart, Notes, Section
+from dsm_core.figures import Money, counted
 from dsm_core.libraries import pd
-from dsm_core.studies.improvements.study import PEAK, Worth, ranked
+from dsm_core.studies.improvements.battery import ROUND_TRIP
+from dsm_core.studies.improvements.costs import Cost, Worth, ranked
 
-Costs = Mapping[str, tuple[float, float]]  # by a worth's name: euros once, and euros a year
+Costs = Mapping[str, Cost]  # by a worth's name
 NOTES = (
     "Each change is weighed alone, for a plant that already holds its best peak and follows prices. Their "
-    "worths do not add up, and reserve is not counted.",
-    "The range covers the choice of days alone. The least peak that the search finds is also a few per cent "
-    "uncertain, which under a peak charge can weigh more. Read small worths as nothing.",
+    "worths do not add up, and reserve is not counted. A changed plant gets a search of its own, whose luck "
+    "is a part of a small worth.",
+    "The battery knows the whole year's loads and prices in advance, so a real one earns less. It gives "
+    f"back {100 * ROUND_TRIP:g} % of what it takes, never feeds the grid, and does not wear.",
 )
 
 
-def improvements_sentence(worths: Iterable[Worth], money: Money) -> str:
-    """Names the best change to the plant whose worth is clear of its range."""
-    changes = [worth for worth in ranked(worths) if worth.name != PEAK]
-    if best := next((worth for worth in changes if (worth.eur or 0) > worth.range_eur), None):
-        return (
-            f"Of the changes to the plant, {best.title.lower()} helps most: {money.about(best.eur or 0)} a "
-            "year on top of the year's saving."
-        )
-    return "No change to the plant that has been weighed is clearly worth anything."
+def improvements_sentence(worths: Iterable[Worth], costs: Costs, money: Money) -> str:
+    """Names the change that is worth most, and the one that pays back first among those with a cost."""
+    useful = [worth for worth in ranked(worths) if worth.is_on_top and (worth.eur or 0) >= 1]
+    if not useful:
+        return "No change that has been weighed is worth anything."
+    words = (
+        f"{useful[0].title} helps most: {money.about(useful[0].eur or 0)} a year on top of the year's "
+        "saving, before its costs."
+    )
+    if not (priced := [worth for worth in useful if any(costs.get(worth.name, ()))]):
+        return words
+    if paying := [(years, w) for w in priced if (years := w.payback_years(costs[w.name])) is not None]:
+        years, first = min(paying, key=lambda pair: pair[0])
+        return f"{words} At the costs given, {first.title.lower()} pays back first: {_time_in_words(years)}."
+    return f"{words} None of the changes pays back the costs given for it."
 
 
 def improvements_table(worths: Iterable[Worth], costs: Costs, money: Money) -> pd.DataFrame:
-    """One row of text for each change, ranked; with a column for the payback if any cost is given."""
+    """One row of text for each change, ranked. If any cost is given, with the costs and the payback."""
     rows = []
     for worth in ranked(worths):
-        amount = "–" if worth.eur is None else money.number(worth.eur, 0)
-        amount += f" ± {money.number(worth.range_eur, 0)}" * (worth.range_eur >= 0.5)
-        rows.append((worth.title, worth.words, amount, _payback(worth, *costs.get(worth.name, (0, 0)))))
-    table = pd.DataFrame(
-        rows, columns=["Change", "What it is", f"Worth, {money.currency} a year", "Pays back"]
-    )
-    return table if any(map(any, costs.values())) else table.drop(columns="Pays back")
+        cost, payback = costs.get(worth.name, Cost()), ["–", "–"]
+        if worth.eur is not None and any(cost):
+            years = worth.payback_years(cost)
+            payback = [
+                _cost_in_words(worth, cost, money),
+                "never" if years is None else _time_in_words(years),
+            ]
+        amount = "–" if worth.eur is None else money.about(worth.eur).removesuffix(f" {money.currency}")
+        hours = f" That is {worth.extra_hours:,.0f} h a year." if worth.extra_hours >= 1 else ""
+        rows.append((worth.title, worth.words + hours, amount, *payback))
+    columns = ["Change", "What it is", f"Worth, {money.currency} a year", "Costs", "Pays back"]
+    table = pd.DataFrame(rows, columns=columns)
+    return table if any(map(any, costs.values())) else table[columns[:3]]
 
 
 def improvements_section(worths: Iterable[Worth], costs: Costs, money: Money) -> Section:
     """For `year_report`."""
     worths = list(worths)
-    sentence, table = improvements_sentence(worths, money), improvements_table(worths, costs, money)
+    sentence, table = improvements_sentence(worths, costs, money), improvements_table(worths, costs, money)
     return Section(
         "What would help most", [sentence, Chart(charts.worth_chart(worths, money), ""), table, Notes(NOTES)]
     )
 
 
-def _payback(worth: Worth, cost_eur: float, running_eur: float) -> str:
-    if worth.eur is None or not (cost_eur or running_eur):
-        return "–"
-    if (years := worth.payback_years(cost_eur, running_eur)) is None:
-        return "never"
-    doubt = ", if at all" * (worth.eur - running_eur <= worth.range_eur)
+def _cost_in_words(worth: Worth, cost: Cost, money: Money) -> str:
+    parts = [f"{money.text(cost.once_eur)} once"] if cost.once_eur else []
+    if cost.yearly_eur:
+        parts.append(f"{money.text(cost.yearly_eur)} a year")
+    if cost.hourly_eur:
+        hours = f"{worth.extra_hours:,.0f} h at {money.text(cost.hourly_eur)}"
+        parts.append(f"{money.text(cost.hourly_eur * worth.extra_hours)} a year for {hours}")
+    return "; ".join(parts)
+
+
+def _time_in_words(years: float) -> str:
     if not years:
-        return f"at once{doubt}"
-    return (f"in {years:,.1f} years" if years >= 1 else f"in {max(2, round(12 * years))} months") + doubt
+        return "at once"
+    if (weeks := round(52 * years)) <= 13:
+        return f"in {counted(max(weeks, 1), 'week')}"
+    return f"in {round(12 * years)} months" if years < 1.5 else f"in {years:,.1f} years"

@@ -14,9 +14,10 @@ from dsm_core.bill.peaks import MeteredCharge, clock_means
 from dsm_core.engine.milp import Patience
 from dsm_core.engine.milp.backend import solve_matrix
 from dsm_core.engine.milp.matrix import ONE, Matrix, Term
-from dsm_core.errors import NoScheduleError
+from dsm_core.errors import InputError, NoScheduleError
 
 ROUND_TRIP = 0.88  # of the energy charged comes back, inverter and cooling included
+LARGEST = 1_000_000
 MINUTES = 15
 HOURS = MINUTES / 60
 
@@ -27,6 +28,14 @@ class Battery(NamedTuple):
     kwh: float
     kw: float
     round_trip: float = ROUND_TRIP
+
+    def check(self) -> None:
+        """Raises `InputError` for a size that no battery has."""
+        if not (1 <= self.kwh <= LARGEST and 1 <= self.kw <= LARGEST):
+            raise InputError(f"A battery has from 1 to {LARGEST:,} kWh, and as many kW.")
+
+
+USUAL_BATTERY = Battery(kwh=2000, kw=1000)
 
 
 class BatteryRun(NamedTuple):

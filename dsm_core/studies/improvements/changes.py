@@ -17,6 +17,11 @@ class Change(NamedTuple):
     most: float
     words: str  # with a place for the amount
 
+    @property
+    def adds_hours(self) -> bool:
+        """Whether people work longer for it."""
+        return self.what_if in ("earlier_start", "weekend_shift")
+
     def apply(self, scenario: Scenario, amount: float) -> Scenario:
         """The scenario with this improvement. Raises `InputError` if its plant leaves no room for it."""
         now = scenario.what_ifs.get(self.what_if, WHAT_IFS[self.what_if].entered(scenario)) or 0

@@ -1,35 +1,21 @@
-"""The year of each changed plant beside the year of the plant as it is, on the same sample of days."""
+"""The year of each changed plant, and the year with a battery, beside the year of the plant as it is."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
-
-import numpy as np
 
 from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.plant.on_grid import on_shift
 from dsm_core.progress import Progress, no_progress, part_of
+from dsm_core.studies.improvements.battery import USUAL_BATTERY, Battery, run_battery
 from dsm_core.studies.improvements.changes import CHANGES
+from dsm_core.studies.improvements.costs import Worth
+from dsm_core.studies.library.best import Billed
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.study import Year, run_year
 from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Runner, duration
 
-PEAK = "peak"
-
-
-class Worth(NamedTuple):
-    """What one change takes off a year's bill. With no `eur`, `words` say why."""
-
-    name: str  # a key of `CHANGES`, or `PEAK`
-    title: str
-    words: str
-    eur: float | None = None
-    range_eur: float = 0.0  # either way
-
-    def payback_years(self, cost_eur: float, running_eur: float = 0.0) -> float | None:
-        """For this cost once and this cost a year; None if it never pays back."""
-        net_eur = (self.eur or 0) - running_eur
-        return cost_eur / net_eur if net_eur > 0 else None
+PEAK, BATTERY, BATTERY_ALONE = "peak", "battery", "battery alone"
 
 
 @dataclass(frozen=True)
@@ -38,6 +24,7 @@ class Improvements:
 
     year: Year
     amounts: tuple[tuple[str, float], ...] = ()
+    battery: Battery = USUAL_BATTERY
 
     def __post_init__(self) -> None:
         for name, amount in self.amounts:
@@ -46,11 +33,12 @@ class Improvements:
                 raise InputError(
                     f"{change.title}: “{change.asks}” must be above 0 and at most {change.most:g}."
                 )
+        self.battery.check()
 
     @property
     def key(self) -> str:
         """A hash of all that the result depends on."""
-        return digest(self.year.key, self.amounts)
+        return digest(self.year.key, self.amounts, self.battery)
 
     def estimate(self, runner: Runner | None = None) -> str:
         """In words, about how long it takes."""
@@ -59,28 +47,42 @@ class Improvements:
 
     def stream(self, runner: Runner | None = None, *, progress: Progress = no_progress) -> Iterator[Worth]:
         """Each change as it is finished. Raises `NoScheduleError` if the plant as it is has no year."""
-        share, scenario = 1 / (len(CHANGES) + 1), self.year.scenario
+        share = 1 / (len(CHANGES) + 2)
         base = run_year(self.year, runner, progress=part_of(progress, 0, share))
         yield _lower_peak(base)
-        for at, (name, change) in enumerate(CHANGES.items(), 1):
+        progress("Running a battery through the year", share)
+        yield self._with_battery(base, base.planned)
+        yield self._with_battery(base, base.today, is_alone=True)
+        for at, (name, change) in enumerate(CHANGES.items(), 2):
             amount = dict(self.amounts).get(name, change.amount)
             try:
-                changed = change.apply(scenario, amount)
-                year = replace(self.year, scenario=changed)
-                result = run_year(year, runner, progress=part_of(progress, at * share, (at + 1) * share))
-                yield Worth(
-                    name,
-                    change.title,
-                    change.words.format(amount),
-                    base.steps[2].total_eur - result.steps[2].total_eur,
-                )
+                year = replace(self.year, scenario=change.apply(self.year.scenario, amount))
+                changed = run_year(year, runner, progress=part_of(progress, at * share, (at + 1) * share))
             except (InputError, NoScheduleError) as error:
                 yield Worth(name, change.title, str(error))
+                continue
+            eur = base.steps[2].total_eur - changed.steps[2].total_eur
+            extra_hours = _shift_hours(changed.planned) - _shift_hours(base.planned)
+            yield Worth(name, change.title, change.words.format(amount), eur, extra_hours)
+
+    def _with_battery(self, base: YearResult, way: Billed, is_alone: bool = False) -> Worth:
+        name, title = (BATTERY_ALONE, "A battery, with no planning") if is_alone else (BATTERY, "A battery")
+        try:
+            run = run_battery(self.battery, way.span.site, base.site_kw(way))
+        except NoScheduleError as error:
+            return Worth(name, title, str(error))
+        beside = "today's melts" if is_alone else "the planned melts"
+        words = (
+            f"{self.battery.kwh:,g} kWh and {self.battery.kw:,g} kW beside {beside}. The peak goes from "
+            f"{run.before.peak_kw:,.0f} to {run.after.peak_kw:,.0f} kW, with "
+            f"{run.delivered_kwh / self.battery.kwh:,.0f} full cycles."
+        )
+        return Worth(name, title, words, run.saving_eur, is_on_top=not is_alone)
 
 
-def ranked(worths: Iterable[Worth]) -> list[Worth]:
-    """The most valuable first, and those without a figure last."""
-    return sorted(worths, key=lambda worth: np.inf if worth.eur is None else -worth.eur)
+def _shift_hours(way: Billed) -> float:
+    calendar = way.span.calendar
+    return float(on_shift(calendar.plant, calendar.grid).sum()) * calendar.grid.step_hours
 
 
 def _lower_peak(base: YearResult) -> Worth:
@@ -88,4 +90,4 @@ def _lower_peak(base: YearResult) -> Worth:
         return Worth(PEAK, "A lower peak", "The bill has no peak charge.")
     today, held = base.steps[:2]
     words = f"{held.peak_kw:,.0f} kW in place of {today.peak_kw:,.0f}. The year's saving counts this already."
-    return Worth(PEAK, "A lower peak", words, base.step_savings_eur()[1])
+    return Worth(PEAK, "A lower peak", words, base.step_savings_eur()[1], is_on_top=False)
