@@ -5,7 +5,6 @@ from dsm_core.plant.fit import fit_melts
 from dsm_core.plant.heats import heats_to_csv, with_heats
 from dsm_core.plant.model import Crew, Furnace, Heat, Line, Plant, Stage
 from dsm_core.plant.on_grid import rounding_notes
-from dsm_core.plant.problems import PlantError, PlantProblem
 from dsm_core.plant.tables import plant_from_dict, plant_to_dict, stored_plant
 
 __all__ = [
@@ -14,8 +13,6 @@ __all__ = [
     "Heat",
     "Line",
     "Plant",
-    "PlantError",
-    "PlantProblem",
     "Stage",
     "fit_melts",
     "heats_to_csv",

@@ -6,12 +6,13 @@ from dataclasses import astuple
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.melts import all_recipes, cold_melt, warm_recipe, warm_recipes
-from dsm_core.plant.model import LARGEST_NUMBER, Furnace, Line, Plant
+from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import max_steps
 from dsm_core.schedule.fault import TOLERANCE_KWH, Fault
 from dsm_core.schedule.schedule import FurnacePlan
 from dsm_core.schedule.stage_energy import cold_openings, minutes_empty, needed_kwh
 from dsm_core.schedule.state import FurnaceState, State, cold_state
+from dsm_core.validation import LARGEST_NUMBER
 
 
 def state_faults(

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, field
-from functools import cache
 from typing import Any, Self
-
-from pydantic import TypeAdapter, ValidationError
 
 from dsm_core.errors import InputError
 from dsm_core.plant.model import Plant
+from dsm_core.validation import validated
 
 FORMAT = 1
 _COLD = "cold"  # JSON has no infinity
@@ -94,10 +92,7 @@ class State:
                 name: {**own, "empty_minutes": math.inf} if own["empty_minutes"] == _COLD else own
                 for name, own in data["furnaces"].items()
             }
-            return _adapter().validate_python({**data, "furnaces": furnaces, "lines": data["lines"]})
-        except ValidationError as error:
-            first = error.errors()[0]
-            what = f"{'.'.join(map(str, first['loc']))}: {first['msg'].lower()}"
+            return validated(cls, {**data, "furnaces": furnaces, "lines": data["lines"]}, "stored state")
         except KeyError as error:
             what = f"it lacks the key {error}"
         except (TypeError, AttributeError):
@@ -111,11 +106,6 @@ def cold_state(plant: Plant) -> State:
         {furnace.name: FurnaceState() for furnace in plant.furnaces},
         {line.name: LineState(line.buffer_start_t) for line in plant.lines},
     )
-
-
-@cache
-def _adapter() -> TypeAdapter:
-    return TypeAdapter(State)
 
 
 def _close(one: Any, other: Any) -> bool:
