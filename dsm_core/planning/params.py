@@ -133,7 +133,7 @@ PROBE = LIGHT.with_budget(final_work=0)
 # For the hundreds of plans of a year's library. With shifts, a beam alone plans one day nearly as well.
 LIBRARY = LIGHT._replace(
     refines=False,
-    search=Budget(bound_rounds=55, runs=1, run_work=12, final_work=64, persist_runs=1),
+    search=Budget(bound_rounds=30, runs=3, run_work=8, final_work=48, splices=6, persist_runs=1),
     shift_search=Budget(bound_rounds=10, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
 )
 

@@ -26,7 +26,7 @@ from dsm_core.workers.runner import Session
 LEVELS = (0.0, 0.12, 0.27, 0.43, 0.65, 1.0)  # of the way from the least cap to none
 # Patterns of prices under each cap, and under the one that is best at a usual peak charge. A repeating day's
 # plan takes long to find and serves every day. With shifts a plan is quick to find and fits few days.
-REPEATING_PATTERNS = (8, 48)
+REPEATING_PATTERNS = (5, 40)
 SHIFT_PATTERNS = (16, 366)
 SHORTEST_PART, LONGEST_PART = 4, 14  # working days that a worker plans in one go
 
