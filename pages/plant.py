@@ -14,6 +14,7 @@ from pages.widgets.fields import uploader
 from pages.widgets.frame import open_page
 from pages.widgets.plant import plant_draft, plant_forms
 from pages.widgets.plant.furnace_form import furnaces_form
+from pages.widgets.plant.heat_list_form import heat_list_form
 from pages.widgets.plant.history_form import heats_form, production_form
 from pages.widgets.plant.plant_forms import FORM
 from pages.widgets.plant.recipe_form import recipe_form
@@ -25,9 +26,10 @@ SAMPLES = {
     "small": "Small foundry: 2 furnaces",
     "two_shift": "Two shifts: 2 furnaces",
     "three_shift": "Three shifts: 8 furnaces",
+    "jobbing": "Jobbing foundry: 3 furnaces, a list of heats",
 }
 
-open_page("Plant", "Your casting lines, furnaces, recipes and working hours.")
+open_page("Plant", "Your casting lines or heats, furnaces, recipes and working hours.")
 plant, problems = session.entered().plant, plant_draft.problems()
 
 
@@ -81,6 +83,9 @@ forms = {
     "Past heats": heats_form,
     "General": plant_forms.general_form,
 }
+if plant.is_jobbing:
+    del forms["Casting lines"], forms["Tonnes by date"]
+    forms = {"Heats to make": heat_list_form} | forms
 for tab, form in zip(st.tabs(list(forms), key="plant tabs"), forms.values(), strict=True):
     with tab:
         form()

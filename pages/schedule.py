@@ -8,6 +8,7 @@ import streamlit as st
 
 from dsm_core import charts, exports
 from dsm_core.exports.summary import proof_sentence
+from dsm_core.exports.tables import by_heat
 from pages.widgets import session, text
 from pages.widgets.downloads import show_downloads
 from pages.widgets.fields import pick
@@ -27,7 +28,10 @@ def timetable(rows: pd.DataFrame) -> None:
     if shown:
         rows = rows[rows["start"].astype(str).str.startswith(days[shown].isoformat())]
     st.dataframe(
-        exports.labelled(money.table(rows.drop(columns="start"))), hide_index=True, height=520, placeholder=""
+        exports.labelled(money.table(rows.drop(columns="start"))),
+        hide_index=True,
+        height=min(520, 38 + 35 * len(rows)),
+        placeholder="",
     )
 
 
@@ -51,11 +55,18 @@ with st.container(key="results"):
         text.figures(summary.known("bill" if day.bill else "cost", "saving", "peak", "efr"))
 
     names = ["Power and buffer", "Stages", "Energy in each furnace", "Corridor", "Melt plan", "Energy to buy"]
-    power, stages, energy, corridor, plan, buy = st.tabs(names, key="schedule tabs", on_change="rerun")
+    names = ["Heats", "Power", *names[1:]] if day.plant.is_jobbing else names
+    *heats, power, stages, energy, corridor, plan, buy = st.tabs(
+        names, key="schedule tabs", on_change="rerun"
+    )
+    if heats and heats[0].open:
+        with heats[0]:
+            timeline(charts.heat_windows_chart(day), "heats")
+            timetable(by_heat(day))
     if power.open:
         with power:
             timeline(charts.schedule_chart(day, line), "schedule")
-            text.terms("MCT", "Baseline", "Buffer")
+            text.terms("MCT", "Baseline", *([] if day.plant.is_jobbing else ["Buffer"]))
     if stages.open:
         with stages:
             todays = st.toggle("Show today's practice instead", help=exports.GLOSSARY["MCT"])

@@ -59,7 +59,8 @@ def values_field(name: str) -> str:
 
 def choose_parameters() -> dict[str, str]:
     typed: dict[str, str] = {}
-    for label, key, default in (("Vary", "first", "buffer"), ("And also", "second", "")):
+    usual = next(name for name in ("buffer", "wider_windows", "price_spread") if name in NAMES)
+    for label, key, default in (("Vary", "first", usual), ("And also", "second", "")):
         options = (
             NAMES if not typed else {"": "Nothing else"} | {k: v for k, v in NAMES.items() if k not in typed}
         )

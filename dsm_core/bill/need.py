@@ -8,9 +8,10 @@ import numpy as np
 from dsm_core.bill.model import Bill, PeakCharge
 from dsm_core.bill.periods import holds, working
 from dsm_core.clock import DayGrid
+from dsm_core.plant.heats import heat_days
 from dsm_core.plant.model import Plant
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.schedule.stock import kwh_per_t
+from dsm_core.schedule.stock import kwh_per_t, least_kwh
 
 HOURS_PER_YEAR = 8760
 
@@ -49,6 +50,11 @@ def likely_use_hours(bill: Bill, plant: Plant, year: int) -> float:
 
 @lru_cache(maxsize=32)
 def _melting_kwh(plant: Plant, grid: DayGrid) -> float:
+    if plant.heats:  # every working hour is taken to be as busy as those of the list
+        first, last = heat_days(plant)
+        listed = working(plant, DayGrid(first, plant.timezone, grid.step_minutes, (last - first).days + 1))
+        kwh = sum(least_kwh(plant.recipe_named(heat.name)) for heat in plant.heats)
+        return float(kwh * working(plant, grid).sum() / max(listed.sum(), 1))
     return float(sum(cast_t(plant, line, grid).sum() * kwh_per_t(plant, line.name) for line in plant.lines))
 
 

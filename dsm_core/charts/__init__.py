@@ -6,6 +6,7 @@ from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.corridor import corridor_chart, corridor_furnaces
 from dsm_core.charts.floor import margin_chart, replan_chart, stress_chart
 from dsm_core.charts.furnaces import energy_profiles_chart, gantt_chart
+from dsm_core.charts.heat_list import heat_windows_chart
 from dsm_core.charts.heats import heats_chart
 from dsm_core.charts.improvements import worth_chart
 from dsm_core.charts.plant import plant_diagram
@@ -39,6 +40,7 @@ __all__ = [
     "energy_profiles_chart",
     "gantt_chart",
     "heat_map",
+    "heat_windows_chart",
     "heats_chart",
     "margin_chart",
     "meter_chart",

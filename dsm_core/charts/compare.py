@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.schedule import bought_mw, buffers_t
+from dsm_core.charts.schedule import bought_mw, buffer_title, buffers_t
 from dsm_core.charts.style import message_figure, nth_line, text
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
@@ -47,7 +47,8 @@ def compare_chart(days: Mapping[str, DayAheadResult], money: Money = EUROS) -> g
     """Price, power bought and buffer level of each named result."""
     if not days:
         return message_figure("None of these scenarios has a schedule yet.")
-    titles = [f"Price<br>{money.symbol(Unit.EUR_MWH)}", "Power bought<br>MW", "All buffers, t"]
+    metal = "<br>".join(dict.fromkeys(buffer_title(day.plant) for day in days.values()))
+    titles = [f"Price<br>{money.symbol(Unit.EUR_MWH)}", "Power bought<br>MW", metal]
     panels, shared = shared_clock((day.grid for day in days.values()), titles, 620, money)
     for index, (name, day) in enumerate(days.items()):
         series = (

@@ -9,6 +9,7 @@ from dsm_core.charts.style import BLUE, GREY, axis, new_figure, text
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.melts import all_recipes
 from dsm_core.plant.on_grid import day_run
 
 _MOST_NAMED_PATHS = 10
@@ -22,7 +23,7 @@ def corridor_furnaces(plant: Plant) -> list[str]:
 def _stages(plant: Plant, furnace: Furnace) -> list[Stage]:
     if not plant.shifts:
         return [item.stage for item in day_run(plant, furnace)]
-    return [stage for name in furnace.warm_and_cold for stage in plant.recipe_named(name).stages]
+    return [stage for name in all_recipes(plant, furnace) for stage in plant.recipe_named(name).stages]
 
 
 def corridor_chart(day: DayAheadResult, furnace: str | None = None) -> go.Figure:

@@ -1,7 +1,8 @@
 """What each furnace does: its energy and its stages."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,12 @@ from dsm_core.charts.time_axis import clock_labels, clock_title, shade, shade_of
 from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.melts import warm_recipe, window_grades
 from dsm_core.plant.on_grid import in_service, on_shift
 from dsm_core.schedule import FurnaceState, Schedule, StageRun
 from dsm_core.schedule.measures import line_named
 from dsm_core.schedule.schedule import furnace_start, stages_shown
+from dsm_core.schedule.stage_energy import cold_openings
 from dsm_core.windows import spans
 
 _STAGE_COLOURS = {
@@ -26,11 +29,13 @@ _STAGE_COLOURS = {
     "energy": (style.SKY, BLUE, "#5b4fc4", style.PURPLE),
     "tap": (OCHRE, style.RED, "#e8cf4a"),
 }
+_GRADE_COLOURS = ("#5d636c", style.PURPLE, "#5b4fc4", OCHRE)
 
 
 class _Run(NamedTuple):
     stage: Stage
     melt: int
+    recipe: str
     steps: StageRun
     kwh: np.ndarray  # in each of its steps
     cold: bool
@@ -46,10 +51,11 @@ def _furnaces(plant: Plant, line: str | None) -> list[Furnace]:
 def furnace_runs(plant: Plant, schedule: Schedule, furnace: Furnace) -> Iterator[_Run]:
     """Each stage of a furnace as it is drawn, with its energy."""
     plan, start = schedule.furnaces[furnace.name], furnace_start(schedule, furnace.name)
+    cold_melts = {plan.melts[index] for index in cold_openings(furnace, plan, start, plant.step_minutes)}
     for index, item, steps in stages_shown(plant, furnace, plan):
         kwh = plan.power_kw[steps.start : steps.end] * schedule.grid.step_hours
-        cold = bool(plant.shifts) and item.recipe != furnace.recipe
-        yield _Run(item.stage, item.melt, steps, kwh, cold, FurnaceState() if index else start)
+        cold = item.melt in cold_melts or item.recipe != warm_recipe(furnace, item.recipe)
+        yield _Run(item.stage, item.melt, item.recipe, steps, kwh, cold, FurnaceState() if index else start)
 
 
 def _melt_mwh(plant: Plant, schedule: Schedule, furnace: Furnace) -> np.ndarray:
@@ -98,22 +104,31 @@ def energy_profiles_chart(
 
 def gantt_chart(day: DayAheadResult, line: str | None = None, mct: bool = False) -> go.Figure:
     """The stages of each furnace: waits in grey, heating in cool colours and taps in warm ones."""
-    furnaces, grid, labels = _furnaces(day.plant, line), day.grid, clock_labels(day.grid)
-    by_stage: dict[tuple[str, str], list[tuple[int, _Run]]] = defaultdict(list)
-    for recipe in day.plant.recipes:  # the legend follows the recipes' order
-        by_stage.update({(stage.kind, stage.name): [] for stage in recipe.stages})
-    for row, furnace in enumerate(furnaces):
-        for run in furnace_runs(day.plant, day.mct if mct else day.schedule, furnace):
-            by_stage[run.stage.kind, run.stage.name].append((row, run))
+    plant, furnaces, grid = day.plant, _furnaces(day.plant, line), day.grid
     names = [text(furnace.name, 24) for furnace in furnaces]
-    figure = new_figure(
-        150 + 36 * len(furnaces),
-        xaxis=axis(
-            clock_title(grid),
-            range=[0, grid.steps],
-            tickvals=list(ticks(grid)),
-            **tick_look(grid),
-        ),
+    by_row = {
+        row: list(furnace_runs(plant, day.mct if mct else day.schedule, own))
+        for row, own in enumerate(furnaces)
+    }
+    figure = gantt_figure(grid, names, 36)
+    add_stage_bars(figure, day, by_row, names)
+    runs = [(row, run) for row, own in by_row.items() for run in own]
+    grades = list(dict.fromkeys(grade for own in plant.lines for grade in window_grades(plant, own)))
+    for grade, colour in zip(grades if len(grades) > 1 else (), cycle(_GRADE_COLOURS)):
+        stretches = [
+            (row, *run.steps[1:]) for row, run in runs if warm_recipe(furnaces[row], run.recipe) == grade
+        ]
+        _underline(figure, text(grade, 30), colour, stretches, -0.42)
+    _underline(figure, "Cold start", style.GREEN, [(row, *run.steps[1:]) for row, run in runs if run.cold])
+    _underline(figure, "Out of service", style.RED, _outages(furnaces, grid))
+    return shade_off_shift(figure, plant, grid).update_layout(showlegend=True)
+
+
+def gantt_figure(grid: DayGrid, names: list[str], row_pixels: int) -> go.Figure:
+    """An empty chart over the grid's steps, with a row for each name."""
+    return new_figure(
+        150 + row_pixels * len(names),
+        xaxis=axis(clock_title(grid), range=[0, grid.steps], tickvals=list(ticks(grid)), **tick_look(grid)),
         yaxis=axis(
             tickvals=list(range(len(names))),
             ticktext=names,
@@ -124,7 +139,31 @@ def gantt_chart(day: DayAheadResult, line: str | None = None, mct: bool = False)
         barmode="overlay",
         hovermode="closest",
     )
-    seen: dict[str, int] = defaultdict(int)
+
+
+def add_stage_bars(
+    figure: go.Figure,
+    day: DayAheadResult,
+    by_row: Mapping[int, list[_Run]],
+    names: list[str],
+    width: float = 0.7,
+) -> None:
+    """Draw each row's stages as bars. The legend follows the order of the recipes' stages."""
+    labels, seen = clock_labels(day.grid), defaultdict[str, int](int)
+    by_stage: dict[tuple[str, str], list[tuple[int, _Run]]] = {
+        (stage.kind, stage.name): [] for recipe in day.plant.recipes for stage in recipe.stages
+    }
+    for row, runs in by_row.items():
+        for run in runs:
+            by_stage[run.stage.kind, run.stage.name].append((row, run))
+
+    def about(row: int, run: _Run) -> str:
+        melt = f"heat {text(run.recipe)}" if day.plant.is_jobbing else f"melt {run.melt}"
+        return (
+            f"{names[row]}, {melt}{', cold start' if run.cold else ''}: {text(run.stage.name)}<br>"
+            f"{labels[run.steps.start]} to {labels[run.steps.end]}, {run.kwh.sum():,.0f} kWh"
+        )
+
     for (kind, name), found in by_stage.items():
         if not found:
             continue
@@ -135,20 +174,12 @@ def gantt_chart(day: DayAheadResult, line: str | None = None, mct: bool = False)
             y=[row for row, _ in found],
             base=[run.steps.start for _, run in found],
             x=[run.steps.end - run.steps.start for _, run in found],
-            width=0.7,
+            width=width,
             marker={"color": colours[seen[kind] % len(colours)], "line": {"width": 0}},
-            hovertext=[
-                f"{names[row]}, melt {run.melt}{', cold start' * run.cold}: {text(name)}<br>"
-                f"{labels[run.steps.start]} to {labels[run.steps.end]}, {run.kwh.sum():,.0f} kWh"
-                for row, run in found
-            ],
+            hovertext=[about(row, run) for row, run in found],
             hoverinfo="text",
         )
         seen[kind] += 1
-    cold = [(row, *run.steps[1:]) for found in by_stage.values() for row, run in found if run.cold]
-    _underline(figure, "Cold start", style.GREEN, cold)
-    _underline(figure, "Out of service", style.RED, _outages(furnaces, grid))
-    return shade_off_shift(figure, day.plant, grid).update_layout(showlegend=True)
 
 
 def _outages(furnaces: list[Furnace], grid: DayGrid) -> list[tuple[int, int, int]]:
@@ -157,11 +188,13 @@ def _outages(furnaces: list[Furnace], grid: DayGrid) -> list[tuple[int, int, int
     ]
 
 
-def _underline(figure: go.Figure, name: str, colour: str, stretches: list[tuple[int, int, int]]) -> None:
+def _underline(
+    figure: go.Figure, name: str, colour: str, stretches: list[tuple[int, int, int]], below: float = 0.42
+) -> None:
     """Each stretch is a row, a start and an end."""
     if stretches:
         x = [step for _, start, end in stretches for step in (start, end, None)]
-        y = [row + 0.42 for row, _, _ in stretches for _ in range(3)]
+        y = [row + below for row, _, _ in stretches for _ in range(3)]
         figure.add_scatter(
             x=x, y=y, name=name, mode="lines", line={"color": colour, "width": 3}, hoverinfo="name"
         )

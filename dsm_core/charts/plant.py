@@ -7,6 +7,7 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 
 from dsm_core.charts.style import BLUE, GREEN, GREY, OCHRE, RED, new_figure, see_through, text
+from dsm_core.figures import counted
 from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import melt_count
 
@@ -32,7 +33,10 @@ def plant_diagram(plant: Plant) -> go.Figure:
         for u in plant.power_units
     ]
     boxes += [_Box(1, row, furnace.name, _melts(plant, furnace)) for row, furnace in enumerate(furnaces)]
-    for line in plant.lines:
+    columns = (*_COLUMNS[:2], ("Poured into", OCHRE)) if plant.is_jobbing else _COLUMNS
+    if plant.is_jobbing:
+        boxes += [_Box(2, line_rows[lines[0]], lines[0], counted(len(plant.heats), "heat"))]
+    for line in () if plant.is_jobbing else plant.lines:
         ladles = f"{line.ladles} ladle{'s' * (line.ladles != 1)}"
         limits = f"{line.buffer_min_t:g} to {line.buffer_max_t:g} t, {ladles}"
         boxes += [_Box(2, line_rows[line.name], line.name, limits)]
@@ -40,7 +44,7 @@ def plant_diagram(plant: Plant) -> go.Figure:
     last_row = max(box.row for box in boxes)
     figure = new_figure(
         int(70 + 56 * (last_row + 1)),
-        xaxis={"visible": False, "range": [-0.45, 3.45], "fixedrange": True},
+        xaxis={"visible": False, "range": [-0.45, len(columns) - 0.55], "fixedrange": True},
         yaxis={"visible": False, "range": [last_row + 0.55, -1.1], "fixedrange": True},
         margin={"l": 4, "r": 4, "t": 4, "b": 4},
         showlegend=False,
@@ -48,10 +52,10 @@ def plant_diagram(plant: Plant) -> go.Figure:
     )
     _link(figure, BLUE, ((0, unit_rows[f.power_unit], row) for row, f in enumerate(furnaces)))
     _link(figure, GREY, ((1, row, line_rows[f.line]) for row, f in enumerate(furnaces)))
-    _link(figure, GREY, ((2, row, row) for row in line_rows.values()))
+    _link(figure, GREY, ((2, row, row) for row in line_rows.values() if len(columns) > 3))
     for box in boxes:
         _draw(figure, box)
-    for column, (heading, _) in enumerate(_COLUMNS):
+    for column, (heading, _) in enumerate(columns):
         figure.add_annotation(x=column, y=-0.8, text=f"<b>{heading}</b>", showarrow=False)
     return figure
 
@@ -70,6 +74,8 @@ def _rows(names: list[str], used_by_row: list[str]) -> dict[str, float]:
 
 
 def _melts(plant: Plant, furnace: Furnace) -> str:
+    if plant.is_jobbing and furnace.capacity_t:
+        return f"holds {furnace.capacity_t:g} t"
     if plant.shifts:
         return (
             f"cold after {furnace.cold_start.after_minutes / 60:.3g} h"

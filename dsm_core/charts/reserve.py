@@ -11,13 +11,13 @@ from dsm_core.bill import money_of
 from dsm_core.charts import style
 from dsm_core.charts.compare import on_shared_clock, shared_clock
 from dsm_core.charts.panels import Panels
-from dsm_core.charts.schedule import add_buffer_limits, per_step
+from dsm_core.charts.schedule import add_buffer_limits, buffer_title, buffers_t, per_step
 from dsm_core.charts.style import BLUE, GREEN, RED, axis, new_figure, nth_line, see_through, text
 from dsm_core.charts.time_axis import shade_off_shift
 from dsm_core.errors import InputError
 from dsm_core.figures import Money, Unit, named
 from dsm_core.reserve import BlockBid, ReserveResult
-from dsm_core.schedule import buffer_t, melting_kw
+from dsm_core.schedule import melting_kw
 from dsm_core.schedule.measures import line_named
 
 
@@ -162,13 +162,13 @@ def plan_chart(reserve: ReserveResult, line: str, interval: int, direction: str 
             f"{named('Line', text(line))} can offer nothing at {clock}, so it has no plan."
         )
     plan = plan.downward if plan.downward and direction == "down" else plan
-    panels = Panels(day.grid, ["Melting power, MW", "Buffer, t"], 460, [3, 2])
+    panels = Panels(day.grid, ["Melting power, MW", buffer_title(day.plant, line)], 460, [3, 2])
     for name, schedule, look in (
         ("Schedule", day.schedule, {"color": see_through(BLUE, 0.55), "width": 3.5}),
         ("Contingency plan", plan.furnaces, {"color": RED, "width": 1.3}),
     ):
         panels.steps(0, name, melting_kw(day.plant, schedule, line)[: day.grid.steps] / 1000, "MW", look)
-        panels.steps(1, name, buffer_t(day.plant, schedule, line)[: day.grid.steps], "t", look)
+        panels.steps(1, name, buffers_t(day.plant, schedule, line)[: day.grid.steps], "t", look)
     add_buffer_limits(panels, 1, day, line)
     panels.from_zero(0, 1)
     panels.shade(plan.call.start, plan.call.end, see_through(RED, 0.25))

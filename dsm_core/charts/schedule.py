@@ -13,9 +13,11 @@ from dsm_core.charts.time_axis import DETAIL, shade_off_shift
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.figures import Unit
 from dsm_core.plant import Plant
+from dsm_core.plant.model import MOULDS
 from dsm_core.plant.on_grid import plant_cap_kw
 from dsm_core.schedule import Schedule, baseline_kw, buffer_t, holding_kw, melting_kw
 from dsm_core.schedule.measures import interval_means, lines_in
+from dsm_core.schedule.schedule import line_start
 
 BASELINE_LINE = {"color": GREEN, "dash": "dash", "width": 2}
 
@@ -32,12 +34,23 @@ def bought_mw(plant: Plant, schedule: Schedule) -> np.ndarray:
 
 
 def buffers_t(plant: Plant, schedule: Schedule, line: str | None = None) -> np.ndarray:
-    """The level of one line's buffer in each step, or of all together."""
+    """The level of one line's buffer in each step, or of all together; with heats, what has been poured."""
+    if plant.is_jobbing:
+        return buffer_t(plant, schedule, MOULDS.name) - line_start(schedule, MOULDS).buffer_t
     return np.sum([buffer_t(plant, schedule, item.name) for item in lines_in(plant, schedule, line)], axis=0)
+
+
+def buffer_title(plant: Plant, line: str | None = None) -> str:
+    """What `buffers_t` gives, for an axis."""
+    if plant.is_jobbing:
+        return "Poured, t"
+    return "Buffer, t" if line or len(plant.lines) == 1 else "All buffers, t"
 
 
 def add_buffer_limits(panels: Panels, panel: int, day: DayAheadResult, line: str | None) -> None:
     """Draw the least and the most that a line's buffer, or all together, may hold."""
+    if day.plant.is_jobbing:
+        return
     lines = lines_in(day.plant, day.schedule, line)
     panels.limit(panel, "Buffer limits", sum(item.buffer_max_t for item in lines), "t at most")
     panels.limit(panel, "Buffer limits", sum(item.buffer_min_t for item in lines), "t at least")
@@ -57,8 +70,8 @@ def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
     Over several days the power is that of the meter's intervals, and `show_day` adds that of each step.
     """
     plant, is_whole = day.plant, line is None or len(day.plant.lines) == 1
-    buffer_title = "Buffer, t" if line or len(plant.lines) == 1 else "All buffers, t"
-    panels = Panels(day.grid, ["", "Melting power<br>MW", buffer_title], 620, [1, 2, 1.3], money_of(day.bill))
+    titles = ["", "Melting power<br>MW", buffer_title(plant, line)]
+    panels = Panels(day.grid, titles, 620, [1, 2, 1.3], money_of(day.bill))
     panels.price(day.price_eur_mwh)
     plans: list[tuple[str, Schedule, dict[str, Any]]] = [(OPTIMISED, day.schedule, {"color": BLUE})]
     if day.today is not None:

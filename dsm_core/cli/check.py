@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,18 +25,25 @@ LARGEST_FILE_BYTES = 500_000_000
 File = Annotated[
     str, typer.Argument(help="What `schedule`, `reserve` or `replan` printed as JSON; - for stdin.")
 ]
+Heats = Annotated[str | None, flag("List of heats to check against, in place of the result's.", "FILE")]
 MarketName = Annotated[str | None, flag("For a reserve result that states no settings.", "MARKET")]
 
 
 def check(
-    *, result: File, plant: PlantFlags, market: MarketName = None, billing: BillFlags, as_json: AsJson = False
+    *,
+    result: File,
+    plant: PlantFlags,
+    heats: Heats = None,
+    market: MarketName = None,
+    billing: BillFlags,
+    as_json: AsJson = False,
 ) -> None:
     """Check a stored result against a plant: rules, costs, plans and bids. Exits with 1 on a fault."""
     from dsm_core.floor.stored import check_replan, is_replan
     from dsm_core.reserve import check_result
 
     data = read_result(result)
-    foundry = _plant(plant, data)
+    foundry = _with_heats(_plant(plant, data), heats, data)
     verdict = (
         check_replan(data, foundry)
         if is_replan(data)
@@ -84,3 +92,17 @@ def _plant(flags: PlantFlags, data: Any) -> "Plant":
         return flags.load()
     tell("No --plant given: checking against the plant stored in the result.")
     return stored_plant(stored)
+
+
+def _with_heats(plant: "Plant", file: str | None, data: Any) -> "Plant":
+    """A plant file that has no list of its own is checked with the result's."""
+    from dsm_core.history import read_heat_list
+    from dsm_core.plant import with_heats
+
+    if file is not None:
+        return read_heat_list(file, plant).plant
+    if plant.is_jobbing and not plant.heats:
+        with suppress(KeyError, TypeError, AttributeError):
+            plant = with_heats(plant, data.get("schedule", data)["inputs"]["plant"]["heats"])
+            tell("No --heats given: checking against the list stored in the result.")
+    return plant

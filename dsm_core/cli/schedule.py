@@ -32,12 +32,15 @@ def schedule(
     from dsm_core.bill import money_of
     from dsm_core.exports import summarise
     from dsm_core.exports.summary import proof_sentence
-    from dsm_core.exports.tables import by_day, by_line
+    from dsm_core.exports.tables import by_day, by_heat, by_line
 
     summary = summarise(day, contracts=scenario.contracts)
     show(heading(day.plant.name, day.grid), "", summary.sentence)
     show_figures(each for key, each in summary.figures.items() if key != "gap")
-    show_frame(money_of(day.bill).table(by_day(day) if day.grid.days > 1 else by_line(day)), digits=2)
+    if day.plant.is_jobbing:
+        show_frame(money_of(day.bill).table(by_heat(day).drop(columns="start")), left=6, digits=2)
+    if day.grid.days > 1 or not day.plant.is_jobbing:
+        show_frame(money_of(day.bill).table(by_day(day) if day.grid.days > 1 else by_line(day)), digits=2)
     if stages:
         show_stages(day)
     show_notes(summary.caveats)
@@ -57,4 +60,5 @@ def show_stages(day: "DayAheadResult") -> None:
     if (table := melt_plan(day)).empty:
         show("", "No furnace melts.")
     else:
-        show_frame(table[["furnace", "stage", "from", "to", "energy_kwh"]], left=4)
+        words = [column for column in ("furnace", "heat", "stage", "from", "to") if column in table]
+        show_frame(table[[*words, "energy_kwh"]], left=len(words))

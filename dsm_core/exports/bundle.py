@@ -15,7 +15,7 @@ from dsm_core.exports.reserve_tables import bid_table, capacity_table, contingen
 from dsm_core.exports.shift_sheet import sheet_tables
 from dsm_core.exports.studies import StudyResult, study_section
 from dsm_core.exports.summary import schedule_to_run, summarise
-from dsm_core.exports.tables import by_day, energy_to_buy, melt_plan, power_steps
+from dsm_core.exports.tables import by_day, by_heat, energy_to_buy, melt_plan, power_steps
 from dsm_core.floor import shift_sheet
 from dsm_core.libraries import pd
 from dsm_core.reserve import ReserveResult
@@ -33,6 +33,7 @@ def table_makers(day: DayAheadResult, reserve: ReserveResult | None) -> dict[str
     """What makes each table of `day_tables`, for those who want one alone."""
     day = schedule_to_run(day, reserve)
     of_day = {"By day": by_day} | DAY_TABLES if day.grid.days > 1 else DAY_TABLES
+    of_day = {"Heats": by_heat} | of_day if day.plant.is_jobbing else of_day
     makers: dict[str, Callable[[], pd.DataFrame]] = {
         title: partial(make, day) for title, make in of_day.items()
     }

@@ -9,7 +9,7 @@ from dsm_core.exports.page import Chart, Figures, Notes, Section
 from dsm_core.exports.reserve_summary import market_sentence, reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
 from dsm_core.exports.summary import Summary, proof_sentence
-from dsm_core.exports.tables import by_day, by_line
+from dsm_core.exports.tables import by_day, by_heat, by_line
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.reserve import ReserveResult
 
@@ -27,12 +27,16 @@ def result_section(day: DayAheadResult, summary: Summary) -> Section:
 
 def schedule_section(day: DayAheadResult) -> Section:
     """The schedule's charts, and what is proven of it."""
+    tables = [by_heat(day).drop(columns="start") if day.plant.is_jobbing else by_line(day)]
+    tables += [by_day(day)] if day.grid.days > 1 else []
+    if day.plant.is_jobbing:
+        windows = Chart(charts.heat_windows_chart(day), "Each heat moves within its window to cheaper hours.")
+        return Section("Schedule", [proof_sentence(day), *tables, windows])
     return Section(
         "Schedule",
         [
             proof_sentence(day),
-            by_line(day),
-            *([by_day(day)] if day.grid.days > 1 else []),
+            *tables,
             Chart(
                 charts.schedule_chart(day).update_layout(height=440),
                 "Metal in the buffer lets the furnaces wait for cheaper hours.",

@@ -10,7 +10,7 @@ from dsm_core.bill import Money, money_of
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.figures import KeyFigure, Unit
+from dsm_core.figures import KeyFigure, Unit, counted
 from dsm_core.libraries import pd
 from dsm_core.notes import Kind, Note, gathered, of_kind, on_topic
 from dsm_core.planning.caveats import DERIVED
@@ -96,10 +96,8 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
         )
     cost_note = f"today's practice: {money.text(day.mct_costs.cost_eur)}"
     cost_help = "Melting and holding energy at the plan's prices."
-    tonnes = _cast_t(day) if day.plant.shifts else day.costs.tonnes
-    per_tonne_note = (
-        f"on {tonnes:,.0f} t {'cast' if day.plant.shifts else 'melted'}" if tonnes else "nothing is cast"
-    )
+    tonnes, made = _output(day)
+    per_tonne_note = f"on {tonnes:,.0f} t {made}" if tonnes else "nothing is cast"
     per_tonne_help = (
         "The saving over those tonnes. One day says little about a year; the Overview gives that."
     )
@@ -194,8 +192,11 @@ def peak_figure(peak_kw: float, mct_peak_kw: float, of_site: bool) -> KeyFigure:
     return KeyFigure(label, peak_kw, Unit.KW, note, GLOSSARY[term])
 
 
-def _cast_t(day: DayAheadResult) -> float:
-    return float(sum(cast_t(day.plant, line, day.grid).sum() for line in day.plant.lines))
+def _output(day: DayAheadResult) -> tuple[float, str]:
+    """The tonnes that the plan and today's practice both make, and the word for that."""
+    if day.plant.is_jobbing or not day.plant.shifts:
+        return day.costs.tonnes, "poured" if day.plant.shifts else "melted"
+    return float(sum(cast_t(day.plant, line, day.grid).sum() for line in day.plant.lines)), "cast"
 
 
 def _saving_words(day: DayAheadResult) -> str:
@@ -208,12 +209,15 @@ def _saving_words(day: DayAheadResult) -> str:
         holding = (
             f" Keeping the buffers hot costs {money.text(day.cost_eur)}." if day.costs.holding_mwh else ""
         )
+        if day.plant.is_jobbing and not day.first_state.late_minutes:
+            return f"{when} the list has no heat, so there is nothing to move."
         return f"{when} the plant does not melt, so there is nothing to move.{holding}"
     if day.saving_eur < 0.005:
         outcome = f"{when} no schedule was found that costs less than today's practice"
     else:
         how = "to where they cost the site least" if day.bill else "to cheaper hours"
-        same = f"{_cast_t(day):,.0f} t cast" if day.plant.shifts else f"{day.costs.tonnes:,.0f} t of metal"
+        tonnes, made = _output(day)
+        same = f"{tonnes:,.0f} t {made if day.plant.shifts else 'of metal'}"
         outcome = (
             f"{when}, moving melts {how} saves {money.text(day.saving_eur)} against today's practice, "
             f"with the same {same}"
@@ -227,6 +231,8 @@ def _saving_words(day: DayAheadResult) -> str:
 def proof_sentence(day: DayAheadResult) -> str:
     """That the plan was checked, and what is proven of its cost."""
     checked = "A separate check has found that the plan keeps every rule of the plant."
+    if day.plant.is_jobbing and day.first_state.late_minutes:
+        checked = f"{checked[:-1]}, but for the windows of the heats that are named as late."
     if day.gap_eur is None:
         return f"{checked} No limit is proven on what another plan could save."
     ahead = ", counting the hours that the planner looks ahead to" if day.plant.shifts else ""
@@ -243,6 +249,8 @@ def _accepted(reserve: ReserveResult) -> str:
 
 def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
     words, money = _saving_words(day), money_of(day.bill)
+    if late := len(day.first_state.late_minutes) if day.plant.is_jobbing else 0:
+        words = f"{counted(late, 'heat')} would be late. {words}"
     if reserve is None:
         return words
     if not (blocks := sum(bid.mw > 0 for bid in reserve.bids)):

@@ -14,17 +14,16 @@ from dsm_core.libraries import pd
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule import Schedule, buffer_t, costs, holding_kw, melting_kw
+from dsm_core.schedule.heats import heat_runs
 from dsm_core.schedule.measures import interval_means, taps
 from dsm_core.schedule.schedule import furnace_start, stages_shown
 
 
 def stage_columns(plant: Plant) -> list[str]:
     """With shifts the planner chooses each melt's recipe."""
-    what = (
-        ["line", "furnace", "melt", "recipe", "stage"]
-        if plant.shifts
-        else ["line", "furnace", "melt", "stage"]
-    )
+    what = ["line", "furnace", "melt", *(["recipe"] if plant.shifts else []), "stage"]
+    if plant.is_jobbing:
+        what = ["furnace", "heat", "recipe", "stage"]
     return [*what, "from", "to", "minutes", "energy_kwh", "highest_kw", "tapped_t", "start"]
 
 
@@ -66,7 +65,8 @@ def stage_rows(
                 "line": furnace.line,
                 "furnace": furnace.name,
                 "melt": item.melt,
-                "recipe": item.recipe,
+                "heat": item.recipe,
+                "recipe": plant.heat_named(item.recipe).recipe if plant.is_jobbing else item.recipe,
                 "stage": run.name,
                 "minutes": (run.end - run.start) * grid.step_minutes,
                 "energy_kwh": float(power_kw.sum()) * grid.step_hours,
@@ -79,6 +79,53 @@ def stage_rows(
 def melt_plan(day: DayAheadResult) -> pd.DataFrame:
     """For the shop floor: one row for each stage of each furnace."""
     return pd.DataFrame(stage_rows(day.plant, day.schedule), columns=stage_columns(day.plant))
+
+
+def by_heat(day: DayAheadResult) -> pd.DataFrame:
+    """For a list of heats: one row for each that the plan makes, in the order of their starts."""
+    grid, rows = day.grid, []
+
+    def clock(step: float) -> str:
+        return grid.label(int(step)) if 0 <= step <= grid.steps else "later" if step > 0 else "earlier"
+
+    for run in sorted(heat_runs(day.plant, day.schedule), key=lambda run: run.start):
+        heat, steps = run.heat, slice(int(max(run.start, 0)), int(min(run.end, grid.steps)))
+        kwh = day.schedule.furnaces[run.furnace].power_kw[steps] * grid.step_hours
+        on_the_day = grid.days == 1 and heat.pour_from.date() == heat.pour_by.date() == grid.date
+        window = (
+            f"{time:%H:%M}" if on_the_day else f"{time:%a %H:%M}" for time in (heat.pour_from, heat.pour_by)
+        )
+        late_minutes = day.first_state.late_minutes.get(heat.name, 0.0)
+        if abs(run.pour_end) <= grid.steps:
+            late_minutes = max((run.pour_end - grid.steps_to(heat.pour_by)) * grid.step_minutes, 0)
+        rows.append(
+            {
+                "heat": heat.name,
+                "recipe": heat.recipe,
+                "furnace": run.furnace,
+                "begins": clock(run.start),
+                "poured": f"{clock(run.pour_start)} to {clock(run.pour_end)}",
+                "window": " to ".join(window),
+                "weight_t": heat.tonnes,
+                "energy_kwh": float(kwh.sum()),
+                "cost_eur": float(kwh @ day.price_eur_mwh[steps]) / 1000,
+                "late_minutes": round(late_minutes),
+                "start": grid.time(steps.start).isoformat(),
+            }
+        )
+    columns = [
+        "heat",
+        "recipe",
+        "furnace",
+        "begins",
+        "poured",
+        "window",
+        "weight_t",
+        "energy_kwh",
+        "cost_eur",
+    ]
+    late = ["late_minutes"] if day.first_state.late_minutes else []
+    return pd.DataFrame(rows, columns=[*columns, *late, "start"])
 
 
 def by_line(day: DayAheadResult) -> pd.DataFrame:
@@ -118,6 +165,8 @@ def by_day(day: DayAheadResult) -> pd.DataFrame:
         "cost_eur": mwh * day.price_eur_mwh,
         "mct_cost_eur": mct_mwh * day.price_eur_mwh,
     }
+    if plant.is_jobbing:
+        del by_step["cast_t"]
     dates = [grid.time(step).date() for step in midnights]
     sums = {name: np.add.reduceat(values, midnights) for name, values in by_step.items()}
     return pd.DataFrame({"date": dates, "weekday": [f"{date:%A}" for date in dates], **sums})
@@ -144,7 +193,6 @@ def power_steps(day: DayAheadResult) -> pd.DataFrame:
     """One row for each step: each furnace's power set point and each line's buffer level."""
     table = pd.DataFrame(period(day.grid, step, step + 1) for step in range(day.grid.steps))
     powers = {f"power_kw {name}": plan.power_kw for name, plan in day.schedule.furnaces.items()}
-    levels = {
-        f"buffer_t {line.name}": buffer_t(day.plant, day.schedule, line.name) for line in day.plant.lines
-    }
+    lines = () if day.plant.is_jobbing else day.plant.lines
+    levels = {f"buffer_t {line.name}": buffer_t(day.plant, day.schedule, line.name) for line in lines}
     return pd.concat([table, pd.DataFrame({"price_eur_mwh": day.price_eur_mwh} | powers | levels)], axis=1)

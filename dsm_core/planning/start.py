@@ -8,13 +8,17 @@ from dsm_core.engine.problem import to_schedule
 from dsm_core.errors import InputError
 from dsm_core.notes import assumption, doubt
 from dsm_core.planning.find import plan_groups
+from dsm_core.planning.horizon import with_look_ahead
+from dsm_core.planning.late import least_late_schedule
 from dsm_core.planning.params import Params
 from dsm_core.planning.request import Request
 from dsm_core.plant import Plant
+from dsm_core.plant.heats import works_through
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.progress import Progress
 from dsm_core.schedule import FurnacePlan, LineState, Schedule, State, cold_state, state_at
 from dsm_core.schedule.fault import TOLERANCE_T
+from dsm_core.schedule.heats import open_windows
 from dsm_core.schedule.melt_rules import state_faults
 
 RUN_IN_NOTE = assumption(
@@ -34,7 +38,9 @@ def start_state(request: Request, params: Params, progress: Progress) -> tuple[S
         check_state(plant, given)
     if not plant.shifts:
         return None, []
-    if given or plant.is_jobbing or not on_shift(plant, _day_before(grid, 1))[-2:].all():
+    if plant.is_jobbing and not given:
+        return _heats_under_way(plant, grid)
+    if given or not on_shift(plant, _day_before(grid, 1))[-2:].all():
         return given or cold_state(plant), []
     progress("Finding the running state", 0.0)
     margins = request.safety.and_smaller(plant)
@@ -53,6 +59,18 @@ def check_state(plant: Plant, state: State) -> None:
                 f"The state has {level_t:g} t in the buffer of line {line.name}, which holds "
                 f"{line.buffer_max_t:g}; lower the level or raise buffer_max_t."
             )
+
+
+def _heats_under_way(plant: Plant, grid: DayGrid) -> tuple[State, list[str]]:
+    """With a list of heats, those that the night shift would have begun if it poured as early as it may."""
+    cold, before = cold_state(plant), _day_before(grid, 0)
+    if not works_through(plant, grid.date):
+        return cold, []
+    before = with_look_ahead(plant, before)
+    if not any(last <= before.steps for _, _, last in open_windows(plant, before, cold)):
+        return cold, []
+    state = state_at(plant, least_late_schedule(plant, before, cold), before.shown_steps)
+    return replace(state, lines=cold.lines, late_minutes={}), [RUN_IN_NOTE]
 
 
 def _running_state(request: Request, params: Params) -> State | None:

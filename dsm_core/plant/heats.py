@@ -3,17 +3,20 @@
 import csv
 import datetime as dt
 import io
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dsm_core.clock import DayGrid
+from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
+from dsm_core.plant.heat_checks import heat_findings
 from dsm_core.plant.melts import may_make
 from dsm_core.plant.model import Heat, Plant
 from dsm_core.plant.on_grid import RunStage, on_shift
 from dsm_core.plant.pace import furnace_cap_kw, pace
 from dsm_core.plant.tables import plant_from_dict, plant_to_dict
 from dsm_core.validation import InvalidError
+from dsm_core.windows import WEEKDAYS
 
 COLUMNS = ("heat", "recipe", "tonnes", "furnaces", "pour_from", "pour_by", "after")
 NEEDS_HEATS = (
@@ -84,6 +87,55 @@ def days_to_plan(plant: Plant, first: dt.date | None = None, days: int | None = 
             f"The list of heats is for {span}, not for {first}. Leave the date out, or give another list."
         )
     return first, days
+
+
+def on_heat_days(plant: Plant, date: dt.date, days: int | None = None) -> tuple[dt.date, int]:
+    """These days if the list has heats on the first of them; else the list's own, up to a week."""
+    opens, closes = heat_days(plant)
+    if days and opens <= date <= closes:
+        return date, days
+    return opens, min((closes - opens).days + 1, len(WEEKDAYS))
+
+
+def repeated(plant: Plant, first: dt.date, last: dt.date) -> Plant:
+    """The plant with its list as the usual work of every day from `first` to `last`.
+
+    A day outside the list takes the heats of one of the list's days, of its own weekday if there is one,
+    as far as its shifts allow. Where a name would come twice, it gets the heat's date.
+    """
+    opens, closes = heat_days(plant)
+    by_date = defaultdict(list)
+    for heat in plant.heats:
+        by_date[heat.pour_from.date()].append(heat)
+    heats, models = [], dict[dt.date, dt.date]()
+    for date in dates_between(first, last):
+        like = [own for own in by_date if own.weekday() == date.weekday()]
+        if opens <= date <= closes:
+            models[date] = date
+        elif like or (closes - opens).days < 4:  # a list of a whole working week shows which days are free
+            like = sorted(like or by_date)
+            models[date] = like[date.toordinal() // len(WEEKDAYS) % len(like)]
+    uses = Counter(models.values())
+    for date, model in models.items():
+        mark, later = f" {date}" if uses[model] > 1 and date != model else "", date - model
+        heats += [
+            heat.model_copy(
+                update={
+                    "name": heat.name + mark,
+                    "pour_from": heat.pour_from + later,
+                    "pour_by": heat.pour_by + later,
+                    "after": heat.after and heat.after + mark,
+                }
+            )
+            for heat in by_date.get(model, ())
+        ]
+    draft = plant.model_copy(update={"heats": tuple(heats)})
+    off_shift = {path[1] for path, _ in heat_findings(draft) if path[-1] in ("pour_from", "pour_by")}
+    kept = {heat.name: heat for index, heat in enumerate(heats) if index not in off_shift}
+    in_order = (
+        heat if heat.after in kept else heat.model_copy(update={"after": None}) for heat in kept.values()
+    )
+    return plant.model_copy(update={"heats": tuple(in_order)})
 
 
 def heats_to_csv(heats: Iterable[Heat]) -> str:

@@ -230,6 +230,7 @@ class Plant(Part):
     hold_minutes: NonNegative | None = None
     safety_minutes: NonNegative = 0  # with shifts, `SAFETY_MINUTES` unless it is given
     safety_kw: NonNegative = 0
+    move_minutes: Annotated[NonNegative, Field(le=MINUTES_PER_DAY)] = 60  # by which a past heat may move
     shifts: tuple[Window, ...] = ()
     closed: tuple[Closure, ...] = ()
     closed_weeks: tuple[Annotated[int, Field(ge=1, le=53), BeforeValidator(no_text)], ...] = ()  # ISO weeks

@@ -11,6 +11,7 @@ Limiter = Literal[
     "baseline",
     "idle",
     "buffer_low",
+    "heats_due",
     "end_of_day",
     "process",
     "cost",

@@ -9,6 +9,7 @@ import numpy as np
 
 from dsm_core.bill import Bill, bill_from_dict, settle
 from dsm_core.errors import InputError
+from dsm_core.planning.late import late_notes
 from dsm_core.planning.result import FORMATS
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
@@ -99,6 +100,7 @@ class _Audit:
         schedule = self.schedule("schedule", data, data)
         if schedule is not None and schedule.start not in (None, cold_state(self.plant)):
             self.notes.append("The schedule was checked from the first_state that the result states.")
+            self.notes += late_notes(schedule.start)
         if data.get("mct") is not None:
             self.schedule("MCT", data, data["mct"])
         cost_eur, bound_eur = self.cost_eur.get("schedule"), data.get("bound_eur")

@@ -19,6 +19,7 @@ LIMITER_WORDS: Mapping[Limiter, str] = {
     "baseline": "already sheds all the power it draws",
     "idle": "is idle, with no power to shed",
     "buffer_low": "has too little metal in its buffer to wait",
+    "heats_due": "has heats under way that can't wait longer",
     "end_of_day": "has no time to catch up before midnight",
     "process": "has melts under way that can't be held back",
     "cost": "would pay more to catch up than the reward brings",

@@ -98,6 +98,8 @@ class LineDay:
         level_t = level_t[call.start : call.end + self.melt_steps]
         if call.direction == "down":
             return "buffer_full" if plan and level_t.max() > self._high_level_t else "no_melt"
+        if rules.plant.is_jobbing:
+            return "heats_due"
         if steps_left > self.melt_steps // 2 and level_t.min() < self._low_level_t:
             return "buffer_low"
         return "process" if steps_left > self.melt_steps else "end_of_day"

@@ -34,8 +34,9 @@ def costs(plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike, line: str 
     mwh_per_kw = grid.step_hours / 1000
     cost_eur = float(_prices(price_eur_mwh, grid.steps, "step") @ (melting + holding)) * mwh_per_kw
     energy_mwh = float((melting + holding).sum()) * mwh_per_kw
+    buffered = () if plant.is_jobbing else lines
     end_t = sum(
-        buffer_t(plant, schedule, item.name)[-1] - cast_in(plant, schedule, item)[-1] for item in lines
+        buffer_t(plant, schedule, item.name)[-1] - cast_in(plant, schedule, item)[-1] for item in buffered
     )
     return Costs(
         cost_eur=cost_eur,
@@ -46,7 +47,7 @@ def costs(plant: Plant, schedule: Schedule, price_eur_mwh: ArrayLike, line: str 
         tonnes=float(sum(tonnes for item in lines for _, tonnes in taps(plant, schedule, item.name))),
         melting_mwh=float(melting.sum()) * mwh_per_kw,
         holding_mwh=float(holding.sum()) * mwh_per_kw,
-        buffer_change_t=float(end_t - sum(line_start(schedule, item).buffer_t for item in lines)),
+        buffer_change_t=float(end_t - sum(line_start(schedule, item).buffer_t for item in buffered)),
     )
 
 

@@ -99,6 +99,8 @@ def _facts(scenario: Scenario) -> Iterator[Fact]:
     yield "Price changes", "; ".join(map(change_in_words, scenario.changes)) or "none"
     plant = plant_to_dict(scenario.plant)
     yield "Plant", plant.pop("name")
+    if heats := plant.pop("heats", None):
+        yield "List of heats", f"{len(heats):,} heats (mark {digest(heats)[:4]})"
     for key, value in plant.items():
         yield from _flattened({key: value}, "" if key in _PARTS else "Plant")
     reserve = scenario.reserve.to_json()

@@ -15,10 +15,12 @@ class FileKind(Flag):
     METER = auto()
     MELT_LOG = auto()
     PRODUCTION = auto()
+    HEAT_LIST = auto()
 
 
 _SERIES = FileKind.PRICES | FileKind.METER
 _LISTS = FileKind.MELT_LOG | FileKind.PRODUCTION
+_ANY = _SERIES | _LISTS | FileKind.HEAT_LIST
 _COLUMN = "by heading or by number from 1."
 
 
@@ -60,7 +62,9 @@ class ReadOptions:
         FileKind.MELT_LOG, "Unit of energy", "UNIT", "A log's energy is in kWh or MWh."
     )
     weight_column: str | None = _option(_LISTS, "Weight column", "COLUMN", "By heading or number; or none.")
-    weight_unit: Literal["t", "kg", "lb"] | None = _option(_LISTS, "Unit of weight", "UNIT", "t, kg or lb.")
+    weight_unit: Literal["t", "kg", "lb"] | None = _option(
+        _LISTS | FileKind.HEAT_LIST, "Unit of weight", "UNIT", "t, kg or lb."
+    )
     name_column: str | None = _option(
         _LISTS,
         "Furnace or line column",
@@ -83,16 +87,14 @@ class ReadOptions:
         FileKind.METER, "Sign", "SIGN", "Whether the load or generation is written positive or negative."
     )
     date_order: Literal["day-first", "month-first", "year-first"] | None = _option(
-        _SERIES | _LISTS, "Order of dates", "ORDER", "day-first, month-first or year-first."
+        _ANY, "Order of dates", "ORDER", "day-first, month-first or year-first."
     )
     decimal: Literal["point", "comma"] | None = _option(
-        _SERIES | _LISTS, "Decimal mark", "MARK", "The decimal mark: point or comma."
+        _ANY, "Decimal mark", "MARK", "The decimal mark: point or comma."
     )
-    sheet: str | None = _option(
-        _SERIES | _LISTS, "Sheet", "NAME", "Sheet of a workbook, or file of an archive."
-    )
+    sheet: str | None = _option(_ANY, "Sheet", "NAME", "Sheet of a workbook, or file of an archive.")
     encoding: str | None = _option(
-        _SERIES | _LISTS, "Encoding", "NAME", "Such as cp1250, for text in neither Unicode nor Windows-1252."
+        _ANY, "Encoding", "NAME", "Such as cp1250, for text in neither Unicode nor Windows-1252."
     )
     date: dt.date | None = _option(FileKind.PRICES, "Date", "DATE", "For prices without one.")  # noqa: RUF009
 

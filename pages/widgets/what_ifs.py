@@ -15,7 +15,9 @@ def slider(name: str) -> None:
     """The slider of one of `WHAT_IFS`, in the bill's currency. Nothing if the inputs have no such number."""
     each, entered = WHAT_IFS[name], session.entered()
     own, rate = each.entered(entered), each.rate(session.money())
-    if each.slider is None or (value := session.scenario().what_ifs.get(name, own)) is None:
+    if each.slider is None or not each.applies(entered):
+        return
+    if (value := session.scenario().what_ifs.get(name, own)) is None:
         return
 
     def move(shown: float) -> None:

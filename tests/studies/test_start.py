@@ -98,7 +98,7 @@ def test_the_year_is_not_asked_again_for_what_it_ignores_but_is_for_each_slider(
     looked_at = holding_peak(scenario, 3000).changed(date=dt.date(2025, 3, 3), days=7, name="Other")
     assert year_for(looked_at, selling) == year
     for name, each in WHAT_IFS.items():
-        if each.slider:
+        if each.slider and not each.why_idle(scenario):
             assert year_for(scenario.with_what_ifs(**{name: each.slider(scenario)[0]}), selling) != year
 
 

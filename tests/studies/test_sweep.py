@@ -132,7 +132,8 @@ def test_the_tornado_tries_every_parameter_and_puts_the_widest_swing_on_top(runn
     scenario = tiny_scenario()
     result = run_sweep(Sweep(scenario, tornado_values(scenario, reserve=True), tornado=True), runner)
     swings = result.swings("cost_eur").set_index("parameter")
-    assert set(swings.index) == set(WHAT_IFS) - {"peak_charge", "earlier_start", "weekend_shift"}
+    idle = {"peak_charge", "earlier_start", "weekend_shift", "wider_windows"}
+    assert set(swings.index) == set(WHAT_IFS) - idle
     assert swings.loc["price_level", "swing"].iloc[0] == pytest.approx(result.points[0].day.cost_eur / 2)
     assert swings["swing"].is_monotonic_decreasing
     top = charts.tornado_chart(result, "cost_eur").layout.yaxis.categoryarray[-1]

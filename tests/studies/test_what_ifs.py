@@ -13,12 +13,14 @@ from dsm_core.studies.what_ifs import OF_TODAY, WHAT_IFS
 BILL = Bill(currency="SEK", per_eur=11, peak_charges=[{"per_kw": 1100, "paid_kw": 4000}])
 SHIFTS = sample_scenario("two_shift").changed(bill=BILL)
 REPEATING = sample_scenario("small")
-IN_HOURS = ("earlier_start", "weekend_shift")
+IN_HOURS = ("earlier_start", "weekend_shift", "wider_windows")
 
 
 @pytest.mark.parametrize("name", WHAT_IFS)
 def test_a_what_if_is_shown_stored_and_taken_back(name):
     each, entered = WHAT_IFS[name], SHIFTS if name in (*IN_HOURS, "peak_charge") else REPEATING
+    if name == "wider_windows":
+        entered = sample_scenario("jobbing")
     value = 0 if name == "daf" else 120 if each.unit == OF_TODAY else 12
     tried = entered.with_what_ifs(**{name: value})
     assert tried.applied() != entered

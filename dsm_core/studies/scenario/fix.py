@@ -29,6 +29,10 @@ _WORDS = {
         "the pouring furnace of {name} holds only {value:,g} t",
         "let the pouring furnace of {name} hold {value:,g} t",
     ),
+    "changeover": (
+        "{name} may hold only {value:,g} t when its recipe changes",
+        "let {name} change its recipe with {value:,g} t",
+    ),
     "buffer_min": (
         "the pouring furnace of {name} must keep {value:,g} t",
         "let the pouring furnace of {name} run down to {value:,g} t",

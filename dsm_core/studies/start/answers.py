@@ -24,6 +24,7 @@ _RANGES = {
     "supply_kw": ("the power of a supply", 20, 100_000, " kW"),
     "kwh_per_t": ("the energy for a tonne", 100, 2500, " kWh"),
     "pouring_t": ("the size of the pouring furnace", 0.1, 2000, " t"),
+    "move_hours": ("the time by which a heat may move", 0, 24, " h"),
     "tonnes_a_day": ("the tonnes a day", 0.1, 20_000, " t"),
     "shifts": ("the number of shifts", 1, 3, ""),
     "start_hour": ("the hour at which work begins", 0, 23, ""),
@@ -41,7 +42,9 @@ class Answers:
     supply_kw: float | None = None  # of one supply
     supply: Supply = "in turn"
     kwh_per_t: float | None = None  # with losses; by default the metal's usual figure
+    has_pouring_furnace: bool = True  # else each heat is poured straight into its moulds
     pouring_t: float | None = None
+    move_hours: float | None = 2  # without a pouring furnace: how much sooner or later a heat may be poured
     tonnes_a_day: float | None = None  # of liquid metal, on a working day
     shifts: int = 2
     start_hour: int = 6
@@ -59,14 +62,22 @@ class Answers:
     def missing(self) -> list[str]:
         """In words, the numbers that a plant can't be built without."""
         return [
-            words for key, (words, *_) in _RANGES.items() if getattr(self, key) is None and key != "kwh_per_t"
+            words
+            for key, (words, *_) in self._ranges.items()
+            if getattr(self, key) is None and key != "kwh_per_t"
         ]
+
+    @property
+    def _ranges(self) -> dict[str, tuple[str, float, float, str]]:
+        """Those of the numbers that are asked of this kind of shop."""
+        unasked = "move_hours" if self.has_pouring_furnace else "pouring_t"
+        return {key: own for key, own in _RANGES.items() if key != unasked}
 
     def doubts(self) -> list[str]:
         """A sentence for each number that no foundry has. A plant is built only where there is none."""
         return [
             f"{words.capitalize()} is {value:,.10g}{unit}; give one from {least:,g} to {most:,g}{unit}."
-            for key, (words, least, most, unit) in _RANGES.items()
+            for key, (words, least, most, unit) in self._ranges.items()
             if (value := getattr(self, key)) is not None
             and not (math.isfinite(value) and least <= value <= most)
         ]

@@ -1,12 +1,14 @@
 """A whole plant from a few answers, and the list of what had to be assumed for it."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.errors import InputError
 from dsm_core.plant import Plant, plant_from_dict
 from dsm_core.studies.start.answers import SHIFT_HOURS, WORKING_DAYS, Answers
+from dsm_core.studies.start.jobbing import jobbing_shop, with_stand_in_line
 
 COLD_AFTER_MINUTES = 240
 COLD_ENERGY = 1.18  # times that of a warm melt
@@ -40,11 +42,25 @@ class _Melt(NamedTuple):
 
 
 def build_plant(answers: Answers) -> Built:
-    """A plant with shifts and one casting line. Raises `InputError` for answers missing or out of range."""
+    """A plant with shifts, and one casting line or the list of heats of a usual week.
+
+    Raises `InputError` for answers missing or out of range.
+    """
     if missing := answers.missing():
         raise InputError(f"Still needed: {', '.join(missing)}.")
     if doubts := answers.doubts():
         raise InputError(" ".join(doubts))
+    if not answers.has_pouring_furnace:
+        lined = build_plant(replace(with_stand_in_line(answers), holiday_country="", closed_weeks=()))
+        plant, assumed = jobbing_shop(lined.plant, answers)
+        cold = (
+            f"After {COLD_AFTER_MINUTES // 60} hours empty a furnace takes {COLD_ENERGY - 1:.0%} more energy."
+        )
+        return Built(plant, (*lined.assumed[:-3], cold, assumed))
+    return _with_a_line(answers)
+
+
+def _with_a_line(answers: Answers) -> Built:
     count, pouring_t, melt = int(answers.furnaces or 0), float(answers.pouring_t or 0), _melt(answers)
     on_a_supply, pairs = 1 if answers.supply == "own" else 2, math.ceil(count / 2)
     shift_minutes = 60 * SHIFT_HOURS * answers.shifts
@@ -88,6 +104,8 @@ def build_plant(answers: Answers) -> Built:
 
 def tightest_part(answers: Answers) -> str:
     """Which part of the shop limits its tonnes, with the figures. Raises as `build_plant` does."""
+    has_line = answers.has_pouring_furnace
+    answers = answers if has_line else with_stand_in_line(answers)
     plant, melt = build_plant(answers).plant, _melt(answers)
     handling_minutes = melt.taps * melt.tap_minutes
     most_t_per_hour = {
@@ -102,8 +120,9 @@ def tightest_part(answers: Answers) -> str:
     }
     part, most = min(most_t_per_hour.items(), key=lambda pair: pair[1])
     casts = plant.lines[0].casting[0].t_per_hour
-    figures = f"{part} allows about {most:,.3g} t/h, and the line casts {casts:,.3g} t/h"
-    if casts > most:
+    taker = "line casts" if has_line else "moulds take"
+    figures = f"{part} allows about {most:,.3g} t/h, and the {taker} {casts:,.3g} t/h"
+    if casts > most or not has_line:
         return f"{figures}."
     return f"{figures}. The pouring furnace holds too little to bridge the waits between melts."
 

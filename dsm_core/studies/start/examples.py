@@ -13,6 +13,7 @@ from dsm_core.errors import InputError
 from dsm_core.history.synthetic import SITE_METER_NAME, synthetic_site
 from dsm_core.planning import Plan
 from dsm_core.plant import Plant, sample_plant
+from dsm_core.plant.heats import heat_days, on_heat_days, repeated
 from dsm_core.prices import PriceSeries
 from dsm_core.prices.synthetic import SYNTHETIC_YEAR_NAME, YEAR, synthetic_year
 from dsm_core.reserve import ReserveSettings
@@ -24,7 +25,11 @@ from dsm_core.workers.keys import digest
 from dsm_core.workers.runner import Runner
 
 # Each example's other load, the peak on its last bill, and the peak that it now plans under.
-_SITES_KW = {"two_shift": (600, 4700, 4000), "three_shift": (1200, 24_000, 20_000)}
+_SITES_KW = {
+    "two_shift": (600, 4700, 4000),
+    "three_shift": (1200, 24_000, 20_000),
+    "jobbing": (250, 2200, 1900),
+}
 
 
 class Example(NamedTuple):
@@ -38,13 +43,20 @@ class Example(NamedTuple):
 
 def first_scenario(plant: Plant, prices: PriceSeries, prices_name: str, bill: Bill | None) -> Scenario:
     """On a typical day, with a reserve market of today. Raises `InputError` without a whole day of prices."""
-    return Scenario(
-        plant.name[:LONGEST_NAME],
-        plant,
-        prices,
-        typical_day(plant, prices),
-        prices_name,
-        bill=bill,
+    date = typical_day(plant, prices)
+    return Scenario(plant.name[:LONGEST_NAME], _listed_for(plant, date), prices, date, prices_name, bill=bill)
+
+
+def _listed_for(plant: Plant, date: dt.date) -> Plant:
+    """The plant with its list of heats moved to a date, or a list of several days to that date's week."""
+    if not plant.heats:
+        return plant
+    first, last = heat_days(plant)
+    monday = date - dt.timedelta(days=date.weekday())
+    return (
+        repeated(plant, date, date)
+        if first == last
+        else repeated(plant, monday, monday + dt.timedelta(days=6))
     )
 
 
@@ -73,9 +85,13 @@ def with_own_plant(scenario: Scenario, plant: Plant) -> Scenario:
     """
     scenario = scenario.as_entered()
     name = plant.name[:LONGEST_NAME] if scenario.name == scenario.plant.name else scenario.name
-    return scenario.changed(
-        plant=plant, name=name, bill=None if has_examples_bill(scenario) else scenario.bill
-    )
+    bill, date, days = None if has_examples_bill(scenario) else scenario.bill, scenario.date, scenario.days
+    if plant.heats and plant.synthetic:  # a sample's list is for no day in particular
+        date = typical_day(plant, scenario.prices) if is_day_off(plant, date) else date
+        plant = _listed_for(plant, date)
+    elif plant.heats:
+        date, days = on_heat_days(plant, date, days)
+    return scenario.changed(plant=plant, name=name, bill=bill, date=date, days=days)
 
 
 @lru_cache(maxsize=16)
@@ -132,6 +148,11 @@ EXAMPLES = {
         "Foundry with a meter",
         "The two-shift foundry with a synthetic year of meter readings and a melt log, as today's bill.",
         _with_a_meter,
+    ),
+    "jobbing": Example(
+        "Jobbing foundry",
+        "Three furnaces and no pouring furnace: twelve heats a day, each poured straight into its moulds.",
+        lambda: _present_day("jobbing"),
     ),
     "three-shift": Example(
         "Three-shift foundry",

@@ -14,10 +14,10 @@ from dsm_core.bill.pauses import between_heats
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between
 from dsm_core.errors import InputError
 from dsm_core.history import MeltLog, RecipeFit, find_heats, fit_recipe, with_fitted_recipes
-from dsm_core.plant import Plant, plant_from_dict, plant_to_dict
-from dsm_core.schedule.stock import least_kwh
+from dsm_core.plant import plant_from_dict, plant_to_dict
 from dsm_core.studies.start.answers import SHIFT_HOURS, Answers
-from dsm_core.studies.start.build import COLD_AFTER_MINUTES, Built, build_plant
+from dsm_core.studies.start.build import Built, build_plant
+from dsm_core.studies.start.jobbing import with_stand_in_line, without_lines
 from dsm_core.windows import spans, works_holidays
 
 _REST_MINUTES = 300  # without melting, after which work begins anew
@@ -148,27 +148,14 @@ def plant_from_heats(
     assumed.append(
         f"{answers.furnaces} furnaces take turns, with usual crews and times for loading and tapping."
     )
-    # Without a pouring furnace, one that takes any heat in a single tap stands in until the recipe is fitted.
-    answers = replace(answers, pouring_t=pouring_t or 4 * float(answers.furnace_t or 0))
+    answers = replace(answers, pouring_t=pouring_t) if pouring_t else with_stand_in_line(answers)
     plant = with_fitted_recipes(build_plant(answers).plant, fit)
     if pouring_t is None:
-        plant = _without_lines(plant, sorted({heat.furnace for heat in fit.log.heats} - {""}))
+        names = sorted({heat.furnace for heat in fit.log.heats} - {""})
+        data = plant_to_dict(without_lines(plant, 2 * plant.recipes[0].tonnes, names))
+        plant = plant_from_dict(data | {"shifts": [{"from": "00:00", "to": "00:00"}], "closed_weeks": None})
         assumed.append("It has no pouring furnace, and can melt at any hour.")
     return Built(plant, tuple(assumed))
-
-
-def _without_lines(plant: Plant, names: list[str]) -> Plant:
-    """The plant as a jobbing shop whose furnaces have these names, if any are given."""
-    data, (warm, cold) = plant_to_dict(plant), plant.recipes
-    cold_start = {"after_minutes": COLD_AFTER_MINUTES, "extra_kwh": round(least_kwh(cold) - least_kwh(warm))}
-    furnaces = [
-        {"name": name, "power_unit": furnace.power_unit, "capacity_t": round(2 * warm.tonnes, 3)}
-        | {"cold_start": cold_start if cold_start["extra_kwh"] > 0 else None}
-        for furnace, name in zip(plant.furnaces, names or [each.name for each in plant.furnaces], strict=True)
-    ]
-    kept = {key: value for key, value in data.items() if key not in ("lines", "closed_weeks")}
-    always = [{"from": "00:00", "to": "00:00"}]
-    return plant_from_dict(kept | {"shifts": always, "recipes": data["recipes"][:1], "furnaces": furnaces})
 
 
 def _fit(bill: Bill, log: MeltLog | None, timezone: str) -> RecipeFit | None:

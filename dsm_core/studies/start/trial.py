@@ -1,6 +1,5 @@
 """Whether a plant built from answers can run its week, and if not, which other answer would."""
 
-import datetime as dt
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,8 +10,8 @@ from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.most_that_works import has_plan, most_that_works
 from dsm_core.studies.start.answers import WORKING_DAYS, Answers
 from dsm_core.studies.start.build import build_plant, tightest_part
+from dsm_core.studies.start.jobbing import USUAL_MONDAY
 
-_MONDAY = dt.date(2025, 1, 13)  # no clock changes in this week
 _LEAST_T = 0.1
 _FACTORS = (1.15, 1.4, 2, 3, 5)
 
@@ -64,7 +63,7 @@ def _working_week(answers: Answers) -> Plant:
 
 
 def _runs(answers: Answers) -> bool:
-    return not answers.doubts() and has_plan(_working_week(answers), _MONDAY)
+    return not answers.doubts() and has_plan(_working_week(answers), USUAL_MONDAY)
 
 
 def _fewer_tonnes(answers: Answers) -> list[Fix]:
@@ -82,9 +81,10 @@ def _rounded(value: float, digits: int = 2) -> float:
 
 
 def _plausibility(answers: Answers) -> Plausibility:
-    used = plan(Request(_working_week(answers), _MONDAY, 7, margin=Margin(0))).costs
+    week = _working_week(answers)
+    used = plan(Request(week, USUAL_MONDAY, 7, margin=Margin(0))).costs
     working_days = WORKING_DAYS[answers.days]
-    melts = used.tonnes / float(answers.furnace_t or 0)
+    melts = len(week.heats) or used.tonnes / float(answers.furnace_t or 0)
     return Plausibility(used.energy_mwh / working_days, used.peak_kw, melts / working_days / answers.shifts)
 
 
@@ -97,9 +97,10 @@ def _ladders(answers: Answers) -> list[Iterator[Fix]]:
             yield Fix(words.format(value), replace(answers, **{key: value}))
 
     more_shifts, furnaces = range(answers.shifts + 1, 4), int(answers.furnaces or 0)
+    room = ("pouring_t", "Let the pouring furnace hold {:,g} t")
     return [
         scaled("supply_kw", "Give a supply {:,g} kW"),
-        scaled("pouring_t", "Let the pouring furnace hold {:,g} t"),
+        scaled(*room if answers.has_pouring_furnace else ("move_hours", "Let a heat move by {:g} hours")),
         (Fix(f"Melt in {count} furnaces", replace(answers, furnaces=count)) for count in [furnaces + 1]),
         (Fix(f"Work {count} shifts", replace(answers, shifts=count)) for count in more_shifts),
     ]

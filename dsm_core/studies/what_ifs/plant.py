@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from dsm_core.plant import Plant, fit_melts, plant_from_dict, plant_to_dict
+from dsm_core.clock import MINUTES_PER_DAY
+from dsm_core.plant import Plant, fit_melts, plant_from_dict, plant_to_dict, with_heats
 from dsm_core.studies.what_ifs.what_if import OF_TODAY, Fields, Inputs, WhatIf
 from dsm_core.studies.what_ifs.working_hours import earlier_start, weekend_shift, why_no_more_hours
 
@@ -87,6 +88,24 @@ def _weekend(inputs: Inputs, hours: float) -> Fields:
     return {"plant": weekend_shift(inputs.plant, hours, last - dt.timedelta(days=364))}
 
 
+def _wider_windows(plant: Plant, hours: float) -> Plant:
+    """Each window opens as much earlier as it closes later, and reaches into no other day."""
+    half, heats = dt.timedelta(minutes=round(30 * hours)), []
+    for heat in plant.heats:
+        first, last = heat.pour_from, heat.pour_by
+        midnight = dt.datetime.combine((last - dt.timedelta(seconds=1)).date(), dt.time()) + dt.timedelta(
+            days=1
+        )
+        wider = max(first - half, dt.datetime.combine(first.date(), dt.time())), min(last + half, midnight)
+        heats.append(heat.model_copy(update=dict(zip(("pour_from", "pour_by"), wider, strict=True))))
+    move_minutes = min(plant.move_minutes + round(30 * hours), MINUTES_PER_DAY)
+    return with_heats(plant.model_copy(update={"move_minutes": move_minutes}), heats)
+
+
+def _why_no_line(inputs: Inputs) -> str:
+    return "The plant has no casting line: it pours a list of heats." if inputs.plant.is_jobbing else ""
+
+
 # Tonnes come first, so that a repeating day's melts are fitted to them before the plant's limits change.
 PLANT_WHAT_IFS = {
     "casting_rate": WhatIf(
@@ -98,7 +117,21 @@ PLANT_WHAT_IFS = {
         lambda inputs: (70, 85, 100, 115, 130),
         least=1,
         most=1000,
+        why_idle=_why_no_line,
         slider=lambda inputs: (50, 150),
+    ),
+    "wider_windows": WhatIf(
+        "Wider windows",
+        "h",
+        "Each heat may be poured half of this earlier, and half of it later, within its day.",
+        _on_plant(_wider_windows),
+        lambda inputs: 0,
+        lambda inputs: (0, 1, 2, 4, 8),
+        most=48,
+        why_idle=lambda inputs: (
+            "" if inputs.plant.is_jobbing else "The plant has casting lines, and no list of heats."
+        ),
+        slider=lambda inputs: (0, 8),
     ),
     "weekend_shift": WhatIf(
         "Weekend shift",
@@ -108,7 +141,7 @@ PLANT_WHAT_IFS = {
         lambda inputs: 0,
         lambda inputs: (0, 8),
         most=24,
-        why_idle=lambda inputs: why_no_more_hours(inputs.plant),
+        why_idle=lambda inputs: _why_no_line(inputs) or why_no_more_hours(inputs.plant),
     ),
     "earlier_start": WhatIf(
         "Earlier start",
@@ -128,6 +161,7 @@ PLANT_WHAT_IFS = {
         lambda inputs: _largest_buffer_t(inputs.plant),
         lambda inputs: [_largest_buffer_t(inputs.plant) * factor for factor in (0.7, 0.8, 1, 1.2, 1.6)],
         least=0.001,
+        why_idle=_why_no_line,
         slider=_buffer_slider_t,
     ),
     "ladles": WhatIf(
@@ -140,6 +174,7 @@ PLANT_WHAT_IFS = {
         least=1,
         most=1000,
         whole=True,
+        why_idle=_why_no_line,
     ),
     "supply": WhatIf(
         "Power supply",

@@ -56,7 +56,9 @@ def _floor_weight(inputs: Inputs, weight: float) -> Fields:
     if isinstance(now := inputs.reserve.readiness, Readiness):
         return _settings(inputs, readiness=Readiness(weight, now.margin_t))
     room_t = min(line.buffer_max_t - line.buffer_min_t for line in inputs.plant.lines)
-    return _settings(inputs, readiness=Readiness(weight, MARGIN_SHARE * room_t))
+    return _settings(
+        inputs, readiness=Readiness(weight, 0 if inputs.plant.is_jobbing else MARGIN_SHARE * room_t)
+    )
 
 
 def _why_no_daf(inputs: Inputs) -> str:

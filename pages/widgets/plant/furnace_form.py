@@ -39,11 +39,15 @@ def _with_shifts(plant: Row) -> None:
     ]
     last = next((row for row in reversed(rows) if "cold_start" in row), rows[-1] if rows else {})
     columns = _columns(names("recipes"), last) | {
+        "capacity_t": number_column("Holds, t", default=last.get("capacity_t")),
         "cold after_minutes": number_column("Cold after, min", default=last.get("cold after_minutes")),
         "cold recipe": st.column_config.SelectboxColumn(
             "Recipe when cold", options=names("recipes"), default=last.get("cold recipe")
         ),
+        "cold extra_kwh": number_column("More when cold, kWh", default=last.get("cold extra_kwh")),
     }
+    for unused in ("capacity_t",) if "lines" in plant else ("line", "recipe", "cold recipe"):
+        del columns[unused]
     edit_rows(
         "furnaces",
         rows,
@@ -52,20 +56,21 @@ def _with_shifts(plant: Row) -> None:
         "plant",
     )
     st.caption(
-        f"{TABLE_HINT} A furnace that has stood empty for longer than *Cold after* runs its recipe when "
-        "cold: as a rule a copy of its own with more energy. Leave both empty if it needs none."
+        f"{TABLE_HINT} A furnace that has stood empty for longer than *Cold after* is cold. Its next melt "
+        "then takes more energy, or runs another recipe. Leave those cells empty if it needs neither."
     )
 
 
 def with_cold_start(row: Row) -> Row:
-    """Filling one of the two cells fills the other, and emptying one empties both."""
+    """A cold start has a time and an effect. Filling one fills the other, and emptying one empties both."""
     furnace = {key: value for key, value in row.items() if not key.startswith("cold")}
-    cells = {key: row[f"cold {key}"] for key in ("after_minutes", "recipe") if f"cold {key}" in row}
-    if not cells or (len(cells) == 1 and "cold_start" in row):
+    effect = {key: row[f"cold {key}"] for key in ("recipe", "extra_kwh") if f"cold {key}" in row}
+    minutes = row.get("cold after_minutes")
+    if (minutes is None or not effect) and ("cold_start" in row or (minutes is None and not effect)):
         return furnace
-    return furnace | {
-        "cold_start": {"after_minutes": _USUAL_COLD_MINUTES, "recipe": row.get("recipe")} | cells
-    }
+    usual = {"recipe": row["recipe"]} if "recipe" in row else {"extra_kwh": 0}
+    after = {"after_minutes": _USUAL_COLD_MINUTES if minutes is None else minutes}
+    return furnace | {"cold_start": after | (effect or usual)}
 
 
 def _repeating_day(plant: Row) -> None:

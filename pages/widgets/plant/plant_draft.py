@@ -16,6 +16,8 @@ from pages.widgets.text import plain
 
 _NAMED_BY = {
     "crews": "crew",
+    "furnaces": "furnaces",
+    "heats": "after",
     "lines": "line",
     "power_units": "power_unit",
     "recipes": "recipe",
@@ -80,9 +82,15 @@ def with_value(plant: dict[str, Any], path: KeyPath, value: Any) -> dict[str, An
     if value is None:
         del holder[path[-1]]  # type: ignore[arg-type]
     for part in ("lines", "power_units", "recipes"):
-        _follow_renaming(edited["furnaces"], part, plant[part], edited[part])
+        _follow_renaming(edited["furnaces"], part, plant.get(part, []), edited.get(part, []))
     cold_starts = [furnace["cold_start"] for furnace in edited["furnaces"] if "cold_start" in furnace]
-    _follow_renaming(cold_starts, "recipes", plant["recipes"], edited["recipes"])
+    windows, heats = (
+        [rate for line in edited.get("lines", ()) for rate in line["casting"]],
+        edited.get("heats", []),
+    )
+    _follow_renaming([*cold_starts, *windows, *heats], "recipes", plant["recipes"], edited["recipes"])
+    _follow_renaming(heats, "furnaces", plant["furnaces"], edited["furnaces"])
+    _follow_renaming(heats, "heats", plant.get("heats", []), heats)
     stages = [stage for recipe in edited["recipes"] for stage in recipe["stages"]]
     _follow_renaming(stages, "crews", plant.get("crews", []), edited.get("crews", []))
     if path[0] == "crews":

@@ -11,7 +11,7 @@ from dsm_core.plant.on_grid import DEFAULT_HOLD_MINUTES
 from dsm_core.windows import EVERY_DAY
 from pages.widgets import session
 from pages.widgets.fields import Form
-from pages.widgets.plant.plant_draft import choose, draft, free_name, setter, show_problems
+from pages.widgets.plant.plant_draft import choose, draft, free_name, names, setter, show_problems
 from pages.widgets.rows import clock_column, edit_rows, number_column, window_columns, with_days
 
 FORM = Form("plant")
@@ -38,6 +38,9 @@ def lines_form() -> None:
         number("Level at the start, t" if shifts else "Level at midnight, t", "buffer_start_t")
         number("Holding power, kW", "holding_kw", help="Drawn at all times, whatever the level.")
         number("More for each tonne, kW", "holding_kw_per_t")
+        if any("recipe" in rate for rate in line["casting"]):
+            label, use = "Most at a change of recipe, t", setter("lines", at, "changeover_t")
+            form.optional(label, line.get("changeover_t"), use, "the least, and one ladle")
     with ladles:
         st.subheader("Ladles", anchor=False)
         form.count("Number of ladles", line["ladles"], setter("lines", at, "ladles"))
@@ -48,6 +51,11 @@ def lines_form() -> None:
         rate = number_column("t/h", default=0, required=True)
         times = window_columns("sat", "07:00", "12:00") if shifts else {"from": clock_column("From", "12:00")}
         columns = times | {"t_per_hour": rate}
+        if shifts and len(names("recipes")) > 1:
+            about = "For a line that changes its grade. Leave it empty for what the furnaces usually melt."
+            columns["recipe"] = st.column_config.SelectboxColumn(
+                "Recipe", options=names("recipes"), help=about
+            )
         rows = with_days(line["casting"]) if shifts else line["casting"]
         edit_rows(f"casting {at}", rows, columns, setter("lines", at, "casting"), "plant")
         st.caption(
@@ -97,7 +105,10 @@ def general_form() -> None:
     with left:
         FORM.text("Name of the plant", plant["name"], setter("name"))
         FORM.choice("Time zone", plant["timezone"], setter("timezone"), _time_zones())
-        FORM.count("Ladles that all lines share", plant.get("ladles"), setter("ladles"), "no shared limit")
+        if "lines" in plant:
+            FORM.count(
+                "Ladles that all lines share", plant.get("ladles"), setter("ladles"), "no shared limit"
+            )
         FORM.switch("The figures are made up (synthetic)", plant.get("synthetic", False), setter("synthetic"))
     with right:
         step_help = "Shorter steps follow the process more closely and take longer to solve."

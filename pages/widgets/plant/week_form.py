@@ -19,7 +19,12 @@ from pages.widgets.rows import Row, edit_rows, number_column, window_columns, wi
 
 def week_form() -> None:
     shifts = draft().get("shifts")
-    FORM.switch("The plant works in shifts", bool(shifts), switch_shifts, disabled=bool(problems()))
+    FORM.switch(
+        "The plant works in shifts",
+        bool(shifts),
+        switch_shifts,
+        disabled=bool(problems()) or "lines" not in draft(),
+    )
     show_problems(
         "crews",
         *["shifts", "closed", "closed_weeks", "holiday_country", "lines", "recipes", "furnaces"]
@@ -52,9 +57,9 @@ def _calendar() -> None:
             _set_shifts,
             "plant",
         )
+        casting = " Casting has hours of its own, under *Casting lines*." if "lines" in plant else ""
         st.caption(
-            "A shift may cross midnight, and belongs to the day on which it begins. "
-            f"Casting has hours of its own, under *Casting lines*. {TABLE_HINT}"
+            f"A shift may cross midnight, and belongs to the day on which it begins.{casting} {TABLE_HINT}"
         )
     with closed:
         st.subheader("Closed days", anchor=False)

@@ -56,14 +56,24 @@ def plant_form() -> None:
         FORM.choice("Metal", answers.metal, _answer("metal"), {key: key.capitalize() for key in USUAL_KWH_T})
     with supply:
         FORM.choice("Supplies", answers.supply, _answer("supply"), SUPPLIES)
-    count, size, pouring = st.columns(3)
+    count, size = st.columns(2)
     with count:
         FORM.count("Melting furnaces", answers.furnaces, _answer("furnaces"), "how many")
     with size:
         _asked("furnace_t", "Each melts, t", "such as 6")
-    with pouring:
-        about = "The holding or pouring furnace between melting and casting. Add up several."
-        _asked("pouring_t", "Pouring furnace holds, t", "such as 18", help=about)
+    kind, room = st.columns(2)
+    with kind:
+        kinds = {"yes": "Yes, it feeds a casting line", "no": "No, heats go straight into moulds"}
+        use = _answer("has_pouring_furnace")
+        now = "yes" if answers.has_pouring_furnace else "no"
+        FORM.choice("Is there a pouring furnace?", now, lambda new: use(new == "yes"), kinds)
+    with room:
+        if answers.has_pouring_furnace:
+            about = "The holding or pouring furnace between melting and casting. Add up several."
+            _asked("pouring_t", "Pouring furnace holds, t", "such as 18", help=about)
+        else:
+            about = "How much sooner or later than usual its moulds could be poured."
+            _asked("move_hours", "A heat may move by, hours", "such as 2", help=about)
     if shown is None or answers.supply_kw is None:
         _working_fields()
         return
