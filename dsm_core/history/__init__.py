@@ -6,7 +6,7 @@ from dsm_core.history.fit import RecipeFit, fit_of, fit_recipe
 from dsm_core.history.fitted_plant import with_fitted_recipes
 from dsm_core.history.heat_list import read_heat_list
 from dsm_core.history.heats import HeatsRead, heats_of, read_heats, read_melt_log
-from dsm_core.history.metered import Metered, as_metered, has_history
+from dsm_core.history.metered import Metered, as_metered, metered_days
 from dsm_core.history.production import Production, read_production
 
 __all__ = [
@@ -20,8 +20,8 @@ __all__ = [
     "find_heats",
     "fit_of",
     "fit_recipe",
-    "has_history",
     "heats_of",
+    "metered_days",
     "read_heat_list",
     "read_heats",
     "read_melt_log",

@@ -44,27 +44,38 @@ class Metered:
     split: Split | None  # None if only a melt log is known, so that today's load has to be modelled
     notes: tuple[Note, ...]
 
+    def covers(self, first: dt.date, last: dt.date) -> bool:
+        """Whether a meter shows the whole site's load on these days."""
+        return self.split is not None and self.first <= first <= last <= self.last
+
     def meter_kw(self, first: dt.date, last: dt.date) -> np.ndarray:
         """The whole site's load in each minute of some of its days. Raises `InputError` for a gap."""
-        if self.split is None or not self.first <= first <= last <= self.last:
-            raise InputError(f"No meter file covers the days from {first} to {last}.")
-        grid = self.split.grid
-        begin, end = (
-            grid.midnight_step((first - grid.date).days),
-            grid.midnight_step((last - grid.date).days + 1),
-        )
-        if (gap := np.isnan(load_kw := self.split.meter_kw[begin:end])).any():
+        split, steps = self._steps(first, last)
+        if (gap := np.isnan(split.meter_kw[steps])).any():
             raise InputError(
-                f"The meter file has no readings for {gap.sum() * grid.step_hours:,g} hours, first at "
-                f"{grid.time(begin + int(gap.argmax())):%Y-%m-%d %H:%M}. Complete it, or set fill_gaps = "
-                "true in the bill to take the same weekday of the nearest whole week."
+                f"The meter file has no readings for {gap.sum() * split.grid.step_hours:,g} hours, first at "
+                f"{split.grid.time(steps.start + int(gap.argmax())):%Y-%m-%d %H:%M}. Complete it, or set "
+                "fill_gaps = true in the bill to take the same weekday of the nearest whole week."
             )
-        return np.repeat(load_kw, grid.step_minutes)
+        return np.repeat(split.meter_kw[steps], split.grid.step_minutes)
+
+    def melting_kw(self, first: dt.date, last: dt.date) -> np.ndarray:
+        """The part of `meter_kw` that plans may move."""
+        split, steps = self._steps(first, last)
+        return np.repeat(split.melting_kw[steps], split.grid.step_minutes)
+
+    def _steps(self, first: dt.date, last: dt.date) -> tuple[Split, slice]:
+        if self.split is None or not self.covers(first, last):
+            raise InputError(f"No meter file covers the days from {first} to {last}.")
+        days = (first - self.first).days, (last - self.first).days + 1
+        return self.split, slice(*map(self.split.grid.midnight_step, days))
 
 
-def has_history(bill: Bill | None) -> bool:
-    """Whether a bill has a file that shows what the melt shop did."""
-    return bool(bill and ((bill.site_load and bill.includes_melt_shop) or bill.furnace_load or bill.melt_log))
+def metered_days(bill: Bill | None, timezone: str) -> tuple[dt.date, dt.date] | None:
+    """The first and last whole day of the meter that today's bill would come from, if the bill has one."""
+    meter = bill and (bill.site_load if bill.site_load and bill.includes_melt_shop else bill.furnace_load)
+    dates = meter.whole_dates(timezone) if meter else []
+    return (dates[0], dates[-1]) if dates else None
 
 
 @lru_cache(maxsize=4)

@@ -12,6 +12,7 @@ from dsm_core.bill.peaks import peak_meter
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.bill.terms import step_means
 from dsm_core.errors import InputError
+from dsm_core.history import Metered, as_metered
 from dsm_core.planning import Margin, look_ahead_days
 from dsm_core.plant import fit_melts
 from dsm_core.prices import DayPrices, move_prices
@@ -44,9 +45,33 @@ class Span:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @cached_property
+    def metered(self) -> Metered | None:
+        """What meters and melt log show of the plant as entered. Raises `InputError` if they disagree."""
+        entered = self.scenario.as_entered()
+        return as_metered(entered.plant, entered.bill)
+
+    @cached_property
+    def _as_run(self) -> Scenario:
+        """The scenario with the real tonnes, energy a tonne and other load, under its what-ifs."""
+        real = self.metered
+        return self.scenario.changed(plant=real.plant, bill=real.bill) if real else self.scenario
+
+    @property
+    def is_metered(self) -> bool:
+        """Whether a meter shows the site's load on all of the days."""
+        return self.metered is not None and self.metered.covers(self.first, self.last)
+
+    @cached_property
+    def meter_kw(self) -> np.ndarray:
+        """The site's metered load by minute. Raises `InputError` if there is none, or it has a gap."""
+        if self.metered is None:
+            raise InputError("The bill has no meter file that includes the melt shop.")
+        return self.metered.meter_kw(self.first, self.last)
+
+    @cached_property
     def calendar(self) -> Calendar:
         """The plant's hours and casting."""
-        return Calendar(fit_melts(self.scenario.plant), self.first, (self.last - self.first).days + 1)
+        return Calendar(fit_melts(self._as_run.plant), self.first, (self.last - self.first).days + 1)
 
     @cached_property
     def own_prices(self) -> dict[dt.date, DayPrices]:
@@ -76,7 +101,7 @@ class Span:
     @cached_property
     def bill(self) -> Bill:
         """The scenario's bill, or one of energy alone."""
-        return (self.scenario.day_bill(self.first, self.last) or Bill()).beginning(self.first)
+        return (self._as_run.day_bill(self.first, self.last) or Bill()).beginning(self.first)
 
     @cached_property
     def energy_bill(self) -> Bill | None:
@@ -87,7 +112,8 @@ class Span:
     def site(self) -> Site:
         """The rest of the site, and the meter of its peaks. Raises `InputError` for a bad meter file."""
         calendar = self.calendar
-        return site_by_minute(self.bill, calendar.plant, calendar.grid, self.price_eur_mwh, self.is_year)
+        site = site_by_minute(self.bill, calendar.plant, calendar.grid, self.price_eur_mwh, self.is_year)
+        return site._replace(notes=(*self.metered.notes, *site.notes)) if self.metered else site
 
     def site_on(self, days: slice) -> Site:
         """The site on some of the days, whose meter gives their daily peaks."""

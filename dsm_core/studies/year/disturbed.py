@@ -43,7 +43,8 @@ def disturbed_year(
     progress: Progress = no_progress,
 ) -> DisturbedYear:
     """So many `days` of the recommended year are replayed `runs` times, beside those of load management."""
-    calendar, disturbances, tests = result.planned.span.calendar, disturbances or Disturbances(), []
+    calendar, entered, tests = result.planned.span.calendar, result.study.scenario.as_entered(), []
+    disturbances = disturbances or Disturbances.of(entered.plant, entered.bill)
     chosen = spread_days(np.flatnonzero(calendar.is_working).tolist() or [0], days)
     for number, day in enumerate(chosen):
         progress("Replaying working days", number / len(chosen))

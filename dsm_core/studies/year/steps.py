@@ -9,6 +9,7 @@ from dsm_core.notes import Note, assumption, doubt, gathered
 from dsm_core.planning import Margin
 from dsm_core.studies.library.best import Billed, Point, period_peaks_kw
 from dsm_core.studies.library.span import Span
+from dsm_core.studies.year.bridge import Bridge, metered_today
 from dsm_core.studies.year.inputs import YearInputs
 from dsm_core.studies.year.reserve import ReserveGain
 from dsm_core.studies.year.result import CurvePoint, HeldPeak, Step, YearResult
@@ -21,18 +22,23 @@ SAME_PEAK = 0.005  # points of the curve that lie closer than this share are one
 
 def year_result(study: YearInputs, ways: Ways, every_day: bool) -> YearResult:
     """The result without reserve."""
-    named = {"today": ways.today, "load management": ways.managed, "scheduling": ways.planned}
+    bridge = Bridge(metered_today(ways.today), ways.today, ways.planned) if study.span.is_metered else None
+    today = bridge.metered if bridge else ways.today
+    named = {"today": today, "load management": ways.managed, "scheduling": ways.planned}
     return YearResult(
         study=study,
         steps=tuple(step_of(name, way) for name, way in named.items()),
         peaks=tuple(_held_peaks(ways)),
         points=_curve(ways) if study.has_charges else (),
-        notes=gathered(study.notes, study.span.site.notes, _notes(ways)),
+        notes=gathered(
+            study.notes, study.span.site.notes, bridge.notes() if bridge else _today_notes(ways), _notes(ways)
+        ),
         every_day=every_day,
         plans=len({plan.name for each in ways.pricing.library.runs for plan in each.run.plans if plan}),
-        today=ways.today,
+        today=today,
         managed=ways.managed,
         planned=ways.planned,
+        baseline="metered" if bridge else "modelled",
     )
 
 
@@ -74,7 +80,7 @@ def peak_doubts(stated_kw: float | None, reached_kw: float) -> list[Note]:
     ]
 
 
-def _notes(ways: Ways) -> Iterator[Note]:
+def _today_notes(ways: Ways) -> Iterator[Note]:
     span, runs, stated_kw = ways.pricing.span, ways.pricing.runs, ways.pricing.span.bill.today_peak_kw
     yield assumption(
         "Today's bill is that of a modelled practice that ignores prices, not of a meter.", "baseline"
@@ -89,6 +95,10 @@ def _notes(ways: Ways) -> Iterator[Note]:
                 f"Today's peak of {stated_kw:,.0f} kW is below the {least_kw:,.0f} kW that the plant was "
                 "found to need. Check the plant file and the other load."
             )
+
+
+def _notes(ways: Ways) -> Iterator[Note]:
+    span = ways.pricing.span
     margin = Margin.of(span.calendar.plant)
     if margin.minutes and span.calendar.plant.shifts:
         words = f"Every plan, today's too, keeps {margin.minutes:g} minutes of casting in the buffers."

@@ -9,7 +9,7 @@ from dsm_core.errors import NoScheduleError
 from dsm_core.planning import params_for
 from dsm_core.progress import Progress, part_of
 from dsm_core.studies.library.basis import Capped
-from dsm_core.studies.library.best import Billed, Point, Pricing
+from dsm_core.studies.library.best import Billed, Point, Pricing, period_peaks_kw
 from dsm_core.studies.library.build import Builder
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.library import Library, build_library
@@ -45,6 +45,8 @@ def first_ways(span: Span, session: Session, progress: Progress) -> Ways:
             all(old is not None and new >= old for new, old in values),
             part_of(progress, 0.5, 1),
         )
+    if span.is_metered:
+        span.meter_kw  # noqa: B018 (a gap is named before any search)
     builder = Builder(span.basis, session)
     today = builder.today(part_of(progress, 0, 0.1))
     if problems := today.run.problems:
@@ -108,8 +110,15 @@ def _chosen(
 
 
 def _today(pricing: Pricing, builder: Builder) -> Billed:
-    """With no regard to the peak, or under the one on the last bill, which it then pays for."""
+    """With no regard to the peak, or under the meter's, or under the last bill's, which it then pays for."""
     span, free = pricing.span, pricing.runs[0]
+    if span.is_metered:
+        peaks_kw = period_peaks_kw(span, span.site.meter.daily_peaks_kw(span.meter_kw))
+        if not span.has_charges or (free.peaks_kw <= peaks_kw).all():
+            return free
+        return pricing.billed(
+            builder.today_under(span.cap_kw(peaks_kw), pricing.library.runs[1]), is_guarded=False
+        )
     if (stated_kw := span.bill.today_peak_kw) is None or not span.has_charges:
         return free
     peaks_kw = np.where(free.peaks_kw > 0, stated_kw, 0.0)
