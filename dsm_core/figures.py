@@ -50,10 +50,14 @@ def number_text(value: float, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0:,.{decimals}f}"
 
 
+def rough_places(value: float) -> int:
+    """The place, as `round` takes it, that leaves `ROUGH_DIGITS` significant digits or a whole number."""
+    return min(0, ROUGH_DIGITS - math.floor(math.log10(max(abs(value), 1))) - 1)
+
+
 def roughly(value: float) -> float:
-    """The value to `ROUGH_DIGITS` significant digits, or to a whole number if that is coarser."""
-    digits = math.floor(math.log10(max(abs(value), 1))) + 1
-    return round(value, min(0, ROUGH_DIGITS - digits))
+    """The value rounded at its `rough_places`."""
+    return round(value, rough_places(value))
 
 
 def counted(number: int, noun: str) -> str:
@@ -105,14 +109,6 @@ class Money(NamedTuple):
     def per_mwh(self, eur_mwh: float) -> str:
         """A price in EUR/MWh as text in this currency."""
         return f"{self.text(eur_mwh, 2)}/MWh"
-
-    def label(self, label: str) -> str:
-        """A heading or unit that says EUR, for values that are converted."""
-        return label.replace("EUR", self.currency)
-
-    def factor(self, label: str) -> float:
-        """By which values under this heading or unit are converted."""
-        return self.per_eur if "EUR" in label else 1.0
 
     def table(self, table: "pd.DataFrame") -> "pd.DataFrame":
         """A table in this currency. `cost_eur` becomes `cost_SEK`, so that `_eur` always means euros."""

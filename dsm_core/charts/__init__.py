@@ -1,7 +1,6 @@
 """Plotly figures, as functions of results. They carry no title: the page or the report gives one."""
 
 from dsm_core.charts.backtest import calendar_chart, contracts_chart, cumulative_chart
-from dsm_core.charts.bill import year_curve_chart, year_steps_chart
 from dsm_core.charts.compare import compare_chart
 from dsm_core.charts.corridor import corridor_chart, corridor_furnaces
 from dsm_core.charts.floor import margin_chart, replan_chart, stress_chart
@@ -25,10 +24,12 @@ from dsm_core.charts.sweep import heat_map, sweep_chart, tornado_chart
 from dsm_core.charts.sweep_reserve import sweep_bids_chart, sweep_min_price_chart
 from dsm_core.charts.time_axis import show_day
 from dsm_core.charts.week import week_chart
+from dsm_core.charts.year import carpet_chart, year_curve_chart, year_saving_chart, year_steps_chart
 
 __all__ = [
     "calendar_chart",
     "capacity_chart",
+    "carpet_chart",
     "compare_bids_chart",
     "compare_chart",
     "contracts_chart",
@@ -64,5 +65,6 @@ __all__ = [
     "week_chart",
     "worth_chart",
     "year_curve_chart",
+    "year_saving_chart",
     "year_steps_chart",
 ]

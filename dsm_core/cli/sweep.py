@@ -49,9 +49,8 @@ def sweep(
         raise InputError("--year takes the last twelve months of the prices; leave out --date and --days.")
     if year:
         is_made_for_a_range = inputs.source.download or inputs.source.tariff
-        scenario = inputs.for_range(
-            *twelve_months(None, None) if is_made_for_a_range else (None, None), offer
-        )
+        first, last = twelve_months(None, None) if is_made_for_a_range else (None, None)
+        scenario = inputs.for_range(first, last, offer)
     else:
         scenario = inputs.for_days(date, days, offer)
     reserve, runner = reserve or offer.is_given(), running.runner()

@@ -1,8 +1,9 @@
 """`foundry-dsm year`"""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from dsm_core.cli.flags import AsJson, flag, optional_date
 from dsm_core.cli.inputs import Inputs
@@ -10,7 +11,11 @@ from dsm_core.cli.out_flags import USUAL_KINDS, OutFlags
 from dsm_core.cli.reserve_flags import BEST_MARKET, ReserveFlags, WithReserve
 from dsm_core.cli.running import RunnerFlags, study_progress
 from dsm_core.cli.solving import prepare_search
-from dsm_core.cli.terminal import progress_bar, show, show_frame, show_json, show_notes, tell
+from dsm_core.cli.terminal import progress_bar, show, show_figures, show_frame, show_json, show_notes, tell
+from dsm_core.notes import off_topic
+
+if TYPE_CHECKING:
+    from dsm_core.studies import YearResult
 
 First = Annotated[str | None, flag("The first day of the twelve months.", "DATE", "--from")]
 Last = Annotated[str | None, flag("The last day; by default that of the prices.", "DATE", "--to")]
@@ -34,7 +39,6 @@ def year(
 ) -> None:
     """A year's bill and savings in steps, and the best peak to hold."""
     from dsm_core import exports
-    from dsm_core.bill import money_of
     from dsm_core.exports import summarise_study
     from dsm_core.exports.studies import year_loads_csv
     from dsm_core.studies import Year
@@ -66,16 +70,23 @@ def year(
     if as_json:
         show_json(result.to_json() | ({"disturbed": shaken.to_json()} if shaken else {}))
     else:
-        show(f"{scenario.plant.name}, {' to '.join(map(str, study.dates))}")
-        for table in (result.table(), result.curve(), result.peaks_to_hold()):
-            if len(table) > 1:
-                show_frame(money_of(study.bill).table(table), digits=0)
-        summary = summarise_study(result)
-        show("", summary.sentence)
-        show_notes([*summary.caveats, *(shaken.notes if shaken else ())])
+        _show(result, shaken.notes if shaken else ())
     files.write(
         html=lambda: exports.study_report(result),
         xlsx=lambda: exports.study_workbook(result),
         csv=lambda: year_loads_csv(result),
         json=lambda: json.dumps(result.plan().to_json(), separators=(",", ":")),
     )
+
+
+def _show(result: "YearResult", more_notes: Sequence[str]) -> None:
+    from dsm_core.exports import year_summary
+
+    summary, (first, last) = year_summary.summarise_year(result), result.study.dates
+    show(f"{result.study.scenario.plant.name}, {first} to {last}", "", summary.sentence)
+    show(*year_summary.beside_the_headline(result))
+    show_figures(summary.known())
+    show_frame(year_summary.steps_table(result), digits=0)
+    if len(result.peaks) > 1:
+        show_frame(result.peaks_to_hold(), digits=0, left=2)
+    show_notes([*off_topic(summary.caveats, year_summary.HEADLINE), *more_notes])

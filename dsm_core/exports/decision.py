@@ -1,29 +1,33 @@
 """What a decision on a year's saving needs to know beside the figure, in a few sentences each."""
 
 from dsm_core.bill import money_of
-from dsm_core.exports.year_summary import EXAMPLES_BILL
-from dsm_core.notes import Kind, of_kind
+from dsm_core.exports.year_summary import HEADLINE, summarise_year
+from dsm_core.figures import counted
+from dsm_core.notes import Kind, of_kind, off_topic
 from dsm_core.studies import YearResult
-from dsm_core.studies.start.examples import has_examples_bill
 
 _SLIP_KW = 100
+_MOST_SHIFTS_NAMED = 3
 
 
 def what_must_change(year: YearResult) -> list[str]:
     """What the plant has to do differently to get the saving."""
     study, points = year.study, []
-    if study.has_charges:
-        held = f"at or below {year.best_peak_kw:,.0f} kW"
-        if len(year.peaks) > 1:
-            held = f"within a peak for each charge and period, the highest {year.best_peak_kw:,.0f} kW"
+    if year.peaks:
+        low_kw, high_kw = (pick(peak.scheduling_kw for peak in year.peaks) for pick in (min, max))
+        set_point = f"{high_kw:,.0f} kW"
+        if high_kw - low_kw >= 0.5:
+            set_point = f"between {low_kw:,.0f} and {set_point}, by the table of peaks overleaf"
         points.append(
-            f"Hold the site's load {held}; today it reaches {year.steps[0].peak_kw:,.0f} kW. That takes "
-            "power limits on the furnaces, or a load manager."
+            f"Fit a load guard, with its set point at {set_point}; today the site reaches "
+            f"{year.steps[0].peak_kw:,.0f} kW. The guard throttles the furnaces when the load is heading over "
+            "that, so a bad day costs casting time and not the peak."
         )
-    points.append(
-        "Plan each day's melts the afternoon before, when its prices are known, and give each shift its "
-        "sheet. Crews fill the pouring furnace before dear hours, and melt slowly or wait during them."
-    )
+    if year.step_savings_eur()[2] >= 0.5:
+        points.append(
+            "Plan each day's melts the afternoon before, when its prices are known, and give each shift its "
+            "sheet. Crews melt ahead before dear hours, and slowly or not at all during them."
+        )
     if study.reserve:
         market = study.scenario.reserve.market
         points.append(f"Bid reserve ({market.title or market.name}), and change power at once when called.")
@@ -33,53 +37,55 @@ def what_must_change(year: YearResult) -> list[str]:
 
 
 def what_it_rests_on(year: YearResult) -> list[str]:
-    """The plant, the prices with their source and licence, the bill, and how the year was worked out."""
-    scenario, bill = year.study.scenario, year.study.bill
-    plant, notes = scenario.plant, scenario.notes(*year.study.dates, year.study.reserve)
-    hours = "; ".join(map(str, plant.shifts[:3])) + " and more" * (len(plant.shifts) > 3)
+    """The plant, the bill, the sources with their licences, and what was assumed."""
+    plant, bill, planned = year.study.scenario.plant, year.study.bill, year.steps[2]
+    hours = "; ".join(map(str, plant.shifts[:_MOST_SHIFTS_NAMED])) or "around the clock"
+    if len(plant.shifts) > _MOST_SHIFTS_NAMED:
+        hours += " and more"
     charges = [f"{c.per_kw:,g} {bill.currency}/kW a {c.period}" for c in bill.peak_charges if c.per_kw]
-    other = "from a meter file" if bill.site_load else f"{bill.other_load_kw:,g} kW"
+    if bill.bands:
+        charges.append("by hours of use")
+    other = (
+        "from a meter file"
+        if bill.site_load
+        else "by the week"
+        if bill.other_load
+        else f"{bill.other_load_kw:,g} kW"
+    )
+    notes = off_topic(summarise_year(year).caveats, "baseline", HEADLINE)  # the headline says those
     return [
-        f"Melting furnaces: {len(plant.furnaces)}. Room for liquid metal: "
-        f"{sum(line.buffer_max_t for line in plant.lines):,g} t. Work: {hours or 'around the clock'}.",
-        *of_kind(notes, Kind.SOURCE, Kind.ASSUMPTION),
-        f"Peak charge: {', '.join(charges) or 'none given'}. Other load: "
-        f"{'by the week' if bill.other_load and not bill.site_load else other}."
-        + f" {EXAMPLES_BILL}"
-        * has_examples_bill(scenario),
-        "A plan for every day, each checked against every rule of the plant.",
+        f"{counted(len(plant.furnaces), 'furnace')} melt {planned.tonnes:,.0f} t in {year.working_days} working "
+        f"days ({hours}), and the site buys {planned.energy_mwh:,.0f} MWh. Each day has a checked plan.",
+        f"Peak charge: {', '.join(charges) or 'none given'}. Other load: {other}.",
+        *filter(None, (" ".join(of_kind(notes, kind)) for kind in (Kind.SOURCE, Kind.ASSUMPTION))),
     ]
 
 
 def what_could_go_wrong(year: YearResult) -> list[str]:
     """Why the plant might get less, with the amounts at stake."""
-    study, money = year.study, money_of(year.study.bill)
+    study, money, points = year.study, money_of(year.study.bill), []
     managing_eur, scheduling_eur = year.step_savings_eur()[1:3]
-    contract = "the prices above" if study.scenario.tariff else "each hour's market price"
-    points = [
-        f"The {money.text(scheduling_eur)} from following prices need a contract that bills {contract}, and "
-        "shrink if prices vary less within a day than they did."
-        if scheduling_eur >= 0
-        else f"Following prices does not pay here. Without it the plant saves {money.text(managing_eur)}."
-    ]
-    if study.has_charges:
-        dearest = max(study.bill.peak_charges, key=lambda charge: charge.per_kw)
+    if scheduling_eur >= 0.5:
         points.append(
-            f"One slip sets the peak: {_SLIP_KW} kW too much for {dearest.minutes} minutes costs "
-            f"{money.text(_SLIP_KW * dearest.per_kw / money.per_eur)} for that {dearest.period}."
+            f"Following prices adds {money.about(scheduling_eur)} to the saving. That needs the contract "
+            "as entered, and shrinks if prices vary less within a day than they did."
         )
-        if study.bill.today_peak_kw is None:
-            points.append(
-                f"Today's peak was worked out, not read from a bill. If the plant already holds a lower "
-                f"one, it has part of the {money.text(managing_eur)} already."
-            )
-    else:
+    if dearest := max(study.bill.peak_charges, key=lambda charge: charge.per_kw, default=None):
+        points.append(
+            f"Without the guard, one slip sets the peak: {_SLIP_KW} kW too much for {dearest.minutes} minutes "
+            f"costs {money.about(_SLIP_KW * dearest.per_kw / money.per_eur)} for that {dearest.period}."
+        )
+    if not study.has_charges:
         points.append("No peak charge is counted. If the site pays one, the saving is too high.")
+    elif year.baseline != "metered" and study.bill.today_peak_kw is None:
+        points.append(
+            "Today's peak was worked out, not read from a bill. If the plant already holds a lower one, it "
+            f"has part of the {money.about(managing_eur)} from that already."
+        )
     if study.reserve:
         points.append("Reserve needs the grid operator's approval, and bids that win.")
     return [
         *points,
         "Plans are taken to run as made. Late melts and breakdowns cost part of the saving.",
-        *of_kind(study.scenario.notes(*study.dates, study.reserve), Kind.DOUBT),
-        *(note for note in year.notes if note.startswith(("Today's", "Days left out"))),
+        *of_kind(off_topic(summarise_year(year).caveats, HEADLINE), Kind.DOUBT),
     ]

@@ -16,6 +16,8 @@ GLOSSARY = {
     "Peak charge": "What the grid bills for the site's highest quarter-hour or hour of a month or a year.",
     "Gap": "The most that any schedule could save on top of this one, from a proven lower bound on the cost. "
     "With shifts, any schedule that leaves the next day the same metal and the same melts under way.",
+    "Load guard": "A controller that throttles the furnaces when the site's load is heading over its set "
+    "point, which is the peak to hold.",
     "Corridor": "The limits on energy while scrap is charged: too much splashes metal, "
     "too little lets the scrap overflow.",
     "Reserve": "Power that the plant promises to drop, or to add, at once when the grid operator calls. "

@@ -11,7 +11,6 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from dsm_core.charts.money import in_money
 from dsm_core.exports.glossary import GLOSSARY, term_title
 from dsm_core.exports.headings import cell_text, heading
 from dsm_core.figures import EUROS, KeyFigure, Money
@@ -65,7 +64,6 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Mon
     notes = (part.notes for section in sections for part in section.parts if isinstance(part, Notes))
 
     def drawn(figure: go.Figure) -> str:
-        figure = in_money(figure, money)
         height = min(figure.layout.height, _TALLEST_PX)
         figure.update_layout(width=WIDTH_PX, height=height, font={"family": "Arial, sans-serif", "size": 11})
         return figure.to_html(
@@ -97,21 +95,22 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Mon
 
 def _columns(table: pd.DataFrame) -> list[dict[str, Any]]:
     # Beside large amounts, cents would only be noise.
-    large = any(_is_large(values) for _, values in table.items())
+    large = any(_reaches(values, 100_000) for _, values in table.items())
     return [
         {
             "heading": heading(key),
             "kind": "number" if values.dtype.kind in "if" else "words",
             "cells": [
-                cell_text(key, cell, 0 if large and "mw" not in key else 3) for cell in values.tolist()
+                cell_text(key, cell, 0 if large and ("mw" not in key or _reaches(values, 1000)) else 3)
+                for cell in values.tolist()
             ],
         }
         for key, values in table.items()
     ]
 
 
-def _is_large(values: pd.Series) -> bool:
-    return values.dtype.kind == "f" and values.abs().max() >= 100_000
+def _reaches(values: pd.Series, size: float) -> bool:
+    return values.dtype.kind == "f" and values.abs().max() >= size
 
 
 def _test_for(kind: type) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dsm_core import charts
 from dsm_core.bill import money_of
 from dsm_core.exports.files import notes_table, to_csv, to_workbook
-from dsm_core.exports.page import Chart, Figures, Notes, Part, Section, html_page
+from dsm_core.exports.page import Chart, Figures, Notes, Part, Points, Section, html_page
 from dsm_core.exports.study_summary import contracts_note, summarise_backtest, summarise_sweep
 from dsm_core.exports.summary import Summary
 from dsm_core.exports.year_report import year_report, year_section
@@ -45,11 +45,10 @@ def study_workbook(result: StudyResult) -> bytes:
     contracts = contracts_note(result) if isinstance(result, BacktestResult) else ""
     facts = {"Scenario": result.study.scenario.name, "Plant": _subject(result), "Result": summary.sentence}
     notes = notes_table(summary.caveats, **facts, Contracts=contracts)
-    headlines = {"Summary": summary.table()} if isinstance(result, YearResult) else {}
-    return to_workbook(
-        headlines | study_tables(result) | {"Notes": notes},
-        money_of(result.study.scenario.bill),
-    )
+    sheets = study_tables(result)
+    if isinstance(result, YearResult):
+        sheets = {"Summary": summary.table()} | sheets | {"Quarter-hours": _loads(result)}
+    return to_workbook(sheets | {"Notes": notes}, money_of(result.study.scenario.bill))
 
 
 def study_csv(result: StudyResult) -> bytes:
@@ -60,8 +59,12 @@ def study_csv(result: StudyResult) -> bytes:
 
 def year_loads_csv(result: YearResult) -> bytes:
     """The site's load by quarter-hour, today and as planned, for other programs to read."""
+    return _loads(result).to_csv(index=False).encode()
+
+
+def _loads(result: YearResult) -> pd.DataFrame:
     loads = result.loads()
-    return loads.assign(start=[moment.isoformat() for moment in loads["start"]]).to_csv(index=False).encode()
+    return loads.assign(start=[moment.isoformat() for moment in loads["start"]])
 
 
 def study_report(result: StudyResult) -> str:
@@ -125,4 +128,4 @@ def _sweep_parts(result: SweepResult) -> list[Part]:
     )
     brief = names.join(table[result.main_columns])
     causes = [f"{describe(point.values)}: {point.problem}" for point in result.points if point.problem]
-    return [*parts, brief, Notes(causes)]
+    return [*parts, brief, Points(causes)]

@@ -50,9 +50,9 @@ def summarise_backtest(result: BacktestResult) -> Summary:
 
 
 def _per_day(result: BacktestResult, days: str) -> KeyFigure:
-    totals, note = result.totals, f"from {days}{', with reserve' * result.study.reserve}"
+    totals, note = result.totals, f"from {days}, with reserve" if result.study.reserve else f"from {days}"
     gain_eur, working = totals.saving_eur + (totals.reserve_gain_eur or 0), totals.days - totals.days_off
-    label = f"A {'working ' * bool(result.study.scenario.plant.shifts)}day, on average"
+    label = "A working day, on average" if result.study.scenario.plant.shifts else "A day, on average"
     explanation = "For a year's saving see the Overview, which counts seasons, holidays and peak charges."
     return KeyFigure(label, gain_eur / working if working else None, Unit.EUR, note, explanation)
 
@@ -77,7 +77,7 @@ def _shift_caveats(result: BacktestResult) -> list[str]:
     if abs(totals.stock_eur) >= 0.005:
         more = "more" if totals.stock_eur > 0 else "less"
         caveats.append(
-            f"The saving includes {'+' * (more == 'more')}{money.text(totals.stock_eur, 2)} for ending "
+            f"The saving includes {'+' if more == 'more' else ''}{money.text(totals.stock_eur, 2)} for ending "
             f"with {more} metal and heat in stock than today's practice."
         )
     if totals.days_off:

@@ -234,7 +234,7 @@ def proof_sentence(day: DayAheadResult) -> str:
     if day.plant.is_jobbing and day.first_state.late_minutes:
         checked = f"{checked[:-1]}, but for the windows of the heats that are named as late."
     if day.gap_eur is None:
-        return f"{checked} No limit is proven on what another plan could save."
+        return checked
     ahead = ", counting the hours that the planner looks ahead to" if day.plant.shifts else ""
     return (
         f"{checked} It is proven that no plan could save over {money_of(day.bill).text(day.gap_eur)} more"

@@ -1,82 +1,139 @@
-"""The headline figures of a year, and what they mean."""
+"""The headline of a year: what the recommended plan saves, on what, and against what."""
+
+from __future__ import annotations
 
 from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.summary import Summary
-from dsm_core.figures import KeyFigure, Unit
-from dsm_core.notes import gathered
+from dsm_core.figures import KeyFigure, Unit, rough_places
+from dsm_core.libraries import pd
+from dsm_core.notes import assumption, gathered, on_topic, source
 from dsm_core.studies import YearResult
 from dsm_core.studies.start.examples import has_examples_bill
 
-EXAMPLES_BILL = "The bill is an example's, and made up."
+HEADLINE = "headline"  # the topic of a year's notes that stand right under its figures
 STEPS_EXPLAINED = (
-    "Today the plant is blind to prices. First it holds the peak that gives it the least bill (load "
+    "Today the plant ignores prices. First it holds the peak that gives it the least bill (load "
     "management). Then it follows the prices, under the peak that is best for that (scheduling). Each "
     "saving is against the step before."
 )
 
 
-def summarise_year(result: YearResult) -> Summary:
+def summarise_year(year: YearResult) -> Summary:
     """A year's headline figures, a sentence and its caveats."""
-    study, money, (today, managed, scheduled, *sold) = result.study, money_of(result.study.bill), result.steps
-    first, last = study.dates
-    _, managing_eur, scheduling_eur, *gain_eur = result.step_savings_eur()
+    study, (first, last) = year.study, year.study.dates
+    own = [source(f"The figures are for {first} to {last}.")]
+    if has_examples_bill(study.scenario):
+        own.append(assumption("The bill is an example's, and made up."))
+    figures = {key: each.in_money(money_of(study.bill)) for key, each in _figures(year).items()}
+    caveats = gathered(study.scenario.notes(first, last, study.reserve), own, year.notes)
+    return Summary(figures, f"{_saving_words(year)} {_baseline_words(year)}", caveats)
 
-    def give_or_take(eur: float) -> str:
-        return f", give or take {money.text(eur)}" if eur else ""
 
-    loss = f"does not pay: it costs {money.text(-scheduling_eur)} more"
-    effect = "can save" if result.saving_eur >= 0 else "would lose"
-    sentence = (
-        f"The plant {effect} {money.text(abs(result.saving_eur))} a year{give_or_take(result.range_eur)}, "
-        f"on a bill of {money.text(today.total_eur)}."
+def headline_figures(summary: Summary) -> list[KeyFigure]:
+    """The four figures to show first: the saving, its parts, and then the peak or the bill."""
+    return summary.known("saving", "peak_charges", "energy", "reserve", "peak", "bill")[:4]
+
+
+def beside_the_headline(year: YearResult) -> list[str]:
+    """The alternative of only holding a peak, and what else belongs next to the saving."""
+    managed, sentences = year.steps[1], []
+    if year.study.has_charges and _follows_prices(year):
+        saving = money_of(year.study.bill).about(year.step_savings_eur()[1])
+        sentences.append(
+            f"The alternative, for a plant on a fixed price: holding {_peak_words(year, managed.peak_kw)} "
+            f"and ignoring prices saves about {saving}."
+        )
+    return [*sentences, *on_topic(year.notes, HEADLINE)]
+
+
+def steps_table(year: YearResult) -> pd.DataFrame:
+    """The steps for a reader: in the bill's currency, and no more exact than the saving is shown."""
+    money = money_of(year.study.bill)
+    amounts = [name for name in year.table() if Unit.of(name).is_money]
+    places = rough_places(year.saving_eur * money.per_eur)
+    table = money.table(year.table()).round({"energy_mwh": 0, "tonnes": 0})
+    return table.round(
+        {shown: places for name, shown in zip(year.table(), table, strict=True) if name in amounts}
     )
-    if study.has_charges:
-        more = f"saves {money.text(scheduling_eur)} more" if scheduling_eur >= 0 else loss
-        held, under = f"the peak at {managed.peak_kw:,.0f} kW", f"{scheduled.peak_kw:,.0f} kW"
-        if len(result.peaks) > 1:
-            held, under = "a peak for each charge and period", "other such peaks"
-        sentence += (
-            f" Holding {held} saves {money.text(managing_eur)} with no regard to prices. Following them "
-            f"under {under} {more}."
+
+
+def _follows_prices(year: YearResult) -> bool:
+    return year.step_savings_eur()[2] >= 0.5
+
+
+def _peak_words(year: YearResult, kw: float) -> str:
+    return f"peaks of up to {kw:,.0f} kW" if len(year.peaks) > 1 else f"a peak of {kw:,.0f} kW"
+
+
+def _saving_words(year: YearResult) -> str:
+    money, bill_eur, period = money_of(year.study.bill), year.steps[0].total_eur, year.study.period
+    if abs(year.saving_eur) < 0.5:
+        return f"No plan was found that lowers the bill of {money.about(bill_eur)} {period}."
+    if year.saving_eur < 0:
+        opening = (
+            f"The best plan found costs about {money.about(-year.saving_eur)} more {period} than today's"
         )
     else:
-        moved = f"saves {money.text(scheduling_eur)}" if scheduling_eur >= 0 else loss
-        sentence += f" Moving melts to cheaper hours {moved}."
-    basis = f"± {money.text(result.range_eur)}" if result.range_eur else "every day planned and checked"
-    peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(result.peaks), "Highest peak to hold")
-    figures = {
-        "saving": KeyFigure("Saving a year", result.saving_eur, Unit.EUR, basis, STEPS_EXPLAINED),
-        "load_management": KeyFigure(
-            "From holding a peak", managing_eur, Unit.EUR, "blind to prices", STEPS_EXPLAINED
+        opening = f"The plant can save about {money.about(year.saving_eur)} {period} on a"
+    parts = []
+    for name, eur in year.saving_parts_eur().items():
+        if name == "reserve":
+            spread = f", give or take {money.about(year.range_eur)}" if year.range_eur else ""
+            parts.append(f"{money.about(eur)} from reserve{spread}")
+        elif abs(eur) >= 0.5:
+            what = "for energy" if name == "energy" else "in peak charges"
+            parts.append(f"{money.about(abs(eur))} {'less' if eur > 0 else 'more'} {what}")
+    listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
+    means = [f"holds {_peak_words(year, year.best_peak_kw)}"] if year.study.has_charges else []
+    if _follows_prices(year):
+        means.append("melts when power is cheap")
+    how = f" For that it {' and '.join(means)}." if means else ""
+    return f"{opening} bill of {money.about(bill_eur)}: {listed}.{how}"
+
+
+def _baseline_words(year: YearResult) -> str:
+    if year.baseline == "metered":
+        return "Today's bill is the meter's."
+    if year.study.has_charges and year.study.bill.today_peak_kw is None:
+        return "Today's bill is modelled, not metered, and assumes that nobody manages the peak."
+    return "Today's bill is modelled, not metered."
+
+
+def _figures(year: YearResult) -> dict[str, KeyFigure]:
+    money, today, last = money_of(year.study.bill), year.steps[0], year.steps[-1]
+
+    def amount(label: str, eur: float, note: str, explanation: str) -> KeyFigure:
+        return KeyFigure(label, eur, Unit.EUR, note, explanation, rough=True)
+
+    share = f"{year.saving_eur / today.total_eur:.1%} of today's bill" if today.total_eur > 0 else ""
+    about = "Today's bill less that of the recommended plan. Every day has a checked plan."
+    figures = {"saving": amount(f"Saving {year.study.period}", year.saving_eur, share, about)}
+    reserve_note = f"net, ± {money.about(year.range_eur)}" if year.range_eur else "net of its costs"
+    words = {
+        "peak_charges": (
+            "On peak charges",
+            f"of {money.about(today.peak_eur)} today",
+            GLOSSARY["Peak charge"],
         ),
-        "scheduling": KeyFigure(
-            "From following prices", scheduling_eur, Unit.EUR, "on top of that", STEPS_EXPLAINED
-        ),
-        "bill": KeyFigure(
-            "Bill a year",
-            result.steps[-1].total_eur,
-            Unit.EUR,
-            f"today: {money.text(today.total_eur)}",
-            "The whole site's energy and peak charges.",
-        ),
-        "peak": KeyFigure(
-            peak_label, scheduled.peak_kw, Unit.KW, f"today: {today.peak_kw:,.0f} kW", GLOSSARY["Peak charge"]
-        ),
+        "energy": ("On energy", f"of {money.about(today.energy_eur)} today", "The whole site's, with fees."),
+        "reserve": ("From reserve", reserve_note, GLOSSARY["Reserve"]),
     }
-    if not study.has_charges:
-        del figures["load_management"]
-        figures["scheduling"] = figures["scheduling"]._replace(note="by moving melts")
-    caveats = [
-        f"The prices are those of {first} to {last}.",
-        *study.scenario.notes(first, last, study.reserve),
-    ]
-    caveats += [EXAMPLES_BILL] * has_examples_bill(study.scenario)
-    if sold:
-        sentence += f" Reserve {'adds' if gain_eur[0] >= 0 else 'loses'} {money.text(abs(gain_eur[0]))}."
-        figures["reserve"] = KeyFigure(
-            "From reserve", gain_eur[0], Unit.EUR, "net of its costs", GLOSSARY["Reserve"]
-        )
-    return Summary(
-        {k: f.in_money(money) for k, f in figures.items()}, sentence, gathered(caveats, result.notes)
+    for name, eur in year.saving_parts_eur().items():
+        label, note, explanation = words[name]
+        figures[name] = amount(label, eur, note, explanation)
+    peak_label = {0: "Peak", 1: "Peak to hold"}.get(len(year.peaks), "Highest peak to hold")
+    peak_help = GLOSSARY["Load guard" if year.peaks else "Peak power"]
+    figures["peak"] = KeyFigure(
+        peak_label, year.best_peak_kw, Unit.KW, f"today: {today.peak_kw:,.0f} kW", peak_help
     )
+    bill_help = "The whole site's energy and peak charges."
+    figures["bill"] = amount(
+        f"Bill {year.study.period}", last.total_eur, f"today: {money.about(today.total_eur)}", bill_help
+    )
+    if year.study.has_charges:
+        note = f"the alternative, at {year.steps[1].peak_kw:,.0f} kW"
+        figures["load_management"] = amount(
+            "Holding a peak alone", year.step_savings_eur()[1], note, STEPS_EXPLAINED
+        )
+    return figures

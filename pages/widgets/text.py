@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterable, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from dsm_core.charts.money import in_money
 from dsm_core.exports import GLOSSARY
 from dsm_core.exports.glossary import term_title
 from dsm_core.exports.headings import cell_text, heading
@@ -91,7 +90,6 @@ def figures(row: Sequence[KeyFigure]) -> None:
 def chart(drawn: go.Figure, key: str) -> None:
     unwanted = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
     config = {"displaylogo": False, "modeBarButtonsToRemove": unwanted}
-    drawn = in_money(drawn, session.money())
     drawn.update_yaxes(title_standoff=16)  # the theme sets tick labels further out
     font = {"size": _CHART_FONT_PX}  # for a projector; style.css shrinks it on a phone
     drawn.update_layout(font=font, legend_font=font)

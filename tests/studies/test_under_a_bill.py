@@ -3,8 +3,7 @@ import json
 import pytest
 
 from dsm_core import Bill, InputError, Runner, Sweep, charts, exports, run_sweep, schedule_day
-from dsm_core.bill import Money, bill_to_toml, site_terms
-from dsm_core.charts.money import in_money
+from dsm_core.bill import bill_to_toml, site_terms
 from dsm_core.cli import run
 from dsm_core.plant import plant_to_toml
 from dsm_core.prices import Fee
@@ -51,9 +50,8 @@ def test_amounts_are_shown_in_the_bills_currency(solved):
     assert summary.figures["bill"].text == f"{10 * day.total_eur:,.0f} SEK"
     assert summary.figures["co2"].value == pytest.approx(0.2 * (6 + 2.4))
     assert "EUR" not in exports.html_report(day).partition("<body>")[2]
-    chart = in_money(charts.overview_chart(day), Money("SEK", 10))
+    chart = charts.overview_chart(day)
     assert chart.data[0].y[:24] == pytest.approx(10 * day.price_eur_mwh)
-    assert chart.data[1].y == charts.overview_chart(day).data[1].y
 
 
 def test_no_contract_is_made_up(solved):

@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsm_core import Bill, Disturbances, InputError, Runner, Year, exports, run_year
+from dsm_core import Bill, Disturbances, InputError, Runner, Year, charts, exports, run_year
 from dsm_core.bill import bill_to_toml
 from dsm_core.cli import run
-from dsm_core.exports.decision import what_could_go_wrong
+from dsm_core.exports import year_summary
+from dsm_core.figures import roughly
 from dsm_core.prices import DayPrices, PriceSeries
 from dsm_core.prices.day import day_minutes
 from dsm_core.studies import Backtest, Scenario, run_backtest, scenario_bytes
@@ -59,14 +60,6 @@ def dear(runner):
     )
 
 
-def test_it_says_so_where_following_prices_does_not_pay(dear):
-    today, managed, _ = dear.steps
-    dearer = managed._replace(name="scheduling", energy_eur=managed.energy_eur + 1234)
-    result = replace(dear, steps=(today, managed, dearer))
-    assert exports.summarise_study(result).sentence.endswith("does not pay: it costs 1,234 EUR more.")
-    assert what_could_go_wrong(result)[0].endswith(f"saves {today.total_eur - managed.total_eur:,.0f} EUR.")
-
-
 def test_disturbances_change_the_saving_and_none_leave_it(dear):
     calm, rough = (
         disturbed_year(dear, each, days=2, runs=4) for each in (Disturbances(0, 0), Disturbances(60, 10))
@@ -93,7 +86,7 @@ def test_a_small_charge_buys_the_peak_that_fits_the_melts_into_the_free_hours(ru
     assert (today.peak_kw, today.peak_eur) == (2500, pytest.approx(250))
     assert (scheduled.peak_kw, scheduled.energy_eur) == pytest.approx((2000, 0), abs=1)
     summary = exports.summarise_study(result)
-    assert f"{10 * result.saving_eur:,.0f} SEK" in summary.sentence
+    assert f"{roughly(10 * result.saving_eur):,.0f} SEK" in summary.sentence
     assert "EUR" not in summary.sentence + "".join(summary.caveats)
     assert "Total, SEK" in exports.study_report(result)
     assert b"Total, SEK" in zipfile.ZipFile(io.BytesIO(exports.study_workbook(result))).read(
@@ -177,3 +170,35 @@ def test_the_reserve_step_holds_the_peak_and_takes_another_reward_without_a_solv
     assert [step.name for step in high.steps[2:]] == ["scheduling", "reserve"]
     assert high.steps[3].peak_kw == high.steps[2].peak_kw
     assert high.step_savings_eur()[3] >= 2 * low.step_savings_eur()[3] > 0
+
+
+def test_the_headline_splits_the_recommended_plans_saving_and_names_its_baseline(dear):
+    today, managed, planned = dear.steps
+    dearer = planned._replace(energy_eur=today.energy_eur + 1234)
+    summary = exports.summarise_study(replace(dear, steps=(today, managed, dearer)))
+    assert f"{roughly(today.peak_eur - planned.peak_eur):,.0f} EUR less in peak charges" in summary.sentence
+    assert "1,230 EUR more for energy" in summary.sentence
+    assert summary.sentence.endswith("modelled, not metered, and assumes that nobody manages the peak.")
+    saving, peak_charges, energy = summary.known("saving", "peak_charges", "energy")
+    assert saving.value == pytest.approx(peak_charges.value + energy.value)
+
+
+def test_holding_a_peak_alone_stands_beside_the_headline(dear):
+    today, managed, planned = dear.steps
+    blind = managed._replace(peak_kw=700, peak_eur=today.peak_eur - 5000, energy_eur=today.energy_eur)
+    (words,) = year_summary.beside_the_headline(replace(dear, steps=(today, blind, planned)))
+    assert words.endswith("holding a peak of 700 kW and ignoring prices saves about 5,000 EUR.")
+
+
+def test_page_one_names_the_guards_set_point_and_the_example_is_a_day_of_the_year(dear):
+    page_one, rest = exports.study_report(dear).split('<section class="new-page">')
+    assert f"load guard, with its set point at {dear.best_peak_kw:,.0f} kW" in page_one
+    assert f"A day of that year: {dear.example_date:%A} {dear.example_date.day} " in rest
+
+
+def test_the_carpet_has_each_quarter_hour_in_its_day_and_hour(dear):
+    _, planned = charts.carpet_chart(dear).data
+    loads = dear.loads().set_index("start")["planned_kw"]
+    assert planned.z.shape == (96, DAYS)
+    assert planned.z[4 * 9 + 2, planned.x.index("2024-02-08")] == round(loads["2024-02-08 09:30"])
+    assert np.isnan(planned.z[4 * 2, planned.x.index("2024-03-31")])  # the clocks skip that hour

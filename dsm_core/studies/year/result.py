@@ -108,6 +108,15 @@ class YearResult:
         totals = [step.total_eur for step in self.steps]
         return [before - after for before, after in zip([totals[0], *totals], totals, strict=False)]
 
+    def saving_parts_eur(self) -> dict[str, float]:
+        """The saving on `peak_charges`, on `energy` and from `reserve`, where each applies."""
+        today, _, planned, *sold = self.steps
+        parts = {"peak_charges": today.peak_eur - planned.peak_eur} if self.study.has_charges else {}
+        parts["energy"] = today.energy_eur - planned.energy_eur
+        if sold:
+            parts["reserve"] = planned.total_eur - sold[0].total_eur
+        return parts
+
     def day(self, date: dt.date) -> Plan:
         """A day of the recommended year. Beside it is the plant that holds a peak but ignores prices.
 
@@ -209,6 +218,7 @@ class YearResult:
             "baseline": self.baseline,
             "steps": [step.to_json() | {"saving_eur": eur} for step, eur in savings],
             **{name: getattr(self, name) for name in own},
+            "saving_parts_eur": self.saving_parts_eur(),
             "peaks": [peak._asdict() for peak in self.peaks],
             "curve": [point._asdict() for point in self.points],
             "metered": self.metered.to_json() if self.metered else None,

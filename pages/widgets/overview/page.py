@@ -7,6 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dsm_core import exports
 from dsm_core.exports.improvements import improvements_section
+from dsm_core.exports.studies import year_loads_csv
 from dsm_core.exports.year_report import year_report
 from dsm_core.studies import YearResult
 from dsm_core.studies.start.examples import EXAMPLES
@@ -65,12 +66,12 @@ def _ways_to_begin(page: Page) -> None:
 def _downloads(page: Page, year: YearResult) -> None:
     name, weighed = f"{page.scenario.plant.name} year", improvements.finished(page)
     more = [partial(improvements_section, *weighed, session.money())] if weighed else []
-    sold = page.reserve if year.study.reserve else None
 
     def report() -> str:
-        return year_report(year, page.day, sold, [make() for make in more])
+        return year_report(year, [make() for make in more])
 
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Report for the meeting", report, f"{name} report", "html", type="primary")
         download("Workbook", partial(exports.study_workbook, year), name, "xlsx")
+        download("Quarter-hours", partial(year_loads_csv, year), f"{name} load", "csv")
         shell.link("What would help most?")

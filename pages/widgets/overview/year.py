@@ -9,7 +9,7 @@ import streamlit as st
 
 from dsm_core import charts
 from dsm_core.errors import InputError
-from dsm_core.exports.year_summary import STEPS_EXPLAINED, summarise_year
+from dsm_core.exports.year_summary import STEPS_EXPLAINED, steps_table
 from dsm_core.studies import Year, YearResult
 from dsm_core.studies.year.asked import year_for
 from dsm_core.studies.year.disturbed import disturbed_year
@@ -18,6 +18,7 @@ from dsm_core.workers.jobs import app_pool
 from pages.widgets import session, shell, study, tasks, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import EFFORTS, Page
+from pages.widgets.overview.year_views import show_answer
 
 
 class YearStanding(NamedTuple):
@@ -88,17 +89,12 @@ def show_year(standing: YearStanding) -> None:
         style.html(text.faded("year"))
     elif not standing.is_final:
         notice.info("Provisional: a first answer, until every day is solved.", icon=":material/timer:")
-    summary = summarise_year(shown)
     with st.container(key="year"):
-        text.sentence(summary.sentence)
-        text.figures(summary.known("saving", "peak", "bill"))
-        text.chart(charts.year_steps_chart(shown).update_layout(height=300), "steps")
-        with st.expander(f"Bear in mind ({len(summary.caveats)})", expanded=bool(shown.notes)):
-            st.markdown("\n".join(f"- {text.plain(caveat)}" for caveat in summary.caveats))
+        show_answer(shown)
 
 
 def show_detail(page: Page, standing: YearStanding) -> None:
-    """How the year is worked out, its table, the curve of peaks, and its saving after disturbances."""
+    """How the year is worked out, its steps, and its saving after disturbances."""
     choices, form = session.workspace().year, Form("page")
     last, effort, switches = st.columns(3, vertical_alignment="bottom")
     with last:
@@ -117,13 +113,9 @@ def show_detail(page: Page, standing: YearStanding) -> None:
         study.cluster_switch()
     if (result := standing.result) is None:
         return
-    text.frame(result.table(), digits=0)
+    text.chart(charts.year_steps_chart(result), "steps")
+    text.frame(steps_table(result), digits=0)
     st.caption(STEPS_EXPLAINED)
-    if result.points:
-        st.subheader("Which peak to hold", anchor=False)
-        text.chart(charts.year_curve_chart(result), "curve")
-        text.frame(result.peaks_to_hold(), words=2)
-        st.caption("A checked plan holds each of these peaks on every day of the year.")
     if standing.is_final:
         st.subheader("After disturbances", anchor=False)
         if shaken := tasks.on_request("Replay some working days", "study", disturbed_year, result):
