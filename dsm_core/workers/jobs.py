@@ -27,6 +27,7 @@ WORKER_LOST = (
 _GRACE_SECONDS = {"quick": 3.0, "long": 1.0, "study": 1.0}  # to stop by itself, and so stay warm
 _FIRST_PAGE_SECONDS = 2.5
 _POLL_SECONDS = 0.1
+_KEPT_BYTES = 200 * 2**20  # of all kept results together; a year takes about 10 MB
 _STUDY_NICENESS = 2  # more would starve it on a busy computer
 _SILENCE: Message = ("", None)
 
@@ -45,6 +46,7 @@ class Job:
     result: Any = field(default=None, repr=False)
     error: str = ""
     refused: bool = False  # it failed for its inputs, so trying again won't help
+    size_bytes: int = 0  # of its result and parts, as they were sent
     worker_pid: int | None = None
     ended: threading.Event = field(default_factory=threading.Event, repr=False)
     future: Future = field(default_factory=Future, repr=False)  # the result, or `JobFailedError`
@@ -69,7 +71,7 @@ def _is_compiled() -> bool:
 
 
 class JobPool:
-    """So many `workers` for each lane, and the latest `results_kept` results.
+    """So many `workers` for each lane, and the latest `results_kept` results, as far as memory allows.
 
     `prepare` runs in each new worker but a study's. The first does so alone, so that code is compiled once,
     and starts after `rest_seconds` or with the first job that is no study. If `is_compiled`, a study need not
@@ -129,10 +131,16 @@ class JobPool:
                 self.release(owner)
             if job.active:
                 self._wanted[owner] = job
-            for old in [old for old in self._jobs.values() if not old.active][: -self._results_kept]:
-                del self._jobs[old.key]
+            self._forget_oldest()
             self._changed.notify_all()
             return job
+
+    def _forget_oldest(self) -> None:
+        ended, kept_bytes = [job for job in reversed(self._jobs.values()) if not job.active], 0
+        for count, job in enumerate(ended):
+            kept_bytes += job.size_bytes
+            if count >= self._results_kept or (count and kept_bytes > _KEPT_BYTES):
+                del self._jobs[job.key]
 
     def start(self, function: Callable[..., Any], *args: Any) -> Future:
         """The future result of `function(*args, progress=...)`, as a job of its own in the study lane."""
@@ -263,6 +271,8 @@ class JobPool:
         worker.send(task)
         while job.active and not self._closed:
             kind, value = worker.receive(_POLL_SECONDS) or _SILENCE
+            if kind in ("part", "done"):
+                job.size_bytes += worker.last_message_bytes
             if kind == "progress":
                 job.doing, job.share = value[0], min(1.0, max(0.0, value[1]))
             elif kind == "part":

@@ -13,6 +13,10 @@ def wait(seconds, progress):
     return 1 / seconds
 
 
+def kilobyte(progress):
+    return bytes(1000)
+
+
 @pytest.fixture(scope="module")
 def pool():
     pool = JobPool(prepare=None, workers={"quick": 1})
@@ -50,3 +54,10 @@ def test_a_failed_job_is_not_started_again_unasked(pool):
     job = task.ask("bad", "quick", wait, 0)
     job.ended.wait(60)
     assert (task.ask("bad", "quick", wait, 0), task.state) == (job, "failed")
+
+
+def test_large_results_are_forgotten_sooner(pool, monkeypatch):
+    monkeypatch.setattr("dsm_core.workers.jobs._KEPT_BYTES", 2500)
+    for key in "abcd":
+        Task(pool).ask(key, "quick", kilobyte).ended.wait(60)
+    assert [key for key in "abcd" if pool.cached(key)] == ["b", "c", "d"]
