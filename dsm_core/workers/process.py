@@ -40,6 +40,7 @@ class WorkerProcess:
         theirs.close()
         self.pid: int = self._process.pid
         self.started_well = False
+        self.last_message_bytes = 0
 
     @property
     def alive(self) -> bool:
@@ -57,7 +58,9 @@ class WorkerProcess:
         """The next message, or None after `seconds` of silence. Raises as `send` does."""
         try:
             if self._pipe.poll(seconds):
-                return pickle.loads(self._pipe.recv_bytes())
+                message = self._pipe.recv_bytes()
+                self.last_message_bytes = len(message)
+                return pickle.loads(message)
         except (EOFError, OSError):
             raise WorkerLostError from None
         if not self.alive:
