@@ -29,7 +29,7 @@ def study_tables(result: StudyResult) -> dict[str, pd.DataFrame]:
     if isinstance(result, YearResult):
         return {"Steps": result.table(), "Peaks to hold": result.peaks_to_hold(), "Curve": result.curve()}
     if isinstance(result, SweepResult):
-        return {"Points": result.table()} | ({"Bids": result.bids()} if result.study.reserve else {})
+        return {"Points": result.table()} | ({"Bids": result.bids()} if result.study.has_bids else {})
     has_tariff = result.study.scenario.contracts.has_time_of_use(result.study.first)
     return {
         "Days": result.days().drop(columns=[] if has_tariff else ["mct_tou_cost_eur"]),
@@ -93,6 +93,8 @@ def study_section(result: StudyResult) -> Section:
     if isinstance(result, SweepResult):
         date, days = result.study.scenario.date, result.study.scenario.days
         title = f"Sensitivity on {date}" if days == 1 else f"Sensitivity over {days} days from {date}"
+        if result.study.year:
+            title = "Sensitivity of the year from {} to {}".format(*result.study.year_at({}).dates)
         return Section(title, [summary.sentence, Notes(summary.caveats), *_sweep_parts(result)])
     parts: list[Part] = [summary.sentence, Figures(summary.known()), Notes(summary.caveats)]
     if result.totals.days:
@@ -114,12 +116,12 @@ def _sweep_parts(result: SweepResult) -> list[Part]:
     if study.tornado:
         parts: list[Part] = [Chart(charts.tornado_chart(result), "One parameter changes at a time.")]
     else:
-        parts = [Chart(charts.sweep_chart(result), "Each schedule found was offered to every other point.")]
+        parts = [Chart(charts.sweep_chart(result), "The plans found were offered to the other points.")]
         if len(study.vary) == 2:
             parts.append(Chart(charts.heat_map(result), "The lighter, the better."))
-        if study.reserve:
+        if study.has_bids:
             parts.append(Chart(charts.sweep_bids_chart(result), "The bids over the day."))
-        if "reward" in study.vary:
+        if study.has_bids and "reward" in study.vary:
             parts.append(
                 Chart(charts.sweep_min_price_chart(result), "What a bid must be paid to cover a call.")
             )

@@ -113,8 +113,7 @@ def contracts_note(result: BacktestResult) -> str:
 def summarise_sweep(result: SweepResult, measure: str | None = None) -> Summary:
     """What a sweep shows of a measure, by default its main one. Raises `InputError` for one that it lacks."""
     study, measure = result.study, result.check_measure(measure)
-    days = study.scenario.grid
-    caveats: list[str] = [*study.scenario.notes(days.date, days.last_date, study.reserve)]
+    caveats: list[str] = [*study.notes()]
     if not result.complete:
         caveats.append("Unfinished: points are missing or may still improve.")
     if failed := sum(bool(point.problem) for point in result.points):

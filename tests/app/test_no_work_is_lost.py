@@ -148,3 +148,12 @@ def test_a_file_of_rewards_is_read_again_for_a_market_of_the_other_direction():
     app.upload("rewards file", "rewards.csv", "\n".join(rows).encode())
     assert set(app.scenario.rewards.price_eur_mwh) == {30}
     assert set(app.set("selectbox", "Market", "fcr-d-down").scenario.rewards.price_eur_mwh) == {2}
+
+
+def test_prices_that_name_no_time_zone_follow_the_plants_clock():
+    rows = (f"2025-03-{day} {hour:02}:00,{40 + hour}" for day in (13, 14, 15) for hour in range(24))
+    app = App("prices", tiny_scenario(), wait=False).upload(
+        "prices file", "own.csv", "\n".join(rows).encode()
+    )
+    app.open("plant", wait=False).set("selectbox", "Time zone", "Europe/Helsinki")
+    assert app.scenario.day_prices(dt.date(2025, 3, 14)).price_eur_mwh == tuple(range(40, 64))

@@ -16,7 +16,7 @@ from tests.study_cases import tiny_scenario
 
 def test_the_overview_shows_the_figures_that_the_library_gives():
     app = App()
-    assert "too few days of prices" in app.said("info")
+    assert "too few days of prices" in app.said("caption")
     app.set("toggle", "Sell reserve too", True).settle()
     day = schedule_day(app.scenario.plant, app.scenario.day_prices())
     assert app.figure("Saving") == round(day.saving_eur) > 0

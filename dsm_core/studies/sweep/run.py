@@ -26,6 +26,8 @@ from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Estimate, Runner, Session
 
+_NOT_COMPARED = ("supply", "earlier_start", "wider_windows")  # limits that `no_tighter` does not look at
+
 
 @dataclass
 class _Point:
@@ -236,7 +238,7 @@ def _plan_reserves(
 def _fits(point: _Point, other: _Point) -> bool:
     if not (point.day and point.settings and other.day and other.settings):
         return False
-    if any(point.values.get(name) != other.values.get(name) for name in ("supply", "earlier_start")):
+    if any(point.values.get(name) != other.values.get(name) for name in _NOT_COMPARED):
         return False
     if (point.day.prices, point.day.bill) != (other.day.prices, other.day.bill):
         return False

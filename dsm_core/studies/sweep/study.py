@@ -23,7 +23,7 @@ from dsm_core.workers.keys import digest
 MOST_VALUES = 25
 MOST_POINTS = 120
 # With more of one of these, a plant can run all the plans that it could before.
-LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start")
+LIMITS = ("buffer", "ladles", "supply", "power_cap", "earlier_start", "wider_windows")
 Values = Mapping[str, float]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.figures import Money
@@ -26,23 +26,34 @@ class PriceYear(NamedTuple):
     planned_eur: float | None = None
     saving_eur: float | None = None
     peak_kw: float | None = None
+    baseline: str = ""  # whether today's bill is metered or modelled
     problem: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        """As plain data, in euros."""
+        first, last, *figures = self
+        return {"from": str(first), "to": str(last)} | dict(zip(self._fields[2:], figures, strict=True))
 
 
 def years_beside(year: Year) -> list[Year]:
     """This year and all twelve months before and after it that the prices cover, the earliest first."""
-    years, day = [year], dt.timedelta(days=1)
-    for is_earlier in () if year.scenario.tariff else (True, False):
-        while True:
-            if is_earlier:
-                first, last = twelve_months(None, years[0].dates[0] - day)
-            else:
-                first, last = twelve_months(years[-1].dates[1] + day, None)
-            try:
-                years.insert(0 if is_earlier else len(years), replace(year, first=first, last=last))
-            except InputError:
-                break
-    return years
+    if year.scenario.tariff or not year.is_whole:
+        return [year]
+    return [*reversed([*_further(year, later=False)]), year, *_further(year, later=True)]
+
+
+def _further(year: Year, later: bool) -> Iterator[Year]:
+    day = dt.timedelta(days=1)
+    while True:
+        first, last = year.dates
+        dates = twelve_months(last + day, None) if later else twelve_months(None, first - day)
+        try:
+            year = replace(year, first=dates[0], last=dates[1])
+        except InputError:  # the prices end
+            return
+        if year.dates != dates:  # a meter covers a part of it
+            return
+        yield year
 
 
 def stream_each_year(
@@ -64,7 +75,13 @@ def stream_each_year(
             float(each.span.price_eur_mwh.mean()),
         )
         yield PriceYear(
-            *each.dates, mean_eur_mwh, today.total_eur, planned.total_eur, result.saving_eur, planned.peak_kw
+            *each.dates,
+            mean_eur_mwh,
+            today.total_eur,
+            planned.total_eur,
+            result.saving_eur,
+            planned.peak_kw,
+            result.baseline,
         )
 
 
@@ -72,13 +89,17 @@ def each_year_table(years: Iterable[PriceYear]) -> pd.DataFrame:
     """A row for each year that has figures."""
     table = pd.DataFrame([year for year in years if not year.problem], columns=PriceYear._fields)
     table.insert(0, "twelve_months", [f"{row.first:%b %Y} to {row.last:%b %Y}" for row in table.itertuples()])
-    return table.drop(columns=["first", "last", "problem"])
+    return table.drop(columns=["first", "last", "baseline", "problem"])
 
 
 def each_year_in_words(years: Iterable[PriceYear], money: Money) -> list[str]:
     """The range of the saving, and then the cause of each year that has none."""
     years = list(years)
     words = [f"No figure for {year.first} to {year.last}. {year.problem}" for year in years if year.problem]
+    if len({year.baseline for year in years if not year.problem}) > 1:
+        words.insert(
+            0, "Where there is no meter, today's bill is modelled, so those years compare only roughly."
+        )
     if len(savings := [year.saving_eur for year in years if year.saving_eur is not None]) > 1:
         spread = f"from {money.about(min(savings))} to {money.about(max(savings))}"
         words.insert(0, f"At the prices of {len(savings)} years, the same plant and contract save {spread}.")

@@ -16,16 +16,18 @@ from pages.widgets.downloads import download, show_downloads
 from pages.widgets.fields import Form
 from pages.widgets.frame import Page, fill_page, say_up_to_date
 from pages.widgets.overview.day import show_day
+from pages.widgets.overview.each_year import show_each_year
 from pages.widgets.overview.sliders import show_sliders
-from pages.widgets.overview.year import drop_outdated_year, show_detail, show_year, year_standing
+from pages.widgets.overview.standing import answer_slider, year_standing
+from pages.widgets.overview.year import show_detail, show_year
 
 _PATIENCE_SECONDS = 1.5  # most days are solved by then, and are drawn once instead of twice
 
 
 def show_overview(status: DeltaGenerator) -> None:
     """All of the page below its heading. `status` is the shell's."""
-    drop_outdated_year()
-    page = fill_page(status, session.workspace().year.reserve, _PATIENCE_SECONDS)
+    patience_seconds = 0 if answer_slider() else _PATIENCE_SECONDS
+    page = fill_page(status, session.workspace().year.reserve, patience_seconds)
     standing = year_standing(page)
     _ways_to_begin(page)
     answer, sliders = st.columns([3, 1], gap="medium")
@@ -35,9 +37,14 @@ def show_overview(status: DeltaGenerator) -> None:
         with st.container():
             show_year(standing)
         with st.container():
-            if standing.final and page.day:
+            if standing.final:
                 _downloads(page, standing.final)
+        with st.container():
+            show_each_year(standing)
         show_day(page, standing.final, alone=standing.study is None)
+        if standing.why_not:
+            st.caption(text.plain(standing.why_not))
+            shell.link("Prices", "Load a year of prices")
     if standing.study is None and page.day:
         show_downloads(page.scenario, page.day, page.reserve)
     if page.day and not page.standing.job and (standing.final or standing.study is None):

@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from dsm_core.studies.what_ifs import PLANT_WHAT_IFS
 from pages.widgets import session, shell, what_ifs
 from pages.widgets.fields import Form
-from pages.widgets.overview.year import choose
+from pages.widgets.overview.standing import choose
 
 
 def show_sliders() -> None:
@@ -19,5 +18,3 @@ def show_sliders() -> None:
     if selling:
         what_ifs.slider("reward")
         shell.link("Reserve", "Choose the market")
-    if session.scenario().what_ifs.keys() & PLANT_WHAT_IFS:
-        st.caption("Judge another plant by its bill, not its saving: today's practice changes with it.")

@@ -12,6 +12,7 @@ from dsm_core.validation import InvalidError, KeyPath, Mistake
 from pages.widgets import session
 from pages.widgets.fields import Form
 from pages.widgets.plant.labels import in_the_pages_words
+from pages.widgets.prices.price_file import follow_time_zone
 from pages.widgets.text import plain
 
 _NAMED_BY = {
@@ -53,8 +54,10 @@ def _worded(problem: Mistake) -> str:
 
 
 def use_plant(plant: Plant) -> None:
+    timezone = session.scenario().plant.timezone
     session.change(plant=plant)
     session.update(plant_draft=None)
+    follow_time_zone(timezone)
 
 
 def fit() -> None:
