@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 
 from dsm_core.errors import InputError
-from dsm_core.history import has_history
 from dsm_core.history.heat_list import furnace_names, read_heat_list
 from dsm_core.plant import heats_to_csv, plant_from_dict
 from dsm_core.plant.heats import on_heat_days
@@ -56,7 +55,7 @@ def heat_list_form() -> None:
         f"*Pour by*. Leave *Furnaces* empty for any that holds it. {TABLE_HINT}"
     )
     plant = session.entered().plant
-    if has_history(session.entered().bill):
+    if (bill := session.entered().bill) and (bill.melt_log or bill.furnace_load):
         about = "A year or a backtest makes the heats of your meter or log again, so much sooner or later."
         FORM.number("A past heat may move by, min", plant.move_minutes, setter("move_minutes"), help=about)
     download("Download the list", lambda: heats_to_csv(plant.heats), f"{plant.name} heats", "csv")
