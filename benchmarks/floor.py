@@ -49,10 +49,10 @@ def replans(day: DayAheadResult, every_hours: int) -> None:
             seconds.append(time.process_time() - began)
             pasts = (
                 (own.power_kw[:step], day.schedule.furnaces[f].power_kw[:step])
-                for f, own in new.joined.furnaces.items()
+                for f, own in new.schedule.furnaces.items()
             )
             is_dearer = name == "none" and new.cost_eur > day.cost_eur + 1e-6
-            is_broken = any(check_schedule(day.plant, leg) for leg in new.legs)
+            is_broken = bool(check_schedule(day.plant, new.schedule))
             faults += is_dearer or is_broken or not all(np.array_equal(*past) for past in pasts)
             stops += bool(new.casting_stops)
         print(

@@ -11,10 +11,9 @@ from statistics import fmean
 from benchmarks.options import TIMEZONE, load_plant, load_prices, parser, run, spread
 from dsm_core import Bill
 from dsm_core.errors import NoScheduleError
-from dsm_core.floor import Disturbances, FloorPlan
+from dsm_core.floor import Disturbances
 from dsm_core.floor.replay import Replayer
 from dsm_core.planning import Margin, PeakLimit, Plan, Request, params_for, plan, warm_up
-from dsm_core.schedule.stock import stock_gain_kwh
 
 # The two examples with shifts, at the peak that they have paid for and at a lower one.
 CASES = ["two_shift:600:4000", "two_shift:600:3600", "three_shift:1200:20000", "three_shift:1200:18000"]
@@ -25,12 +24,12 @@ def row(days: list[Plan], peak: PeakLimit, runs: int) -> str:
         [
             replayer.run(Disturbances(seed=seed), number)
             for seed, day in enumerate(days)
-            for replayer in [Replayer(FloorPlan.of(day), guard=guard, peaks=[peak])]
+            for replayer in [Replayer(day, guard=guard, peaks=[peak])]
             for number in range(count)
         ]
         for guard, count in ((True, runs), (False, max(runs // 4, 1)))
     )
-    eur = fmean(d.cost_eur - stock_gain_kwh(d.plant, d.schedule) * d.stock_price_eur_mwh / 1000 for d in days)
+    eur = fmean(day.net_eur for day in days)
     return (
         f"{eur:,.0f} | {fmean(each.stopped_minutes > 0 for each in guarded):.1%} "
         f"| {fmean(each.stopped_minutes for each in guarded):.2f} "
@@ -50,9 +49,7 @@ def main() -> None:
     prices, params = load_prices(args), params_for("quick")._replace(bound=False)
     dates = spread([date for date in prices.dates(TIMEZONE)[-365:] if date.weekday() == 2], args.days)
     warm_up()
-    print(
-        "| Plant | Peak, kW | Margin, kW | Energy a day, EUR | Days with a stop | Stopped, minutes ", end=""
-    )
+    print("| Plant | Peak, kW | Margin, kW | Bill a day, EUR | Days with a stop | Stopped, minutes ", end="")
     print("| Days over the peak | The same with no guard |\n" + "|---" * 8 + "|")
     for name, other_kw, peak_kw in (case.split(":") for case in args.cases):
         plant, bill, peak = load_plant(name), Bill(other_load_kw=float(other_kw)), PeakLimit(float(peak_kw))

@@ -34,6 +34,16 @@ class SiteTerms(NamedTuple):
         """What a MWh exported earns less than one bought costs. It is 0 where the site can't export."""
         return np.where(self.other_kw < 0, self.buy_eur_mwh - self.sell_eur_mwh, 0.0)
 
+    def in_steps(self, steps: slice) -> "SiteTerms":
+        """The terms of some of the steps, without the charges that count in none of them."""
+        peaks = []
+        for peak in self.peaks:
+            if (counts := (own := peak.interval[steps]) >= 0).any():
+                peaks.append(peak._replace(interval=np.where(counts, own - own[counts].min(), -1)))
+        return SiteTerms(
+            self.buy_eur_mwh[steps], self.sell_eur_mwh[steps], self.other_kw[steps], tuple(peaks)
+        )
+
 
 def site_terms(bill: Bill, plant: Plant, grid: DayGrid, price_eur_mwh: ArrayLike) -> SiteTerms:
     """A bill as the planner needs it, from a day-ahead price for each step, extra steps included."""

@@ -26,12 +26,12 @@ from dsm_core.charts.time_axis import shade
 from dsm_core.figures import Unit
 from dsm_core.floor import MarginTrade, Replan, StressTest
 from dsm_core.floor.stress import Spread
-from dsm_core.schedule import melting_kw
+from dsm_core.schedule import buffer_t, melting_kw
 
 
 def replan_chart(result: Replan) -> go.Figure:
     """Price, and each line's melting power and buffer. The past is shaded, and so is each stop of casting."""
-    plan, plant = result.plan, result.plan.plant
+    plan, plant = result, result.plant
     names = [text(line.name, 14) for line in plant.lines]
     titles = ["", *(f"{name}<br>{what}" for name in names for what in ("melting, MW", "buffer, t"))]
     panels = Panels(
@@ -45,9 +45,11 @@ def replan_chart(result: Replan) -> go.Figure:
     for panel, line in zip(range(1, len(titles), 2), plant.lines, strict=True):
         for name, own, look in looks:
             if own is not None:
-                known = np.where(np.arange(plan.grid.steps) < own.begins[0], np.nan, 1.0)
-                panels.steps(panel, name, known * melting_kw(plant, own.joined, line.name) / 1000, "MW", look)
-                panels.steps(panel + 1, name, known * own.buffer_t(line.name), "t", look)
+                known = np.where(np.arange(plan.grid.steps) < own.schedule.known_step, np.nan, 1.0)
+                panels.steps(
+                    panel, name, known * melting_kw(plant, own.schedule, line.name) / 1000, "MW", look
+                )
+                panels.steps(panel + 1, name, known * buffer_t(plant, own.schedule, line.name), "t", look)
         panels.limit(panel + 1, "Buffer limits", line.buffer_max_t, "t at most")
         panels.limit(panel + 1, "Buffer limits", line.buffer_min_t, "t at least")
         panels.from_zero(panel, panel + 1)

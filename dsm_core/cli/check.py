@@ -39,18 +39,12 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Check a stored result against a plant: rules, costs, plans and bids. Exits with 1 on a fault."""
-    from dsm_core.floor.stored import check_replan, is_replan
     from dsm_core.reserve import check_result
 
     data = read_result(result)
     foundry = _with_heats(_plant(plant, data), heats, data)
-    verdict = (
-        check_replan(data, foundry)
-        if is_replan(data)
-        else check_result(
-            data, foundry, None if market is None else load_market(market), billing.load(foundry.timezone)
-        )
-    )
+    sold_on = None if market is None else load_market(market)
+    verdict = check_result(data, foundry, sold_on, billing.load(foundry.timezone))
     if as_json:
         show_json({"ok": not verdict.faults} | asdict(verdict))
     else:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 Many = list[str] | None
+PassPeak = Annotated[bool, flag("Pass the paid peak where that saves casting.", None, "--pass-peak")]
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dsm_core.cli.check import read_result
-from dsm_core.cli.event_flags import EventFlags
+from dsm_core.cli.event_flags import EventFlags, PassPeak
 from dsm_core.cli.flags import AsJson, Days, flag, given
 from dsm_core.cli.inputs import Inputs
 from dsm_core.cli.price_flags import PriceFlags
 from dsm_core.cli.solving import SolveFlags, prepare_search
 from dsm_core.cli.terminal import progress_bar, show, show_figures, show_json, show_notes, show_table
 from dsm_core.errors import InputError
-from dsm_core.notes import doubt
 
 if TYPE_CHECKING:
-    from dsm_core.floor import FloorPlan, Replan
+    from dsm_core.floor import Replan
+    from dsm_core.planning import Plan
     from dsm_core.studies import Scenario
 
 File = Annotated[
@@ -32,6 +32,7 @@ def replan(
     result: File = None,
     at: Annotated[str, flag("On the plant's clock, such as 2025-05-14T10:00.", "TIME")],
     happened: EventFlags,
+    pass_peak: PassPeak = False,
     days: Days = None,
     as_json: AsJson = False,
     solve: SolveFlags,
@@ -39,6 +40,7 @@ def replan(
 ) -> None:
     """Keep a plan up to a time, and plan the rest again. Events can be repeated; --prices are new prices."""
     from dsm_core import floor
+    from dsm_core.planning import Plan
 
     options = given(effort=inputs.effort, solver=inputs.solver, threads=solve.threads)
     if result is None:
@@ -46,7 +48,7 @@ def replan(
         options |= {"ahead": scenario.prices_ahead(), "bill": scenario.day_bill()}
         work = partial(floor.plan_from, scenario.plant, scenario.day_prices(), at, happened.events(None))
     else:
-        old, new_prices = floor.plan_from_json(read_result(result)), None
+        old, new_prices = Plan.from_json(read_result(result)), None
         _refuse_other_inputs(old, days, inputs)
         if inputs.names_prices:
             scenario = inputs.for_days(str(old.grid.date), old.grid.days, plant=old.plant)
@@ -55,6 +57,8 @@ def replan(
     prepare_search()
     with progress_bar() as progress:
         new = work(progress=progress, **options)
+    if pass_peak:
+        new = new.over_peak or new
     if as_json:
         show_json(new.to_json())
     else:
@@ -69,7 +73,7 @@ def _scenario_at(at: str, days: int | None, inputs: Inputs) -> "Scenario":
     return inputs.for_days(date, days)
 
 
-def _refuse_other_inputs(old: "FloorPlan", days: int | None, inputs: Inputs) -> None:
+def _refuse_other_inputs(old: "Plan", days: int | None, inputs: Inputs) -> None:
     if (
         inputs.scenario is not None
         or (inputs.plant.plant is not None and inputs.plant.load() != old.plant)
@@ -86,7 +90,7 @@ def _show(new: "Replan") -> None:
     from dsm_core.exports import labelled
     from dsm_core.exports.floor import melt_table, replan_figures
 
-    plan, melts = new.plan, labelled(melt_table(new))
+    plan, melts = new, labelled(melt_table(new))
     figures = [each.in_money(money_of(plan.bill)) for each in replan_figures(new)]
     made_up = " (synthetic)" if plan.plant.synthetic or plan.prices.synthetic else ""
     show(
@@ -96,6 +100,8 @@ def _show(new: "Replan") -> None:
     show_figures(figures)
     show("")
     show_table([list(melts.columns), *melts.itertuples(index=False)], left=melts.shape[1])
-    show_notes([*map(doubt, new.warnings), *new.notes])
+    show_notes(new.caveats)
+    if new.over_peak:
+        show("--pass-peak gives the plan that passes the peak.")
     checked = "Checked: it keeps every other rule" if plan.overruns else "Checked against every rule"
     show(f"{checked}. {new.solve_seconds:.1f} s. Store it with --json, and `sheet` prints what to do.")

@@ -33,9 +33,9 @@ def stress(
     """Replay a stored plan and today's practice with random delays and energy errors."""
     from dsm_core import floor
     from dsm_core.exports.floor import SPREADS, margin_table, stress_sentence, stress_table
-    from dsm_core.floor.stored import day_from_json
+    from dsm_core.planning import Plan
 
-    day = day_from_json(read_result(result))
+    day = Plan.from_json(read_result(result))
     disturbances = floor.Disturbances.of(day.plant, day.bill, delay, energy_error, seed)
     asked = [
         floor.Margin(parse_number(minutes, "--margins"), parse_number(kw or "0", "--margins"))

@@ -37,7 +37,7 @@ def state_words(plant: Plant, state: FurnaceState) -> str:
 
 def replan_figures(result: Replan) -> list[KeyFigure]:
     """The headline figures of a re-plan."""
-    plan, old, stops = result.plan, result.old, result.plan.casting_stops
+    plan, old, stops = result, result.old, result.casting_stops
     minutes = sum(stop.end - stop.start for stop in stops) * plan.grid.step_minutes
     was = (
         f"was {money_of(plan.bill).number(old.cost_eur, 0)}"
@@ -82,13 +82,13 @@ def _change_note(result: Replan) -> str:
 
 def melt_table(result: Replan) -> pd.DataFrame:
     """Each furnace's melts from the re-plan on, old beside new."""
-    label, rows = result.plan.grid.label, []
-    plans = {"old_melts": result.old, "new_melts": result.plan}
-    for furnace in result.plan.plant.furnaces:
+    label, rows = result.grid.label, []
+    plans = {"old_melts": result.old, "new_melts": result}
+    for furnace in result.plant.furnaces:
         row = {"furnace": furnace.name}
         for key, plan in plans.items():
             if plan is not None:
-                own, melts = plan.joined.furnaces[furnace.name], dict[int, tuple[int, int]]()
+                own, melts = plan.schedule.furnaces[furnace.name], dict[int, tuple[int, int]]()
                 for (_, start, end), melt in zip(own.stages, own.melts, strict=True):
                     melts[melt] = (melts.get(melt, (start,))[0], end)
                 row[key] = (

@@ -120,7 +120,7 @@ def sheet_html(sheet: ShiftSheet) -> str:
         plant=plan.plant.name,
         what_ifs=of_kind(notes, Kind.WHAT_IF),
         notes=[note for note in notes if note.kind is not Kind.WHAT_IF],
-        replanned=plan.grid.label(plan.begins[-1]) if plan.legs[-1].casting_t else "",
+        replanned=plan.grid.label(plan.schedule.replanned_step) if plan.schedule.restarts else "",
         panel_kw=f"{sheet.panel_kw:,g}",
         pages=[_page(sheet, page) for page in sheet.pages],
         format=FORMAT,
@@ -140,7 +140,7 @@ def _page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
     on_line = {furnace.name for furnace in plan.plant.furnaces if furnace.line == page.line}
     warnings += [
         f"{name} stands {_span(sheet, start, end)}."
-        for name, start, end in plan.stands
+        for name, start, end in plan.schedule.stands
         if name in on_line and start < page.end and end > page.start
     ]
     warnings += [

@@ -12,11 +12,10 @@ from dsm_core.clock import DayGrid
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.libraries import pd
 from dsm_core.plant import Plant
-from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule import Schedule, buffer_t, costs, holding_kw, melting_kw
 from dsm_core.schedule.heats import heat_runs
 from dsm_core.schedule.measures import interval_means, taps
-from dsm_core.schedule.schedule import furnace_start, stages_shown
+from dsm_core.schedule.schedule import cast_in, furnace_start, stages_shown
 
 
 def stage_columns(plant: Plant) -> list[str]:
@@ -160,7 +159,7 @@ def by_day(day: DayAheadResult) -> pd.DataFrame:
     )
     by_step = {
         "tapped_t": tapped_t,
-        "cast_t": np.sum([cast_t(plant, line, grid) for line in plant.lines], axis=0),
+        "cast_t": np.sum([cast_in(plant, day.schedule, line) for line in plant.lines], axis=0),
         "energy_mwh": mwh,
         "cost_eur": mwh * day.price_eur_mwh,
         "mct_cost_eur": mct_mwh * day.price_eur_mwh,

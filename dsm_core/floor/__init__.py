@@ -2,11 +2,9 @@
 
 from dsm_core.floor.events import Casting, Events, Found
 from dsm_core.floor.margins import Margin, MarginTrade, margin_trade
-from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.replan import plan_from, replan
 from dsm_core.floor.result import Replan
 from dsm_core.floor.sheet import ShiftSheet, shift_sheet
-from dsm_core.floor.stored import plan_from_json
 from dsm_core.floor.stress import StressTest, stress_test
 from dsm_core.floor.tasks import Disturbances
 
@@ -14,7 +12,6 @@ __all__ = [
     "Casting",
     "Disturbances",
     "Events",
-    "FloorPlan",
     "Found",
     "Margin",
     "MarginTrade",
@@ -23,7 +20,6 @@ __all__ = [
     "StressTest",
     "margin_trade",
     "plan_from",
-    "plan_from_json",
     "replan",
     "shift_sheet",
     "stress_test",

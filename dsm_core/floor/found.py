@@ -9,11 +9,10 @@ from typing import NamedTuple
 from dsm_core.engine.problem.stages import stage_row
 from dsm_core.errors import InputError
 from dsm_core.floor.events import MOST_MINUTES, Events, Found, within
-from dsm_core.floor.plan import FloorPlan
-from dsm_core.floor.rules import Stand
+from dsm_core.planning import Plan
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import min_steps, steps_up
-from dsm_core.schedule import FurnaceState, Ladle, LineState, State, stock_kwh
+from dsm_core.schedule import FurnaceState, Ladle, LineState, Stand, State, stock_kwh
 from dsm_core.schedule.stage_energy import needed_kwh
 from dsm_core.validation import quoted
 
@@ -26,7 +25,7 @@ class Standing(NamedTuple):
     undrawn_kwh: float  # that the plan's past holds, but furnaces have not had
 
 
-def standing_at(plant: Plant, planned: State, plan: FloorPlan | None, step: int, events: Events) -> Standing:
+def standing_at(plant: Plant, planned: State, plan: Plan | None, step: int, events: Events) -> Standing:
     """The `planned` state at `step`, changed by the events.
 
     Raises `InputError` if one can't be true of it.
@@ -48,11 +47,9 @@ def standing_at(plant: Plant, planned: State, plan: FloorPlan | None, step: int,
     return Standing(replace(state, lines={**state.lines, **levels}), stands, undrawn_kwh)
 
 
-def _set_back(
-    plan: FloorPlan, state: State, furnace: Furnace, step: int, steps: int
-) -> tuple[State, list[Stand]]:
+def _set_back(plan: Plan, state: State, furnace: Furnace, step: int, steps: int) -> tuple[State, list[Stand]]:
     """A late melt stands where the plan had it so many steps ago. An empty furnace begins its next late."""
-    name, now, own = furnace.name, state.furnaces[furnace.name], plan.joined.furnaces[furnace.name]
+    name, now, own = furnace.name, state.furnaces[furnace.name], plan.schedule.furnaces[furnace.name]
     starts = [
         run.start
         for run, melt in zip(own.stages, own.melts, strict=True)
@@ -75,7 +72,9 @@ def _set_back(
     if then.empty_minutes is not None:
         then = replace(then, empty_minutes=then.empty_minutes + (step - back_to) * plan.grid.step_minutes)
     line = _without_taps(plan.plant, state.lines[furnace.line], then, now)
-    return State({**state.furnaces, name: then}, {**state.lines, furnace.line: line}), stands
+    return replace(
+        state, furnaces={**state.furnaces, name: then}, lines={**state.lines, furnace.line: line}
+    ), stands
 
 
 def _earlier(plant: Plant, furnace: Furnace, state: FurnaceState, steps: int) -> tuple[FurnaceState, int]:

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from dsm_core.day_ahead import DayAheadResult, schedule_day
+from dsm_core.day_ahead import schedule_day
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
 from dsm_core.floor.events import within
 from dsm_core.floor.stress import StressTest, stress_test
 from dsm_core.floor.tasks import Disturbances
 from dsm_core.notes import Kind, of_kind, on_topic
+from dsm_core.planning import Plan
 from dsm_core.planning.margin import TOPIC, Margin
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress, part_of
-from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.validation import LARGEST_NUMBER
 
 FORMAT = 1
@@ -35,11 +35,7 @@ class MarginTrade:
     @property
     def costs_eur(self) -> list[float]:
         """What each plan costs beyond the one without a margin, with its stock valued."""
-        net_eur = [
-            day.total_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
-            for day in (test.day for test in self.tests)
-        ]
-        return [eur - net_eur[0] for eur in net_eur]
+        return [test.day.net_eur - self.tests[0].day.net_eur for test in self.tests]
 
     @property
     def notes(self) -> list[str]:
@@ -67,7 +63,7 @@ def with_margin(plant: Plant, margin: Margin) -> Plant:
     return plant.model_copy(update={"safety_minutes": float(margin.minutes), "safety_kw": float(margin.kw)})
 
 
-def usual_margins(day: DayAheadResult) -> list[Margin]:
+def usual_margins(day: Plan) -> list[Margin]:
     """A range of minutes; with a paid peak, a range of kW at the plant's own minutes too."""
     own = Margin(day.plant.safety_minutes, day.plant.safety_kw)
     paid_kw = max((charge.held_kw or 0 for charge in day.bill.peak_charges), default=0) if day.bill else 0
@@ -76,7 +72,7 @@ def usual_margins(day: DayAheadResult) -> list[Margin]:
 
 
 def margin_trade(
-    day: DayAheadResult,
+    day: Plan,
     margins: Sequence[Margin] | None = None,
     disturbances: Disturbances | None = None,
     *,

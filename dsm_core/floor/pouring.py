@@ -9,13 +9,17 @@ from dsm_core.schedule.fault import TOLERANCE_T
 class Pouring:
     """A line that is to cast `wanted_t` in each minute. Each `now` is a minute of the replay."""
 
-    def __init__(self, line: Line, start: LineState, wanted_t: list[float], step_minutes: int) -> None:
+    def __init__(
+        self, line: Line, start: LineState, wanted_t: list[float], step_minutes: int, now: int
+    ) -> None:
         self.line, self.level_t, self.wanted_t = line, start.buffer_t, wanted_t
         self.travel, self.round_trip = (
             steps_up(minutes, step_minutes) * step_minutes
             for minutes in (line.ladle_travel_minutes, line.ladle_round_trip_minutes)
         )
-        self.trips = [(-int(ladle.minutes_away), ladle.tonnes) for ladle in start.ladles]  # left at, tonnes
+        self.trips = [
+            (now - int(ladle.minutes_away), ladle.tonnes) for ladle in start.ladles
+        ]  # left at, tonnes
         self.cast_t = self.stopped_minutes = 0.0
 
     def away(self, now: int) -> int:

@@ -2,30 +2,29 @@
 
 import datetime as dt
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from dsm_core.bill import Bill
-from dsm_core.day_ahead import DayAheadResult, Effort
+from dsm_core.bill.peaks import TOLERANCE_KW
 from dsm_core.engine.milp import Solver
-from dsm_core.errors import InputError
-from dsm_core.floor.casting import CastingChange
+from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.floor.events import Events, step_at
 from dsm_core.floor.found import standing_at
-from dsm_core.floor.leg import Question, next_leg
-from dsm_core.floor.plan import FloorPlan, window
 from dsm_core.floor.result import Replan
-from dsm_core.floor.rules import Stand
-from dsm_core.planning import params_for
-from dsm_core.planning.horizon import shown_grid
+from dsm_core.planning import Effort, Midway, Params, Plan, Request, params_for
+from dsm_core.planning import plan as make_plan
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import steps_up
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress
-from dsm_core.schedule import State, between, cold_state
+from dsm_core.schedule import Stand, State, cold_state
+from dsm_core.schedule.casting import CastingChange
 from dsm_core.schedule.melt_rules import state_faults
 
+LEAST_SAVED_T = 0.05  # for less casting, no plan over the peak is offered
 NEEDS_SHIFTS = (
     "Only a plant with shifts can be planned again: one without repeats the same melts every day, and has no "
     'way to make one up. If it never stops, give it shifts = [{ from = "06:00", to = "06:00" }].'
@@ -33,7 +32,7 @@ NEEDS_SHIFTS = (
 
 
 def replan(
-    plan: DayAheadResult | FloorPlan | Replan,
+    plan: Plan,
     at: dt.datetime | str,
     events: Events | None = None,
     *,
@@ -47,13 +46,14 @@ def replan(
     """The plan up to `at`, and the rest planned again after `events`. `ahead` are prices of the days after.
 
     `state` is the whole shop as found, in place of the plan's. Casting that can't be kept up is stopped.
+    A paid peak is kept; if passing it would save casting, that plan is the result's `over_peak`.
     Raises `InputError` for a time or an event that does not fit.
     """
-    began, old = time.perf_counter(), plan.plan if isinstance(plan, Replan) else FloorPlan.of(plan)
-    events = _checked(old.plant, events, effort, solver)
-    step = step_at(old.grid, at, old.begins[-1])
-    question = _question(old.plant, _prices(old, events.prices, step), old.bill, old, step, events, state)
-    return _answer(question, events, began, effort, solver, ahead, threads, progress)
+    old, events = plan.plan if isinstance(plan, Replan) else plan, _checked(plan.plant, events)
+    step = step_at(old.grid, at, old.schedule.replanned_step)
+    prices = _prices(old, events.prices, step)
+    request = Request.of(old.plant, prices, ahead=ahead, bill=old.bill, state=state)
+    return _replanned(request, old, step, events, params_for(effort, solver, threads), progress)
 
 
 def plan_from(
@@ -62,6 +62,7 @@ def plan_from(
     at: dt.datetime | str,
     events: Events | None = None,
     *,
+    state: State | None = None,
     bill: Bill | None = None,
     effort: Effort = "quick",
     solver: Solver = "highs",
@@ -69,22 +70,21 @@ def plan_from(
     threads: int | None = None,
     progress: Progress = no_progress,
 ) -> Replan:
-    """As `replan`, with no earlier plan. What `events` leave out is cold, or at its `buffer_start_t`."""
-    began, events = time.perf_counter(), _checked(plant, events, effort, solver)
-    prices = events.prices or prices
-    question = _question(plant, prices, bill, None, step_at(shown_grid(plant, prices), at), events)
-    return _answer(question, events, began, effort, solver, ahead, threads, progress)
+    """As `replan`, with no earlier plan. What `events` leave out is as in `state`, or else cold."""
+    events = _checked(plant, events)
+    request = Request.of(plant, events.prices or prices, ahead=ahead, bill=bill, state=state)
+    params = params_for(effort, solver, threads)
+    return _replanned(request, None, step_at(request.shown, at), events, params, progress)
 
 
-def _checked(plant: Plant, events: Events | None, effort: str, solver: Solver) -> Events:
+def _checked(plant: Plant, events: Events | None) -> Events:
     if not plant.shifts:
         raise InputError(NEEDS_SHIFTS)
-    params_for(effort, solver)
     (events := events or Events()).check(plant)
     return events
 
 
-def _prices(old: FloorPlan, new: DayPrices | None, step: int) -> DayPrices:
+def _prices(old: Plan, new: DayPrices | None, step: int) -> DayPrices:
     """The old prices up to a step, and the new ones from there."""
     was, now = old.prices, step * old.grid.step_minutes
     if new is None:
@@ -101,25 +101,44 @@ def _prices(old: FloorPlan, new: DayPrices | None, step: int) -> DayPrices:
     return replace(new, start_minute=tuple(starts), synthetic=synthetic).with_prices(by_minute[starts])
 
 
-def _question(
-    plant: Plant,
-    prices: DayPrices,
-    bill: Bill | None,
-    old: FloorPlan | None,
-    step: int,
-    events: Events,
-    state: State | None = None,
-) -> Question:
-    minutes, steps = plant.step_minutes, shown_grid(plant, prices).steps
-    if state and (
-        faults := state_faults(plant, state, plant.furnaces, plant.lines, bool(old and old.overruns))
-    ):
+def _replanned(
+    request: Request, old: Plan | None, step: int, events: Events, params: Params, progress: Progress
+) -> Replan:
+    began = time.perf_counter()
+    state, midway, undrawn_kwh = _as_found(request, old, step, events)
+    request = replace(request, state=state, midway=midway)
+    change = {"replaced": old, "events": tuple(events.in_words()), "undrawn_kwh": undrawn_kwh}
+    new = Replan.of(make_plan(request, params, progress=progress), **change)
+    if _excess_kw(new) > _excess_kw(old) + TOLERANCE_KW:
+        margin = request.safety._replace(kw=0.0)  # no casting is given up for the margin alone
+        held = replace(request, midway=midway._replace(keeps_peak=True), margin=margin)
+        with suppress(NoScheduleError):  # the melts under way need more, and the plan's notes name the excess
+            kept = Replan.of(make_plan(held, params, progress=progress), **change)
+            if _excess_kw(kept) < _excess_kw(new):
+                new = replace(kept, over_peak=new) if kept.lost_t > new.lost_t + LEAST_SAVED_T else kept
+    return replace(new, solve_seconds=time.perf_counter() - began)
+
+
+def _excess_kw(plan: Plan | None) -> float:
+    return sum(peak.excess_kw for peak in plan.settled.peaks) if plan and plan.settled else 0.0
+
+
+def _as_found(request: Request, old: Plan | None, step: int, events: Events) -> tuple[State, Midway, float]:
+    """The state after the events, what they mean for the rest, and the kWh that late furnaces lack."""
+    plant, state, minutes, steps = (
+        request.plant,
+        request.state,
+        request.plant.step_minutes,
+        request.shown.steps,
+    )
+    may_overrun = old is None or bool(old.overruns)
+    if state and (faults := state_faults(plant, state, plant.furnaces, plant.lines, may_overrun)):
         raise InputError(f"The state does not suit the plant: {faults[0]}")
     planned = old.state_at(step) if old else cold_state(plant)
     found = standing_at(plant, state or planned, old, step, events)
     running = {name for name, own in found.state.furnaces.items() if own.running}
     stands, out_steps = list(found.stands), {}
-    for stand in old.stands if old else ():
+    for stand in old.schedule.stands if old else ():
         if stand.start > step:  # it still waits for its melt to end
             out_steps[stand.furnace] = stand.end - stand.start
         else:  # a furnace that is found melting is back in service
@@ -140,32 +159,7 @@ def _question(
         for line, (rate, span) in events.casting.items()
     ]
     changes = [*(old.casting_changes if old else ()), *changes]
-    named = {*events.out_of_service, *events.late, *events.furnaces, *events.buffer_t, *events.casting}
-    named |= set(planned.differences(found.state))
-    return Question(
-        plant, prices, bill, old, step, found, stands, out_steps, changes, named, events.prices is not None
-    )
-
-
-def _answer(
-    question: Question,
-    events: Events,
-    began: float,
-    effort: str,
-    solver: Solver,
-    ahead: DayPrices | None,
-    threads: int | None,
-    progress: Progress,
-) -> Replan:
-    plant, old, step = question.plant, question.old, question.step
-    leg, stands, later_stop_t, stock_price = next_leg(question, ahead, effort, solver, threads, progress)
-    past = list(old.legs) if old else []
-    if past and (done := step - (last := past.pop()).grid.skipped_steps):
-        past.append(between(plant, last, 0, window(last.grid, 0, done)))
-    kept = tuple(stand for stand in stands if stand.end > stand.start)
-    legs, changes = (*past, leg), tuple(question.casting_changes)
-    plan = FloorPlan(
-        plant, question.prices, legs, kept, changes, question.bill, stock_price, old.mct if old else None
-    )
-    words, seconds = tuple(events.in_words()), time.perf_counter() - began
-    return Replan(plan, old, words, question.found.undrawn_kwh, later_stop_t, seconds)
+    touched = {*events.out_of_service, *events.late, *events.furnaces, *events.buffer_t, *events.casting}
+    touched |= set(planned.differences(found.state))
+    midway = Midway(step, old, stands, out_steps, changes, touched, events.prices is not None)
+    return found.state, midway, found.undrawn_kwh

@@ -1,21 +1,21 @@
 """The shift sheet: for each shift and casting line, what to do and when."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.floor.actions import Action, actions, set_points_kw, usual_panel_kw
 from dsm_core.floor.events import within
-from dsm_core.floor.plan import FloorPlan
-from dsm_core.floor.result import Replan
+from dsm_core.planning import Plan
 from dsm_core.plant import Plant
 from dsm_core.reserve import ReserveResult
 from dsm_core.reserve.answers import Contingency
+from dsm_core.schedule import buffer_t
+from dsm_core.schedule.legs import last_leg
 from dsm_core.windows import Window, covered, spans
 
 LONGEST_SHIFT_MINUTES = 600  # a longer window is worked by several crews
@@ -47,29 +47,20 @@ class SheetPage(NamedTuple):
 class ShiftSheet:
     """A plan as pages for the shop floor, with powers as a panel in steps of `panel_kw` can set them."""
 
-    plan: FloorPlan
+    plan: Plan
     panel_kw: float
     is_dear: np.ndarray  # by step
     pages: tuple[SheetPage, ...]
 
 
-def shift_sheet(
-    result: DayAheadResult | ReserveResult | Replan | FloorPlan, panel_kw: float | None = None
-) -> ShiftSheet:
+def shift_sheet(result: Plan | ReserveResult, panel_kw: float | None = None) -> ShiftSheet:
     """The pages for the shop floor, of a day's result or of the new part of a re-plan.
 
     Power is rounded down to multiples of `panel_kw`. Raises `InputError` if that is out of range.
     """
     reserve = result if isinstance(result, ReserveResult) else None
-    day = (
-        result.day
-        if isinstance(result, ReserveResult)
-        else result.plan
-        if isinstance(result, Replan)
-        else result
-    )
-    plan = FloorPlan.of(day)
-    plant, first = plan.plant, plan.begins[-1]
+    plan = result.day if isinstance(result, ReserveResult) else result
+    plant, first = plan.plant, plan.schedule.replanned_step
     panel_kw = usual_panel_kw(plant) if panel_kw is None else panel_kw
     within(
         "The panel's step in kW", panel_kw, max(unit.max_kw for unit in plant.power_units), above_zero=True
@@ -78,7 +69,7 @@ def shift_sheet(
         each._replace(
             step=each.step + first, latest_step=None if each.latest_step is None else each.latest_step + first
         )
-        for each in actions(plant, plan.legs[-1], panel_kw)
+        for each in actions(plant, last_leg(plant, plan.schedule), panel_kw)
     ]
     shifts, pages = [(max(a, first), b) for a, b in shifts_in(plant, plan.grid) if b > first], []
     shifts = shifts or [(first, plan.grid.steps)]
@@ -86,7 +77,10 @@ def shift_sheet(
     edges = [first, *(start for start, _ in shifts[1:]), plan.grid.steps]
     for line in plant.lines:
         names = [furnace.name for furnace in plant.furnaces if furnace.line == line.name]
-        own, level_t = [each for each in todo if each.furnace in names], plan.buffer_t(line.name)
+        own, level_t = (
+            [each for each in todo if each.furnace in names],
+            buffer_t(plant, plan.schedule, line.name),
+        )
         calls = list(_calls(reserve, line.name, panel_kw)) if reserve else []
         for (start, end), (since, until) in zip(shifts, pairwise(edges), strict=True):
             last = {each.furnace: each for each in own if each.step < since}
@@ -99,8 +93,8 @@ def shift_sheet(
     return ShiftSheet(plan, panel_kw, dear_steps(plan), tuple(sorted(pages, key=lambda page: page.start)))
 
 
-def _is_melting(plan: FloorPlan, furnace: str, step: int) -> bool:
-    return any(start < step < end for _, start, end in plan.joined.furnaces[furnace].stages)
+def _is_melting(plan: Plan, furnace: str, step: int) -> bool:
+    return any(start < step < end for _, start, end in plan.schedule.furnaces[furnace].stages)
 
 
 def shifts_in(plant: Plant, grid: DayGrid) -> list[tuple[int, int]]:
@@ -126,7 +120,7 @@ def shifts_in(plant: Plant, grid: DayGrid) -> list[tuple[int, int]]:
     ]
 
 
-def dear_steps(plan: FloorPlan) -> np.ndarray:
+def dear_steps(plan: Plan) -> np.ndarray:
     """The dearest quarter of each day, as far as it is above that day's mean."""
     midnights = [plan.grid.midnight_step(day) for day in range(1, plan.grid.days)]
     return np.concatenate(
@@ -153,11 +147,11 @@ def _calls(reserve: ReserveResult, line: str, panel_kw: float) -> Iterator[CallO
             yield CallOrder(start, min(start + span, day.grid.steps), words)
 
 
-def _call_words(day: DayAheadResult, answer: Contingency, panel_kw: float) -> str:
+def _call_words(day: Plan, answer: Contingency, panel_kw: float) -> str:
     plant, call, orders = day.plant, slice(answer.call.start, answer.call.end), []
     for furnace in plant.furnaces:
         if furnace.name in answer.furnaces.furnaces:
-            plan = replace(answer.furnaces, start=day.schedule.start)
+            plan = answer.furnaces
             usual_kw, kw = (
                 set_points_kw(plant, each, furnace, panel_kw)[call] for each in (day.schedule, plan)
             )

@@ -1,19 +1,18 @@
 """A plan and today's practice on the same bad days."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
-from dsm_core.floor.plan import FloorPlan
 from dsm_core.floor.replan import NEEDS_SHIFTS
 from dsm_core.floor.replay import Outcome, Replayer
 from dsm_core.floor.tasks import Disturbances
-from dsm_core.planning import PeakLimit
+from dsm_core.notes import notes_to_json
+from dsm_core.planning import PeakLimit, Plan
 from dsm_core.progress import Progress, no_progress
 
 FORMAT = 1
@@ -63,7 +62,7 @@ class Risks(NamedTuple):
 class StressTest:
     """The outcome of each disturbed run, for a plan and for today's practice."""
 
-    day: DayAheadResult
+    day: Plan
     disturbances: Disturbances
     replans: bool
     outcomes: tuple[Outcome, ...]
@@ -142,12 +141,12 @@ class StressTest:
             "kept_share": self.kept_share and self.kept_share._asdict(),
             **plain(self.risks),
             "mct": plain(self.mct_risks),
-            "notes": self.notes,
+            **notes_to_json([*self.notes, *self.day.caveats]),
         }
 
 
 def stress_test(
-    day: DayAheadResult,
+    day: Plan,
     disturbances: Disturbances | None = None,
     *,
     runs: int | None = None,
@@ -168,8 +167,8 @@ def stress_test(
         raise InputError(f"A stress test takes 1 to {MOST_RUNS:,} runs, not {runs!r:.20}.")
     if replans and not day.plant.shifts:
         raise InputError(NEEDS_SHIFTS)
-    plan = FloorPlan.of(day)
-    both = Replayer(plan, False, guard, peaks), Replayer(replace(plan, legs=(day.mct,)), True, guard, peaks)
+    today = Plan(day.plant, day.prices, day.mct, stock_price_eur_mwh=day.stock_price_eur_mwh, bill=day.bill)
+    both = Replayer(day, False, guard, peaks), Replayer(today, True, guard, peaks)
     outcomes = []
     for number in range(runs):
         progress("Replaying the plan", number / runs)

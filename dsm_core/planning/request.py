@@ -1,6 +1,7 @@
 """What is to be planned."""
 
 import datetime as dt
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -13,10 +14,12 @@ from dsm_core.errors import InputError
 from dsm_core.planning.hand_over import HandOver
 from dsm_core.planning.horizon import check_days, shown_grid, with_look_ahead
 from dsm_core.planning.margin import Margin
+from dsm_core.planning.result import Plan
 from dsm_core.plant import Plant
 from dsm_core.plant.heats import NEEDS_HEATS
 from dsm_core.prices import DayPrices
-from dsm_core.schedule import State
+from dsm_core.schedule import Stand, State
+from dsm_core.schedule.casting import CastingChange
 
 FLAT_EUR_MWH = 100.0  # today's practice is planned at this price; any positive constant gives the same plan
 
@@ -29,6 +32,19 @@ class PeakLimit(NamedTuple):
 
     kw: float
     charge: int | None = None  # its place in the bill's `peak_charges`, from 0
+
+
+class Midway(NamedTuple):
+    """Where days that are under way are planned again. Steps count from their first midnight."""
+
+    step: int
+    old: Plan | None = None  # it gives the past, and the new plan stays close to its rest
+    stands: Sequence[Stand] = ()
+    out_steps: Mapping[str, int] = {}  # for furnaces that stand once their melt has ended
+    casting_changes: Sequence[CastingChange] = ()
+    touched: Collection[str] = ()  # the furnaces and lines that something has happened to
+    has_new_prices: bool = False
+    keeps_peak: bool = False  # casting stops before a peak that is held is passed
 
 
 @dataclass(frozen=True)
@@ -51,6 +67,7 @@ class Request:
     # A cap on all furnaces together, by step from the first. It repeats if the steps outlast it.
     cap_kw: np.ndarray | None = field(default=None, compare=False)
     hand_over: HandOver | None = None  # how the days must end, in place of a look-ahead
+    midway: Midway | None = None  # then `state` is the one found there, and casting stops if it must
 
     def __post_init__(self) -> None:
         check_days(self.plant, self.days)
@@ -73,6 +90,16 @@ class Request:
     def of(cls, plant: Plant, prices: DayPrices, **terms: Any) -> Self:
         """The request for the days that `prices` cover."""
         return cls(plant, prices.date, prices.days, prices, **terms)
+
+    @classmethod
+    def after(cls, plan: Plan, days: int = 1, **terms: Any) -> Self:
+        """The request for the days that follow a plan: from its last state, and under its bill."""
+        date, state = (
+            plan.grid.last_date + dt.timedelta(days=1),
+            plan.last_state if plan.plant.shifts else None,
+        )
+        bill = plan.bill and plan.bill.beginning(plan.grid.date)
+        return replace(cls(plan.plant, date, days, state=state, bill=bill), **terms)
 
     def for_today(self) -> Self:
         """The same request for today's practice, which does not follow prices."""

@@ -3,44 +3,43 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from dsm_core.bill import Bill, Settlement, bill_from_dict, bill_to_dict, money_of, settle, site_terms
+from dsm_core.bill import Bill, Settlement, bill_to_dict, money_of, settle, site_terms
 from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
-from dsm_core.notes import Note, doubt, gathered, notes_from_json, notes_to_json, off_topic, remark
-from dsm_core.planning.caveats import DERIVED, figure_notes, input_notes
+from dsm_core.notes import Note, doubt, gathered, notes_to_json, off_topic, remark
+from dsm_core.planning.caveats import figure_notes, input_notes
 from dsm_core.planning.margin import Margin
-from dsm_core.plant import Plant, plant_to_dict, stored_plant
+from dsm_core.planning.stored import FORMAT, fields_from_json, replan_to_json, schedule_to_json
+from dsm_core.plant import Plant, plant_to_dict
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import (
     Costs,
+    Fault,
     Schedule,
     State,
-    baseline_kw,
-    buffer_t,
-    check_schedule,
     cold_state,
     costs,
-    furnaces_to_json,
-    schedule_from_json,
+    holding_kw,
+    melting_kw,
     state_at,
 )
-from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.schedule.casting import CastingChange, CastingStop, stops_in, wanted_t
+from dsm_core.schedule.check import Judged, judge
+from dsm_core.schedule.stock import stock_gain_eur, stock_gain_kwh
 
-FORMAT = 1
-SHIFTS_FORMAT = 2  # adds days, states and stock, and each stage's recipe and melt
-BILL_FORMAT = 3  # adds a bill to either, on which the saving is counted
-FORMATS = (FORMAT, SHIFTS_FORMAT, BILL_FORMAT)
-_FIGURES = "figures"  # the topic of the notes that a plan words from its own figures
-_FIGURE_NOTES_BEGIN = ("The saving includes", "The paid peak of")  # in files that store no topics
+FIGURES = "figures"  # the topic of the notes that a plan words from its own figures
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A checked schedule with its inputs and, if that was asked for, today's practice beside it."""
+    """A checked schedule with its inputs and, if that was asked for, today's practice beside it.
+
+    A plan that was made again keeps its past, and today's practice stays that of days without events.
+    """
 
     plant: Plant  # with melts and start stages filled in
     prices: DayPrices
@@ -53,14 +52,17 @@ class Plan:
     notes: tuple[str, ...] = ()
     stock_price_eur_mwh: float = 0.0  # what metal and heat in stock are worth
     bill: Bill | None = None
-    # These two are known only to a plan that was just made, and are not stored.
+    casting_changes: tuple[CastingChange, ...] = ()  # that were reported when it was planned again
+    # These are known only to a plan that was just made, and are not stored.
     margin: Margin | None = field(default=None, compare=False)  # the safety margin that it keeps
     with_look_ahead: Schedule | None = field(default=None, compare=False, repr=False)
+    later_stop_t: float = field(default=0.0, compare=False)  # of casting that must stop after its end
 
     def __post_init__(self) -> None:
-        for name, schedule in (("schedule", self.schedule), ("MCT schedule", self.today)):
-            if schedule and (faults := check_schedule(self.plant, schedule)):
-                raise InputError(f"The {name} breaks the plant's rules: {faults[0]}")
+        if faults := self._verdict.refused:
+            raise InputError(f"The schedule breaks the plant's rules: {faults[0]}")
+        if self.today and (faults := judge(self.plant, self.today).refused):
+            raise InputError(f"The MCT schedule breaks the plant's rules: {faults[0]}")
         if self.plant.shifts:
             for name in ("schedule", "today"):
                 if (schedule := getattr(self, name)) and schedule.start is None:
@@ -68,10 +70,49 @@ class Plan:
         excess, on_bill = list[str](), tuple[str, ...]()
         if self.bill and self.settled:
             excess, on_bill = self.settled.excess_notes(self.bill), self.settled.notes
-        figures = [*(doubt(sentence, _FIGURES) for sentence in excess), *self._stock_notes()]
-        object.__setattr__(self, "notes", gathered(off_topic(self.notes, _FIGURES), on_bill, figures))
+        figures = [
+            *(doubt(sentence, FIGURES) for sentence in (*self.warnings, *excess)),
+            *self._figure_notes(),
+        ]
+        object.__setattr__(self, "notes", gathered(off_topic(self.notes, FIGURES), on_bill, figures))
 
-    def _stock_notes(self) -> list[Note]:
+    @cached_property
+    def _verdict(self) -> Judged:
+        return judge(self.plant, self.schedule)
+
+    @property
+    def overruns(self) -> list[Fault]:
+        """The rules that melts which a re-plan found under way could no longer keep."""
+        return self._verdict.overruns
+
+    @cached_property
+    def wanted_t(self) -> dict[str, np.ndarray]:
+        """By line and step, what would be cast if there were the metal."""
+        is_known = np.arange(self.grid.steps) >= self.schedule.known_step
+        wanted = wanted_t(self.plant, self.grid, self.casting_changes)
+        return {line: tonnes * is_known for line, tonnes in wanted.items()}
+
+    @cached_property
+    def casting_stops(self) -> list[CastingStop]:
+        """Each spell in which a line casts less than is wanted. Only a re-plan has any."""
+        casting_t = self.schedule.casting_t.items()
+        return [
+            stop for line, cast in casting_t for stop in stops_in(line, self.wanted_t[line], np.array(cast))
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """A sentence for each stop of casting, and for each overrun."""
+        label = self.grid.label
+        sentences = [
+            f"Casting on {line} stops from {label(start)} to {label(end)}, for {tonnes:,.2f} t."
+            for line, start, end, tonnes in self.casting_stops
+        ]
+        if self.later_stop_t > 0.005:
+            sentences.append(f"Casting must also stop after the plan's end, for {self.later_stop_t:,.2f} t.")
+        return [*sentences, *(f"No way was found to keep this rule: {fault}" for fault in self.overruns)]
+
+    def _figure_notes(self) -> list[Note]:
         if self.today is None or abs(self.stock_eur) < 0.005:
             return []
         kwh = f"{abs(self.stock_kwh):,.0f} kWh {'more' if self.stock_kwh > 0 else 'less'}"
@@ -81,7 +122,7 @@ class Plan:
             "to the metal and heat in stock than today's practice, valued at "
             f"{money.per_mwh(self.stock_price_eur_mwh)}."
         )
-        return [remark(sentence, _FIGURES)]
+        return [remark(sentence, FIGURES)]
 
     @property
     def caveats(self) -> tuple[Note, ...]:
@@ -114,6 +155,11 @@ class Plan:
         return site_terms(self.bill, self.plant, self.grid, self.price_eur_mwh).buy_eur_mwh
 
     @cached_property
+    def shop_kw(self) -> np.ndarray:
+        """By step, melting and holding."""
+        return melting_kw(self.plant, self.schedule) + holding_kw(self.plant, self.schedule)
+
+    @cached_property
     def costs(self) -> Costs:
         """The schedule's cost, energy, peaks and output."""
         return costs(self.plant, self.schedule, self.price_eur_mwh)
@@ -144,6 +190,11 @@ class Plan:
         return self.settled.total_eur if self.settled else self.cost_eur
 
     @property
+    def net_eur(self) -> float:
+        """`total_eur` less the worth of what the plan adds to the stock. Plans are compared by this."""
+        return self.total_eur - stock_gain_eur(self.plant, self.schedule, self.stock_price_eur_mwh)
+
+    @property
     def mct_total_eur(self) -> float:
         """What today's practice pays: the whole bill, or without one its energy."""
         return self.mct_settled.total_eur if self.mct_settled else self.mct_costs.cost_eur
@@ -157,6 +208,10 @@ class Plan:
     def mct_peak_kw(self) -> float:
         """The peak of today's practice: the site's under a bill, else the melt shop's."""
         return (self.mct_settled or self.mct_costs).peak_kw
+
+    def state_at(self, step: int) -> State:
+        """The state in which a step begins."""
+        return state_at(self.plant, self.schedule, step)
 
     @cached_property
     def first_state(self) -> State:
@@ -193,86 +248,40 @@ class Plan:
         """The most that any schedule could save on top; with shifts, any that hands over the same."""
         return None if self.bound_eur is None else max(0.0, self.cost_eur - self.bound_eur)
 
-    @property
-    def format(self) -> int:
-        """The oldest stored format that holds this result."""
-        return BILL_FORMAT if self.bill else SHIFTS_FORMAT if self.plant.shifts else FORMAT
-
     def to_json(self) -> dict[str, Any]:
-        """Both schedules, their figures and their inputs as plain data."""
-        stock = {"stock_eur": self.stock_eur, "stock_price_eur_mwh": self.stock_price_eur_mwh}
+        """The schedule, today's practice, their figures and their inputs as plain data."""
+        plant, data = self.plant, dict[str, Any]()
+        if plant.shifts or self.grid.days > 1:
+            data["days"] = self.grid.days
+        if plant.shifts:
+            data["stock_eur"] = self.stock_eur if self.today else None
+            data["stock_price_eur_mwh"] = self.stock_price_eur_mwh
+        if self.schedule.restarts:
+            data |= replan_to_json(self.schedule, self.casting_changes, self.casting_stops, self.overruns)
+        inputs = {"plant": plant_to_dict(plant), "prices": self.prices.to_json()}
         return {
-            "format": self.format,
-            **({"days": self.grid.days} if self.plant.shifts else {}),
+            "format": FORMAT.newest,
             "start": self.grid.time(0).isoformat(),
             "step_minutes": self.grid.step_minutes,
+            **data,
             "price_eur_mwh": self.price_eur_mwh.tolist(),
             "mean_price_eur_mwh": self.prices.mean_eur_mwh,
-            "saving_eur": self.saving_eur,
-            **(stock if self.plant.shifts else {}),
+            "saving_eur": self.saving_eur if self.today else None,
             "bound_eur": self.bound_eur,
             "gap_eur": self.gap_eur,
             "effort": self.effort,
             "solver": self.solver,
             "solve_seconds": self.solve_seconds,
             **notes_to_json(self.caveats),
-            **self._schedule_json(self.schedule, self.costs, self.settled),
-            "mct": self._schedule_json(self.mct, self.mct_costs, self.mct_settled),
-            "inputs": {"plant": plant_to_dict(self.plant), "prices": self.prices.to_json()}
-            | ({"bill": bill_to_dict(self.bill)} if self.bill else {}),
+            **schedule_to_json(plant, self.schedule, self.costs, self.settled),
+            "mct": self.today and schedule_to_json(plant, self.today, self.mct_costs, self.mct_settled),
+            "inputs": inputs | {"bill": bill_to_dict(self.bill)} if self.bill else inputs,
         }
 
-    def _schedule_json(
-        self, schedule: Schedule, figures: Costs, settled: Settlement | None
-    ) -> dict[str, Any]:
-        lines = {
-            line.name: {
-                "baseline_kw": baseline_kw(self.plant, schedule, line.name).tolist(),
-                "buffer_t": buffer_t(self.plant, schedule, line.name).round(6).tolist(),
-            }
-            for line in self.plant.lines
-        }
-        names = ("cost_eur", "energy_mwh", "efr_eur_mwh", "peak_kw", "tonnes", "buffer_change_t")
-        ends = {"first_state": 0, "last_state": self.grid.steps} if self.plant.shifts else {}
-        return {name: getattr(figures, name) for name in names} | {
-            **{key: state_at(self.plant, schedule, step).to_json() for key, step in ends.items()},
-            **({"bill": settled.to_json()} if settled else {}),
-            "lines": lines,
-            "furnaces": furnaces_to_json(schedule, self.plant),
-        }
-
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> Self:
-        """Read what `to_json` gave; both schedules are checked and costed afresh.
+    @staticmethod
+    def from_json(data: Mapping[str, Any]) -> "Plan":
+        """Read what `to_json` gave, or the plan of a reserve result. It is checked and costed afresh.
 
         Raises `InputError` if the data is damaged or of a later format.
         """
-        try:
-            if data["format"] not in FORMATS:
-                raise InputError(f"The result has format {data['format']}; update Foundry DSM to open it.")
-            plant = stored_plant(data["inputs"]["plant"])
-            return cls(
-                plant=plant,
-                prices=DayPrices.from_json(data["inputs"]["prices"]),
-                schedule=schedule_from_json(dict(data), plant.timezone),
-                today=schedule_from_json({**data, **data["mct"]}, plant.timezone),
-                bound_eur=None if data["bound_eur"] is None else float(data["bound_eur"]),
-                effort=str(data["effort"]),
-                solver=str(data["solver"]),
-                solve_seconds=float(data["solve_seconds"]),
-                notes=_own_notes(data),
-                stock_price_eur_mwh=float(data.get("stock_price_eur_mwh", 0.0)),
-                bill=bill_from_dict(data["inputs"]["bill"]) if "bill" in data["inputs"] else None,
-            )
-        except InputError:
-            raise
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"The stored result is damaged at {error}; solve the day again.") from None
-
-
-def _own_notes(data: Mapping[str, Any]) -> tuple[Note, ...]:
-    """The stored notes, without those that are worked out afresh."""
-    notes = off_topic(notes_from_json(data), DERIVED)
-    if "note_kinds" in data:
-        return tuple(notes)
-    return tuple(note for note in notes if not note.startswith(_FIGURE_NOTES_BEGIN))
+        return Plan(**fields_from_json(data))

@@ -17,6 +17,7 @@ from dsm_core.planning.margin import TOPIC as MARGIN_TOPIC
 from dsm_core.planning.margin import Margin, margin_notes
 from dsm_core.planning.params import TODAY, Params, params_for
 from dsm_core.planning.problems import shop_limit_kw
+from dsm_core.planning.remainder import plan_remainder
 from dsm_core.planning.request import Request
 from dsm_core.planning.result import Plan
 from dsm_core.planning.start import check_state, start_state
@@ -55,6 +56,9 @@ def plan(
     """
     began, params = time.perf_counter(), params or (params_for("quick") if request.prices else TODAY)
     request = replace(request, plant=fit_melts(request.plant, date=request.date))
+    if request.midway:
+        made = plan_remainder(request, request.midway, params, progress)
+        return replace(made, solve_seconds=time.perf_counter() - began)
     state, start_notes = start_state(request, params, progress)
     request = replace(request, state=state)
     schedule, margin, gap_eur = _day_off(request), request.safety, 0.0

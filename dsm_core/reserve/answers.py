@@ -20,6 +20,7 @@ Limiter = Literal[
     "buffer_full",
     "no_melt",
     "next_block",
+    "past",
 ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from dsm_core.bill import Bill, bill_from_dict, settle
 from dsm_core.errors import InputError
 from dsm_core.planning.late import late_notes
-from dsm_core.planning.result import FORMATS
+from dsm_core.planning.stored import FORMAT, beside
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.prices import DayPrices
 from dsm_core.reserve.aggregation import Aggregation
@@ -60,12 +60,11 @@ def check_result(data: Any, plant: Plant, market: Market | None = None, bill: Bi
     """
     if not isinstance(data, dict) or not {"furnaces", "schedule"} & set(data):
         raise InputError("This is no stored result; make one with `schedule --json` or `reserve --json`.")
-    if data.get("format", 1) not in FORMATS:
-        raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to check it.")
+    FORMAT.upgraded(data)
     audit = _Audit(fit_melts(plant), bill)
     try:
         day = data if "furnaces" in data else data["schedule"]
-        schedule = audit.day(day)
+        schedule = audit.day(FORMAT.upgraded(day))
         if day is not data and schedule is not None:
             audit.reserve(data, schedule, market)
     except InputError:
@@ -101,6 +100,10 @@ class _Audit:
         if schedule is not None and schedule.start not in (None, cold_state(self.plant)):
             self.notes.append("The schedule was checked from the first_state that the result states.")
             self.notes += late_notes(schedule.start)
+        self.notes += [
+            f"Casting on {stop['line']} stops for {stop['tonnes']:,.2f} t."
+            for stop in data.get("casting_stops", ())
+        ]
         if data.get("mct") is not None:
             self.schedule("MCT", data, data["mct"])
         cost_eur, bound_eur = self.cost_eur.get("schedule"), data.get("bound_eur")
@@ -117,10 +120,7 @@ class _Audit:
 
     def schedule(self, name: str, day: Mapping[str, Any], own: Mapping[str, Any]) -> Schedule | None:
         """The schedule in `own`, on the grid and at the prices of `day`; None if it breaks a rule."""
-        start = own.get("first_state", day.get("first_state"))
-        schedule = schedule_from_json(
-            {**day, "furnaces": own["furnaces"], "first_state": start}, self.plant.timezone
-        )
+        schedule = schedule_from_json(beside(day, own), self.plant.timezone)
         self.checked.append(name)
         if faults := check_schedule(self.plant, schedule):
             named = [replace(fault, place=f"{name}, {fault.place}") for fault in faults]
@@ -147,7 +147,7 @@ class _Audit:
         return schedule
 
     def stated(self, place: str, data: Mapping[str, Any], key: str, actual: float, tolerance: float) -> None:
-        if key in data:
+        if data.get(key) is not None:
             self.faults += misstated(key, place, float(data[key]), actual, tolerance)
 
     def reserve(self, data: Mapping[str, Any], schedule: Schedule, market: Market | None) -> None:
@@ -157,7 +157,7 @@ class _Audit:
         starts = tuple(range(0, grid.steps * grid.step_minutes, grid.step_minutes))
         by_step = tuple(map(float, data["schedule"]["price_eur_mwh"]))
         prices = DayPrices(grid.date, grid.timezone, starts, by_step, days=grid.days)
-        longer = continued_from_json(data, schedule)
+        longer = continued_from_json(plant, data, schedule)
         if longer and (faults := continuation_faults(plant, schedule, longer)):
             self.faults += faults
             return

@@ -28,6 +28,7 @@ LIMITER_WORDS: Mapping[Limiter, str] = {
     "buffer_full": "has no room in its buffer for metal that comes early",
     "no_melt": "has no melt under way that could take more power",
     "next_block": "can't keep more up into the next block, which is sold too",
+    "past": "was planned again after that time",
 }
 CHANGE_WORDS = {"up": "shed", "down": "add", "both": "shed and add"}
 NOISE_EUR_MW_H = 1e-4

@@ -62,7 +62,13 @@ class _Block:
         self.alone = [*self.whole[: len(intervals) - len(crossing)], *range(len(intervals), len(calls))]
         most_kw = np.min([[[each.most_kw for each in row] for row in way] for way in self.ways.values()], 0)
         self.most_kw = most_kw.sum(axis=1)
-        self.effort = efforts.biddable if self._bid_kw(self.most_kw[self.alone].min()) else efforts.spoilt
+        self.is_past = [blocks.step_of(at) < lines[0].first_step for at, _ in calls]
+        can_bid = self._bid_kw(self.most_kw[self._to_come(self.alone)].min())
+        self.effort = efforts.biddable if can_bid else efforts.spoilt
+
+    def _to_come(self, rows: Sequence[int]) -> list[int]:
+        """A block that is under way at a re-plan has to hold only for its rest."""
+        return [at for at in rows if not self.is_past[at]] or list(rows)
 
     def plans(self) -> list[list[CallPlans]]:
         """By interval and line."""
@@ -103,7 +109,8 @@ class _Block:
         return 1000 * float(self.settings.market.biddable_mw(pooled_kw / 1000))
 
     def _raise_weakest(self, by_row: Planners, rows: Sequence[int], only_daf: bool = False) -> None:
-        planners, enough_kw = [by_row[at] for at in rows], self._bid_kw(self.most_kw[list(rows)].min())
+        rows = self._to_come(rows)
+        planners, enough_kw = [by_row[at] for at in rows], self._bid_kw(self.most_kw[rows].min())
         if self.settings.calls_per_day > 1:  # every line may have to answer alone
             enough_kw *= len(planners[0])
         pooled_kw = np.array([sum(each.capacity_kw for each in row) for row in planners])
@@ -173,6 +180,8 @@ def _limiter(planner: CallPlanner, plans: list[Contingency]) -> tuple[Limiter, f
     """What keeps the largest of these plans from being larger, and its kW."""
     best = max(plans, key=lambda plan: plan.capacity_kw, default=None)
     kw = best.capacity_kw if best else 0.0
+    if planner.call.start < planner.line.first_step:
+        return "past", kw
     if kw > planner.most_kw - LEAST_KW:
         return ("full_power" if planner.call.direction == "down" else "baseline" if best else "idle"), kw
     if planner.failed and not best:

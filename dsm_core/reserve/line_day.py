@@ -18,12 +18,20 @@ from dsm_core.reserve.answers import Limiter
 from dsm_core.reserve.call_rules import CallRules
 from dsm_core.reserve.settings import ReserveSettings
 from dsm_core.schedule import Call, FurnacePlan, Schedule, StageRun, buffer_t
+from dsm_core.schedule.cut import open_part
+from dsm_core.schedule.legs import continued_by
 
 
 class LineDay:
-    """Its drafts are of the whole day. `daf` says whether midnight may cut the last melts."""
+    """Its drafts are of the whole day, or after a re-plan of the rest from `first_step`.
 
-    def __init__(self, day: DayAheadResult, recourse: Recourse, rules: CallRules) -> None:
+    `daf` says whether midnight may cut the last melts.
+    """
+
+    def __init__(
+        self, day: DayAheadResult, recourse: Recourse, rules: CallRules, first_step: int = 0
+    ) -> None:
+        self.first_step = first_step
         plant, problem = day.plant, recourse.problem
         self.problem, self.scheduled, self.name = problem, recourse.scheduled, problem.buffers[0].name
         self.rules, self.solver, self._recourse = rules, cast(Solver, day.solver), recourse
@@ -41,9 +49,15 @@ class LineDay:
 
     def most_kw(self, call: Call) -> float:
         """No plan holds more: all that is scheduled, or downward all that the limits leave."""
+        if (call := self._within(call)).start < 0:
+            return 0.0
         span = self.problem.interval_steps if call.basis == "interval" else 1
         room_kw = self._scheduled_kw if call.direction == "up" else self._headroom_kw
         return float(room_kw[call.start : call.end].reshape(-1, span).mean(axis=1).min())
+
+    def _within(self, call: Call) -> Call:
+        """The call in the steps of the drafts."""
+        return replace(call, start=call.start - self.first_step, end=call.end - self.first_step)
 
     def asked(self, call: Call, daf: bool, within: Draft | None = None) -> tuple[Part, CallAnswer]:
         """What can still change when the call comes, and the goal for that alone, as yet for no reward.
@@ -51,18 +65,19 @@ class LineDay:
         With a draft to stay `within`, only its stages around the call can.
         """
         rules, recourse = self.rules, self._with_daf if daf else self._recourse
+        own, later = self._within(call), slice(self.first_step // self.problem.interval_steps, None)
         if within is None:
-            part = recourse.from_step(call.start)
+            part = recourse.from_step(own.start)
         else:
-            part = recourse.between(within, call.start, call.end + self.melt_steps // 8)
+            part = recourse.between(within, own.start, own.end + self.melt_steps // 8)
         kept_kw = (part.kept.power_kw * ~part.is_free)[:, :-1].sum(axis=0)
         return part, CallAnswer(
-            start=call.start,
-            end=call.end,
+            start=own.start,
+            end=own.end,
             drop_span_steps=self.problem.interval_steps if call.basis == "interval" else 1,
             scheduled_kw=np.maximum(self._scheduled_kw - kept_kw, 0),
-            up_eur_mwh=rules.up_eur_mwh,
-            down_eur_mwh=rules.down_eur_mwh,
+            up_eur_mwh=rules.up_eur_mwh[later],
+            down_eur_mwh=rules.down_eur_mwh[later],
             day_after_eur_mwh=rules.day_after.price_eur_mwh if rules.day_after else 0.0,
             worth_eur_mw=0.0,
             most_kw=self.most_kw(call),
@@ -73,6 +88,8 @@ class LineDay:
     def plan_of(self, draft: Draft) -> Schedule:
         """The draft as a schedule that shares with the day's own all that it leaves unchanged."""
         own = self.rules.schedule
+        if own.restarts:
+            return continued_by(own, self.first_step, to_schedule(self.problem, draft))
         if (draft.starts >= self.problem.steps)[self._is_shown].any() or self.problem.start:
             return to_schedule(self.problem, draft)
         plans, starts = {}, np.minimum(draft.starts, self.problem.steps).tolist()
@@ -93,7 +110,7 @@ class LineDay:
 
     def limiter(self, call: Call, plan: Schedule | None) -> Limiter:
         """The likeliest reason why the line cannot do more than `plan`, from the hours after the call."""
-        steps_left, rules = self.problem.steps - call.end, self.rules
+        steps_left, rules = self.problem.steps - self._within(call).end, self.rules
         level_t = buffer_t(rules.plant, plan or rules.schedule, self.name)
         level_t = level_t[call.start : call.end + self.melt_steps]
         if call.direction == "down":
@@ -112,4 +129,6 @@ def line_days(
     plant, schedule = day.plant, past_midnight or day.schedule
     rules = CallRules(plant, schedule, day.prices, settings, day.bill)
     site = site_terms(day.bill, plant, schedule.grid, rules.price_eur_mwh) if day.bill else None
-    return [LineDay(day, recourse, rules) for recourse in line_recourses(plant, schedule, site)]
+    first, rest = open_part(plant, schedule)
+    recourses = line_recourses(plant, rest, site and site.in_steps(slice(first, None)))
+    return [LineDay(day, recourse, rules, first) for recourse in recourses]

@@ -4,7 +4,6 @@ The schedule is then *continued* for some hours, as today's practice would run t
 those hours too, and are back on the continued schedule by their end.
 """
 
-import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
@@ -17,17 +16,16 @@ from dsm_core.engine.milp import Solver
 from dsm_core.errors import DsmError
 from dsm_core.planning import TODAY, Request, plan
 from dsm_core.plant import Plant
-from dsm_core.plant.on_grid import on_shift
+from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.reserve.peak_rule import PeakRule
 from dsm_core.schedule import (
     Fault,
-    FurnacePlan,
     Schedule,
-    StageRun,
     between,
-    check_schedule,
     schedule_from_json,
 )
+from dsm_core.schedule.check import judge
+from dsm_core.schedule.legs import continued_by
 
 CATCH_UP_HOURS = 6
 
@@ -37,9 +35,10 @@ def next_day(day: DayAheadResult, threads: int | None) -> Schedule | None:
     plant = day.plant
     if not plant.shifts or not on_shift(plant, replace(day.grid, extra_steps=1))[-2:].all():
         return None
-    request = Request(plant, day.grid.last_date + dt.timedelta(days=1), state=day.last_state, bill=day.bill)
     try:
-        return plan(request, TODAY._replace(solver=cast(Solver, day.solver), threads=threads)).schedule
+        return plan(
+            Request.after(day), TODAY._replace(solver=cast(Solver, day.solver), threads=threads)
+        ).schedule
     except DsmError:
         return None
 
@@ -49,30 +48,23 @@ def continued(day: DayAheadResult, following: Schedule | None) -> Schedule | Non
     if following is None or following.start is None:
         return None
     plant, steps = day.plant, CATCH_UP_HOURS * 60 // day.grid.step_minutes
-    plans = {
-        name: _joined(own, following.furnaces[name], following.start.furnaces[name].running)
-        for name, own in day.schedule.furnaces.items()
-    }
-    whole = Schedule(replace(day.grid, extra_steps=following.grid.steps), plans, day.schedule.start)
-    if check_schedule(plant, whole):
+    whole = _longer(plant, continued_by(day.schedule, day.grid.steps, following), following.grid.steps)
+    if judge(plant, whole).refused:
         return None
     schedule = between(plant, whole, 0, replace(day.grid, extra_steps=steps))
     price = repeated(day.price_eur_mwh, schedule.grid, day.grid.step_minutes)
     return None if PeakRule(day.bill, plant, schedule, price).faults([]) else schedule
 
 
-def _joined(plan: FurnacePlan, later: FurnacePlan, is_running: bool) -> FurnacePlan:
-    """A stage that is running at midnight is in both."""
-    midnight, own = len(plan.power_kw), slice(len(plan.stages) - is_running)
-    stages = [StageRun(name, midnight + start, midnight + end) for name, start, end in later.stages]
-    if is_running:
-        stages[0] = stages[0]._replace(start=plan.stages[-1].start)
-    return FurnacePlan(
-        (*plan.stages[own], *stages),
-        np.append(plan.power_kw, later.power_kw),
-        (*plan.recipes[own], *later.recipes),
-        (*plan.melts[own], *later.melts),
-    )
+def _longer(plant: Plant, schedule: Schedule, steps: int) -> Schedule:
+    """The schedule on a grid with so many more steps, in which the lines cast as usual."""
+    grid = replace(schedule.grid, extra_steps=steps)
+    casting_t = {
+        line.name: (*own_t, *cast_t(plant, line, grid)[len(own_t) :].tolist())
+        for line in plant.lines
+        if (own_t := schedule.casting_t.get(line.name))
+    }
+    return replace(schedule, grid=grid, casting_t=casting_t)
 
 
 def repeated(prices: np.ndarray, grid: DayGrid, minutes: int) -> np.ndarray:
@@ -83,7 +75,7 @@ def repeated(prices: np.ndarray, grid: DayGrid, minutes: int) -> np.ndarray:
 
 def continuation_faults(plant: Plant, schedule: Schedule, longer: Schedule) -> list[Fault]:
     """Why `longer` is no continuation of the checked `schedule`."""
-    if faults := check_schedule(plant, longer):
+    if faults := judge(plant, longer).refused:
         return [replace(fault, place=f"past midnight, {fault.place}") for fault in faults]
     if between(plant, longer, 0, schedule.grid).furnaces != schedule.furnaces:
         return [Fault("malformed", "past midnight", "its first part is not the schedule")]
@@ -93,14 +85,13 @@ def continuation_faults(plant: Plant, schedule: Schedule, longer: Schedule) -> l
 def furnaces_on(grid: DayGrid, schedule: Schedule, furnaces: Mapping[str, Any]) -> Schedule:
     """Stored furnaces on `grid`, from the start of `schedule`; unchecked. Raises `InputError` if damaged."""
     day = {"start": grid.time(0).isoformat(), "step_minutes": grid.step_minutes, "days": grid.days}
-    return replace(
-        schedule_from_json(day | {"furnaces": furnaces}, grid.timezone), grid=grid, start=schedule.start
-    )
+    stored = schedule_from_json(day | {"furnaces": furnaces}, grid.timezone)
+    return replace(schedule, grid=grid, furnaces=stored.furnaces)
 
 
-def continued_from_json(data: Mapping[str, Any], schedule: Schedule) -> Schedule | None:
+def continued_from_json(plant: Plant, data: Mapping[str, Any], schedule: Schedule) -> Schedule | None:
     """What a stored reserve result holds under `past_midnight`; unchecked. Raises `InputError` if damaged."""
     if (furnaces := data.get("past_midnight")) is None:
         return None
     steps = CATCH_UP_HOURS * 60 // schedule.grid.step_minutes
-    return furnaces_on(replace(schedule.grid, extra_steps=steps), schedule, furnaces)
+    return _longer(plant, furnaces_on(schedule.grid, schedule, furnaces), steps)

@@ -9,18 +9,19 @@ import numpy as np
 from dsm_core.bill import site_terms
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Patience, Solver, solve_near
-from dsm_core.engine.problem import Draft, EnergyCost, Floor, to_draft
+from dsm_core.engine.problem import Draft, EnergyCost, Floor, to_draft, to_schedule
 from dsm_core.engine.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
 from dsm_core.engine.problem.recourse import Recourse, group_recourses, lines_recourse
 from dsm_core.engine.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
 from dsm_core.engine.search import Budget, search_day
-from dsm_core.errors import NoScheduleError
-from dsm_core.planning.group import join
+from dsm_core.errors import InputError
 from dsm_core.planning.margin import Margin, with_peak_margin
 from dsm_core.plant import Line
-from dsm_core.plant.on_grid import cast_t
 from dsm_core.progress import side_by_side
-from dsm_core.schedule import buffer_t
+from dsm_core.schedule import FurnacePlan, buffer_t
+from dsm_core.schedule.cut import open_part
+from dsm_core.schedule.legs import continued_by
+from dsm_core.schedule.schedule import cast_in
 
 FINISH = Patience(nodes=50, gap_eur=1.0)
 # A peak ties all lines together. The search then needs more work, and the MILP is slow to close its gap.
@@ -35,6 +36,19 @@ class Targets(NamedTuple):
     steps_in_hand: int = 0  # by which a call can delay a melting stage
     room_t: np.ndarray | None = None  # below the buffer's maximum
 
+    def after(self, first: int, steps: int) -> "Targets":
+        """Those from step `first` on, of so many `steps` in all."""
+
+        def rest(values: np.ndarray) -> np.ndarray:
+            return values[..., first * values.shape[-1] // steps :]
+
+        blocks = rest(self.floor.block_of_interval)
+        floor = replace(
+            self.floor, block_of_interval=blocks - blocks[0], aim_kw=self.floor.aim_kw[:, blocks[0] :]
+        )
+        room_t = None if self.room_t is None else rest(self.room_t)
+        return Targets(floor, rest(self.margin_t), self.steps_in_hand, room_t)
+
 
 class ReadyPlanner:
     """Times the cheapest schedule's melts anew. It keeps its safety margin, and aims at its peak."""
@@ -43,13 +57,15 @@ class ReadyPlanner:
         self.cheapest, self.threads = cheapest, threads
         plant, schedule, bill = cheapest.plant, cheapest.schedule, cheapest.bill
         self._line_index = {line.name: index for index, line in enumerate(plant.lines)}
-        self.recourses = group_recourses(plant, schedule)
+        self._first, schedule = open_part(plant, schedule)
+        self.recourses, later = group_recourses(plant, schedule), slice(self._first, None)
         self._safety_t = np.array([[_kept_t(cheapest, line)] for line in plant.lines])
-        self._goal, self._cap_kw = EnergyCost(cheapest.price_eur_mwh), None
+        self._goal, self._cap_kw = EnergyCost(cheapest.price_eur_mwh[later]), None
         if bill and plant.furnaces:
             whole = lines_recourse(plant, schedule, plant.lines)
             terms = with_peak_margin(
-                site_terms(bill, plant, cheapest.grid, cheapest.price_eur_mwh), Margin.of(plant)
+                site_terms(bill, plant, cheapest.grid, cheapest.price_eur_mwh).in_steps(later),
+                Margin.of(plant),
             )
             self._goal = EnergyCost(terms.buy_eur_mwh, site=(site := binding_terms(whole.problem, terms)))
             if site:  # its peaks or its exports tie all lines together
@@ -69,6 +85,7 @@ class ReadyPlanner:
 
         The search sets out from `start` too. With `free_floor` a floor is rewarded above its aim as well.
         """
+        targets = targets.after(self._first, self.cheapest.grid.steps)
         drafts = side_by_side(
             lambda recourse: self._plan_group(recourse, targets, start, budget, seed, free_floor),
             self.recourses,
@@ -79,7 +96,7 @@ class ReadyPlanner:
     def loaded_early(self, day: DayAheadResult) -> DayAheadResult:
         """With every melt charged as early as can be, to wait for a call; `day` if none can be."""
         drafts = [
-            loaded_early(each.problem, to_draft(each.problem, day.schedule), each.closing_rows)
+            loaded_early(each.problem, self._draft_of(each, day), each.closing_rows)
             for each in self.recourses
         ]
         early = self._joined(drafts) if day.plant.shifts else None
@@ -89,10 +106,16 @@ class ReadyPlanner:
         if not all(drafts):
             return None
         day, problems = self.cheapest, [recourse.problem for recourse in self.recourses]
+        plans: dict[str, FurnacePlan] = {}
+        for problem, draft in zip(problems, filter(None, drafts), strict=True):
+            plans |= continued_by(day.schedule, self._first, to_schedule(problem, draft)).furnaces
         try:
-            return replace(day, schedule=join(day.plant, problems, list(filter(None, drafts))))
-        except NoScheduleError:
+            return replace(day, schedule=replace(day.schedule, furnaces={**day.schedule.furnaces, **plans}))
+        except InputError:  # the checker has refused it
             return None
+
+    def _draft_of(self, recourse: Recourse, day: DayAheadResult) -> Draft:
+        return to_draft(recourse.problem, open_part(day.plant, day.schedule)[1])
 
     def _plan_group(
         self,
@@ -123,7 +146,7 @@ class ReadyPlanner:
             capped = with_cap(problem, self._cap_kw - kept_kw)
             budget = budget._replace(final_work=TIED_WORK * budget.final_work)
             patience = Patience(TIED_NODES, gap_eur=max(TIED_GAP_SHARE * self.cheapest.cost_eur, 1.0))
-        starts = [part.inside(to_draft(recourse.problem, start.schedule))] if start else []
+        starts = [part.inside(self._draft_of(recourse, start))] if start else []
         drafts = search_day(capped, goal, budget, starts, seed).drafts
         if free_floor:
             goal = replace(goal, floor=replace(floor, aim_kw=np.full_like(floor.aim_kw, np.inf)))
@@ -137,5 +160,6 @@ class ReadyPlanner:
 
 def _kept_t(day: DayAheadResult, line: Line) -> float:
     """As much of the line's safety margin as the day keeps."""
-    lowest_t = (buffer_t(day.plant, day.schedule, line.name) - cast_t(day.plant, line, day.grid)).min()
+    plant, rest = day.plant, open_part(day.plant, day.schedule)[1]
+    lowest_t = (buffer_t(plant, rest, line.name) - cast_in(plant, rest, line)).min()
     return float(np.clip(lowest_t - line.buffer_min_t, 0, Margin.of(day.plant).tonnes(line)))

@@ -15,6 +15,7 @@ from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
 from dsm_core.figures import named
 from dsm_core.notes import Note, doubt, gathered, notes_to_json, on_topic
+from dsm_core.planning.stored import FORMAT
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
 from dsm_core.reserve.bids import BlockBid, make_bids, min_price_eur_mw_h
@@ -231,7 +232,7 @@ class ReserveResult:
     def to_json(self, plans: bool = False, compact: bool = False) -> dict[str, Any]:
         """`compact` stores each plan, without loss, as its changes to the schedule."""
         return {
-            "format": self.day.format,
+            "format": FORMAT.newest,
             **{name: float(getattr(self, name)) for name in _TOTALS},
             **notes_to_json(gathered(self.notes, self.cheapest.caveats)),
             "failed": [{"line": line, "interval": interval} for line, interval in self.failed],

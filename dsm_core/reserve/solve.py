@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from dsm_core.day_ahead import DayAheadResult
+from dsm_core.errors import InputError
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.capacity import plan_calls
@@ -33,6 +34,8 @@ def schedule_reserve(
     """
     began, settings = time.perf_counter(), settings or ReserveSettings()
     settings.check(day.plant, day.grid)
+    if (day.grid.steps - day.schedule.replanned_step) * day.grid.step_minutes < day.plant.baseline_minutes:
+        raise InputError("The plan was made again in its last minutes, so no reserve is left to sell.")
     result = best_of(day, _candidates(day, settings, threads, progress), settings)
     return replace(result, solve_seconds=time.perf_counter() - began)
 

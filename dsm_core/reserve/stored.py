@@ -8,7 +8,7 @@ import numpy as np
 
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
-from dsm_core.planning.result import FORMATS
+from dsm_core.planning.stored import FORMAT
 from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
 from dsm_core.reserve.bids import BlockBid
@@ -50,8 +50,7 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
     Raises `InputError` if the data is damaged or of a later format.
     """
     try:
-        if data["format"] not in FORMATS:
-            raise InputError(f"The result has format {data['format']!r:.20}; update Foundry DSM to open it.")
+        data = FORMAT.upgraded(data)
         day, settings = (
             DayAheadResult.from_json(data["schedule"]),
             ReserveSettings.from_json(data["settings"]),
@@ -60,7 +59,7 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
         if (cheapest.plant, cheapest.prices, cheapest.bill) != (day.plant, day.prices, day.bill):
             raise ValueError("its two schedules, which differ in plant, prices or bill")
         settings.check(day.plant, day.grid)
-        longer = continued_from_json(data, day.schedule)
+        longer = continued_from_json(day.plant, data, day.schedule)
         if longer and (faults := continuation_faults(day.plant, day.schedule, longer)):
             raise InputError(f"The stored schedule is wrong: {faults[0]}. Solve the day again.")
         rules = CallRules(day.plant, longer or day.schedule, day.prices, settings, day.bill)

@@ -8,7 +8,7 @@ from dsm_core.schedule.fault import Fault
 from dsm_core.schedule.impossible import impossibilities
 from dsm_core.schedule.measures import baseline_kw, buffer_t, holding_kw, melting_kw
 from dsm_core.schedule.plan_rules import check_plan
-from dsm_core.schedule.schedule import FurnacePlan, Schedule, StageRun
+from dsm_core.schedule.schedule import FurnacePlan, Schedule, StageRun, Stand
 from dsm_core.schedule.stage_energy import shifted_kwh
 from dsm_core.schedule.state import FurnaceState, Ladle, LineState, State, cold_state
 from dsm_core.schedule.stock import stock_kwh
@@ -25,6 +25,7 @@ __all__ = [
     "LineState",
     "Schedule",
     "StageRun",
+    "Stand",
     "State",
     "baseline_kw",
     "between",

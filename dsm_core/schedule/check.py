@@ -2,19 +2,49 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from dsm_core.plant.model import Furnace, Plant
 from dsm_core.plant.on_grid import day_run
 from dsm_core.schedule.days import each_day, repeats_days
 from dsm_core.schedule.fault import Fault
 from dsm_core.schedule.furnace_rules import day_order_fault, furnace_faults, number_fault
+from dsm_core.schedule.legs import last_leg, legs_of
+from dsm_core.schedule.measures import lines_in
 from dsm_core.schedule.melt_rules import order_fault, state_faults
+from dsm_core.schedule.overruns import is_overrun, is_undecided
 from dsm_core.schedule.schedule import Schedule, furnace_start
 from dsm_core.schedule.shared_rules import line_faults, plant_faults
 
 
+class Judged(NamedTuple):
+    """A schedule's faults: those that a re-plan could not avoid, and all others."""
+
+    overruns: list[Fault]
+    refused: list[Fault]
+
+
+def judge(plant: Plant, schedule: Schedule) -> Judged:
+    """What `check_schedule` finds, told apart."""
+    if not schedule.restarts:
+        return Judged([], check_schedule(plant, schedule))
+    judged = Judged([], [])
+    for begin, leg in legs_of(plant, schedule):
+        for fault in check_schedule(plant, leg):
+            if not is_undecided(leg, fault):
+                kind = judged.overruns if is_overrun(plant, leg, fault) else judged.refused
+                step = None if fault.step is None else begin + fault.step
+                kind.append(
+                    fault if step is None else replace(fault, step=step, time=schedule.grid.label(step))
+                )
+    return judged
+
+
 def check_schedule(plant: Plant, schedule: Schedule) -> list[Fault]:
     """Every broken rule of a whole plant's schedule. If it is malformed, only that is reported."""
+    if schedule.restarts:
+        overruns, refused = judge(plant, schedule)
+        return [*refused, *overruns]
     if repeats_days(plant, schedule) and not schedule.grid.extra_steps:
         return [
             replace(
@@ -32,7 +62,26 @@ def check_schedule(plant: Plant, schedule: Schedule) -> list[Fault]:
         faults += furnace_faults(plant, schedule, furnace)
     for line in plant.lines:
         faults += line_faults(plant, schedule, line)
-    return [*faults, *plant_faults(plant, schedule)]
+    return [*faults, *plant_faults(plant, schedule), *stand_faults(schedule)]
+
+
+def part_faults(plant: Plant, part: Schedule) -> list[Fault]:
+    """Every broken rule of a leg that holds only some of the plant's lines."""
+    furnaces = [furnace for furnace in plant.furnaces if furnace.name in part.furnaces]
+    return shape_faults(plant, part, furnaces, may_cut=False) or [
+        *(fault for furnace in furnaces for fault in furnace_faults(plant, part, furnace)),
+        *(fault for line in lines_in(plant, part) for fault in line_faults(plant, part, line)),
+        *plant_faults(plant, part),
+    ]
+
+
+def stand_faults(schedule: Schedule) -> Iterator[Fault]:
+    """Each stage that runs while its furnace is to stand."""
+    for furnace, first, last in schedule.stands:
+        for stage, start, end in schedule.furnaces[furnace].stages if furnace in schedule.furnaces else ():
+            if (step := max(start, first)) < min(end, last):
+                message = "runs while the furnace is out of service"
+                yield Fault("outage", furnace, message, stage, step, schedule.grid.label(step))
 
 
 def check_together(plant: Plant, schedule: Schedule, plans: Iterable[Schedule]) -> list[Fault]:
@@ -40,7 +89,7 @@ def check_together(plant: Plant, schedule: Schedule, plans: Iterable[Schedule]) 
     furnaces = dict(schedule.furnaces)
     for plan in plans:
         furnaces.update(plan.furnaces)
-    together = replace(schedule, furnaces=furnaces)
+    together = last_leg(plant, replace(schedule, furnaces=furnaces))
     present = [furnace for furnace in plant.furnaces if furnace.name in furnaces]
     return shape_faults(plant, together, present, may_cut=True) or list(plant_faults(plant, together))
 

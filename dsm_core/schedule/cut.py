@@ -7,11 +7,10 @@ from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import max_steps, steps_up
 from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.schedule.heats import deadline_steps, heats_in_furnaces
+from dsm_core.schedule.legs import cut_furnace, joined, legs_of, moved_stands, window
 from dsm_core.schedule.measures import buffer_t, ladle_trips, lines_in
 from dsm_core.schedule.schedule import (
-    FurnacePlan,
     Schedule,
-    StageRun,
     cast_in,
     furnace_start,
     line_start,
@@ -31,6 +30,10 @@ def state_at(plant: Plant, schedule: Schedule, step: int) -> State:
     """
     if not 0 <= step <= schedule.grid.steps:
         raise ValueError(f"Step {step} lies outside the schedule's {schedule.grid.steps} steps.")
+    if schedule.restarts:
+        legs = legs_of(plant, schedule)
+        first, leg = next((each for each in reversed(legs) if each[0] <= step), legs[0])
+        return state_at(plant, leg, max(step - first, 0))
     furnaces = (furnace for furnace in plant.furnaces if furnace.name in schedule.furnaces)
     state = State(
         {furnace.name: _furnace_state(plant, schedule, furnace, step) for furnace in furnaces},
@@ -65,23 +68,36 @@ def between(plant: Plant, schedule: Schedule, first_step: int, grid: DayGrid) ->
     last_step = first_step + grid.steps
     if grid.time(0) != schedule.grid.time(first_step) or last_step > schedule.grid.steps:
         raise ValueError(f"{grid} is no part of {schedule.grid} from step {first_step}.")
-    state = state_at(plant, schedule, first_step)
-    plans = {
-        name: _part(plan, first_step, last_step, state.furnaces[name].running)
-        for name, plan in schedule.furnaces.items()
-    }
+    stands = moved_stands(schedule.stands, -first_step)
+    if schedule.restarts:
+        legs = []
+        for begin, leg in legs_of(plant, schedule):
+            first, last = max(first_step - begin, 0), min(last_step - begin, leg.grid.steps)
+            if first < last:
+                part = between(plant, leg, first, window(leg.grid, first, last))
+                legs.append((begin + first - first_step, part))
+        return joined(plant, grid, legs, stands)
+    state, plans = state_at(plant, schedule, first_step), {}
+    for name, plan in schedule.furnaces.items():
+        over = sum(run.end + state.furnaces[name].running <= first_step for run in plan.stages)
+        plans[name] = cut_furnace(plan, first_step, last_step, over)
     casting_t = {name: tonnes[first_step:last_step] for name, tonnes in schedule.casting_t.items()}
-    return Schedule(grid, plans, state if plant.shifts else None, casting_t)
+    return Schedule(grid, plans, state if plant.shifts else None, casting_t, (), stands)
 
 
-def _part(plan: FurnacePlan, first: int, last: int, running: bool) -> FurnacePlan:
-    kept = [n for n, run in enumerate(plan.stages) if run.end + running > first and run.start < last]
-    span = slice(kept[0], kept[-1] + 1) if kept else slice(0)
-    stages = tuple(
-        StageRun(name, max(start, first) - first, min(end, last) - first)
-        for name, start, end in plan.stages[span]
-    )
-    return FurnacePlan(stages, plan.power_kw[first:last], plan.recipes[span], plan.melts[span])
+def from_step(plant: Plant, schedule: Schedule, step: int) -> Schedule:
+    """The rest of a schedule's last leg, from a step within it."""
+    begin, leg = legs_of(plant, schedule)[-1]
+    return between(plant, leg, step - begin, window(leg.grid, step - begin, leg.grid.steps))
+
+
+def open_part(plant: Plant, schedule: Schedule) -> tuple[int, Schedule]:
+    """What can still change, with its first step: all, or from the next baseline interval after a re-plan."""
+    if not schedule.restarts:
+        return 0, schedule
+    per_interval = plant.baseline_minutes // plant.step_minutes
+    first = -(-schedule.replanned_step // per_interval) * per_interval
+    return first, from_step(plant, schedule, first)
 
 
 def _furnace_state(plant: Plant, schedule: Schedule, furnace: Furnace, step: int) -> FurnaceState:

@@ -8,6 +8,7 @@ from dsm_core.errors import InputError
 from dsm_core.plant.model import Crew, Furnace, Line, Plant, Stage
 from dsm_core.plant.on_grid import min_steps, steps_up
 from dsm_core.schedule.days import each_day, repeats_days
+from dsm_core.schedule.legs import legs_of
 from dsm_core.schedule.schedule import Schedule, cast_in, furnace_start, line_start, stages_run
 
 
@@ -22,6 +23,7 @@ def holding_kw(plant: Plant, schedule: Schedule, line: str | None = None) -> np.
     total_kw = np.zeros(schedule.grid.steps)
     for item in lines_in(plant, schedule, line):
         total_kw += item.holding_kw + item.holding_kw_per_t * buffer_t(plant, schedule, item.name)
+    total_kw[: schedule.known_step] = 0
     return total_kw
 
 
@@ -34,6 +36,9 @@ def buffer_t(plant: Plant, schedule: Schedule, line: str) -> np.ndarray:
     """The level in each step: after that step's ladles have arrived, before its metal is cast."""
     if repeats_days(plant, schedule):
         return np.concatenate([buffer_t(own, day, line) for _, own, day in each_day(plant, schedule)])
+    if schedule.restarts:
+        legs = legs_of(plant, schedule)
+        return np.concatenate([np.zeros(legs[0][0]), *(buffer_t(plant, leg, line) for _, leg in legs)])
     grid, item = schedule.grid, line_named(plant, line)
     travel = steps_up(item.ladle_travel_minutes, grid.step_minutes)
     arrived_t = np.zeros(grid.steps)

@@ -10,9 +10,10 @@ from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Line, Plant
 from dsm_core.plant.on_grid import RunStage, cast_t, day_run
 from dsm_core.schedule.call import Call, DayAfter
-from dsm_core.schedule.check import shape_faults
+from dsm_core.schedule.check import shape_faults, stand_faults
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_KWH, TOLERANCE_T, Fault
 from dsm_core.schedule.furnace_rules import furnace_faults
+from dsm_core.schedule.legs import last_leg
 from dsm_core.schedule.measures import buffer_t, interval_means, line_named, melting_kw
 from dsm_core.schedule.rejoin import rejoin_faults
 from dsm_core.schedule.schedule import FurnacePlan, Schedule
@@ -37,19 +38,22 @@ def check_plan(
     grid, line, may_cut = schedule.grid, line_named(plant, call.line), day_after is not None
     furnaces = [furnace for furnace in plant.furnaces if furnace.line == line.name]
     faults = list(_call_faults(plant, schedule, plan, call, drop_kw))
-    plan = replace(plan, start=schedule.start)
-    faults = faults or shape_faults(plant, plan, furnaces, may_cut)
     if faults:
+        return faults
+    plan = replace(schedule, furnaces=plan.furnaces)
+    leg, own, called = last_leg(plant, schedule), last_leg(plant, plan), call.start - schedule.replanned_step
+    if faults := shape_faults(plant, own, furnaces, may_cut):
         return faults
     for furnace in furnaces:
         name = furnace.name
-        faults += furnace_faults(plant, plan, furnace, may_cut, call.start, schedule.furnaces[name])
+        faults += furnace_faults(plant, own, furnace, may_cut, called, leg.furnaces[name])
         faults += _frozen_past(name, schedule.furnaces[name], plan.furnaces[name], call.start, grid)
-    faults += line_faults(plant, plan, line)
-    faults += plant_faults(plant, replace(schedule, furnaces={**schedule.furnaces, **plan.furnaces}))
+    faults += line_faults(plant, own, line)
+    faults += plant_faults(plant, replace(leg, furnaces={**leg.furnaces, **own.furnaces}))
+    faults += stand_faults(plan)
     faults += _reserve_drop(plant, schedule, plan, call, drop_kw)
     if plant.shifts:
-        faults += rejoin_faults(plant, schedule, plan, line)
+        faults += rejoin_faults(plant, leg, own, line)
     elif day_after is not None:
         faults += _day_after_faults(plant, schedule, plan, line, day_after)
     return faults
@@ -78,7 +82,7 @@ def _call_faults(
 ) -> Iterator[Fault]:
     steps, per_interval = schedule.grid.steps, plant.baseline_minutes // plant.step_minutes
     on_borders = call.start % per_interval == 0 and (call.end % per_interval == 0 or call.end == steps)
-    if not (0 <= call.start < call.end <= steps and on_borders):
+    if not (schedule.replanned_step <= call.start < call.end <= steps and on_borders):
         yield Fault("malformed", call.line, "the call must cover whole baseline intervals of the day")
     if not np.isfinite(drop_kw):
         yield Fault("malformed", call.line, "the drop is no number")

@@ -46,15 +46,46 @@ class FurnacePlan:
         )
 
 
+class Restart(NamedTuple):
+    """The shop was planned again at this step, from the state in which it was found."""
+
+    step: int
+    state: State
+
+
+class Stand(NamedTuple):
+    """A furnace is in no stage in these steps, which may reach past the schedule's end."""
+
+    furnace: str
+    start: int
+    end: int
+
+
 @dataclass(frozen=True)
 class Schedule:
-    """Each furnace's stages and powers on a grid, and the state from which they start."""
+    """Each furnace's stages and powers on a grid, and the state from which they start.
+
+    A schedule that was planned again is made of *legs*, one from each of its `restarts`. The rules hold
+    within each leg, and nothing is known of any steps before the first.
+    """
 
     grid: DayGrid
     furnaces: Mapping[str, FurnacePlan]
     start: State | None = None  # None stands for `cold_state`
     # By line, the tonnes in each step where a re-plan casts otherwise than the plant's windows say.
     casting_t: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    restarts: tuple[Restart, ...] = ()
+    stands: tuple[Stand, ...] = ()
+
+    @property
+    def known_step(self) -> int:
+        """The first step of which anything is known: 0, unless the planning began within its days."""
+        return self.restarts[0].step if self.restarts else 0
+
+    @property
+    def replanned_step(self) -> int:
+        """The step at which it was last planned again, or 0. What lies before it is past."""
+        return self.restarts[-1].step if self.restarts else 0
 
 
 def cast_in(plant: Plant, schedule: Schedule, line: Line) -> np.ndarray:

@@ -4,7 +4,9 @@ from statistics import fmean
 
 from dsm_core.plant.melts import warm_recipes
 from dsm_core.plant.model import Plant, Recipe
+from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule.cut import state_at
+from dsm_core.schedule.legs import legs_of
 from dsm_core.schedule.schedule import Schedule
 from dsm_core.schedule.state import FurnaceState, State
 
@@ -25,11 +27,24 @@ def stock_kwh(plant: Plant, state: State) -> float:
 
 
 def stock_gain_kwh(plant: Plant, schedule: Schedule) -> float:
-    """From the first state to the last. A repeating day counts none: both plans run the same melts."""
-    if not plant.shifts:
-        return 0.0
-    first, last = (stock_kwh(plant, state_at(plant, schedule, step)) for step in (0, schedule.grid.steps))
-    return last - first
+    """What a schedule melts beyond the plant's usual casting: into stock, or for casting that was changed.
+
+    A repeating day counts none: both plans run the same melts.
+    """
+    gain_kwh = 0.0
+    for _, leg in legs_of(plant, schedule) if plant.shifts else ():
+        first, last = (stock_kwh(plant, state_at(plant, leg, step)) for step in (0, leg.grid.steps))
+        gain_kwh += last - first
+        for line in plant.lines:
+            if line.name in leg.casting_t:
+                more_t = sum(leg.casting_t[line.name]) - float(cast_t(plant, line, leg.grid).sum())
+                gain_kwh += more_t * kwh_per_t(plant, line.name)
+    return gain_kwh
+
+
+def stock_gain_eur(plant: Plant, schedule: Schedule, stock_price_eur_mwh: float) -> float:
+    """The worth of `stock_gain_kwh`."""
+    return stock_gain_kwh(plant, schedule) * stock_price_eur_mwh / 1000
 
 
 def kwh_per_t(plant: Plant, line: str) -> float:

@@ -1,11 +1,14 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from dsm_core import InputError, check_schedule, schedule_day
+from dsm_core import Bill, InputError, check_schedule, schedule_day
 from dsm_core.bill import bill_from_dict
-from dsm_core.floor import Casting, Events, Found, plan_from, plan_from_json, replan
+from dsm_core.floor import Casting, Events, Found, plan_from, replan
+from dsm_core.planning import Plan
+from dsm_core.schedule.legs import last_leg
 from tests.floor.days import PRICES, tiny_day, tiny_plant
 from tests.reserve.solved import solved_day
 
@@ -39,22 +42,22 @@ def melting_step(day, furnace="F1", since=14):
 def test_a_replan_passes_the_checker_and_keeps_the_past(kind, hour):
     day = tiny_day()
     new = replan(day, f"{hour}:00", EVENTS[kind]).plan
-    assert [str(fault) for leg in new.legs for fault in check_schedule(day.plant, leg)] == []
-    assert stages_before(new.joined, 2 * hour) == stages_before(day.schedule, 2 * hour)
-    for name, plan in new.joined.furnaces.items():
+    assert check_schedule(day.plant, new.schedule) == []
+    assert stages_before(new.schedule, 2 * hour) == stages_before(day.schedule, 2 * hour)
+    for name, plan in new.schedule.furnaces.items():
         assert np.array_equal(plan.power_kw[: 2 * hour], day.schedule.furnaces[name].power_kw[: 2 * hour])
     if kind == "none":
         assert new.cost_eur <= day.cost_eur + 1e-9
-        assert not check_schedule(day.plant, new.joined)
+        assert not check_schedule(day.plant, replace(new.schedule, restarts=()))
 
 
 def test_a_furnace_finishes_its_melt_and_then_stands_and_the_other_line_stays():
     day = tiny_day(lines=2)
     step = melting_step(day)
     new = replan(day, day.grid.time(step), Events(out_of_service={"F1": 180}))
-    stages = [stage for stage in new.plan.joined.furnaces["F1"].stages if stage.end > step]
+    stages = [stage for stage in new.plan.schedule.furnaces["F1"].stages if stage.end > step]
     end = next(stage.end for stage in stages if stage.name == "tapping")
-    assert new.plan.stands == (("F1", end, end + 6),)
+    assert new.schedule.stands == (("F1", end, end + 6),)
     assert all(stage.end <= end or stage.start >= end + 6 for stage in stages)
     assert set(new.moved) <= {"F1", "F2"}
 
@@ -81,7 +84,7 @@ def test_a_melt_that_the_plan_found_under_way_can_be_late_too(late_minutes, stag
     day = tiny_day()
     found = plan_from(day.plant, day.prices, "10:00", Events(furnaces={"F1": Found("melting", 30, 500)}))
     new = replan(found, "10:00", Events(late={"F1": late_minutes})).plan
-    first = new.legs[-1].furnaces["F1"].stages[0]
+    first = last_leg(day.plant, new.schedule).furnaces["F1"].stages[0]
     assert (first.name, new.state_at(20).furnaces["F1"].energy_kwh) == (stage, 0)
     assert 20 + first.start >= start
 
@@ -116,6 +119,16 @@ def test_a_replan_stays_under_the_paid_peak_if_it_can():
     assert new.plan.settled.peak_kw <= 1300.01
 
 
+def test_a_paid_peak_is_kept_and_the_plan_that_passes_it_stands_beside_with_its_price():
+    bill = Bill(peak_charges=[{"per_kw": 100, "minutes": 30, "paid_kw": 800}])
+    day = schedule_day(tiny_plant(), tiny_day().prices, bill=bill)
+    new = replan(day, "05:00", Events(out_of_service={"F1": 180, "F2": 180}))
+    assert max(day.peak_kw, new.peak_kw) <= 800.01 < new.over_peak.peak_kw
+    assert new.lost_t > new.over_peak.lost_t
+    assert new.over_peak.extra_eur - new.extra_eur > 90 * (new.over_peak.peak_kw - 800)
+    assert any("Passing it" in note for note in new.notes)
+
+
 def test_a_harmless_event_moves_nothing():
     day = tiny_day()
     level_t = replan(day, "07:00").plan.state_at(14).lines["A"].buffer_t
@@ -125,23 +138,26 @@ def test_a_harmless_event_moves_nothing():
 def test_a_stored_replan_is_planned_again_and_keeps_its_stand_and_casting():
     first = replan(tiny_day(), "05:00", Events(out_of_service={"F1": 300}, casting={"A": Casting(1)}))
     stored = json.loads(json.dumps(first.to_json()))
-    second = replan(plan_from_json(stored), "08:00", Events(buffer_t={"A": 2})).plan
-    assert second.joined.furnaces["F1"].power_kw[:20].sum() == 0
+    second = replan(Plan.from_json(stored), "08:00", Events(buffer_t={"A": 2})).plan
+    assert second.schedule.furnaces["F1"].power_kw[:20].sum() == 0
     assert second.wanted_t["A"].sum() == pytest.approx(10)
     with pytest.raises(InputError, match="made at 08:00"):
         replan(second, "07:00")
     stored["legs"][-1]["furnaces"]["F2"]["power_kw"][-1] = 500.0
+    with pytest.raises(InputError, match="F2 does otherwise than in its legs"):
+        Plan.from_json(stored)
+    stored["furnaces"]["F2"]["power_kw"][-1] = 500.0
     with pytest.raises(InputError, match="breaks the plant's rules"):
-        plan_from_json(stored)
+        Plan.from_json(stored)
 
 
 def test_a_state_can_be_typed_in_with_no_earlier_plan():
     day = tiny_day()
     events = Events(furnaces={"F1": Found("melting", 30, 500)}, buffer_t={"A": 8})
     new = plan_from(day.plant, day.prices, "10:00", events)
-    assert new.plan.joined.furnaces["F1"].stages[0][:2] == ("melting", 20)
+    assert new.plan.schedule.furnaces["F1"].stages[0][:2] == ("melting", 20)
     assert (new.extra_eur, new.plan.casting_stops) == (None, [])
-    assert plan_from_json(json.loads(json.dumps(new.to_json()))).cost_eur == new.plan.cost_eur
+    assert Plan.from_json(json.loads(json.dumps(new.to_json()))).cost_eur == new.plan.cost_eur
 
 
 @pytest.mark.parametrize(

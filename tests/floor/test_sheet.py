@@ -88,7 +88,7 @@ def test_a_new_plan_has_a_sheet_from_its_time_on():
     new = replan(tiny_day(), "10:00", Events(out_of_service={"F1": 240}))
     table = exports.sheet_table(sheet := shift_sheet(new))
     assert min(table["time"]) >= "10:00"
-    planned_kw = new.plan.joined.furnaces["F2"].power_kw
+    planned_kw = new.plan.schedule.furnaces["F2"].power_kw
     assert followed_kw(table, new.plan.grid, "F2")[20:] == pytest.approx(planned_kw[20:], abs=sheet.panel_kw)
     assert "F1 stands from" in exports.sheet_html(sheet)
 

@@ -6,10 +6,9 @@ from dsm_core import Disturbances, InputError, schedule_day, stress_test
 from dsm_core.bill import bill_from_dict
 from dsm_core.floor import Margin, margin_trade
 from dsm_core.floor.margins import with_margin
-from dsm_core.floor.plan import FloorPlan
-from dsm_core.floor.shop import Setting, Shop
+from dsm_core.floor.shop import ReplayedShop, Setting
 from dsm_core.floor.tasks import Mishap
-from dsm_core.planning import PeakLimit
+from dsm_core.planning import PeakLimit, Plan
 from dsm_core.schedule import buffer_t
 from tests.floor.days import sample_day, tiny_day, tiny_plant
 from tests.weeks import melt, shift_plant, week_schedule, window
@@ -31,7 +30,7 @@ def test_with_no_disturbance_the_replay_costs_what_the_plan_does(name):
 def test_a_ladle_that_is_just_in_time_stops_casting_for_as_long_as_it_is_late(mishap, stopped_minutes, kwh):
     plant = shift_plant(lines=[{"buffer_start_t": 3, "casting": [window(8, 15, "mon", t_per_hour=1)]}])
     schedule = week_schedule(plant, F1=[melt(9, 1, [1000], 1)])
-    shop = Shop(Setting.of(FloorPlan(plant, replace(tiny_day().prices), (schedule,))), lambda *_: mishap)
+    shop = ReplayedShop(Setting.of(Plan(plant, tiny_day().prices, schedule)), lambda *_: mishap)
     for minute in range(1440):
         shop.run_minute(minute)
     assert shop.lines["A"].stopped_minutes == pytest.approx(stopped_minutes)
@@ -101,7 +100,7 @@ def test_a_margin_in_kw_is_kept_in_every_step_and_the_real_bill_is_settled():
     bill = bill_from_dict({"format": 1, "peak_charges": [charge]})
     day = schedule_day(with_margin(tiny_plant(), Margin(0, 400)), tiny_day().prices, bill=bill)
     assert day.bill == bill
-    assert FloorPlan.of(day).shop_kw.max() <= 1400.01 < FloorPlan.of(tiny_day()).shop_kw.max()
+    assert day.shop_kw.max() <= 1400.01 < tiny_day().shop_kw.max()
 
 
 def test_a_margin_that_the_start_lacks_is_named():

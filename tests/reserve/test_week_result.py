@@ -36,7 +36,7 @@ def reserve_by_hand():
 def test_it_is_stored_read_back_and_checked(compact):
     result = reserve_by_hand()
     data = json.loads(json.dumps(result.to_json(plans=True, compact=compact)))
-    assert (data["format"], ReserveResult.from_json(data)) == (2, result)
+    assert (data["format"], ReserveResult.from_json(data)) == (4, result)
     verdict = check_result(data, result.day.plant)
     assert (verdict.faults, "first_state" in verdict.notes[0]) == ((), True)
     plan = data["lines"]["A"]["plans"][0]

@@ -151,7 +151,7 @@ def test_witnesses_of_random_plants_pass_and_survive_json(size):
         ({"start": "2024-09-05T00:00:00+00:00"}, "not midnight"),
         ({"step_minutes": 0}, "step_minutes"),
         ({"furnaces": []}, "furnaces"),
-        ({"furnaces": {"F1": {"stages": [], "power_kw": [None]}}}, "F1.power_kw"),
+        ({"furnaces": {"F1": {"stages": [], "power_kw": [None]}}}, "F1, power kw no. 1"),
         ({"furnaces": {"F1": {"stages": [{"name": "x", "start": 0.5, "end": 1}], "power_kw": []}}}, "start"),
     ],
 )

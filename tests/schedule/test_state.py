@@ -108,7 +108,7 @@ def test_a_week_and_a_day_off_are_stored_and_read_back(days, date):
     result = week_result(days, date)
     data = stored(result)
     assert DayAheadResult.from_json(data) == result
-    assert (data["format"], len(data["price_eur_mwh"])) == (2, 24 * days)
+    assert (data["format"], len(data["price_eur_mwh"])) == (4, 24 * days)
     assert State.from_json(data["mct"]["last_state"]) == result.mct_last_state
     assert check_result(data, result.plant).faults == ()
 

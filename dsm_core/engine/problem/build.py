@@ -1,8 +1,10 @@
 """From a plant to the problems of its independent groups of lines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dsm_core.clock import DayGrid
 from dsm_core.engine.problem.furnaces import stage_table
@@ -13,8 +15,9 @@ from dsm_core.engine.problem.stages import END, IN_SERVICE, ON_SHIFT
 from dsm_core.libraries import csgraph
 from dsm_core.plant import Furnace, Line, Plant
 from dsm_core.plant.on_grid import day_run, in_service, may_finish_early, on_shift
-from dsm_core.schedule import State, cold_state
+from dsm_core.schedule import Stand, State, cold_state
 from dsm_core.schedule.heats import heats_in_furnaces
+from dsm_core.schedule.measures import line_named
 
 
 def group_problems(
@@ -76,6 +79,24 @@ def build_problem(
     if plant.is_jobbing:
         return with_heats(plant, problem, windows)
     return problem if state else _as_repeating_day(plant, furnaces, problem)
+
+
+def as_replanned(
+    plant: Plant, problem: Problem, casting_t: Mapping[str, ArrayLike], stands: Sequence[Stand]
+) -> Problem:
+    """The problem with a re-plan's own casting by line and step, and with the furnaces that stand."""
+    is_open, buffers, grid = problem.is_open.copy(), list(problem.buffers), problem.grid
+    for furnace, start, end in stands:
+        if furnace in problem.furnace_names:
+            is_open[
+                problem.furnace_names.index(furnace), IN_SERVICE:, max(start, 0) : min(end, grid.steps)
+            ] = False
+    for index, buffer in enumerate(buffers):
+        if buffer.name in casting_t:
+            ladles_t = problem.stages["tonnes"][problem.furnace_line[problem.stages["furnace"]] == index]
+            line, cast_t = line_named(plant, buffer.name), np.asarray(casting_t[buffer.name])
+            buffers[index] = buffer_of(plant, line, grid, problem.steps, problem.start, ladles_t, cast_t)
+    return replace(problem, is_open=is_open, buffers=tuple(buffers))
 
 
 def _run_out_steps(stages: np.ndarray) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from dsm_core.bill import SiteTerms
 from dsm_core.clock import MINUTES_PER_DAY
-from dsm_core.engine.problem.build import build_problem, group_problems
+from dsm_core.engine.problem.build import as_replanned, build_problem, group_problems
 from dsm_core.engine.problem.convert import to_draft
 from dsm_core.engine.problem.kept import held_by, power_by
 from dsm_core.engine.problem.limits import padded, whole_ladles
@@ -126,6 +126,7 @@ def _shares(whole: Problem, limit: Limit, use: np.ndarray, unit: float) -> dict[
 
 def _recourse(plant: Plant, problem: Problem, schedule: Schedule) -> Recourse:
     """With shifts, each furnace must end in the scheduled state, so that the next day can run as planned."""
+    problem = as_replanned(plant, problem, schedule.casting_t, schedule.stands)
     draft = to_draft(problem, schedule)
     timetable = along(problem, draft)
     problem, draft = timetable.problem, timetable.inside(draft)

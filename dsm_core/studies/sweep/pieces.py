@@ -12,7 +12,6 @@ from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress
 from dsm_core.reserve import ReserveResult, ReserveSettings
-from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.workers.records import Record
 
 
@@ -40,11 +39,6 @@ def plan_day(
     ).to_json()
 
 
-def cost_less_stock_eur(day: Plan) -> float:
-    """What makes plans comparable that end with more or less metal and heat."""
-    return day.total_eur - stock_gain_kwh(day.plant, day.schedule) * day.stock_price_eur_mwh / 1000
-
-
 def plan_reserves(
     day: Plan, settings: Sequence[ReserveSettings], *, threads: int, progress: Progress
 ) -> Record:
@@ -60,7 +54,7 @@ def _offer(result: ReserveResult) -> dict[str, Any]:
     }
     return {
         "settings": result.settings.to_json(),
-        "cost_eur": cost_less_stock_eur(result.cheapest) + result.readiness_cost_eur,
+        "cost_eur": result.cheapest.net_eur + result.readiness_cost_eur,
         "peak_kw": result.day.peak_kw,
         "failed": len(result.failed),
         "capacity_kw": {line: kw.tolist() for line, kw in result.capacity_kw.items()},

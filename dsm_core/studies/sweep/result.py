@@ -17,7 +17,6 @@ from dsm_core.planning import Plan
 from dsm_core.reserve import BlockBid
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
-from dsm_core.studies.sweep.pieces import cost_less_stock_eur
 from dsm_core.studies.sweep.study import LIMITS, Sweep, Values, describe, present_value
 from dsm_core.studies.what_ifs import WHAT_IFS
 from dsm_core.validation import InvalidError
@@ -283,7 +282,7 @@ def _figures(study: Sweep, point: SweepPoint) -> dict[str, float | None]:
     if (day := point.day) is None or (base := point.base) is None:
         return {}
     more_kwh = stock_gain_kwh(day.plant, day.schedule) - stock_gain_kwh(base.plant, base.mct)
-    stock_eur, own_eur = more_kwh * base.stock_price_eur_mwh / 1000, cost_less_stock_eur(day)
+    stock_eur, own_eur = more_kwh * base.stock_price_eur_mwh / 1000, day.net_eur
     saving_eur = base.mct_total_eur - day.total_eur + stock_eur
     saving_eur += (base.mct_peak_kw - day.peak_kw) / 1000 * study.peak_charge_eur_mw_day
     figures = {

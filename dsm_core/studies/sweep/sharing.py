@@ -12,9 +12,8 @@ from dsm_core.planning import Plan
 from dsm_core.plant import Plant, fit_melts
 from dsm_core.reserve import BlockBid, ReserveSettings, make_bids
 from dsm_core.schedule import Schedule, check_schedule, costs
-from dsm_core.schedule.stock import stock_gain_kwh
+from dsm_core.schedule.stock import stock_gain_eur
 from dsm_core.studies.scenario import Scenario
-from dsm_core.studies.sweep.pieces import cost_less_stock_eur
 from dsm_core.workers.records import Record
 
 
@@ -24,7 +23,7 @@ def best_day(scenario: Scenario, own: Plan | None, found: Sequence[Plan], stock_
     price, bill = prices.on_grid(plant.step_minutes), scenario.day_bill()
     alike = [day for day in found if _may_lend(day, plant, own)]
     offered = [day.schedule for day in alike]
-    below_eur = cost_less_stock_eur(own) - 1e-6 if own else math.inf
+    below_eur = own.net_eur - 1e-6 if own else math.inf
     if (best := _cheapest(plant, bill, offered, price, stock_price, below_eur)) is None:
         return own
     if own is not None:
@@ -61,7 +60,7 @@ def _cheapest(
     below_eur: float = math.inf,
 ) -> Schedule | None:
     def cost_eur(schedule: Schedule) -> float:
-        return _paid_eur(bill, plant, schedule, price) - stock_gain_kwh(plant, schedule) * stock_price / 1000
+        return _paid_eur(bill, plant, schedule, price) - stock_gain_eur(plant, schedule, stock_price)
 
     costed = sorted(((cost_eur(each), each) for each in offered), key=lambda pair: pair[0])
     return next((each for eur, each in costed if eur < below_eur and not check_schedule(plant, each)), None)

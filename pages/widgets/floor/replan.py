@@ -11,7 +11,7 @@ import streamlit as st
 from dsm_core import charts, exports
 from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.floor import melt_table, replan_figures
-from dsm_core.floor import FloorPlan, Replan, plan_from, replan
+from dsm_core.floor import Replan, plan_from, replan
 from dsm_core.floor.replan import NEEDS_SHIFTS
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.schedule import cold_state
@@ -35,7 +35,7 @@ def show_replanning(page: Page, day: DayAheadResult) -> None:
     old = _running(day)
     with st.container(border=True):
         afresh, set_afresh = session.choice("afresh", False)
-        step = _time(old, 0 if afresh else old.begins[-1])
+        step = _time(old, 0 if afresh else old.schedule.replanned_step)
         events = events_form(day.plant, cold_state(day.plant) if afresh else old.state_at(step), not afresh)
         FORM.switch("There is no earlier plan: start from what is typed here", afresh, set_afresh)
         at, options = (
@@ -65,15 +65,15 @@ def show_replanning(page: Page, day: DayAheadResult) -> None:
         _show(new)
 
 
-def _running(day: DayAheadResult) -> FloorPlan:
+def _running(day: DayAheadResult) -> DayAheadResult:
     """The plan that the user has said is running, as long as it is for this plant and these days."""
     running, keep = session.state("running"), partial(st.session_state.__setitem__, "running")
     with st.container(horizontal=True, vertical_alignment="center"):
         if running and (running.plant, running.grid, running.bill) == (day.plant, day.grid, day.bill):
-            st.caption(f"Running: the plan from {running.grid.label(running.begins[-1])}.")
+            st.caption(f"Running: the plan from {running.grid.label(running.schedule.replanned_step)}.")
             FORM.button("Go back to the schedule", lambda: keep(None))
-            return FloorPlan.of(running)
-        plan = FloorPlan.of(day)
+            return running
+        plan = day
         explanation = (
             "It then stays when you load new prices on the Prices page, and can be planned again for them."
         )
@@ -81,7 +81,7 @@ def _running(day: DayAheadResult) -> FloorPlan:
     return plan
 
 
-def _time(plan: FloorPlan, first: int) -> int:
+def _time(plan: DayAheadResult, first: int) -> int:
     grid = plan.grid
     working = np.flatnonzero(on_shift(plan.plant, grid))
     step, set_step = session.choice("step", int(working[len(working) // 3]) // 12 * 12 if len(working) else 0)
@@ -100,10 +100,9 @@ def _show(new: Replan) -> None:
 
     text.sentence(" ".join([f"From {new.plan.grid.label(new.step)}.", *new.events]))
     text.figures(replan_figures(new))
-    text.warnings(new.warnings)
     text.chart(charts.replan_chart(new), "replan")
     text.table(exports.labelled(melt_table(new)))
-    text.notes(new.notes)
+    text.caveats(new.notes)
     with st.container(horizontal=True):
         FORM.button("Run this plan", take_up, help="The next event then starts from it.")
         download("Stored result", lambda: json.dumps(new.to_json()), f"replan {new.plan.grid.date}", "json")

@@ -8,13 +8,12 @@ import numpy as np
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
-from dsm_core.floor.casting import castable_t, losing_at_most
-from dsm_core.floor.rest import Rest
-from dsm_core.floor.rules import Stand
-from dsm_core.planning import FLAT_EUR_MWH
+from dsm_core.planning.remainder.problem import Remainder
+from dsm_core.planning.request import FLAT_EUR_MWH
 from dsm_core.plant import Line
 from dsm_core.plant.on_grid import steps_up
-from dsm_core.schedule import buffer_t
+from dsm_core.schedule import Stand, buffer_t
+from dsm_core.schedule.casting import castable_t, losing_at_most
 from dsm_core.schedule.fault import TOLERANCE_T
 from dsm_core.schedule.measures import taps
 from dsm_core.schedule.stock import kwh_per_t
@@ -27,7 +26,7 @@ MOST_ROUNDS = 6
 HAIR_T = 0.001
 
 
-def rescued(rest: Rest, out_steps: Mapping[str, int]) -> tuple[Rest, Draft]:
+def rescued(rest: Remainder, out_steps: Mapping[str, int]) -> tuple[Remainder, Draft]:
     """The rest with the casting, overruns and stands that can be had, and a draft that keeps its rules.
 
     `out_steps` are for furnaces that finish their melt and then stand.
@@ -53,7 +52,7 @@ def rescued(rest: Rest, out_steps: Mapping[str, int]) -> tuple[Rest, Draft]:
     )
 
 
-def _eased(rest: Rest) -> Iterator[Rest]:
+def _eased(rest: Remainder) -> Iterator[Remainder]:
     cut = rest.with_levels_cut()
     yield cut
     if cut.state != rest.state:
@@ -66,7 +65,7 @@ def _flat(problem: Problem) -> EnergyCost:
     return EnergyCost(np.full(problem.grid.steps, FLAT_EUR_MWH))
 
 
-def hasty(rest: Rest, starts: Sequence[Draft] = ()) -> Draft | None:
+def hasty(rest: Remainder, starts: Sequence[Draft] = ()) -> Draft | None:
     """Metal as early as the buffers have room for it, whether or not that is enough."""
     buffers = tuple(
         buffer._replace(
@@ -90,13 +89,13 @@ def _held_melts(problem: Problem, draft: Draft) -> Draft:
     return Draft(starts[kept], power_kw, draft.rows[kept])
 
 
-def _as_castable(rest: Rest, draft: Draft, wanted: Mapping[str, np.ndarray]) -> Rest:
+def _as_castable(rest: Remainder, draft: Draft, wanted: Mapping[str, np.ndarray]) -> Remainder:
     schedule = rest.schedule(draft)
     own = {line.name: castable_t(rest.plant, schedule, line, wanted[line.name]) for line in rest.lines}
     return replace(rest, casting_t={**rest.casting_t, **own})
 
 
-def _with_stops(rest: Rest, draft: Draft | None) -> tuple[Rest, Draft] | None:
+def _with_stops(rest: Remainder, draft: Draft | None) -> tuple[Remainder, Draft] | None:
     """A stop leaves metal in the buffer that the draft did not count on, so it may have to be made again."""
     wanted = rest.casting_t
     for round_ in range(MOST_ROUNDS):
@@ -111,7 +110,7 @@ def _with_stops(rest: Rest, draft: Draft | None) -> tuple[Rest, Draft] | None:
     return None
 
 
-def _has_room(rest: Rest, draft: Draft) -> bool:
+def _has_room(rest: Remainder, draft: Draft) -> bool:
     schedule, steps = rest.schedule(draft), rest.grid.steps
     arrived = (
         (buffer_t(rest.plant, schedule, b.name) - b.unfilled_t[:steps], b) for b in rest.problem.buffers
@@ -119,15 +118,15 @@ def _has_room(rest: Rest, draft: Draft) -> bool:
     return all((tonnes <= buffer.most_t[:steps] + TOLERANCE_T).all() for tonnes, buffer in arrived)
 
 
-def _trial(rest: Rest, draft: Draft) -> Draft | None:
+def _trial(rest: Remainder, draft: Draft) -> Draft | None:
     return next(iter(search_day(rest.problem, _flat(rest.problem), TRIAL, [draft]).drafts), None)
 
 
-def _fewer_stops(rest: Rest, draft: Draft, line: Line, wanted: np.ndarray) -> tuple[Rest, Draft]:
+def _fewer_stops(rest: Remainder, draft: Draft, line: Line, wanted: np.ndarray) -> tuple[Remainder, Draft]:
     """Halve the distance to a loss that was not reached. It ends when not even a hair less is found."""
     lost_t, step_t = float((wanted - rest.casting_t[line.name]).sum()), float(wanted.max())
     missed_t: float | None = None
-    # A hasty plan tires of melting before the end, so the stop after its last ladle is likely not needed.
+    # Late metal earns a hasty plan nothing, so it leaves out the last melts. That stop is likely not needed.
     aim_t = _loss_before_last_ladle(rest, draft, line, wanted)
     while lost_t > TOLERANCE_T:
         is_a_hair = aim_t >= lost_t - HAIR_T
@@ -147,7 +146,7 @@ def _fewer_stops(rest: Rest, draft: Draft, line: Line, wanted: np.ndarray) -> tu
     return rest, draft
 
 
-def _loss_before_last_ladle(rest: Rest, draft: Draft, line: Line, wanted: np.ndarray) -> float:
+def _loss_before_last_ladle(rest: Remainder, draft: Draft, line: Line, wanted: np.ndarray) -> float:
     last = max((step for step, _ in taps(rest.plant, rest.schedule(draft), line.name)), default=0)
     arrival = last + steps_up(line.ladle_travel_minutes, rest.grid.step_minutes)
     return float((wanted - rest.casting_t[line.name])[:arrival].sum())

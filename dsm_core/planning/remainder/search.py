@@ -5,20 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsm_core.engine.milp import Patience, Solver, solve_near
+from dsm_core.engine.milp import Patience, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost
 from dsm_core.engine.problem.site import load_kw, site_caps_kw, with_cap
 from dsm_core.engine.problem.stages import END
 from dsm_core.engine.problem.timetables import melt_rows
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import NoScheduleError
-from dsm_core.floor.carry import carried
-from dsm_core.floor.rescue import hasty, rescued
-from dsm_core.floor.rest import Rest
-from dsm_core.floor.rules import Stand, held_stages, part_faults
-from dsm_core.planning import Margin, params_for
+from dsm_core.planning.margin import Margin
+from dsm_core.planning.params import Params
 from dsm_core.planning.peaks import search_site
-from dsm_core.schedule import Schedule, melting_kw
+from dsm_core.planning.remainder.carry import carried
+from dsm_core.planning.remainder.problem import Remainder
+from dsm_core.planning.remainder.rescue import hasty, rescued
+from dsm_core.schedule import Schedule, Stand, melting_kw
+from dsm_core.schedule.check import part_faults
+from dsm_core.schedule.overruns import held_stages
 
 ABOUT_EQUAL = 0.01  # of what the rest costs: for less, no melt is moved
 MEND = Budget(bound_rounds=20, runs=0, run_work=0, final_work=0, persist_runs=0)
@@ -32,12 +34,11 @@ class Replanner:
 
     goal: EnergyCost
     old: Schedule | None  # the rest of the plan that is replaced
-    effort: str
-    solver: Solver
+    params: Params
 
-    def plan(self, rest: Rest, out_steps: Mapping[str, int]) -> tuple[Rest, Draft]:
+    def plan(self, rest: Remainder, out_steps: Mapping[str, int]) -> tuple[Remainder, Draft]:
         """`out_steps` are for furnaces that finish their melt and then stand."""
-        budget = params_for(self.effort).shift_search._replace(persist_runs=0, searches=1)
+        budget = self.params.shift_search._replace(persist_runs=0, searches=1)
         search = search_site if self.goal.site else search_day
         for asked in self._as_wanted(rest, out_steps):
             mended = self._mended(asked)
@@ -47,7 +48,7 @@ class Replanner:
         polished = search(asked.problem, self.goal, budget._replace(runs=0), [draft]).drafts[:1]
         return asked, self._settled(asked, self._mended(asked, draft), [*polished, draft])
 
-    def _as_wanted(self, rest: Rest, out_steps: Mapping[str, int]) -> Iterator[Rest]:
+    def _as_wanted(self, rest: Remainder, out_steps: Mapping[str, int]) -> Iterator[Remainder]:
         """With all casting, and with each held melt out of its furnace by the time that was planned."""
         ends = {name: self._planned_end(rest, name) for name in out_steps}
         stands = [Stand(name, end, end + out_steps[name]) for name, end in ends.items() if end is not None]
@@ -56,7 +57,7 @@ class Replanner:
             if rest.margin.minutes:
                 yield replace(rest, margin=Margin(0))
 
-    def _planned_end(self, rest: Rest, name: str) -> int | None:
+    def _planned_end(self, rest: Remainder, name: str) -> int | None:
         """None if the plan does not say, or leaves time for another melt before the stand."""
         old, problem = self.old, rest.problem
         if old is None or old.start is None or old.start.furnaces[name] != rest.state.furnaces[name]:
@@ -67,7 +68,7 @@ class Replanner:
         next_steps = problem.stages["min_steps"][melt_rows(problem, index)[0]].sum()
         return end if end < min(old.grid.steps, held["min_steps"].sum() + next_steps) else None
 
-    def _mended(self, rest: Rest, fresh: Draft | None = None) -> list[Draft]:
+    def _mended(self, rest: Remainder, fresh: Draft | None = None) -> list[Draft]:
         """The old plan made to fit, if it can be."""
         if self.old is None:
             return []
@@ -76,7 +77,7 @@ class Replanner:
             draft = carried(rest, self.old, fresh)
         return [] if draft is None else self._worked_on(rest, MEND, draft)
 
-    def _worked_on(self, rest: Rest, budget: Budget, draft: Draft) -> list[Draft]:
+    def _worked_on(self, rest: Remainder, budget: Budget, draft: Draft) -> list[Draft]:
         """Under a bill, within the paid peaks or else the power that the old plan drew."""
         problem, site = rest.problem, self.goal.site
         if site and self.old:
@@ -86,7 +87,7 @@ class Replanner:
             problem = with_cap(problem, cap_kw)
         return search_day(problem, EnergyCost(self.goal.price_eur_mwh), budget, [draft]).drafts[:1]
 
-    def _settled(self, rest: Rest, mended: list[Draft], fresh: list[Draft]) -> Draft:
+    def _settled(self, rest: Remainder, mended: list[Draft], fresh: list[Draft]) -> Draft:
         """The mended plan if it costs about as little; else that with more and more of it improved."""
         least_eur, minutes = self._eur(rest, fresh[0]), rest.grid.step_minutes
         energy_eur = EnergyCost(self.goal.price_eur_mwh).eur_of(
@@ -105,12 +106,12 @@ class Replanner:
                 break
         for draft in fresh:
             if exact := solve_near(
-                rest.problem, self.goal, draft, self.solver, Patience(100, gap_eur=0.01)
+                rest.problem, self.goal, draft, self.params.solver, Patience(100, gap_eur=0.01)
             ).draft:
                 return exact
-        raise NoScheduleError(f"{self.solver} gave no powers for the new plan; try the other solver.")
+        raise NoScheduleError(f"{self.params.solver} gave no powers for the new plan; try the other solver.")
 
-    def _eur(self, rest: Rest, draft: Draft) -> float:
+    def _eur(self, rest: Remainder, draft: Draft) -> float:
         hours, run_out_kw = rest.grid.step_hours, float(draft.power_kw[:, rest.grid.steps : -1].sum())
         return (
             self.goal.eur_of(load_kw(rest.problem, draft), hours)

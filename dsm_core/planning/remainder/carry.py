@@ -8,7 +8,7 @@ import numpy as np
 
 from dsm_core.engine.problem import Draft, to_draft
 from dsm_core.engine.problem.stages import IN_SERVICE, ON_SHIFT
-from dsm_core.floor.rest import Rest
+from dsm_core.planning.remainder.problem import Remainder
 from dsm_core.plant import Furnace
 from dsm_core.plant.on_grid import warm_steps
 from dsm_core.schedule import FurnacePlan, Schedule, StageRun
@@ -22,7 +22,7 @@ class _Melt(NamedTuple):
     power_kw: np.ndarray  # from its start
 
 
-def carried(rest: Rest, old: Schedule, fresh: Draft | None) -> Draft | None:
+def carried(rest: Remainder, old: Schedule, fresh: Draft | None) -> Draft | None:
     """Each old melt as soon after its old time as it can run. A held melt that has changed is `fresh`'s.
 
     None if there is no such draft to take it from.
@@ -55,7 +55,7 @@ def _melts(plan: FurnacePlan) -> Iterator[_Melt]:
         yield _Melt(plan.recipes[own[0]], runs, plan.power_kw[runs[0].start : runs[-1].end])
 
 
-def _placed(rest: Rest, furnace: Furnace, melts: list[_Melt], held: list[_Melt]) -> Iterator[_Melt]:
+def _placed(rest: Remainder, furnace: Furnace, melts: list[_Melt], held: list[_Melt]) -> Iterator[_Melt]:
     minutes, stood = rest.grid.step_minutes, rest.state.furnaces[furnace.name].empty_minutes or 0.0
     empty_since = held[0].stages[-1].end if held else -stood / minutes
     for melt in melts:
@@ -69,7 +69,7 @@ def _placed(rest: Rest, furnace: Furnace, melts: list[_Melt], held: list[_Melt])
                 break
 
 
-def _is_open(rest: Rest, furnace: Furnace, melt: _Melt, delay: int) -> bool:
+def _is_open(rest: Remainder, furnace: Furnace, melt: _Melt, delay: int) -> bool:
     is_open = rest.problem.is_open[rest.problem.furnace_names.index(furnace.name)]
     stages = {stage.name: stage for stage in rest.plant.recipe_named(melt.recipe).stages}
     return melt.stages[-1].end + delay < rest.grid.steps and all(
@@ -78,8 +78,10 @@ def _is_open(rest: Rest, furnace: Furnace, melt: _Melt, delay: int) -> bool:
     )
 
 
-def _plan(rest: Rest, melts: list[_Melt]) -> FurnacePlan:
+def _plan(rest: Remainder, melts: list[_Melt]) -> FurnacePlan:
     power_kw = np.zeros(rest.grid.steps)
     for melt in melts:
         power_kw[melt.stages[0].start : melt.stages[-1].end] = melt.power_kw
-    return FurnacePlan(tuple(run for melt in melts for run in melt.stages), power_kw)
+    rows = [(run, melt.recipe, number) for number, melt in enumerate(melts) for run in melt.stages]
+    runs, recipes, numbers = zip(*rows, strict=True) if rows else ((), (), ())
+    return FurnacePlan(runs, power_kw, recipes, numbers)

@@ -7,20 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.engine.problem import Buffer, Draft, Problem, build_problem, to_schedule
-from dsm_core.engine.problem.limits import buffer_of
+from dsm_core.engine.problem import Draft, Problem, build_problem, to_schedule
+from dsm_core.engine.problem.build import as_replanned
+from dsm_core.engine.problem.site import most_holding_kw, with_cap
 from dsm_core.engine.problem.stages import END, ENDLESS, IN_SERVICE
-from dsm_core.floor.rules import Stand
 from dsm_core.planning.margin import Margin, with_buffer_margin
 from dsm_core.plant import Line, Plant
-from dsm_core.schedule import Schedule, State
+from dsm_core.schedule import Schedule, Stand, State
 
 NO_MARGIN = Margin(0)
 
 
 @dataclass(frozen=True, eq=False)
-class Rest:
-    """Steps count from the re-plan, and the grid includes the look-ahead."""
+class Remainder:
+    """What is left to plan. Steps count from the re-plan, and the grid includes the look-ahead."""
 
     plant: Plant
     lines: Sequence[Line]
@@ -29,6 +29,7 @@ class Rest:
     casting_t: Mapping[str, np.ndarray]
     stands: Sequence[Stand] = ()
     margin: Margin = NO_MARGIN
+    shop_cap_kw: np.ndarray | None = None  # by step, on melting and holding together
     overrun_steps: int | None = None  # for how long each stage of a held melt may pass its limit, if at all
     held_until: Mapping[int, int] = field(default_factory=dict)  # the latest start, by row of a held melt
 
@@ -36,23 +37,15 @@ class Rest:
     def problem(self) -> Problem:
         """The arrays for the search and the MILP, with the stands, overruns and changed casting."""
         problem = build_problem(self.plant, self.grid, self.lines, self.state)
-        is_open, latest = problem.is_open.copy(), problem.latest.copy()
-        for furnace, start, end in self.stands:
-            if furnace in problem.furnace_names:
-                closed = slice(max(start, 0), max(min(end, self.grid.steps), 0))
-                is_open[problem.furnace_names.index(furnace), IN_SERVICE:, closed] = False
+        problem, latest = (
+            as_replanned(self.plant, problem, self.casting_t, self.stands),
+            problem.latest.copy(),
+        )
         latest[list(self.held_until)] = list(self.held_until.values())
-        buffers = tuple(self._buffer(problem, index, line) for index, line in enumerate(self.lines))
-        problem = replace(
-            problem, stages=self._stages(problem), is_open=is_open, latest=latest, buffers=buffers
-        )
+        problem = replace(problem, stages=self._stages(problem), latest=latest)
+        if self.shop_cap_kw is not None:
+            problem = with_cap(problem, self.shop_cap_kw - most_holding_kw(problem))
         return with_buffer_margin(problem, self.plant, self.margin, may_use=True)
-
-    def _buffer(self, problem: Problem, index: int, line: Line) -> Buffer:
-        ladles_t = problem.stages["tonnes"][problem.furnace_line[problem.stages["furnace"]] == index]
-        return buffer_of(
-            self.plant, line, self.grid, problem.steps, self.state, ladles_t, self.casting_t[line.name]
-        )
 
     def _stages(self, problem: Problem) -> np.ndarray:
         if self.overrun_steps is None:
@@ -71,12 +64,12 @@ class Rest:
         casting_t = {line.name: tuple(self.casting_t[line.name].tolist()) for line in self.lines}
         return replace(to_schedule(self.problem, draft), casting_t=casting_t)
 
-    def with_levels_cut(self) -> "Rest":
+    def with_levels_cut(self) -> "Remainder":
         """A re-plan may cut the power level that it finds."""
         furnaces = {name: replace(own, level_minutes=0.0) for name, own in self.state.furnaces.items()}
         return replace(self, state=replace(self.state, furnaces=furnaces))
 
-    def no_later_than(self, draft: Draft) -> "Rest":
+    def no_later_than(self, draft: Draft) -> "Remainder":
         """So that held melts overrun no more for the sake of a cheap hour."""
         stages = self.problem.stages[draft.rows]
         held = ~stages["optional"] & (stages["kind"] != END)

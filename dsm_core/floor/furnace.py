@@ -13,7 +13,7 @@ from dsm_core.schedule.stage_energy import reheat_kwh
 DUST_KWH = 1e-3
 
 
-class Hearth:
+class ReplayedFurnace:
     """A furnace that works through its tasks minute by minute. Each `now` is a minute of the replay."""
 
     def __init__(

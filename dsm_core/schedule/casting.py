@@ -8,9 +8,9 @@ import numpy as np
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Line, Plant
 from dsm_core.plant.on_grid import cast_t
-from dsm_core.schedule import Schedule, buffer_t
 from dsm_core.schedule.fault import TOLERANCE_T
-from dsm_core.schedule.schedule import cast_in
+from dsm_core.schedule.measures import buffer_t
+from dsm_core.schedule.schedule import Schedule, cast_in
 from dsm_core.windows import spans
 
 
