@@ -219,6 +219,7 @@ class YearResult:
             "steps": [step.to_json() | {"saving_eur": eur} for step, eur in savings],
             **{name: getattr(self, name) for name in own},
             "saving_parts_eur": self.saving_parts_eur(),
+            "days_solved": self.planned.span.calendar.days,
             "peaks": [peak._asdict() for peak in self.peaks],
             "curve": [point._asdict() for point in self.points],
             "metered": self.metered.to_json() if self.metered else None,
