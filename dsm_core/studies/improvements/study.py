@@ -34,6 +34,11 @@ class Improvements:
                     f"{change.title}: “{change.asks}” must be above 0 and at most {change.most:g}."
                 )
         self.battery.check()
+        if not self.year.is_whole:
+            raise InputError(
+                "The meter covers only a part of a year, which gives no yearly worth and no payback time. "
+                "Load twelve months of readings, or remove the meter file."
+            )
 
     @property
     def key(self) -> str:

@@ -19,6 +19,7 @@ from dsm_core.schedule.days import joined_days
 from dsm_core.studies.library.best import Billed, period_peaks_kw
 from dsm_core.studies.library.days import day_plan
 from dsm_core.studies.year.inputs import YearInputs
+from dsm_core.studies.year.spot import AtSpot
 
 FORMAT = 1
 
@@ -81,6 +82,7 @@ class YearResult:
     planned: Billed = field(repr=False, compare=False)
     baseline: str = "modelled"  # or "metered", where today's bill is the meter's
     metered: Step | None = None
+    at_spot: AtSpot | None = None  # if the contract does not pass day-ahead prices on
     solve_seconds: float = field(default=0.0, compare=False)
 
     @property
@@ -223,6 +225,7 @@ class YearResult:
             "peaks": [peak._asdict() for peak in self.peaks],
             "curve": [point._asdict() for point in self.points],
             "metered": self.metered.to_json() if self.metered else None,
+            "at_spot": self.at_spot._asdict() if self.at_spot else None,
             "currency": self.study.bill.currency,
             "per_eur": self.study.bill.per_eur,
             **notes_to_json(self.notes),

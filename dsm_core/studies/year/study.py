@@ -4,11 +4,13 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
+from dsm_core.notes import gathered
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds, library_seconds, reserve_seconds
 from dsm_core.studies.year.inputs import YearInputs
 from dsm_core.studies.year.reserve import SAMPLE_DAYS, reserve_gain
 from dsm_core.studies.year.result import YearResult
+from dsm_core.studies.year.spot import at_spot, spot_note
 from dsm_core.studies.year.steps import with_reserve, year_result
 from dsm_core.studies.year.ways import Ways, every_day_ways, first_ways
 from dsm_core.workers.runner import Runner, Session, duration
@@ -50,6 +52,8 @@ class Year(YearInputs):
         self, ways: Ways, every_day: bool, began: float, session: Session, progress: Progress
     ) -> YearResult:
         result = year_result(self, ways, every_day)
+        if spot := at_spot(ways.pricing.library, self.span, result.today, result.planned):
+            result = replace(result, at_spot=spot, notes=gathered(result.notes, [spot_note(spot, self.span)]))
         if self.reserve:
             span = result.planned.span
             gain = reserve_gain(
