@@ -13,8 +13,8 @@ import psutil
 
 from benchmarks.machine import machine
 from benchmarks.options import load_plant, load_prices, run, study_parser
-from dsm_core.day_ahead import warm_up
 from dsm_core.exports import summarise_study
+from dsm_core.planning import warm_up
 from dsm_core.studies import Backtest, BacktestResult, Runner, Scenario
 from dsm_core.studies.year.inputs import twelve_months
 

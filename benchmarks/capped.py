@@ -10,7 +10,7 @@ from statistics import median
 from benchmarks.machine import machine
 from benchmarks.options import TIMEZONE, load_prices, parser, run, spread
 from dsm_core import read_bill, sample_plant, schedule_day
-from dsm_core.day_ahead import warm_up
+from dsm_core.planning import warm_up
 
 
 def main() -> None:

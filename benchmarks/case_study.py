@@ -13,8 +13,8 @@ from pathlib import Path
 from benchmarks.case_study_text import Measured, page
 from benchmarks.machine import machine
 from benchmarks.options import load_plant, load_prices, run, study_parser
-from dsm_core.day_ahead import warm_up
 from dsm_core.errors import DsmError
+from dsm_core.planning import warm_up
 from dsm_core.prices import TARIFF_PRESETS, download_prices
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies import (

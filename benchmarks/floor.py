@@ -9,19 +9,18 @@ import numpy as np
 from benchmarks.options import TIMEZONE, load_prices, run, spread
 from benchmarks.options import parser as price_parser
 from dsm_core import (
-    DayAheadResult,
     InputError,
     check_schedule,
     sample_plant,
     schedule_day,
 )
-from dsm_core.day_ahead import warm_up
 from dsm_core.floor import Casting, Events, Margin, margin_trade, replan
+from dsm_core.planning import Plan, warm_up
 
 MINUTES = (0, 10, 20, 30, 45, 60)
 
 
-def events_of(day: DayAheadResult) -> dict[str, Events]:
+def events_of(day: Plan) -> dict[str, Events]:
     line, furnace = day.plant.lines[0], day.plant.furnaces[0].name
     return {
         "none": Events(),
@@ -33,7 +32,7 @@ def events_of(day: DayAheadResult) -> dict[str, Events]:
     }
 
 
-def replans(day: DayAheadResult, every_hours: int) -> None:
+def replans(day: Plan, every_hours: int) -> None:
     print(
         "| Event | Re-plans | With a stop | With a fault | Median, s | Most, s |\n|---|---|---|---|---|---|"
     )
@@ -61,7 +60,7 @@ def replans(day: DayAheadResult, every_hours: int) -> None:
         )
 
 
-def margins(days: list[DayAheadResult], runs: int) -> None:
+def margins(days: list[Plan], runs: int) -> None:
     trades = [margin_trade(day, [Margin(minutes) for minutes in MINUTES], runs=runs) for day in days]
     print(
         "| Minutes | Costs, EUR | Saving, EUR | Kept | Stopped, min | Chance of a stop | MCT stopped, min |"

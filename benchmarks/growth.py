@@ -7,7 +7,8 @@ from benchmarks.machine import peak_mb
 from benchmarks.options import run
 from benchmarks.plants import one_long_line, reference_copies, small_furnace_plant
 from benchmarks.reference import chosen_days, parser
-from dsm_core.day_ahead import schedule_day, warm_up
+from dsm_core.day_ahead import schedule_day
+from dsm_core.planning import warm_up
 
 
 def main() -> None:

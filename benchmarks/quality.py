@@ -8,7 +8,8 @@ import numpy as np
 from benchmarks.machine import machine, peak_mb
 from benchmarks.options import run
 from benchmarks.reference import chosen_days, parser
-from dsm_core.day_ahead import schedule_day, warm_up
+from dsm_core.day_ahead import schedule_day
+from dsm_core.planning import warm_up
 from dsm_core.plant import sample_plant
 
 

@@ -14,7 +14,7 @@ from benchmarks.reference import chosen_days, parser
 from benchmarks.soak import solve_random
 from benchmarks.timed_reserve import Sale, TimedSale, timed_sale
 from dsm_core import schedule_reserve
-from dsm_core.day_ahead import warm_up
+from dsm_core.planning import warm_up
 
 DAYS = 2
 MARKETS = ("dk1-2016", "fcr-d-up", "nordic-mfrr")

@@ -13,8 +13,9 @@ from benchmarks.random_heats import random_heats_case
 from benchmarks.random_plants import random_plant
 from benchmarks.random_shift_plants import random_grades_case, random_shift_case
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult, schedule_day, warm_up
+from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning import Plan, warm_up
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import costs
 
@@ -30,9 +31,7 @@ def random_prices(grid: DayGrid, seed: int) -> DayPrices:
     return DayPrices(grid.date, grid.timezone, starts, tuple(prices), synthetic=True, days=grid.days)
 
 
-def solve_random(
-    seed: int, size: Size | Literal["shifts", "grades", "heats"]
-) -> tuple[DayAheadResult, float]:
+def solve_random(seed: int, size: Size | Literal["shifts", "grades", "heats"]) -> tuple[Plan, float]:
     """The result, and the cost of the schedule that the plant was built around, unseen by the solver.
 
     With shifts that schedule ends with another stock, so its cost says nothing of the bound.

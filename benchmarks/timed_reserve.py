@@ -42,12 +42,13 @@ def _sell(sale: Sale) -> TimedSale:
         ReserveSettings,
         market_preset,
         sample_plant,
+        sample_prices,
         schedule_day,
         schedule_reserve,
     )
-    from dsm_core.day_ahead import warm_up
 
-    warm_up()
+    small, samples = sample_plant("small"), sample_prices()
+    schedule_day(small, samples.day(samples.dates(small.timezone)[0], small.timezone))  # loads the solvers
     plant, market = sample_plant(), market_preset(sale.market)
     market = market.changed(pays_energy=False) if hasattr(market, "pays_energy") else market
     day = schedule_day(plant, DayPrices.from_json(sale.prices))

@@ -35,11 +35,11 @@ def timed(cases: list[Case], effort: str = "quick", checkout: Path = HERE) -> Ti
 
 def _solve(cases: list[Case], effort: str) -> Timed:
     """For one day it calls nothing that the first release lacks."""
-    from dsm_core import DayPrices, sample_plant, schedule_day
-    from dsm_core.day_ahead import warm_up
+    from dsm_core import DayPrices, sample_plant, sample_prices, schedule_day
 
     seconds, cost_eur = [], []
-    warm_up()
+    small, samples = sample_plant("small"), sample_prices()
+    schedule_day(small, samples.day(samples.dates(small.timezone)[0], small.timezone))  # loads the solvers
     for name, prices in cases:
         plant = sample_plant(name).model_copy(update={"safety_minutes": 0})  # the same in every checkout
         result = schedule_day(plant, DayPrices.from_json(prices), effort=effort)  # type: ignore[arg-type]

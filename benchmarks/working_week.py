@@ -15,7 +15,8 @@ from benchmarks.options import TIMEZONE, load_prices, run, spread
 from benchmarks.reference import chosen_days, known_rows, parser
 from benchmarks.shift_plants import small_shift_plants
 from benchmarks.timed_solves import HERE, Case, Timed, timed
-from dsm_core.day_ahead import DayAheadResult, Effort, schedule_day, warm_up
+from dsm_core.day_ahead import schedule_day
+from dsm_core.planning import Effort, Plan, warm_up
 from dsm_core.plant import Plant, sample_plant
 from dsm_core.prices import PriceSeries
 from dsm_core.schedule import holding_kw, melting_kw
@@ -37,7 +38,7 @@ class Bench(NamedTuple):
     prices: PriceSeries
     weeks: list[KnownWeek]
 
-    def plan(self, plant: Plant, date: dt.date, days: int, effort: Effort | None = None) -> DayAheadResult:
+    def plan(self, plant: Plant, date: dt.date, days: int, effort: Effort | None = None) -> Plan:
         """As `foundry-dsm schedule` does: from the default state, with the days after known."""
         case = Scenario("Benchmark", plant, self.prices, date, effort=effort or self.args.effort, days=days)
         return schedule_day(plant, case.day_prices(), ahead=case.prices_ahead(), effort=case.effort)
@@ -59,7 +60,7 @@ def row(*cells: object) -> None:
     print("|", " | ".join("" if cell in ("nan", "+nan") else str(cell) for cell in cells), "|", flush=True)
 
 
-def eur_per_t(result: DayAheadResult) -> float:
+def eur_per_t(result: Plan) -> float:
     return result.cost_eur / result.costs.tonnes
 
 
@@ -104,7 +105,7 @@ def proof(bench: Bench) -> None:
     print(f"\nMedian {median(shares):.1f} %, least {min(shares):.1f} %, of {len(shares)} days.")
 
 
-def _proven_percent(result: DayAheadResult) -> float:
+def _proven_percent(result: Plan) -> float:
     if result.gap_eur is None:
         return 0.0
     saving_eur = max(0.0, result.saving_eur)

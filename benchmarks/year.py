@@ -14,7 +14,7 @@ from benchmarks.machine import machine
 from benchmarks.options import TIMEZONE, load_plant, load_prices, parser, run
 from dsm_core import Bill, Runner, Scenario, Year, schedule_day
 from dsm_core.bill import PeakCharge
-from dsm_core.day_ahead import warm_up
+from dsm_core.planning import warm_up
 from dsm_core.studies import YearResult
 from dsm_core.studies.working_days import is_day_off
 

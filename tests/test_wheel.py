@@ -14,7 +14,7 @@ import pytest
 from packaging.requirements import Requirement
 from playwright.sync_api import sync_playwright
 
-from dsm_core.day_ahead import is_cached
+from dsm_core.planning import is_cached
 from tests.app.browser import Visitor, chromium_path, served
 
 ROOT = Path(__file__).resolve().parents[1]

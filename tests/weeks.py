@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult
+from dsm_core.planning import Plan
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import FurnacePlan, Schedule, StageRun
 from tests.plants import furnace, heat, line, make_plant, tap, wait
@@ -78,4 +78,4 @@ def week_result(days=7, date=MONDAY):
     )
     schedule = week_schedule(plant, days, date, F1=melts(11))
     mct = week_schedule(plant, days, date, F1=melts(5), F2=extra)
-    return DayAheadResult(plant, prices, schedule, mct, None, "quick", "highs", 0.0, (), 70.0)
+    return Plan(plant, prices, schedule, mct, None, "quick", "highs", 0.0, (), 70.0)

@@ -11,8 +11,8 @@ from dsm_core.charts.panels import Panels
 from dsm_core.charts.schedule import bought_mw, buffer_title, buffers_t
 from dsm_core.charts.style import message_figure, nth_line, text
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.figures import EUROS, Money, Unit
+from dsm_core.planning import Plan
 
 
 def shared_clock(
@@ -43,7 +43,7 @@ def _wall_times(grid: DayGrid) -> list[tuple[int, bool]]:
     return list(zip(minutes.tolist(), repeated.tolist(), strict=True))
 
 
-def compare_chart(days: Mapping[str, DayAheadResult], money: Money = EUROS) -> go.Figure:
+def compare_chart(days: Mapping[str, Plan], money: Money = EUROS) -> go.Figure:
     """Price, power bought and buffer level of each named result."""
     if not days:
         return message_figure("None of these scenarios has a schedule yet.")

@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from dsm_core.charts import style
 from dsm_core.charts.furnaces import furnace_runs
 from dsm_core.charts.style import BLUE, GREY, axis, new_figure, text
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.melts import all_recipes
 from dsm_core.plant.on_grid import day_run
@@ -26,7 +26,7 @@ def _stages(plant: Plant, furnace: Furnace) -> list[Stage]:
     return [stage for name in all_recipes(plant, furnace) for stage in plant.recipe_named(name).stages]
 
 
-def corridor_chart(day: DayAheadResult, furnace: str | None = None) -> go.Figure:
+def corridor_chart(day: Plan, furnace: str | None = None) -> go.Figure:
     """The charge-melting corridor with each melt's path, for a furnace or else the first that has one.
 
     Raises `InputError` if there is no such furnace.

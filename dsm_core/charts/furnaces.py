@@ -14,7 +14,7 @@ from dsm_core.charts.panels import Panels
 from dsm_core.charts.style import BLUE, GREY, MCT, OCHRE, OPTIMISED, axis, new_figure, text
 from dsm_core.charts.time_axis import clock_labels, clock_title, shade, shade_off_shift, tick_look, ticks
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult
+from dsm_core.planning import Plan
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.melts import warm_recipe, window_grades
 from dsm_core.plant.on_grid import in_service, on_shift
@@ -69,9 +69,7 @@ def _melt_mwh(plant: Plant, schedule: Schedule, furnace: Furnace) -> np.ndarray:
     return kwh / 1000
 
 
-def energy_profiles_chart(
-    day: DayAheadResult, line: str | None = None, dear_eur_mwh: float | None = None
-) -> go.Figure:
+def energy_profiles_chart(day: Plan, line: str | None = None, dear_eur_mwh: float | None = None) -> go.Figure:
     """Each furnace's energy within its melt. Hours above `dear_eur_mwh`, else the mean price, are shaded."""
     furnaces = _furnaces(day.plant, line)
     if not furnaces:
@@ -102,7 +100,7 @@ def energy_profiles_chart(
     return shade_off_shift(panels.figure, day.plant, day.grid)
 
 
-def gantt_chart(day: DayAheadResult, line: str | None = None, mct: bool = False) -> go.Figure:
+def gantt_chart(day: Plan, line: str | None = None, mct: bool = False) -> go.Figure:
     """The stages of each furnace: waits in grey, heating in cool colours and taps in warm ones."""
     plant, furnaces, grid = day.plant, _furnaces(day.plant, line), day.grid
     names = [text(furnace.name, 24) for furnace in furnaces]
@@ -143,7 +141,7 @@ def gantt_figure(grid: DayGrid, names: list[str], row_pixels: int) -> go.Figure:
 
 def add_stage_bars(
     figure: go.Figure,
-    day: DayAheadResult,
+    day: Plan,
     by_row: Mapping[int, list[_Run]],
     names: list[str],
     width: float = 0.7,

@@ -10,8 +10,8 @@ from dsm_core.charts.panels import Panels
 from dsm_core.charts.site import add_site_load
 from dsm_core.charts.style import BLUE, GREEN, GREY, MCT, OCHRE, OPTIMISED
 from dsm_core.charts.time_axis import DETAIL, shade_off_shift
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.figures import Unit
+from dsm_core.planning import Plan
 from dsm_core.plant import Plant
 from dsm_core.plant.model import MOULDS
 from dsm_core.plant.on_grid import plant_cap_kw
@@ -47,7 +47,7 @@ def buffer_title(plant: Plant, line: str | None = None) -> str:
     return "Buffer, t" if line or len(plant.lines) == 1 else "All buffers, t"
 
 
-def add_buffer_limits(panels: Panels, panel: int, day: DayAheadResult, line: str | None) -> None:
+def add_buffer_limits(panels: Panels, panel: int, day: Plan, line: str | None) -> None:
     """Draw the least and the most that a line's buffer, or all together, may hold."""
     if day.plant.is_jobbing:
         return
@@ -56,7 +56,7 @@ def add_buffer_limits(panels: Panels, panel: int, day: DayAheadResult, line: str
     panels.limit(panel, "Buffer limits", sum(item.buffer_min_t for item in lines), "t at least")
 
 
-def overview_chart(day: DayAheadResult) -> go.Figure:
+def overview_chart(day: Plan) -> go.Figure:
     """The price, and below it the load with and without optimising, against its peak."""
     panels = Panels(day.grid, ["", ""], 420, [1, 2], money_of(day.bill))
     panels.price(day.price_eur_mwh)
@@ -64,7 +64,7 @@ def overview_chart(day: DayAheadResult) -> go.Figure:
     return shade_off_shift(panels.figure, day.plant, day.grid)
 
 
-def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
+def schedule_chart(day: Plan, line: str | None = None) -> go.Figure:
     """Price, power and buffer level, for one line or the whole plant.
 
     Over several days the power is that of the meter's intervals, and `show_day` adds that of each step.
@@ -93,7 +93,7 @@ def schedule_chart(day: DayAheadResult, line: str | None = None) -> go.Figure:
     return shade_off_shift(panels.figure, plant, day.grid)
 
 
-def _add_several_days(panels: Panels, day: DayAheadResult, line: str | None) -> None:
+def _add_several_days(panels: Panels, day: Plan, line: str | None) -> None:
     """Every step of a week would be a thicket, so those stay hidden until a day is shown."""
     plant = day.plant
     if line is None:

@@ -9,7 +9,7 @@ from dsm_core.cli.terminal import show, show_figures, show_frame, show_json, sho
 
 if TYPE_CHECKING:
     from dsm_core.clock import DayGrid
-    from dsm_core.day_ahead import DayAheadResult
+    from dsm_core.planning import Plan
 
 Stages = Annotated[bool, flag("List every stage with its times and energy.", None, "--stages")]
 
@@ -53,7 +53,7 @@ def heading(plant_name: str, grid: "DayGrid") -> str:
     return f"{plant_name}, {grid.days} days from {first}" if grid.days > 1 else f"{plant_name}, {first}"
 
 
-def show_stages(day: "DayAheadResult") -> None:
+def show_stages(day: "Plan") -> None:
     """Print every stage with its times and energy."""
     from dsm_core.exports import melt_plan
 

@@ -9,7 +9,7 @@ from dsm_core.cli.terminal import progress_bar, tell
 from dsm_core.errors import InputError
 
 if TYPE_CHECKING:
-    from dsm_core.day_ahead import DayAheadResult
+    from dsm_core.planning import Plan
     from dsm_core.progress import Progress
     from dsm_core.reserve import ReserveResult
     from dsm_core.studies import Scenario
@@ -19,7 +19,7 @@ _DAYS_SHARE = 0.1  # of the work, when reserve is sold too
 
 def prepare_search() -> None:
     """Load or compile the search, so that no solve's time includes that."""
-    from dsm_core.day_ahead import is_cached, warm_up
+    from dsm_core.planning import is_cached, warm_up
 
     if not is_cached():
         tell("Compiling the search. This happens once and takes up to a minute.")
@@ -39,7 +39,7 @@ class SolveFlags:
         if self.threads is not None and self.threads < 1:
             raise InputError("--threads must be at least 1.")
 
-    def day(self, scenario: "Scenario") -> "DayAheadResult":
+    def day(self, scenario: "Scenario") -> "Plan":
         """The scenario's plan: the one that was saved with it, or else a new one."""
         self._check(scenario)
         if scenario.day_result:
@@ -73,7 +73,7 @@ class SolveFlags:
                 "--time-limit holds for --effort exact alone; the others count rounds, not seconds."
             )
 
-    def _planned(self, scenario: "Scenario", progress: "Progress") -> "DayAheadResult":
+    def _planned(self, scenario: "Scenario", progress: "Progress") -> "Plan":
         from dsm_core.day_ahead import schedule_day
 
         return schedule_day(

@@ -2,22 +2,13 @@
 
 from dsm_core.bill import Bill
 from dsm_core.engine.milp import Solver
-from dsm_core.planning import (
-    Effort,
-    Plan,
-    Request,
-    is_cached,
-    look_ahead_days,
-    params_for,
-    plan_beside_today,
-    warm_up,
-)
+from dsm_core.planning import Effort, Plan, Request, params_for, plan_beside_today
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress
 from dsm_core.schedule import State
 
-__all__ = ["DayAheadResult", "Effort", "is_cached", "look_ahead_days", "schedule_day", "warm_up"]
+__all__ = ["DayAheadResult", "schedule_day"]
 DayAheadResult = Plan
 
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports import day_sections
 from dsm_core.exports.files import notes_table, to_csv, to_workbook
 from dsm_core.exports.glossary import GLOSSARY
@@ -18,6 +17,7 @@ from dsm_core.exports.summary import schedule_to_run, summarise
 from dsm_core.exports.tables import by_day, by_heat, energy_to_buy, melt_plan, power_steps
 from dsm_core.floor import shift_sheet
 from dsm_core.libraries import pd
+from dsm_core.planning import Plan
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies.scenario.contracts import Contracts
 
@@ -29,7 +29,7 @@ RESERVE_TABLES: dict[str, Callable[[ReserveResult], pd.DataFrame]] = {
 }
 
 
-def table_makers(day: DayAheadResult, reserve: ReserveResult | None) -> dict[str, Callable[[], pd.DataFrame]]:
+def table_makers(day: Plan, reserve: ReserveResult | None) -> dict[str, Callable[[], pd.DataFrame]]:
     """What makes each table of `day_tables`, for those who want one alone."""
     day = schedule_to_run(day, reserve)
     of_day = {"By day": by_day} | DAY_TABLES if day.grid.days > 1 else DAY_TABLES
@@ -42,21 +42,19 @@ def table_makers(day: DayAheadResult, reserve: ReserveResult | None) -> dict[str
     return makers
 
 
-def day_tables(day: DayAheadResult, reserve: ReserveResult | None = None) -> dict[str, pd.DataFrame]:
+def day_tables(day: Plan, reserve: ReserveResult | None = None) -> dict[str, pd.DataFrame]:
     """Each table by its title. With `reserve` they hold the schedule that the bids rest on."""
     return {title: make() for title, make in table_makers(day, reserve).items()}
 
 
-def table_csv(
-    day: DayAheadResult, reserve: ReserveResult | None, title: str, decimal_comma: bool = False
-) -> bytes:
+def table_csv(day: Plan, reserve: ReserveResult | None, title: str, decimal_comma: bool = False) -> bytes:
     """One of `day_tables` as a CSV file, in the bill's currency, naming its what-ifs and sources."""
     table = table_makers(day, reserve)[title]()
     return to_csv(table, decimal_comma, money_of(day.bill), summarise(day, reserve).caveats)
 
 
 def workbook(
-    day: DayAheadResult,
+    day: Plan,
     reserve: ReserveResult | None = None,
     *,
     name: str = "",
@@ -79,7 +77,7 @@ def workbook(
 
 
 def html_report(
-    day: DayAheadResult,
+    day: Plan,
     reserve: ReserveResult | None = None,
     *,
     name: str = "",
@@ -98,6 +96,6 @@ def html_report(
     )
 
 
-def _day_and_clock(day: DayAheadResult) -> str:
+def _day_and_clock(day: Plan) -> str:
     ends = (f"{date:%A} {date.day} {date:%B %Y}" for date in sorted({day.grid.date, day.grid.last_date}))
     return f"{' to '.join(ends)} ({day.grid.timezone})"

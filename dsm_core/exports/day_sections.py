@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from dsm_core import charts
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.page import Chart, Figures, Notes, Section
 from dsm_core.exports.reserve_summary import market_sentence, reserve_figures, reserve_sentence
 from dsm_core.exports.reserve_tables import bid_table
 from dsm_core.exports.summary import Summary, proof_sentence
 from dsm_core.exports.tables import by_day, by_heat, by_line
 from dsm_core.figures import KeyFigure, Unit
+from dsm_core.planning import Plan
 from dsm_core.reserve import ReserveResult
 
 BILL = ("window_peak", "bill", "site_energy", "peak_charges", "co2")
 RATES = ("efr", "mean_price", "flat", "time_of_use")
 
 
-def result_section(day: DayAheadResult, summary: Summary) -> Section:
+def result_section(day: Plan, summary: Summary) -> Section:
     """The headline figures and the overview chart."""
     caption = "The price, and the load as optimised and as it is today."
     figures = Figures([*summary.known(*summary.headlines), *summary.known(*BILL), *summary.known(*RATES)])
@@ -25,7 +25,7 @@ def result_section(day: DayAheadResult, summary: Summary) -> Section:
     return Section("Result", [summary.sentence, figures, chart, Notes(summary.caveats)])
 
 
-def schedule_section(day: DayAheadResult) -> Section:
+def schedule_section(day: Plan) -> Section:
     """The schedule's charts, and what is proven of it."""
     tables = [by_heat(day).drop(columns="start") if day.plant.is_jobbing else by_line(day)]
     tables += [by_day(day)] if day.grid.days > 1 else []
@@ -79,7 +79,7 @@ def reserve_section(reserve: ReserveResult) -> Section:
     )
 
 
-def plant_section(day: DayAheadResult) -> Section:
+def plant_section(day: Plan) -> Section:
     """The plant's shifts and its diagram."""
     shifts = [f"Shifts: {'; '.join(map(str, day.plant.shifts))}."] if day.plant.shifts else []
     return Section("Plant", [*shifts, Chart(charts.plant_diagram(day.plant), day.plant.name)])

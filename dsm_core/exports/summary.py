@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsm_core.bill import Money, money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.figures import KeyFigure, Unit, counted
 from dsm_core.libraries import pd
 from dsm_core.notes import Kind, Note, gathered, of_kind, on_topic
+from dsm_core.planning import Plan
 from dsm_core.planning.caveats import DERIVED
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve import ReserveResult
@@ -49,7 +49,7 @@ class Summary:
         return pd.DataFrame(rows, columns=["figure", "value", "unit", "note"])
 
 
-def schedule_to_run(day: DayAheadResult, reserve: ReserveResult | None) -> DayAheadResult:
+def schedule_to_run(day: Plan, reserve: ReserveResult | None) -> Plan:
     """The day that `reserve` rests on, or else `day`: bids hold only on their own schedule.
 
     Raises `InputError` if the two results are for different inputs.
@@ -63,9 +63,7 @@ def schedule_to_run(day: DayAheadResult, reserve: ReserveResult | None) -> DayAh
     return reserve.day
 
 
-def summarise(
-    day: DayAheadResult, reserve: ReserveResult | None = None, contracts: Contracts | None = None
-) -> Summary:
+def summarise(day: Plan, reserve: ReserveResult | None = None, contracts: Contracts | None = None) -> Summary:
     """Figures by key: saving, cost, efr, mean_price, flat, time_of_use, peak, reserve, gap, per_tonne.
 
     A bill adds bill, site_energy, peak_charges and perhaps co2, and its currency. A contract that was not
@@ -84,7 +82,7 @@ def summarise(
     return Summary(figures, _sentence(cheapest, reserve), notes)
 
 
-def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
+def _money(day: Plan) -> dict[str, KeyFigure]:
     money, mct_eur = money_of(day.bill), day.mct_total_eur
     # A percentage means nothing near a zero cost.
     has_share = mct_eur > 0 and 0 <= day.saving_eur < mct_eur / 2
@@ -115,7 +113,7 @@ def _money(day: DayAheadResult) -> dict[str, KeyFigure]:
     }
 
 
-def _bill(day: DayAheadResult) -> dict[str, KeyFigure]:
+def _bill(day: Plan) -> dict[str, KeyFigure]:
     if not (day.settled and day.mct_settled):
         return {}
     return bill_figures(day.settled.to_json(), day.mct_settled.to_json(), money_of(day.bill))
@@ -147,7 +145,7 @@ def bill_figures(own: Mapping[str, Any], mct: Mapping[str, Any], money: Money) -
     return figures
 
 
-def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
+def _rates(day: Plan, contracts: Contracts) -> dict[str, KeyFigure]:
     def rate(label: str, value: float | None, note: str, explanation: str) -> KeyFigure:
         return KeyFigure(label, value, Unit.EUR_MWH, "none given" if value is None else note, explanation, 2)
 
@@ -171,7 +169,7 @@ def _rates(day: DayAheadResult, contracts: Contracts) -> dict[str, KeyFigure]:
     }
 
 
-def _rest(day: DayAheadResult, to_run: DayAheadResult, reserve: ReserveResult | None) -> dict[str, KeyFigure]:
+def _rest(day: Plan, to_run: Plan, reserve: ReserveResult | None) -> dict[str, KeyFigure]:
     gain_eur = reserve.net_gain_eur if reserve else None
     gain_note = (
         f"net, from {money_of(day.bill).text(reserve.revenue_eur)} revenue" if reserve else "not worked out"
@@ -192,14 +190,14 @@ def peak_figure(peak_kw: float, mct_peak_kw: float, of_site: bool) -> KeyFigure:
     return KeyFigure(label, peak_kw, Unit.KW, note, GLOSSARY[term])
 
 
-def _output(day: DayAheadResult) -> tuple[float, str]:
+def _output(day: Plan) -> tuple[float, str]:
     """The tonnes that the plan and today's practice both make, and the word for that."""
     if day.plant.is_jobbing or not day.plant.shifts:
         return day.costs.tonnes, "poured" if day.plant.shifts else "melted"
     return float(sum(cast_t(day.plant, line, day.grid).sum() for line in day.plant.lines)), "cast"
 
 
-def _saving_words(day: DayAheadResult) -> str:
+def _saving_words(day: Plan) -> str:
     first, last = (f"{date.day} {date:%B %Y}" for date in (day.grid.date, day.grid.last_date))
     money = money_of(day.bill)
     when, whose = (f"On {first}", "the day's") if first == last else (f"From {first} to {last}", "the")
@@ -228,7 +226,7 @@ def _saving_words(day: DayAheadResult) -> str:
     )
 
 
-def proof_sentence(day: DayAheadResult) -> str:
+def proof_sentence(day: Plan) -> str:
     """That the plan was checked, and what is proven of its cost."""
     checked = "A separate check has found that the plan keeps every rule of the plant."
     if day.plant.is_jobbing and day.first_state.late_minutes:
@@ -247,7 +245,7 @@ def _accepted(reserve: ReserveResult) -> str:
     return "every bid is accepted" if share == 1 else f"{share:.0%} of the bids are accepted"
 
 
-def _sentence(day: DayAheadResult, reserve: ReserveResult | None) -> str:
+def _sentence(day: Plan, reserve: ReserveResult | None) -> str:
     words, money = _saving_words(day), money_of(day.bill)
     if late := len(day.first_state.late_minutes) if day.plant.is_jobbing else 0:
         words = f"{counted(late, 'heat')} would be late. {words}"

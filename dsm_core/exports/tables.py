@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.libraries import pd
+from dsm_core.planning import Plan
 from dsm_core.plant import Plant
 from dsm_core.schedule import Schedule, buffer_t, costs, holding_kw, melting_kw
 from dsm_core.schedule.heats import heat_runs
@@ -37,7 +37,7 @@ def period(grid: DayGrid, start: int, end: int) -> dict[str, str]:
     return {"start": clock[start][0], "from": clock[start][1], "to": clock[end][1]}
 
 
-def intervals(day: DayAheadResult) -> list[tuple[int, int]]:
+def intervals(day: Plan) -> list[tuple[int, int]]:
     """First step and end of each baseline interval."""
     length, steps = day.plant.baseline_minutes // day.plant.step_minutes, day.grid.steps
     return [(start, min(start + length, steps)) for start in range(0, steps, length)]
@@ -75,12 +75,12 @@ def stage_rows(
             }
 
 
-def melt_plan(day: DayAheadResult) -> pd.DataFrame:
+def melt_plan(day: Plan) -> pd.DataFrame:
     """For the shop floor: one row for each stage of each furnace."""
     return pd.DataFrame(stage_rows(day.plant, day.schedule), columns=stage_columns(day.plant))
 
 
-def by_heat(day: DayAheadResult) -> pd.DataFrame:
+def by_heat(day: Plan) -> pd.DataFrame:
     """For a list of heats: one row for each that the plan makes, in the order of their starts."""
     grid, rows = day.grid, []
 
@@ -127,7 +127,7 @@ def by_heat(day: DayAheadResult) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*columns, *late, "start"])
 
 
-def by_line(day: DayAheadResult) -> pd.DataFrame:
+def by_line(day: Plan) -> pd.DataFrame:
     """One row for each casting line."""
     rows = []
     for line in day.plant.lines:
@@ -146,7 +146,7 @@ def by_line(day: DayAheadResult) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def by_day(day: DayAheadResult) -> pd.DataFrame:
+def by_day(day: Plan) -> pd.DataFrame:
     """One row for each day of a plan. Metal moves between days, so only the sums of the costs compare."""
     plant, grid = day.plant, day.grid
     midnights = [grid.midnight_step(later) for later in range(grid.days)]
@@ -171,7 +171,7 @@ def by_day(day: DayAheadResult) -> pd.DataFrame:
     return pd.DataFrame({"date": dates, "weekday": [f"{date:%A}" for date in dates], **sums})
 
 
-def energy_to_buy(day: DayAheadResult) -> pd.DataFrame:
+def energy_to_buy(day: Plan) -> pd.DataFrame:
     """One row for each baseline interval. The costs add up to the plan's."""
     plant, spans = day.plant, intervals(day)
     table = pd.DataFrame(period(day.grid, *span) for span in spans)
@@ -188,7 +188,7 @@ def energy_to_buy(day: DayAheadResult) -> pd.DataFrame:
     )
 
 
-def power_steps(day: DayAheadResult) -> pd.DataFrame:
+def power_steps(day: Plan) -> pd.DataFrame:
     """One row for each step: each furnace's power set point and each line's buffer level."""
     table = pd.DataFrame(period(day.grid, step, step + 1) for step in range(day.grid.steps))
     powers = {f"power_kw {name}": plan.power_kw for name, plan in day.schedule.furnaces.items()}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.engine.milp import Patience, Solution, solve_by_deadline, solve_near
+from dsm_core.engine.milp import Solution, SolverLimits, solve_by_deadline, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost, Problem, to_schedule
 from dsm_core.engine.problem.hand_over import until_hand_over
 from dsm_core.engine.problem.site import capped_ahead, load_kw
@@ -21,7 +21,7 @@ from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
 RESCUE_OPEN_STARTS = 3000  # up to here the MILP may find a schedule where the search found none
 CLOSED_GAP_EUR = 0.01
 LEAST_LOOK_AHEAD = 0.15  # of the horizon; a shorter one adds too little to the gap for a second bound
-RESCUE = Patience(nodes=2000, seconds=30, gap_eur=0.01)
+RESCUE = SolverLimits(nodes=2000, seconds=30, gap_eur=0.01)
 
 
 class GroupPlan(NamedTuple):
@@ -45,7 +45,7 @@ def plan_group(problem: Problem, goal: EnergyCost, params: Params, starts: Seque
     if found.drafts and not (params.refines or problem.is_timetable):
         eur = goal.eur_of(load_kw(problem, found.drafts[0]), problem.grid.step_hours)
         return GroupPlan(found.drafts[0], -np.inf, eur=eur)
-    patience, open_starts = Patience(params.nodes or None, gap_eur=0.01), params.open_starts
+    stop, open_starts = SolverLimits(params.nodes or None, gap_eur=0.01), params.open_starts
     if (
         problem.heats is not None and goal.just_in_time
     ):  # the MILP would not keep the heats as early as they are
@@ -54,15 +54,15 @@ def plan_group(problem: Problem, goal: EnergyCost, params: Params, starts: Seque
     last_resorts = [*starts, *filter(None, [found.closest])] if params.persists else []
     for draft in [*found.drafts, *last_resorts]:
         own = capped_ahead(problem, goal.site, draft) if goal.site else problem
-        best = solve_near(own, goal, draft, solver, patience, open_starts)
+        best = solve_near(own, goal, draft, solver, stop, open_starts)
         best = best if own is problem else best._replace(bound_eur=-np.inf)
         if best.draft is not None:
             break
     bound_eur = max(found.bound_eur, best.bound_eur)
     may_rescue = best.draft is None and params.persists and whole_open_starts(problem) <= RESCUE_OPEN_STARTS
     if exact_seconds is not None or may_rescue:
-        patience = RESCUE if exact_seconds is None else Patience(seconds=exact_seconds)
-        whole = solve_by_deadline(problem, goal, solver, patience, start=best.draft)
+        stop = RESCUE if exact_seconds is None else SolverLimits(seconds=exact_seconds)
+        whole = solve_by_deadline(problem, goal, solver, stop, start=best.draft)
         if whole.status == "infeasible" and best.draft is None:
             return GroupPlan(None, np.inf, found.closest)
         best = min(best, whole, key=lambda solution: solution.objective_eur)

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from dsm_core.day_ahead import DayAheadResult
+from dsm_core.planning import Plan
 from dsm_core.reserve.answers import Answers, CallPlans, IntervalAnswer
 from dsm_core.reserve.bids import Earnings, best_offers, earnings, make_bids, min_price_eur_mw_h
 from dsm_core.reserve.blocks import Blocks
@@ -60,7 +60,7 @@ class _Table(NamedTuple):
 class Candidate:
     """Nothing in it depends on the reward."""
 
-    day: DayAheadResult
+    day: Plan
     market: Market
     plans: Mapping[str, tuple[CallPlans, ...]]  # by line, for each baseline interval
     # What readiness aimed at, by line and block: a floor under the baseline, and a buffer margin.
@@ -90,11 +90,11 @@ class Candidate:
         )
         return replace(self, readiness_kw=kw, margin_t=tonnes)
 
-    def readiness_cost_eur(self, cheapest: DayAheadResult) -> float:
+    def readiness_cost_eur(self, cheapest: Plan) -> float:
         """What its schedule adds to the whole bill, peak charges included; never negative."""
         return max(self.day.total_eur - cheapest.total_eur, 0.0)
 
-    def net_eur(self, cheapest: DayAheadResult, settings: ReserveSettings, daf: bool = True) -> float:
+    def net_eur(self, cheapest: Plan, settings: ReserveSettings, daf: bool = True) -> float:
         """The net gain of what `choose` takes."""
         return self.choose(settings, daf).gain_eur - self.readiness_cost_eur(cheapest)
 
@@ -225,7 +225,7 @@ class Candidate:
 
 
 def best_choice(
-    cheapest: DayAheadResult, candidates: Sequence[Candidate], settings: ReserveSettings
+    cheapest: Plan, candidates: Sequence[Candidate], settings: ReserveSettings
 ) -> tuple[Candidate, Choice]:
     """The candidate that nets the most under these settings; of equals, the first."""
     choices = [(candidate, candidate.choose(settings)) for candidate in candidates]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from dsm_core.engine.milp import Patience, solve_milp, solve_near
+from dsm_core.engine.milp import SolverLimits, solve_milp, solve_near
 from dsm_core.engine.problem import CallAnswer, Draft
 from dsm_core.engine.problem.part import Part
 from dsm_core.engine.search import CallBudget, CallSearch
@@ -75,8 +75,8 @@ class CallPlanner:
         draft = whole.outside(search.draft)
         part, goal = self.line.asked(self.call, self.daf, draft)
         goal = replace(goal, worth_eur_mw=self._goal(TOP_WORTH).worth_eur_mw)
-        patience = Patience(nodes=5, gap_eur=(1 - NEARLY_ALL) / 4 * goal.worth_eur_mw * goal.most_kw / 1000)
-        if found := solve_near(part.problem, goal, part.inside(draft), self.line.solver, patience).draft:
+        stop = SolverLimits(nodes=5, gap_eur=(1 - NEARLY_ALL) / 4 * goal.worth_eur_mw * goal.most_kw / 1000)
+        if found := solve_near(part.problem, goal, part.inside(draft), self.line.solver, stop).draft:
             search.take(whole.inside(part.outside(found)))
 
     def largest(self, polish_work: float) -> list[Contingency]:
@@ -98,7 +98,7 @@ class CallPlanner:
         began, problem, plans = time.perf_counter(), self._asked[0].problem, list[Contingency]()
         for worth in (TOP_WORTH, USUAL_WORTH):
             plans += self._checked(
-                solve_milp(problem, self._goal(worth), self.line.solver, Patience(nodes)).draft
+                solve_milp(problem, self._goal(worth), self.line.solver, SolverLimits(nodes)).draft
             )
             if not plans or plans[0].cost_eur < self._goal(1.0).worth_eur_mw * plans[0].capacity_kw / 1000:
                 break
@@ -112,7 +112,9 @@ class CallPlanner:
         search.lower_cost(polish_work)
         if not (plans := self._checked(search.draft)):
             goal, solver = replace(self._goal(TOP_WORTH), most_kw=search.drop_kw), self.line.solver
-            mended = solve_near(self._asked[0].problem, goal, search.draft, solver, Patience(50, gap_eur=1))
+            mended = solve_near(
+                self._asked[0].problem, goal, search.draft, solver, SolverLimits(50, gap_eur=1)
+            )
             plans = self._checked(mended.draft)
             self.failed |= not plans
         self.seconds += time.perf_counter() - began

@@ -3,8 +3,8 @@
 import math
 from typing import Literal, NamedTuple
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.search import CallBudget
+from dsm_core.planning import Plan
 
 Step = CallBudget | Literal["milp"]  # of work on a call: the search, or exact powers at the times found
 
@@ -42,15 +42,15 @@ _TINY = _DEEP._replace(first=(CallBudget(6, 12),), further=(), whole_open_starts
 TINY_CELLS, SMALL_CELLS, MEDIUM_CELLS = 100, 400, 1000  # furnaces times steps; the reference plant has 2,304
 
 
-def _cells(day: DayAheadResult) -> int:
+def _cells(day: Plan) -> int:
     return len(day.plant.furnaces) * day.grid.steps
 
 
-def _is_thorough(day: DayAheadResult) -> bool:
+def _is_thorough(day: Plan) -> bool:
     return day.effort in ("thorough", "exact")
 
 
-def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Efforts:
+def call_efforts(day: Plan, is_alone: bool, is_cheapest: bool) -> Efforts:
     """For a schedule that `is_alone`, or is one of several among which the reward chooses.
 
     Where the cheapest can bid it gets the same work either way, so readiness never nets less than none.
@@ -69,7 +69,7 @@ def call_efforts(day: DayAheadResult, is_alone: bool, is_cheapest: bool) -> Effo
     return Efforts(_FULL, _BRIEF) if cells <= SMALL_CELLS else Efforts(_BRIEF, _GLANCE)
 
 
-def repairs(day: DayAheadResult) -> tuple[int, float]:
+def repairs(day: Plan) -> tuple[int, float]:
     """They end when readiness has tried so many schedules, or the best holds this share of its aim."""
     if _is_thorough(day):
         return 10, math.inf

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.problem import Floor
 from dsm_core.engine.search import Budget
 from dsm_core.errors import NoScheduleError
+from dsm_core.planning import Plan
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
@@ -20,32 +20,30 @@ BY_HAND = Budget(bound_rounds=40, runs=1, run_work=10, final_work=20)
 RESTART_MINUTES = 10  # a call delays the next ladles by its length and about this much more
 
 
-def baselines_kw(day: DayAheadResult) -> np.ndarray:
+def baselines_kw(day: Plan) -> np.ndarray:
     """By line and baseline interval."""
     return np.array([baseline_kw(day.plant, day.schedule, line.name) for line in day.plant.lines])
 
 
-def working_kw(day: DayAheadResult) -> float:
+def working_kw(day: Plan) -> float:
     """The furnaces' mean power while anybody is on shift."""
     on_shift_steps = max(np.count_nonzero(on_shift(day.plant, day.grid)), 1)
     return float(melting_kw(day.plant, day.schedule).sum() / on_shift_steps)
 
 
-def floor_cost_eur(cheapest: DayAheadResult, blocks: Blocks, floor_kw: np.ndarray) -> np.ndarray:
+def floor_cost_eur(cheapest: Plan, blocks: Blocks, floor_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide floor: the energy that it adds leaves the hours now in use."""
     shop_kw = melting_kw(cheapest.plant, cheapest.schedule) + holding_kw(cheapest.plant, cheapest.schedule)
     in_use_eur_mwh = float(cheapest.buy_eur_mwh @ shop_kw / max(shop_kw.sum(), 1e-9))
     return _moving_cost_eur(cheapest, blocks, floor_kw, 1, in_use_eur_mwh)
 
 
-def ceiling_cost_eur(cheapest: DayAheadResult, blocks: Blocks, ceiling_kw: np.ndarray) -> np.ndarray:
+def ceiling_cost_eur(cheapest: Plan, blocks: Blocks, ceiling_kw: np.ndarray) -> np.ndarray:
     """An estimate, by block, for a plant-wide ceiling: the energy above it goes to hours of mean price."""
     return _moving_cost_eur(cheapest, blocks, ceiling_kw, -1, cheapest.buy_eur_mwh.mean())
 
 
-def levelling_cost_eur(
-    cheapest: DayAheadResult, blocks: Blocks, level_kw: np.ndarray, sign: int
-) -> np.ndarray:
+def levelling_cost_eur(cheapest: Plan, blocks: Blocks, level_kw: np.ndarray, sign: int) -> np.ndarray:
     """An estimate for a floor, or with `sign` -1 a ceiling, that only moves energy within each block."""
     price = interval_means(cheapest.plant, cheapest.buy_eur_mwh)
     other_eur_mwh = blocks.least(price) if sign > 0 else blocks.greatest(price)
@@ -53,7 +51,7 @@ def levelling_cost_eur(
 
 
 def _moving_cost_eur(
-    cheapest: DayAheadResult,
+    cheapest: Plan,
     blocks: Blocks,
     level_kw: np.ndarray,
     sign: int,
@@ -66,31 +64,31 @@ def _moving_cost_eur(
     return np.bincount(blocks.block_of_interval, moved_mwh * dearer)
 
 
-def is_manned(day: DayAheadResult, blocks: Blocks) -> np.ndarray:
+def is_manned(day: Plan, blocks: Blocks) -> np.ndarray:
     """By block: whether all of it lies within the shifts."""
     return blocks.least(interval_means(day.plant, 1.0 * on_shift(day.plant, day.grid)) == 1)
 
 
 def paying_level_kw(
-    cheapest: DayAheadResult, blocks: Blocks, gain_eur: Callable[[np.ndarray], np.ndarray], most_kw: float
+    cheapest: Plan, blocks: Blocks, gain_eur: Callable[[np.ndarray], np.ndarray], most_kw: float
 ) -> np.ndarray:
     """By block, the level up to `most_kw` with the greatest `gain_eur`; 0 where nobody is on shift."""
     levels_kw = np.linspace(0, most_kw, LEVELS)[:, None] * is_manned(cheapest, blocks)
     return np.asarray(levels_kw[np.argmax(list(map(gain_eur, levels_kw)), axis=0), np.arange(len(blocks))])
 
 
-def line_shares(cheapest: DayAheadResult) -> np.ndarray:
+def line_shares(cheapest: Plan) -> np.ndarray:
     """Each line's part of the melting energy."""
     mean_kw = baselines_kw(cheapest).mean(axis=1)
     return mean_kw / max(mean_kw.sum(), 1e-9)
 
 
-def held_up_minutes(day: DayAheadResult, blocks: Blocks) -> int:
+def held_up_minutes(day: Plan, blocks: Blocks) -> int:
     """By how long a call delays the next ladles."""
     return blocks.call_intervals * day.plant.baseline_minutes + RESTART_MINUTES
 
 
-def usual_margin_t(cheapest: DayAheadResult, blocks: Blocks) -> np.ndarray:
+def usual_margin_t(cheapest: Plan, blocks: Blocks) -> np.ndarray:
     """By line, the metal cast while a call holds up the furnaces."""
     plant, grid = cheapest.plant, cheapest.grid
     minutes = held_up_minutes(cheapest, blocks)
@@ -99,9 +97,7 @@ def usual_margin_t(cheapest: DayAheadResult, blocks: Blocks) -> np.ndarray:
     return np.asarray(casts_t.sum(axis=1) / steps * minutes / grid.step_minutes)
 
 
-def ready_by_hand(
-    planner: ReadyPlanner, blocks: Blocks, readiness: Readiness
-) -> tuple[DayAheadResult, Targets]:
+def ready_by_hand(planner: ReadyPlanner, blocks: Blocks, readiness: Readiness) -> tuple[Plan, Targets]:
     """The paper's floor at the user's weight. The search aims at a few levels; the MILP's floors are free.
 
     Raises `NoScheduleError` if no schedule keeps the margin.
@@ -129,7 +125,7 @@ def ready_by_hand(
             f"No schedule was found that keeps a buffer margin of {readiness.margin_t:g} t; lower it."
         )
 
-    def objective_eur(day: DayAheadResult) -> float:
+    def objective_eur(day: Plan) -> float:
         return day.cost_eur - weight * float((blocks.least(baselines_kw(day)) @ blocks.hours).sum()) / 1000
 
     day = min(days, key=objective_eur)

@@ -6,13 +6,13 @@ from typing import cast
 import numpy as np
 
 from dsm_core.bill import site_terms
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
 from dsm_core.engine.problem import CallAnswer, Draft, to_schedule
 from dsm_core.engine.problem.part import Part
 from dsm_core.engine.problem.recourse import Recourse, line_recourses, with_day_after
 from dsm_core.engine.problem.site import reachable_kw
 from dsm_core.engine.search.shop import melt_steps
+from dsm_core.planning import Plan
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.reserve.answers import Limiter
 from dsm_core.reserve.call_rules import CallRules
@@ -28,9 +28,7 @@ class LineDay:
     `daf` says whether midnight may cut the last melts.
     """
 
-    def __init__(
-        self, day: DayAheadResult, recourse: Recourse, rules: CallRules, first_step: int = 0
-    ) -> None:
+    def __init__(self, day: Plan, recourse: Recourse, rules: CallRules, first_step: int = 0) -> None:
         self.first_step = first_step
         plant, problem = day.plant, recourse.problem
         self.problem, self.scheduled, self.name = problem, recourse.scheduled, problem.buffers[0].name
@@ -122,9 +120,7 @@ class LineDay:
         return "process" if steps_left > self.melt_steps else "end_of_day"
 
 
-def line_days(
-    day: DayAheadResult, settings: ReserveSettings, past_midnight: Schedule | None = None
-) -> list[LineDay]:
+def line_days(day: Plan, settings: ReserveSettings, past_midnight: Schedule | None = None) -> list[LineDay]:
     """One for each of the plant's lines, in its order. `past_midnight` continues the day's schedule."""
     plant, schedule = day.plant, past_midnight or day.schedule
     rules = CallRules(plant, schedule, day.prices, settings, day.bill)

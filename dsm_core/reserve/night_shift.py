@@ -11,10 +11,9 @@ from typing import Any, cast
 import numpy as np
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import DsmError
-from dsm_core.planning import TODAY, Request, plan
+from dsm_core.planning import TODAY, Plan, Request, plan
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.reserve.peak_rule import PeakRule
@@ -30,7 +29,7 @@ from dsm_core.schedule.legs import continued_by
 CATCH_UP_HOURS = 6
 
 
-def next_day(day: DayAheadResult, threads: int | None) -> Schedule | None:
+def next_day(day: Plan, threads: int | None) -> Schedule | None:
     """Today's practice from where `day` ends; None if no shift crosses that midnight, or none was found."""
     plant = day.plant
     if not plant.shifts or not on_shift(plant, replace(day.grid, extra_steps=1))[-2:].all():
@@ -43,7 +42,7 @@ def next_day(day: DayAheadResult, threads: int | None) -> Schedule | None:
         return None
 
 
-def continued(day: DayAheadResult, following: Schedule | None) -> Schedule | None:
+def continued(day: Plan, following: Schedule | None) -> Schedule | None:
     """The day's schedule and the first hours of `following`, if that breaks no rule and raises no peak."""
     if following is None or following.start is None:
         return None

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.search import Budget
+from dsm_core.planning import Plan
 from dsm_core.reserve.aims import Aim, Aims
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
@@ -35,7 +35,7 @@ class ReadinessSearch:
         self,
         cheapest: Candidate,
         settings: ReserveSettings,
-        with_plans: Callable[[DayAheadResult, Targets], Candidate],
+        with_plans: Callable[[Plan, Targets], Candidate],
         threads: int | None,
     ) -> None:
         self._cheapest, self._settings, self._with_plans = cheapest.day, settings.without_pay(), with_plans
@@ -77,7 +77,7 @@ class ReadinessSearch:
                 return
             yield self._try(self._aims.repaired(aim._replace(reward_eur_mw_h=reward), best), best.day)
 
-    def _try(self, aim: Aim, start: DayAheadResult | None) -> Candidate | None:
+    def _try(self, aim: Aim, start: Plan | None) -> Candidate | None:
         """With less in hand if there is no schedule otherwise."""
         self._tries += 1
         for share in (1.0, 0.5, 0.0) if aim.margins.any() else (1.0,):

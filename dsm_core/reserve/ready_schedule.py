@@ -7,14 +7,14 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from dsm_core.bill import site_terms
-from dsm_core.day_ahead import DayAheadResult
-from dsm_core.engine.milp import Patience, Solver, solve_near
+from dsm_core.engine.milp import Solver, SolverLimits, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost, Floor, to_draft, to_schedule
 from dsm_core.engine.problem.margins import loaded_early, with_margin, with_room, with_time_in_hand
 from dsm_core.engine.problem.recourse import Recourse, group_recourses, lines_recourse
 from dsm_core.engine.problem.site import binding_terms, held_peaks_kw, load_kw, site_caps_kw, with_cap
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.planning.margin import Margin, with_peak_margin
 from dsm_core.plant import Line
 from dsm_core.progress import side_by_side
@@ -23,7 +23,7 @@ from dsm_core.schedule.cut import open_part
 from dsm_core.schedule.legs import continued_by
 from dsm_core.schedule.schedule import cast_in
 
-FINISH = Patience(nodes=50, gap_eur=1.0)
+FINISH = SolverLimits(nodes=50, gap_eur=1.0)
 # A peak ties all lines together. The search then needs more work, and the MILP is slow to close its gap.
 TIED_WORK, TIED_NODES, TIED_GAP_SHARE = 3, 5, 3e-4
 
@@ -53,7 +53,7 @@ class Targets(NamedTuple):
 class ReadyPlanner:
     """Times the cheapest schedule's melts anew. It keeps its safety margin, and aims at its peak."""
 
-    def __init__(self, cheapest: DayAheadResult, threads: int | None) -> None:
+    def __init__(self, cheapest: Plan, threads: int | None) -> None:
         self.cheapest, self.threads = cheapest, threads
         plant, schedule, bill = cheapest.plant, cheapest.schedule, cheapest.bill
         self._line_index = {line.name: index for index, line in enumerate(plant.lines)}
@@ -76,11 +76,11 @@ class ReadyPlanner:
     def plan(
         self,
         targets: Targets,
-        start: DayAheadResult | None,
+        start: Plan | None,
         budget: Budget,
         seed: int,
         free_floor: bool = False,
-    ) -> DayAheadResult | None:
+    ) -> Plan | None:
         """A checked day with these targets; None if none was found that keeps the margins.
 
         The search sets out from `start` too. With `free_floor` a floor is rewarded above its aim as well.
@@ -93,7 +93,7 @@ class ReadyPlanner:
         )
         return self._joined(drafts)
 
-    def loaded_early(self, day: DayAheadResult) -> DayAheadResult:
+    def loaded_early(self, day: Plan) -> Plan:
         """With every melt charged as early as can be, to wait for a call; `day` if none can be."""
         drafts = [
             loaded_early(each.problem, self._draft_of(each, day), each.closing_rows)
@@ -102,7 +102,7 @@ class ReadyPlanner:
         early = self._joined(drafts) if day.plant.shifts else None
         return early if early and early.schedule != day.schedule else day
 
-    def _joined(self, drafts: Sequence[Draft | None]) -> DayAheadResult | None:
+    def _joined(self, drafts: Sequence[Draft | None]) -> Plan | None:
         if not all(drafts):
             return None
         day, problems = self.cheapest, [recourse.problem for recourse in self.recourses]
@@ -114,14 +114,14 @@ class ReadyPlanner:
         except InputError:  # the checker has refused it
             return None
 
-    def _draft_of(self, recourse: Recourse, day: DayAheadResult) -> Draft:
+    def _draft_of(self, recourse: Recourse, day: Plan) -> Draft:
         return to_draft(recourse.problem, open_part(day.plant, day.schedule)[1])
 
     def _plan_group(
         self,
         recourse: Recourse,
         targets: Targets,
-        start: DayAheadResult | None,
+        start: Plan | None,
         budget: Budget,
         seed: int,
         free_floor: bool,
@@ -138,27 +138,25 @@ class ReadyPlanner:
         if len(targets.floor.block_of_interval) == problem.steps:  # the floor holds at every step
             problem = replace(problem, interval_steps=1)
         floor = replace(targets.floor, aim_kw=targets.floor.aim_kw[lines])
-        goal, capped, patience = replace(self._goal, floor=floor), problem, FINISH
+        goal, capped, stop = replace(self._goal, floor=floor), problem, FINISH
         if goal.site and self._cap_kw is not None:
             # With shifts, the melts that run into the next day stay as they are, like any other load.
             kept_kw = (recourse.scheduled.power_kw * ~part.is_free)[:, :-1].sum(axis=0)
             goal = replace(goal, site=goal.site._replace(other_kw=goal.site.other_kw + kept_kw))
             capped = with_cap(problem, self._cap_kw - kept_kw)
             budget = budget._replace(final_work=TIED_WORK * budget.final_work)
-            patience = Patience(TIED_NODES, gap_eur=max(TIED_GAP_SHARE * self.cheapest.cost_eur, 1.0))
+            stop = SolverLimits(TIED_NODES, gap_eur=max(TIED_GAP_SHARE * self.cheapest.cost_eur, 1.0))
         starts = [part.inside(self._draft_of(recourse, start))] if start else []
         drafts = search_day(capped, goal, budget, starts, seed).drafts
         if free_floor:
             goal = replace(goal, floor=replace(floor, aim_kw=np.full_like(floor.aim_kw, np.inf)))
         for draft in drafts:
-            if finished := solve_near(
-                problem, goal, draft, cast(Solver, self.cheapest.solver), patience
-            ).draft:
+            if finished := solve_near(problem, goal, draft, cast(Solver, self.cheapest.solver), stop).draft:
                 return part.outside(finished)
         return None
 
 
-def _kept_t(day: DayAheadResult, line: Line) -> float:
+def _kept_t(day: Plan, line: Line) -> float:
     """As much of the line's safety margin as the day keeps."""
     plant, rest = day.plant, open_part(day.plant, day.schedule)[1]
     lowest_t = (buffer_t(plant, rest, line.name) - cast_in(plant, rest, line)).min()

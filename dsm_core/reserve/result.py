@@ -10,11 +10,11 @@ from typing import Any, Self, cast
 import numpy as np
 
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError
 from dsm_core.figures import named
 from dsm_core.notes import Note, doubt, gathered, notes_to_json, on_topic
+from dsm_core.planning import Plan
 from dsm_core.planning.stored import FORMAT
 from dsm_core.reserve.aggregation import Aggregation, aggregate
 from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
@@ -48,8 +48,8 @@ _BY_INTERVAL = (
 class ReserveResult:
     """The bids, the schedule on which they rest, and a checked plan for every megawatt."""
 
-    cheapest: DayAheadResult
-    day: DayAheadResult  # the schedule to run; `cheapest` when readiness is off
+    cheapest: Plan
+    day: Plan  # the schedule to run; `cheapest` when readiness is off
     settings: ReserveSettings
     answers: Answers
     # What readiness chose, by line and block: a floor under the baseline, and a buffer margin.
@@ -266,9 +266,7 @@ class ReserveResult:
         return cls(**fields_from_json(data))
 
 
-def best_of(
-    cheapest: DayAheadResult, candidates: tuple[Candidate, ...], settings: ReserveSettings
-) -> ReserveResult:
+def best_of(cheapest: Plan, candidates: tuple[Candidate, ...], settings: ReserveSettings) -> ReserveResult:
     """The result on the candidate that nets the most. Raises `InputError` if the rewards don't fit."""
     best, choice = best_choice(cheapest, candidates, settings)
     answers = best.answers(choice)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.capacity import plan_calls
@@ -21,7 +21,7 @@ from dsm_core.reserve.settings import Readiness, ReserveSettings
 
 
 def schedule_reserve(
-    day: DayAheadResult,
+    day: Plan,
     settings: ReserveSettings | None = None,
     *,
     threads: int | None = None,
@@ -41,7 +41,7 @@ def schedule_reserve(
 
 
 def schedule_reserves(
-    day: DayAheadResult,
+    day: Plan,
     settings: Sequence[ReserveSettings],
     *,
     threads: int | None = None,
@@ -62,13 +62,13 @@ def schedule_reserves(
 
 
 def _candidates(
-    cheapest: DayAheadResult, settings: ReserveSettings, threads: int | None, progress: Progress
+    cheapest: Plan, settings: ReserveSettings, threads: int | None, progress: Progress
 ) -> tuple[Candidate, ...]:
     is_auto, (tries, good_enough), planned = settings.readiness == "auto", repairs(cheapest), count()
     most = 1 + ("down" in settings.market.directions) + max(tries, len(LADDER_EUR_MW_H)) if is_auto else 1
     following = next_day(cheapest, threads)  # every candidate ends in the same state
 
-    def with_plans(day: DayAheadResult, targets: Targets | None = None) -> Candidate:
+    def with_plans(day: Plan, targets: Targets | None = None) -> Candidate:
         efforts, done = (
             call_efforts(cheapest, is_alone=not is_auto, is_cheapest=targets is None),
             next(planned),

@@ -6,8 +6,8 @@ from typing import Any, get_args
 
 import numpy as np
 
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
+from dsm_core.planning import Plan
 from dsm_core.planning.stored import FORMAT
 from dsm_core.plant import Plant
 from dsm_core.reserve.answers import Contingency, IntervalAnswer, Limiter
@@ -52,10 +52,10 @@ def fields_from_json(data: Mapping[str, Any]) -> dict[str, Any]:
     try:
         data = FORMAT.upgraded(data)
         day, settings = (
-            DayAheadResult.from_json(data["schedule"]),
+            Plan.from_json(data["schedule"]),
             ReserveSettings.from_json(data["settings"]),
         )
-        cheapest = day if data["cheapest"] is None else DayAheadResult.from_json(data["cheapest"])
+        cheapest = day if data["cheapest"] is None else Plan.from_json(data["cheapest"])
         if (cheapest.plant, cheapest.prices, cheapest.bill) != (day.plant, day.prices, day.bill):
             raise ValueError("its two schedules, which differ in plant, prices or bill")
         settings.check(day.plant, day.grid)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.bill import money_of
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import DsmError
 from dsm_core.figures import Unit
+from dsm_core.planning import Plan
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve.market import Market
 from dsm_core.reserve.regions import open_markets
@@ -30,7 +30,7 @@ class MarketGain(NamedTuple):
 
 
 def compare_markets(
-    day: DayAheadResult,
+    day: Plan,
     settings: ReserveSettings | None = None,
     markets: Iterable[Market | str] | None = None,
     *,

@@ -9,9 +9,9 @@ from typing import Any
 import streamlit as st
 
 from dsm_core import exports
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.bundle import table_makers
 from dsm_core.floor import shift_sheet
+from dsm_core.planning import Plan
 from dsm_core.reserve import ReserveResult
 from dsm_core.studies import Scenario
 
@@ -29,7 +29,7 @@ def download(label: str, make: Callable[[], bytes | str], name: str, ending: str
     st.download_button(label, make, exports.file_name(name, ending), _TYPES[ending], **options)
 
 
-def show_downloads(scenario: Scenario, day: DayAheadResult, reserve: ReserveResult | None) -> None:
+def show_downloads(scenario: Scenario, day: Plan, reserve: ReserveResult | None) -> None:
     name = f"{scenario.name} {scenario.date}"
     about: dict[str, Any] = {"name": scenario.name, "contracts": scenario.contracts}
     st.header("Take it with you", anchor=False)

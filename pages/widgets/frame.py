@@ -52,15 +52,15 @@ def open_page(title: str, lead: str, reserve: bool = False, about_inputs: bool =
 
 
 def fill_page(
-    status: DeltaGenerator, reserve: bool, patience_seconds: float = 0, about_inputs: bool = True
+    status: DeltaGenerator, reserve: bool, stop_seconds: float = 0, about_inputs: bool = True
 ) -> Page:
     """Solve the scenario, with `reserve` that too, and say how far it has come.
 
-    A day is waited for `patience_seconds`. Without `about_inputs` the page is silent on the scenario.
+    A day is waited for `stop_seconds`. Without `about_inputs` the page is silent on the scenario.
     """
     standing = _advance(reserve)
-    if standing.job and standing.stage == "first" and patience_seconds and app_pool().ready.is_set():
-        standing.job.ended.wait(patience_seconds)
+    if standing.job and standing.stage == "first" and stop_seconds and app_pool().ready.is_set():
+        standing.job.ended.wait(stop_seconds)
         standing = _advance(reserve)
     space = session.workspace()
     sold = standing.scenario.reserve_result if space.plant_draft is None else None

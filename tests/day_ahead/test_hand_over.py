@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dsm_core.clock import DayGrid
-from dsm_core.engine.milp import Patience, solve_milp, solve_near
+from dsm_core.engine.milp import SolverLimits, solve_milp, solve_near
 from dsm_core.engine.problem import EnergyCost, build_problem
 from dsm_core.engine.problem.hand_over import until_hand_over
 from dsm_core.engine.problem.site import load_kw
@@ -28,7 +28,7 @@ def test_the_plan_is_one_of_its_schedules_and_the_bound_lies_below_the_best(seed
     assert handed_kw[-1] > 0 and (handed_kw[: grid.steps // 2] == 0).all()
 
     own_eur, best = goal.eur_of(own_kw, grid.step_hours), solve_milp(shown, goal, "highs")
-    assert solve_near(shown, goal, own, "highs", Patience()).objective_eur <= own_eur + 1e-3
+    assert solve_near(shown, goal, own, "highs", SolverLimits()).objective_eur <= own_eur + 1e-3
     assert 0.8 * best.objective_eur < bound_day(shown, goal, 100) <= best.objective_eur + 1e-3
     tonnes = [shown.stages["tonnes"][each.rows].sum() for each in (own, best.draft)]
     assert tonnes[0] == tonnes[1]

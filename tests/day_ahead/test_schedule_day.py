@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.plants import small_furnace_plant
-from dsm_core.day_ahead import DayAheadResult, schedule_day
+from dsm_core.day_ahead import schedule_day
 from dsm_core.engine.problem import group_problems
 from dsm_core.errors import InputError
-from dsm_core.planning import Request, find, plan
+from dsm_core.planning import Plan, Request, find, plan
 from dsm_core.plant import fit_melts, plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.schedule import buffer_t, check_schedule, melting_kw
 from tests.day_ahead.days import day_prices, reference_line, tiny_plant
@@ -96,7 +96,7 @@ def test_a_line_or_furnace_may_stand_idle(others):
 
 
 def test_a_result_survives_json(small_day):
-    again = DayAheadResult.from_json(json.loads(json.dumps(small_day.to_json(), allow_nan=False)))
+    again = Plan.from_json(json.loads(json.dumps(small_day.to_json(), allow_nan=False)))
     assert again == small_day
     assert again.to_json() == small_day.to_json()
 
@@ -105,7 +105,7 @@ def test_a_stored_result_is_checked_again(small_day):
     data = small_day.to_json()
     next(iter(data["furnaces"].values()))["power_kw"][100] += 500
     with pytest.raises(InputError, match="breaks the plant's rules"):
-        DayAheadResult.from_json(data)
+        Plan.from_json(data)
 
 
 def test_small_furnaces_with_a_dozen_melts_and_a_small_buffer():

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dsm_core.day_ahead import look_ahead_days, schedule_day
-from dsm_core.engine.milp import Patience, solve_milp
+from dsm_core.day_ahead import schedule_day
+from dsm_core.engine.milp import SolverLimits, solve_milp
 from dsm_core.engine.problem import EnergyCost
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.planning import look_ahead_days
 from dsm_core.planning.start import RUN_IN_NOTE
 from dsm_core.schedule import FurnaceState, Ladle, LineState, State, buffer_t, check_schedule, cold_state
 from tests.day_ahead.days import day_prices
@@ -118,7 +119,7 @@ def test_no_schedule_is_put_down_to_a_crew_or_a_switched_supply(keys, advice):
 def test_the_whole_model_stopped_at_once_is_no_worse_than_its_start(solver):
     problem, goal = problem_of(cooling(60, tonnes=8)), EnergyCost(drawn(0, 0))
     start = search_day(problem, goal, Budget(1, 1, 0, 0)).drafts[0]
-    solution = solve_milp(problem, goal, solver, Patience(nodes=1, gap_eur=1e6), start)
+    solution = solve_milp(problem, goal, solver, SolverLimits(nodes=1, gap_eur=1e6), start)
     assert solution.objective_eur <= start.power_kw[0, :-1] @ goal.price_eur_mwh / 1000 + 1e-3
 
 

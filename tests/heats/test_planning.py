@@ -10,7 +10,7 @@ import pytest
 from benchmarks.random_heats import random_heats_case
 from benchmarks.soak import random_prices, solve_random
 from dsm_core.bill import bill_from_dict
-from dsm_core.engine.milp import Patience, solve_milp
+from dsm_core.engine.milp import SolverLimits, solve_milp
 from dsm_core.engine.problem import to_draft, to_schedule
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.history import read_heat_list
@@ -108,7 +108,7 @@ def test_a_tiny_list_costs_what_the_whole_milp_proves(seed):
     plant = plant.model_copy(update={"hold_minutes": 0})
     request = Request.of(plant, random_prices(witness.grid, seed))
     made, ((problem,), goal) = plan(request), problems_of(request)
-    exact = solve_milp(problem, goal, "highs", Patience(gap_eur=0.01), to_draft(problem, made.schedule))
+    exact = solve_milp(problem, goal, "highs", SolverLimits(gap_eur=0.01), to_draft(problem, made.schedule))
     assert exact.status == "optimal"
     assert not check_schedule(plant, to_schedule(problem, exact.draft))
     assert made.bound_eur - 0.02 <= exact.objective_eur

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from dsm_core.engine.milp import Patience, deadline
+from dsm_core.engine.milp import SolverLimits, deadline
 from dsm_core.engine.problem import EnergyCost
 from tests.milp.solving import hourly, whole
 from tests.plants import make_plant
@@ -15,7 +15,7 @@ def test_a_daemon_such_as_a_dask_worker_can_solve_by_a_deadline(monkeypatch):
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
     monkeypatch.setattr(deadline, "SMALL_OPEN_STARTS", 0)
     goal = EnergyCost(hourly({5: 10}))
-    solution = deadline.solve_by_deadline(whole(make_plant()), goal, "highs", Patience(seconds=600))
+    solution = deadline.solve_by_deadline(whole(make_plant()), goal, "highs", SolverLimits(seconds=600))
     assert (solution.status, solution.objective_eur) == ("optimal", pytest.approx(10))
 
 

@@ -1,6 +1,6 @@
 """A reserve result written out by hand: two lines that each melt 4 MWh at 1 MW, in steps of an hour."""
 
-from dsm_core.day_ahead import DayAheadResult
+from dsm_core.planning import Plan
 from dsm_core.plant import fit_melts
 from dsm_core.prices import DayPrices
 from dsm_core.reserve import Contingency, IntervalAnswer, ReserveResult, ReserveSettings
@@ -33,9 +33,7 @@ def result_by_hand(**keys):
     grid = grid_of(plant)
     prices = DayPrices.of(grid.date, grid.timezone, [20] * 8 + [30] * 16)
     ready, cheap = (make_schedule(plant, F1=[hours, FULL, 1], F2=[18, FULL, 1]) for hours in (8, 7))
-    day, cheapest = (
-        DayAheadResult(plant, prices, each, ready, None, "quick", "highs", 0) for each in (ready, cheap)
-    )
+    day, cheapest = (Plan(plant, prices, each, ready, None, "quick", "highs", 0) for each in (ready, cheap))
     blocks, imbalance = settings.market.blocks(grid, 60), settings.imbalance.prices(prices, 60)
 
     def contingency(item, hour, kw, melt_kw):

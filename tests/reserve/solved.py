@@ -6,7 +6,7 @@ from functools import cache
 
 from benchmarks.soak import random_prices
 from dsm_core.day_ahead import schedule_day
-from dsm_core.engine.milp import Patience, solve_milp
+from dsm_core.engine.milp import SolverLimits, solve_milp
 from dsm_core.plant import plant_from_dict, plant_to_dict, sample_plant
 from dsm_core.prices import move_prices, sample_prices
 from dsm_core.reserve import ReserveSettings, schedule_reserve
@@ -60,7 +60,7 @@ def beside_the_exact_model(seed, solver, settings):
             call = result.blocks.call_for(line.name, interval, settings.market.direction)
             part, goal = line.asked(call, daf=result.has_daf)
             if goal.most_kw > 0:
-                exact = solve_milp(part.problem, replace(goal, worth_eur_mw=worth), solver, Patience())
+                exact = solve_milp(part.problem, replace(goal, worth_eur_mw=worth), solver, SolverLimits())
                 exact_kw = min(goal.drop_kw(exact.draft.power_kw.sum(axis=0)), goal.most_kw)
                 ours_eur = worth * answer.capacity_kw / 1000 - (answer.plan.cost_eur if answer.plan else 0)
                 yield (answer.capacity_kw, ours_eur), (exact_kw, -exact.objective_eur)

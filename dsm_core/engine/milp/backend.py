@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from dsm_core.engine.milp.matrix import Matrix
-from dsm_core.engine.milp.solvers import CVXPY_LOCK, FEASIBLE, Patience, Solver, Status, run_problem
+from dsm_core.engine.milp.solvers import CVXPY_LOCK, FEASIBLE, Solver, SolverLimits, Status, run_problem
 from dsm_core.errors import InputError
 from dsm_core.libraries import cp, sp
 
-__all__ = ["Answer", "Patience", "Solver", "Status", "check_solver", "run_problem", "solve_matrix"]
+__all__ = ["Answer", "Solver", "SolverLimits", "Status", "check_solver", "run_problem", "solve_matrix"]
 _SETTLED = 1e-6  # tolerance for rows without a variable
 
 
@@ -33,25 +33,25 @@ def check_solver(solver: str) -> None:
 
 
 def solve_matrix(
-    matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray | None = None
+    matrix: Matrix, solver: Solver, stop: SolverLimits, start: np.ndarray | None = None
 ) -> Answer:
     """`start` has a value for each column, or NaN for the solver to fill in; its binaries are enough.
 
     The answer is never worse than a start that can be completed. Any other start is dropped.
     """
     if start is None:
-        return _solve(matrix, solver, patience)
+        return _solve(matrix, solver, stop)
     began = time.monotonic()
-    first = _completed(matrix, solver, patience, start)
-    if patience.seconds is not None:
-        patience = patience._replace(seconds=max(0.0, patience.seconds - (time.monotonic() - began)))
-    answer = _solve(matrix, solver, patience, first)
+    first = _completed(matrix, solver, stop, start)
+    if stop.seconds is not None:
+        stop = stop._replace(seconds=max(0.0, stop.seconds - (time.monotonic() - began)))
+    answer = _solve(matrix, solver, stop, first)
     if first is None or answer.objective <= (objective := float(matrix.cost @ first)) + _SETTLED:
         return answer
     return Answer("feasible", first, objective, min(objective, answer.bound))
 
 
-def _completed(matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray) -> np.ndarray | None:
+def _completed(matrix: Matrix, solver: Solver, stop: SolverLimits, start: np.ndarray) -> np.ndarray | None:
     """A whole solution with the start's binaries. Solvers drop one that misses a row by a hair."""
     if start.shape != matrix.lower.shape:
         raise ValueError(f"A start needs {len(matrix.lower)} values, one for each column.")
@@ -64,10 +64,10 @@ def _completed(matrix: Matrix, solver: Solver, patience: Patience, start: np.nda
         return start
     given, fixed = matrix.binary & ~np.isnan(start), copy.copy(matrix)
     fixed.lower, fixed.upper = np.where(given, start, matrix.lower), np.where(given, start, matrix.upper)
-    return _solve(fixed, solver, patience._replace(easy=True)).values
+    return _solve(fixed, solver, stop._replace(easy=True)).values
 
 
-def _solve(matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray | None = None) -> Answer:
+def _solve(matrix: Matrix, solver: Solver, stop: SolverLimits, start: np.ndarray | None = None) -> Answer:
     table, lower, upper = matrix.assemble()
     free = matrix.lower < matrix.upper
     values = np.where(free, 0.0, matrix.lower)
@@ -85,7 +85,7 @@ def _solve(matrix: Matrix, solver: Solver, patience: Patience, start: np.ndarray
         variables = _variables(matrix, free)
         rows = _rows(table[~settled], lower[~settled], upper[~settled], variables)
         problem = cp.Problem(cp.Minimize(matrix.cost[free] @ variables), rows)
-    status, bound = run_problem(problem, solver, patience, None if start is None else start[free])
+    status, bound = run_problem(problem, solver, stop, None if start is None else start[free])
     if status in ("infeasible", "unknown"):
         return Answer(status)
     values[free] = variables.value

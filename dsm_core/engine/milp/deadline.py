@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
-from dsm_core.engine.milp.backend import Patience, Solver
+from dsm_core.engine.milp.backend import Solver, SolverLimits
 from dsm_core.engine.milp.model import Solution, solve_milp
 from dsm_core.engine.problem import Goal, Problem
 from dsm_core.engine.problem.timetables import whole_open_starts
@@ -33,13 +33,13 @@ _serve(inbox, outbox)
 
 
 def solve_by_deadline(
-    problem: Problem, goal: Goal, solver: Solver, patience: Patience, **more: Any
+    problem: Problem, goal: Goal, solver: Solver, stop: SolverLimits, **more: Any
 ) -> Solution:
     """`solve_milp`, which also gets `more`. Past the deadline its answer is "unknown"."""
-    solve = partial(solve_milp, problem, goal, solver, patience, **more)
-    if patience.seconds is None or whole_open_starts(problem) <= SMALL_OPEN_STARTS:
+    solve = partial(solve_milp, problem, goal, solver, stop, **more)
+    if stop.seconds is None or whole_open_starts(problem) <= SMALL_OPEN_STARTS:
         return solve()
-    return within(patience.seconds + GRACE_SECONDS, solve) or Solution("unknown")
+    return within(stop.seconds + GRACE_SECONDS, solve) or Solution("unknown")
 
 
 def within(seconds: float, work: Callable[[], Result]) -> Result | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.engine.milp import heating, heats, holding, objectives, sharing, timing
-from dsm_core.engine.milp.backend import Patience, Solver, Status, solve_matrix
+from dsm_core.engine.milp.backend import Solver, SolverLimits, Status, solve_matrix
 from dsm_core.engine.milp.variables import Variables
 from dsm_core.engine.problem import Draft, EnergyCost, Goal, Problem
 from dsm_core.engine.problem.timetables import along, unrolled, whole_open_starts
@@ -52,7 +52,7 @@ def solve_milp(
     problem: Problem,
     goal: Goal,
     solver: Solver,
-    patience: Patience | None = None,
+    stop: SolverLimits | None = None,
     start: Draft | None = None,
     pattern_kw: np.ndarray | None = None,
 ) -> Solution:
@@ -66,14 +66,14 @@ def solve_milp(
     else:
         objectives.call_answer(v, goal)
     values = None if start is None else v.values(timetable.starts_of(start))
-    answer = solve_matrix(v.matrix, solver, patience or Patience(), values)
+    answer = solve_matrix(v.matrix, solver, stop or SolverLimits(), values)
     if answer.values is None:
         return Solution(answer.status)
     return Solution(answer.status, timetable.outside(v.draft(answer.values)), answer.objective, answer.bound)
 
 
 def solve_near(
-    problem: Problem, goal: Goal, draft: Draft, solver: Solver, patience: Patience, open_starts: int = 0
+    problem: Problem, goal: Goal, draft: Draft, solver: Solver, stop: SolverLimits, open_starts: int = 0
 ) -> Solution:
     """Exact powers at the draft's times; then the widest windows around them within `open_starts` starts.
 
@@ -86,11 +86,11 @@ def solve_near(
         isinstance(goal, EnergyCost) and _crowded_cells(problem, goal, draft) > CROWDED_CELLS
     )
     if is_hard or any(limit.switched_kw for limit in problem.power_limits):
-        best = solve_milp(fixed, goal, solver, patience._replace(easy=True), pattern_kw=draft.power_kw)
+        best = solve_milp(fixed, goal, solver, stop._replace(easy=True), pattern_kw=draft.power_kw)
     if best.draft is None and problem.steps <= LONG_STEPS:
-        best = solve_milp(fixed, goal, solver, patience._replace(easy=True))
+        best = solve_milp(fixed, goal, solver, stop._replace(easy=True))
         if best.status == "feasible":  # cut short, and under a peak charge perhaps far dearer than the draft
-            as_drafted = solve_milp(fixed, goal, solver, patience._replace(easy=True), None, draft.power_kw)
+            as_drafted = solve_milp(fixed, goal, solver, stop._replace(easy=True), None, draft.power_kw)
             best = min(best, as_drafted, key=_eur)
     is_whole, reach = whole_open_starts(problem) <= open_starts, 0
     while open_starts and not (is_whole or is_hard) and reach < problem.steps:
@@ -98,10 +98,10 @@ def solve_near(
             break
         reach += 1
     if reach:
-        best = min(best, solve_milp(timetable.problem.around(draft, reach), goal, solver, patience), key=_eur)
+        best = min(best, solve_milp(timetable.problem.around(draft, reach), goal, solver, stop), key=_eur)
     best = best._replace(draft=best.draft and timetable.outside(best.draft), bound_eur=-np.inf)
     if is_whole:
-        whole = solve_milp(problem, goal, solver, patience)
+        whole = solve_milp(problem, goal, solver, stop)
         return min(best, whole, key=_eur)._replace(bound_eur=whole.bound_eur)
     return best
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from dsm_core.engine.milp.backend import Patience, Solver, solve_matrix
+from dsm_core.engine.milp.backend import Solver, SolverLimits, solve_matrix
 from dsm_core.engine.milp.model import build_rules
 from dsm_core.engine.milp.sharing import Slack
 from dsm_core.engine.problem import Draft, Problem
@@ -12,7 +12,7 @@ from dsm_core.engine.problem.timetables import along, unrolled
 def least_breach(
     problem: Problem,
     solver: Solver,
-    patience: Patience,
+    stop: SolverLimits,
     loose: Collection[tuple[str, str]] | None = None,
     near: Draft | None = None,
 ) -> Draft | None:
@@ -33,5 +33,5 @@ def least_breach(
             v.matrix.upper[column] = 0.0
         elif isinstance(loose, Mapping):
             v.matrix.upper[column] = loose[rule, name]
-    values = solve_matrix(v.matrix, solver, patience).values
+    values = solve_matrix(v.matrix, solver, stop).values
     return None if values is None else timetable.outside(v.draft(values))

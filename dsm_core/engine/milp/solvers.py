@@ -18,7 +18,7 @@ CVXPY_LOCK = threading.Lock()  # CVXPY keeps global state; only the solvers run 
 _HIGHS_LIMITS = ("kTimeLimit", "kIterationLimit", "kSolutionLimit")
 
 
-class Patience(NamedTuple):
+class SolverLimits(NamedTuple):
     """When a solver may stop. Nodes keep answers repeatable; seconds are a last resort."""
 
     nodes: int | None = None
@@ -28,7 +28,7 @@ class Patience(NamedTuple):
 
 
 def run_problem(
-    problem: cp.Problem, solver: Solver, patience: Patience, start: np.ndarray | None = None
+    problem: cp.Problem, solver: Solver, stop: SolverLimits, start: np.ndarray | None = None
 ) -> tuple[Status, float]:
     """The status, and the solver's bound, which lacks the objective's constant.
 
@@ -38,7 +38,7 @@ def run_problem(
         with CVXPY_LOCK:
             data, chain, inverse = problem.get_problem_data(solver.upper())
         run = _run_highs if solver == "highs" else _run_scip
-        status, bound, raw = run(chain.solver, data, _options(solver, patience), start)
+        status, bound, raw = run(chain.solver, data, _options(solver, stop), start)
         if status in ("optimal", "feasible"):
             with CVXPY_LOCK, warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # "inaccurate" means stopped early, which the status tells
@@ -100,8 +100,8 @@ def _run_scip(
     return "optimal" if proven else "feasible", bound, raw | {"status": cp.OPTIMAL_INACCURATE}
 
 
-def _options(solver: Solver, patience: Patience) -> dict[str, Any]:
-    nodes, seconds, gap_eur, easy = patience
+def _options(solver: Solver, stop: SolverLimits) -> dict[str, Any]:
+    nodes, seconds, gap_eur, easy = stop
     options: dict[str, Any]
     if solver == "highs":
         options = {"mip_max_nodes": nodes, "time_limit": seconds, "mip_abs_gap": gap_eur, "mip_rel_gap": 0.0}

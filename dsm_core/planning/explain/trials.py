@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.clock import DayGrid
-from dsm_core.engine.milp import Patience, Solver, least_breach
+from dsm_core.engine.milp import Solver, SolverLimits, least_breach
 from dsm_core.engine.problem import (
     Buffer,
     Draft,
@@ -26,8 +26,8 @@ from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule import Schedule, State, check_schedule, impossibilities
 
-_WHOLE = Patience(nodes=300, gap_eur=0.002)  # the gap is in furnaces or ladles here
-_ROUGH = Patience(nodes=1, gap_eur=0.25)
+_WHOLE = SolverLimits(nodes=300, gap_eur=0.002)  # the gap is in furnaces or ladles here
+_ROUGH = SolverLimits(nodes=1, gap_eur=0.25)
 
 
 class Remedy(NamedTuple):

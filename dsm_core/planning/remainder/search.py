@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsm_core.engine.milp import Patience, solve_near
+from dsm_core.engine.milp import SolverLimits, solve_near
 from dsm_core.engine.problem import Draft, EnergyCost
 from dsm_core.engine.problem.site import load_kw, site_caps_kw, with_cap
 from dsm_core.engine.problem.stages import END
@@ -106,7 +106,7 @@ class Replanner:
                 break
         for draft in fresh:
             if exact := solve_near(
-                rest.problem, self.goal, draft, self.params.solver, Patience(100, gap_eur=0.01)
+                rest.problem, self.goal, draft, self.params.solver, SolverLimits(100, gap_eur=0.01)
             ).draft:
                 return exact
         raise NoScheduleError(f"{self.params.solver} gave no powers for the new plan; try the other solver.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dsm_core.engine.milp import Patience, Solver
+from dsm_core.engine.milp import Solver, SolverLimits
 from dsm_core.engine.milp.backend import run_problem
 from dsm_core.libraries import cp, sp
 
@@ -28,13 +28,13 @@ class Choices:
         self.cells += [(row, choice, 1) for choice in all_of] + [(row, choice, -1) for choice in one_of]
         self.upper.append(len(all_of) - 1)
 
-    def solve(self, solver: Solver, patience: Patience) -> tuple[np.ndarray | None, bool]:
+    def solve(self, solver: Solver, stop: SolverLimits) -> tuple[np.ndarray | None, bool]:
         """The most valuable choices found, if any, and whether they are proven best."""
         rows, columns, signs = np.array(self.cells).T
         table = sp.csr_array((signs, (rows, columns)), shape=(len(self.upper), len(self.value_eur)))
         chosen = cp.Variable(len(self.value_eur), boolean=True)
         problem = cp.Problem(cp.Maximize(np.array(self.value_eur) @ chosen), [table @ chosen <= self.upper])
-        status, _ = run_problem(problem, solver, patience)
+        status, _ = run_problem(problem, solver, stop)
         if status in ("infeasible", "unknown"):
             return None, False
         return chosen.value > 0.5, status == "optimal"

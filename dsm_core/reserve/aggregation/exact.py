@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.engine.milp import Patience, Solver
+from dsm_core.engine.milp import Solver, SolverLimits
 from dsm_core.reserve.aggregation.choices import Choices
 from dsm_core.reserve.aggregation.pool import Pool
 from dsm_core.reserve.aggregation.rule import Aggregation, Turn
 
-PATIENCE = Patience(nodes=20, seconds=15, gap_eur=1e-6)  # further nodes mostly just prove what was found
+PATIENCE = SolverLimits(nodes=20, seconds=15, gap_eur=1e-6)  # further nodes mostly just prove what was found
 
 
 class State(NamedTuple):

@@ -4,14 +4,14 @@ from itertools import combinations, product
 
 import numpy as np
 
-from dsm_core.engine.milp import Patience, Solver
+from dsm_core.engine.milp import Solver, SolverLimits
 from dsm_core.engine.milp.backend import run_problem
 from dsm_core.libraries import cp
 from dsm_core.reserve.aggregation.pool import Pool
 from dsm_core.reserve.aggregation.rule import Aggregation, Turn
 from dsm_core.reserve.market import NOISE_MW
 
-PATIENCE = Patience(nodes=20, seconds=10, gap_eur=1e-6)
+PATIENCE = SolverLimits(nodes=20, seconds=10, gap_eur=1e-6)
 MOST_CHOICES = 160  # beyond this the MILP takes long and falls behind fixed groups
 MOST_SPLITS = 2**16
 CLIMBS = 20

@@ -11,7 +11,7 @@ import numpy as np
 from dsm_core.bill import Settlement, Site, settle_site
 from dsm_core.bill.model import Band
 from dsm_core.bill.peaks import MeteredCharge, clock_means
-from dsm_core.engine.milp import Patience
+from dsm_core.engine.milp import SolverLimits
 from dsm_core.engine.milp.backend import solve_matrix
 from dsm_core.engine.milp.matrix import ONE, Matrix, Term
 from dsm_core.errors import InputError, NoScheduleError
@@ -127,7 +127,7 @@ def _power_kw(
             ]
             needed = (np.arange(len(peaks)), peaks, -own.share * (least_hours + 0.01))
             matrix.rows("use_hours", len(peaks), *mwh, needed, lower=0)
-    values = solve_matrix(matrix, "highs", Patience()).values
+    values = solve_matrix(matrix, "highs", SolverLimits()).values
     return None if values is None else 1000 * (values[bought] + values[kept] - values[given])
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from dsm_core.bill import Bill
-from dsm_core.day_ahead import Effort
+from dsm_core.planning import Effort
 from dsm_core.reserve import ReserveSettings
 from dsm_core.studies.scenario.contracts import Contracts
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario

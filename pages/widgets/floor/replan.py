@@ -9,10 +9,10 @@ import numpy as np
 import streamlit as st
 
 from dsm_core import charts, exports
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.floor import melt_table, replan_figures
 from dsm_core.floor import Replan, plan_from, replan
 from dsm_core.floor.replan import NEEDS_SHIFTS
+from dsm_core.planning import Plan
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.schedule import cold_state
 from pages.widgets import session, text
@@ -26,7 +26,7 @@ from pages.widgets.tasks import on_request
 FORM = Form("replan")
 
 
-def show_replanning(page: Page, day: DayAheadResult) -> None:
+def show_replanning(page: Page, day: Plan) -> None:
     if not day.plant.shifts:
         st.info(
             f"{text.plain(NEEDS_SHIFTS)} The Plant page has two samples with shifts.", icon=":material/info:"
@@ -65,7 +65,7 @@ def show_replanning(page: Page, day: DayAheadResult) -> None:
         _show(new)
 
 
-def _running(day: DayAheadResult) -> DayAheadResult:
+def _running(day: Plan) -> Plan:
     """The plan that the user has said is running, as long as it is for this plant and these days."""
     running, keep = session.state("running"), partial(st.session_state.__setitem__, "running")
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -81,7 +81,7 @@ def _running(day: DayAheadResult) -> DayAheadResult:
     return plan
 
 
-def _time(plan: DayAheadResult, first: int) -> int:
+def _time(plan: Plan, first: int) -> int:
     grid = plan.grid
     working = np.flatnonzero(on_shift(plan.plant, grid))
     step, set_step = session.choice("step", int(working[len(working) // 3]) // 12 * 12 if len(working) else 0)

@@ -5,17 +5,17 @@ from functools import partial
 import streamlit as st
 
 from dsm_core import exports
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.errors import InputError
 from dsm_core.exports.shift_sheet import only_page, shift_name
 from dsm_core.floor import Replan, shift_sheet
+from dsm_core.planning import Plan
 from dsm_core.reserve import ReserveResult
 from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, viewed
 
 
-def show_sheet(result: DayAheadResult | ReserveResult | Replan, place: str) -> None:
+def show_sheet(result: Plan | ReserveResult | Replan, place: str) -> None:
     form, (panel_kw, set_panel_kw) = Form(f"sheet {place}"), session.choice("panel", None)
     try:
         sheet = shift_sheet(result, panel_kw)

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from dsm_core import charts
-from dsm_core.day_ahead import DayAheadResult
 from dsm_core.exports.floor import SPREADS, margin_table, stress_sentence, stress_table
 from dsm_core.floor import Disturbances, Margin, margin_trade, stress_test
 from dsm_core.floor.margins import with_margin
 from dsm_core.floor.stress import MOST_RUNS, USUAL_RUNS, USUAL_RUNS_WITH_REPLANS
 from dsm_core.floor.tasks import MOST_DELAY_MINUTES, MOST_ENERGY_PERCENT
+from dsm_core.planning import Plan
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.frame import Page
@@ -32,7 +32,7 @@ def _disturbances() -> Disturbances:
     return Disturbances.of(entered.plant, entered.bill, delay[0], error[0], seed[0])
 
 
-def show_stress(day: DayAheadResult) -> None:
+def show_stress(day: Plan) -> None:
     replans, set_replans = session.choice("replans", False)
     replans = replans and bool(day.plant.shifts)
     runs, set_runs = session.choice(f"runs {replans}", USUAL_RUNS_WITH_REPLANS if replans else USUAL_RUNS)
@@ -56,7 +56,7 @@ def show_stress(day: DayAheadResult) -> None:
     text.chart(charts.stress_chart(test), "stress")
 
 
-def show_margins(page: Page, day: DayAheadResult) -> None:
+def show_margins(page: Page, day: Plan) -> None:
     plant = session.entered().plant
     margin = Margin(plant.safety_minutes, plant.safety_kw)
 
