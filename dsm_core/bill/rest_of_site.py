@@ -23,7 +23,7 @@ from dsm_core.windows import MINUTES_PER_WEEK
 
 INPUT_TO_CORRECT = "input to correct"  # the topic of notes on where the plant file and the meter disagree
 OVERTIME_MINUTES = 120  # melting so close to a shift belongs to it
-_HELD_SHARE = 1 / 3  # of a buffer's room, which is about what plans hold on average
+_HELD_SHARE = 0.5  # of a buffer's room, which is about what plans hold on average
 _SEEN_SHARE = 0.7  # of the plant's melting; if the pauses show less, its furnaces do not pause together
 _WORTH_A_NOTE = 0.05  # of the melting
 

@@ -8,6 +8,7 @@ from dsm_core.charts.furnaces import energy_profiles_chart, gantt_chart
 from dsm_core.charts.heat_list import heat_windows_chart
 from dsm_core.charts.heats import heats_chart
 from dsm_core.charts.improvements import worth_chart
+from dsm_core.charts.metered import bridge_chart, meter_week_chart
 from dsm_core.charts.plant import plant_diagram
 from dsm_core.charts.prices import day_prices_chart, price_range_chart
 from dsm_core.charts.reserve import (
@@ -27,6 +28,7 @@ from dsm_core.charts.week import week_chart
 from dsm_core.charts.year import carpet_chart, year_curve_chart, year_saving_chart, year_steps_chart
 
 __all__ = [
+    "bridge_chart",
     "calendar_chart",
     "capacity_chart",
     "carpet_chart",
@@ -45,6 +47,7 @@ __all__ = [
     "heats_chart",
     "margin_chart",
     "meter_chart",
+    "meter_week_chart",
     "min_price_chart",
     "net_gain_chart",
     "overview_chart",

@@ -1,6 +1,8 @@
 """The one place where flags become a `Scenario`. A flag that is added here reaches every planning command."""
 
 import datetime as dt
+import io
+from contextlib import redirect_stderr
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
@@ -83,6 +85,18 @@ class Inputs:
         saved = self._saved()
         plant = self._with_heats(saved.as_entered().plant if saved else self.plant.load())
         return self._with_the_rest(self._with_prices(saved, plant, first, last), offer)
+
+    def last_metered_day(self) -> dt.date | None:
+        """The last whole day of the meter that today's bill would come from. Raises `InputError`."""
+        from dsm_core.history import metered_days
+
+        saved = self._saved()
+        if not (saved or self.bill.site_load or self.bill.furnace_load):
+            return None
+        with redirect_stderr(io.StringIO()):  # The files are read again, and warned of then.
+            zone = (saved.plant if saved else self.plant.load()).timezone
+            days = metered_days(self.bill.load(zone, saved.bill if saved else None), zone)
+        return days[1] if days else None
 
     def _saved(self) -> "Scenario | None":
         from dsm_core.studies import read_scenario

@@ -49,7 +49,7 @@ def year(
     files.check((*USUAL_KINDS, "json"))
     begin, end = optional_date(first, "--from"), optional_date(last, "--to")
     if inputs.source.download or inputs.source.tariff:  # such prices are made for a range
-        begin, end = twelve_months(begin, end)
+        begin, end = twelve_months(begin, end or inputs.last_metered_day())
     flags = offer.for_any_market() if offer.market == BEST_MARKET else offer
     scenario = inputs.for_range(begin, end, flags)
     study, runner = (

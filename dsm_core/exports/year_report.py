@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import plotly.graph_objects as go
+
 from dsm_core import charts
 from dsm_core.bill import money_of
+from dsm_core.charts.metered import peak_week
 from dsm_core.exports import day_sections
 from dsm_core.exports.decision import what_could_go_wrong, what_it_rests_on, what_must_change
 from dsm_core.exports.page import Chart, Figures, Notes, Part, Points, Section, html_page
 from dsm_core.exports.year_summary import (
+    BRIDGE_EXPLAINED,
     STEPS_EXPLAINED,
     beside_the_headline,
     headline_figures,
@@ -26,7 +30,7 @@ CURVE_EXPLAINED = "The whole bill against the peak. A checked plan holds each of
 def year_report(year: YearResult, more: Sequence[Section] = ()) -> str:
     """One HTML page that opens offline and prints on A4. The sections of `more` follow the year's own."""
     scenario, (first, last), day = year.study.scenario, year.study.dates, year.day(year.example_date)
-    waterfall = charts.year_saving_chart(year).update_layout(height=170, margin={"t": 8, "b": 24})
+    waterfall = _saving_chart(year).update_layout(height=170, margin={"t": 8, "b": 24})
     sections = [
         Section("The saving", [*_headline(year), Chart(waterfall, "")]),
         Section("What must change on the floor", [Points(what_must_change(year))]),
@@ -43,7 +47,11 @@ def year_report(year: YearResult, more: Sequence[Section] = ()) -> str:
 
 def year_section(year: YearResult) -> Section:
     """The year as one section, for the report of a day."""
-    return Section("Year", [*_headline(year), Chart(charts.year_saving_chart(year), ""), *_detail(year)])
+    return Section("Year", [*_headline(year), Chart(_saving_chart(year), ""), *_detail(year)])
+
+
+def _saving_chart(year: YearResult) -> go.Figure:
+    return charts.bridge_chart(year) if year.bridge else charts.year_saving_chart(year)
 
 
 def _headline(year: YearResult) -> list[Part]:
@@ -57,6 +65,9 @@ def _detail(year: YearResult) -> list[Part]:
         steps_table(year),
         Chart(charts.carpet_chart(year), CARPET_EXPLAINED),
     ]
+    if year.bridge:
+        week = charts.meter_week_chart(year, peak_week(year))
+        parts += [BRIDGE_EXPLAINED, Chart(week, "The week of the meter's peak, by quarter-hour.")]
     if year.points:
         parts += [Chart(charts.year_curve_chart(year), CURVE_EXPLAINED), year.peaks_to_hold()]
     return [*parts, Notes(summarise_year(year).caveats)]

@@ -10,8 +10,13 @@ from dsm_core.libraries import pd
 from dsm_core.notes import assumption, gathered, on_topic, source
 from dsm_core.studies import YearResult
 from dsm_core.studies.start.examples import has_examples_bill
+from dsm_core.studies.year.bridge import MISSED
 
 HEADLINE = "headline"  # the topic of a year's notes that stand right under its figures
+BRIDGE_EXPLAINED = (
+    "The model first makes the meter's tonnes as the plant does today, under the meter's peak. The gap "
+    "between the two bills is its miss. From there the plan lowers the peak and buys cheaper energy."
+)
 STEPS_EXPLAINED = (
     "Today the plant ignores prices. First it holds the peak that gives it the least bill (load "
     "management). Then it follows the prices, under the peak that is best for that (scheduling). Each "
@@ -27,17 +32,24 @@ def summarise_year(year: YearResult) -> Summary:
         own.append(assumption("The bill is an example's, and made up."))
     figures = {key: each.in_money(money_of(study.bill)) for key, each in _figures(year).items()}
     caveats = gathered(study.scenario.notes(first, last, study.reserve), own, year.notes)
-    return Summary(figures, f"{_saving_words(year)} {_baseline_words(year)}", caveats)
+    missed = on_topic(year.notes, MISSED)
+    return Summary(
+        figures, missed[0] if missed else f"{_saving_words(year)} {_baseline_words(year)}", caveats
+    )
 
 
 def headline_figures(summary: Summary) -> list[KeyFigure]:
     """The four figures to show first: the saving, its parts, and then the peak or the bill."""
-    return summary.known("saving", "peak_charges", "energy", "reserve", "peak", "bill")[:4]
+    return summary.known(
+        "saving", "metered", "modelled", "peak_charges", "energy", "reserve", "peak", "bill"
+    )[:4]
 
 
 def beside_the_headline(year: YearResult) -> list[str]:
     """The alternative of only holding a peak, and what else belongs next to the saving."""
     managed, sentences = year.steps[1], []
+    if year.bridge and not year.bridge.holds:
+        return []
     if year.study.has_charges and _follows_prices(year):
         saving = money_of(year.study.bill).about(year.step_savings_eur()[1])
         sentences.append(
@@ -93,8 +105,9 @@ def _saving_words(year: YearResult) -> str:
 
 
 def _baseline_words(year: YearResult) -> str:
-    if year.baseline == "metered":
-        return "Today's bill is the meter's."
+    if year.bridge:
+        miss = money_of(year.study.bill).about(abs(year.bridge.miss_eur))
+        return f"Today's bill is the meter's, which the model's version of today misses by {miss}."
     if year.study.has_charges and year.study.bill.today_peak_kw is None:
         return "Today's bill is modelled, not metered, and assumes that nobody manages the peak."
     return "Today's bill is modelled, not metered."
@@ -109,6 +122,13 @@ def _figures(year: YearResult) -> dict[str, KeyFigure]:
     share = f"{year.saving_eur / today.total_eur:.1%} of today's bill" if today.total_eur > 0 else ""
     about = "Today's bill less that of the recommended plan. Every day has a checked plan."
     figures = {"saving": amount(f"Saving {year.study.period}", year.saving_eur, share, about)}
+    if year.bridge and not year.bridge.holds:
+        return {
+            "saving": figures["saving"]._replace(value=None, note="the model misses the meter"),
+            "metered": amount("The meter's bill", today.total_eur, year.study.period, BRIDGE_EXPLAINED),
+            "modelled": amount("The model's today", year.bridge.modelled.total_eur, "", BRIDGE_EXPLAINED),
+            "bill": amount("As planned", last.total_eur, "", BRIDGE_EXPLAINED),
+        }
     reserve_note = f"net, ± {money.about(year.range_eur)}" if year.range_eur else "net of its costs"
     words = {
         "peak_charges": (

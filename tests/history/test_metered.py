@@ -108,7 +108,7 @@ def test_without_the_sites_meter(plant, site):
     by_log = as_metered(plant, Bill(melt_log=site.log))
     assert by_log.split is None and tonnes(by_log.plant) == pytest.approx(site.log.amounts("tonnes").sum())
     by_meter = as_metered(plant, Bill(furnace_load=site.furnaces, other_load_kw=500))
-    assert by_meter.meter_kw(FIRST, LAST).max() == pytest.approx(4000 + 122 + 500)
+    assert by_meter.meter_kw(FIRST, LAST).max() == pytest.approx(4000 + 132 + 500)
     assert as_metered(plant, Bill(site_load=site.site, includes_melt_shop=False)) is None
 
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from dsm_core.bill import Settlement, money_of, settle_site
 from dsm_core.figures import EUROS, Money
 from dsm_core.libraries import pd
-from dsm_core.notes import gathered, notes_to_json
+from dsm_core.notes import assumption, gathered, notes_to_json
 from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.backtest.figures import SIDES, with_peak_charges
 from dsm_core.studies.backtest.study import Backtest, BacktestDay
@@ -67,8 +68,24 @@ class BacktestResult:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Any peak above the one paid for, and the days' notes, each once."""
-        return (*self.excess_notes, *dict.fromkeys(day.note for day in self.finished if day.note))
+        """Any peak above the one paid for, the notes on the bill and its meter, and the days', each once."""
+        notes = [*self.excess_notes, *self.study.span.site.notes]
+        if (metered := self.metered_bill) and (modelled := self.bill(mct=True)):
+            money = money_of(self.study.scenario.bill)
+            sentence = (
+                f"The meter's own bill for these days is {money.text(metered.total_eur)}, where today's "
+                f"practice as modelled comes to {money.text(modelled['total_eur'])}. The saving is counted "
+                "from the model."
+            )
+            notes.append(assumption(sentence, "baseline"))
+        return (*notes, *dict.fromkeys(day.note for day in self.finished if day.note))
+
+    @cached_property
+    def metered_bill(self) -> Settlement | None:
+        """The bill of the meter's load, once every day is planned, if a meter covers them."""
+        span = self.study.span
+        is_whole = self.complete and all(day.figures for day in self.finished)
+        return settle_site(span.site, span.meter_kw) if is_whole and span.is_metered else None
 
     def days(self) -> pd.DataFrame:
         """One row for each day that was run."""
@@ -178,6 +195,7 @@ class BacktestResult:
             "skipped": [{"date": str(d.date), "reason": d.skipped} for d in self.finished if not d.figures],
             "totals": self.totals._asdict() if self.totals.days else None,
             **({"bill": self.bill(), "mct_bill": self.bill(mct=True)} if self.study.scenario.bill else {}),
+            "metered_bill": self.metered_bill and self.metered_bill.to_json(),
             "contracts": self.contracts().to_dict("records"),
             **notes_to_json(
                 gathered(

@@ -151,7 +151,7 @@ class Backtest:
             planning = part_of(progress, 0.2, 0.3 if self.reserve else 1)
             parts, waiting = dict[int, Run](), dict[int, BacktestDay]()
             for first, part in builder.replanned(start, *self._search, planning):
-                parts[first], note = part, session.records.problem or " ".join(span.site.notes)
+                parts[first], note = part, session.records.problem
                 usual = today.run[first : first + len(part.plans)]
                 for day, figures in enumerate(
                     days_figures(span, first, part, usual) if all(part.plans) else (), first

@@ -27,6 +27,12 @@ class Improvements:
     battery: Battery = USUAL_BATTERY
 
     def __post_init__(self) -> None:
+        if not self.year.is_whole:
+            first, last = self.year.dates
+            raise InputError(
+                f"The meter covers only {(last - first).days + 1} days of the prices, which can't tell what "
+                "a change is worth in a year. Give twelve months of both, or remove the meter file."
+            )
         for name, amount in self.amounts:
             change = CHANGES[name]
             if not 0 < amount <= change.most:

@@ -95,7 +95,8 @@ class SweepResult:
         titles = DAY_MEASURES | RESERVE_MEASURES if self.study.reserve else DAY_MEASURES
         if self.study.year:
             reserve = {"reserve_gain_eur": "Reserve gain, {} a year"} if self.study.reserve else {}
-            titles = YEAR_MEASURES | reserve
+            period = self.study.year_at({}).period
+            titles = {key: text.replace("a year", period) for key, text in (YEAR_MEASURES | reserve).items()}
         days, money = self.study.scenario.days, money_of(self.study.scenario.bill)
         span = "a day" if days == 1 else f"in {days} days"
         return {

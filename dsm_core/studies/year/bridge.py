@@ -10,6 +10,7 @@ from dsm_core.bill.rest_of_site import INPUT_TO_CORRECT
 from dsm_core.notes import Note, assumption, doubt, on_topic
 from dsm_core.studies.library.best import Billed
 
+MISSED = "model misses the meter"  # the topic of the note that stands in place of a saving
 _SAME_PEAK = 0.02  # the model's peak may differ from the meter's by so much
 _SAME_ENERGY = 0.025
 
@@ -51,7 +52,7 @@ class Bridge(NamedTuple):
         return totals | {"miss_eur": self.miss_eur, "holds": self.holds, "parts_eur": self.parts_eur()}
 
     def notes(self) -> Iterator[Note]:
-        """What the saving is counted from, and a headline if the model misses the meter by more than that."""
+        """What the saving is counted from, and a note if the model misses the meter by more than that."""
         span, money = self.metered.span, money_of(self.metered.span.bill)
         yield assumption("Today's bill is the meter's load on these prices and this contract.", "baseline")
         if span.scenario.what_ifs.get("casting_rate"):
@@ -64,7 +65,7 @@ class Bridge(NamedTuple):
                 f"No saving can be stated: the model's version of today lies "
                 f"{money.about(abs(self.miss_eur))} {side} the meter's bill, which is more than planning "
                 f"would save. {self._likeliest_input()}",
-                "headline",
+                MISSED,
             )
 
     def _likeliest_input(self) -> str:

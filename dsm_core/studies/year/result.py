@@ -18,8 +18,8 @@ from dsm_core.prices import DayPrices
 from dsm_core.schedule.days import joined_days
 from dsm_core.studies.library.best import Billed, period_peaks_kw
 from dsm_core.studies.library.days import day_plan
+from dsm_core.studies.year.bridge import Bridge
 from dsm_core.studies.year.inputs import YearInputs
-from dsm_core.studies.year.spot import AtSpot
 
 FORMAT = 1
 
@@ -80,10 +80,14 @@ class YearResult:
     today: Billed = field(repr=False, compare=False)
     managed: Billed = field(repr=False, compare=False)
     planned: Billed = field(repr=False, compare=False)
-    baseline: str = "modelled"  # or "metered", where today's bill is the meter's
-    metered: Step | None = None
+    bridge: Bridge | None = field(default=None, repr=False, compare=False)  # where today is the meter
     at_spot: AtSpot | None = None  # if the contract does not pass day-ahead prices on
     solve_seconds: float = field(default=0.0, compare=False)
+
+    @property
+    def baseline(self) -> str:
+        """What the saving is counted from: "metered" or "modelled"."""
+        return "metered" if self.bridge else "modelled"
 
     @property
     def working_days(self) -> int:
@@ -170,10 +174,9 @@ class YearResult:
         return table
 
     def table(self) -> pd.DataFrame:
-        """One row a step, after one for the meter's own bill."""
-        rows = [self.metered.to_json()] if self.metered else []
+        """One row a step."""
         savings = zip(self.steps, self.step_savings_eur(), strict=True)
-        rows += [step.to_json() | {"saving_eur": eur} for step, eur in savings]
+        rows = [step.to_json() | {"saving_eur": eur} for step, eur in savings]
         columns = [
             "name",
             "peak_kw",
@@ -224,7 +227,7 @@ class YearResult:
             "days_solved": self.planned.span.calendar.days,
             "peaks": [peak._asdict() for peak in self.peaks],
             "curve": [point._asdict() for point in self.points],
-            "metered": self.metered.to_json() if self.metered else None,
+            "bridge": self.bridge and self.bridge.to_json(),
             "at_spot": self.at_spot._asdict() if self.at_spot else None,
             "currency": self.study.bill.currency,
             "per_eur": self.study.bill.per_eur,

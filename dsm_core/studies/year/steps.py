@@ -38,7 +38,7 @@ def year_result(study: YearInputs, ways: Ways, every_day: bool) -> YearResult:
         today=today,
         managed=ways.managed,
         planned=ways.planned,
-        baseline="metered" if bridge else "modelled",
+        bridge=bridge,
     )
 
 

@@ -1,19 +1,40 @@
 """A year's answer on the Overview: its headline, and the views that explain it."""
 
+import datetime as dt
 from collections.abc import Callable
 
 import streamlit as st
 
 from dsm_core import charts
+from dsm_core.charts.metered import peak_week
 from dsm_core.exports.year_report import CARPET_EXPLAINED, CURVE_EXPLAINED
-from dsm_core.exports.year_summary import HEADLINE, beside_the_headline, headline_figures, summarise_year
+from dsm_core.exports.year_summary import (
+    BRIDGE_EXPLAINED,
+    HEADLINE,
+    beside_the_headline,
+    headline_figures,
+    summarise_year,
+)
 from dsm_core.notes import off_topic
 from dsm_core.studies import YearResult
-from pages.widgets import text
+from dsm_core.studies.year.bridge import MISSED
+from pages.widgets import session, text
+from pages.widgets.fields import Form
 
 
 def _saving(year: YearResult) -> None:
-    text.chart(charts.year_saving_chart(year), "saving")
+    text.chart(charts.bridge_chart(year) if year.bridge else charts.year_saving_chart(year), "saving")
+    if year.bridge:
+        st.caption(BRIDGE_EXPLAINED)
+
+
+def _week(year: YearResult) -> None:
+    first, last = year.study.dates
+    chosen, choose = session.choice("meter week", "")
+    day = dt.date.fromisoformat(chosen) if str(first) <= chosen <= str(last) else peak_week(year)
+    with st.container(width=200):
+        Form("page").date("Seven days from", day, lambda new: choose(str(new or "")), first, last)
+    text.chart(charts.meter_week_chart(year, day), "meter week")
 
 
 def _load(year: YearResult) -> None:
@@ -44,9 +65,10 @@ def show_answer(year: YearResult) -> None:
     text.sentence(summary.sentence)
     text.figures(headline_figures(summary))
     st.markdown(text.plain(" ".join(beside_the_headline(year))))
-    tabs = st.tabs(list(YEAR_VIEWS), key="year views", on_change="rerun")
-    for tab, view in zip(tabs, YEAR_VIEWS.values(), strict=True):
+    views = YEAR_VIEWS | ({"Meter and model": _week} if year.bridge else {})
+    tabs = st.tabs(list(views), key="year views", on_change="rerun")
+    for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab:
                 view(year)
-    text.caveats(off_topic(summary.caveats, HEADLINE))
+    text.caveats(off_topic(summary.caveats, HEADLINE, MISSED))
