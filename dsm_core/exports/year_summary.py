@@ -48,9 +48,8 @@ def headline_figures(summary: Summary) -> list[KeyFigure]:
 def beside_the_headline(year: YearResult) -> list[str]:
     """The alternative of only holding a peak, and what else belongs next to the saving."""
     managed, sentences = year.steps[1], []
-    if year.bridge and not year.bridge.holds:
-        return []
-    if year.study.has_charges and _follows_prices(year):
+    has_saving = year.bridge is None or year.bridge.holds
+    if has_saving and year.study.has_charges and _follows_prices(year):
         saving = money_of(year.study.bill).about(year.step_savings_eur()[1])
         sentences.append(
             f"The alternative, for a plant on a fixed price: holding {_peak_words(year, managed.peak_kw)} "

@@ -20,6 +20,7 @@ from dsm_core.studies.library.best import Billed, period_peaks_kw
 from dsm_core.studies.library.days import day_plan
 from dsm_core.studies.year.bridge import Bridge
 from dsm_core.studies.year.inputs import YearInputs
+from dsm_core.studies.year.spot import AtSpot
 
 FORMAT = 1
 
