@@ -146,11 +146,6 @@ def settle_shop(site: Site, shop_kw: np.ndarray) -> Settlement:
     return settle_site(site, np.repeat(shop_kw, len(site.other_kw) // len(shop_kw)) + site.other_kw)
 
 
-def settle_load(bill: Bill, plant: Plant, grid: DayGrid, site: Site, load_kw: np.ndarray) -> Settlement:
-    """`settle_site`, for the shop floor's plans."""
-    return settle_site(site, load_kw)
-
-
 def settle_site(site: Site, load_kw: np.ndarray) -> Settlement:
     """The bill of the whole site's load, as its meter shows it. It covers the grid in equal steps."""
     grid, days = site.meter.grid, first_minutes(site.meter.grid)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dsm_core.bill.model import Bill
+from dsm_core.bill.model import Bill, PeakCharge
 
 WAYS_TO_BUY = {
     "spot": "At the day-ahead (spot) price, as it changes through the day",
@@ -71,3 +71,17 @@ def supply_in_words(bill: Bill) -> str:
     if way_to_buy(bill) == "share":
         words = f"{100 * (bill.spot_share or 0):g} % at {market} and the rest {words}"
     return f"in blocks, with what is over or short {words}" if bill.blocks else words
+
+
+def charge_in_words(charge: PeakCharge, currency: str) -> str:
+    """A peak charge with each term that is not the usual one."""
+    terms = [f"{charge.per_kw:,g} {currency}/kW a {charge.period}"]
+    if not charge.is_always:
+        terms.append(charge.times)
+    if charge.highest > 1:
+        terms.append(f"on the mean of the {charge.highest} highest days")
+    if charge.least_kw:
+        terms.append(f"on at least {charge.least_kw:,g} kW")
+    if charge.ratchet:
+        terms.append(f"with a ratchet of {100 * charge.ratchet.share:g} %")
+    return ", ".join(terms)

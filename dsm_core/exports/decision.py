@@ -1,6 +1,7 @@
 """What a decision on a year's saving needs to know beside the figure, in a few sentences each."""
 
 from dsm_core.bill import money_of
+from dsm_core.bill.supply import charge_in_words, supply_in_words
 from dsm_core.exports.year_summary import HEADLINE, summarise_year
 from dsm_core.figures import counted
 from dsm_core.notes import Kind, of_kind, off_topic
@@ -42,7 +43,8 @@ def what_it_rests_on(year: YearResult) -> list[str]:
     hours = "; ".join(map(str, plant.shifts[:_MOST_SHIFTS_NAMED])) or "around the clock"
     if len(plant.shifts) > _MOST_SHIFTS_NAMED:
         hours += " and more"
-    charges = [f"{c.per_kw:,g} {bill.currency}/kW a {c.period}" for c in bill.peak_charges if c.per_kw]
+    charges = [charge_in_words(charge, bill.currency) for charge in bill.peak_charges if charge.per_kw]
+    supply = "" if year.study.scenario.tariff else f"Energy is bought {supply_in_words(bill)}. "
     if bill.bands:
         charges.append("by hours of use")
     other = (
@@ -56,7 +58,7 @@ def what_it_rests_on(year: YearResult) -> list[str]:
     return [
         f"{counted(len(plant.furnaces), 'furnace')} melt {planned.tonnes:,.0f} t in {year.working_days} working "
         f"days ({hours}), and the site buys {planned.energy_mwh:,.0f} MWh. Each day has a checked plan.",
-        f"Peak charge: {', '.join(charges) or 'none given'}. Other load: {other}.",
+        f"{supply}Peak charge: {'; '.join(charges) or 'none given'}. Other load: {other}.",
         *filter(None, (" ".join(of_kind(notes, kind)) for kind in (Kind.SOURCE, Kind.ASSUMPTION))),
     ]
 

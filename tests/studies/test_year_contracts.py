@@ -3,6 +3,7 @@
 import pytest
 
 from dsm_core import Runner, Year, invoice, run_year
+from dsm_core.exports.decision import what_it_rests_on
 from dsm_core.notes import on_topic
 from tests.bill.cases import ZONE, profile
 from tests.studies.test_year import FIRST, scenario
@@ -57,3 +58,11 @@ def test_where_prices_earn_nothing_the_year_says_what_spot_prices_would_have_cha
     assert own.at_spot.planning_eur == pytest.approx(spot.saving_eur - own.saving_eur)
     assert any("earns nothing" in note for note in on_topic(own.notes, "headline"))
     assert own.to_json()["at_spot"] == own.at_spot._asdict()
+
+
+def test_the_report_names_the_contract(year):
+    result = year(spot_share=0.3, price_per_mwh=95, peak_charges=[MONTHLY | {"least_kw": 400}])
+    assert (
+        "Energy is bought 30 % at the day-ahead price and the rest at 95 EUR/MWh. Peak charge: 11 EUR/kW a "
+        "month, on at least 400 kW."
+    ) in " ".join(what_it_rests_on(result))
