@@ -26,10 +26,11 @@ def whole_days(timezone: str, meter: Profile, other: Profile | None = None) -> D
     return DayGrid(dates[0], timezone, minutes, (dates[-1] - dates[0]).days + 1)
 
 
-def on_grid(meter: Profile, grid: DayGrid) -> np.ndarray:
-    """The mean reading in each step, or NaN."""
+def on_grid(meter: Profile, grid: DayGrid, gaps_are_off: bool = False) -> np.ndarray:
+    """The mean reading in each step. A gap gives NaN, or with `gaps_are_off` counts as no load."""
     begin_s, end_s = (int(grid.time(step).timestamp()) for step in (0, grid.steps))
-    return clock_means(meter.by_minute(begin_s, end_s), grid.step_minutes)
+    by_minute = meter.by_minute(begin_s, end_s)
+    return clock_means(np.nan_to_num(by_minute) if gaps_are_off else by_minute, grid.step_minutes)
 
 
 def profile_of(values_kw: np.ndarray, grid: DayGrid, name: str) -> Profile:

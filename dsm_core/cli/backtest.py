@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def backtest(
     *,
     first: Annotated[
-        str | None, flag("The first day; by default that of the prices.", "DATE", "--from")
+        str | None, flag("The first day; by default that of the prices or the heats.", "DATE", "--from")
     ] = None,
     last: Annotated[str | None, flag("The last day, which is included.", "DATE", "--to")] = None,
     forecast: Annotated[str, flag("Plan on exact prices or on last-week's.", "WHICH")] = "exact",
@@ -34,7 +34,7 @@ def backtest(
     from dsm_core.bill import money_of
     from dsm_core.exports.study_summary import contracts_note, summarise_backtest
     from dsm_core.studies import Backtest, run_backtest
-    from dsm_core.studies.backtest.study import priced_range
+    from dsm_core.studies.backtest.study import usual_range
 
     files.check()
     begin, end = optional_date(first, "--from"), optional_date(last, "--to")
@@ -42,7 +42,7 @@ def backtest(
     if begin and forecast == "last-week" and inputs.source.download:
         needed_from = begin - dt.timedelta(days=7)  # the week that the first days are planned on
     scenario = inputs.for_range(needed_from, end, offer)
-    begin, end = begin or priced_range(scenario)[0], end or priced_range(scenario)[1]
+    begin, end = begin or usual_range(scenario)[0], end or usual_range(scenario)[1]
     reserve, runner = reserve or offer.is_given(), running.runner()
     study = Backtest(with_flat_price(scenario, flat_price), begin, end, cast("Forecast", forecast), reserve)
     with study_progress(study.estimate(runner), runner) as progress:

@@ -38,6 +38,9 @@ class Inputs:
     heats_option: Annotated[
         list[str] | None, flag("How to read it: date_order=day-first, sheet=NAME; repeatable.", "KEY=VALUE")
     ] = None
+    move: Annotated[
+        float | None, flag("How far a past heat may move, in a year or backtest; by default 60.", "MINUTES")
+    ] = None
     prices: Annotated[str | None, flag("Price file, or a sample: double-peak or solar-dip.", "FILE")] = None
     effort: Annotated[str | None, flag("quick (default), standard, thorough or exact.", "EFFORT")] = None
     solver: Annotated[str | None, flag("highs (default) or scip.", "SOLVER")] = None
@@ -132,7 +135,7 @@ class Inputs:
     def _with_the_rest(self, scenario: "Scenario", offer: ReserveFlags | None) -> "Scenario":
         """Lay the other flags over the plant and the prices."""
         scenario = scenario.changed(**given(effort=self.effort, solver=self.solver))
-        scenario = self._with_production(scenario)
+        scenario = self._with_production(self._with_move(scenario))
         for change in self.source.changes():
             scenario = scenario.with_changes(change.kind, change)
         if self.bill != BillFlags():
@@ -149,6 +152,17 @@ class Inputs:
         plant, reading = file.read(partial(read_heat_list, plant=plant), date=date)
         warn(f"--heats: {warning}" for warning in reading.warnings)
         return plant
+
+    def _with_move(self, scenario: "Scenario") -> "Scenario":
+        from dsm_core.plant import plant_from_dict, plant_to_dict
+
+        if self.move is None:
+            return scenario
+        if not (plant := scenario.as_entered().plant).is_jobbing:
+            raise InputError(
+                "--move is for a plant with no casting line; here the buffers say what may move."
+            )
+        return scenario.changed(plant=plant_from_dict(plant_to_dict(plant) | {"move_minutes": self.move}))
 
     def _with_production(self, scenario: "Scenario") -> "Scenario":
         from dsm_core.history import read_production

@@ -120,7 +120,8 @@ def _split(plant: Plant, bill: Bill) -> Split | None:
     grid = whole_days(plant.timezone, furnaces, bill.site_load)
     plain = Bill(**{key: getattr(bill, key) for key in _OTHER_LOAD_KEYS})
     other_kw = site_by_minute(plain, plant, grid, np.zeros(grid.steps)).other_kw
-    site_kw = on_grid(furnaces, grid) + usual_holding_kw(plant) + clock_means(other_kw, grid.step_minutes)
+    furnace_kw = on_grid(furnaces, grid, gaps_are_off=plant.is_jobbing and not bill.fill_gaps)
+    site_kw = furnace_kw + usual_holding_kw(plant) + clock_means(other_kw, grid.step_minutes)
     return split_meter(plant, bill.model_copy(update={"site_load": profile_of(site_kw, grid, furnaces.name)}))
 
 

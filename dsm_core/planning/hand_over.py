@@ -16,6 +16,7 @@ from dsm_core.schedule import FurnacePlan, FurnaceState, LineState, Schedule, bu
 from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.schedule.measures import crew_held, ladles_away, line_named
 from dsm_core.schedule.schedule import cast_in, furnace_start
+from dsm_core.schedule.stage_energy import cold_openings
 
 
 class HandOver(NamedTuple):
@@ -41,7 +42,7 @@ class HandOver(NamedTuple):
             first = len(own.stages)
             if own.stages and own.stages[-1].end > done:
                 first = own.melts.index(own.melts[-1])
-                is_cold = furnace.cold_start and own.recipes[first] != furnace.recipe
+                is_cold = first in cold_openings(furnace, own, furnace_start(other, furnace.name), minutes)
                 done = own.stages[first].start - (warm if is_cold else 0)
                 if first == 0 and furnace_start(other, furnace.name).running:  # it began the day before
                     first, done = len(own.stages), steps

@@ -18,6 +18,7 @@ from dsm_core.schedule.heats import open_windows
 MOST_DAYS = 31
 LOOK_DAYS = (2, 5, 28)  # tried in turn; a closure longer than the last has no bearing on a plan
 MOST_CASTING_HOURS = 24
+HEATS_AHEAD_HOURS = 12  # for so long the look-ahead follows heats that leave no pause between them
 SURE_SHARE = 0.7  # of the fastest pace: what furnaces keep up despite cold starts, crews and ladles
 WEEK_DAYS = 7
 
@@ -71,15 +72,19 @@ def look_ahead_days(plant: Plant, date: dt.date, days: int = 1) -> int:
 
 
 def _steps_for_heats(plant: Plant, shown: DayGrid, after: DayGrid, state: State | None) -> int:
-    """Until the last window has closed of the heats that the shown days might make."""
+    """Until the windows have closed of the heats that the shown days might make, and of their neighbours."""
     may_begin_ahead, end = works_through(plant, after.date), shown.steps
-    last_steps = [
-        last
+    spans = sorted(
+        (first - lead_steps(plant, heat, after) if may_begin_ahead and first >= end else first, last)
         for heat, first, last in open_windows(plant, shown, state)
-        if first < end
-        or (may_begin_ahead and first < end + after.steps and first - lead_steps(plant, heat, after) < end)
-    ]
-    return max([end, *last_steps]) - end
+        if first < end + after.steps
+    )
+    closed = max([end, *(last for first, last in spans if first < end)])
+    limit = closed + HEATS_AHEAD_HOURS * 60 // shown.step_minutes
+    for first, last in spans:
+        if first < closed < last <= limit:
+            closed = last
+    return closed - end
 
 
 def _steps_to_turn_over(plant: Plant, line: Line, after: DayGrid) -> int:

@@ -10,7 +10,6 @@ from dsm_core.errors import InputError
 USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole plant: four furnaces' week
 LEAST_SHARE = 0.66
 MOST_TIMES = 4.0
-HEAT_RUNS = 4  # times the usual: a list has many orders that are nearly as good, and far apart
 DAYS_BOUND_ROUNDS = 60  # with fewer, the multipliers of several days are too rough to lead the moves
 PAIR_TO_BEAM = 1.5  # for two furnaces a wider beam does more than annealing
 Effort = Literal["quick", "standard", "thorough", "exact"]
@@ -21,6 +20,7 @@ class Params(NamedTuple):
 
     search: Budget  # for a day that repeats
     shift_search: Budget  # where melts are optional, a beam does most of the work
+    heat_search: Budget  # for a list of heats, which has many orders that are nearly as good
     open_starts: int  # the MILP's windows open as far as this many binaries allow
     nodes: int  # of the MILP
     effort: str = "quick"  # the name under which a plan records this work
@@ -35,9 +35,11 @@ class Params(NamedTuple):
     groups: int = 1  # how many groups of lines are planned side by side; `plan` sets it
 
     def with_budget(self, **changes: Any) -> "Params":
-        """With these changes to both budgets of the search."""
+        """With these changes to each budget of the search."""
         return self._replace(
-            search=self.search._replace(**changes), shift_search=self.shift_search._replace(**changes)
+            search=self.search._replace(**changes),
+            shift_search=self.shift_search._replace(**changes),
+            heat_search=self.heat_search._replace(**changes),
         )
 
     def for_today(self) -> "Params":
@@ -51,7 +53,7 @@ class Params(NamedTuple):
     def budget_for(self, problem: Problem) -> Budget:
         """The search's budget. With shifts, each of many melts gets less work, or a week would be slow."""
         if problem.heats is not None:
-            return _for_heats(self.shift_search, self.bound)
+            return self.heat_search
         if problem.is_timetable:
             return self.search
         stages, shown = problem.stages[problem.stages["optional"]], problem.grid.shown_steps
@@ -70,17 +72,6 @@ class Params(NamedTuple):
         )
 
 
-def _for_heats(budget: Budget, with_bound: bool) -> Budget:
-    """For a list of heats. Its bound is cheap, and a plan that leaves heats out is followed by a late one."""
-    rounds = max(budget.bound_rounds, budget.shown_rounds // 3 if with_bound else 0)
-    return budget._replace(
-        bound_rounds=rounds,
-        runs=budget.runs * HEAT_RUNS,
-        run_work=budget.final_work / budget.runs / 2 if budget.runs else 0.0,
-        persist_runs=min(budget.persist_runs, 1),
-    )
-
-
 def _side_by_side(budget: Budget, furnaces: int) -> Budget:
     """For several searches of several days. Each is better on some days, so each needs less final work."""
     to_beam = PAIR_TO_BEAM if furnaces <= 2 else 1.0
@@ -95,11 +86,13 @@ def _side_by_side(budget: Budget, furnaces: int) -> Budget:
 _STANDARD = (
     Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4),
     Budget(bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24),
+    Budget(bound_rounds=170, runs=20, run_work=90, final_work=900, persist_runs=1),
 )
 _EACH_SEARCH = {
     "quick": Params(
         Budget(bound_rounds=55, runs=4, run_work=12, final_work=64, splices=6),
         Budget(bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12),
+        Budget(bound_rounds=100, runs=4, run_work=130, final_work=260, persist_runs=1),
         80,
         100,
     ),
@@ -107,6 +100,7 @@ _EACH_SEARCH = {
     "thorough": Params(
         Budget(bound_rounds=800, runs=40, run_work=140, final_work=600, splices=1200, splits=50),
         Budget(bound_rounds=600, runs=14, run_work=200, final_work=3500, shown_rounds=1000, beam_width=48),
+        Budget(bound_rounds=330, runs=56, run_work=125, final_work=3500, persist_runs=1),
         400,
         2000,
     ),
@@ -121,6 +115,7 @@ _EFFORTS = {
 TODAY = Params(
     Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
     Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, beam_width=6),
+    Budget(bound_rounds=3, runs=2, run_work=20, final_work=45, persist_runs=1),
     80,
     100,
     bound=False,
@@ -135,6 +130,7 @@ LIBRARY = LIGHT._replace(
     refines=False,
     search=Budget(bound_rounds=30, runs=3, run_work=8, final_work=48, splices=6, persist_runs=1),
     shift_search=Budget(bound_rounds=10, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
+    heat_search=Budget(bound_rounds=20, runs=1, run_work=0, final_work=80, persist_runs=1),
 )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from dsm_core.clock import DayGrid, dates_between
 from dsm_core.errors import InputError
+from dsm_core.notes import Note, assumption
 from dsm_core.plant.heat_checks import heat_findings
 from dsm_core.plant.melts import may_make
 from dsm_core.plant.model import Heat, Plant
@@ -101,7 +102,8 @@ def repeated(plant: Plant, first: dt.date, last: dt.date) -> Plant:
     """The plant with its list as the usual work of every day from `first` to `last`.
 
     A day outside the list takes the heats of one of the list's days, of its own weekday if there is one,
-    as far as its shifts allow. Where a name would come twice, it gets the heat's date.
+    as far as its shifts allow. Where a name would come twice, it gets the heat's date. Raises `InputError`
+    if that leaves no heat.
     """
     opens, closes = heat_days(plant)
     by_date = defaultdict(list)
@@ -131,11 +133,25 @@ def repeated(plant: Plant, first: dt.date, last: dt.date) -> Plant:
         ]
     draft = plant.model_copy(update={"heats": tuple(heats)})
     off_shift = {path[1] for path, _ in heat_findings(draft) if path[-1] in ("pour_from", "pour_by")}
-    kept = {heat.name: heat for index, heat in enumerate(heats) if index not in off_shift}
+    end = dt.datetime.combine(last + dt.timedelta(days=1), dt.time())
+    kept = {heat.name: heat for at, heat in enumerate(heats) if at not in off_shift and heat.pour_by <= end}
+    if not kept:
+        raise InputError(f"The plant has no heat to make from {first} to {last}; choose days with shifts.")
     in_order = (
         heat if heat.after in kept else heat.model_copy(update={"after": None}) for heat in kept.values()
     )
     return plant.model_copy(update={"heats": tuple(in_order)})
+
+
+def repeating_notes(plant: Plant, first: dt.date, last: dt.date) -> list[Note]:
+    """What the user should know if these days reach beyond the plant's list."""
+    if not plant.heats or heat_days(plant)[0] <= first <= last <= heat_days(plant)[1]:
+        return []
+    sentence = (
+        "The list of heats stands for the usual work, and is made again on each working day outside it. A "
+        "melt log or the furnaces' meter gives the real heats."
+    )
+    return [assumption(sentence, "heats")]
 
 
 def heats_to_csv(heats: Iterable[Heat]) -> str:

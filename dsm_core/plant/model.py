@@ -3,6 +3,7 @@
 import datetime as dt
 import unicodedata
 from functools import lru_cache
+from itertools import groupby
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -118,6 +119,9 @@ class Heat(Part):
     pour_from: LocalTime
     pour_by: LocalTime
     after: str | None = None  # a heat that must have ended before this one begins
+    # A past heat runs as it did, in place of its recipe: this power in each step, then one step's pour.
+    power_kw: tuple[NonNegative, ...] = ()
+    poured_at: LocalTime | None = None  # when today's practice ends its pour; by default as early as it may
 
 
 class PowerUnit(Part):
@@ -272,6 +276,8 @@ class Plant(Part):
         """
         recipes = {recipe.name: recipe for recipe in self.recipes}
         if heat := self.heats and _by_name(_ByIdentity(self.heats)).get(name):
+            if heat.power_kw:
+                return _as_it_ran(heat.recipe, heat.power_kw, heat.tonnes, self.step_minutes)
             return _scaled(recipes[heat.recipe], heat.tonnes)
         return recipes[name]
 
@@ -311,3 +317,25 @@ def _scaled(recipe: Recipe, tonnes: float) -> Recipe:
         for stage in recipe.stages
     )
     return recipe.model_copy(update={"stages": tuple(stages)})
+
+
+@lru_cache(maxsize=1024)
+def _as_it_ran(name: str, power_kw: tuple[float, ...], tonnes: float, step_minutes: int) -> Recipe:
+    """A recipe that leaves no choice of times or powers."""
+    stages = []
+    for number, (kw, steps) in enumerate(groupby(power_kw), 1):
+        minutes = step_minutes * len(list(steps))
+        stages.append(
+            Stage(
+                name=f"{'melt' if kw else 'wait'} {number}",
+                kind="energy" if kw else "time",
+                min_minutes=minutes,
+                max_minutes=minutes,
+                energy_kwh=kw * minutes / 60,
+                min_kw=kw,
+                max_kw=kw,
+                may_pause=not kw,
+            )
+        )
+    pour = Stage(name="pour", kind="tap", min_minutes=step_minutes, max_minutes=step_minutes, tonnes=tonnes)
+    return Recipe(name=name, stages=(*stages, pour))

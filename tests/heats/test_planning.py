@@ -19,7 +19,7 @@ from dsm_core.planning import PeakLimit, Plan, Request, plan, plan_beside_today
 from dsm_core.planning.problems import problems_of
 from dsm_core.plant import read_plant, sample_plant, with_heats
 from dsm_core.prices import read_prices
-from dsm_core.schedule import check_schedule
+from dsm_core.schedule import check_schedule, cold_state
 from dsm_core.schedule.heats import heat_runs
 from tests.heats.shops import MONDAY, heat, prices, shop
 
@@ -106,7 +106,7 @@ def test_a_peak_limit_and_a_peak_charge_hold_for_heats():
 def test_a_tiny_list_costs_what_the_whole_milp_proves(seed):
     plant, witness = random_heats_case(100 + seed, most_heats=2)
     plant = plant.model_copy(update={"hold_minutes": 0})
-    request = Request.of(plant, random_prices(witness.grid, seed))
+    request = Request.of(plant, random_prices(witness.grid, seed), state=cold_state(plant))
     made, ((problem,), goal) = plan(request), problems_of(request)
     exact = solve_milp(problem, goal, "highs", SolverLimits(gap_eur=0.01), to_draft(problem, made.schedule))
     assert exact.status == "optimal"

@@ -50,13 +50,16 @@ def with_heats(plant: Plant, problem: Problem, windows: list[PourWindow]) -> Pro
     stages["start_from"] = np.array([max(first_tap.get(label, 0), 0) for label in labels])[stages["label"]]
     stages["end_by"] = np.array([max(last_tap.get(label, ENDLESS), 0) for label in labels])[stages["label"]]
     stages["start_from"][problem.first_rows[:-1]] = 0  # a stage that is found running has begun
-    heats = tuple(
-        OpenHeat(heat.name, True, -1, 0, last)
-        if heat.name in running
-        else OpenHeat(heat.name, True, before, max(first - _lead_steps(plant, heat), 0), last)
-        for (heat, first, last), before in zip(windows, after, strict=True)
-    )
-    return _due_by(replace(problem, stages=stages, heats=heats), problem.grid.steps)
+    heats = []
+    for (heat, first, last), before in zip(windows, after, strict=True):
+        aim = round(problem.grid.steps_to(heat.poured_at)) if heat.poured_at else max(first, 0)
+        if heat.name in running:
+            heats.append(OpenHeat(heat.name, True, -1, 0, last, aim))
+        else:
+            heats.append(
+                OpenHeat(heat.name, True, before, max(first - _lead_steps(plant, heat), 0), last, aim)
+            )
+    return _due_by(replace(problem, stages=stages, heats=tuple(heats)), problem.grid.steps)
 
 
 def _due_by(problem: Problem, step: int) -> Problem:

@@ -66,6 +66,7 @@ class OpenHeat(NamedTuple):
     after: int  # the place of the heat that must have ended first, or -1
     first_step: int  # no melt of it begins before this step
     due_step: int  # if it is poured later than this, it is late
+    aim_step: int  # today's practice ends its pour as near to this step as it can
 
 
 class Label(NamedTuple):

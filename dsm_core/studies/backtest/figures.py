@@ -3,8 +3,7 @@
 import numpy as np
 
 from dsm_core.bill.settle import excess_note, settle_shop
-from dsm_core.plant import fit_melts
-from dsm_core.schedule import costs, stock_kwh
+from dsm_core.schedule import costs
 from dsm_core.studies.library.day_plan import Run, with_levels
 from dsm_core.studies.library.days import stock_price_eur_mwh
 from dsm_core.studies.library.span import Span
@@ -24,7 +23,7 @@ def days_figures(span: Span, first: int, run: Run, today: Run) -> list[Record]:
                 figures |= {side + key: value for key, value in site.items()}
         for figures in days:
             figures["saving_eur"] = figures["mct_site_energy_eur"] - figures["site_energy_eur"]
-    if span.calendar.plant.shifts:
+    if span.calendar.has_stock:
         # Each day takes back what the day before counted, so the stock counts once: at the end.
         counted_eur = _lead_kwh(span, first, run, today, at_end=False) * _stock_eur_kwh(span, first - 1)
         for at, figures in enumerate(days):
@@ -36,7 +35,7 @@ def days_figures(span: Span, first: int, run: Run, today: Run) -> list[Record]:
 
 def _shop_figures(span: Span, day: int, run: Run, today: Run) -> Record:
     calendar, prices, date = span.calendar, span.day_prices[day], span.calendar.dates[day]
-    plant, price = fit_melts(calendar.plant, date=date), span.price_eur_mwh[calendar.steps[day]]
+    plant, price = calendar.plant_on(day), span.price_eur_mwh[calendar.steps[day]]
     (own,), (usual,) = ([each for each in way.plans if each] for way in (run, today))
     schedule, mct_schedule = (
         own.on(calendar, day, run.levels_t[0]),
@@ -92,9 +91,7 @@ def _lead_kwh(span: Span, day: int, run: Run, today: Run, at_end: bool = True) -
         (plan,), levels_t = [each for each in way.plans[:1] if each], way.levels_t[0]
         if at_end:
             levels_t = calendar.levels_after_t(day, levels_t, plan.arrived_t[:, -1])
-        stocks_kwh.append(
-            stock_kwh(calendar.plant, with_levels(plan.end if at_end else plan.start, levels_t))
-        )
+        stocks_kwh.append(calendar.stock_kwh(with_levels(plan.end if at_end else plan.start, levels_t)))
     return stocks_kwh[0] - stocks_kwh[1]
 
 

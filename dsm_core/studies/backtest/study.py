@@ -12,7 +12,9 @@ import numpy as np
 from dsm_core.bill import Bill
 from dsm_core.clock import dates_between
 from dsm_core.errors import InputError, NoScheduleError
+from dsm_core.history.past_plant import past_days
 from dsm_core.planning import Params, params_for
+from dsm_core.plant.heats import heat_days
 from dsm_core.prices.day import local_time
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.backtest.figures import days_figures
@@ -190,7 +192,7 @@ def _holding_peaks(span: Span, builder: Builder, free: Capped, progress: Progres
     if not (span.has_charges and span.basis.hours) or len(free.run.problems) == span.calendar.days:
         return free, free
     paid_kw = span.cap_kw(span.floors_kw)
-    if all(own.is_held.all() for own in span.site.meter.charges):
+    if all(own.is_held.all() for own in span.site.meter.charges) and not span.past:
         today = builder.today_under(paid_kw, builder.least(span.basis.hours[-1], None, progress)[0])
         return today, today
     runs = [free, *(each for ladder in builder.ladders(free, progress) for each in ladder)]
@@ -200,7 +202,17 @@ def _holding_peaks(span: Span, builder: Builder, free: Capped, progress: Progres
     today = pricing.blind().capped
     start = pricing.following()[0].capped if span.following_pays else today
     pricing.library.check(start.run)
+    if span.past:  # today is what was really paid, and a step's cap does not bound a quarter-hour's mean
+        return free, start
     return today, start._replace(cap_kw=np.maximum(start.cap_kw, paid_kw))
+
+
+def usual_range(scenario: Scenario) -> tuple[dt.date, dt.date]:
+    """The days of a jobbing plant's past heats or list, as far as they have prices; else the prices' days."""
+    plant, priced = scenario.plant, priced_range(scenario)
+    own = past_days(plant, scenario.as_entered().bill) or (heat_days(plant) if plant.heats else priced)
+    first, last = own if scenario.tariff else (max(own[0], priced[0]), min(own[1], priced[1]))
+    return (first, last) if first <= last else priced
 
 
 def priced_range(scenario: Scenario) -> tuple[dt.date, dt.date]:

@@ -24,6 +24,7 @@ from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 
 LEVELS = (0.0, 0.12, 0.27, 0.43, 0.65, 1.0)  # of the way from the least cap to none
+FEW_LEVELS = (0.0, 0.27, 1.0)  # where each day needs a search of its own under each cap
 # Patterns of prices under each cap, and under the one that is best at a usual peak charge. A repeating day's
 # plan takes long to find and serves every day. With shifts a plan is quick to find and fits few days.
 REPEATING_PATTERNS = (5, 40)
@@ -40,20 +41,32 @@ class Builder:
         self.left_out: list[int] = []  # days with no plan
         self._free_kw = np.full(self.calendar.grid.steps, np.inf)
         self._few, self._many = SHIFT_PATTERNS if self.calendar.plant.shifts else REPEATING_PATTERNS
+        if not self.calendar.shares_plans:
+            self._few = self.calendar.days
+        self._today = Run([], np.zeros(0))
 
     def today(self, progress: Progress = no_progress) -> Capped:
         """Today's practice with no regard to the peak. It comes first, and sets `margins` and `left_out`."""
         record = self.record(self.piece("today", work.blind, self.course(TODAY, None)), progress)
         run = Run.from_json(record["run"])
         self.margins = {day: Margin(*own) for day, own in record["margins"]}
-        self.left_out = sorted(run.problems)
+        self.left_out, self._today = sorted(run.problems), run
         return Capped(run, self._free_kw)
 
     def today_under(self, cap_kw: np.ndarray, least: Capped, progress: Progress = no_progress) -> Capped:
         """Today's practice under a cap, or under the least one that was found where that is higher."""
         cap_kw = np.maximum(cap_kw, least.cap_kw)
         record = self.record(self.piece("today", work.blind, self.course(TODAY, cap_kw, least.run)), progress)
-        return Capped(Run.from_json(record["run"]), cap_kw + self.calendar.by_step(record["eased_kw"]))
+        return self._capped(record, cap_kw + self.calendar.by_step(record["eased_kw"]))
+
+    def _capped(self, record: Record, cap_kw: np.ndarray, follows_prices: bool = False) -> Capped:
+        """The record's run. One that got stuck on some day would look cheap, so today's takes its place."""
+        run = Run.from_json(record["run"])
+        return (
+            Capped(self._today, self._free_kw, follows_prices)
+            if run.problems
+            else Capped(run, cap_kw, follows_prices)
+        )
 
     def least(
         self, hours: Hours, under_kw: np.ndarray | None = None, progress: Progress = no_progress
@@ -66,7 +79,7 @@ class Builder:
         record = self.record(self.piece(what, work.under_least, course, hours), progress)
         least_kw = np.array(record["least_kw"])
         cap_kw = np.minimum(hours.cap_kw(self.calendar, least_kw), np.inf if under_kw is None else under_kw)
-        return Capped(Run.from_json(record["run"]), cap_kw), least_kw
+        return self._capped(record, cap_kw), least_kw
 
     def ladders(self, today: Capped, progress: Progress = no_progress) -> Iterator[list[Capped]]:
         """Runs under rising caps. The first of each ladder is blind to prices, and the others follow them.
@@ -80,7 +93,7 @@ class Builder:
             share = part_of(progress, at / len(spells), (at + 1) / len(spells))
             under_kw = self.least(spell, None, part_of(share, 0, 0.1))[0].cap_kw if at else None
             least, least_kw = self.least(spells[-1], under_kw, part_of(share, 0.1, 0.3))
-            levels = LEVELS[1::2] if at else LEVELS
+            levels = LEVELS[1::2] if at else LEVELS if self.calendar.shares_plans else FEW_LEVELS
             rungs = dict.fromkeys(tuple(level_kw(plant, kw, level) for kw in least_kw) for level in levels)
             caps_kw = [spells[-1].cap_kw(self.calendar, np.array(rung)) for rung in rungs]
             caps_kw = caps_kw if under_kw is None else [np.minimum(cap_kw, under_kw) for cap_kw in caps_kw]
@@ -89,6 +102,8 @@ class Builder:
     def densest(self, ladder: Sequence[Capped], progress: Progress = no_progress) -> Capped:
         """Many more plans under the cap of a ladder that is best at a usual peak charge."""
         basis, best = self.basis, ladder[1]
+        if not self.calendar.shares_plans:  # each day has its own plan already
+            return best
         if len(ladder) > 2:
             key = digest("best cap", basis.key, [hashed(each.cap_kw) for each in ladder])
             args = (basis, [each.run for each in ladder], self.margins)
@@ -153,7 +168,7 @@ class Builder:
             self.piece(what, work.by_pattern, self.course(LIBRARY, kw, least.run), *args) for kw in caps_kw
         ]
         return [
-            Capped(Run.from_json(record["run"]), cap_kw + self.calendar.by_step(record["eased_kw"]), True)
+            self._capped(record, cap_kw + self.calendar.by_step(record["eased_kw"]), True)
             for record, cap_kw in zip(self.records(pieces, "peaks tried", progress), caps_kw, strict=True)
         ]
 
@@ -206,7 +221,8 @@ def parts_of(calendar: Calendar, left_out: Sequence[int] = ()) -> Iterator[slice
         worked = int(calendar.is_working[first:day].sum())
         is_long = worked >= (LONGEST_PART if calendar.is_working[day] else SHORTEST_PART)
         is_alone = not calendar.plant.shifts or day in left_out or day - 1 in left_out
-        if is_alone or (is_long and calendar.is_working[day - 1]):
+        is_clear = not calendar.heats or calendar.heats.is_clear(day)
+        if is_alone or (is_long and is_clear and calendar.is_working[day - 1]):
             yield slice(first, day)
             first = day
     yield slice(first, calendar.days)

@@ -78,9 +78,12 @@ def counted_steps(calendar: Calendar, charge: MeteredCharge) -> np.ndarray:
 
 
 def _pace(calendar: Calendar) -> np.ndarray:
-    """By day, the tonnes that are cast for each step in which a melt may begin."""
+    """By day, the tonnes that are cast or poured for each step in which a melt may begin."""
     open_steps = np.maximum(calendar.sums(calendar.may_melt * 1), 1)
-    return np.asarray(calendar.sums(calendar.cast_t.sum(axis=0)) / open_steps).round(9)
+    tonnes = calendar.sums(calendar.cast_t.sum(axis=0))
+    for heat in calendar.plant.heats:
+        tonnes[(heat.pour_from.date() - calendar.first).days] += heat.tonnes
+    return np.asarray(tonnes / open_steps).round(9)
 
 
 def _by_step(calendar: Calendar, by_minute: np.ndarray, minutes: int) -> np.ndarray:

@@ -12,6 +12,7 @@ from dsm_core.planning import Plan
 from dsm_core.schedule import FurnacePlan, Schedule, StageRun, State, buffer_t, state_at
 from dsm_core.schedule.schedule import cast_in, line_start
 from dsm_core.studies.library.calendar import Calendar
+from dsm_core.studies.library.heat_days import Renaming, renamed
 from dsm_core.workers.keys import digest
 
 
@@ -29,22 +30,26 @@ class DayPlan:
         return {"data": self.data, "name": self.name}
 
     @classmethod
-    def of(cls, made: Plan) -> Self:
-        """From the plan of one day."""
+    def of(cls, made: Plan, calendar: Calendar, day: int) -> Self:
+        """From the plan of one of the calendar's days."""
         plant, schedule, arrived_t = made.plant, made.schedule, []
         for line in plant.lines:
             cast_t = cast_in(plant, schedule, line)
             level_t = buffer_t(plant, schedule, line.name) - line_start(schedule, line).buffer_t
             arrived_t.append(_packed((level_t + np.cumsum(cast_t) - cast_t).round(9)))
         end = state_at(plant, schedule, schedule.grid.steps if plant.shifts else 0)
+        start, furnaces = state_at(plant, schedule, 0), schedule.furnaces
+        if heats := calendar.heats:
+            start, end = renamed(start, heats.to_places(day)), renamed(end, heats.to_places(day + 1))
+            furnaces = _with_recipes(furnaces, heats.to_places(day))
         data = {
             "furnaces": {
                 name: [[(n, int(a), int(b)) for n, a, b in own.stages], own.recipes, [*map(int, own.melts)]]
-                for name, own in schedule.furnaces.items()
+                for name, own in furnaces.items()
             },
             "power_kw": [_packed(own.power_kw) for own in schedule.furnaces.values()],
             "arrived_t": arrived_t,
-            "start": state_at(plant, schedule, 0).to_json(),
+            "start": start.to_json(),
             "end": end.to_json(),
         }
         return cls(data | {"name": digest(data), "gap_eur": {str(made.grid.date): made.gap_eur}})
@@ -88,12 +93,21 @@ class DayPlan:
     def on(self, calendar: Calendar, day: int, levels_t: np.ndarray) -> Schedule:
         """As the schedule of a day that begins with these levels in the buffers."""
         start = with_levels(self.start, levels_t) if calendar.plant.shifts else None
+        if start and calendar.heats:
+            names = calendar.heats.to_names(day)
+            return Schedule(
+                calendar.day_grid(day), _with_recipes(self.furnaces, names), renamed(start, names)
+            )
         return Schedule(calendar.day_grid(day), self.furnaces, start)
 
     def shop_kw(self, calendar: Calendar, day: int, levels_t: np.ndarray) -> np.ndarray:
         """The power of furnaces and holding on such a day, by step."""
         held_kw = calendar.kw_per_t @ (self.arrived_t + levels_t[:, None])
         return np.asarray(self.furnace_kw + held_kw + calendar.holding_kw(day))
+
+
+def _with_recipes(furnaces: Mapping[str, FurnacePlan], new: Renaming) -> dict[str, FurnacePlan]:
+    return {name: replace(own, recipes=tuple(map(new, own.recipes))) for name, own in furnaces.items()}
 
 
 def _packed(values: np.ndarray) -> list[list[float]]:

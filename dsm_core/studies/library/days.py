@@ -5,7 +5,6 @@ import numpy as np
 from dsm_core.bill import Bill
 from dsm_core.bill.model import EVERY_PERIOD
 from dsm_core.planning import Plan
-from dsm_core.plant import fit_melts
 from dsm_core.prices import DayPrices
 from dsm_core.schedule import check_schedule
 from dsm_core.studies.library.day_plan import Run
@@ -23,7 +22,7 @@ def day_plan(
     calendar, scenario, date = span.calendar, span.scenario, span.calendar.dates[day]
     if (schedule := run.schedule(calendar, day)) is None:
         raise ValueError(f"{date} has no plan.")
-    plant, today = fit_melts(calendar.plant, date=date), base.schedule(calendar, day)
+    plant, today = calendar.plant_on(day), base.schedule(calendar, day)
     return Plan(
         plant,
         prices or span.day_prices[day],

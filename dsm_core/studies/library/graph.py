@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.planning import Margin
-from dsm_core.schedule import stock_kwh
 from dsm_core.schedule.stock import kwh_per_t
 from dsm_core.studies.library.calendar import Calendar
 from dsm_core.studies.library.day_plan import DayPlan, Run, with_levels
@@ -47,7 +46,7 @@ def day_choices(calendar: Calendar, runs: Sequence[Run], margins: Mapping[int, M
     """For each day, the moves after which the rest of the range can be run. They include every run's."""
     numbers: dict[Hashable, int] = defaultdict(lambda: len(numbers))
     kinds, ends = _kinds(calendar, runs, numbers), dict[Hashable, np.ndarray]()
-    kwh_t = np.array([kwh_per_t(calendar.plant, line.name) for line in calendar.plant.lines])
+    kwh_t = np.array([kwh_per_t(calendar.plant_on(0), line.name) for line in calendar.plant.lines])
     days: list[DayChoices] = []
     reached = np.zeros(
         (0, 1 + len(kwh_t))
@@ -93,7 +92,7 @@ def _kinds(calendar: Calendar, runs: Sequence[Run], numbers: dict[Hashable, int]
             np.array([numbers[calendar.furnace_key(day, plan.start)] for plan, day in own.values()]),
             arrived_t,
             np.array([plan.furnace_kw for plan in plans]) + calendar.kw_per_t @ arrived_t,
-            np.array([stock_kwh(calendar.plant, with_levels(plan.end, empty_t)) for plan in plans]),
+            np.array([calendar.stock_kwh(with_levels(plan.end, empty_t)) for plan in plans]),
         )
     return kinds
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Margin
-from dsm_core.plant import fit_melts
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.schedule import check_schedule
 from dsm_core.studies.library.basis import Capped
@@ -60,8 +59,9 @@ class Library:
                 return f"{calendar.dates[day]} does not begin as the day before ends."
             around = run.levels_t[day].round(6).tobytes() + calendar.cast_t[:, calendar.steps[day]].tobytes()
             if (key := (plan.name, calendar.kinds[day], around)) not in self._checked:
-                plant = fit_melts(calendar.plant, date=calendar.dates[day])
-                if faults := check_schedule(plant, plan.on(calendar, day, run.levels_t[day])):
+                if faults := check_schedule(
+                    calendar.plant_on(day), plan.on(calendar, day, run.levels_t[day])
+                ):
                     return f"{calendar.dates[day]}: {faults[0]}"
                 self._checked.add(key)
         return ""

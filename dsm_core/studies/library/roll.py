@@ -11,6 +11,7 @@ from dsm_core.bill import Bill
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Margin, Params, Request, plan
 from dsm_core.planning.hand_over import HandOver
+from dsm_core.planning.late import late_notes
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
 from dsm_core.progress import Progress, no_progress
@@ -18,6 +19,7 @@ from dsm_core.schedule import State, cold_state
 from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.studies.library.calendar import DUST_T, Calendar
 from dsm_core.studies.library.day_plan import DayPlan, Run, levels_of, with_levels
+from dsm_core.studies.library.heat_days import renamed
 
 BACK_DAYS = 2  # working days that are planned anew when a day finds no plan, before the cap is raised
 FIRST_EASING = 0.005  # the share of the furnaces' power by which the cap is then raised at first
@@ -167,7 +169,7 @@ class _Roller:
         Where furnaces are busy or warm at midnight, plans can be shared only if few such states occur.
         """
         calendar, given = self.calendar, self.course.given
-        if not self.plant.shifts:
+        if not calendar.has_stock:
             yield None
         elif self.course.replaces and given and (model := given.plans[day]):
             if not is_last:
@@ -197,7 +199,9 @@ class _Roller:
     ) -> DayPlan | None:
         """With `insists`, it raises `NoScheduleError` with the cause if it finds no plan."""
         course, calendar = self.course, self.calendar
-        plant, lower_t = _with_spare_room(self.plant, state, course.spare_t, self._margin(day))
+        plant, lower_t = _with_spare_room(calendar.plant_on(day), state, course.spare_t, self._margin(day))
+        if state and calendar.heats:
+            state = renamed(state, calendar.heats.to_names(day))
         request = Request(
             plant,
             calendar.dates[day],
@@ -214,17 +218,19 @@ class _Roller:
         params = params if task.prices else params._replace(seed=task.pattern)
         # A repeating day is hard to plan under a tight cap, and easier from a plan that nearly holds it.
         given = course.given.plans[day : day + 1] if course.replaces and course.given else []
-        similar = [] if self.plant.shifts else [*given, *fitting, *self.known[calendar.kinds[day], ()]]
+        similar = [] if calendar.has_stock else [*given, *fitting, *self.known[calendar.kinds[day], ()]]
         starts = [each.on(calendar, day, lower_t) for each in similar[:1] if each]
         try:
             made = plan(request, params, starts)
+            if late := late_notes(made.first_state):
+                raise NoScheduleError(late[0])
         except NoScheduleError:
             if insists:
                 raise
             return None
         if made.margin and made.margin != self._margin(day):
             self._lower_margin(day, made.margin)
-        found = DayPlan.of(made)
+        found = DayPlan.of(made, calendar, day)
         self.known[self._situation(day, found.start)][found] = task.pattern
         is_cold = calendar.furnace_key(day + 1, found.end) == calendar.furnace_key(
             day + 1, self._cold(found.end)
@@ -308,7 +314,7 @@ def _with_spare_room(
 ) -> tuple[Plant, np.ndarray]:
     """The plant with less room in its buffers, and by how much less metal each is then taken to start."""
     lower_t = np.zeros(len(plant.lines))
-    if not (spare_t and state and plant.shifts):
+    if not (spare_t and state and plant.shifts) or plant.is_jobbing:
         return plant, lower_t
     lines = []
     for at, line in enumerate(plant.lines):

@@ -13,8 +13,10 @@ from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.bill.terms import step_means
 from dsm_core.errors import InputError
 from dsm_core.history import Metered, as_metered
+from dsm_core.history.past_plant import PastPlant, past_days, past_plant
 from dsm_core.planning import Margin, look_ahead_days
 from dsm_core.plant import fit_melts
+from dsm_core.plant.heats import repeated, repeating_notes
 from dsm_core.prices import DayPrices, move_prices
 from dsm_core.studies.library.basis import Basis
 from dsm_core.studies.library.calendar import Calendar
@@ -56,6 +58,22 @@ class Span:
         real = self.metered
         return self.scenario.changed(plant=real.plant, bill=real.bill) if real else self.scenario
 
+    @cached_property
+    def past(self) -> PastPlant | None:
+        """A jobbing plant with the heats that it made on these days, if its bill's files show them."""
+        real, bill = self.metered, self.scenario.as_entered().bill
+        own = past_days(self.scenario.plant, bill)
+        if not (real and bill and own):
+            return None
+        if max(own[0], real.first) <= self.first <= self.last <= min(own[1], real.last):
+            return past_plant(self._as_run.plant, bill, real.split, self.first, self.last)
+        if self.scenario.plant.heats:
+            return None
+        raise InputError(
+            f"The past heats run from {own[0]} to {own[1]}, not from {self.first} to {self.last}. Give "
+            "prices of their time; a year needs a week of them, and a backtest takes any of their days."
+        )
+
     @property
     def is_metered(self) -> bool:
         """Whether a meter shows the site's load on all of the days."""
@@ -70,8 +88,11 @@ class Span:
 
     @cached_property
     def calendar(self) -> Calendar:
-        """The plant's hours and casting."""
-        return Calendar(fit_melts(self._as_run.plant), self.first, (self.last - self.first).days + 1)
+        """The plant's hours, and its casting or its heats. Raises `InputError` if it lacks heats."""
+        plant = self.past.plant if self.past else fit_melts(self._as_run.plant)
+        if plant.is_jobbing and not self.past:
+            plant = repeated(plant, self.first, self.last)
+        return Calendar(plant, self.first, (self.last - self.first).days + 1)
 
     @cached_property
     def own_prices(self) -> dict[dt.date, DayPrices]:
@@ -101,7 +122,11 @@ class Span:
     @cached_property
     def bill(self) -> Bill:
         """The scenario's bill, or one of energy alone."""
-        return (self._as_run.day_bill(self.first, self.last) or Bill()).beginning(self.first)
+        bill = (self._as_run.day_bill(self.first, self.last) or Bill()).beginning(self.first)
+        if self.past and self.past.rest:
+            rest = {"site_load": self.past.rest, "includes_melt_shop": False}
+            return bill.model_copy(update=rest | {"other_load": None, "other_load_kw": 0.0})
+        return bill
 
     @cached_property
     def energy_bill(self) -> Bill | None:
@@ -113,7 +138,9 @@ class Span:
         """The rest of the site, and the meter of its peaks. Raises `InputError` for a bad meter file."""
         calendar = self.calendar
         site = site_by_minute(self.bill, calendar.plant, calendar.grid, self.price_eur_mwh, self.is_year)
-        return site._replace(notes=(*self.metered.notes, *site.notes)) if self.metered else site
+        notes = [*(self.metered.notes if self.metered else ()), *site.notes]
+        notes += self.past.notes if self.past else repeating_notes(self._as_run.plant, self.first, self.last)
+        return site._replace(notes=tuple(notes))
 
     def site_on(self, days: slice) -> Site:
         """The site on some of the days, whose meter gives their daily peaks."""
@@ -213,7 +240,7 @@ class Span:
         date, known = self.calendar.dates[day], [self.day_prices[day]]
         with suppress(InputError):
             known = [self.expected_prices(date)]
-        for later in range(1, look_ahead_days(self.calendar.plant, date) + 1):
+        for later in range(1, look_ahead_days(self.calendar.plant_on(day), date) + 1):
             known.append(self._forecast(date, date + dt.timedelta(days=later), known[-1]))
         return Task(known[0], ahead=DayPrices.joined(known[1:]) if known[1:] else None)
 

@@ -13,6 +13,7 @@ from dsm_core.studies.library.best import Billed
 MISSED = "model misses the meter"  # the topic of the note that stands in place of a saving
 _SAME_PEAK = 0.02  # the model's peak may differ from the meter's by so much
 _SAME_ENERGY = 0.025
+_SAME_EUR = 0.05
 
 
 class Bridge(NamedTuple):
@@ -103,5 +104,7 @@ def metered_today(modelled: Billed) -> Billed:
         load_kw = load_kw + (percent / 100 - 1) * span.metered.melting_kw(span.first, span.last)
     settled = settle_site(span.site, load_kw)
     peak_eur = float(span.site.meter.peak_eur(peaks_kw, settled.by_day.bought_mwh))
+    if span.past and abs(settled.energy_eur + peak_eur - modelled.total_eur) < _SAME_EUR:
+        return modelled  # the same heats at the same times differ from the meter by rounding alone
     shop_kw = np.asarray(load_kw - span.site.other_kw)  # by minute
     return Billed(span, modelled.capped, shop_kw, settled, peaks_kw, peak_eur, settled.energy_eur + peak_eur)

@@ -9,6 +9,7 @@ from dsm_core.bill.periods import months_later
 from dsm_core.clock import dates_between
 from dsm_core.errors import InputError
 from dsm_core.history import metered_days
+from dsm_core.history.past_plant import past_days
 from dsm_core.notes import Note, assumption, doubt
 from dsm_core.studies.library.span import Span
 from dsm_core.studies.scenario import Scenario
@@ -67,7 +68,8 @@ class YearInputs:
     def _metered_dates(self) -> tuple[dt.date, dt.date] | None:
         """The last twelve months, or less, that the meter, the prices and the range asked for share."""
         scenario, zone = self.scenario, self.scenario.plant.timezone
-        if (own := metered_days(scenario.as_entered().bill, zone)) is None:
+        bill = scenario.as_entered().bill
+        if (own := past_days(scenario.plant, bill) or metered_days(bill, zone)) is None:
             return None
         first, last = self._twelve_months if self.first or self.last else own
         dates = dates_between(max(first, own[0]), min(last, own[1], self.last or last))

@@ -100,7 +100,7 @@ def _today_notes(ways: Ways) -> Iterator[Note]:
 def _notes(ways: Ways) -> Iterator[Note]:
     span = ways.pricing.span
     margin = Margin.of(span.calendar.plant)
-    if margin.minutes and span.calendar.plant.shifts:
+    if margin.minutes and span.calendar.has_stock:
         words = f"Every plan, today's too, keeps {margin.minutes:g} minutes of casting in the buffers."
         yield assumption(words, "margin")
     if lower := ways.pricing.library.margins:

@@ -112,6 +112,8 @@ def _chosen(
 def _today(pricing: Pricing, builder: Builder) -> Billed:
     """With no regard to the peak, or under the meter's, or under the last bill's, which it then pays for."""
     span, free = pricing.span, pricing.runs[0]
+    if span.past:  # it makes each heat when the plant did
+        return free
     if span.is_metered:
         peaks_kw = period_peaks_kw(span, span.site.meter.daily_peaks_kw(span.meter_kw))
         if not span.has_charges or (free.peaks_kw <= peaks_kw).all():

@@ -28,6 +28,7 @@ HEAT = np.dtype(
         ("first_step", "i8"),
         ("pour_step", "i8"),  # when its window opens
         ("due_step", "i8"),
+        ("aim_step", "i8"),
     ],
     align=True,
 )
@@ -38,7 +39,7 @@ class HeatList(NamedTuple):
 
     heats: np.ndarray
     melts: np.ndarray
-    wait_eur: float  # for each step by which a heat is poured later
+    wait_eur: float  # for each step between a heat's pour and its `aim_step`
     late_eur: float  # for each step past its window
     missing_eur: float  # for a heat that is left out
     taken_eur: np.ndarray  # for the bound: the price of a furnace's time up to each step
@@ -75,8 +76,8 @@ def heat_list(problem: Problem, wait_eur: float, late_eur: float, missing_eur: f
     )
     after = np.array([open_heats[index].after for index in due], np.int64)
     heats["after"] = np.where(after >= 0, np.searchsorted(due, after), NONE)
-    heats["first_step"] = [open_heats[index].first_step for index in due]
-    heats["due_step"] = [open_heats[index].due_step for index in due]
+    for key in ("first_step", "due_step", "aim_step"):
+        heats[key] = [getattr(open_heats[index], key) for index in due]
     heats["pour_step"] = [stages["start_from"][stages["heat"] == index].max(initial=0) for index in due]
     taken_eur = np.zeros((len(problem.furnace_names), problem.steps + 2))
     return HeatList(heats, melts, float(wait_eur), float(late_eur), float(missing_eur), taken_eur)

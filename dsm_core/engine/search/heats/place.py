@@ -62,7 +62,7 @@ def count_heat(work: Workspace, wanted: HeatList, placing: Placing, heat: int, s
 def _time_eur(wanted: HeatList, heat: int, poured: int) -> float:
     """What it costs that a heat's last tap ends at the step `poured`."""
     late_steps = poured - wanted.heats[heat]["due_step"]
-    eur = wanted.wait_eur * (poured - wanted.heats[heat]["pour_step"])
+    eur = wanted.wait_eur * abs(poured - wanted.heats[heat]["aim_step"])
     return eur + wanted.late_eur * (late_steps + LATE_HEAT_STEPS) if late_steps > 0 else eur
 
 

@@ -32,7 +32,7 @@ class HeatSearch:
     """One problem's workspace. Each run takes the next seed, so that a search is repeatable."""
 
     def __init__(self, problem: Problem, goal: EnergyCost, seed: int = 0, may_be_late: bool = False) -> None:
-        """Today's practice, and a search that `may_be_late`, pour each heat as early as they can."""
+        """Today's practice, and a search that `may_be_late`, pour each heat near to its aim."""
         rates = energy_rates(problem, EnergyCost(goal.price_eur_mwh, run_out_eur_mwh=goal.run_out_eur_mwh))
         usual_eur = max(float(np.abs(rates.rate_eur).mean()), rates.scale_eur)
         self.is_by_time = goal.just_in_time or may_be_late
