@@ -20,13 +20,17 @@ def main() -> None:
     prices = dsm.read_prices(asked["prices"], zone=asked["zone"], default_timezone=plant.timezone)
     bill = dsm.Bill(peak_charges=[{"per_kw": asked["per_kw"]}])  # type: ignore[arg-type]
     scenario = dsm.Scenario("Benchmark", plant, prices, last, effort="quick", bill=bill)
-    dsm.schedule_day(plant, scenario.day_prices(), effort="quick")  # loading the search is not the year's time
+    dsm.schedule_day(
+        plant, scenario.day_prices(), effort="quick"
+    )  # loading the search is not the year's time
     answers, began = [], time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         runner = dsm.Runner(workers=1, folder=Path(folder))
         for result in dsm.Year(scenario, last=last, every_day=asked["every_day"]).stream(runner):
             steps = [[step.peak_kw, step.total_eur] for step in result.steps]
-            answers.append({"seconds": time.process_time() - began, "saving_eur": result.saving_eur, "steps": steps})
+            answers.append(
+                {"seconds": time.process_time() - began, "saving_eur": result.saving_eur, "steps": steps}
+            )
     json.dump(answers, sys.stdout)
 
 

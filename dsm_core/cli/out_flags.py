@@ -36,14 +36,15 @@ class OutFlags:
     ] = None
     overwrite: Annotated[bool, flag("Replace files that exist.", None, "--overwrite")] = False
 
-    def check(self, kinds: Sequence[str] = USUAL_KINDS) -> None:
+    def check(self, kinds: Sequence[str] = USUAL_KINDS, name: str = "--out") -> None:
         """Raise `InputError` for a file that can't be written: before the solve, so that no work is lost."""
         for path in self.out or ():
             if _kind(path) not in kinds:
                 *others, last = (f".{kind}" for kind in kinds)
-                raise InputError(f"--out {path} must end in {', '.join(others)} or {last}.")
+                endings = f"{', '.join(others)} or {last}" if others else last
+                raise InputError(f"{name} {path} must end in {endings}.")
             if not path.parent.is_dir() or path.is_dir():
-                raise InputError(f"--out {path} must be a file in a folder that exists.")
+                raise InputError(f"{name} {path} must be a file in a folder that exists.")
             if path.exists() and not self.overwrite:
                 raise InputError(f"{path} exists; choose another name or give --overwrite.")
             if not all(os.access(place, os.W_OK) for place in (path, path.parent) if place.exists()):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 
@@ -21,6 +22,14 @@ FORMAT = 1
 COLUMNS = ["shift", "line", "time", "furnace", "do", "set_kw", "latest", "dear", "start"]
 # Columns, the type's size in points, and the most rows that then fit on A4.
 _LAYOUTS = ((1, 11.0, 32), (1, 9.0, 41), (2, 8.0, 88), (2, 7.0, 102), (3, 6.0, 150), (3, 5.0, 200))
+
+
+class Cover(NamedTuple):
+    """A page in front of the sheets."""
+
+    title: str
+    sentences: Sequence[str]
+    table: Sequence[Sequence[str]]  # its first row holds the headings
 
 
 def _clock(sheet: ShiftSheet, step: int) -> str:
@@ -50,8 +59,13 @@ def _latest(sheet: ShiftSheet, action: Action) -> str:
 def shift_name(sheet: ShiftSheet, page: SheetPage) -> str:
     """Such as "Mon 12 May, 05:00 to 13:30"."""
     start = sheet.plan.grid.time(page.start)
+    return f"{start:%a} {start.day} {start:%b}, {shift_hours(sheet, page)}"
+
+
+def shift_hours(sheet: ShiftSheet, page: SheetPage) -> str:
+    """Such as "05:00 to 13:30"."""
     end = "24:00" if page.end == sheet.plan.grid.steps else _clock(sheet, page.end)
-    return f"{start:%a} {start.day} {start:%b}, {_clock(sheet, page.start)} to {end}"
+    return f"{_clock(sheet, page.start)} to {end}"
 
 
 def sheet_table(sheet: ShiftSheet) -> pd.DataFrame:
@@ -112,22 +126,28 @@ def only_page(sheet: ShiftSheet, page: SheetPage) -> ShiftSheet:
 
 def sheet_html(sheet: ShiftSheet) -> str:
     """It opens offline and prints on A4. Save it as UTF-8."""
-    plan = sheet.plan
-    notes = sheet_notes(sheet)
+    pages = [printed_page(sheet, page) for page in sheet.pages]
+    return printed_sheets(sheet.plan.plant.name, pages, sheet_notes(sheet))
+
+
+def printed_sheets(
+    plant_name: str, pages: Sequence[Mapping[str, Any]], notes: Sequence[Note], cover: Cover | None = None
+) -> str:
+    """An HTML document of pages from `printed_page`, which may come from several plans."""
     jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     template = jinja.from_string(Path(__file__).with_name("shift_sheet.html.j2").read_text(encoding="utf-8"))
     return template.render(
-        plant=plan.plant.name,
+        plant=plant_name,
         what_ifs=of_kind(notes, Kind.WHAT_IF),
         notes=[note for note in notes if note.kind is not Kind.WHAT_IF],
-        replanned=plan.grid.label(plan.schedule.replanned_step) if plan.schedule.restarts else "",
-        panel_kw=f"{sheet.panel_kw:,g}",
-        pages=[_page(sheet, page) for page in sheet.pages],
+        cover=cover,
+        pages=pages,
         format=FORMAT,
     )
 
 
-def _page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
+def printed_page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
+    """All that the template prints of one page."""
     plan, rows = sheet.plan, _rows(sheet, page)
     load = len(rows) + 1.5 * len(page.calls)
     columns, points, _ = next((layout for layout in _LAYOUTS if load <= layout[2]), _LAYOUTS[-1])
@@ -151,6 +171,8 @@ def _page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
     return {
         "title": shift_name(sheet, page),
         "line": page.line,
+        "replanned": plan.grid.label(plan.schedule.replanned_step) if plan.schedule.restarts else "",
+        "panel_kw": f"{sheet.panel_kw:,g}",
         "buffer_t": f"{page.buffer_t:,.1f}",
         "running": [
             f"{a.furnace} in {a.stage}" + (f" at {a.kw:,.10g} kW" if a.kw else "") for a in page.running

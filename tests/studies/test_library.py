@@ -12,8 +12,8 @@ from dsm_core.prices import DayPrices, FlatTariff, PriceSeries
 from dsm_core.prices.day import day_minutes
 from dsm_core.schedule import buffer_t, holding_kw, melting_kw
 from dsm_core.studies.library import library, roll
+from dsm_core.studies.year.each import years_beside
 from dsm_core.studies.year.standard import standard_plans
-from dsm_core.studies.year.study import price_years
 from tests.plants import changed
 from tests.study_cases import ZONE, shift_scenario, tiny_scenario
 from tests.weeks import ALWAYS, window
@@ -184,7 +184,7 @@ def test_a_cancelled_year_resumes(tmp_path, monkeypatch):
 
 def test_a_long_price_file_has_a_year_for_each_twelve_months():
     scenario = case("repeats").changed(prices=wavy_prices(dt.date(2022, 7, 1), 915))
-    assert [year.dates[0] for year in price_years(scenario)] == [dt.date(2023, 1, 1), FIRST]
+    assert [year.dates[0] for year in years_beside(Year(scenario))] == [dt.date(2023, 1, 1), FIRST]
 
 
 @pytest.mark.parametrize("kind", ["repeats", "rests"])

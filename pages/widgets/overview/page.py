@@ -18,6 +18,7 @@ from pages.widgets.frame import Page, fill_page, say_up_to_date
 from pages.widgets.overview.day import show_day
 from pages.widgets.overview.each_year import show_each_year
 from pages.widgets.overview.sliders import show_sliders
+from pages.widgets.overview.standard import standard_sections
 from pages.widgets.overview.standing import answer_slider, year_standing
 from pages.widgets.overview.year import show_detail, show_year
 
@@ -73,9 +74,10 @@ def _ways_to_begin(page: Page) -> None:
 def _downloads(page: Page, year: YearResult) -> None:
     name, weighed = f"{page.scenario.plant.name} year", improvements.finished(page)
     more = [partial(improvements_section, *weighed, session.money())] if weighed else []
+    standard = standard_sections(year)
 
     def report() -> str:
-        return year_report(year, [make() for make in more])
+        return year_report(year, [*standard, *(make() for make in more)])
 
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Report for the meeting", report, f"{name} report", "html", type="primary")

@@ -20,6 +20,7 @@ from dsm_core.studies import YearResult
 from dsm_core.studies.year.bridge import MISSED
 from pages.widgets import session, text
 from pages.widgets.fields import Form
+from pages.widgets.overview.standard import show_standard_plans
 
 
 def _saving(year: YearResult) -> None:
@@ -56,6 +57,7 @@ YEAR_VIEWS: dict[str, Callable[[YearResult], None]] = {
     "The saving": _saving,
     "Load through the year": _load,
     "Which peak to hold": _peak,
+    "Standard plans": show_standard_plans,
 }
 
 
