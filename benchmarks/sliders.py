@@ -80,8 +80,8 @@ def main() -> None:
                 for slider in sliders:
                     if slider == "Reserve reward":
                         app.page.get_by_text("Sell reserve too").click()
-                    cpu, clock = zip(*moves(app.page, app.server, slider, args.moves), strict=True)
-                    measured[slider].append((median(cpu), median(clock)))
+                    cpus, clocks = zip(*moves(app.page, app.server, slider, args.moves), strict=True)
+                    measured[slider].append((median(cpus), median(clocks)))
     print(f"{machine()}\n\n| Slider | Seconds | CPU seconds | The release's | Ratio |\n|---|---|---|---|---|")
     for slider, ((cpu, clock), *release) in measured.items():
         beside = f"{release[0][0]:.1f} | {cpu / release[0][0]:.3f}" if release else " | "

@@ -99,14 +99,11 @@ def show_charts(result: SweepResult, measure: str) -> None:
 
 
 def show_points(result: SweepResult) -> None:
-    table, names = (
-        money.table(result.table()[result.main_columns]),
-        [describe(point.values, money) for point in result.points],
-    )
-    cells = {"Point": names} | {heading(key): [cell_text(key, cell) for cell in table[key]] for key in table}
+    table, digits = result.brief(), 0 if result.study.year else 3
+    cells = {heading(key): [cell_text(key, cell, digits) for cell in table[key]] for key in table}
     failed = [at for at, point in enumerate(result.points) if point.problem]
     text.table(pd.DataFrame(cells), range(1, len(cells)), failed)
-    text.notes(f"{names[at]}: {' '.join(result.points[at].problem.split())}" for at in failed)
+    text.notes(f"{table['point'][at]}: {' '.join(result.points[at].problem.split())}" for at in failed)
     if result.study.year:
         st.caption(
             "Each point is the year that the Overview would show. A roomier plant may take a tighter one's."

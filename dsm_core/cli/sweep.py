@@ -35,7 +35,6 @@ def sweep(
     inputs: Inputs,
 ) -> None:
     """See how cost and reserve change with one or two parameters. Run it again to resume."""
-    from dsm_core.bill import money_of
     from dsm_core.exports import summarise_study
     from dsm_core.prices.doubts import PEAK_CHARGE, unit_doubts
     from dsm_core.studies import Sweep, run_sweep, tornado_values
@@ -79,13 +78,11 @@ def sweep(
     if as_json:
         show_json(result.to_json())
     else:
-        table = result.table()[result.main_columns]
-        table.insert(0, "point", [describe(point.values) for point in result.points])
         if year:
             show(f"{scenario.plant.name}, {' to '.join(map(str, study.year_at({}).dates))}")
         else:
             show(heading(scenario.plant.name, scenario.grid))
-        show_frame(money_of(scenario.bill).table(table))
+        show_frame(result.brief(), digits=0 if year else 3)
         if causes:
             show("", *causes)
         summary = summarise_study(result)

@@ -112,7 +112,7 @@ def study_section(result: StudyResult) -> Section:
 
 
 def _sweep_parts(result: SweepResult) -> list[Part]:
-    study, table = result.study, result.table()
+    study = result.study
     if study.tornado:
         parts: list[Part] = [Chart(charts.tornado_chart(result), "One parameter changes at a time.")]
     else:
@@ -125,9 +125,5 @@ def _sweep_parts(result: SweepResult) -> list[Part]:
             parts.append(
                 Chart(charts.sweep_min_price_chart(result), "What a bid must be paid to cover a call.")
             )
-    names = pd.DataFrame(
-        {"point": [describe(point.values, money_of(study.scenario.bill)) for point in result.points]}
-    )
-    brief = names.join(table[result.main_columns])
     causes = [f"{describe(point.values)}: {point.problem}" for point in result.points if point.problem]
-    return [*parts, brief, Points(causes)]
+    return [*parts, result.brief(), Points(causes)]

@@ -3,7 +3,7 @@
 from dsm_core.bill import money_of
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.summary import Summary, bill_figures, peak_figure
-from dsm_core.figures import KeyFigure, Unit, counted
+from dsm_core.figures import KeyFigure, Unit, counted, number_text, roughly
 from dsm_core.libraries import pd
 from dsm_core.notes import gathered
 from dsm_core.studies import BacktestResult, SweepResult
@@ -75,9 +75,9 @@ def _shift_caveats(result: BacktestResult) -> list[str]:
     totals, money = result.totals, money_of(result.study.scenario.bill)
     caveats = ["Each day goes on from the day before."]
     if abs(totals.stock_eur) >= 0.005:
-        more = "more" if totals.stock_eur > 0 else "less"
+        more, sign = ("more", "+") if totals.stock_eur > 0 else ("less", "")
         caveats.append(
-            f"The saving includes {'+' if more == 'more' else ''}{money.text(totals.stock_eur, 2)} for ending "
+            f"The saving includes {sign}{money.text(totals.stock_eur, 2)} for ending "
             f"with {more} metal and heat in stock than today's practice."
         )
     if totals.days_off:
@@ -125,21 +125,27 @@ def _sweep_sentence(result: SweepResult, measure: str) -> str:
     study, title, money = result.study, result.measures[measure], money_of(result.study.scenario.bill)
     factor = result.rate(measure)
     values = (result.table()[measure] * factor).round(2)
+
+    def shown(value: float) -> str:
+        if study.year and Unit.of(measure) in (Unit.EUR, Unit.KW):
+            return number_text(roughly(value) if Unit.of(measure) is Unit.EUR else value)
+        return number_text(value, 2)
+
     if values.isna().all():
         return "No point has a result."
     if values.min() == values.max() and values.count() > 1:
-        return f"{title}: {values.min():,.2f} at every point that has a result."
+        return f"{title}: {shown(values.min())} at every point that has a result."
     if study.tornado:
         widest = result.swings(measure).iloc[0] if len(values) > 1 else None
         if widest is None or pd.isna(values.iloc[0]) or result.points[0].values:
             return "The scenario itself has no result to compare with, or nothing else has one."
         label, swing = WHAT_IFS[widest["parameter"]].label, widest["swing"] * factor
         return (
-            f"{title}: {values.iloc[0]:,.2f} as things are. Within the values tried, {label} matters most, "
-            f"with a swing of {swing:,.2f}."
+            f"{title}: {shown(values.iloc[0])} as things are. Within the values tried, {label} matters most, "
+            f"with a swing of {shown(swing)}."
         )
     low, high = (describe(result.points[int(at)].values, money) for at in (values.idxmin(), values.idxmax()))
-    sentence = f"{title}: from {values.min():,.2f} ({low}) to {values.max():,.2f} ({high})."
+    sentence = f"{title}: from {shown(values.min())} ({low}) to {shown(values.max())} ({high})."
     if study.peak_charge_eur_mw_year and (best := result.best()):
         sentence += (
             f" With a peak charge of {money.text(study.peak_charge_eur_mw_year)} per MW and year, "

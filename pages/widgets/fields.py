@@ -80,7 +80,8 @@ class Form:
 
     def optional(self, label: str, value: float | None, apply: Apply, empty: str, **more: Any) -> None:
         """A number from 0 that may be left out; `empty` says what that means."""
-        self._number(label, value, apply, empty, **{"min_value": 0} | more)
+        more.setdefault("min_value", 0)
+        self._number(label, value, apply, empty, **more)
 
     def _number(
         self,
@@ -147,7 +148,8 @@ class Form:
     ) -> None:
         """Any number of the `options`, which give each one's words."""
         tied = self._bound(label, list(values), apply)
-        st.multiselect(label, list(options), tied.pop("value"), options.__getitem__, **tied, **more)
+        shown = tied.pop("value")
+        st.multiselect(label, list(options), shown, options.__getitem__, placeholder="none", **tied, **more)
 
     def button(self, label: str, action: Callable[[], object], **more: Any) -> None:
         key = f"{self.place}: {label}"

@@ -67,7 +67,7 @@ def test_each_twelve_months_stand_side_by_side(own, runner):
     assert ((same.first, same.last), same.saving_eur) == (YEAR.dates, own.saving_eur)
     assert (same.first - earlier.last).days == 1
     assert [year.dates for year in years_beside(years_beside(YEAR)[0])] == [year[:2] for year in years]
-    assert each_year_table(years)["twelve_months"].tolist() == [
+    assert each_year_table(years, EUROS)["twelve_months"].tolist() == [
         "Nov 2024 to Nov 2025",
         "Nov 2025 to Nov 2026",
     ]

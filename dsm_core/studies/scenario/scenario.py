@@ -311,7 +311,7 @@ class Scenario:
 
     def to_json(self) -> dict[str, Any]:
         """Inputs and results as plain data."""
-        fields = vars(self) | dict(self.overlay.covered) | {"what_ifs": self.what_ifs}
+        fields: dict[str, Any] = vars(self) | dict(self.overlay.covered) | {"what_ifs": self.what_ifs}
         fields["day_result"] = self.day_result and self.day_result.to_json()
         fields["reserve_result"] = self.reserve_result and self.reserve_result.to_json(compact=True)
         return {"kind": stored.KIND} | stored.FORMAT.write(stored.ScenarioFile.model_construct(**fields))

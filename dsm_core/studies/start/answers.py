@@ -9,8 +9,8 @@ from dsm_core.studies.start.countries import country_of
 USUAL_KWH_T = {"iron": 600, "steel": 660, "aluminium": 620, "copper alloy": 380}  # in everyday work
 Supply = Literal["in turn", "together", "own"]
 SUPPLIES: dict[Supply, str] = {
-    "in turn": "One for two furnaces, which melt in turn",
-    "together": "One for two furnaces, which can melt at once",
+    "in turn": "One for two, in turn",
+    "together": "One for two, at once",
     "own": "One for each furnace",
 }
 WORKING_DAYS = {"mon-fri": 5, "mon-sat": 6, "mon-sun": 7}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dsm_core.planning import Margin, Request, plan
 from dsm_core.plant import Plant
@@ -93,7 +93,7 @@ def _ladders(answers: Answers) -> list[Iterator[Fix]]:
 
     def scaled(key: str, words: str) -> Iterator[Fix]:
         for factor in _FACTORS:
-            value = _rounded(getattr(answers, key) * factor)
+            value: Any = _rounded(getattr(answers, key) * factor)
             yield Fix(words.format(value), replace(answers, **{key: value}))
 
     more_shifts, furnaces = range(answers.shifts + 1, 4), int(answers.furnaces or 0)

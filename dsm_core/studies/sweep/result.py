@@ -12,13 +12,14 @@ from dsm_core.bill import money_of
 from dsm_core.errors import DsmError, InputError
 from dsm_core.figures import Unit
 from dsm_core.libraries import pd
-from dsm_core.notes import gathered, notes_to_json
+from dsm_core.notes import Kind, doubt, gathered, notes_to_json, of_kind
 from dsm_core.planning import Plan
 from dsm_core.reserve import BlockBid
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.scenario.scenario import LONGEST_NAME, Scenario
 from dsm_core.studies.sweep.study import LIMITS, Sweep, Values, describe, present_value
 from dsm_core.studies.what_ifs import WHAT_IFS
+from dsm_core.studies.year.each import in_rough_money
 from dsm_core.validation import InvalidError
 
 FORMAT = 1
@@ -67,7 +68,7 @@ class SweepPoint:
     ready_peak_kw: float = 0.0
     failed_solves: int = 0
     final: bool = False
-    note: str = ""
+    notes: tuple[str, ...] = ()
     year: Mapping[str, float] | None = None  # in a sweep of years, its figures by column; there is no `day`
 
 
@@ -98,10 +99,11 @@ class SweepResult:
             period = self.study.year_at({}).period
             titles = {key: text.replace("a year", period) for key, text in (YEAR_MEASURES | reserve).items()}
         days, money = self.study.scenario.days, money_of(self.study.scenario.bill)
-        span = "a day" if days == 1 else f"in {days} days"
+        usual, span = ("a day", "a day" if days == 1 else f"in {days} days")
+        if self.study.year:
+            usual, span = "a year", self.study.year_at({}).period
         return {
-            key: text.format(money.symbol(Unit.of(key))).replace("a day", span)
-            for key, text in titles.items()
+            key: text.format(money.symbol(Unit.of(key))).replace(usual, span) for key, text in titles.items()
         }
 
     def rate(self, column: str) -> float:
@@ -154,7 +156,12 @@ class SweepResult:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of these points."""
-        notes = list(dict.fromkeys(point.note for point in self.points if point.note))
+        solved = [point for point in self.points if point.day or point.year]
+        notes = [note for note in solved[0].notes if all(note in p.notes for p in solved)] if solved else []
+        money = money_of(self.study.scenario.bill)
+        for point in solved:
+            own = of_kind((note for note in point.notes if note not in notes), Kind.DOUBT)
+            notes += [doubt(f"{describe(point.values, money)}: {note}") for note in own]
         if failed := sum(point.failed_solves > 0 for point in self.points):
             notes.append(f"At {failed} points a reserve solve failed; its interval counts as 0 MW.")
         bill = self.study.scenario.bill
@@ -203,6 +210,13 @@ class SweepResult:
         rows = [{**point.values, **(point.year or _figures(study, point))} for point in self.points]
         table = pd.DataFrame(rows, columns=columns, dtype=float)
         return table.assign(problem=pd.Series([point.problem for point in self.points], dtype=str))
+
+    def brief(self) -> pd.DataFrame:
+        """The main columns for a reader: in the bill's currency, and a year's amounts rounded."""
+        money, table = money_of(self.study.scenario.bill), self.table()[self.main_columns]
+        shown = in_rough_money(table, money) if self.study.year else money.table(table)
+        shown.insert(0, "point", [describe(point.values, money) for point in self.points])
+        return shown
 
     def swings(self, measure: str) -> pd.DataFrame:
         """Of a tornado: how far each value moves a measure from the scenario's own, widest first."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dsm_core.errors import InputError
+from dsm_core.notes import gathered
 from dsm_core.planning import Plan
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve import ReserveSettings
@@ -85,7 +86,7 @@ def stream_sweep(
             for point in _plan_reserves(study, points, session, part_of(progress, split, 0.97)):
                 yield from _published([point])
     for published in _published(points):
-        yield replace(published, final=True, note=session.records.problem)
+        yield replace(published, final=True, notes=gathered([session.records.problem]))
 
 
 def estimate_sweep(study: Sweep, runner: Runner | None = None) -> Estimate | str:

@@ -21,7 +21,7 @@ def stream_years(study: Sweep, runner: Runner | None, progress: Progress) -> Ite
         point = SweepPoint(number, values, None)
         try:
             year = run_year(study.year_at(values), runner, progress=_naming(values, part))
-            point = replace(point, year=_figures(year))
+            point = replace(point, year=_figures(year), notes=year.notes)
         except (InputError, NoScheduleError) as error:
             point = replace(point, problem=cause_of(error))
         points.append(point)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from dsm_core.errors import InputError, NoScheduleError
-from dsm_core.figures import Money
+from dsm_core.figures import Money, Unit, rough_places
 from dsm_core.libraries import pd
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.year.inputs import twelve_months
@@ -85,11 +85,22 @@ def stream_each_year(
         )
 
 
-def each_year_table(years: Iterable[PriceYear]) -> pd.DataFrame:
-    """A row for each year that has figures."""
+def each_year_table(years: Iterable[PriceYear], money: Money) -> pd.DataFrame:
+    """For a reader, a row for each year that has figures."""
     table = pd.DataFrame([year for year in years if not year.problem], columns=PriceYear._fields)
     table.insert(0, "twelve_months", [f"{row.first:%b %Y} to {row.last:%b %Y}" for row in table.itertuples()])
-    return table.drop(columns=["first", "last", "baseline", "problem"])
+    return in_rough_money(table.drop(columns=["first", "last", "baseline", "problem"]), money)
+
+
+def in_rough_money(years: pd.DataFrame, money: Money) -> pd.DataFrame:
+    """A table of years in this currency, with its amounts no more exact than the largest `saving_eur`."""
+    places, shown = (
+        rough_places(max(years["saving_eur"].dropna().abs(), default=0) * money.per_eur),
+        money.table(years),
+    )
+    return shown.round(
+        {new: places for old, new in zip(years, shown, strict=True) if Unit.of(old) is Unit.EUR}
+    )
 
 
 def each_year_in_words(years: Iterable[PriceYear], money: Money) -> list[str]:

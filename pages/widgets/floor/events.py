@@ -21,23 +21,23 @@ def forget_events() -> None:
 
 
 class _Row:
-    """The fields of one furnace or line; only the first row shows their labels."""
+    """The fields of one furnace or line."""
 
-    def __init__(self, name: str, is_first: bool) -> None:
+    def __init__(self, name: str) -> None:
         self.said = st.session_state.setdefault(PLACE, {}).setdefault(name, {})
-        self.form, self.labels = Form(f"{PLACE} {name}"), "visible" if is_first else "collapsed"
+        self.form = Form(f"{PLACE} {name}")
 
     def number(self, label: str, empty: str) -> float | None:
         value, keep = self.said.get(label), partial(self.said.__setitem__, label)
-        self.form.optional(label, value, keep, empty, label_visibility=self.labels)
+        self.form.optional(label, value, keep, empty)
         return None if value is None else float(value)
 
 
 def events_form(plant: Plant, planned: State, has_plan: bool) -> Events:
     """`planned` is what holds wherever nothing is typed."""
     out, late, found, levels, casting = {}, {}, {}, {}, {}
-    for index, furnace in enumerate(plant.furnaces):
-        row, name = _Row(f"furnace {furnace.name}", not index), furnace.name
+    for furnace in plant.furnaces:
+        row, name = _Row(f"furnace {furnace.name}"), furnace.name
         title, stage, minutes, kwh, behind, stands = st.columns(
             [1, 3, 1.6, 1.6, 1.6, 1.8], vertical_alignment="bottom"
         )
@@ -57,8 +57,8 @@ def events_form(plant: Plant, planned: State, has_plan: bool) -> Events:
         with stands:
             out[name] = row.number("Out of service, min", "in service")
         text.show_refusal(row.form.place)
-    for index, line in enumerate(plant.lines):
-        row = _Row(f"line {line.name}", not index)
+    for line in plant.lines:
+        row = _Row(f"line {line.name}")
         title, level, rate, span = st.columns([4, 2.2, 2.2, 2.2], vertical_alignment="bottom")
         title.markdown(f"**{text.plain(line.name)}**")
         with level:
@@ -83,7 +83,5 @@ def _stage(row: _Row, plant: Plant, furnace: Furnace, planned: str) -> str:
     stages = {stage.name: stage.name for stage in plant.recipe_named(str(furnace.recipe)).stages}
     options = {_AS_PLANNED: f"As planned: {planned}", _EMPTY: "empty"} | stages
     chosen = row.said.get("stage") if row.said.get("stage") in options else _AS_PLANNED
-    row.form.choice(
-        "It is in", chosen, partial(row.said.__setitem__, "stage"), options, label_visibility=row.labels
-    )
+    row.form.choice("It is in", chosen, partial(row.said.__setitem__, "stage"), options)
     return str(chosen)

@@ -19,4 +19,4 @@ def show_each_year(standing: YearStanding) -> None:
     if years := job.parts:
         if words := each_year_in_words(years, session.money()):
             st.markdown(text.plain("\n".join(words)))
-        text.frame(each_year_table(years), digits=0)
+        text.frame(each_year_table(years, session.money()), digits=0)

@@ -37,7 +37,7 @@ def _with_shifts(plant: Row) -> None:
         f | {f"cold {key}": value for key, value in f.get("cold_start", {}).items()}
         for f in plant["furnaces"]
     ]
-    last = next((row for row in reversed(rows) if "cold_start" in row), rows[-1] if rows else {})
+    last: Row = next((row for row in reversed(rows) if "cold_start" in row), rows[-1] if rows else {})
     columns = _columns(names("recipes"), last) | {
         "capacity_t": number_column("Holds, t", default=last.get("capacity_t")),
         "cold after_minutes": number_column("Cold after, min", default=last.get("cold after_minutes")),

@@ -69,7 +69,7 @@ def _use_pasted(table: str) -> None:
 def _table() -> None:
     heats, plant = draft().get("heats", []), session.entered().plant
     rows = [heat | {"furnaces": " ".join(heat.get("furnaces", ()))} for heat in heats]
-    last = heats[-1] if heats else {"recipe": next(iter(names("recipes")), None)}
+    last: dict[str, Any] = heats[-1] if heats else {"recipe": next(iter(names("recipes")), None)}
     morning = dt.datetime.combine(session.scenario().date, dt.time(9))
 
     def moment(label: str, key: str, default: dt.datetime) -> Any:

@@ -10,7 +10,6 @@ from dsm_core.errors import InputError
 from dsm_core.exports import GLOSSARY
 from dsm_core.figures import Unit
 from dsm_core.prices import PriceSeries, Reading, read_imbalance, read_rewards
-from dsm_core.prices.doubts import reward_doubts
 from dsm_core.reserve import MARKETS, DayAfter, Readiness, ReserveSettings
 from pages.widgets import session, text
 from pages.widgets.fields import Form
@@ -61,8 +60,6 @@ def _use_imbalance(content: bytes, name: str, **options: Any) -> Reading:
 def reserve_form() -> None:
     settings = session.entered().reserve
     _main_choices(settings)
-    doubts = reward_doubts(settings.reward_eur_mw_h) if session.entered().rewards is None else ()
-    text.warnings([*doubts, *filter(None, [settings.market.warning])])
     forms = {"Market rules": _market, "Rewards": _rewards, "Calls": _calls, "Standing ready": _readiness}
     forms |= {"Catching up": _imbalance} | (
         {} if session.entered().plant.shifts else {"After midnight": _day_after}
