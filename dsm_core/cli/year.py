@@ -17,11 +17,16 @@ from dsm_core.errors import InputError
 from dsm_core.notes import off_topic
 
 if TYPE_CHECKING:
+    from dsm_core.figures import Money
     from dsm_core.studies import Year, YearResult
+    from dsm_core.studies.year.each import PriceYear
 
 First = Annotated[str | None, flag("The first day of the twelve months.", "DATE", "--from")]
 Last = Annotated[str | None, flag("The last day; by default that of the prices.", "DATE", "--to")]
 EveryDay = Annotated[bool, flag("Go on, and search for a better plan for each day.", None, "--every-day")]
+EachYear = Annotated[
+    bool, flag("Also set each twelve months of the prices side by side.", None, "--each-year")
+]
 Disturbed = Annotated[bool, flag("Also give the saving after disturbances.", None, "--disturbed")]
 Standard = Annotated[
     int | None, flag("What 1, 3 and 5 fixed plans keep, and the rule for N.", "N", "--standard-plans")
@@ -34,6 +39,7 @@ def year(
     first: First = None,
     last: Last = None,
     every_day: EveryDay = False,
+    each_year: EachYear = False,
     disturbed: Disturbed = False,
     standard: Standard = None,
     sheets: Sheets = None,
@@ -52,6 +58,7 @@ def year(
     from dsm_core.exports.studies import year_loads_csv
     from dsm_core.exports.year_report import year_report
     from dsm_core.studies.year.disturbed import disturbed_year
+    from dsm_core.studies.year.each import stream_each_year
     from dsm_core.studies.year.standard import COUNTS, standard_plans
 
     files.check((*USUAL_KINDS, "json"))
@@ -66,6 +73,7 @@ def year(
             if every_day and not result.every_day:
                 tell(f"First answer: {summarise_study(result).sentence}")
         shaken = disturbed_year(result) if disturbed else None
+        years = list(stream_each_year(study, runner, progress=progress)) if each_year else []
         sets = standard_plans(result, COUNTS, runner, progress=progress) if standard or sheets else None
     money = money_of(study.bill)
     chosen = fixed.nearest_set(sets, standard or fixed.USUAL_COUNT) if sets else None
@@ -73,11 +81,15 @@ def year(
         data = result.to_json()
         if shaken:
             data["disturbed"] = shaken.to_json()
+        if years:
+            data["each_year"] = [each.to_json() for each in years]
         if sets is not None:
             data["standard_plans"] = fixed.standard_json(sets, money)
         show_json(data)
     else:
         _show(result, shaken.notes if shaken else ())
+        if years:
+            _show_each_year(years, money)
         if sets is not None:
             show("", fixed.standard_sentence(sets), *(fixed.rule_sentences(chosen, money) if chosen else ()))
     more = [fixed.standard_section(sets, chosen, money)] if sets and chosen else []
@@ -126,3 +138,10 @@ def _show(result: "YearResult", more_notes: Sequence[str]) -> None:
     if len(result.peaks) > 1:
         show_frame(result.peaks_to_hold(), digits=0, left=2)
     show_notes([*off_topic(summary.caveats, year_summary.HEADLINE), *more_notes])
+
+
+def _show_each_year(years: Sequence["PriceYear"], money: "Money") -> None:
+    from dsm_core.studies.year.each import each_year_in_words, each_year_table
+
+    show("", *each_year_in_words(years, money))
+    show_frame(each_year_table(years, money), digits=0)

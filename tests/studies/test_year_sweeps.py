@@ -62,7 +62,7 @@ def test_a_year_needs_a_year_of_prices():
         Sweep(tiny_scenario(), {"buffer": [12]}, year=True)
 
 
-def test_each_twelve_months_stand_side_by_side(own, runner):
+def test_each_twelve_months_stand_side_by_side(own, runner, tmp_path, monkeypatch, capsys):
     earlier, same = years = list(stream_each_year(YEAR, runner))
     assert ((same.first, same.last), same.saving_eur) == (YEAR.dates, own.saving_eur)
     assert (same.first - earlier.last).days == 1
@@ -72,3 +72,7 @@ def test_each_twelve_months_stand_side_by_side(own, runner):
         "Nov 2025 to Nov 2026",
     ]
     assert "At the prices of 2 years" in each_year_in_words(years, EUROS)[0]
+    monkeypatch.setenv("FOUNDRY_DSM_DATA", str(runner.folder.parent))
+    (file := tmp_path / "case.json").write_bytes(scenario_bytes(SCENARIO))
+    run(f"year --scenario {file} --each-year --json".split())
+    assert json.loads(capsys.readouterr().out)["each_year"] == [year.to_json() for year in years]

@@ -42,6 +42,8 @@ def show_overview(status: DeltaGenerator) -> None:
                 _downloads(page, standing.final)
         with st.container():
             show_each_year(standing)
+    # On a phone the sliders follow the answer, so a day that is not the answer stands below both.
+    with answer if standing.study is None else st.container():
         show_day(page, standing.final, alone=standing.study is None)
         if standing.why_not:
             st.caption(text.plain(standing.why_not))
@@ -61,7 +63,8 @@ def show_overview(status: DeltaGenerator) -> None:
 
 def _ways_to_begin(page: Page) -> None:
     slot = st.empty()
-    if not page.scenario.plant.synthetic:
+    # The bar of what-ifs takes this row's place, so that a slider stays under the pointer.
+    if not page.scenario.plant.synthetic or page.scenario.what_ifs_in_words():
         return
     with slot.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(key="begin", width="content"):
