@@ -9,6 +9,7 @@ from dsm_core.cli import (
     backtest,
     best_market,
     check,
+    daily,
     heats,
     invoice,
     markets,
@@ -21,6 +22,7 @@ from dsm_core.cli import (
     sheet,
     stress,
     sweep,
+    verify,
     year,
 )
 from dsm_core.cli.flags import with_groups
@@ -46,6 +48,8 @@ for command in (
     sheet.sheet,
     replan.replan,
     stress.stress,
+    daily.daily,
+    verify.verify,
     year.year,
     backtest.backtest,
     sweep.sweep,

@@ -11,6 +11,7 @@ from dsm_core.cli.terminal import show, show_json, show_notes, show_table, warn
 from dsm_core.notes import notes_to_json
 
 if TYPE_CHECKING:
+    from dsm_core.floor import RunningPlan
     from dsm_core.planning import Plan
     from dsm_core.reserve import ReserveResult
 
@@ -50,12 +51,15 @@ def sheet(*, result: File, files: OutFlags, panel_kw: PanelKw = None, as_json: A
         show_notes(sheet_notes(made))
 
 
-def _stored(file: str) -> "Plan | ReserveResult":
+def _stored(file: str) -> "Plan | ReserveResult | RunningPlan":
     from dsm_core.errors import InputError
+    from dsm_core.floor import RunningPlan
     from dsm_core.planning import Plan
     from dsm_core.reserve import ReserveResult
 
     plan = Plan.from_json(data := read_result(file))
+    if "running" in data:
+        return RunningPlan.from_json(data)
     if "bids" in data:
         try:
             return ReserveResult.from_json(data)

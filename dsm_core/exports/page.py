@@ -58,7 +58,9 @@ class Section(NamedTuple):
     new_page: bool = False  # in print
 
 
-def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Money = EUROS) -> str:
+def html_page(
+    title: str, subtitle: str, sections: Sequence[Section], money: Money = EUROS, glossary: bool = True
+) -> str:
     """The sections as a whole HTML document, with amounts in `money`."""
     numbers = count()
     notes = (part.notes for section in sections for part in section.parts if isinstance(part, Notes))
@@ -86,7 +88,7 @@ def html_page(title: str, subtitle: str, sections: Sequence[Section], money: Mon
         subtitle=subtitle,
         what_ifs=of_kind(gathered(*notes), Kind.WHAT_IF),
         sections=sections,
-        glossary={term_title(term): meaning for term, meaning in GLOSSARY.items()},
+        glossary={term_title(term): meaning for term, meaning in GLOSSARY.items() if glossary},
         format=FORMAT,
         width=WIDTH_PX,
         plotly_js=get_plotlyjs(),

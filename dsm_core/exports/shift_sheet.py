@@ -14,7 +14,7 @@ from dsm_core.exports.files import notes_table, to_csv, to_workbook
 from dsm_core.floor.actions import Action
 from dsm_core.floor.sheet import SheetPage, ShiftSheet
 from dsm_core.libraries import pd
-from dsm_core.notes import Kind, Note, of_kind
+from dsm_core.notes import Kind, Note, gathered, of_kind
 from dsm_core.planning.caveats import input_notes
 from dsm_core.windows import spans
 
@@ -103,8 +103,8 @@ def _rows(sheet: ShiftSheet, page: SheetPage) -> list[dict[str, Any]]:
 
 
 def sheet_notes(sheet: ShiftSheet) -> list[Note]:
-    """What the sheet must say of its inputs: what-ifs, doubts and sources."""
-    return input_notes(sheet.plan.plant, sheet.plan.prices)
+    """The sheet's notices, and what it must say of its inputs: what-ifs, doubts and sources."""
+    return list(gathered(sheet.notices, input_notes(sheet.plan.plant, sheet.plan.prices)))
 
 
 def sheet_workbook(sheet: ShiftSheet) -> bytes:
@@ -127,7 +127,9 @@ def only_page(sheet: ShiftSheet, page: SheetPage) -> ShiftSheet:
 def sheet_html(sheet: ShiftSheet) -> str:
     """It opens offline and prints on A4. Save it as UTF-8."""
     pages = [printed_page(sheet, page) for page in sheet.pages]
-    return printed_sheets(sheet.plan.plant.name, pages, sheet_notes(sheet))
+    return printed_sheets(
+        sheet.plan.plant.name, pages, [note for note in sheet_notes(sheet) if note not in sheet.notices]
+    )
 
 
 def printed_sheets(
@@ -149,7 +151,7 @@ def printed_sheets(
 def printed_page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
     """All that the template prints of one page."""
     plan, rows = sheet.plan, _rows(sheet, page)
-    load = len(rows) + 1.5 * len(page.calls)
+    load = len(rows) + 1.5 * (len(page.calls) + len(sheet.notices))
     columns, points, _ = next((layout for layout in _LAYOUTS if load <= layout[2]), _LAYOUTS[-1])
     each = math.ceil(len(rows) / columns) or 1
     warnings = [
@@ -181,7 +183,8 @@ def printed_page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
             f"{_clock(sheet, page.start + start)} to {_clock(sheet, page.start + end)}"
             for start, end in spans(sheet.is_dear[page.start : page.end])
         ],
-        "warnings": warnings,
+        "warnings": [*of_kind(sheet.notices, Kind.DOUBT), *warnings],
+        "notices": of_kind(sheet.notices, Kind.REMARK),
         "columns": [rows[first : first + each] for first in range(0, len(rows), each)],
         "points": points,
         "calls": [(_clock(sheet, start), _clock(sheet, end), words) for start, end, words in page.calls],

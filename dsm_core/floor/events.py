@@ -4,14 +4,16 @@ import datetime as dt
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, time_zone
 from dsm_core.errors import InputError
 from dsm_core.figures import named
 from dsm_core.plant import Plant
 from dsm_core.prices import DayPrices
-from dsm_core.validation import quoted
+from dsm_core.validation import quoted, validated
 
 MOST_MINUTES = 366 * MINUTES_PER_DAY
 MOST_T_PER_HOUR = 10_000
@@ -31,6 +33,17 @@ class Casting(NamedTuple):
 
     t_per_hour: float
     minutes: float | None = None
+
+
+class _Stored(BaseModel):
+    out_of_service: dict[str, float] = {}
+    late: dict[str, float] = {}
+    furnaces: dict[str, Found] = {}
+    buffer_t: dict[str, float] = {}
+    casting: dict[str, Casting] = {}
+
+
+_BY_NAME = tuple(_Stored.model_fields)
 
 
 @dataclass(frozen=True)
@@ -64,6 +77,30 @@ class Events:
             if span is not None:
                 within(f"The minutes of {named('line', name)}'s casting", span, MOST_MINUTES, above_zero=True)
 
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def then(self, later: "Events") -> "Events":
+        """These events and the `later` ones, which win where both say the same kind of thing."""
+        merged = {name: {**getattr(self, name), **getattr(later, name)} for name in _BY_NAME}
+        merged["late"] = {name: own for name, own in merged["late"].items() if name not in later.furnaces}
+        merged["furnaces"] = {name: own for name, own in merged["furnaces"].items() if name not in later.late}
+        return Events(**merged, prices=later.prices or self.prices)
+
+    def to_json(self) -> dict[str, Any]:
+        """As plain data, without any new prices."""
+        found = {name: [own[0], min(own[1], MOST_MINUTES), *own[2:]] for name, own in self.furnaces.items()}
+        return {name: dict(getattr(self, name)) for name in _BY_NAME} | {"furnaces": found}
+
+    @staticmethod
+    def from_json(data: Any) -> "Events":
+        """Read what `to_json` gave. Raises `InputError` if it is damaged."""
+        stored = validated(_Stored, data, "stored events")
+        cold = {name: Found() for name, own in stored.furnaces.items() if own.minutes >= MOST_MINUTES}
+        return Events(
+            stored.out_of_service, stored.late, stored.furnaces | cold, stored.buffer_t, stored.casting
+        )
+
     def in_words(self) -> list[str]:
         """A sentence for each event."""
         return [
@@ -72,7 +109,7 @@ class Events:
             *(f"{name} {_found_words(found)}." for name, found in self.furnaces.items()),
             *(f"The buffer of {name} holds {tonnes:,g} t." for name, tonnes in self.buffer_t.items()),
             *(f"{named('Line', name)} {_casting_words(casting)}." for name, casting in self.casting.items()),
-            *["New prices have come."] * (self.prices is not None),
+            *(["New prices have come."] if self.prices else []),
         ]
 
 
@@ -83,7 +120,7 @@ def _found_words(found: Found) -> str:
             if found.minutes == math.inf
             else f"has stood empty for {found.minutes:,g} minutes"
         )
-    drawn = f", with {found.energy_kwh:,g} kWh" * bool(found.energy_kwh)
+    drawn = f", with {found.energy_kwh:,g} kWh" if found.energy_kwh else ""
     return f"has been in {found.stage} for {found.minutes:,g} minutes{drawn}"
 
 

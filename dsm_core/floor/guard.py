@@ -1,14 +1,15 @@
 """The load guard: it throttles the furnaces when a metering interval is heading over its set point."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from dsm_core.bill import Settlement
-from dsm_core.bill.peaks import USUAL_MINUTES, clock_means
+from dsm_core.bill.peaks import TOLERANCE_KW, USUAL_MINUTES, clock_means
 from dsm_core.bill.site import Site
-from dsm_core.planning import PeakLimit
+from dsm_core.planning import PeakLimit, Plan
 from dsm_core.plant import Plant
 
 
@@ -80,3 +81,13 @@ class Guard:
                 allowed_kw, left_kw[interval] * minutes - sum(shop_kw[now - done : now]) - to_hold
             )
         return max(allowed_kw, 0.0)
+
+
+def guard_kw(plan: Plan) -> dict[str, int]:
+    """The set point for each peak charge, by its name: the peak that is paid for, or the plan's if higher."""
+    points: dict[str, int] = {}
+    for peak in plan.settled.peaks if plan.settled else ():
+        name = peak.charge.name if peak.charge.is_always else f"{peak.charge.name}, {peak.charge.times}"
+        kw = math.ceil(max(peak.paid_kw or 0, peak.peak_kw) - TOLERANCE_KW)
+        points[name] = max(points.get(name, 0), kw)
+    return points

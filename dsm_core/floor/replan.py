@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.bill import Bill
+from dsm_core.bill import Bill, Settlement
 from dsm_core.bill.peaks import TOLERANCE_KW
 from dsm_core.engine.milp import Solver
 from dsm_core.errors import InputError, NoScheduleError
@@ -93,6 +93,8 @@ def _prices(old: Plan, new: DayPrices | None, step: int) -> DayPrices:
         raise InputError(
             f"The new prices must cover the plan's days, {was.date} to {was.last_date}, in {was.timezone}."
         )
+    if not step:
+        return new
     starts = sorted(
         {now, *(m for m in was.start_minute if m < now), *(m for m in new.start_minute if m > now)}
     )
@@ -109,18 +111,19 @@ def _replanned(
     request = replace(request, state=state, midway=midway)
     change = {"replaced": old, "events": tuple(events.in_words()), "undrawn_kwh": undrawn_kwh}
     new = Replan.of(make_plan(request, params, progress=progress), **change)
-    if _excess_kw(new) > _excess_kw(old) + TOLERANCE_KW:
+    if excess_kw(new.settled) > excess_kw(old.settled if old else None) + TOLERANCE_KW:
         margin = request.safety._replace(kw=0.0)  # no casting is given up for the margin alone
         held = replace(request, midway=midway._replace(keeps_peak=True), margin=margin)
         with suppress(NoScheduleError):  # the melts under way need more, and the plan's notes name the excess
             kept = Replan.of(make_plan(held, params, progress=progress), **change)
-            if _excess_kw(kept) < _excess_kw(new):
+            if excess_kw(kept.settled) < excess_kw(new.settled):
                 new = replace(kept, over_peak=new) if kept.lost_t > new.lost_t + LEAST_SAVED_T else kept
     return replace(new, solve_seconds=time.perf_counter() - began)
 
 
-def _excess_kw(plan: Plan | None) -> float:
-    return sum(peak.excess_kw for peak in plan.settled.peaks) if plan and plan.settled else 0.0
+def excess_kw(settled: Settlement | None) -> float:
+    """By how much a bill's peaks pass those that are paid for, in all."""
+    return sum(peak.excess_kw for peak in settled.peaks) if settled else 0.0
 
 
 def _as_found(request: Request, old: Plan | None, step: int, events: Events) -> tuple[State, Midway, float]:

@@ -10,6 +10,7 @@ import numpy as np
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, minute_of_day
 from dsm_core.floor.actions import Action, actions, set_points_kw, usual_panel_kw
 from dsm_core.floor.events import within
+from dsm_core.floor.running import RunningPlan, Version
 from dsm_core.planning import Plan
 from dsm_core.plant import Plant
 from dsm_core.reserve import ReserveResult
@@ -51,26 +52,22 @@ class ShiftSheet:
     panel_kw: float
     is_dear: np.ndarray  # by step
     pages: tuple[SheetPage, ...]
+    notices: tuple[str, ...] = ()  # for every page: what has happened, and what the shift must know
 
 
-def shift_sheet(result: Plan | ReserveResult, panel_kw: float | None = None) -> ShiftSheet:
-    """The pages for the shop floor, of a day's result or of the new part of a re-plan.
+def shift_sheet(result: Plan | ReserveResult | RunningPlan, panel_kw: float | None = None) -> ShiftSheet:
+    """The pages for the shop floor. A re-plan has those of its new part; a running plan has its past too.
 
     Power is rounded down to multiples of `panel_kw`. Raises `InputError` if that is out of range.
     """
-    reserve = result if isinstance(result, ReserveResult) else None
-    plan = result.day if isinstance(result, ReserveResult) else result
-    plant, first = plan.plant, plan.schedule.replanned_step
+    running = result if isinstance(result, RunningPlan) else RunningPlan((Version.of(result),))
+    plan, in_force = running.plan, running.in_force
+    plant, first = plan.plant, in_force[0][0].step
     panel_kw = usual_panel_kw(plant) if panel_kw is None else panel_kw
     within(
         "The panel's step in kW", panel_kw, max(unit.max_kw for unit in plant.power_units), above_zero=True
     )
-    todo = [
-        each._replace(
-            step=each.step + first, latest_step=None if each.latest_step is None else each.latest_step + first
-        )
-        for each in actions(plant, last_leg(plant, plan.schedule), panel_kw)
-    ]
+    todo = [each for version, until in in_force for each in _actions(version, panel_kw) if each.step < until]
     shifts, pages = [(max(a, first), b) for a, b in shifts_in(plant, plan.grid) if b > first], []
     shifts = shifts or [(first, plan.grid.steps)]
     # What is done between shifts stands on the page of the shift before.
@@ -81,16 +78,30 @@ def shift_sheet(result: Plan | ReserveResult, panel_kw: float | None = None) -> 
             [each for each in todo if each.furnace in names],
             buffer_t(plant, plan.schedule, line.name),
         )
-        calls = list(_calls(reserve, line.name, panel_kw)) if reserve else []
+        calls = [
+            call
+            for version, until in in_force
+            for call in _calls(version, line.name, panel_kw)
+            if version.step <= call.start < until
+        ]
         for (start, end), (since, until) in zip(shifts, pairwise(edges), strict=True):
             last = {each.furnace: each for each in own if each.step < since}
-            running = [last[name] for name in names if name in last and _is_melting(plan, name, since)]
+            melting = [last[name] for name in names if name in last and _is_melting(plan, name, since)]
             due = [each for each in own if since <= each.step < until]
             orders = _merged([call for call in calls if since <= call.start < until])
-            pages += [SheetPage(line.name, start, end, level_t[start], running, due, orders)] * bool(
-                due or running
-            )
-    return ShiftSheet(plan, panel_kw, dear_steps(plan), tuple(sorted(pages, key=lambda page: page.start)))
+            if due or melting:
+                pages.append(SheetPage(line.name, start, end, level_t[start], melting, due, orders))
+    in_order = tuple(sorted(pages, key=lambda page: page.start))
+    notices = (*running.event_log, *running.notices) if running is result else ()
+    return ShiftSheet(plan, panel_kw, dear_steps(plan), in_order, notices)
+
+
+def _actions(version: Version, panel_kw: float) -> Iterator[Action]:
+    """What a version told the shop to do, from the step at which it began to hold."""
+    plant, first = version.plan.plant, version.step
+    for each in actions(plant, last_leg(plant, version.plan.schedule), panel_kw):
+        latest = None if each.latest_step is None else each.latest_step + first
+        yield each._replace(step=each.step + first, latest_step=latest)
 
 
 def _is_melting(plan: Plan, furnace: str, step: int) -> bool:
@@ -131,13 +142,15 @@ def dear_steps(plan: Plan) -> np.ndarray:
     )
 
 
-def _calls(reserve: ReserveResult, line: str, panel_kw: float) -> Iterator[CallOrder]:
-    """For each interval that is bid, the set points of the contingency plan during the call."""
-    day, sold = reserve.day, [bid for bid in reserve.bids if bid.mw > 0]
-    span = day.plant.baseline_minutes // day.plant.step_minutes
+def _calls(version: Version, line: str, panel_kw: float) -> Iterator[CallOrder]:
+    """For each interval that is sold, the set points of the contingency plan during the call."""
+    if (reserve := version.reserve) is None:
+        return
+    day, blocks, sold = reserve.day, reserve.blocks, {bid.block for bid in version.sold}
+    span = blocks.steps_per_interval
     for interval, answer in enumerate(reserve.answers[line]):
-        moment = day.grid.time(start := interval * span).timestamp()
-        if any(bid.start.timestamp() <= moment < bid.end.timestamp() for bid in sold):
+        start = interval * span
+        if blocks.block_of_interval[interval] in sold:
             orders = (
                 [_call_words(day, plan, panel_kw) for plan in answer.plan.each_way]
                 if answer.plan

@@ -10,6 +10,7 @@ import numpy as np
 
 from dsm_core.engine.problem import Floor
 from dsm_core.engine.problem.site import reachable_kw
+from dsm_core.planning import Plan
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.floors import (
     baselines_kw,
@@ -33,6 +34,7 @@ EVEN_SHARE = 0.9  # of a block's mean power or headroom: what every moment of it
 LEVEL_WEIGHT = 3.0  # missing the level costs so many rewards, in a block of an hour
 MARGIN_MINUTES = 80  # metal for a call this long pays once the reward equals the prices' standard deviation
 LARGEST_MARGIN = 0.4  # of the buffer's range
+SOLD_EUR_MW_H = 200.0  # a bid that is sold is kept as if it earned so much
 LOWEST_CEILING = 1.25  # times the mean power, so that the melts still fit
 
 
@@ -89,6 +91,13 @@ class Aims:
         margins = has_margin * _and_after(is_offered[at], self._lag + 1)
         aim = Aim(reward_eur_mw_h, level_kw[:, at], offered_kw[at], margins, float(has_margin))
         return self._without(aim, ~is_offered[at])
+
+    def like(self, earlier: Plan, sold_kw: np.ndarray) -> Aim:
+        """The level that an `earlier` plan kept in each block in which so much was sold on it."""
+        blocks, at, kw = self._blocks, self._blocks.block_of_interval, baselines_kw(earlier)
+        level_kw = (blocks.least(kw) if self._is_up else blocks.greatest(kw))[:, at]
+        margins = _and_after(sold_kw[at] > 0, self._lag + 1)
+        return self._without(Aim(SOLD_EUR_MW_H, level_kw, sold_kw[at], margins, 1.0), sold_kw[at] == 0)
 
     def reached_share(self, aim: Aim, reached: Candidate) -> float:
         """How much of what an aim was to sell its schedule can hold."""

@@ -138,6 +138,13 @@ class Candidate:
         gain_eur = sum(bid.revenue_eur - bid.call_cost_eur for bid in bids)
         return Choice(gain_eur, np.array([bid.mw for bid in bids]), picks)
 
+    def fullest(self, is_sold: np.ndarray) -> Choice:
+        """The largest plans, whatever they cost. A call ends with its block where the next is not sold."""
+        at = self.blocks.block_of_interval
+        worth_eur_mw, may_cut = np.full(len(at), 1e12), ~np.append(is_sold[1:], False)[at]
+        picks = np.array([self._picks(worth_eur_mw, daf, may_cut) for daf in (False, True)])
+        return Choice(0.0, np.zeros(len(is_sold)), picks)
+
     def answers(self, choice: Choice) -> Answers:
         """The plans that `choose` has picked."""
         blocks = self.blocks
@@ -203,7 +210,7 @@ class Candidate:
             mw,
             blocks.greatest(eur_mw),
             blocks.mean(eur_mw),
-            blocks.greatest(taken.is_cut_short.any(axis=-2)),
+            blocks.greatest(np.asarray(taken.is_cut_short.any(axis=-2))),
         )
 
     @cached_property

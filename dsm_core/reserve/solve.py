@@ -10,7 +10,7 @@ from dsm_core.planning import Plan
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.reserve.candidate import Candidate
 from dsm_core.reserve.capacity import plan_calls
-from dsm_core.reserve.effort import call_efforts, repairs
+from dsm_core.reserve.effort import Efforts, call_efforts, repairs
 from dsm_core.reserve.floors import ready_by_hand
 from dsm_core.reserve.line_day import line_days
 from dsm_core.reserve.night_shift import continued, next_day
@@ -18,6 +18,7 @@ from dsm_core.reserve.readiness import LADDER_EUR_MW_H, ReadinessSearch
 from dsm_core.reserve.ready_schedule import ReadyPlanner, Targets
 from dsm_core.reserve.result import ReserveResult, best_of
 from dsm_core.reserve.settings import Readiness, ReserveSettings
+from dsm_core.schedule import Schedule
 
 
 def schedule_reserve(
@@ -61,6 +62,20 @@ def schedule_reserves(
     return results
 
 
+def candidate_of(
+    day: Plan,
+    settings: ReserveSettings,
+    following: Schedule | None,
+    efforts: Efforts,
+    threads: int | None,
+    progress: Progress,
+) -> Candidate:
+    """A plan with its contingency plans. `following` is the next day, if a shift goes on into it."""
+    longer = continued(day, following)
+    plans = plan_calls(line_days(day, settings, longer), efforts, threads, progress)
+    return Candidate(day, settings.market, plans, past_midnight=longer)
+
+
 def _candidates(
     cheapest: Plan, settings: ReserveSettings, threads: int | None, progress: Progress
 ) -> tuple[Candidate, ...]:
@@ -74,9 +89,7 @@ def _candidates(
             next(planned),
         )
         share = part_of(progress, done / most, (done + 1) / most)
-        longer = continued(day, following)
-        plans = plan_calls(line_days(day, settings, longer), efforts, threads, share)
-        made = Candidate(day, settings.market, plans, past_midnight=longer)
+        made = candidate_of(day, settings, following, efforts, threads, share)
         return made if targets is None else made.with_targets(targets)
 
     if isinstance(settings.readiness, Readiness):

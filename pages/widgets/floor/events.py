@@ -33,7 +33,7 @@ class _Row:
         return None if value is None else float(value)
 
 
-def events_form(plant: Plant, planned: State, has_plan: bool) -> Events:
+def events_form(plant: Plant, planned: State) -> Events:
     """`planned` is what holds wherever nothing is typed."""
     out, late, found, levels, casting = {}, {}, {}, {}, {}
     for furnace in plant.furnaces:
@@ -51,7 +51,7 @@ def events_form(plant: Plant, planned: State, has_plan: bool) -> Events:
             if chosen != _EMPTY:
                 with kwh:
                     found[name] = Found(chosen, so_far or 0, row.number("Drawn, kWh", "0") or 0)
-        elif has_plan:
+        else:
             with behind:
                 late[name] = row.number("Late, min", "on time")
         with stands:

@@ -7,16 +7,15 @@ import streamlit as st
 from dsm_core import exports
 from dsm_core.errors import InputError
 from dsm_core.exports.shift_sheet import only_page, shift_name
-from dsm_core.floor import Replan, shift_sheet
+from dsm_core.floor import RunningPlan, shift_sheet
 from dsm_core.planning import Plan
-from dsm_core.reserve import ReserveResult
 from pages.widgets import session, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, viewed
 
 
-def show_sheet(result: Plan | ReserveResult | Replan, place: str) -> None:
-    form, (panel_kw, set_panel_kw) = Form(f"sheet {place}"), session.choice("panel", None)
+def show_sheet(result: Plan | RunningPlan) -> None:
+    form, (panel_kw, set_panel_kw) = Form("sheet"), session.choice("panel", None)
     try:
         sheet = shift_sheet(result, panel_kw)
     except InputError as error:
@@ -26,8 +25,8 @@ def show_sheet(result: Plan | ReserveResult | Replan, place: str) -> None:
         st.info("The plan has no melt.", icon=":material/info:")
         return
     titles = {at: f"{shift_name(sheet, own)} · {own.line}" for at, own in enumerate(sheet.pages)}
-    shown, choose = viewed(f"sheet page {place}", list(titles), 0)
-    name = f"shift sheet {sheet.plan.grid.date} {place}"
+    shown, choose = viewed("sheet page", list(titles), 0)
+    name = f"shift sheet {sheet.plan.grid.date}" + ("" if isinstance(result, RunningPlan) else " preview")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         form.choice("Shift", shown, choose, titles, width=360)
         form.optional("Panel step, kW", panel_kw, set_panel_kw, f"{sheet.panel_kw:g}", width=130)
