@@ -75,13 +75,12 @@ def test_the_key_follows_every_source_and_version(tmp_path, monkeypatch):
 
 
 def test_only_long_unused_folders_are_pruned(tmp_path):
-    mine, recent, dead, only_read = (letter * 16 for letter in "abcd")
-    for name, days in [(mine, 99), (recent, 13), (dead, 15), (only_read, 99), ("notes", 99)]:
+    mine, recent, dead = (letter * 16 for letter in "abc")
+    for name, days in [(mine, 99), (recent, 13), (dead, 15), ("notes", 99)]:
         long_ago = time.time() - days * 86400
         (tmp_path / name).mkdir()
         (tmp_path / name / "code.nbi").touch()
-        os.utime(tmp_path / name / "code.nbi", (time.time() if name == only_read else long_ago, long_ago))
         os.utime(tmp_path / name, (long_ago, long_ago))
     code_cache.open_folder(tmp_path, mine)
     code_cache.open_folder(tmp_path, recent)
-    assert {path.name for path in tmp_path.iterdir()} == {mine, recent, only_read, "notes"}
+    assert {path.name for path in tmp_path.iterdir()} == {mine, recent, "notes"}

@@ -1,14 +1,12 @@
 """A solve that ends on time. HiGHS can overrun its own limit by minutes, so it runs in a process."""
 
-import os
-import pickle
-import subprocess
-import sys
+import multiprocessing
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, TypeVar
+
+from joblib.externals import loky
 
 from dsm_core.engine.milp.backend import Solver, SolverLimits
 from dsm_core.engine.milp.model import Solution, solve_milp
@@ -18,18 +16,7 @@ from dsm_core.engine.problem.timetables import whole_open_starts
 Result = TypeVar("Result")
 SMALL_OPEN_STARTS = 2000  # below this, solvers keep their limit and a process is not worth its start
 GRACE_SECONDS = 15
-
-# The pipes move off the standard streams before any library can print into them. Ctrl+C is the parent's.
-_CHILD = f"""
-import os, pickle, signal, sys
-signal.signal(signal.SIGINT, signal.SIG_IGN)
-inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-for stream in (0, 1):
-    os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-sys.path[:] = pickle.load(inbox)
-from {__name__} import _serve
-_serve(inbox, outbox)
-"""
+IDLE_SECONDS = 10  # after which the process ends by itself, should its parent have died
 
 
 def solve_by_deadline(
@@ -45,48 +32,15 @@ def solve_by_deadline(
 def within(seconds: float, work: Callable[[], Result]) -> Result | None:
     """What `work` returns or raises in a process of its own; None if that is late or dies.
 
-    A plain subprocess, since multiprocessing lets no daemon, such as a Dask worker, have children.
+    A daemon, such as a Dask worker, may have no children. It does the work itself, however long that takes.
     """
-    task = pickle.dumps(sys.path) + pickle.dumps(work)
-    pipe = subprocess.PIPE
-    reply = b""
-    with (
-        suppress(BrokenPipeError),
-        subprocess.Popen([sys.executable, "-P", "-c", _CHILD], stdin=pipe, stdout=pipe) as child,
-    ):
-        inbox: Any = child.stdin
-        outbox: Any = child.stdout
-        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), child.kill)
-        timer.daemon = True
-        timer.start()
-        try:
-            inbox.write(task)
-            inbox.flush()
-            reply = outbox.read()
-        finally:
-            timer.cancel()
-            child.kill()
+    if multiprocessing.current_process().daemon:
+        return work()
+    pool = loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS)
     try:
-        result, error = pickle.loads(reply)
-    except (EOFError, pickle.UnpicklingError):
+        result: Result = pool.submit(work).result(min(seconds, threading.TIMEOUT_MAX))
+    except (TimeoutError, loky.BrokenProcessPool):
         return None
-    if error is not None:
-        raise error
+    finally:
+        pool.shutdown(kill_workers=True)
     return result
-
-
-def _serve(inbox: BinaryIO, outbox: BinaryIO) -> None:
-    def follow_parent() -> None:
-        inbox.read()  # ends when the parent does, however it dies
-        os._exit(0)
-
-    reply: tuple[Any, Exception | None]
-    try:
-        work = pickle.load(inbox)
-        threading.Thread(target=follow_parent, daemon=True).start()
-        reply = work(), None
-    except Exception as error:
-        reply = None, error
-    pickle.dump(reply, outbox)
-    outbox.flush()
-    os._exit(0)

@@ -44,14 +44,9 @@ def open_folder(root: Path, key: str) -> Path | None:
         os.utime(folder)
     for other in root.glob("[0-9a-f]" * _KEY_LENGTH):
         with contextlib.suppress(OSError):
-            if other != folder and time.time() - _last_use(other) > UNUSED_DAYS * 86400:
+            if other != folder and time.time() - other.stat().st_mtime > UNUSED_DAYS * 86400:
                 shutil.rmtree(other, ignore_errors=True)
     return folder
-
-
-def _last_use(folder: Path) -> float:
-    # Older releases do not mark their folder, but they read its files.
-    return max([folder.stat().st_mtime, *(path.stat().st_atime for path in folder.rglob("*.nb?"))])
 
 
 def is_filled(folder: Path) -> bool:
