@@ -25,15 +25,16 @@ from dsm_core.charts.style import (
 from dsm_core.charts.time_axis import shade
 from dsm_core.figures import Unit
 from dsm_core.floor import MarginTrade, Replan, StressTest
-from dsm_core.floor.stress import Spread
+from dsm_core.floor.stress import Spread, StopWords
 from dsm_core.schedule import buffer_t, melting_kw
 
 
 def replan_chart(result: Replan) -> go.Figure:
     """Price, and each line's melting power and buffer. The past is shaded, and so is each stop of casting."""
     plan, plant = result, result.plant
+    held = "poured, t" if plant.is_jobbing else "buffer, t"
     names = [text(line.name, 14) for line in plant.lines]
-    titles = ["", *(f"{name}<br>{what}" for name in names for what in ("melting, MW", "buffer, t"))]
+    titles = ["", *(f"{name}<br>{what}" for name in names for what in ("melting, MW", held))]
     panels = Panels(
         plan.grid, titles, 200 + 280 * len(names), [0.8, *[1.2, 1] * len(names)], money_of(plan.bill)
     )
@@ -50,8 +51,9 @@ def replan_chart(result: Replan) -> go.Figure:
                     panel, name, known * melting_kw(plant, own.schedule, line.name) / 1000, "MW", look
                 )
                 panels.steps(panel + 1, name, known * buffer_t(plant, own.schedule, line.name), "t", look)
-        panels.limit(panel + 1, "Buffer limits", line.buffer_max_t, "t at most")
-        panels.limit(panel + 1, "Buffer limits", line.buffer_min_t, "t at least")
+        if not plant.is_jobbing:
+            panels.limit(panel + 1, "Buffer limits", line.buffer_max_t, "t at most")
+            panels.limit(panel + 1, "Buffer limits", line.buffer_min_t, "t at least")
         panels.from_zero(panel, panel + 1)
     panels.shade(0, result.step)
     legend_patch(panels.figure, "Past")
@@ -67,7 +69,7 @@ def stress_chart(test: StressTest) -> go.Figure:
     figure = new_figure(
         340,
         xaxis=axis(money.title("Cost", Unit.EUR)),
-        yaxis=axis("Casting stopped, minutes", rangemode="tozero"),
+        yaxis=axis(f"{StopWords.of(test.day.plant).label}, minutes", rangemode="tozero"),
         hovermode="closest",
     )
     for name, outcomes, colour, symbol in (
@@ -88,13 +90,14 @@ def stress_chart(test: StressTest) -> go.Figure:
 def margin_chart(trade: MarginTrade) -> go.Figure:
     """What each margin costs, above what it buys. Whiskers hold 8 runs in 10."""
     money = money_of(trade.tests[0].day.bill)
+    label = StopWords.of(trade.tests[0].day.plant).label
     has_kw = any(margin.kw for margin in trade.margins)
     margins = [f"{minutes:g} min" + f", {kw:,g} kW" * has_kw for minutes, kw in trade.margins]
     risks = [test.risks for test in trade.tests]
     chances = [own.excess_chance for own in risks if own.excess_chance]
     titles = [
         money.title("Cost of the<br>margin", Unit.EUR),
-        "Casting stopped,<br>minutes",
+        f"{label},<br>minutes",
         *["Chance of passing<br>the paid peak"] * bool(chances),
     ]
     count = len(titles)
@@ -114,7 +117,7 @@ def margin_chart(trade: MarginTrade) -> go.Figure:
         width=0.4,
     )
     stopped = _with_whiskers([own.stopped_minutes for own in risks], RED)
-    figure.add_scatter(x=margins, yaxis="y2", name="Casting stopped, minutes", **stopped)
+    figure.add_scatter(x=margins, yaxis="y2", name=f"{label}, minutes", **stopped)
     if chances:
         figure.add_scatter(x=margins, yaxis="y3", name="Chance of passing", **_with_whiskers(chances, PURPLE))
     return figure

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dsm_core.bill import money_of
 from dsm_core.figures import KeyFigure, Unit
 from dsm_core.floor import MarginTrade, Replan, StressTest
-from dsm_core.floor.stress import Spread
+from dsm_core.floor.stress import Spread, StopWords
 from dsm_core.libraries import pd
 from dsm_core.plant import Plant
 from dsm_core.schedule import FurnaceState
 
 _RISKS = (
     ("Cost", "cost_eur", ",.0f"),
-    ("Casting stopped, minutes", "stopped_minutes", ",.1f"),
-    ("Chance of a stop", "stop_chance", ".0%"),
+    ("{0.label}, minutes", "stopped_minutes", ",.1f"),
+    ("{0.chance}", "stop_chance", ".0%"),
     ("Overtime, minutes", "overtime_minutes", ",.0f"),
     ("Peak, kW", "peak_kw", ",.0f"),
     ("Chance of passing the paid peak", "excess_chance", ".0%"),
@@ -31,7 +31,8 @@ def spread_text(spread: Spread | None, spec: str, factor: float = 1.0) -> str:
 def state_words(plant: Plant, state: FurnaceState) -> str:
     """Where a furnace stands, in a few words."""
     if state.running:
-        return f"{plant.recipe_named(state.recipe).stages[state.stage].name}, {state.minutes:g} min"
+        heat = f"{state.recipe}, " if plant.is_jobbing else ""
+        return f"{heat}{plant.recipe_named(state.recipe).stages[state.stage].name}, {state.minutes:g} min"
     return "empty" if state.empty_minutes != float("inf") else "empty and cold"
 
 
@@ -44,6 +45,7 @@ def replan_figures(result: Replan) -> list[KeyFigure]:
         if old
         else f"from {plan.grid.label(result.step)} on"
     )
+    late = plan.state_at(result.step).late_minutes
     extra = "Against the old plan at the same prices, with the metal and heat left in stock valued."
     return [
         KeyFigure("Energy cost", plan.cost_eur, Unit.EUR, was, "Of the melt shop, with holding."),
@@ -55,6 +57,14 @@ def replan_figures(result: Replan) -> list[KeyFigure]:
             extra,
         ),
         KeyFigure(
+            "Heats late",
+            len(late),
+            Unit.COUNT,
+            f"by {result.late_minutes:,.0f} minutes in all" if late else "all in time",
+            "The least lateness found.",
+        )
+        if plan.plant.is_jobbing
+        else KeyFigure(
             "Casting lost",
             sum(s.tonnes for s in stops),
             Unit.T,
@@ -106,15 +116,15 @@ def melt_table(result: Replan) -> pd.DataFrame:
 def stress_sentence(test: StressTest) -> str:
     """What a stress test found, in words."""
     runs, kept, money = len(test.outcomes), test.kept_share, money_of(test.day.bill)
-    planned = money.text(test.day.saving_eur)
+    planned, stop = money.text(test.day.saving_eur), StopWords.of(test.day.plant)
     saving = (
         f"{kept.mean:.0%} of the planned saving of {planned} is kept"
         if kept
         else f"the plan saves {money.text(test.saving_eur.mean)}, where {planned} were planned"
     )
     return (
-        f"On average over {runs:,} disturbed run{'s' * (runs > 1)}, {saving}. Casting stops for "
-        f"{test.risks.stopped_minutes.mean:,.1f} minutes, and in today's practice for "
+        f"On average over {runs:,} disturbed run{'s' * (runs > 1)}, {saving}. {stop.happens} {stop.by} "
+        f"{test.risks.stopped_minutes.mean:,.1f} minutes, and in today's practice {stop.by} "
         f"{test.mct_risks.stopped_minutes.mean:,.1f}."
     )
 
@@ -123,13 +133,13 @@ def stress_table(test: StressTest) -> pd.DataFrame:
     """As text: each figure's mean with its spread."""
     both, left_out = (test.risks, test.mct_risks), {"replans"} if not test.replans else set()
     left_out |= set() if test.day.plant.shifts else {"overtime_minutes"}
-    money = money_of(test.day.bill)
+    money, stop = money_of(test.day.bill), StopWords.of(test.day.plant)
     rows = [
         (money.title("Saving", Unit.EUR), spread_text(test.saving_eur, ",.0f", money.per_eur), ""),
         ("Share of the saving kept", spread_text(test.kept_share, ".0%"), ""),
         *(
             (
-                money.title(label, Unit.EUR) if Unit.of(key).is_money else label,
+                money.title(label, Unit.EUR) if Unit.of(key).is_money else label.format(stop),
                 *(spread_text(getattr(risks, key), spec, money.rate(Unit.of(key))) for risks in both),
             )
             for label, key, spec in _RISKS
@@ -142,7 +152,7 @@ def stress_table(test: StressTest) -> pd.DataFrame:
 def margin_table(trade: MarginTrade) -> pd.DataFrame:
     """As text: a row for each margin."""
     has_kw, rows = any(margin.kw for margin in trade.margins), []
-    money = money_of(trade.tests[0].day.bill)
+    money, stop = money_of(trade.tests[0].day.bill), StopWords.of(trade.tests[0].day.plant)
     for margin, eur, test in zip(trade.margins, trade.costs_eur, trade.tests, strict=True):
         risks = test.risks
         rows.append(
@@ -152,8 +162,8 @@ def margin_table(trade: MarginTrade) -> pd.DataFrame:
                 money.title("Saving when disturbed", Unit.EUR): spread_text(
                     test.saving_eur, ",.0f", money.per_eur
                 ),
-                "Casting stopped, minutes": spread_text(risks.stopped_minutes, ",.1f"),
-                "Chance of a stop": f"{risks.stop_chance.mean:.0%}",
+                f"{stop.label}, minutes": spread_text(risks.stopped_minutes, ",.1f"),
+                stop.chance: f"{risks.stop_chance.mean:.0%}",
             }
             | (
                 {

@@ -14,8 +14,9 @@ from dsm_core.exports.files import notes_table, to_csv, to_workbook
 from dsm_core.floor.actions import Action
 from dsm_core.floor.sheet import SheetPage, ShiftSheet
 from dsm_core.libraries import pd
-from dsm_core.notes import Kind, Note, gathered, of_kind
+from dsm_core.notes import Kind, Note, gathered, of_kind, on_topic
 from dsm_core.planning.caveats import input_notes
+from dsm_core.planning.late import TOPIC as LATE
 from dsm_core.windows import spans
 
 FORMAT = 1
@@ -159,6 +160,7 @@ def printed_page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
         for line, start, end, tonnes in plan.casting_stops
         if line == page.line and start < page.end and end > page.start
     ]
+    warnings += on_topic(plan.notes, LATE)
     on_line = {furnace.name for furnace in plan.plant.furnaces if furnace.line == page.line}
     warnings += [
         f"{name} stands {_span(sheet, start, end)}."
@@ -175,7 +177,7 @@ def printed_page(sheet: ShiftSheet, page: SheetPage) -> dict[str, Any]:
         "line": page.line,
         "replanned": plan.grid.label(plan.schedule.replanned_step) if plan.schedule.restarts else "",
         "panel_kw": f"{sheet.panel_kw:,g}",
-        "buffer_t": f"{page.buffer_t:,.1f}",
+        "buffer_t": "" if plan.plant.is_jobbing else f"{page.buffer_t:,.1f}",
         "running": [
             f"{a.furnace} in {a.stage}" + (f" at {a.kw:,.10g} kW" if a.kw else "") for a in page.running
         ],

@@ -8,11 +8,13 @@ import numpy as np
 
 from dsm_core.floor.latest import slack_steps
 from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.melts import warm_recipe, warm_recipes
 from dsm_core.plant.on_grid import plant_cap_kw
 from dsm_core.schedule import Schedule
 from dsm_core.schedule.fault import TOLERANCE_KW
 from dsm_core.schedule.measures import interval_means
 from dsm_core.schedule.schedule import furnace_start, stages_shown
+from dsm_core.schedule.stage_energy import cold_openings
 
 Switch = Literal["", "on", "change", "off"]
 Begin = Literal["", "charge", "stage", "tap"]
@@ -35,6 +37,7 @@ class Action(NamedTuple):
     is_cold: bool
     latest_step: int | None  # None if the melt has no tap left within the plan
     longer_minutes: int = 0  # what that stage takes beyond the plan, since the panel's powers are lower
+    charge: str = ""  # the heat of a list, or the grade where a furnace melts several
 
     @property
     def words(self) -> str:
@@ -45,7 +48,7 @@ class Action(NamedTuple):
             "off": "switch off",
         }.get(self.switch, "")
         stage = {
-            "charge": f"charge melt {self.melt}{', cold start' if self.is_cold else ''}",
+            "charge": f"charge {self.charge or f'melt {self.melt}'}{', cold start' if self.is_cold else ''}",
             "tap": f"tap {self.tonnes:,g} t",
             "stage": self.stage if power else f"go on to {self.stage}",
         }.get(self.begins, "")
@@ -121,6 +124,14 @@ def actions(plant: Plant, schedule: Schedule, panel_kw: float) -> list[Action]:
     return [action for _, action in sorted(found, key=lambda each: (each[1].step, each[0]))]
 
 
+def _charge(plant: Plant, furnace: Furnace, melt: int, recipe: str) -> str:
+    if plant.is_jobbing:
+        heat = plant.heat_named(recipe)
+        return f"heat {heat.name}, {heat.tonnes:,g} t of {heat.recipe}"
+    has_grades = plant.shifts and len(warm_recipes(plant, furnace)) > 1
+    return f"melt {melt}, {warm_recipe(furnace, recipe)}" if has_grades else ""
+
+
 def _of_furnace(
     plant: Plant, schedule: Schedule, furnace: Furnace, panel_kw: float, slack: list[int | None]
 ) -> Iterator[tuple[float, Action]]:
@@ -129,6 +140,8 @@ def _of_furnace(
     set_kw = [*set_points_kw(plant, schedule, furnace, panel_kw).tolist(), 0.0]
     shown = list(stages_shown(plant, furnace, plan))
     starts, was_kw = {run.start for _, _, run in shown}, start.level_kw if start.running else 0.0
+    openings = cold_openings(furnace, plan, start, grid.step_minutes) if plant.shifts else []
+    cold_melts = {item.melt for index, item, _ in shown if index in openings}
     for index, (stage, melt, recipe), run in shown:
         is_found = not index and start.running and start.minutes > 0
         opens = stage == plant.recipe_named(recipe).stages[0]
@@ -137,7 +150,7 @@ def _of_furnace(
         until_kwh, longer, span = 0.0, 0, slice(run.start, run.end)
         if stage.kind == "energy" and run.end < grid.steps:
             until_kwh, longer = kwh, _longer_minutes(plan.power_kw[span], set_kw[span], grid.step_minutes)
-        is_cold = recipe != furnace.recipe and furnace.cold_start is not None
+        is_cold = melt in cold_melts or recipe != warm_recipe(furnace, recipe)
         for step in range(run.start, run.end + (run.end not in starts and run.end < grid.steps)):
             kw, is_first = set_kw[step], step == run.start
             switch: Switch = "" if kw == was_kw else "off" if not kw else "change" if was_kw else "on"
@@ -149,5 +162,7 @@ def _of_furnace(
                     action = action._replace(
                         begins=begins, tonnes=stage.tonnes, until_kwh=until_kwh, longer_minutes=longer
                     )
+                if is_first and opens:
+                    action = action._replace(charge=_charge(plant, furnace, melt, recipe))
                 yield kw - was_kw, action._replace(stage="") if step == run.end else action
             was_kw = kw

@@ -25,7 +25,7 @@ class Found(NamedTuple):
     stage: str | None = None
     minutes: float = math.inf
     energy_kwh: float = 0.0  # drawn in this stage so far
-    cold_start: bool | None = None  # whether the melt runs the cold recipe; by default as planned
+    cold_start: bool | None = None  # whether the melt is a cold start; by default as planned
 
 
 class Casting(NamedTuple):
@@ -60,6 +60,8 @@ class Events:
     def check(self, plant: Plant) -> None:
         """Raises `InputError` if an event names no part of the plant, or an amount is out of range."""
         _known("furnace", [*self.out_of_service, *self.late, *self.furnaces], plant.furnaces)
+        if plant.is_jobbing and (self.buffer_t or self.casting):
+            raise InputError("The plant has no buffer and no casting line; it pours a list of heats.")
         _known("line", [*self.buffer_t, *self.casting], plant.lines)
         for what, by_name in (("out of service", self.out_of_service), ("late", self.late)):
             for name, minutes in by_name.items():

@@ -6,13 +6,16 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
+from dsm_core.clock import DayGrid
 from dsm_core.engine.problem.stages import stage_row
 from dsm_core.errors import InputError
 from dsm_core.floor.events import MOST_MINUTES, Events, Found, within
 from dsm_core.planning import Plan
 from dsm_core.plant import Furnace, Plant, Stage
+from dsm_core.plant.melts import cold_melt, may_make, warm_recipe
 from dsm_core.plant.on_grid import min_steps, steps_up
 from dsm_core.schedule import FurnaceState, Ladle, LineState, Stand, State, stock_kwh
+from dsm_core.schedule.heats import heats_in_furnaces, open_windows, with_heats_open
 from dsm_core.schedule.stage_energy import needed_kwh
 from dsm_core.validation import quoted
 
@@ -25,15 +28,18 @@ class Standing(NamedTuple):
     undrawn_kwh: float  # that the plan's past holds, but furnaces have not had
 
 
-def standing_at(plant: Plant, planned: State, plan: Plan | None, step: int, events: Events) -> Standing:
-    """The `planned` state at `step`, changed by the events.
+def standing_at(
+    plant: Plant, planned: State, plan: Plan | None, grid: DayGrid, step: int, events: Events
+) -> Standing:
+    """The `planned` state at `step` of the grid, changed by the events.
 
     Raises `InputError` if one can't be true of it.
     """
     state, stands = planned, []
     for furnace in plant.furnaces:
         if (name := furnace.name) in events.furnaces:
-            own = as_found(plant, furnace, events.furnaces[name], state.furnaces[name])
+            due = _recipe_due(plant, furnace, state, plan, grid, step) if events.furnaces[name].stage else ""
+            own = as_found(plant, furnace, events.furnaces[name], state.furnaces[name], due)
             state = replace(state, furnaces={**state.furnaces, name: own})
         elif name in events.late:
             if plan is None:
@@ -42,9 +48,44 @@ def standing_at(plant: Plant, planned: State, plan: Plan | None, step: int, even
                 plan, state, furnace, step, steps_up(events.late[name], plant.step_minutes)
             )
             stands += stand
+    if plant.is_jobbing:
+        state = _with_heats_taken_out(plant, planned, state, grid, step, events)
     undrawn_kwh = stock_kwh(plant, planned) - stock_kwh(plant, state)
     levels = {name: replace(state.lines[name], buffer_t=float(t)) for name, t in events.buffer_t.items()}
     return Standing(replace(state, lines={**state.lines, **levels}), stands, undrawn_kwh)
+
+
+def _recipe_due(
+    plant: Plant, furnace: Furnace, state: State, plan: Plan | None, grid: DayGrid, step: int
+) -> str:
+    """What a furnace that is found melting holds: its planned melt, its next one, or the most urgent heat."""
+    if (own := state.furnaces[furnace.name]).running:
+        return own.recipe
+    later, taken = list[str](), {*heats_in_furnaces(state), *state.made} if plant.is_jobbing else set()
+    if plan:
+        planned = plan.schedule.furnaces[furnace.name]
+        later += [
+            name for name, run in zip(planned.recipes, planned.stages, strict=True) if run.start >= step
+        ]
+    windows = sorted(open_windows(plant, grid, state), key=lambda window: window.last)
+    later += [heat.name for heat, _, last in windows if last > step and may_make(furnace, heat)]
+    if due := next((name for name in later if name not in taken), str(furnace.recipe)):
+        return warm_recipe(furnace, due)
+    raise InputError(f"{furnace.name} can't be in a melt: the list has no heat left that it may make.")
+
+
+def _with_heats_taken_out(
+    plant: Plant, planned: State, found: State, grid: DayGrid, step: int, events: Events
+) -> State:
+    """A heat that is no longer in its furnace is made if its pour had begun, and else is still to be made."""
+    for name, was in planned.furnaces.items():
+        if was.running and was.recipe != found.furnaces[name].recipe:
+            stages = plant.recipe_named(was.recipe).stages[: was.stage + 1]
+            if name not in events.late and any(stage.tonnes for stage in stages):
+                found = replace(found, made=(*found.made, was.recipe))
+            else:
+                found = with_heats_open(plant, grid, step, found, [was.recipe])
+    return found
 
 
 def _set_back(plan: Plan, state: State, furnace: Furnace, step: int, steps: int) -> tuple[State, list[Stand]]:
@@ -87,7 +128,8 @@ def _earlier(plant: Plant, furnace: Furnace, state: FurnaceState, steps: int) ->
     while (steps := steps - round(state.minutes / minutes)) > 0:
         if not state.stage:
             return FurnaceState(
-                0.0 if state.recipe == furnace.recipe else math.inf, melt=max(state.melt - 1, 0)
+                0.0 if state.recipe == warm_recipe(furnace, state.recipe) else math.inf,
+                melt=max(state.melt - 1, 0),
             ), steps
         stage, owed_kwh = stages[state.stage - 1], _owed_kwh(stages[: state.stage - 1], minutes)
         took = float(stage_row(stage, unit_kw, minutes)["min_steps"] * minutes)
@@ -121,8 +163,13 @@ def _without_taps(plant: Plant, line: LineState, then: FurnaceState, now: Furnac
     return LineState(max(buffer_t, 0.0), tuple(ladles))
 
 
-def as_found(plant: Plant, furnace: Furnace, found: Found, planned: FurnaceState) -> FurnaceState:
-    """Raises `InputError` for a state that the recipe can't be in."""
+def as_found(
+    plant: Plant, furnace: Furnace, found: Found, planned: FurnaceState, recipe: str
+) -> FurnaceState:
+    """The state of a furnace that is empty, or holds this recipe or heat.
+
+    Raises `InputError` for a state that the recipe can't be in.
+    """
     name, step_minutes = furnace.name, plant.step_minutes
     if found.stage is None:
         if found.minutes != math.inf:
@@ -130,13 +177,16 @@ def as_found(plant: Plant, furnace: Furnace, found: Found, planned: FurnaceState
         return FurnaceState(float(found.minutes), melt=planned.melt)
     if found.cold_start and furnace.cold_start is None:
         raise InputError(f"{name} has no cold_start in the plant, so its melt can't be a cold one.")
-    recipe = furnace.warm_and_cold[-1 if found.cold_start else 0]
-    recipe = planned.recipe if found.cold_start is None and planned.running else recipe
+    recipe, extra_kwh = recipe if found.cold_start is None else warm_recipe(furnace, recipe), 0.0
+    if found.cold_start:
+        recipe, extra_kwh = cold_melt(plant, furnace, recipe)
     stages = plant.recipe_named(recipe).stages
     if found.stage not in (names := [stage.name for stage in stages]):
         raise InputError(f"{name} has no stage {quoted(found.stage)}; its recipe has {', '.join(names)}.")
     index = names.index(found.stage)
     stage, owed_kwh = stages[index], _owed_kwh(stages[:index], step_minutes)
+    if all(earlier.kind != "energy" for earlier in stages[:index]):
+        owed_kwh += extra_kwh
     within(
         f"The minutes that {name} has spent in {stage.name}", found.minutes, stage.max_minutes or MOST_MINUTES
     )

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from dsm_core.floor.tasks import Mishap, Task
 from dsm_core.plant import Furnace, Plant
+from dsm_core.plant.melts import cold_melt
 from dsm_core.plant.on_grid import warm_steps
 from dsm_core.schedule import FurnaceState
 from dsm_core.schedule.stage_energy import reheat_kwh
@@ -33,6 +34,7 @@ class ReplayedFurnace:
         self.got_kwh = self.extra_kwh = 0.0
         self.is_hot = False  # the task has had its energy, and only keeps its heat
         self.owed_kwh = 0.0  # beyond the sheet's, to be made up by the next energy stage
+        self.poured_at: dict[str, int] = {}  # by heat of a list: when its last tap ended
 
     def is_done(self, now: int) -> bool:
         """Whether the furnace can go on to its next stage."""
@@ -48,6 +50,8 @@ class ReplayedFurnace:
                 and self.plant.shifts
             ):
                 self.owed_kwh = 0.0
+            if task.due < math.inf:
+                self.poured_at[task.recipe] = now
             self.task, self.empty_since, self.last_melt = None, now, task.melt
 
     def begin(self, now: int) -> Task:
@@ -72,13 +76,11 @@ class ReplayedFurnace:
     def _cooled_kwh(self, task: Task, now: int) -> float:
         """What a melt needs on top if its furnace has gone cold while it waited."""
         furnace, minutes = self.furnace, self.plant.step_minutes
-        if (
-            task.recipe != furnace.recipe
-            or now - self.empty_since < (warm_steps(furnace, minutes) + 1) * minutes
-        ):
+        if task.is_cold or now - self.empty_since < (warm_steps(furnace, minutes) + 1) * minutes:
             return 0.0
-        warm, cold = (self.plant.recipe_named(furnace.warm_and_cold[end]).stages for end in (0, -1))
-        return sum(stage.energy_kwh for stage in cold) - sum(stage.energy_kwh for stage in warm)
+        recipe, extra_kwh = cold_melt(self.plant, furnace, task.recipe)
+        warm_kwh, cold_kwh = (self.plant.recipe_named(name).energy_kwh for name in (task.recipe, recipe))
+        return cold_kwh + extra_kwh - warm_kwh
 
     def _lacking_kwh(self, task: Task, until: int) -> float:
         """If the task ends at `until`."""

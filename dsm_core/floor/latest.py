@@ -1,7 +1,7 @@
 """How late each thing may be done: a backward pass through a schedule's order of work, as in a critical path.
 
 Every furnace may run late at once. Ladles reach the buffer in their planned order, and furnaces take a
-shared supply, a ladle or a crew in theirs.
+shared supply, a ladle or a crew in theirs. The heats of a list keep their windows and their order.
 """
 
 from collections import defaultdict
@@ -17,6 +17,7 @@ from dsm_core.plant import Furnace, Line, Plant, Stage
 from dsm_core.plant.on_grid import cast_t, crew_count, in_service, min_steps, on_shift, steps_up
 from dsm_core.schedule import Schedule, buffer_t
 from dsm_core.schedule.fault import TOLERANCE_KW, TOLERANCE_T
+from dsm_core.schedule.heats import pour_window
 from dsm_core.schedule.schedule import cast_in, furnace_start, stages_shown
 
 
@@ -29,6 +30,7 @@ class _Piece(NamedTuple):
     kw: float
     stage: Stage
     melt: int
+    recipe: str
     begins: bool  # its stage, so that it takes a ladle or a crew
 
 
@@ -49,6 +51,10 @@ def slack_steps(plant: Plant, schedule: Schedule) -> dict[str, list[int | None]]
     for line in plant.lines:
         for index, steps in _until_dry(plant, schedule, longer, line, pieces):
             slack[index] = min(slack[index], steps)
+    for index, piece in enumerate(pieces if plant.is_jobbing else ()):
+        if piece.stage.tonnes:
+            window = pour_window(plant.heat_named(piece.recipe), grid, schedule.start)
+            slack[index] = min(slack[index], max(window.last - piece.end, 0))
     for first, then, spare in sorted(_waits(plant, pieces), reverse=True):
         slack[first] = min(slack[first], slack[then] + max(spare, 0))
     last_tap = {(piece.furnace, piece.melt): piece.start for piece in pieces if piece.stage.tonnes}
@@ -61,11 +67,11 @@ def slack_steps(plant: Plant, schedule: Schedule) -> dict[str, list[int | None]]
 
 def _pieces(plant: Plant, schedule: Schedule, furnace: Furnace) -> Iterator[_Piece]:
     plan, is_found = schedule.furnaces[furnace.name], furnace_start(schedule, furnace.name).minutes > 0
-    for index, (stage, melt, _), (_, start, end) in stages_shown(plant, furnace, plan):
+    for index, (stage, melt, recipe), (_, start, end) in stages_shown(plant, furnace, plan):
         changes = start + 1 + np.flatnonzero(np.abs(np.diff(plan.power_kw[start:end])) > TOLERANCE_KW)
         for first, last in pairwise([start, *changes.tolist(), end]):
             begins = first == start and not (is_found and not index)
-            yield _Piece(first, last, furnace.name, float(plan.power_kw[first]), stage, melt, begins)
+            yield _Piece(first, last, furnace.name, float(plan.power_kw[first]), stage, melt, recipe, begins)
 
 
 def _until_closed(plant: Plant, grid: DayGrid, pieces: Sequence[_Piece]) -> list[int]:
@@ -132,6 +138,10 @@ def _waits(plant: Plant, pieces: Sequence[_Piece]) -> Iterator[Wait]:
         taps = _taps(plant, pieces, lines)
         yield from _in_turn(pieces, taps, [pieces[i].start + trips[pieces[i].furnace] for i in taps], ladles)
     yield from _for_supplies(plant, pieces)
+    last_piece = {piece.recipe: index for index, piece in enumerate(pieces)}
+    for then, piece in enumerate(pieces if plant.is_jobbing else ()):
+        if (first := last_piece.get(plant.heat_named(piece.recipe).after or "")) is not None:
+            yield first, then, piece.start - pieces[first].end
 
 
 def _in_turn(pieces: Sequence[_Piece], users: list[int], until: list[int], count: int) -> Iterator[Wait]:

@@ -45,8 +45,9 @@ def replan(
 ) -> Replan:
     """The plan up to `at`, and the rest planned again after `events`. `ahead` are prices of the days after.
 
-    `state` is the whole shop as found, in place of the plan's. Casting that can't be kept up is stopped.
-    A paid peak is kept; if passing it would save casting, that plan is the result's `over_peak`.
+    `state` is the whole shop as found, in place of the plan's. Casting that can't be kept up is stopped,
+    and heats that don't fit are late. A paid peak is kept; if passing it would save some of that, such a plan
+    is the result's `over_peak`.
     Raises `InputError` for a time or an event that does not fit.
     """
     old, events = plan.plan if isinstance(plan, Replan) else plan, _checked(plan.plant, events)
@@ -117,7 +118,8 @@ def _replanned(
         with suppress(NoScheduleError):  # the melts under way need more, and the plan's notes name the excess
             kept = Replan.of(make_plan(held, params, progress=progress), **change)
             if excess_kw(kept.settled) < excess_kw(new.settled):
-                new = replace(kept, over_peak=new) if kept.lost_t > new.lost_t + LEAST_SAVED_T else kept
+                is_worse = kept.lost_t > new.lost_t + LEAST_SAVED_T or kept.late_minutes > new.late_minutes
+                new = replace(kept, over_peak=new) if is_worse else kept
     return replace(new, solve_seconds=time.perf_counter() - began)
 
 
@@ -138,7 +140,7 @@ def _as_found(request: Request, old: Plan | None, step: int, events: Events) -> 
     if state and (faults := state_faults(plant, state, plant.furnaces, plant.lines, may_overrun)):
         raise InputError(f"The state does not suit the plant: {faults[0]}")
     planned = old.state_at(step) if old else cold_state(plant)
-    found = standing_at(plant, state or planned, old, step, events)
+    found = standing_at(plant, state or planned, old, request.shown, step, events)
     running = {name for name, own in found.state.furnaces.items() if own.running}
     stands, out_steps = list(found.stands), {}
     for stand in old.schedule.stands if old else ():

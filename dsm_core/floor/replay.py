@@ -31,7 +31,7 @@ class Outcome(NamedTuple):
     """What one run came to."""
 
     cost_eur: float  # with the melting that is left undone, and with any excess over a paid peak
-    stopped_minutes: float  # of casting, summed over the lines
+    stopped_minutes: float  # of casting, summed over the lines; or by which a list's heats are late
     overtime_minutes: float
     peak_kw: float
     excess_kw: float  # over a peak that is held
@@ -79,6 +79,7 @@ class Replayer:
         undone_kwh = sum(own.backlog_kwh(minutes) for own in shop.furnaces) - gained_kwh
         eur, peak_kw, excess_kw = self._settled(np.array(shop.load_kw))
         stopped_minutes = sum(own.stopped_minutes for own in shop.lines.values())
+        stopped_minutes += shop.late_minutes(minutes)
         eur += undone_kwh * self.later_eur_mwh / 1000
         return Outcome(eur, stopped_minutes, shop.overtime_minutes, peak_kw, excess_kw, count)
 

@@ -49,6 +49,11 @@ class Replan(Plan):
         """All casting that stops, within the plan and after its end."""
         return sum(stop.tonnes for stop in self.casting_stops) + self.later_stop_t
 
+    @property
+    def late_minutes(self) -> float:
+        """By how much the heats of a list miss their windows, together."""
+        return sum(self.state_at(self.step).late_minutes.values())
+
     @cached_property
     def put_off_eur(self) -> float:
         """The worth of what the new plan leaves to be melted later, beyond the old one."""
@@ -91,9 +96,12 @@ class Replan(Plan):
         own = [remark(sentence, FIGURES) for sentence in notes]
         if other := self.over_peak:
             more_eur = other.net_eur - self.net_eur
+            saved = f"{self.lost_t - other.lost_t:,.1f} t of casting"
+            if self.plant.is_jobbing:
+                saved = f"{self.late_minutes - other.late_minutes:,.0f} minutes of lateness"
             choice = (
                 f"This plan keeps the paid peak. Passing it, to {other.peak_kw:,.0f} kW, would save "
-                f"{self.lost_t - other.lost_t:,.1f} t of casting and cost {money.text(more_eur)} more."
+                f"{saved} and cost {money.text(more_eur)} more."
             )
             own.append(doubt(choice, FIGURES))
         return [*own, *super()._figure_notes()]
@@ -106,6 +114,7 @@ class Replan(Plan):
             "old_cost_eur": self.old and self.old.cost_eur,
             "extra_eur": self.extra_eur,
             "moved": self.moved,
+            "late_minutes": self.late_minutes,
             "over_peak": other
             and {"peak_kw": other.peak_kw, "extra_eur": other.extra_eur, "lost_t": other.lost_t},
         }

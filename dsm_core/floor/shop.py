@@ -22,6 +22,7 @@ from dsm_core.plant import Furnace
 from dsm_core.plant.on_grid import crew_count, in_service, on_shift, plant_cap_kw
 from dsm_core.schedule import State
 from dsm_core.schedule.fault import TOLERANCE_KW
+from dsm_core.schedule.heats import heats_in_furnaces, with_heats_open
 from dsm_core.schedule.legs import last_leg
 
 
@@ -155,6 +156,12 @@ class ReplayedShop:
             setting.usable[own.furnace.name][now] and (setting.manned[now] or stage.unattended)
         ):
             return False
+        if (
+            task.opens
+            and self.plant.is_jobbing
+            and self.plant.heat_named(task.recipe).after in self._unmade()
+        ):
+            return False
         if stage.crew:
             there = min(setting.crews[stage.crew][now : now + max(task.least_minutes, 1)])
             if sum(until > now for until in self.crew_until[stage.crew]) >= there:
@@ -165,6 +172,16 @@ class ReplayedShop:
             self.plant.ladles is None or sum(p.away(now) for p in self.lines.values()) < self.plant.ladles
         )
         return has_ladle and self.lines[own.furnace.line].takes(now, stage.tonnes)
+
+    def _unmade(self) -> set[str]:
+        """The heats on the sheet that have not yet ended."""
+        return {task.recipe for own in self.furnaces for task in (own.task, *own.todo) if task}
+
+    def late_minutes(self, now: int) -> float:
+        """By how much the heats of a list have missed their times on the first sheet, together."""
+        poured_at = {name: minute for own in self.furnaces for name, minute in own.poured_at.items()}
+        first = (task for tasks in self.setting.tasks.values() for task in tasks)
+        return sum(max(poured_at.get(task.recipe, now) - task.due, 0) for task in first)
 
     def _melt(self, due: list[ReplayedFurnace], now: int) -> float:
         drawn_kw: dict[str, float] = {}
@@ -192,7 +209,13 @@ class ReplayedShop:
             for step in [h.sheet_step(now)]
         }
         lines = {name: line.state(now, self.plant.step_minutes) for name, line in self.lines.items()}
-        return replace(plan.state_at(now // self.plant.step_minutes), furnaces=furnaces, lines=lines)
+        step = now // self.plant.step_minutes
+        state = replace(plan.state_at(step), furnaces=furnaces, lines=lines)
+        if not self.plant.is_jobbing:
+            return state
+        waiting = {task.recipe for own in self.furnaces for task in own.todo if task.opens}
+        state = replace(state, made=tuple(sorted({*state.made} - heats_in_furnaces(state))))
+        return with_heats_open(self.plant, plan.grid, step, state, waiting)
 
     def follow(self, plan: Plan, now: int) -> None:
         """Go on from minute `now` by a new plan."""

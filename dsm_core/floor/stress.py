@@ -13,6 +13,7 @@ from dsm_core.floor.replay import Outcome, Replayer
 from dsm_core.floor.tasks import Disturbances
 from dsm_core.notes import notes_to_json
 from dsm_core.planning import PeakLimit, Plan
+from dsm_core.plant import Plant
 from dsm_core.progress import Progress, no_progress
 
 FORMAT = 1
@@ -43,6 +44,22 @@ class Spread(NamedTuple):
 
         low, high = binomtest(sum(happened), len(happened)).proportion_ci(SPREAD, "wilson")
         return cls(sum(happened) / len(happened), float(low), float(high))
+
+
+class StopWords(NamedTuple):
+    """What `stopped_minutes` means for a plant, in labels and sentences."""
+
+    label: str
+    chance: str
+    happens: str
+    by: str  # before a number of minutes
+
+    @classmethod
+    def of(cls, plant: Plant) -> "StopWords":
+        """A plant with a list of heats has no casting to stop; its heats are late."""
+        if plant.is_jobbing:
+            return cls("Heats late", "Chance of a late heat", "Heats are late", "by")
+        return cls("Casting stopped", "Chance of a stop", "Casting stops", "for")
 
 
 class Risks(NamedTuple):

@@ -1,5 +1,6 @@
 """A plan's stages as a crew meets them, minute by minute, and what goes wrong in them."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +14,9 @@ from dsm_core.history import fit_of
 from dsm_core.plant import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import min_steps
 from dsm_core.schedule import FurnaceState, Schedule
+from dsm_core.schedule.heats import deadline_steps
 from dsm_core.schedule.schedule import furnace_start, stages_run
+from dsm_core.schedule.stage_energy import cold_openings
 
 MOST_DELAY_MINUTES = 240
 MOST_ENERGY_PERCENT = 30
@@ -89,6 +92,8 @@ class Task(NamedTuple):
     before: FurnaceState  # how far it had come when the plan found it
     opens: bool  # the furnace stands empty before it
     closes: bool  # and after it
+    is_cold: bool  # whether it opens a melt that is planned as a cold start
+    due: float  # if it ends a heat's pour: the minute after which that is later than planned for
     melt_end: int
     held_up_by: tuple[float, float]  # the mishap's places that hold up this stage
 
@@ -98,6 +103,7 @@ def tasks_of(plant: Plant, leg: Schedule, furnace: Furnace) -> list[Task]:
     plan, state, minutes = leg.furnaces[furnace.name], furnace_start(leg, furnace.name), plant.step_minutes
     items = list(zip(stages_run(plant, furnace, plan), plan.stages, strict=False))
     ends, tasks = {item.melt: run.end for item, run in items}, []
+    cold = cold_openings(furnace, plan, state, minutes)
     for index, ((stage, melt, recipe), (_, start, end)) in enumerate(items):
         before = state if state.running and not index else FurnaceState()
         stages = plant.recipe_named(recipe).stages
@@ -111,9 +117,27 @@ def tasks_of(plant: Plant, leg: Schedule, furnace: Furnace) -> list[Task]:
         opens = bool(plant.shifts) and stage == stages[0] and not before.running
         closes = index == len(items) - 1 or (bool(plant.shifts) and stage == stages[-1])
         held_up_by = (place, place + 1 / max(len(waits), 1))
+        due = math.inf
+        if plant.is_jobbing and stage == [each for each in stages if each.kind == "tap"][-1]:
+            due = (
+                leg.grid.skipped_steps + deadline_steps(plant.heat_named(recipe), leg.grid, leg.start)
+            ) * minutes
         tasks.append(
             Task(
-                stage, recipe, melt, first, last, due_kwh, least, before, opens, closes, melt_end, held_up_by
+                stage,
+                recipe,
+                melt,
+                first,
+                last,
+                due_kwh,
+                least,
+                before,
+                opens,
+                closes,
+                index in cold,
+                due,
+                melt_end,
+                held_up_by,
             )
         )
     return tasks

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Line, Plant, plant_from_dict, plant_to_dict
+from dsm_core.plant.melts import cold_melt
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.schedule.stock import kwh_per_t, least_kwh
 from dsm_core.windows import spans
@@ -31,8 +32,9 @@ def modelled_kwh_t(plant: Plant, line: Line, grid: DayGrid) -> float:
     cold_kwh = 0.0
     for furnace in plant.furnaces:
         if furnace.line == line.name and furnace.cold_start and tonnes:
-            kwh = [least_kwh(plant.recipe_named(name)) for name in furnace.warm_and_cold]
-            cold_kwh += (kwh[-1] - kwh[0] + furnace.cold_start.extra_kwh) * (
+            cold, extra_kwh = cold_melt(plant, furnace, str(furnace.recipe))
+            kwh = [least_kwh(plant.recipe_named(name)) for name in (str(furnace.recipe), cold)]
+            cold_kwh += (kwh[1] - kwh[0] + extra_kwh) * (
                 rests_minutes > furnace.cold_start.after_minutes
             ).sum()
     return kwh_per_t(plant, line.name) + cold_kwh / (tonnes or 1)

@@ -11,6 +11,7 @@ from dsm_core.bill.peaks import clock_means
 from dsm_core.bill.rest_of_site import usual_holding_kw
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Plant
+from dsm_core.plant.melts import cold_melt
 from dsm_core.plant.model import Recipe
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.windows import spans
@@ -52,7 +53,8 @@ def synthetic_site(
         ready = dict.fromkeys((furnace.name for furnace in plant.furnaces), 0)
         for number, due in enumerate(np.linspace(15 * begin, 15 * end - 150, count).astype(int).tolist()):
             furnace = plant.furnaces[number % len(plant.furnaces)]
-            recipe = plant.recipe_named(furnace.warm_and_cold[-1 if number < len(plant.furnaces) else 0])
+            name, is_cold = str(furnace.recipe), number < len(plant.furnaces)
+            recipe = plant.recipe_named(cold_melt(plant, furnace, name).recipe if is_cold else name)
             kw = _heat_kw(recipe, random)
             start = max(due + int(random.integers(10)), free - int(kw.nonzero()[0][0]), ready[furnace.name])
             melting_kw[start : start + len(kw)] += kw

@@ -1,9 +1,10 @@
 """Heats that do not fit into their windows: which they are, and how late they have to be."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid
-from dsm_core.engine.problem import build_problem, to_schedule
+from dsm_core.engine.problem import Draft, Problem, build_problem, to_schedule
 from dsm_core.engine.problem.heats import with_lateness
 from dsm_core.engine.search import Budget, least_late
 from dsm_core.errors import NoScheduleError
@@ -13,7 +14,7 @@ from dsm_core.plant.melts import may_make
 from dsm_core.plant.on_grid import RunStage
 from dsm_core.plant.pace import furnace_cap_kw, pace
 from dsm_core.schedule import Schedule, State
-from dsm_core.schedule.heats import heat_runs, open_windows
+from dsm_core.schedule.heats import heat_runs, heats_in_furnaces, open_windows
 from dsm_core.schedule.impossible.furnace import stuck_stages
 
 TOPIC = "late"  # of its notes
@@ -23,21 +24,35 @@ BUDGET = Budget(bound_rounds=0, runs=2, run_work=100, final_work=400, persist_ru
 MOST_NAMED = 30
 
 
-def least_late_schedule(plant: Plant, grid: DayGrid, state: State) -> Schedule:
+def least_late_schedule(
+    plant: Plant,
+    grid: DayGrid,
+    state: State,
+    on_grid: Callable[[DayGrid], tuple[Problem, Sequence[Draft]]] | None = None,
+) -> Schedule:
     """A schedule of the heats that are due within the grid, as little late as was found. It is not checked.
 
-    It runs past the grid's end, and its start state lets each heat be as late as it is.
+    It runs past the grid's end, and its start state lets each heat be as late as it is. `on_grid` gives the
+    problem on such a longer grid, if that is not the plant's own, and drafts to set out from.
     Raises `NoScheduleError` for a heat that can't be made at any time.
     """
     for days in SPARE_DAYS:
         longer = replace(grid, extra_steps=grid.extra_steps + days * MINUTES_PER_DAY // grid.step_minutes)
-        problem = with_lateness(build_problem(plant, longer, plant.lines, state), grid.steps)
-        schedule = to_schedule(problem, least_late(problem, BUDGET))
+        problem, starts = (
+            on_grid(longer) if on_grid else (build_problem(plant, longer, plant.lines, state), ())
+        )
+        problem = with_lateness(problem, grid.steps)
+        schedule = to_schedule(problem, least_late(problem, BUDGET, starts))
         poured = {run.heat.name: run.pour_end for run in heat_runs(plant, schedule)}
         if not (
             missing := [heat.name for heat in problem.heats or () if heat.is_due and heat.name not in poured]
         ):
             break
+        if under_way := sorted(heats_in_furnaces(state).intersection(missing)):
+            raise NoScheduleError(
+                f"No way was found to finish heat {under_way[0]}, which is under way. Check its furnace's "
+                "stage and outages."
+            )
         if reasons := _stuck(plant, missing[0], longer):
             raise NoScheduleError(f"No furnace can make heat {missing[0]}. {reasons[0]}", proven=True)
     else:

@@ -212,11 +212,6 @@ class Furnace(Part):
     cold_start: ColdStart | None = None
     outages: tuple[Outage, ...] = ()
 
-    @property
-    def warm_and_cold(self) -> tuple[str, ...]:
-        """With shifts: its own recipe, then that of a cold start if it has one."""
-        return (str(self.recipe), *filter(None, [self.cold_start and self.cold_start.recipe]))
-
 
 class Plant(Part):
     """A melt shop: its recipes, supplies, lines and furnaces.

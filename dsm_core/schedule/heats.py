@@ -1,12 +1,15 @@
 """A list of heats on a grid: which heats are still to be made, and when a schedule makes them."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant.model import Heat, Plant
 from dsm_core.plant.on_grid import min_steps
+from dsm_core.schedule.legs import legs_of
 from dsm_core.schedule.schedule import Schedule, furnace_start
 from dsm_core.schedule.state import State
 
@@ -58,8 +61,32 @@ def open_windows(plant: Plant, grid: DayGrid, state: State | None) -> list[PourW
     ]
 
 
+def with_heats_open(plant: Plant, grid: DayGrid, step: int, state: State, names: Iterable[str]) -> State:
+    """The state at a step, with these heats still to be made even if their windows have closed."""
+    names, late_minutes = set(names), dict(state.late_minutes)
+    for heat in map(plant.heat_named, sorted(names)):
+        if deadline_steps(heat, grid, state) <= step:
+            late_minutes[heat.name] = round((step + 1 - grid.steps_to(heat.pour_by)) * grid.step_minutes, 6)
+    return replace(
+        state, made=tuple(name for name in state.made if name not in names), late_minutes=late_minutes
+    )
+
+
+def _over_legs(plant: Plant, schedule: Schedule) -> list[HeatRun]:
+    """A later leg has the last word on a heat. What it finds done is as an earlier leg had it."""
+    runs: dict[str, HeatRun] = {}
+    for begin, leg in legs_of(plant, schedule):
+        for heat, furnace, *steps in heat_runs(plant, leg):
+            earlier = runs[heat.name][2:] if heat.name in runs else steps
+            times = (begin + new if new > -math.inf else old for new, old in zip(steps, earlier, strict=True))
+            runs[heat.name] = HeatRun(heat, furnace, *times)
+    return list(runs.values())
+
+
 def heat_runs(plant: Plant, schedule: Schedule) -> list[HeatRun]:
     """Each heat in a well-formed schedule, furnace by furnace. A plant with casting lines has none."""
+    if schedule.restarts and plant.is_jobbing:
+        return _over_legs(plant, schedule)
     found = []
     for furnace, plan in schedule.furnaces.items() if plant.is_jobbing else ():
         state = furnace_start(schedule, furnace)

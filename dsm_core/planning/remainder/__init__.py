@@ -10,10 +10,13 @@ from dsm_core.engine.problem import EnergyCost, Problem, build_problem, group_pr
 from dsm_core.errors import NoScheduleError
 from dsm_core.notes import off_topic
 from dsm_core.planning.horizon import stock_price_eur_mwh
+from dsm_core.planning.late import TOPIC as LATE_TOPIC
+from dsm_core.planning.late import late_notes
 from dsm_core.planning.margin import TOPIC as MARGIN_TOPIC
 from dsm_core.planning.params import Params
 from dsm_core.planning.problems import shop_limit_kw
 from dsm_core.planning.remainder.goal import first_steps, held_cap_kw, remainder_goal
+from dsm_core.planning.remainder.late import fitted_heats
 from dsm_core.planning.remainder.problem import Remainder
 from dsm_core.planning.remainder.search import ABOUT_EQUAL, Replanner
 from dsm_core.planning.request import Midway, Request
@@ -60,6 +63,11 @@ def plan_remainder(request: Request, midway: Midway, params: Params, progress: P
     of_plant = Remainder(
         plant, plant.lines, grid, state, wanted, stands, request.safety, cap_kw if is_capped else None
     )
+    fitted = fitted_heats(of_plant, midway.out_steps, before) if plant.is_jobbing else None
+    if fitted:
+        state = replace(state, late_minutes=fitted.rest.state.late_minutes)
+        if (late := replace(request, state=state)).grid.steps > whole.steps:  # a heat is put off further
+            return plan_remainder(late, midway, params, progress)
 
     def plan_group(group: Problem) -> _Part:
         names, lines = group.furnace_names, [buffer.name for buffer in group.buffers]
@@ -75,8 +83,12 @@ def plan_remainder(request: Request, midway: Midway, params: Params, progress: P
                 return kept
         out_steps = {name: steps for name, steps in midway.out_steps.items() if name in names}
         rest = replace(of_plant, lines=[line for line in plant.lines if line.name in lines])
-        rest, draft = Replanner(goal, before, params).plan(rest, out_steps)
-        ends = {name: step + rest.melt_end(draft, name) for name in out_steps}
+        if fitted:
+            rest, draft = fitted.rest, Replanner(goal, before, params).plan_heats(fitted)
+            ends = {stand.furnace: step + stand.start for stand in rest.stands[len(stands) :]}
+        else:
+            rest, draft = Replanner(goal, before, params).plan(rest, out_steps)
+            ends = {name: step + rest.melt_end(draft, name) for name in out_steps}
         new = _Part(
             between(plant, rest.schedule(draft), 0, shown),
             [Stand(name, end, end + out_steps[name]) for name, end in ends.items()],
@@ -106,7 +118,7 @@ def plan_remainder(request: Request, midway: Midway, params: Params, progress: P
         today=old.today if old else None,
         effort=params.effort,
         solver=params.solver,
-        notes=tuple(off_topic(old.notes, MARGIN_TOPIC)) if old else (),
+        notes=(*off_topic(off_topic(old.notes if old else (), MARGIN_TOPIC), LATE_TOPIC), *late_notes(state)),
         stock_price_eur_mwh=stock_price,
         bill=request.bill,
         casting_changes=tuple(midway.casting_changes),

@@ -33,7 +33,7 @@ def rescued(rest: Remainder, out_steps: Mapping[str, int]) -> tuple[Remainder, D
 
     Raises `NoScheduleError` if even the melts under way can't be finished.
     """
-    for eased in _eased(rest):
+    for eased in eased_forms(rest):
         if (draft := hasty(eased)) is None:
             continue
         eased = eased if eased.overrun_steps is None else eased.no_later_than(draft)
@@ -52,7 +52,8 @@ def rescued(rest: Remainder, out_steps: Mapping[str, int]) -> tuple[Remainder, D
     )
 
 
-def _eased(rest: Remainder) -> Iterator[Remainder]:
+def eased_forms(rest: Remainder) -> Iterator[Remainder]:
+    """The rest with more and more leave for the melts under way to break their limits."""
     cut = rest.with_levels_cut()
     yield cut
     if cut.state != rest.state:

@@ -16,6 +16,7 @@ from dsm_core.planning.margin import Margin
 from dsm_core.planning.params import Params
 from dsm_core.planning.peaks import search_site
 from dsm_core.planning.remainder.carry import carried
+from dsm_core.planning.remainder.late import Fitted
 from dsm_core.planning.remainder.problem import Remainder
 from dsm_core.planning.remainder.rescue import hasty, rescued
 from dsm_core.schedule import Schedule, Stand, melting_kw
@@ -47,6 +48,13 @@ class Replanner:
         asked, draft = rescued(replace(rest, margin=Margin(0)), out_steps)
         polished = search(asked.problem, self.goal, budget._replace(runs=0), [draft]).drafts[:1]
         return asked, self._settled(asked, self._mended(asked, draft), [*polished, draft])
+
+    def plan_heats(self, fitted: Fitted) -> Draft:
+        """For a list of heats, whose lateness and stands are settled."""
+        rest, draft = fitted.rest, fitted.draft
+        search, mended = search_site if self.goal.site else search_day, self._mended(rest, draft)
+        drafts = search(rest.problem, self.goal, self.params.heat_search, [*mended, draft]).drafts
+        return self._settled(rest, mended, [*drafts[:1], draft])
 
     def _as_wanted(self, rest: Remainder, out_steps: Mapping[str, int]) -> Iterator[Remainder]:
         """With all casting, and with each held melt out of its furnace by the time that was planned."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from dsm_core.bill import money_of
 from dsm_core.floor import Disturbances, StressTest, stress_test
+from dsm_core.floor.stress import StopWords
 from dsm_core.planning import PeakLimit, Plan
 from dsm_core.progress import Progress, no_progress
 from dsm_core.studies.year.reserve import spread_days
@@ -62,10 +63,11 @@ def disturbed_year(
         money_of(result.study.bill),
         result.saving_eur - lost_eur * result.working_days - excess_eur,
     )
+    stop = StopWords.of(calendar.plant)
     notes = [
         f"After disturbances the saving is about {money.text(saving_eur)}, by {runs} runs of each of "
-        f"{len(tests)} working days. Casting stops on {stop_chance:.0%} of the days, for "
-        f"{stopped:,.1f} minutes a day on average; without following prices, for {mct_stopped:,.1f}."
+        f"{len(tests)} working days. {stop.happens} on {stop_chance:.0%} of the days, {stop.by} "
+        f"{stopped:,.1f} minutes a day on average; without following prices, {stop.by} {mct_stopped:,.1f}."
     ]
     if chance:
         notes.append(

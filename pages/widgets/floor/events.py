@@ -8,6 +8,7 @@ import streamlit as st
 from dsm_core.exports.floor import state_words
 from dsm_core.floor import Casting, Events, Found
 from dsm_core.plant import Furnace, Plant
+from dsm_core.plant.melts import warm_recipes
 from dsm_core.schedule import State
 from pages.widgets import text
 from pages.widgets.fields import Form
@@ -57,7 +58,7 @@ def events_form(plant: Plant, planned: State) -> Events:
         with stands:
             out[name] = row.number("Out of service, min", "in service")
         text.show_refusal(row.form.place)
-    for line in plant.lines:
+    for line in () if plant.is_jobbing else plant.lines:
         row = _Row(f"line {line.name}")
         title, level, rate, span = st.columns([4, 2.2, 2.2, 2.2], vertical_alignment="bottom")
         title.markdown(f"**{text.plain(line.name)}**")
@@ -80,7 +81,8 @@ def events_form(plant: Plant, planned: State) -> Events:
 
 
 def _stage(row: _Row, plant: Plant, furnace: Furnace, planned: str) -> str:
-    stages = {stage.name: stage.name for stage in plant.recipe_named(str(furnace.recipe)).stages}
+    recipes = (plant.recipe_named(name) for name in warm_recipes(plant, furnace))
+    stages = {stage.name: stage.name for recipe in recipes for stage in recipe.stages}
     options = {_AS_PLANNED: f"As planned: {planned}", _EMPTY: "empty"} | stages
     chosen = row.said.get("stage") if row.said.get("stage") in options else _AS_PLANNED
     row.form.choice("It is in", chosen, partial(row.said.__setitem__, "stage"), options)

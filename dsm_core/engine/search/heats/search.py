@@ -63,10 +63,10 @@ class HeatSearch:
         """Several runs, then the final work on the best. Heats may still be left out."""
         tuning = budget.tuning if isinstance(budget.tuning, HeatTuning) else HEATS
         given = [placing_of(self.work.shop, self.wanted, draft) for draft in starts]
-        trials = [self.run(start, 0 if budget.runs else PERSIST_WORK, tuning) for start in given]
+        trials = [self.run(start, 0, tuning) for start in given]
         trials += [self.run(None, budget.run_work, tuning) for _ in range(budget.runs)]
-        best = min(trials, key=lambda trial: trial[0])[1]
-        for _ in range(budget.persist_runs):
+        best = min(trials or [self.run(None, 0, tuning)], key=lambda trial: trial[0])[1]
+        for _ in range(max(budget.persist_runs, not budget.runs)):
             if NONE in best.melt:
                 best = self.run(best, PERSIST_WORK, tuning)[1]
         return self.run(best, budget.final_work, tuning)[1]
@@ -140,7 +140,7 @@ def search_heats(
     return Found(drafts, None, bound_eur, bound.multipliers)
 
 
-def least_late(problem: Problem, budget: Budget, seed: int = 0) -> Draft:
+def least_late(problem: Problem, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0) -> Draft:
     """For a problem `with_lateness`: the least late draft found. It lacks the heats that fit nowhere."""
     search = HeatSearch(problem, EnergyCost(np.ones(problem.grid.steps)), seed, may_be_late=True)
-    return draft_from(search.work.shop, search.wanted, search.best_of(budget, ()))
+    return draft_from(search.work.shop, search.wanted, search.best_of(budget, starts))
