@@ -51,7 +51,7 @@ def test_from_nothing_to_one_yearly_figure_on_the_page_in_the_report_and_in_the_
         user.type(label, value)
         user.rests()
         expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
-    page.locator("input[type=file]").set_input_files(prices)
+    page.locator("input[type=file]").last.set_input_files(prices)
     user.sees(re.compile(r"[\d,]+ whole days"))
     user.sees("Melts a shift")
     user.press("Work out my year")

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,11 +15,14 @@ from dsm_core.cli import run
 from dsm_core.floor import Disturbances
 from dsm_core.history import find_heats, fit_of, fit_recipe, heats_of, read_heats, with_fitted_recipes
 from dsm_core.history.recipes import with_energy_times
-from dsm_core.history.synthetic import ENERGY_SCATTER, MEAN_DELAY_MINUTES
+from dsm_core.history.synthetic import ENERGY_SCATTER, MEAN_DELAY_MINUTES, synthetic_site
 from dsm_core.plant import read_plant
 from dsm_core.prices import ChoiceError
 from dsm_core.schedule.stock import least_kwh
 from dsm_core.studies.most_that_works import has_plan
+from dsm_core.studies.start.answers import Answers
+from dsm_core.studies.start.build import build_plant
+from dsm_core.studies.start.from_meter import shown_by
 from tests.history.files import log_file, meter_file
 
 ZONE = "Europe/Copenhagen"
@@ -202,3 +206,15 @@ def test_the_heats_scatter_disturbs_the_stress_test(plant, site):
     assert f"measured on {measured.heats} past heats" in str(measured)
     assert Disturbances.of(plant, bill, 9) == Disturbances(9, measured.energy_percent)
     assert Disturbances.of(plant, None) == Disturbances()
+
+
+@pytest.mark.parametrize(
+    ("shifts", "start_hour", "tonnes"), [(1, 7, 12), (2, 6, 12), (2, 20, 40), (3, 6, 80)]
+)
+def test_the_sites_meter_tells_the_working_hours(shifts, start_hour, tonnes):
+    shop = Answers(furnaces=2, furnace_t=4, pouring_t=12, supply_kw=3000, tonnes_a_day=tonnes)
+    shop = replace(shop, shifts=shifts, start_hour=start_hour)
+    meter = synthetic_site(build_plant(shop).plant, dt.date(2025, 6, 2), 14).site
+    shown = shown_by(Bill(site_load=meter, includes_melt_shop=True), ZONE)
+    assert (shown.shifts, shown.start_hour, shown.days) == (shifts, start_hour, "mon-fri")
+    assert shown.supply_kw == pytest.approx(3000, rel=0.05)

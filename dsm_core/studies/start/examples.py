@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.bill import Bill
+from dsm_core.bill import Bill, Profile
 from dsm_core.errors import InputError
 from dsm_core.history.synthetic import SITE_METER_NAME, synthetic_site
 from dsm_core.planning import Plan
@@ -43,7 +43,7 @@ class Example(NamedTuple):
 
 def first_scenario(plant: Plant, prices: PriceSeries, prices_name: str, bill: Bill | None) -> Scenario:
     """On a typical day, with a reserve market of today. Raises `InputError` without a whole day of prices."""
-    date = typical_day(plant, prices)
+    date = typical_day(plant, prices, bill and (bill.site_load or bill.furnace_load))
     return Scenario(plant.name[:LONGEST_NAME], _listed_for(plant, date), prices, date, prices_name, bill=bill)
 
 
@@ -95,12 +95,16 @@ def with_own_plant(scenario: Scenario, plant: Plant) -> Scenario:
 
 
 @lru_cache(maxsize=16)
-def typical_day(plant: Plant, prices: PriceSeries) -> dt.date:
+def typical_day(plant: Plant, prices: PriceSeries, meter: Profile | None = None) -> dt.date:
     """Of the last year's working days, in midweek if any is, the one whose prices are most usual.
 
-    Raises `InputError` if the prices have no whole day.
+    It is a day of the `meter` if that shares any with the prices. Raises `InputError` if the prices have no
+    whole day.
     """
-    if not (dates := prices.dates(plant.timezone)[-365:]):
+    dates, metered = prices.dates(plant.timezone), set(meter.whole_dates(plant.timezone) if meter else ())
+    # A plan sets out from the day before its own.
+    shared = [date for date in dates if {date, date - dt.timedelta(days=1)} <= metered]
+    if not (dates := (shared or dates)[-365:]):
         raise InputError(f"The prices cover no whole day in {plant.timezone}. Load a longer file.")
     dates = [date for date in dates if date.weekday() in (1, 2, 3)] or dates
     days = [prices.day(date, plant.timezone).price_eur_mwh for date in dates]

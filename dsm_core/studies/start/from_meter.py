@@ -1,6 +1,7 @@
 """The answers that a meter file or a melt log gives by itself."""
 
 import datetime as dt
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -20,7 +21,7 @@ from dsm_core.studies.start.build import Built, build_plant
 from dsm_core.studies.start.jobbing import with_stand_in_line, without_lines
 from dsm_core.windows import spans, works_holidays
 
-_REST_MINUTES = 300  # without melting, after which work begins anew
+_WEEKEND_HOURS = 12  # without melting, after which work around the clock begins anew
 _OVERTIME_HOURS = 2
 _BUSY_SHARE = 0.25  # of a usual day's melting: a day with less is a day off
 
@@ -81,7 +82,7 @@ def shown_by(bill: Bill, timezone: str) -> Shown | None:
         idle_dates=frozenset(date for date, busy in zip(dates, is_busy, strict=True) if not busy),
         dates=tuple(dates),
         kwh_a_day=float(np.median(kwh[is_busy])) if has_energy else None,
-        supply_kw=top_kw if meter else None,
+        supply_kw=float(np.quantile(melting_kw[melting_kw > top_kw / 2], 0.95)) if meter else None,
         fit=fit,
         heats_a_day=len(log.heats) / is_busy.sum() if log and not meter else None,
     )
@@ -168,15 +169,18 @@ def _fit(bill: Bill, log: MeltLog | None, timezone: str) -> RecipeFit | None:
 
 
 def _hours(is_melting: np.ndarray, grid: DayGrid) -> tuple[int, int]:
-    """The hour at which melting usually begins after a rest, and how many shifts it then lasts."""
-    rests = [(a, b) for a, b in spans(~is_melting) if (b - a) * grid.step_minutes >= _REST_MINUTES]
-    begins, ends = [b for _, b in rests if b < grid.steps], [a for a, _ in rests]
-    if not begins:
-        return Answers.start_hour, 3
-    start_hour = int(np.bincount(grid.wall_minutes[begins] // 60).argmax())
-    steps = [next((end for end in ends if end > begin), grid.steps) - begin for begin in begins]
-    hours = float(np.quantile(steps, 0.75)) * grid.step_hours
-    return start_hour, int(np.clip(np.ceil((hours - _OVERTIME_HOURS) / SHIFT_HOURS), 1, 3))
+    """The hour at which melting usually begins after the night's rest, and how many shifts it then lasts."""
+    how_often = np.bincount(grid.wall_minutes // grid.step_minutes, is_melting)
+    # Two days, so that a rest over midnight is whole.
+    rests = spans(np.tile(how_often < _BUSY_SHARE * how_often.max(), 2))
+    begin, end = max(rests, key=lambda rest: rest[1] - rest[0], default=(0, 0))
+    shifts = math.ceil((24 - (end - begin) * grid.step_hours - _OVERTIME_HOURS) / SHIFT_HOURS)
+    if shifts < 3:
+        return int(end * grid.step_hours) % 24, max(shifts, 1)
+    weekends = [
+        b for a, b in spans(~is_melting) if (b - a) * grid.step_hours >= _WEEKEND_HOURS and b < grid.steps
+    ]
+    return int(np.bincount(grid.wall_minutes[weekends] // 60).argmax()) if weekends else Answers.start_hour, 3
 
 
 def _rounded(value: float) -> float:

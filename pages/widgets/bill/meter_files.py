@@ -1,5 +1,6 @@
 """The bill's files: the site's load, its own generation and the grid's CO2, and how each was read."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,9 @@ import streamlit as st
 from dsm_core import charts
 from dsm_core.bill import Bill, read_meter
 from dsm_core.bill.meter import Quantity
+from dsm_core.errors import InputError
 from dsm_core.prices import ChoiceError, Reading
+from dsm_core.studies.start.examples import typical_day
 from dsm_core.tables.options import FileKind
 from pages.widgets import session, text
 from pages.widgets.bill import bill_forms
@@ -30,6 +33,13 @@ def _use(
             raise ChoiceError("Does it include the melt shop?", "covers", _WHOLE_SITE)
         more["includes_melt_shop"] = _WHOLE_SITE[covers]
     bill_forms.use(**{key: meter.profile}, **more)
+    entered = session.entered()
+    if key == "site_load" and entered.date not in (
+        dates := meter.profile.whole_dates(entered.plant.timezone)
+    ):
+        with suppress(InputError):  # Under a tariff there may be no prices to choose a day by.
+            if (date := typical_day(entered.plant, entered.prices, meter.profile)) in dates:
+                session.change(date=date)
     return meter.reading
 
 

@@ -49,7 +49,7 @@ def _asked(key: str, label: str, hint: str, **more: Any) -> None:
 def plant_form() -> None:
     """The melt shop and its working hours. What a meter has told is folded away."""
     answers, shown = guided().answers, _shown()
-    name, metal, supply = st.columns(3)
+    name, metal, supply = st.columns([1, 1, 2])
     with name:
         FORM.text("Name of the plant", answers.name, _answer("name"), max_chars=100)
     with metal:
