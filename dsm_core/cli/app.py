@@ -65,7 +65,11 @@ def streamlit_command(port: int | None, browser: bool, hosts: Sequence[str] = ()
 
 
 def _check_free(port: int) -> None:
+    """It does not listen, or a program that waits for the app could take this for it."""
     try:
-        socket.create_server((LOOPBACK, port)).close()
+        with socket.socket() as probe:
+            if os.name != "nt":  # the connections of a server that has just stopped may linger
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((LOOPBACK, port))
     except OSError:
         raise InputError(f"Port {port} is in use or not allowed; choose another with --port.") from None
