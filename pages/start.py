@@ -10,7 +10,7 @@ from dsm_core.prices.synthetic import LAST_SYNTHETIC_DAY, synthetic_year, synthe
 from dsm_core.studies.start.build import build_plant
 from dsm_core.studies.start.examples import EXAMPLES, first_scenario
 from dsm_core.studies.start.trial import Trial
-from pages.widgets import opening, session, study, text
+from pages.widgets import opening, session, tasks, text
 from pages.widgets.frame import open_page
 from pages.widgets.start import forms
 from pages.widgets.start.check import show_check
@@ -22,7 +22,7 @@ open_page(
     "Your meter file and a few figures that you know by heart, then your year's saving.",
     about_inputs=False,
 )
-study.make_way()  # for the trial
+tasks.make_way()  # for the trial
 _PRESSED = "start pressed"  # with which answers; the trial may still be under way
 
 

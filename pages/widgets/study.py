@@ -50,12 +50,6 @@ def cluster_switch() -> None:
         Form("page").switch("Run on the Dask cluster", *session.choice("cluster", True))
 
 
-def make_way() -> None:
-    """Leave the Overview's years, which would hold the processor. They go on later from what is kept."""
-    for name in ("year", "each year"):
-        tasks.of_tab(name).leave()
-
-
 def controls(
     kind: str,
     make: Callable[[], Any],
@@ -76,7 +70,7 @@ def controls(
     run = Run(task, study is not None and task.question is not None and study.key == task.question.key)
 
     def start() -> None:
-        make_way()
+        tasks.make_way()
         task.start(study, "study", stream, study, runner())
         st.session_state.pop(f"takes {kind}", None)
 

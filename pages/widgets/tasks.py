@@ -57,6 +57,12 @@ def _watched(name: str) -> str:
     return name
 
 
+def make_way() -> None:
+    """Leave the Overview's years, which would hold the processor. They go on later from what is kept."""
+    for name in ("year", "each year"):
+        of_tab(name).leave()
+
+
 def is_compiling() -> bool:
     """Whether jobs wait for the compiler."""
     return not app_pool().ready.is_set() and not is_cached()
@@ -118,6 +124,8 @@ def on_request(label: str, lane: Lane, work: Callable[..., Any], *args: Any, **o
             return None
         task.leave()
         if st.button(label, type="primary", icon=":material/play_arrow:"):
+            if lane == "study":
+                make_way()
             task.start(question, lane, work, *args, **options)
             st.rerun()
         if task.job and task.state == "failed" and fits:

@@ -107,24 +107,20 @@ def tightest_part(answers: Answers) -> str:
     has_line = answers.has_pouring_furnace
     answers = answers if has_line else with_stand_in_line(answers)
     plant, melt = build_plant(answers).plant, _melt(answers)
-    handling_minutes = melt.taps * melt.tap_minutes
-    most_t_per_hour = {
-        "The power supply": len(plant.power_units) * melt.kw / answers.melting_kwh_t,
-        "The number of furnaces": (
-            len(plant.furnaces) * melt.tonnes * 60 / (melt.minutes(cold=False) + handling_minutes)
-        ),
-        "Loading and tapping": plant.crews[0].count
-        * melt.tonnes
-        * 60
-        / (melt.loading_minutes + handling_minutes),
+    handling_minutes = melt.loading_minutes + melt.taps * melt.tap_minutes
+    heating_minutes = 60 * answers.melting_kwh_t * melt.tonnes / melt.kw
+    melts_a_minute = {
+        "The power supply": len(plant.power_units) / heating_minutes,
+        "The number of furnaces": len(plant.furnaces)
+        / (handling_minutes + heating_minutes + ANALYSIS_MINUTES),
+        "Loading and tapping": plant.crews[0].count / handling_minutes,
     }
-    part, most = min(most_t_per_hour.items(), key=lambda pair: pair[1])
-    casts = plant.lines[0].casting[0].t_per_hour
-    taker = "line casts" if has_line else "moulds take"
-    figures = f"{part} allows about {most:,.3g} t/h, and the {taker} {casts:,.3g} t/h"
-    if casts > most or not has_line:
-        return f"{figures}."
-    return f"{figures}. The pouring furnace holds too little to bridge the waits between melts."
+    part = min(melts_a_minute, key=melts_a_minute.__getitem__)
+    most_t = melts_a_minute[part] * 60 * SHIFT_HOURS * answers.shifts * melt.tonnes
+    words = f"{part} allows about {most_t:,.0f} t a day with no pause at all."
+    if most_t < float(answers.tonnes_a_day or 0):
+        return words
+    return f"{words} But cold starts and waits take time, and the pouring furnace has to bridge them."
 
 
 def _melt(answers: Answers) -> _Melt:
