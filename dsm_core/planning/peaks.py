@@ -2,6 +2,8 @@
 
 The search knows caps by step, on the furnaces alone. So it is given each peak less the other load and
 the most that holding can draw, which is on the safe side. The MILP then has the charges as they are.
+It uses the room that the caps leave only on the days shown, so that the next day's search can go on from
+the look-ahead. If no plan keeps the caps under a paid peak, they are eased to the closest plan.
 """
 
 from collections.abc import Sequence
