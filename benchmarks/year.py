@@ -1,94 +1,102 @@
-"""A year's first answer beside its every-day run, and its time beside one day under the same peak.
+"""A year's first answer and its every-day run: savings and CPU time, and how steady the saving is.
 
-python -m benchmarks.year [--prices FILE] [--plants reference small two_shift] [--until 2024-09-30 2025-09-30]
+python -m benchmarks.year --prices FILE [--plants two_shift guided_2] [--every-day] [--release CHECKOUT]
+python -m benchmarks.year --prices FILE --plants two_shift --tonnes 98 99 100 101 102
 """
 
+import argparse
 import datetime as dt
-import tempfile
-import time
+import json
+import os
+import subprocess
+import sys
 from pathlib import Path
-from statistics import fmean
+from typing import Any
+
+import numpy as np
 
 from benchmarks.guided_plants import guided_plants
 from benchmarks.machine import machine
 from benchmarks.options import TIMEZONE, load_plant, load_prices, parser, run
-from dsm_core import Bill, Runner, Scenario, Year, schedule_day
-from dsm_core.bill import PeakCharge
-from dsm_core.planning import warm_up
-from dsm_core.studies import YearResult
-from dsm_core.studies.working_days import is_day_off
+from dsm_core import Scenario
+from dsm_core.errors import InputError
+from dsm_core.plant import Plant, plant_to_dict
 
-PER_KW = 120
-TIMED_DAYS = 10
+HERE = Path(__file__).resolve().parent
 
 
-def capped_day_seconds(study: Year, peak_kw: float) -> float:
-    """The mean over the year and its weekdays. Each has a peak of its own, so none finds its MCT kept."""
-    scenario, seconds = study.scenario, []
-    for number in range(TIMED_DAYS):
-        date = study.dates[0] + dt.timedelta(days=18 + 36 * number)
-        while is_day_off(scenario.plant, date):
-            date += dt.timedelta(days=1)
-        bill = Bill(peak_charges=(PeakCharge(per_kw=PER_KW, paid_kw=peak_kw + 1 + number),))
-        day = scenario.changed(date=date)
-        seconds.append(
-            schedule_day(day.plant, day.day_prices(), ahead=day.prices_ahead(), bill=bill).solve_seconds
-        )
-    return fmean(seconds)
-
-
-def show(result: YearResult) -> None:
-    for step, saving_eur in zip(result.steps, result.step_savings_eur(), strict=True):
-        print(
-            f"  {step.name:16} {step.peak_kw:8,.0f} kW {step.total_eur:12,.0f} EUR, saves {saving_eur:10,.0f}"
-        )
-    print(
-        f"  ± {result.range_eur:,.0f} EUR from {result.days_sampled} days, {result.solve_seconds:.0f} s",
-        flush=True,
+def answers(plant: Plant, args: argparse.Namespace, checkout: Path) -> list[dict[str, Any]]:
+    """In a process of its own. The margins are spelled out, so that every version plans with the same."""
+    margins = {"safety_minutes": plant.safety_minutes, "safety_kw": plant.safety_kw}
+    asked = {
+        "plant": plant_to_dict(plant) | margins | {"format": 2},
+        "prices": str(args.prices.resolve()),
+        "zone": args.zone,
+        "last": str(args.until),
+        "per_kw": args.per_kw,
+        "every_day": args.every_day,
+    }
+    command, path = [sys.executable, "-P", str(HERE / "timed_year.py")], {"PYTHONPATH": str(checkout)}
+    done = subprocess.run(
+        command, input=json.dumps(asked), env=os.environ | path, stdout=subprocess.PIPE, text=True
     )
+    if done.returncode:
+        raise InputError(f"The year failed in {checkout}.")
+    return list(json.loads(done.stdout))
 
 
-def measure(study: Year, workers: int | None) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        began, answers = time.perf_counter(), study.stream(Runner(workers, folder=Path(folder)))
-        first, seconds = next(answers), time.perf_counter() - began
-        show(first)
-        day_seconds = capped_day_seconds(study, first.best_peak_kw)
+def show(name: str, found: list[dict[str, Any]]) -> None:
+    for kind, answer in zip(("first answer", "every day"), found, strict=False):
+        steps = "  ".join(f"{kw:7,.0f} kW {eur:11,.0f} EUR" for kw, eur in answer["steps"])
         print(
-            f"  First answer: {seconds / day_seconds:.1f} times one capped day of {day_seconds:.2f} s",
+            f"  {name:8} {kind:13} {answer['seconds']:6.1f} s  saves {answer['saving_eur']:10,.0f}  {steps}",
             flush=True,
         )
-        for last in answers:
-            show(last)
-            off_eur = first.saving_eur - last.saving_eur
-            print(
-                f"  The first answer is off by {off_eur:+,.0f} EUR: {off_eur / last.saving_eur:+.1%} of the "
-                f"saving, {off_eur / last.step_savings_eur()[2]:+.1%} of scheduling's"
-            )
+
+
+def compare(plant: Plant, args: argparse.Namespace) -> None:
+    show("this", own := answers(plant, args, HERE.parent))
+    if not args.release:
+        return
+    show("release", other := answers(plant, args, args.release.resolve()))
+    for kind, new, old in zip(("first answer", "every day"), own, other, strict=False):
+        share, ratio = new["saving_eur"] / other[-1]["saving_eur"], new["seconds"] / old["seconds"]
+        print(f"  The {kind} has {share:.1%} of the release's last saving, in {ratio:.2f} of its time.")
+
+
+def steadiness(scenario: Scenario, args: argparse.Namespace) -> None:
+    savings_eur = []
+    for percent in args.tonnes:
+        found = answers(scenario.with_what_ifs(casting_rate=percent).plant, args, HERE.parent)
+        show(f"{percent:g} %", found)
+        savings_eur.append(found[-1]["saving_eur"])
+    line_eur = np.polyval(np.polyfit(args.tonnes, savings_eur, 1), args.tonnes)
+    print(f"  The savings lie within {np.abs(savings_eur / line_eur - 1).max():.2%} of a straight line.")
 
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("--plants", nargs="+", default=["reference", "small", "two_shift"])
-    options.add_argument("--guided", action="store_true", help="eight plants of the guided start instead")
     options.add_argument(
-        "--until",
-        nargs="+",
-        type=dt.date.fromisoformat,
-        help="each year's last day; by default that of the prices",
+        "--plants", nargs="+", default=["two_shift", "small", "reference"], help="or guided_N"
     )
-    options.add_argument("--first-only", action="store_true", help="leave out the every-day runs")
-    options.add_argument("--workers", type=int, help="one for each core by default")
+    options.add_argument("--until", type=dt.date.fromisoformat, help="the last day; by default the prices'")
+    options.add_argument("--per-kw", type=float, default=120, help="the yearly peak charge in EUR")
+    options.add_argument("--every-day", action="store_true", help="go on to a search of every day")
+    options.add_argument("--release", type=Path, help="a checkout of an earlier version, to run beside this")
+    options.add_argument("--tonnes", nargs="+", type=float, help="percentages of the plant's own, to compare")
     args = options.parse_args()
-    prices, bill = load_prices(args), Bill(peak_charges=(PeakCharge(per_kw=PER_KW),))
-    warm_up()
-    print(f"{PER_KW} EUR/kW a year, quick effort, {machine(args.workers)}")
-    plants = guided_plants() if args.guided else {name: load_plant(name) for name in args.plants}
-    for name, plant in plants.items():
-        for last in args.until or prices.dates(TIMEZONE)[-1:]:
-            print(f"{name}, the year until {last}", flush=True)
-            scenario = Scenario(name, plant, prices, last, effort="quick", bill=bill)
-            measure(Year(scenario, last=last, every_day=not args.first_only), args.workers)
+    if args.prices is None:
+        options.error("give a year of prices with --prices")
+    prices, guided = load_prices(args), guided_plants()
+    args.until = args.until or prices.dates(TIMEZONE)[-1]
+    print(f"{args.per_kw:g} EUR/kW, the year until {args.until}, quick effort, {machine(1)}")
+    for name in args.plants:
+        print(name, flush=True)
+        plant = guided.get(name) or load_plant(name)
+        if args.tonnes:
+            steadiness(Scenario(name, plant, prices, args.until), args)
+        else:
+            compare(plant, args)
 
 
 if __name__ == "__main__":

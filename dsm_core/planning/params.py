@@ -129,7 +129,7 @@ PROBE = LIGHT.with_budget(final_work=0)
 LIBRARY = LIGHT._replace(
     refines=False,
     search=Budget(bound_rounds=30, runs=3, run_work=8, final_work=48, splices=6, persist_runs=1),
-    shift_search=Budget(bound_rounds=10, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
+    shift_search=Budget(bound_rounds=4, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
     heat_search=Budget(bound_rounds=20, runs=1, run_work=0, final_work=80, persist_runs=1),
 )
 

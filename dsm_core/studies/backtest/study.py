@@ -24,7 +24,7 @@ from dsm_core.studies.library.best import Pricing, period_peaks_kw
 from dsm_core.studies.library.build import Builder
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.days import day_plan
-from dsm_core.studies.library.library import Library
+from dsm_core.studies.library.library import build_library
 from dsm_core.studies.library.roll import Task
 from dsm_core.studies.library.selling import reserve_terms, sell_reserve
 from dsm_core.studies.library.span import WEEK, Span
@@ -195,10 +195,10 @@ def _holding_peaks(span: Span, builder: Builder, free: Capped, progress: Progres
     if all(own.is_held.all() for own in span.site.meter.charges) and not span.past:
         today = builder.today_under(paid_kw, builder.least(span.basis.hours[-1], None, progress)[0])
         return today, today
-    runs = [free, *(each for ladder in builder.ladders(free, progress) for each in ladder)]
+    library = build_library(builder, free, progress)
     if (span.floors_kw > 0).any():
-        runs.append(builder.today_under(paid_kw, runs[1]))
-    pricing = Pricing(span, Library(span.calendar, runs, builder.margins))
+        library = library.with_runs(builder.today_under(paid_kw, library.runs[1]))
+    pricing = Pricing(span, library)
     today = pricing.blind().capped
     start = pricing.following()[0].capped if span.following_pays else today
     pricing.library.check(start.run)

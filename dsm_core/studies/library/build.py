@@ -7,28 +7,28 @@ import numpy as np
 
 from dsm_core.bill import Bill
 from dsm_core.errors import NoScheduleError
-from dsm_core.planning import Margin, Params
+from dsm_core.planning import Margin, Params, params_for
 from dsm_core.planning.params import LIBRARY, LIGHT, TODAY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.studies.library import work
 from dsm_core.studies.library.basis import Basis, Capped, hashed
-from dsm_core.studies.library.calendar import Calendar
 from dsm_core.studies.library.caps import Hours, level_kw, top_kw
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.patterns import pattern_tasks
+from dsm_core.studies.library.pilot import pilot_days, usual_bill_eur
 from dsm_core.studies.library.roll import Course, Task
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 
-LEVELS = (0.0, 0.12, 0.27, 0.43, 0.65, 1.0)  # of the way from the least cap to none
-FEW_LEVELS = (0.0, 0.27, 1.0)  # where each day needs a search of its own under each cap
-# Patterns of prices under each cap, and under the one that is best at a usual peak charge. A repeating day's
-# plan takes long to find and serves every day. With shifts a plan is quick to find and fits few days.
-REPEATING_PATTERNS = (5, 40)
-SHIFT_PATTERNS = (16, 366)
+LEVELS = (0.0, 0.15, 0.33, 0.55, 1.0)  # of the way from the least cap to none
+FEW_LEVELS = LEVELS[::2]  # for a further ladder, and where each day needs a search of its own under each cap
+FEW_PATTERNS, MANY_PATTERNS = 4, 30  # under each cap, and under the one that is best at a usual peak charge
+# A plant with so few furnaces is quick to plan. It gets the whole search of quick effort if it repeats a day,
+# and with shifts, where a plan fits few days, a plan for every day.
+SMALL_PLANT_FURNACES = 4
 SHORTEST_PART, LONGEST_PART = 4, 14  # working days that a worker plans in one go
 
 
@@ -40,9 +40,9 @@ class Builder:
         self.margins: dict[int, Margin] = {}  # by day, where the plant can't keep its own
         self.left_out: list[int] = []  # days with no plan
         self._free_kw = np.full(self.calendar.grid.steps, np.inf)
-        self._few, self._many = SHIFT_PATTERNS if self.calendar.plant.shifts else REPEATING_PATTERNS
-        if not self.calendar.shares_plans:
-            self._few = self.calendar.days
+        self._is_small = len(self.calendar.plant.furnaces) <= SMALL_PLANT_FURNACES
+        self._few = FEW_PATTERNS if self.calendar.shares_plans else self.calendar.days
+        self.params = LIBRARY._replace(search=params_for("quick").search) if self._is_small else LIBRARY
         self._today = Run([], np.zeros(0))
 
     def today(self, progress: Progress = no_progress) -> Capped:
@@ -93,24 +93,43 @@ class Builder:
             share = part_of(progress, at / len(spells), (at + 1) / len(spells))
             under_kw = self.least(spell, None, part_of(share, 0, 0.1))[0].cap_kw if at else None
             least, least_kw = self.least(spells[-1], under_kw, part_of(share, 0.1, 0.3))
-            levels = LEVELS[1::2] if at else LEVELS if self.calendar.shares_plans else FEW_LEVELS
+            levels = LEVELS if self.calendar.shares_plans and not at else FEW_LEVELS
             rungs = dict.fromkeys(tuple(level_kw(plant, kw, level) for kw in least_kw) for level in levels)
             caps_kw = [spells[-1].cap_kw(self.calendar, np.array(rung)) for rung in rungs]
             caps_kw = caps_kw if under_kw is None else [np.minimum(cap_kw, under_kw) for cap_kw in caps_kw]
             yield [least, *self._following(caps_kw, least, part_of(share, 0.3, 1))]
 
-    def densest(self, ladder: Sequence[Capped], progress: Progress = no_progress) -> Capped:
-        """Many more plans under the cap of a ladder that is best at a usual peak charge."""
-        basis, best = self.basis, ladder[1]
-        if not self.calendar.shares_plans:  # each day has its own plan already
-            return best
-        if len(ladder) > 2:
-            key = digest("best cap", basis.key, [hashed(each.cap_kw) for each in ladder])
-            args = (basis, [each.run for each in ladder], self.margins)
-            best = ladder[self.record(Piece(key, work.best_at_usual_charge, args, 1.0), no_progress)["best"]]
-        tasks = pattern_tasks(self.calendar, basis.eur_mwh, self._many)
-        own = [task if self.calendar.plant.shifts or not task.takes_any else None for task in tasks]
-        return best._replace(run=Run.joined(dict(self.replanned(best, own, LIBRARY, progress=progress))))
+    def densest(self, ladder: Sequence[Capped], progress: Progress = no_progress) -> list[Capped]:
+        """Many more plans under the cap that is best at a usual peak charge, and some under those beside it.
+
+        From the middle of the ladder it goes up or down as long as a pilot of the same days gets cheaper.
+        """
+        calendar, rungs = self.calendar, ladder[1:]
+        if not calendar.shares_plans:  # each day has its own plan already
+            return []
+        is_daily = self._is_small and bool(calendar.plant.shifts)
+        every = pattern_tasks(calendar, self.basis.eur_mwh, calendar.days if is_daily else MANY_PATTERNS)
+        tasks = [task if is_daily or not task.takes_any else None for task in every]
+        is_pilot, days_each = pilot_days(
+            calendar, every, [days for days in self._parts(tasks) if any(tasks[days])]
+        )
+        tried: dict[int, Capped] = {}
+
+        def planned(rung: int, own: Sequence[Task | None], first: float, last: float) -> Capped:
+            parts = self.replanned(rungs[rung], own, self.params, progress=part_of(progress, first, last))
+            return rungs[rung]._replace(run=Run.joined(dict(parts)))
+
+        def usual_eur(rung: int) -> float:
+            if rung not in tried:
+                own = [task if is_pilot[day] else None for day, task in enumerate(tasks)]
+                tried[rung] = planned(rung, own, *np.array([len(tried), len(tried) + 1]) * 0.4 / len(rungs))
+            return usual_bill_eur(self.basis, tried[rung], every, days_each)
+
+        best = (len(rungs) - 1) // 2
+        for step in (1, -1):
+            while 0 <= best + step < len(rungs) and usual_eur(best + step) < usual_eur(best):
+                best += step
+        return [*(each for rung, each in tried.items() if rung != best), planned(best, tasks, 0.4, 1)]
 
     def replanned(
         self,
@@ -122,7 +141,7 @@ class Builder:
     ) -> Iterator[tuple[int, Run]]:
         """Each part of a run planned anew for `tasks`, with its first day. It fits where the old part was."""
         pieces = self.part_pieces(given, tasks, params, bill)
-        for days in parts_of(self.calendar, self.left_out):
+        for days in self._parts(tasks):
             if days.start not in pieces:
                 yield days.start, given.run[days]
         firsts, what = list(pieces), "weeks" if self.calendar.plant.shifts else "days"
@@ -134,7 +153,7 @@ class Builder:
     ) -> dict[int, Piece]:
         """The work of `replanned`, by each part's first day."""
         calendar, pieces = self.calendar, {}
-        for days in parts_of(calendar, self.left_out):
+        for days in self._parts(tasks):
             if days.start in self.left_out or not any(tasks[days]):
                 continue
             looked_at = min(days.stop + LONGEST_PART, calendar.days) if calendar.plant.shifts else days.stop
@@ -162,10 +181,25 @@ class Builder:
             pieces[days.start] = self.piece(["part", prices, course.open_end], work.rolled, course)
         return pieces
 
+    def _parts(self, tasks: Sequence[Task | None]) -> Iterator[slice]:
+        """A week or two each, cut where work pauses. A day that repeats or gets no search stands alone."""
+        calendar, first = self.calendar, 0
+        stays = [task is None or day in self.left_out for day, task in enumerate(tasks)]
+        for day in range(1, calendar.days):
+            worked = int(calendar.is_working[first:day].sum())
+            is_long = worked >= (LONGEST_PART if calendar.is_working[day] else SHORTEST_PART)
+            is_alone = not calendar.plant.shifts or stays[day] or stays[day - 1]
+            is_clear = not calendar.heats or calendar.heats.is_clear(day)
+            if is_alone or (is_long and is_clear and calendar.is_working[day - 1]):
+                yield slice(first, day)
+                first = day
+        yield slice(first, calendar.days)
+
     def _following(self, caps_kw: Sequence[np.ndarray], least: Capped, progress: Progress) -> list[Capped]:
         what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._few)
         pieces = [
-            self.piece(what, work.by_pattern, self.course(LIBRARY, kw, least.run), *args) for kw in caps_kw
+            self.piece(what, work.by_pattern, self.course(self.params, kw, least.run), *args)
+            for kw in caps_kw
         ]
         return [
             self._capped(record, cap_kw + self.calendar.by_step(record["eased_kw"]), True)
@@ -212,20 +246,6 @@ class Builder:
     def record(self, piece: Piece, progress: Progress) -> Record:
         """The record of one piece. Raises as `records` does."""
         return self.records([piece], "passes through the days", progress)[0]
-
-
-def parts_of(calendar: Calendar, left_out: Sequence[int] = ()) -> Iterator[slice]:
-    """Parts of a week or two, cut where work pauses. A day that repeats or is left out stands alone."""
-    first = 0
-    for day in range(1, calendar.days):
-        worked = int(calendar.is_working[first:day].sum())
-        is_long = worked >= (LONGEST_PART if calendar.is_working[day] else SHORTEST_PART)
-        is_alone = not calendar.plant.shifts or day in left_out or day - 1 in left_out
-        is_clear = not calendar.heats or calendar.heats.is_clear(day)
-        if is_alone or (is_long and is_clear and calendar.is_working[day - 1]):
-            yield slice(first, day)
-            first = day
-    yield slice(first, calendar.days)
 
 
 def _unless_failed(record: Record) -> Record:

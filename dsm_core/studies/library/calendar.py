@@ -202,6 +202,11 @@ class Calendar:
         return np.asarray(levels_t + arrived_t - self.cast_t[:, self.steps[day]].sum(axis=1))
 
     @cached_property
+    def melt_t(self) -> float:
+        """The tonnes of the largest melt."""
+        return max(sum(stage.tonnes for stage in recipe.stages) for recipe in self.plant.recipes)
+
+    @cached_property
     def kw_per_t(self) -> np.ndarray:
         """By line, the holding power for each tonne in the buffer."""
         return np.array([line.holding_kw_per_t for line in self.plant.lines])

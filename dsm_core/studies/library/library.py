@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -28,7 +29,6 @@ class Library:
     calendar: Calendar
     runs: Sequence[Capped]
     margins: Mapping[int, Margin]  # by day, where the plant can't keep its own
-    thin_runs: Sequence[Capped] = ()  # those of the runs that give each cap as many plans
     _checked: set[tuple[str, str, bytes]] = field(default_factory=set)
 
     @cached_property
@@ -90,6 +90,6 @@ def build_library(builder: Builder, today: Capped, progress: Progress = no_progr
         thin = [today, *(each for ladder in ladders for each in ladder if each is not today)]
         if len(_kept) >= _MOST_KEPT:
             del _kept[next(iter(_kept))]
-        _kept[key] = Library(builder.calendar, [*thin, *dense], builder.margins, thin)
+        _kept[key] = Library(builder.calendar, [*thin, *chain(*dense)], builder.margins)
     _kept[key] = _kept.pop(key)
     return _kept[key]

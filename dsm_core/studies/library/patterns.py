@@ -21,11 +21,6 @@ def by_quarter(calendar: Calendar, by_step: np.ndarray) -> np.ndarray:
     return np.interp(np.arange(len(counts)), has, sums[has] / counts[has]).reshape(calendar.days, QUARTERS)
 
 
-def by_step(calendar: Calendar, by_quarter: np.ndarray) -> np.ndarray:
-    """A value for each step, from one for each day and quarter-hour of the wall clock."""
-    return np.asarray(by_quarter.ravel().take(calendar.grid.minutes_on_clock // 15, mode="clip").mean(axis=1))
-
-
 def prices_on(calendar: Calendar, day: int, eur_mwh: np.ndarray) -> DayPrices:
     """A day's prices from one for each quarter-hour of the wall clock."""
     quarter = calendar.grid.minutes_on_clock[calendar.steps[day]].ravel()[::15] % MINUTES_PER_DAY // 15

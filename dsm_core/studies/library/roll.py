@@ -22,7 +22,9 @@ from dsm_core.studies.library.day_plan import DayPlan, Run, levels_of, with_leve
 from dsm_core.studies.library.heat_days import renamed
 
 BACK_DAYS = 2  # working days that are planned anew when a day finds no plan, before the cap is raised
-FIRST_EASING = 0.005  # the share of the furnaces' power by which the cap is then raised at first
+FIRST_EASING = 0.01  # the share of the furnaces' power by which the cap is then raised at first
+RARE_DAYS = 2  # a kind with no more days, such as a clock change, is not worth a search if a given plan fits
+NEAR_MELTS = 0.08  # levels of a buffer that differ by less count as about the same
 TRIED_PLANS = 3  # of those that fit a day, before it searches
 
 
@@ -33,6 +35,7 @@ class Task(NamedTuple):
     pattern: int = 0  # days of one pattern share their plans; without prices it also seeds the search
     takes_any: bool = False  # whether a plan of another pattern will do
     ahead: DayPrices | None = None
+    keeps_low: bool = False  # it takes only plans made for about its level, which melt no earlier than needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +84,10 @@ class _Roller:
         self.known: dict[Hashable, dict[DayPlan, int | None]] = defaultdict(dict)
         self.models: dict[Hashable, tuple[DayPlan, np.ndarray]] = {}  # by night: a plan, and its end levels
         self.searched: dict[Hashable, DayPlan | None] = {}
-        self.too_empty: dict[Hashable, list[np.ndarray]] = defaultdict(
-            list
-        )  # levels from which a search failed
+        # By like days and situation: the levels from which a search failed, so that lower ones need none.
+        self.too_empty: dict[Hashable, list[np.ndarray]] = defaultdict(list)
+        self.foreseen: set[Hashable] = set()  # the states from which a look-ahead found a way on
+        self.near_t = NEAR_MELTS * self.calendar.melt_t
         for day, given in enumerate(course.given.plans if course.given else ()):
             if given:
                 self.known[self._situation(day, given.start)][given] = None
@@ -129,21 +133,39 @@ class _Roller:
             yield due
 
     def _plans(self, day: int, state: State | None, task: Task, is_last: bool) -> Iterator[DayPlan]:
+        """Known plans that suit the day's task, then new ones, then any that fit."""
         fitting = self._fitting(day, state, task) if state else {}
-        takes_any = task.takes_any or not self.calendar.is_working[day]
-        own = (each for each, of in fitting.items() if of == task.pattern or (takes_any and of is not None))
-        yield from list(own)[:TRIED_PLANS]
+        suiting = [each for each, pattern in fitting.items() if self._suits(day, state, task, each, pattern)]
+        yield from suiting[:TRIED_PLANS]
         failed_t = self.too_empty[self._likeness(day), state and self._situation(day, state)]
-        is_hopeless = state and any((levels_of(state) <= levels_t + DUST_T).all() for levels_t in failed_t)
+        is_hopeless = (
+            state
+            and self._node(day, state) not in self.foreseen
+            and any((levels_of(state) <= levels_t + self.near_t).all() for levels_t in failed_t)
+        )
         for hand_over in () if is_hopeless else self._hand_overs(day, is_last) if state else [None]:
             key = self._node(day, state), hand_over and tuple(hand_over.done_by.values())
             if key not in self.searched:
                 self.searched[key] = self._search(day, state, task, hand_over, list(fitting))
             if found := self.searched[key]:
+                if hand_over is None:
+                    self.foreseen.add(self._node(day + 1, found.end))
                 yield found
             elif state and hand_over is None and self.plant.shifts and not self.course.replaces:
                 failed_t.append(levels_of(state))
         yield from list(fitting)[:TRIED_PLANS]
+
+    def _suits(self, day: int, state: State | None, task: Task, each: DayPlan, pattern: int | None) -> bool:
+        """Whether a plan that fits is good enough to spare the day a search."""
+        calendar = self.calendar
+        if task.takes_any or not calendar.is_working[day]:
+            return pattern is not None or calendar.kinds.count(calendar.kinds[day]) <= RARE_DAYS
+        if task.keeps_low and state:
+            return (
+                pattern == task.pattern
+                and np.abs(levels_of(each.start) - levels_of(state)).max() <= self.near_t
+            )
+        return pattern == task.pattern
 
     def _fitting(self, day: int, state: State, task: Task) -> dict[DayPlan, int | None]:
         """The known plans that the day can run, the cheapest first. Without prices, the nearest first."""
@@ -179,7 +201,7 @@ class _Roller:
         else:
             if self._night(day) in self.models:
                 model, end_t = self.models[self._night(day)]
-                half_t = max(sum(stage.tonnes for stage in each.stages) for each in self.plant.recipes) / 2
+                half_t = calendar.melt_t / 2
                 yield self._like(day, model, end_t - half_t, end_t + 2 * half_t)
             yield None
 
@@ -213,8 +235,13 @@ class _Roller:
             hand_over=hand_over,
         )
         if not insists:
-            request = replace(request, cap_kw=self._cap_kw(day, request.grid.steps))
+            grid = request.grid
+            request = replace(
+                request, cap_kw=self._cap_kw(day, grid.steps), look_ahead_steps=grid.extra_steps
+            )
+        # Another choice is cheaper to try than a long search for a plan that may not exist.
         params = course.params._replace(persists=insists)
+        params = params if insists else params.with_budget(persist_runs=1)
         params = params if task.prices else params._replace(seed=task.pattern)
         # A repeating day is hard to plan under a tight cap, and easier from a plan that nearly holds it.
         given = course.given.plans[day : day + 1] if course.replaces and course.given else []

@@ -1,26 +1,17 @@
 """The pieces of work that a library is made of. Each runs in a worker, and gives plain data."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.bill import Bill, PeakCharge
-from dsm_core.bill.site import site_by_minute
-from dsm_core.planning import Margin
 from dsm_core.planning.horizon import MOST_DAYS
 from dsm_core.planning.params import PROBE
 from dsm_core.progress import Progress, part_of
-from dsm_core.studies.library.basis import Basis
 from dsm_core.studies.library.caps import Hours, least_levels
-from dsm_core.studies.library.choose import Chooser, StepPrices, period_highest
-from dsm_core.studies.library.day_plan import Run
-from dsm_core.studies.library.graph import day_choices
-from dsm_core.studies.library.patterns import by_step, pattern_tasks
+from dsm_core.studies.library.patterns import pattern_tasks
 from dsm_core.studies.library.roll import Course, Task, roll
 from dsm_core.workers.records import Record
 
-USUAL_EUR_KW_DAY = 120 / 365
 TURNS = 4  # so many plans of a repeating day's practice take turns, as the hours of one would weigh too much
 
 
@@ -30,10 +21,18 @@ def rolled(course: Course, *, threads: int, progress: Progress) -> Record:
     return {"run": run.to_json(), "eased_kw": eased_kw.tolist(), "margins": [*margins.items()]}
 
 
-def blind(course: Course, *, threads: int, progress: Progress) -> Record:
-    """Today's practice. With shifts the buffers' levels vary its plans; a short range has a single day's."""
-    turns = 1 if course.calendar.plant.shifts or course.calendar.days <= MOST_DAYS else TURNS
-    tasks = [task and Task(pattern=day % turns) for day, task in enumerate(course.tasks)]
+def blind(course: Course, keeps_low: bool = True, *, threads: int, progress: Progress) -> Record:
+    """Today's practice. A short range has the plans that a single day shows.
+
+    In a long one several plans take turns, so that none needs extra work to be steady. With shifts, the
+    buffers' levels see to that.
+    """
+    is_long = course.calendar.days > MOST_DAYS
+    turns = TURNS if is_long and not course.calendar.plant.shifts else 1
+    course = (
+        replace(course, params=course.params._replace(least_melts=0, refines=False)) if is_long else course
+    )
+    tasks = [task and Task(pattern=day % turns, keeps_low=keeps_low) for day, task in enumerate(course.tasks)]
     return rolled(replace(course, tasks=tasks), threads=threads, progress=progress)
 
 
@@ -57,26 +56,7 @@ def under_least(course: Course, hours: Hours, *, threads: int, progress: Progres
     least_kw, weeks = least_levels(calendar, hours, under_kw, probe, course.margins, left_out, probing)
     capped = replace(course, cap_kw=np.minimum(hours.cap_kw(calendar, least_kw), under_kw), given=weeks)
     capped = replace(capped, period_of_day=hours.period_of_day)
-    record = blind(capped, threads=threads, progress=part_of(progress, 0.5, 1))
+    record = blind(capped, keeps_low=False, threads=threads, progress=part_of(progress, 0.5, 1))
     eased_kw = np.zeros(len(least_kw))
     np.maximum.at(eased_kw, hours.period_of_day, record["eased_kw"])
     return record | {"least_kw": (least_kw + eased_kw).tolist()}
-
-
-def best_at_usual_charge(
-    basis: Basis, runs: Sequence[Run], margins: Mapping[int, Margin], *, threads: int, progress: Progress
-) -> Record:
-    """Which run's peak gives the least bill at a usual charge, if the days choose among all plans."""
-    calendar, hours = basis.calendar, basis.hours[-1]
-    price, minutes = by_step(calendar, basis.eur_mwh), calendar.plant.step_minutes
-    other_kw = np.repeat(np.maximum(-hours.spare_kw(calendar), -1e9), minutes)
-    site = site_by_minute(Bill(peak_charges=(PeakCharge(per_kw=1),)), None, calendar.grid, price)
-    site = site._replace(other_kw=other_kw)
-    chooser = Chooser(
-        calendar, day_choices(calendar, runs, margins), site, StepPrices(price, price, 0 * price)
-    )
-    loads_kw = (np.repeat(run.shop_kw(calendar), minutes) + other_kw for run in runs)
-    peaks_kw = np.array([site.meter.daily_peaks_kw(load_kw) for load_kw in loads_kw])
-    chosen = chooser.choose(period_highest(peaks_kw, hours.period_of_day))
-    peak_eur = USUAL_EUR_KW_DAY * period_highest(chosen.peak_kw, hours.period_of_day).sum(axis=(1, 2))
-    return {"best": 1 + int((chosen.eur.sum(axis=1) + peak_eur)[1:].argmin())}

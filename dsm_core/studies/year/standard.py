@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.planning import Plan
-from dsm_core.planning.params import LIBRARY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.library import work
 from dsm_core.studies.library.basis import Capped, hashed
@@ -80,14 +79,13 @@ def standard_plans(
         return []
     calendar, cap_kw = span.calendar, year.planned.capped.cap_kw
     eur_mwh = by_quarter(calendar, span.furnace_eur_mwh).round(6)
-    melt_t = max(sum(stage.tonnes for stage in recipe.stages) for recipe in calendar.plant.recipes)
     rules = _rules(calendar, eur_mwh, max(counts) - 1)
     rule_sets = [rules[:count] for count in sorted({min(count - 1, len(rules)) for count in counts})]
     with (runner or Runner()).session() as session:
         ways, pieces = first_ways(span, session, part_of(progress, 0, 0.1)), []
         for own in rule_sets:
-            course = ways.builder.course(LIBRARY, cap_kw, ways.pricing.library.runs[1].run)
-            course = replace(course, tasks=_tasks(calendar, eur_mwh, own), spare_t=melt_t / 3)
+            course = ways.builder.course(ways.builder.params, cap_kw, ways.pricing.library.runs[1].run)
+            course = replace(course, tasks=_tasks(calendar, eur_mwh, own), spare_t=calendar.melt_t / 3)
             pieces.append(ways.builder.piece(["standard", own, hashed(eur_mwh)], work.rolled, course))
         records = ways.builder.records(pieces, "sets of standard plans", part_of(progress, 0.1, 1))
     found = []

@@ -12,7 +12,7 @@ from dsm_core.studies.library.basis import Capped
 from dsm_core.studies.library.best import Billed, Point, Pricing, period_peaks_kw
 from dsm_core.studies.library.build import Builder
 from dsm_core.studies.library.day_plan import Run
-from dsm_core.studies.library.library import Library, build_library
+from dsm_core.studies.library.library import build_library
 from dsm_core.studies.library.span import Span
 from dsm_core.studies.what_ifs.plant import PLANT_WHAT_IFS
 from dsm_core.workers.runner import Session
@@ -70,7 +70,7 @@ def every_day_ways(ways: Ways, progress: Progress) -> Ways:
     if entered and ways.is_roomier:
         entered, progress = every_day_ways(entered, part_of(progress, 0, 0.5)), part_of(progress, 0.5, 1)
     if span.following_pays:
-        start = _best_of_equals(ways.pricing)
+        start = ways.pricing.following()[0].capped
         cap_kw = np.maximum(start.cap_kw, span.cap_kw(span.floors_kw))
         params = params_for(span.scenario.effort)._replace(bound=False)
         tasks = [span.task(day) for day in range(span.calendar.days)]
@@ -80,13 +80,6 @@ def every_day_ways(ways: Ways, progress: Progress) -> Ways:
         library = library.with_runs(Capped(Run.joined(parts), cap_kw, True))
     better = _chosen(Pricing(span, library), ways.builder, ways.today, entered, ways.is_roomier)
     return min(better, better._replace(planned=ways.planned), key=lambda each: each.planned.goal_eur)
-
-
-def _best_of_equals(pricing: Pricing) -> Capped:
-    """The best way when each cap has as many plans. A search of every day gains about as much under each."""
-    library = pricing.library
-    equal = Library(library.calendar, library.thin_runs, library.margins)
-    return Pricing(pricing.span, equal).following()[0].capped
 
 
 def _chosen(
