@@ -16,6 +16,7 @@ from dsm_core.planning import Margin, Params
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import max_steps, min_steps
 from dsm_core.progress import Progress, no_progress
+from dsm_core.schedule.stock import kwh_per_t
 from dsm_core.studies.library.calendar import Calendar
 from dsm_core.studies.library.choose import period_highest
 from dsm_core.studies.library.day_plan import DayPlan, Run
@@ -200,15 +201,20 @@ def _least_level(course: Course, spare_kw: np.ndarray, under_kw: np.ndarray) -> 
 
 
 def _hardest_days(calendar: Calendar, hours: Hours, period: int, left_out: Sequence[int]) -> slice:
-    """The day of a period that casts most for its hours; with shifts, the week that does."""
+    """The day of a period that needs the highest level to melt evenly; with shifts, the week that does."""
     melting = calendar.may_melt[: calendar.grid.steps]
     is_own = (hours.period_of_day == period) & (calendar.sums(hours.counts & melting) > 0)
     is_own[list(left_out)] = False
-    pace = np.where(is_own, _pace(calendar), 0)
+    is_capped, plant = hours.counts & melting, calendar.plant_on(0)
+    spare_kw = calendar.sums(np.where(is_capped, hours.spare_kw(calendar), 0)) / np.maximum(
+        calendar.sums(is_capped * 1), 1
+    )
+    need_kw = _pace(calendar) * kwh_per_t(plant, plant.lines[0].name) / calendar.grid.step_hours - spare_kw
+    need_kw = np.where(is_own, np.maximum(need_kw, 1), 0).round(6)
     if not calendar.plant.shifts:
-        return slice(int(pace.argmax()), int(pace.argmax()) + 1)
+        return slice(int(need_kw.argmax()), int(need_kw.argmax()) + 1)
     week = (np.arange(calendar.days) + calendar.first.weekday()) // WEEK_DAYS
-    paces = np.bincount(week, pace)
-    paces[week[list(left_out)]] = 0
-    days = np.flatnonzero(week == paces.round(9).argmax())
+    sums_kw = np.bincount(week, need_kw)
+    sums_kw[week[list(left_out)]] = 0
+    days = np.flatnonzero(week == sums_kw.round(9).argmax())
     return slice(int(days[0]), int(days[-1]) + 1)

@@ -23,7 +23,6 @@ from dsm_core.studies.library.heat_days import renamed
 
 BACK_DAYS = 2  # working days that are planned anew when a day finds no plan, before the cap is raised
 FIRST_EASING = 0.01  # the share of the furnaces' power by which the cap is then raised at first
-RARE_DAYS = 2  # a kind with no more days, such as a clock change, is not worth a search if a given plan fits
 NEAR_MELTS = 0.08  # levels of a buffer that differ by less count as about the same
 TRIED_PLANS = 3  # of those that fit a day, before it searches
 
@@ -157,9 +156,8 @@ class _Roller:
 
     def _suits(self, day: int, state: State | None, task: Task, each: DayPlan, pattern: int | None) -> bool:
         """Whether a plan that fits is good enough to spare the day a search."""
-        calendar = self.calendar
-        if task.takes_any or not calendar.is_working[day]:
-            return pattern is not None or calendar.kinds.count(calendar.kinds[day]) <= RARE_DAYS
+        if task.takes_any or not self.calendar.is_working[day]:
+            return pattern is not None
         if task.keeps_low and state:
             return (
                 pattern == task.pattern
