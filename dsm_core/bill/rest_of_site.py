@@ -9,17 +9,18 @@ from dsm_core.bill.melt_log import MeltLog
 from dsm_core.bill.meter_grid import logged_melting, measured_melting, on_grid, profile_of, whole_days
 from dsm_core.bill.model import Bill
 from dsm_core.bill.overlay import laid_over
+from dsm_core.bill.overtime import Overtime, calendar_weeks, overtime
 from dsm_core.bill.pauses import between_heats
 from dsm_core.bill.peaks import clock_means
 from dsm_core.bill.periods import working
 from dsm_core.bill.profile import Profile
-from dsm_core.clock import MINUTES_PER_DAY, DayGrid
+from dsm_core.clock import DayGrid
 from dsm_core.errors import InputError
+from dsm_core.figures import roughly
 from dsm_core.notes import Note, assumption, doubt, gathered
 from dsm_core.plant.model import Plant
 from dsm_core.plant.on_grid import cast_t
 from dsm_core.schedule.stock import kwh_per_t
-from dsm_core.windows import MINUTES_PER_WEEK
 
 INPUT_TO_CORRECT = "input to correct"  # the topic of notes on where the plant file and the meter disagree
 OVERTIME_MINUTES = 120  # melting so close to a shift belongs to it
@@ -36,6 +37,7 @@ class Split:
     grid: DayGrid
     meter_kw: np.ndarray  # as billed, so less the site's own generation
     melting_kw: np.ndarray
+    is_planned: np.ndarray  # whether plans make a heat of that time; if not, it is part of the rest
     rest_kw: np.ndarray  # without melting and holding, and before generation
     unseen_kw: float  # how much higher the rest may have been where melts hide it
     notes: tuple[Note, ...]
@@ -115,14 +117,11 @@ def _split(
     melting_kw = np.where(is_open, estimated_kw, np.fmin(measured_kw, free_kw)) * in_shift
 
     bursts_kw = free_kw - between_heats(free_kw, known, grid.step_minutes).likely_kw
-    shown_kw = np.where(
-        np.isnan(measured_kw), np.where(np.isnan(logged_kw), bursts_kw, logged_kw), measured_kw
-    )
-    notes += log_notes + _holding_notes(plant, site_kw[known])
-    notes += _off_shift_notes(shown_kw * known, in_shift, grid)
-    notes += _unlogged_notes(
-        logged_kw, np.where(np.isnan(measured_kw), bursts_kw, measured_kw) * is_read, grid
-    )
+    shown_kw = np.where(np.isnan(measured_kw), bursts_kw, np.fmin(measured_kw, free_kw)) * known
+    outside = overtime(shown_kw, melting_kw, in_shift, grid)
+    melting_kw = melting_kw + outside.moved_kw
+    notes += log_notes + _holding_notes(plant, site_kw[known]) + _overtime_notes(outside, grid)
+    notes += _unlogged_notes(logged_kw, shown_kw * is_read, grid)
     is_estimated = (is_hidden & is_open).sum() > _WORTH_A_NOTE * is_hidden.sum()
     if is_estimated:
         sentence = (
@@ -131,7 +130,8 @@ def _split(
         )
         notes.append(assumption(sentence))
     rest_kw = np.where(known, free_kw - melting_kw + np.minimum(site_kw, 0), np.nan)
-    return Split(meter.name, grid, meter_kw, melting_kw, rest_kw, error_kw * is_estimated, gathered(notes))
+    is_planned, unseen_kw = in_shift | outside.may_move, error_kw if is_estimated else 0.0
+    return Split(meter.name, grid, meter_kw, melting_kw, is_planned, rest_kw, unseen_kw, gathered(notes))
 
 
 def _stated_melting(
@@ -165,8 +165,7 @@ def _leaving(
 ) -> np.ndarray:
     """The rest, raised or lowered so that each week leaves the energy that is wanted for melting."""
     rest_kw, is_known, short_kw = rest_kw.copy(), ~np.isnan(wanted_kw), 0.0
-    minutes = np.arange(grid.steps) * grid.step_minutes + grid.date.weekday() * MINUTES_PER_DAY
-    week = minutes // MINUTES_PER_WEEK
+    week = calendar_weeks(grid)
     for number in np.unique(week[is_known & may_melt]):
         in_week = is_known & (week == number)
         own, wanted = in_week & may_melt, float(wanted_kw[in_week].sum())
@@ -210,14 +209,17 @@ def _unlogged_notes(logged_kw: np.ndarray, shown_kw: np.ndarray, grid: DayGrid) 
     return [doubt(sentence, INPUT_TO_CORRECT)]
 
 
-def _off_shift_notes(melting_kw: np.ndarray, in_shift: np.ndarray, grid: DayGrid) -> list[Note]:
-    """A note if much melting lies outside the plant's working hours, where it stays in the other load."""
-    stray_kw = np.where(~in_shift & (melting_kw > np.quantile(melting_kw, 0.99) / 4), melting_kw, 0)
-    if stray_kw.sum() <= _WORTH_A_NOTE * melting_kw.sum():
-        return []
-    sentence = (
-        f"About {stray_kw.sum() * grid.step_hours / 1000:,.0f} MWh were melted outside the plant's shifts, "
-        f"first on {grid.time(int((stray_kw > 0).argmax())):%A %Y-%m-%d at %H:%M}. No plan moves them. "
-        "Correct the shifts and the closed days."
-    )
-    return [doubt(sentence, INPUT_TO_CORRECT)]
+def _overtime_notes(outside: Overtime, grid: DayGrid) -> list[Note]:
+    def words(kw: np.ndarray) -> str:
+        first = f"{grid.time(int((kw >= kw.max() / 2).argmax())):%A %Y-%m-%d at %H:%M}"
+        kwh = roughly(float(kw.sum()) * grid.step_hours)
+        return f"About {kwh:,.0f} kWh were melted outside the plant's shifts, first on {first}."
+
+    notes = []
+    if outside.moved_kw.any():
+        notes.append(assumption(f"{words(outside.moved_kw)} Plans make those tonnes within the shifts."))
+    if outside.staying_kw.any():
+        why = "The shifts have no room for them, so they stay in the other load with their peaks."
+        sentence = f"{words(outside.staying_kw)} {why} Correct the shifts and the closed days."
+        notes.append(doubt(sentence, INPUT_TO_CORRECT))
+    return notes

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from dsm_core.bill import MeltLog
-from dsm_core.bill.rest_of_site import Split, near_shifts
+from dsm_core.bill.rest_of_site import Split
 from dsm_core.clock import MINUTES_PER_DAY, DayGrid, dates_between
 from dsm_core.history.production import Days
 from dsm_core.history.recipes import heat_t, modelled_kwh_t
@@ -28,7 +28,7 @@ class LineDays:
         self._day_of_step = _casting_days(plant, line, grid)
         self.logged_kwh, self.known_t = np.zeros(grid.days), np.full(grid.days, np.nan)
         if log:
-            self._add_log(log, plant, grid, split is not None)
+            self._add_log(log, plant, grid, split)
         self.kwh, self.has_gap = self.logged_kwh, np.zeros(grid.days, dtype=bool)
         if split:  # This is the energy of all lines, until `share_energy` has run.
             self.kwh = np.bincount(self._day_of_step, split.melting_kw, grid.days) * grid.step_hours
@@ -38,17 +38,15 @@ class LineDays:
         self.is_given = ~np.isnan(given_t)
         self.known_t = np.where(self.is_given, given_t, self.known_t)
 
-    def _add_log(self, log: MeltLog, plant: Plant, grid: DayGrid, has_meter: bool) -> None:
+    def _add_log(self, log: MeltLog, plant: Plant, grid: DayGrid, split: Split | None) -> None:
         """A heat that names no furnace is shared among the lines by their furnaces."""
         own = {furnace.name for furnace in plant.furnaces if furnace.line == self.line.name}
         unnamed = len(own) / len(plant.furnaces)
         share = np.array([heat.furnace in own if heat.furnace else unnamed for heat in log.heats], float)
         ends_s = np.array([heat.end.timestamp() for heat in log.heats]) - grid.time(0).timestamp()
         steps = ((ends_s - 1) // (60 * grid.step_minutes)).astype(int)
-        if has_meter:  # Heats outside its days or the shifts stay in the other load.
-            share *= (
-                (steps >= 0) & (steps < grid.steps) & near_shifts(plant, grid)[steps.clip(0, grid.steps - 1)]
-            )
+        if split:  # Heats that no plan moves, or outside the meter's days, do not count.
+            share *= (steps >= 0) & (steps < grid.steps) & split.is_planned[steps.clip(0, grid.steps - 1)]
         days = self._day_of_step[steps.clip(0, grid.steps - 1)]
         tonnes, kwh = log.amounts("tonnes"), log.amounts("kwh")
         self.logged_kwh = np.bincount(days, np.nan_to_num(kwh) * share, grid.days)

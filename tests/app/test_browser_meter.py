@@ -13,11 +13,11 @@ from dsm_core.studies.start.build import build_plant
 from tests.app.browser import PATIENCE_MS, Visitor, chromium_path, served
 from tests.history.files import meter_file
 
-SHOP = Answers(furnaces=1, furnace_t=8, pouring_t=24, supply_kw=2500, tonnes_a_day=16)
+SHOP = Answers(furnaces=1, furnace_t=4, pouring_t=16, supply_kw=2500, tonnes_a_day=20)
 ASKED = {
     "Melting furnaces": "1",
-    "Each melts, t": "8",
-    "Pouring furnace holds, t": "24",
+    "Each melts, t": "4",
+    "Pouring furnace holds, t": "16",
     "Peak charge, EUR/kW": "120",
 }
 FIRST, DAYS = dt.date(2024, 5, 6), 7

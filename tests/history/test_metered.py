@@ -163,3 +163,24 @@ def test_a_bill_keeps_a_year_of_minutes_as_means_of_five():
     start_s = 1_735_686_000 + 60 * np.arange(MOST_KEPT_READINGS + 20)
     kept = Bill(furnace_load=Profile.of(start_s, start_s + 60, np.arange(len(start_s)) % 5)).furnace_load
     assert (kept.runs[0].minutes, set(kept.runs[0].values)) == (5, {2})
+
+
+@pytest.mark.parametrize("files", [(), ("furnace_load",), ("melt_log",)])
+def test_a_few_heats_on_a_saturday_are_made_within_the_shifts_and_set_no_peak(files, plant, site):
+    slack = min(range(6), key=lambda week: site.site.intervals()[2][672 * week :][:668].sum())
+    first = next(heat for heat in site.log.heats if (heat.start.date() - FIRST).days == 7 * slack)
+    later = dt.timedelta(days=5)
+    extra = first.model_copy(update={"start": first.start + later, "end": first.end + later})
+    added_kw = np.zeros(15 * GRID.steps)
+    added_kw[int(extra.start.timestamp() - GRID.time(0).timestamp()) // 60 :][:60] = first.kwh
+
+    def plus(profile, minutes):
+        start_s, end_s, kw = profile.intervals()
+        return Profile.of(start_s, end_s, kw + added_kw.reshape(-1, minutes).mean(axis=1))
+
+    log = MeltLog(heats=sorted([*site.log.heats, extra], key=lambda heat: heat.start))
+    busier = site._replace(site=plus(site.site, 15), furnaces=plus(site.furnaces, 1), log=log)
+    usual, metered = (as_metered(plant, bill_of(each, *files)) for each in (site, busier))
+    assert metered.split.rest_kw.max() < 900 and not doubts(metered)
+    assert tonnes(metered.plant) - tonnes(usual.plant) == pytest.approx(6.5, abs=1)
+    assert any("Plans make those tonnes within the shifts" in note for note in metered.notes)

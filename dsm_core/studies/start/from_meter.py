@@ -22,6 +22,7 @@ from dsm_core.studies.start.jobbing import with_stand_in_line, without_lines
 from dsm_core.windows import spans, works_holidays
 
 _WEEKEND_HOURS = 12  # without melting, after which work around the clock begins anew
+_NIGHT_HOURS = 6
 _OVERTIME_HOURS = 2
 _BUSY_SHARE = 0.25  # of a usual day's melting: a day with less is a day off
 
@@ -97,7 +98,7 @@ def with_shown(answers: Answers, shown: Shown) -> Answers:
     holidays = [
         day for year in years for day in works_holidays(answers.holiday_country, year) if day in shown.dates
     ]
-    works_on_holidays = sum(day not in shown.idle_dates for day in holidays) > 1
+    works_on_holidays = any(day not in shown.idle_dates for day in holidays)
     fit = shown.fit
     named = {heat.furnace for heat in fit.log.heats} - {""} if fit else set()
     told = replace(
@@ -173,7 +174,10 @@ def _hours(is_melting: np.ndarray, grid: DayGrid) -> tuple[int, int]:
     how_often = np.bincount(grid.wall_minutes // grid.step_minutes, is_melting)
     # Two days, so that a rest over midnight is whole.
     rests = spans(np.tile(how_often < _BUSY_SHARE * how_often.max(), 2))
-    begin, end = max(rests, key=lambda rest: rest[1] - rest[0], default=(0, 0))
+    # With few heats a day, a pause between them may be longer than the night.
+    small_hours = round((24 + 3) / grid.step_hours)
+    nights = [(a, b) for a, b in rests if a <= small_hours < b and (b - a) * grid.step_hours >= _NIGHT_HOURS]
+    begin, end = max(nights or rests, key=lambda rest: rest[1] - rest[0], default=(0, 0))
     shifts = math.ceil((24 - (end - begin) * grid.step_hours - _OVERTIME_HOURS) / SHIFT_HOURS)
     if shifts < 3:
         return int(end * grid.step_hours) % 24, max(shifts, 1)
