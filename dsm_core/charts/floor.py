@@ -92,14 +92,17 @@ def margin_chart(trade: MarginTrade) -> go.Figure:
     money = money_of(trade.tests[0].day.bill)
     label = StopWords.of(trade.tests[0].day.plant).label
     has_kw = any(margin.kw for margin in trade.margins)
-    margins = [f"{minutes:g} min" + f", {kw:,g} kW" * has_kw for minutes, kw in trade.margins]
+    margins = [
+        f"{minutes:g} min, {kw:,g} kW" if has_kw else f"{minutes:g} min" for minutes, kw in trade.margins
+    ]
     risks = [test.risks for test in trade.tests]
     chances = [own.excess_chance for own in risks if own.excess_chance]
     titles = [
         money.title("Cost of the<br>margin", Unit.EUR),
         f"{label},<br>minutes",
-        *["Chance of passing<br>the paid peak"] * bool(chances),
     ]
+    if chances:
+        titles.append("Chance of passing<br>the paid peak")
     count = len(titles)
     figure = new_figure(
         60 + 190 * count, showlegend=False, xaxis=axis("Safety margin", type="category", anchor=f"y{count}")
@@ -107,7 +110,7 @@ def margin_chart(trade: MarginTrade) -> go.Figure:
     for panel, title in enumerate(titles):
         domain = [(count - panel - 1) / count + 0.06 * (panel < count - 1), (count - panel) / count]
         figure.layout[f"yaxis{panel + 1}"] = axis(
-            title, domain=domain, rangemode="tozero", tickformat=".0%" * (panel == 2)
+            title, domain=domain, rangemode="tozero", tickformat=".0%" if panel == 2 else ""
         )
     figure.add_bar(
         x=margins,

@@ -29,7 +29,7 @@ def plant_diagram(plant: Plant) -> go.Figure:
     unit_rows = _rows(units, [furnace.power_unit for furnace in furnaces])
     line_rows = _rows(lines, [furnace.line for furnace in furnaces])
     boxes = [
-        _Box(0, unit_rows[u.name], u.name, f"{u.max_kw / 1000:g} MW" + ", switched" * u.switched)
+        _Box(0, unit_rows[u.name], u.name, f"{u.max_kw / 1000:g} MW" + (", switched" if u.switched else ""))
         for u in plant.power_units
     ]
     boxes += [_Box(1, row, furnace.name, _melts(plant, furnace)) for row, furnace in enumerate(furnaces)]

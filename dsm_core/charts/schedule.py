@@ -9,7 +9,7 @@ from dsm_core.bill import money_of
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.site import add_site_load
 from dsm_core.charts.style import BLUE, GREEN, GREY, MCT, OCHRE, OPTIMISED
-from dsm_core.charts.time_axis import DETAIL, shade_off_shift
+from dsm_core.charts.time_axis import AS_DETAIL, shade_off_shift
 from dsm_core.figures import Unit
 from dsm_core.planning import Plan
 from dsm_core.plant import Plant
@@ -87,7 +87,8 @@ def schedule_chart(day: Plan, line: str | None = None) -> go.Figure:
             cap_mw = np.where(np.isfinite(cap_kw), cap_kw / 1000, np.nan)
             panels.steps(1, "Power cap", cap_mw, Unit.MW, {"color": GREY, "dash": "dashdot"})
     for name, schedule, look in plans:
-        panels.steps(2, name, buffers_t(plant, schedule, line), Unit.T, look)
+        shown = AS_DETAIL if name == MCT and day.grid.days > 2 and is_whole else {}
+        panels.steps(2, name, buffers_t(plant, schedule, line), Unit.T, look, **shown)
     add_buffer_limits(panels, 2, day, line)
     panels.from_zero(1, 2)
     return shade_off_shift(panels.figure, plant, day.grid)
@@ -104,4 +105,4 @@ def _add_several_days(panels: Panels, day: Plan, line: str | None) -> None:
         panels.steps(1, OPTIMISED, mean_kw, Unit.KW, {"color": BLUE, "width": 1.2})
     name, look = f"Melting, every {plant.step_minutes} min", {"color": GREEN, "width": 1}
     step_kw = melting_kw(plant, day.schedule, line)
-    panels.steps(1, name, step_kw, Unit.KW, look, visible="legendonly", legendgroup=DETAIL)
+    panels.steps(1, name, step_kw, Unit.KW, look, **AS_DETAIL)

@@ -1,7 +1,5 @@
 """The whole site's load: under a plan, and in a meter file."""
 
-from typing import Any
-
 import numpy as np
 import plotly.graph_objects as go
 
@@ -9,7 +7,7 @@ from dsm_core.bill import Bill, Profile, site_terms
 from dsm_core.bill.peaks import USUAL_MINUTES, clock_means
 from dsm_core.charts.panels import Panels
 from dsm_core.charts.style import BLUE, GREY, MCT, OCHRE, OPTIMISED, RED, axis, new_figure, see_through
-from dsm_core.charts.time_axis import DETAIL, shade_off_shift
+from dsm_core.charts.time_axis import AS_DETAIL, shade_off_shift
 from dsm_core.clock import dates_between
 from dsm_core.figures import Unit
 from dsm_core.planning import Plan
@@ -35,7 +33,7 @@ def add_site_load(panels: Panels, panel: int, day: Plan) -> None:
 
     is_short = grid.days <= 2  # else two outlines would make a thicket
     if day.today is not None:
-        shown: dict[str, Any] = {} if is_short else {"visible": "legendonly", "legendgroup": DETAIL}
+        shown = {} if is_short else AS_DETAIL
         panels.steps(panel, MCT, metered_kw(day.today), Unit.KW, {"color": OCHRE}, **shown)
     planned_kw, filled = (
         metered_kw(day.schedule),

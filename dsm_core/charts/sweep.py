@@ -123,6 +123,7 @@ def _add_band(
 
 def _mark_failures(figure: go.Figure, result: SweepResult, first: str) -> None:
     if failed := [point for point in result.points if point.problem]:
+        money = money_of(result.study.scenario.bill)
         strip = {
             "domain": [0, 0.07],
             "range": [-1, 1],
@@ -136,7 +137,9 @@ def _mark_failures(figure: go.Figure, result: SweepResult, first: str) -> None:
             name="No result",
             mode="markers",
             marker={"symbol": "x", "size": 11, "color": RED},
-            hovertext=[style.wrapped(f"{describe(point.values)}. {point.problem}") for point in failed],
+            hovertext=[
+                style.wrapped(f"{describe(point.values, money)}. {point.problem}") for point in failed
+            ],
             hoverinfo="text",
         )
 

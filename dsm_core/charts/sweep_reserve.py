@@ -20,7 +20,7 @@ def sweep_bids_chart(result: SweepResult) -> go.Figure:
     study, points = result.study, [point for point in result.points if point.bids]
     if not points or study.tornado:
         return message_figure("This sweep has no bids.")
-    names, grid = list(study.vary), study.scenario.grid
+    names, grid, money = list(study.vary), study.scenario.grid, money_of(study.scenario.bill)
     by_panel = None if len(names) == 1 else "block_hours" if "block_hours" in names else names[1]
     by_line = next(name for name in names if name != by_panel)
     levels = sorted({point.values[by_panel] for point in points}) if by_panel else [0.0]
@@ -29,7 +29,7 @@ def sweep_bids_chart(result: SweepResult) -> go.Figure:
     for panel, level in enumerate(levels if by_panel else ()):  # on the axis, long names would collide
         corner = {"xref": "paper", "x": 0, "xanchor": "left", "yref": f"{panels.y(panel)} domain", "y": 1}
         panels.figure.add_annotation(
-            text=describe_value(by_panel or "", level), yanchor="top", showarrow=False, **corner
+            text=describe_value(by_panel or "", level, money=money), yanchor="top", showarrow=False, **corner
         )
     for point in points:
         if (level := point.values[by_panel] if by_panel else 0.0) not in levels:
@@ -37,8 +37,8 @@ def sweep_bids_chart(result: SweepResult) -> go.Figure:
         steps = [round(bid.hours / grid.step_hours) for bid in point.bids]
         mw = np.repeat([bid.mw for bid in point.bids], steps)
         look = nth_line(study.vary[by_line].index(point.values[by_line]))
-        hover = {"hovertemplate": f"{describe(point.values)}: %{{y:,.2f}} MW<extra></extra>"}
-        name = describe_value(by_line, point.values[by_line], label=by_line != "reward")
+        hover = {"hovertemplate": f"{describe(point.values, money)}: %{{y:,.2f}} MW<extra></extra>"}
+        name = describe_value(by_line, point.values[by_line], label=by_line != "reward", money=money)
         panels.steps(levels.index(level), name, mw, "MW", look, **hover)
     highest_mw = max(0.1, *(bid.mw for point in points for bid in point.bids))
     return panels.figure.update_yaxes(range=[-0.03 * highest_mw, 1.25 * highest_mw])

@@ -16,7 +16,8 @@ from dsm_core.plant.on_grid import on_shift
 from dsm_core.windows import spans
 
 _MOST_TICKS = 8
-DETAIL = "detail"  # the legend group of traces that are worth showing only for a single day
+# The keys of a trace that stays hidden until `show_day` zooms in, or the legend is clicked.
+AS_DETAIL: dict[str, Any] = {"visible": "legendonly", "legendgroup": "detail"}
 
 
 def clock_labels(grid: DayGrid) -> list[str]:
@@ -55,7 +56,7 @@ def _date(date: dt.date) -> str:
 
 def show_day(figure: go.Figure, grid: DayGrid, date: dt.date) -> go.Figure:
     """Zoom a chart over `grid` in on one of its days, and show its detail."""
-    figure.update_traces(visible=True, selector={"legendgroup": DETAIL})
+    figure.update_traces(visible=True, selector=AS_DETAIL)
     day, first = replace(grid, date=date, days=1), grid.midnight_step((date - grid.date).days)
     steps = [first + step for step in ticks(day)]
     return figure.update_xaxes(

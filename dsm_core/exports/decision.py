@@ -21,8 +21,8 @@ def what_must_change(year: YearResult) -> list[str]:
             set_point = f"between {low_kw:,.0f} and {set_point}, by the table of peaks overleaf"
         points.append(
             f"Fit a load guard, with its set point at {set_point}; today the site reaches "
-            f"{year.steps[0].peak_kw:,.0f} kW. The guard throttles the furnaces when the load is heading over "
-            "that, so a bad day costs casting time and not the peak."
+            f"{year.steps[0].peak_kw:,.0f} kW. The guard throttles the furnaces when the load is heading "
+            "over that, so a bad day costs casting time and not the peak."
         )
     if year.step_savings_eur()[2] >= 0.5:
         points.append(
@@ -56,8 +56,9 @@ def what_it_rests_on(year: YearResult) -> list[str]:
     )
     notes = off_topic(summarise_year(year).caveats, "baseline", HEADLINE)  # the headline says those
     return [
-        f"{counted(len(plant.furnaces), 'furnace')} melt {planned.tonnes:,.0f} t in {year.working_days} working "
-        f"days ({hours}), and the site buys {planned.energy_mwh:,.0f} MWh. Each day has a checked plan.",
+        f"With {counted(len(plant.furnaces), 'furnace')}, the plant melts {planned.tonnes:,.0f} t in "
+        f"{year.working_days} working days ({hours}), and buys {planned.energy_mwh:,.0f} MWh. "
+        "Each day has a checked plan.",
         f"{supply}Peak charge: {'; '.join(charges) or 'none given'}. Other load: {other}.",
         *filter(None, (" ".join(of_kind(notes, kind)) for kind in (Kind.SOURCE, Kind.ASSUMPTION))),
     ]
@@ -74,8 +75,9 @@ def what_could_go_wrong(year: YearResult) -> list[str]:
         )
     if dearest := max(study.bill.peak_charges, key=lambda charge: charge.per_kw, default=None):
         points.append(
-            f"Without the guard, one slip sets the peak: {_SLIP_KW} kW too much for {dearest.minutes} minutes "
-            f"costs {money.about(_SLIP_KW * dearest.per_kw / money.per_eur)} for that {dearest.period}."
+            f"Without the guard, one slip sets the peak: {_SLIP_KW} kW too much for {dearest.minutes} "
+            f"minutes costs {money.about(_SLIP_KW * dearest.per_kw / money.per_eur)} for that "
+            f"{dearest.period}."
         )
     if not study.has_charges:
         points.append("No peak charge is counted. If the site pays one, the saving is too high.")

@@ -157,7 +157,7 @@ def margin_table(trade: MarginTrade) -> pd.DataFrame:
         risks = test.risks
         rows.append(
             {
-                "Margin": f"{margin.minutes:g} min" + f", {margin.kw:,g} kW" * has_kw,
+                "Margin": f"{margin.minutes:g} min" + (f", {margin.kw:,g} kW" if has_kw else ""),
                 money.title("Costs", Unit.EUR): money.number(eur, 0),
                 money.title("Saving when disturbed", Unit.EUR): spread_text(
                     test.saving_eur, ",.0f", money.per_eur

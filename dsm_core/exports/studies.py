@@ -125,5 +125,6 @@ def _sweep_parts(result: SweepResult) -> list[Part]:
             parts.append(
                 Chart(charts.sweep_min_price_chart(result), "What a bid must be paid to cover a call.")
             )
-    causes = [f"{describe(point.values)}: {point.problem}" for point in result.points if point.problem]
+    money = money_of(study.scenario.bill)
+    causes = [f"{describe(point.values, money)}: {point.problem}" for point in result.points if point.problem]
     return [*parts, result.brief(), Points(causes)]

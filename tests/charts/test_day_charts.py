@@ -9,7 +9,7 @@ from dsm_core.errors import InputError
 from dsm_core.prices import DayPrices, PriceSeries, Spike
 from dsm_core.schedule import buffer_t
 from tests.plants import furnace, heat, line, make_plant, tap, wait
-from tests.study_cases import MONDAY, ZONE, day_number, prices_of, tiny_scenario
+from tests.study_cases import MONDAY, ZONE, day_number, prices_of, shift_scenario, tiny_scenario
 
 CORRIDOR = {"splash_kwh": 100, "splash_kw": 800, "overflow_minutes": 60, "overflow_kw": 400}
 
@@ -117,3 +117,13 @@ def test_a_what_if_shorter_than_the_prices_own_step_shows_beside_the_prices_befo
     after = trace(figure, "With the changes")
     assert [time for time, price in zip(after.x, after.y, strict=True) if price == 500] == ["08:15"]
     assert max(trace(figure, "Before the changes").y) < 90
+
+
+def test_a_week_shows_the_meters_intervals_against_the_peak_and_each_step_on_zooming():
+    scenario = shift_scenario(days=3)
+    week = schedule_day(scenario.plant, scenario.day_prices())
+    figure = charts.schedule_chart(week)
+    assert max(trace(figure, "Optimised", "y2").y) == pytest.approx(week.peak_kw, abs=0.01)
+    assert trace(figure, f"Peak, {week.peak_kw:,.0f} kW")
+    assert trace(figure, "Melting, every 60 min").visible == "legendonly"
+    assert trace(charts.show_day(figure, week.grid, MONDAY), "Melting, every 60 min").visible is True
