@@ -12,6 +12,7 @@ from dsm_core.studies.improvements.battery import ROUND_TRIP
 from dsm_core.studies.improvements.costs import Cost, Worth, ranked
 
 Costs = Mapping[str, Cost]  # by a worth's name
+LONGEST_YEARS = 30  # of a payback time that is worth a figure
 NOTES = (
     "Each change is weighed alone, for a plant that already holds its best peak and follows prices. Their "
     "worths do not add up, and reserve is not counted. A changed plant gets a search of its own, whose luck "
@@ -79,6 +80,8 @@ def _cost_in_words(worth: Worth, cost: Cost, money: Money) -> str:
 def _time_in_words(years: float) -> str:
     if not years:
         return "at once"
+    if years > LONGEST_YEARS:
+        return f"in over {LONGEST_YEARS} years"
     if (weeks := round(52 * years)) <= 13:
         return f"in {counted(max(weeks, 1), 'week')}"
     return f"in {round(12 * years)} months" if years < 1.5 else f"in {years:,.1f} years"

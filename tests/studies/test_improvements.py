@@ -65,6 +65,7 @@ def test_a_size_out_of_range_is_refused(keys):
     [
         (Cost(2500), "2,500 EUR once", "in 2.5 years"),
         (Cost(250, 500), "250 EUR once; 500 EUR a year", "in 6 months"),
+        (Cost(99_000), "99,000 EUR once", "in over 30 years"),
         (Cost(60), "60 EUR once", "in 3 weeks"),
         (Cost(10), "10 EUR once", "in 1 week"),
         (Cost(0, 0, 10), "500 EUR a year for 50 h at 10 EUR", "at once"),
