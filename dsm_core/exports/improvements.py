@@ -17,6 +17,8 @@ NOTES = (
     "Each change is weighed alone, for a plant that already holds its best peak and follows prices. Their "
     "worths do not add up, and reserve is not counted. A changed plant gets a search of its own, whose luck "
     "is a part of a small worth.",
+    "A grey bar is not on top of the year's saving: the lower peak is a part of it, and the battery with no "
+    "planning is an alternative to it. The melts are not planned anew for the battery.",
     "The battery knows the whole year's loads and prices in advance, so a real one earns less. It gives "
     f"back {100 * ROUND_TRIP:g} % of what it takes, never feeds the grid, and does not wear.",
 )

@@ -1,8 +1,9 @@
 """The headline figures of a backtest or a sweep, and what they mean."""
 
 from dsm_core.bill import money_of
+from dsm_core.bill.supply import way_to_buy
 from dsm_core.exports.glossary import GLOSSARY
-from dsm_core.exports.summary import Summary, bill_figures, peak_figure
+from dsm_core.exports.summary import Summary, bill_figures, efr_label, peak_figure
 from dsm_core.figures import KeyFigure, Unit, counted, number_text, roughly
 from dsm_core.libraries import pd
 from dsm_core.notes import gathered
@@ -25,15 +26,20 @@ def summarise_backtest(result: BacktestResult) -> Summary:
     effect = "saves" if totals.saving_eur >= 0 else "loses"
     sentence = (
         f"Over {days} from {study.first} to {study.last}, planning each day on {planned} {effect} "
-        f"{money.text(abs(totals.saving_eur))} against today's practice. The plant pays "
-        f"{money.per_mwh(totals.efr_eur_mwh)} where {whose} mean price is "
-        f"{money.number(totals.mean_price_eur_mwh)}."
+        f"{money.text(abs(totals.saving_eur))} against today's practice."
     )
+    if way_to_buy(study.scenario.bill) == "spot":
+        sentence += (
+            f" The plant pays {money.per_mwh(totals.efr_eur_mwh)} where {whose} mean price is "
+            f"{money.number(totals.mean_price_eur_mwh)}."
+        )
     mean_note = f"mean spot price: {money.number(totals.mean_price_eur_mwh)}"
     figures = {
         "saving": KeyFigure("Saving", totals.saving_eur, Unit.EUR, f"over {days}", GLOSSARY["MCT"]),
         "per_day": _per_day(result, days),
-        "efr": KeyFigure("Price paid", totals.efr_eur_mwh, Unit.EUR_MWH, mean_note, GLOSSARY["EFR"], 2),
+        "efr": KeyFigure(
+            efr_label(study.scenario.bill), totals.efr_eur_mwh, Unit.EUR_MWH, mean_note, GLOSSARY["EFR"], 2
+        ),
         "peak": peak_figure(totals.peak_kw, totals.mct_peak_kw, of_site=False),
     }
     if bill and mct_bill:

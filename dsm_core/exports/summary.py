@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from dsm_core.bill import Money, money_of
+from dsm_core.bill import Bill, Money, money_of
+from dsm_core.bill.supply import way_to_buy
 from dsm_core.errors import InputError
 from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.figures import KeyFigure, Unit, counted
@@ -145,6 +146,11 @@ def bill_figures(own: Mapping[str, Any], mct: Mapping[str, Any], money: Money) -
     return figures
 
 
+def efr_label(bill: Bill | None) -> str:
+    """The name of the melt shop's mean price, which is paid only on a contract at day-ahead prices."""
+    return "Price paid" if way_to_buy(bill) == "spot" else "Price at spot"
+
+
 def _rates(day: Plan, contracts: Contracts) -> dict[str, KeyFigure]:
     def rate(label: str, value: float | None, note: str, explanation: str) -> KeyFigure:
         return KeyFigure(label, value, Unit.EUR_MWH, "none given" if value is None else note, explanation, 2)
@@ -157,7 +163,7 @@ def _rates(day: Plan, contracts: Contracts) -> dict[str, KeyFigure]:
     if contracts.has_time_of_use(day.grid.date):
         tariff_eur_mwh = contracts.time_of_use_costs(day.plant, day.mct).efr_eur_mwh
     return {
-        "efr": rate("Price paid", day.costs.efr_eur_mwh, mct_efr, GLOSSARY["EFR"]),
+        "efr": rate(efr_label(day.bill), day.costs.efr_eur_mwh, mct_efr, GLOSSARY["EFR"]),
         "mean_price": rate(
             "Mean spot price",
             day.prices.mean_eur_mwh,
@@ -220,6 +226,8 @@ def _saving_words(day: Plan) -> str:
             f"{when}, moving melts {how} saves {money.text(day.saving_eur)} against today's practice, "
             f"with the same {same}"
         )
+    if way_to_buy(day.bill) != "spot":  # the day's prices are then not what the plant pays
+        return f"{outcome}."
     return (
         f"{outcome}. The plant pays {money.per_mwh(day.costs.efr_eur_mwh)} where {whose} mean price is "
         f"{money.number(day.prices.mean_eur_mwh)}."

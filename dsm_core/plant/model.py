@@ -11,9 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from dsm_core.clock import MINUTES_PER_DAY, time_zone
 from dsm_core.plant.consistency import inconsistencies
 from dsm_core.plant.dates import Closure, LocalTime, Outage, Tonnage
-from dsm_core.validation import LARGEST_NUMBER as LARGEST_NUMBER
-from dsm_core.validation import InvalidError, NonNegative, Positive, no_text
-from dsm_core.validation import Part as Part
+from dsm_core.validation import LARGEST_NUMBER, InvalidError, NonNegative, Part, Positive, no_text
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays, works_holidays
 
 SAFETY_MINUTES = 20  # the least that stops casting on at most one day in twenty; docs/floor.md has the trade

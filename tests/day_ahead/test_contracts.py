@@ -127,3 +127,9 @@ def test_the_sites_peak_and_a_windows_are_shown_apart():
         "500 kW",
     )
     assert window.note.startswith("17:00 to 19:00")
+
+
+def test_no_day_ahead_price_is_called_paid_on_a_fixed_contract():
+    summary = summarise(schedule_day(make_plant(), PRICES, bill=Bill(price_per_mwh=81)))
+    assert "pays" not in summary.sentence
+    assert summary.figures["efr"].label == "Price at spot"

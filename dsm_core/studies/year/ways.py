@@ -93,8 +93,8 @@ def _chosen(
             for each in known
         )
     )
-    planned, points = pricing.following()
-    options = [managed, planned] if pricing.span.following_pays else [managed]
+    planned, points = pricing.following() if pricing.span.following_pays else (managed, [])
+    options = [managed, planned]
     options += [entered.planned] if entered and is_roomier else []
     planned = min(options, key=lambda each: round(each.goal_eur, 2))
     if planned.span is pricing.span:
