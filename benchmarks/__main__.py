@@ -17,7 +17,7 @@ def commands(args: argparse.Namespace) -> dict[str, list[str]]:
     prices = given("prices", "zone")
     days = [*prices, *given("reference"), *(["--dates", *map(str, args.dates)] if args.dates else [])]
     return {
-        **dict.fromkeys(("quality", "plain_milp", "growth", "working_week", "reserve"), days),
+        **dict.fromkeys(("quality", "plain_milp", "growth", "working_week", "heats", "reserve"), days),
         **dict.fromkeys(("capped", "backtest_year", "year", "contracts"), prices),
         "start_up": [],
         "sliders": given("prices"),

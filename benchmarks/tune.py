@@ -1,10 +1,11 @@
 """What each tuned number of the search is worth, on plants drawn afresh.
 
-python -m benchmarks.tune FAMILY [--plants 30] [--trials 20] [--first SEED]
+python -m benchmarks.tune FAMILY [--plants 30] [--trials 20] [--first SEED] [--budget]
 
 Each trial scales every number at random, by up to a factor of two. A regression then gives the effect of
 doubling one number on the cost and on the CPU time. Change a number if its effect on the cost is twice its
-standard error and is not bought with time; then run again, with other seeds.
+standard error and is not bought with time; then run again, with other seeds. With --budget the
+numbers are those of the work at quick effort, which is well shared if each buys as much with its time.
 """
 
 import argparse
@@ -31,6 +32,7 @@ from dsm_core.schedule import Schedule, State, melting_kw
 
 WORST_GAP = 0.1  # a search that finds no plan counts as this far from the best
 FACTOR = 2.0
+WORK = ("bound_rounds", "runs", "run_work", "final_work", "splices", "beam_width")
 
 
 class Case(NamedTuple):
@@ -64,6 +66,8 @@ FAMILIES: dict[str, tuple[Any, Callable[[int], Case]]] = {
 def numbers_of(tuned: Any) -> Iterator[tuple[str, int | None]]:
     """Each number that can be scaled: its field, and for a range which end it is."""
     for name, value in tuned._asdict().items():
+        if isinstance(tuned, Budget) and name not in WORK:
+            continue
         ends = enumerate(value) if isinstance(value, tuple) else [(None, value)]
         yield from ((name, end) for end, number in ends if 0 < number < np.inf)
 
@@ -83,7 +87,8 @@ def trials_of(case: Case, tunings: list[Any]) -> tuple[np.ndarray, np.ndarray]:
     eur, seconds, energy_mwh = np.full(len(tunings), np.inf), np.zeros(len(tunings)), 0.0
     for trial, tuned in enumerate(tunings):
         began = time.process_time()
-        drafts = search_day(problem, goal, budget._replace(tuning=tuned), seed=trial).drafts
+        own = tuned if isinstance(tuned, Budget) else budget._replace(tuning=tuned)
+        drafts = search_day(problem, goal, own, seed=trial).drafts
         seconds[trial] = time.process_time() - began
         if drafts:
             shop_kw, hours = load_kw(problem, drafts[0]), problem.grid.step_hours
@@ -110,15 +115,18 @@ def main() -> None:
     options.add_argument("--plants", type=int, default=30)
     options.add_argument("--trials", type=int, default=20, help="for each plant")
     options.add_argument("--first", type=int, default=1000, help="the first plant's seed")
+    options.add_argument("--budget", action="store_true", help="scale the work instead of the tuning")
     args = options.parse_args()
     (tuned, case_of), random = FAMILIES[args.family], np.random.default_rng(args.first)
+    cases = [case_of(args.first + plant) for plant in range(args.plants)]
+    tuned = cases[0].budget if args.budget else tuned
     names = [name + {None: "", 0: ", from", 1: ", to"}[end] for name, end in numbers_of(tuned)]
     doublings = np.log2(FACTOR) * random.uniform(-1, 1, (args.plants, args.trials, len(names)))
     if args.family != "heats":
         warm_up()
     trials = [
-        trials_of(case_of(args.first + plant), [scaled(tuned, own) for own in doublings[plant]])
-        for plant in range(args.plants)
+        trials_of(case, [scaled(case.budget if args.budget else tuned, own) for own in by_trial])
+        for case, by_trial in zip(cases, doublings, strict=True)
     ]
     gaps, seconds = (np.array(part) for part in zip(*trials, strict=True))
     print(f"A trial lies {gaps.mean():.2%} above its plant's best, and takes {seconds.mean():.2f} CPU s.\n")
