@@ -6,6 +6,7 @@ python -m benchmarks.working_week [--prices FILE] [--reference FOLDER] [--releas
 import argparse
 import datetime as dt
 import math
+import time
 from pathlib import Path
 from statistics import fmean, median
 from typing import NamedTuple
@@ -15,15 +16,18 @@ from benchmarks.options import TIMEZONE, load_prices, run, spread
 from benchmarks.reference import chosen_days, known_rows, parser
 from benchmarks.shift_plants import small_shift_plants
 from benchmarks.timed_solves import HERE, Case, Timed, timed
+from dsm_core.bill import Bill, PeakCharge
 from dsm_core.day_ahead import schedule_day
 from dsm_core.planning import Effort, Plan, warm_up
 from dsm_core.plant import Plant, sample_plant
 from dsm_core.prices import PriceSeries
 from dsm_core.schedule import holding_kw, melting_kw
 from dsm_core.studies import Scenario
+from dsm_core.studies.library.caps import most_holding_kw, top_kw
 
 WEEKS = 4
 LONGEST_DAYS = 28
+PAID_SHARE = 0.85
 WINTER_MONDAY = dt.date(2025, 2, 10)
 
 
@@ -38,10 +42,14 @@ class Bench(NamedTuple):
     prices: PriceSeries
     weeks: list[KnownWeek]
 
-    def plan(self, plant: Plant, date: dt.date, days: int, effort: Effort | None = None) -> Plan:
+    def plan(
+        self, plant: Plant, date: dt.date, days: int, effort: Effort | None = None, bill: Bill | None = None
+    ) -> Plan:
         """As `foundry-dsm schedule` does: from the default state, with the days after known."""
         case = Scenario("Benchmark", plant, self.prices, date, effort=effort or self.args.effort, days=days)
-        return schedule_day(plant, case.day_prices(), ahead=case.prices_ahead(), effort=case.effort)
+        return schedule_day(
+            plant, case.day_prices(), ahead=case.prices_ahead(), effort=case.effort, bill=bill
+        )
 
     def case(self, plant: str, date: dt.date, days: int) -> Case:
         return Case(plant, self.prices.days(date, days, TIMEZONE).to_json())
@@ -105,6 +113,19 @@ def proof(bench: Bench) -> None:
     print(f"\nMedian {median(shares):.1f} %, least {min(shares):.1f} %, of {len(shares)} days.")
 
 
+def paid_peak(bench: Bench) -> None:
+    """As `proof`, under a paid peak at which the furnaces may draw 85 % of what they would without one."""
+    dates, shares, seconds = [week.date + dt.timedelta(days=2) for week in bench.weeks], [], 0.0
+    heading("Proven share under a paid peak, %", *map(str, dates))
+    for plant in (sample_plant("two_shift"), *small_shift_plants()):
+        paid_kw = PAID_SHARE * top_kw(plant) + most_holding_kw(plant)
+        bill, began = Bill(peak_charges=(PeakCharge(per_kw=120, paid_kw=paid_kw),)), time.process_time()
+        own = [_proven_percent(bench.plan(plant, date, 1, bill=bill)) for date in dates]
+        row(plant.name.partition(":")[0], *(f"{share:.0f}" for share in own))
+        shares, seconds = shares + own, seconds + time.process_time() - began
+    print(f"\nMedian {median(shares):.1f} %, least {min(shares):.1f} %, in {seconds:.0f} s of CPU.")
+
+
 def _proven_percent(result: Plan) -> float:
     if result.gap_eur is None:
         return 0.0
@@ -146,7 +167,7 @@ def growth(bench: Bench) -> None:
             row(plant, days, f"{run.seconds[0]:.1f}", f"{run.seconds[0] / days:.2f}", f"{run.peak_mb:.0f}")
 
 
-PARTS = {part.__name__: part for part in (weeks, three_shift, proof, times, growth, small_weeks)}
+PARTS = {part.__name__: part for part in (weeks, three_shift, proof, paid_peak, times, growth, small_weeks)}
 
 
 def mondays(prices: PriceSeries) -> list[dt.date]:

@@ -1,6 +1,7 @@
 """One group of lines: the search proposes, the MILP decides."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from dsm_core.engine.search import bound_day, search_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning.hand_over import HandOver
 from dsm_core.planning.params import Params
+from dsm_core.planning.peak_bound import site_bound_eur
 from dsm_core.planning.peaks import search_site
 from dsm_core.plant import Plant
 from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
@@ -21,6 +23,7 @@ from dsm_core.schedule import FurnacePlan, Schedule, check_schedule
 RESCUE_OPEN_STARTS = 3000  # up to here the MILP may find a schedule where the search found none
 CLOSED_GAP_EUR = 0.01
 LEAST_LOOK_AHEAD = 0.15  # of the horizon; a shorter one adds too little to the gap for a second bound
+SITE_SHARE = 1 / 3  # of the rounds of that second bound; under a peak, more of them prove little more
 RESCUE = SolverLimits(nodes=2000, seconds=30, gap_eur=0.01)
 
 
@@ -80,13 +83,21 @@ def with_shown_bound(problem: Problem, goal: EnergyCost, plan: GroupPlan, params
         and gap_eur > CLOSED_GAP_EUR
         and grid.extra_steps > LEAST_LOOK_AHEAD * grid.steps
     )
-    part = until_hand_over(problem, plan.draft) if is_worth_it and plan.draft and not goal.site else None
-    if part is None:
+    part = until_hand_over(problem, plan.draft) if is_worth_it and plan.draft else None
+    if part is None or plan.draft is None:
         return plan
     shown, draft = part
-    own = EnergyCost(goal.price_eur_mwh[: shown.steps])
-    bound_eur = bound_day(shown, own, rounds)
-    shown_gap_eur = own.eur_of(load_kw(shown, draft), grid.step_hours) - bound_eur
+    own, own_kw = EnergyCost(goal.price_eur_mwh[: shown.steps]), load_kw(shown, draft)
+    if goal.site:  # the melts that are handed over count as other load
+        site = goal.site.in_steps(slice(shown.steps))
+        site = site._replace(other_kw=site.other_kw + load_kw(problem, plan.draft)[: shown.steps] - own_kw)
+        own, bound_eur = (
+            replace(own, site=site),
+            site_bound_eur(shown, site, draft, round(rounds * SITE_SHARE)),
+        )
+    else:
+        bound_eur = bound_day(shown, own, rounds)
+    shown_gap_eur = own.eur_of(own_kw, grid.step_hours) - bound_eur
     return plan._replace(bound_eur=plan.eur - min(gap_eur, shown_gap_eur))
 
 

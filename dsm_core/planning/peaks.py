@@ -11,17 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsm_core.bill import SiteTerms
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
-from dsm_core.engine.problem.site import by_interval, load_kw, most_load_kw, peaks_kw, site_caps_kw, with_cap
-from dsm_core.engine.search import Budget, Found, bound_day, search_day
+from dsm_core.engine.problem.site import by_interval, load_kw, peaks_kw, site_caps_kw, with_cap
+from dsm_core.engine.search import Budget, Found, search_day
+from dsm_core.planning.peak_bound import DUST_KW, blended_eur_mwh, priced_bound_eur
 
 PROBE = Budget(bound_rounds=15, runs=1, run_work=2, final_work=6, beam_width=5, persist_runs=0)
 PROBES = 6  # for each charge; they narrow its peak to a tenth of the range
 STEP_DOWN = PROBE._replace(bound_rounds=8, final_work=2)
 FIRST_STEP, MOST_STEPS, MISSES = 0.04, 12, 3  # the first as a share of the peak
 GOLDEN = (5**0.5 - 1) / 2
-DUST_KW = 0.01
 NEAR = 1.05  # times a peak: a plan up to here may well be mended to hold it
 
 
@@ -70,9 +69,7 @@ class _SiteSearch:
             raise ValueError("The goal has no site.")
         self.problem, self.goal, self.site, self.seed = problem, goal, goal.site, seed
         self.paid_kw = np.array([peak.paid_kw for peak in self.site.peaks])
-        self.plain = EnergyCost(
-            _blended_eur_mwh(self.site, most_load_kw(problem)), just_in_time=goal.just_in_time
-        )
+        self.plain = EnergyCost(blended_eur_mwh(problem, self.site), just_in_time=goal.just_in_time)
         self.starts, self.known = list(starts), list[tuple[float, Draft]]()
         self._note(starts[:1])
 
@@ -164,29 +161,9 @@ class _SiteSearch:
         return any(worth.sum() > peak.eur_per_kw for worth, peak in worths)
 
     def bound_eur(self, attempt: Attempt, rounds: int) -> float:
-        """Any prices on a charge's intervals that add up to no more than the charge give a bound."""
-        site, per_kw = self.site, self.problem.grid.step_hours / 1000
-        price, best = self.plain.price_eur_mwh.copy(), self.known[0][1]
-        # If exports earn more than imports cost, the blended price is the chord from no load to the most.
-        fixed_eur = (site.sell_eur_mwh - price) * site.other_kw @ (site.export_loss_eur_mwh < 0) * per_kw
-        is_melting = best.power_kw.sum(axis=0)[: len(price)] > 0
-        for peak, worth, reached_kw in zip(
-            site.peaks, self._worth_eur(attempt), self.peaks_kw(best), strict=True
-        ):
-            worth = worth * min(1.0, peak.eur_per_kw / max(worth.sum(), 1e-12))
-            if reached_kw > peak.paid_kw + DUST_KW:
-                spread = by_interval(peak, is_melting + 1e-9)
-                worth = worth + (peak.eur_per_kw - worth.sum()) * spread / spread.sum()
-            counts = peak.interval >= 0
-            price[counts] += (worth / by_interval(peak, counts))[peak.interval[counts]] / per_kw
-            fixed_eur -= worth.sum() * peak.paid_kw
         first = attempt.found.multipliers
         first = None if first is None else np.delete(first, len(self.problem.power_limits), axis=0)
-        priced = EnergyCost(price, run_out_eur_mwh=self.goal.run_out_price())
-        return bound_day(self.problem, priced, rounds, first) + fixed_eur + price @ site.other_kw * per_kw
-
-
-def _blended_eur_mwh(site: SiteTerms, top_kw: np.ndarray) -> np.ndarray:
-    """One price a step, from selling to buying, by how much of the furnaces' power the site has to spare."""
-    spare = np.clip(-site.other_kw / np.maximum(top_kw, 1.0), 0, 1)
-    return np.asarray(site.buy_eur_mwh + spare * (site.sell_eur_mwh - site.buy_eur_mwh))
+        best, worths_eur = self.known[0][1], self._worth_eur(attempt)
+        return priced_bound_eur(
+            self.problem, self.site, best, worths_eur, rounds, first, self.goal.run_out_price()
+        )
