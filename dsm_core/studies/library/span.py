@@ -60,7 +60,10 @@ class Span:
 
     @cached_property
     def past(self) -> PastPlant | None:
-        """A jobbing plant with the heats that it made on these days, if its bill's files show them."""
+        """A jobbing plant with the heats that it made on these days, if its bill's files show them.
+
+        Raises `InputError` if they show other days, and the plant has no list of its own.
+        """
         real, bill = self.metered, self.scenario.as_entered().bill
         own = past_days(self.scenario.plant, bill)
         if not (real and bill and own):
