@@ -76,7 +76,11 @@ def main() -> None:
         "| Files | Today, EUR | Model's miss | Saving | Planned MWh | Stated peak, kW | True peak | CPU s |"
     )
     print("|---|---|---|---|---|---|---|---|")
-    more = {"site": {}, "furnaces": {"furnace_load": site.furnaces}, "log": {"melt_log": site.log}}
+    more: dict[str, dict[str, object]] = {
+        "site": {},
+        "furnaces": {"furnace_load": site.furnaces},
+        "log": {"melt_log": site.log},
+    }
     for name in given.files:
         bill = BILL.changed(site_load=site.site, includes_melt_shop=True, **more[name])
         year, seconds = timed(Year(scenario.changed(bill=bill)))

@@ -26,7 +26,8 @@ class LineDays:
         self.usual_t = np.array([usual_t(plant, line, date) for date in self.dates])
         self.kwh_t = modelled_kwh_t(plant, line, grid)
         self._day_of_step = _casting_days(plant, line, grid)
-        self.logged_kwh, self.known_t = np.zeros(grid.days), np.full(grid.days, np.nan)
+        self.logged_kwh: np.ndarray = np.zeros(grid.days)
+        self.known_t: np.ndarray = np.full(grid.days, np.nan)
         if log:
             self._add_log(log, plant, grid, split)
         self.kwh, self.has_gap = self.logged_kwh, np.zeros(grid.days, dtype=bool)

@@ -153,7 +153,7 @@ def _kwh_per_unit(table: Table, index: int, job: Job) -> float:
     named = [
         unit for unit in ("kWh", "MWh") if unit.lower() in table.headings[index].lower().replace(" ", "")
     ]
-    if (unit := job.options.energy_unit or next(iter(named), None)) is None:
+    if not (unit := job.options.energy_unit or "".join(named[:1])):
         message = f"The file does not say in which unit '{table.name(index)}' is. Choose kWh or MWh."
         raise ChoiceError(message, "energy_unit", ("kWh", "MWh"))
     return 1000 if unit == "MWh" else 1

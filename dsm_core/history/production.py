@@ -121,7 +121,7 @@ def _weights(
     likely = [index for index in figures if columns.says_weight(table.headings[index])]
     likely = likely or columns.unexplained(table, figures)
     index = columns.needed_column(table, job, "weight_column", "the tonnes", likely, figures)
-    known = [part.name for part in (*plant.lines, *plant.furnaces)]
+    known = [line.name for line in plant.lines] + [furnace.name for furnace in plant.furnaces]
     names = columns.names_in(table, columns.name_column(table, job, [*taken, index], known), rows)
     return [(index, names, columns.tonnes_in(table, index, rows, job))]
 
@@ -170,13 +170,13 @@ def _days_of_rows(table: Table, job: Job) -> tuple[Sequence[Days | None], list[i
     firsts, *lasts = ([dates.get(stamp.day) if stamp.day else None for stamp in own] for own in stamps)
     taken = [column.index for column in time_columns(table)]
     if lasts:
-        return [a and (a, b or a) for a, b in zip(firsts, lasts[0], strict=True)], taken
+        return [(a, b or a) if a else None for a, b in zip(firsts, lasts[0], strict=True)], taken
     span = job.options.each_row or _span(sorted({date for date in firsts if date}), start.heading)
     if span != "day":
         job.note(f"Each row was taken for the {span} in which its date lies.")
     begins_week = span == "week" and not start.is_end and all(x.weekday() == 6 for x in firsts if x)
     later = dt.timedelta(days=1 if begins_week and w.says(start.heading, w.START) else 0)
-    return [date and _around(date + later, span) for date in firsts], taken
+    return [_around(date + later, span) if date else None for date in firsts], taken
 
 
 def _span(dates: list[dt.date], heading: str) -> str:

@@ -35,7 +35,8 @@ class Option(NamedTuple):
 
 
 def _option(kinds: FileKind, label: str, placeholder: str, help: str) -> Any:
-    return field(default=None, metadata={"kinds": kinds, "words": (label, help, placeholder)})
+    words = {"label": label, "help": help, "placeholder": placeholder}
+    return field(default=None, metadata={"kinds": kinds, "words": words})
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ class ReadOptions:
 def options_for(kinds: FileKind) -> list[Option]:
     """The options that bear on these kinds of table."""
     return [
-        Option(each.name, *each.metadata["words"], get_args(get_args(each.type)[0]))
+        Option(each.name, **each.metadata["words"], choices=get_args(get_args(each.type)[0]))
         for each in fields(ReadOptions)
         if each.metadata and each.metadata["kinds"] & kinds
     ]
