@@ -7,7 +7,7 @@ from dsm_core.exports.glossary import GLOSSARY
 from dsm_core.exports.summary import Summary
 from dsm_core.figures import KeyFigure, Unit, rough_places
 from dsm_core.libraries import pd
-from dsm_core.notes import assumption, gathered, on_topic, source
+from dsm_core.notes import assumption, gathered, off_topic, on_topic, source
 from dsm_core.studies import YearResult
 from dsm_core.studies.start.examples import has_examples_bill
 from dsm_core.studies.year.bridge import MISSED
@@ -31,7 +31,7 @@ def summarise_year(year: YearResult) -> Summary:
     if has_examples_bill(study.scenario):
         own.append(assumption("The bill is an example's, and made up."))
     figures = {key: each.in_money(money_of(study.bill)) for key, each in _figures(year).items()}
-    caveats = gathered(study.scenario.notes(first, last, study.reserve), own, year.notes)
+    caveats = gathered(study.scenario.notes(first, last, study.reserve), own, off_topic(year.notes, MISSED))
     missed = on_topic(year.notes, MISSED)
     return Summary(
         figures, missed[0] if missed else f"{_saving_words(year)} {_baseline_words(year)}", caveats

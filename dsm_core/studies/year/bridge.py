@@ -60,6 +60,12 @@ class Bridge(NamedTuple):
             yield assumption(
                 "For other tonnes, the meter's melting is scaled, and its peak kept.", "baseline"
             )
+        made_t, planned_t = float(span.calendar.sums(span.calendar.cast_t).sum()), self.planned.run.tonnes
+        if made_t and abs(planned_t - made_t) > _SAME_ENERGY * made_t:
+            yield doubt(
+                f"The plan melts {planned_t:,.0f} t where the plant made {made_t:,.0f} t, as its buffers end "
+                "at another level than they begin. That blurs the saving; give a longer meter file."
+            )
         if not self.holds:
             side = "below" if self.miss_eur > 0 else "above"
             yield doubt(

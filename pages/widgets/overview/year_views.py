@@ -17,7 +17,6 @@ from dsm_core.exports.year_summary import (
 )
 from dsm_core.notes import off_topic
 from dsm_core.studies import YearResult
-from dsm_core.studies.year.bridge import MISSED
 from pages.widgets import session, text
 from pages.widgets.fields import Form
 from pages.widgets.overview.standard import show_standard_plans
@@ -73,4 +72,4 @@ def show_answer(year: YearResult) -> None:
         if tab.open:
             with tab:
                 view(year)
-    text.caveats(off_topic(summary.caveats, HEADLINE, MISSED))
+    text.caveats(off_topic(summary.caveats, HEADLINE))
