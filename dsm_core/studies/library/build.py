@@ -7,7 +7,7 @@ import numpy as np
 
 from dsm_core.bill import Bill
 from dsm_core.errors import NoScheduleError
-from dsm_core.planning import Margin, Params, params_for
+from dsm_core.planning import Margin, Params
 from dsm_core.planning.params import LIBRARY, LIGHT, TODAY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds
@@ -24,10 +24,9 @@ from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 
 LEVELS = (0.0, 0.15, 0.33, 0.55, 1.0)  # of the way from the least cap to none
-FEW_LEVELS = LEVELS[::2]  # for a further ladder, and where each day needs a search of its own under each cap
-FEW_PATTERNS, MANY_PATTERNS = 4, 30  # under each cap, and under the one that is best at a usual peak charge
-# A plant with so few furnaces is quick to plan. It gets the whole search of quick effort if it repeats a day,
-# and with shifts, where a plan fits few days, a plan for every day.
+FEW_PATTERNS = 4  # under the lowest cap, the middle one and none
+MANY_PATTERNS = 36  # under the cap that is best at a usual peak charge
+# With shifts and so few furnaces, a plan is quick to find and fits few days, so each day gets its own.
 SMALL_PLANT_FURNACES = 4
 SHORTEST_PART, LONGEST_PART = 4, 14  # working days that a worker plans in one go
 
@@ -40,9 +39,7 @@ class Builder:
         self.margins: dict[int, Margin] = {}  # by day, where the plant can't keep its own
         self.left_out: list[int] = []  # days with no plan
         self._free_kw = np.full(self.calendar.grid.steps, np.inf)
-        self._is_small = len(self.calendar.plant.furnaces) <= SMALL_PLANT_FURNACES
         self._few = FEW_PATTERNS if self.calendar.shares_plans else self.calendar.days
-        self.params = LIBRARY._replace(search=params_for("quick").search) if self._is_small else LIBRARY
         self._today = Run([], np.zeros(0))
 
     def today(self, progress: Progress = no_progress) -> Capped:
@@ -93,8 +90,7 @@ class Builder:
             share = part_of(progress, at / len(spells), (at + 1) / len(spells))
             under_kw = self.least(spell, None, part_of(share, 0, 0.1))[0].cap_kw if at else None
             least, least_kw = self.least(spells[-1], under_kw, part_of(share, 0.1, 0.3))
-            levels = LEVELS if self.calendar.shares_plans and not at else FEW_LEVELS
-            rungs = dict.fromkeys(tuple(level_kw(plant, kw, level) for kw in least_kw) for level in levels)
+            rungs = dict.fromkeys(tuple(level_kw(plant, kw, level) for kw in least_kw) for level in LEVELS)
             caps_kw = [spells[-1].cap_kw(self.calendar, np.array(rung)) for rung in rungs]
             caps_kw = caps_kw if under_kw is None else [np.minimum(cap_kw, under_kw) for cap_kw in caps_kw]
             yield [least, *self._following(caps_kw, least, part_of(share, 0.3, 1))]
@@ -107,7 +103,7 @@ class Builder:
         calendar, rungs = self.calendar, ladder[1:]
         if not calendar.shares_plans:  # each day has its own plan already
             return []
-        is_daily = self._is_small and bool(calendar.plant.shifts)
+        is_daily = bool(calendar.plant.shifts) and len(calendar.plant.furnaces) <= SMALL_PLANT_FURNACES
         every = pattern_tasks(calendar, self.basis.eur_mwh, calendar.days if is_daily else MANY_PATTERNS)
         tasks = [task if is_daily or not task.takes_any else None for task in every]
         is_pilot, days_each = pilot_days(
@@ -116,7 +112,7 @@ class Builder:
         tried: dict[int, Capped] = {}
 
         def planned(rung: int, own: Sequence[Task | None], first: float, last: float) -> Capped:
-            parts = self.replanned(rungs[rung], own, self.params, progress=part_of(progress, first, last))
+            parts = self.replanned(rungs[rung], own, LIBRARY, progress=part_of(progress, first, last))
             return rungs[rung]._replace(run=Run.joined(dict(parts)))
 
         def usual_eur(rung: int) -> float:
@@ -196,15 +192,25 @@ class Builder:
         yield slice(first, calendar.days)
 
     def _following(self, caps_kw: Sequence[np.ndarray], least: Capped, progress: Progress) -> list[Capped]:
+        """A run for each cap. The lowest, middle and highest get their own, and lend it to those above."""
         what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._few)
+        own = sorted({0, (len(caps_kw) - 1) // 2, len(caps_kw) - 1})
         pieces = [
-            self.piece(what, work.by_pattern, self.course(self.params, kw, least.run), *args)
-            for kw in caps_kw
+            self.piece(what, work.by_pattern, self.course(LIBRARY, caps_kw[at], least.run), *args)
+            for at in own
         ]
-        return [
-            self._capped(record, cap_kw + self.calendar.by_step(record["eased_kw"]), True)
-            for record, cap_kw in zip(self.records(pieces, "peaks tried", progress), caps_kw, strict=True)
-        ]
+        records, runs = (
+            dict(zip(own, self.records(pieces, "peaks tried", progress), strict=True)),
+            list[Capped](),
+        )
+        for at, cap_kw in enumerate(caps_kw):
+            if at in records:
+                runs.append(
+                    self._capped(records[at], cap_kw + self.calendar.by_step(records[at]["eased_kw"]), True)
+                )
+            else:
+                runs.append(runs[-1]._replace(cap_kw=np.maximum(cap_kw, runs[-1].cap_kw)))
+        return runs
 
     def course(self, params: Params, cap_kw: np.ndarray | None, given: Run | None = None) -> Course:
         """All days, with no prices yet."""

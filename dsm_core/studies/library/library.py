@@ -87,9 +87,11 @@ def build_library(builder: Builder, today: Capped, progress: Progress = no_progr
         dense = [
             builder.densest(own, part_of(progress, *shares[at : at + 2])) for at, own in enumerate(ladders)
         ]
-        thin = [today, *(each for ladder in ladders for each in ladder if each is not today)]
+        thin: dict[Run, Capped] = {}
+        for each in (today, *chain(*ladders)):
+            thin.setdefault(each.run, each)  # a run that is lent to a higher cap counts once
         if len(_kept) >= _MOST_KEPT:
             del _kept[next(iter(_kept))]
-        _kept[key] = Library(builder.calendar, [*thin, *chain(*dense)], builder.margins)
+        _kept[key] = Library(builder.calendar, [*thin.values(), *chain(*dense)], builder.margins)
     _kept[key] = _kept.pop(key)
     return _kept[key]

@@ -11,7 +11,7 @@ from dsm_core.studies.library.choose import period_highest
 from dsm_core.studies.library.roll import Task
 
 USUAL_EUR_KW_DAY = 120 / 365  # the library may not depend on the bill's own charge
-PILOT_SHARE = 1 / 6
+PILOT_SHARE = 1 / 9
 
 
 def pilot_days(

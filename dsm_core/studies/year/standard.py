@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.planning import Plan
+from dsm_core.planning.params import LIBRARY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.library import work
 from dsm_core.studies.library.basis import Capped, hashed
@@ -84,7 +85,7 @@ def standard_plans(
     with (runner or Runner()).session() as session:
         ways, pieces = first_ways(span, session, part_of(progress, 0, 0.1)), []
         for own in rule_sets:
-            course = ways.builder.course(ways.builder.params, cap_kw, ways.pricing.library.runs[1].run)
+            course = ways.builder.course(LIBRARY, cap_kw, ways.pricing.library.runs[1].run)
             course = replace(course, tasks=_tasks(calendar, eur_mwh, own), spare_t=calendar.melt_t / 3)
             pieces.append(ways.builder.piece(["standard", own, hashed(eur_mwh)], work.rolled, course))
         records = ways.builder.records(pieces, "sets of standard plans", part_of(progress, 0.1, 1))
