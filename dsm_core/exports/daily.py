@@ -87,9 +87,10 @@ def running_figures(running: RunningPlan) -> list[KeyFigure]:
         KeyFigure("Planned saving", plan.saving_eur if plan.today else None, Unit.EUR, prices),
         *(KeyFigure("Load guard", kw, Unit.KW, name) for name, kw in guard.items()),
     ]
-    if sold := running.now.sold:
-        note = f"at most, in {counted(len(sold), 'block')}"
-        figures.append(KeyFigure("Reserve sold", max(bid.mw for bid in sold), Unit.MW, note, decimals=1))
+    if (sold := running.now.sold) or any(version.reserve for version in running.versions):
+        note = f"at most, in {counted(len(sold), 'block')}" if sold else "no block can be bid"
+        most_mw = max((bid.mw for bid in sold), default=0.0)
+        figures.append(KeyFigure("Reserve sold", most_mw, Unit.MW, note, decimals=1))
     return [figure.in_money(money_of(plan.bill)) for figure in figures]
 
 

@@ -21,6 +21,8 @@ def lines_before(sheet, clock):
 
 def report(user, clock, label, furnace, minutes):
     user.tab("Plan again")
+    user.rests()
+    user.field("It is now").click()
     user.field("It is now").fill(clock)
     user.page.get_by_role("option", name=clock, exact=True).click()
     user.rests()

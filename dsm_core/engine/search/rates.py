@@ -35,9 +35,9 @@ def energy_rates(problem: Problem, goal: EnergyCost) -> Rates:
     price = np.append(goal.prices_for(problem.steps), 0.0) * per_kw
     rate = np.tile(price, (len(buffers), 1))
     surcharge, knee = np.zeros_like(rate), np.zeros_like(rate)
-    least_kw_per_t = (
-        LEAST_HOLDING * kw_steps_per_t(problem.stages) * problem.grid.step_hours if goal.just_in_time else 0.0
-    )
+    least_kw_per_t = -np.inf  # a re-plan that is short of metal rewards it by a holding power below zero
+    if goal.just_in_time:
+        least_kw_per_t = LEAST_HOLDING * kw_steps_per_t(problem.stages) * problem.grid.step_hours
     holding_eur = np.outer([max(buffer.holding_kw_per_t, least_kw_per_t) for buffer in buffers], price)
     fixed_eur = sum(float(price[:-1] @ (b.holding_kw + b.holding_kw_per_t * b.unfilled_t)) for b in buffers)
     scale = max(float(np.std(price[:-1])), FLAT_SCALE * float(np.abs(price).mean()), 0.01 * per_kw)
