@@ -63,7 +63,7 @@ class Inputs:
 
         `plant` is that of a stored plan, and stands in for the flag.
         """
-        from dsm_core.day_ahead.span import check_days
+        from dsm_core.planning import check_days
         from dsm_core.plant.heats import days_to_plan
 
         first, saved = optional_date(date), self._saved()
