@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from dsm_core.errors import NoScheduleError as NoScheduleError
     from dsm_core.floor import Disturbances as Disturbances
     from dsm_core.floor import Events as Events
+    from dsm_core.floor import PlanFolder as PlanFolder
     from dsm_core.floor import replan as replan
     from dsm_core.floor import shift_sheet as shift_sheet
     from dsm_core.floor import stress_test as stress_test
+    from dsm_core.floor import verify as verify
     from dsm_core.history import fit_recipe as fit_recipe
     from dsm_core.history import read_heats as read_heats
     from dsm_core.history import read_production as read_production
@@ -64,7 +66,7 @@ _PUBLIC = {
     "reserve": "DayAfter Imbalance Market Readiness ReserveResult ReserveSettings "
     "check_result market_preset read_market schedule_reserve",
     "history": "fit_recipe read_heats read_production with_fitted_recipes",
-    "floor": "Disturbances Events replan shift_sheet stress_test",
+    "floor": "Disturbances Events PlanFolder replan shift_sheet stress_test verify",
     "studies": "Backtest Runner Scenario Sweep Year run_backtest run_sweep run_year sample_scenario",
 }
 _HOME = {name: module for module, names in _PUBLIC.items() for name in names.split()}

@@ -27,7 +27,7 @@ class PlanFolder:
     path: Path
 
     def dates(self) -> list[dt.date]:
-        """The first day of each plan, in order."""
+        """The first day of each plan, in order. Raises `InputError` for a subfolder with a false date."""
         for earlier in self.path.glob(f".{_DATE}.earlier"):  # a run was cut off between its two renamings
             if not (own := self.path / earlier.stem[1:]).exists():
                 earlier.rename(own)

@@ -82,7 +82,10 @@ def margin_trade(
     ahead: DayPrices | None = None,
     progress: Progress = no_progress,
 ) -> MarginTrade:
-    """Plan the days of `day` with each margin, at quick effort, and replay all on the same bad days."""
+    """Plan the days of `day` with each margin, at quick effort, and replay all on the same bad days.
+
+    Raises `InputError` for too many margins, or one that is out of range.
+    """
     if margins and len(margins) > MOST_MARGINS:
         raise InputError(f"At most {MOST_MARGINS} margins can be compared at once, not {len(margins):,}.")
     margins = tuple(sorted({Margin(0), *(margins or usual_margins(day))}))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from dsm_core.bill import site_terms
+from dsm_core.bill import settle, site_terms
 from dsm_core.errors import NoScheduleError
 from dsm_core.notes import off_topic
 from dsm_core.planning.explain import rescue_or_refuse
@@ -149,6 +149,7 @@ def _searched(
         progress("Looking for heats that would be late", 0.0)
         request, start = _with_late_heats(request)
         starts = [start]
+    over_peak = None
     for margin in request.safety.and_smaller(request.plant):
         request = replace(request, margin=margin)
         attempt = find(request, params, starts, progress)
@@ -159,12 +160,24 @@ def _searched(
             today = find(request.for_today(), params.for_today()).schedule
             attempt = find(request, params, [today], progress) if today else attempt
         if attempt.schedule is not None:
-            return attempt.schedule, margin, attempt.gap_eur
+            if not (params.persists and _must_pass_paid_peak(request, attempt.schedule)):
+                return attempt.schedule, margin, attempt.gap_eur
+            over_peak = over_peak or (attempt.schedule, margin, attempt.gap_eur)
+    if over_peak:  # no smaller margin has kept the peak either
+        return over_peak
     rescued = _rescued(request, params, attempt)
     attempt = find(request, params, [rescued], progress)
     if attempt.schedule is None:
         raise NoScheduleError(_peak_limit_words(request))
     return attempt.schedule, margin, attempt.gap_eur
+
+
+def _must_pass_paid_peak(request: Request, schedule: Schedule) -> bool:
+    """Today's practice passes a paid peak only if it finds no other way. A smaller margin then costs less."""
+    if request.prices or request.peak_limits or not (request.bill and request.holds_peak):
+        return False
+    settled = settle(request.bill, request.plant, schedule, np.zeros(schedule.grid.steps))
+    return any(peak.excess_kw for peak in settled.peaks)
 
 
 def _with_late_heats(request: Request) -> tuple[Request, Schedule]:

@@ -71,7 +71,9 @@ def test_casting_stops_for_the_fewest_tonnes():
 
 def test_a_longer_outage_stops_no_more_of_this_days_casting():
     short, long = (replan(tiny_day(), "10:00", Events(out_of_service={"F1": m})) for m in (600, 2880))
-    assert sum(stop.tonnes for stop in long.casting_stops) == pytest.approx(short.lost_t)
+    assert [sum(stop.tonnes for stop in each.casting_stops) for each in (short, long)] == pytest.approx(
+        [1, 1]
+    )
 
 
 def test_a_late_melt_stands_where_it_stood_before():

@@ -1,6 +1,6 @@
 """When no plan keeps casting going: the one that stops it for the fewest tonnes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ from dsm_core.schedule.stock import kwh_per_t
 
 HASTE = Budget(bound_rounds=10, runs=1, run_work=5, final_work=15, persist_runs=1)
 TRIAL = Budget(bound_rounds=10, runs=0, run_work=0, final_work=0, persist_runs=0)
+AIMED = Budget(bound_rounds=1, runs=1, run_work=0, final_work=0, persist_runs=1)
 PAYBACK_HOURS = 2  # in a hasty plan, metal in the buffer earns its own energy in this time
 OVERRUN_MINUTES = (0, 15, 60, 240, 1440, 4320)  # tried in turn
 MOST_ROUNDS = 6
@@ -41,8 +42,8 @@ def rescued(rest: Remainder, out_steps: Mapping[str, int]) -> tuple[Remainder, D
             ends = {name: eased.melt_end(draft, name) for name in out_steps}
             stands = [Stand(name, end, end + out_steps[name]) for name, end in ends.items()]
             eased = replace(eased, stands=[*eased.stands, *stands])
-            draft = hasty(eased, [_held_melts(eased.problem, draft)])
-        if draft is not None and (found := _with_stops(eased, draft)):
+            draft = hasty(eased, [_until_standing(eased.problem, draft, out_steps)])
+        if draft is not None and (found := _with_stops(eased, _fullest(eased, draft))):
             for line in rest.lines:
                 found = _fewer_stops(*found, line, rest.casting_t[line.name])
             return found
@@ -79,11 +80,22 @@ def hasty(rest: Remainder, starts: Sequence[Draft] = ()) -> Draft | None:
     return next(iter(search_day(problem, _flat(problem), HASTE, starts).drafts), None)
 
 
-def _held_melts(problem: Problem, draft: Draft) -> Draft:
-    """The draft without any melt that it begins."""
+def _fullest(rest: Remainder, draft: Draft) -> Draft:
+    """The better of a hasty `draft` and one from the melts that the search places to keep all casting going.
+
+    The moves of `hasty` add melts one by one, and may leave a furnace idle for hours.
+    """
+    aimed = search_day(rest.problem, _flat(rest.problem), AIMED)
+    start = next(iter(aimed.drafts), aimed.closest)
+    return (hasty(rest, [start, draft]) if start else None) or draft
+
+
+def _until_standing(problem: Problem, draft: Draft, names: Collection[str]) -> Draft:
+    """The draft without any melt that it begins in these furnaces."""
     stages, power_kw = problem.stages[draft.rows], draft.power_kw.copy()
-    starts, kept = draft.starts.copy(), ~stages["optional"]
-    for furnace in range(len(power_kw)):
+    standing = [problem.furnace_names.index(name) for name in names]
+    starts, kept = draft.starts.copy(), ~(stages["optional"] & np.isin(stages["furnace"], standing))
+    for furnace in standing:
         own = np.flatnonzero(stages["furnace"] == furnace)
         starts[own[-1]] = end = starts[own[np.count_nonzero(kept[own]) - 1]]
         power_kw[furnace, end:] = 0
