@@ -1,5 +1,8 @@
 """What a decision on a year's saving needs to know beside the figure, in a few sentences each."""
 
+from collections.abc import Sequence
+from itertools import accumulate
+
 from dsm_core.bill import money_of
 from dsm_core.bill.supply import charge_in_words, supply_in_words
 from dsm_core.exports.year_summary import HEADLINE, summarise_year
@@ -9,6 +12,7 @@ from dsm_core.studies import YearResult
 
 _SLIP_KW = 100
 _MOST_SHIFTS_NAMED = 3
+_MOST_ASSUMED_LETTERS = 270
 
 
 def what_must_change(year: YearResult) -> list[str]:
@@ -60,8 +64,17 @@ def what_it_rests_on(year: YearResult) -> list[str]:
         f"{year.working_days} working days ({hours}), and buys {planned.energy_mwh:,.0f} MWh. "
         "Each day has a checked plan.",
         f"{supply}Peak charge: {'; '.join(charges) or 'none given'}. Other load: {other}.",
-        *filter(None, (" ".join(of_kind(notes, kind)) for kind in (Kind.SOURCE, Kind.ASSUMPTION))),
+        *filter(None, (" ".join(of_kind(notes, Kind.SOURCE)), _first_of(of_kind(notes, Kind.ASSUMPTION)))),
     ]
+
+
+def _first_of(assumptions: Sequence[str]) -> str:
+    """As many as leave page one on one sheet of paper."""
+    fitting = sum(length <= _MOST_ASSUMED_LETTERS for length in accumulate(map(len, assumptions)))
+    shown = list(assumptions[:fitting])
+    if more := len(assumptions) - fitting:
+        shown.append(f"The year in detail lists {counted(more, 'more assumption')}.")
+    return " ".join(shown)
 
 
 def what_could_go_wrong(year: YearResult) -> list[str]:

@@ -63,7 +63,7 @@ def test_every_question_about_a_reserve_file_can_be_answered(kind, tmp_path):
         settings()
     with pytest.raises(InputError, match=f"--{kind}-option exchange-rate="):
         settings("series=2")
-    with pytest.raises(InputError, match="The names are .*zone"):
+    with pytest.raises(InputError, match=r"The names are .*zone"):
         settings("source=2")
     read = settings("series=2", "exchange-rate=4")
     assert set(read.reward_eur_mw_h if kind == "reward" else read.imbalance.up.price_eur_mwh) == {20}
