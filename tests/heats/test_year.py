@@ -13,7 +13,7 @@ from dsm_core.clock import DayGrid
 from dsm_core.prices import PriceSeries
 from dsm_core.schedule.heats import heat_runs
 from dsm_core.studies import Backtest, Scenario, run_backtest
-from dsm_core.studies.library import roll
+from dsm_core.studies.library import finder
 from tests.heats.shops import MONDAY, ZONE, heat, prices, shop
 from tests.heats.test_grades import iron_line
 
@@ -95,8 +95,8 @@ def test_days_without_past_heats_are_refused():
 
 
 def test_a_days_list_stands_for_each_working_day_and_shares_its_plans(runner, monkeypatch):
-    searches, plan = [], roll.plan
-    monkeypatch.setattr(roll, "plan", lambda *given: searches.append(1) or plan(*given))
+    searches, plan = [], finder.plan
+    monkeypatch.setattr(finder, "plan", lambda *given: searches.append(1) or plan(*given))
     plant = shop(heat("A", 7, 12), heat("B", 8, 16, after="A"))
     study = Backtest(scenario_of(plant, days=14), MONDAY, MONDAY + dt.timedelta(days=13))
     totals = run_backtest(study, runner).totals

@@ -11,7 +11,7 @@ from dsm_core import Bill, NoScheduleError, Runner, Year, check_result, check_sc
 from dsm_core.prices import DayPrices, FlatTariff, PriceSeries
 from dsm_core.prices.day import day_minutes
 from dsm_core.schedule import buffer_t, holding_kw, melting_kw
-from dsm_core.studies.library import library, roll
+from dsm_core.studies.library import finder, library
 from dsm_core.studies.year.each import years_beside
 from dsm_core.studies.year.standard import standard_plans
 from tests.plants import changed
@@ -48,7 +48,7 @@ def runner(tmp_path_factory):
 
 @pytest.fixture
 def no_search(monkeypatch):
-    return lambda: monkeypatch.setattr(roll, "plan", lambda *_: pytest.fail("it searched"))
+    return lambda: monkeypatch.setattr(finder, "plan", lambda *_: pytest.fail("it searched"))
 
 
 @pytest.mark.parametrize("kind", ["repeats", "rests", "never rests"])
@@ -168,13 +168,13 @@ def test_a_day_with_no_plan_is_named_with_its_cause(runner):
 
 def test_a_cancelled_year_resumes(tmp_path, monkeypatch):
     monkeypatch.setattr(library, "_kept", {})
-    study, own, searches, plan = Year(case("repeats")), Runner(1, folder=tmp_path), [], roll.plan
+    study, own, searches, plan = Year(case("repeats")), Runner(1, folder=tmp_path), [], finder.plan
 
     def cancel(doing, share):
         if share > 0.7:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(roll, "plan", lambda *args: searches.append(args) or plan(*args))
+    monkeypatch.setattr(finder, "plan", lambda *args: searches.append(args) or plan(*args))
     with pytest.raises(KeyboardInterrupt):
         run_year(study, own, progress=cancel)
     before = len(searches)

@@ -9,7 +9,7 @@ import pytest
 from dsm_core import charts, exports
 from dsm_core.prices import PriceSeries
 from dsm_core.studies import Backtest, Runner, run_backtest
-from dsm_core.studies.library import roll
+from dsm_core.studies.library import finder
 from dsm_core.studies.library.span import Span
 from tests.plants import changed
 from tests.study_cases import MONDAY, day_number, prices_of, shift_scenario
@@ -70,9 +70,9 @@ def test_no_day_is_planned_on_prices_that_come_later(fortnight, runner):
 def test_a_stopped_backtest_resumes_with_the_next_week(fortnight, runner, monkeypatch):
     with closing(FORTNIGHT.stream(runner)) as stream:
         assert [day.date for day in islice(stream, 3)] == [day_number(n) for n in range(3)]
-    planned, plan = set(), roll.plan
+    planned, plan = set(), finder.plan
     monkeypatch.setattr(
-        roll, "plan", lambda request, *more: planned.add(request.date) or plan(request, *more)
+        finder, "plan", lambda request, *more: planned.add(request.date) or plan(request, *more)
     )
     assert run_backtest(FORTNIGHT, runner).to_json() == fortnight.to_json()
     assert min(planned) == day_number(5)

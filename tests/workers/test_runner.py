@@ -11,7 +11,7 @@ import pytest
 
 from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
-from dsm_core.studies.library import roll
+from dsm_core.studies.library import finder
 from dsm_core.workers import cluster as dask_pool
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.process import JobFailedError
@@ -119,8 +119,8 @@ def test_a_cancelled_study_resumes_without_solving_again(alone, tmp_path, monkey
     assert (
         not replace(BACKTEST, scenario=BACKTEST.scenario.changed(effort="standard")).estimate(runner).measured
     )
-    solved, solve = [], roll.plan
-    monkeypatch.setattr(roll, "plan", lambda *a, **k: solved.append(a) or solve(*a, **k))
+    solved, solve = [], finder.plan
+    monkeypatch.setattr(finder, "plan", lambda *a, **k: solved.append(a) or solve(*a, **k))
     assert run_backtest(BACKTEST, runner).to_json() == alone[0]
     assert len(solved) == 8
 

@@ -22,10 +22,10 @@ from dsm_core.studies.effort_guess import day_seconds, library_seconds, reserve_
 from dsm_core.studies.library.basis import Capped
 from dsm_core.studies.library.best import Pricing, period_peaks_kw
 from dsm_core.studies.library.build import Builder
+from dsm_core.studies.library.course import Task
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.days import day_plan
 from dsm_core.studies.library.library import build_library
-from dsm_core.studies.library.roll import Task
 from dsm_core.studies.library.selling import reserve_terms, sell_reserve
 from dsm_core.studies.library.span import WEEK, Span
 from dsm_core.studies.scenario import Scenario

@@ -14,10 +14,10 @@ from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.studies.library import work
 from dsm_core.studies.library.basis import Basis, Capped, hashed
 from dsm_core.studies.library.caps import Hours, level_kw, top_kw
+from dsm_core.studies.library.course import Course, Task
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.patterns import pattern_tasks
 from dsm_core.studies.library.pilot import pilot_days, usual_bill_eur
-from dsm_core.studies.library.roll import Course, Task
 from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
 from dsm_core.workers.records import Record

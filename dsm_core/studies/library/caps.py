@@ -19,8 +19,9 @@ from dsm_core.progress import Progress, no_progress
 from dsm_core.schedule.stock import kwh_per_t
 from dsm_core.studies.library.calendar import Calendar
 from dsm_core.studies.library.choose import period_highest
+from dsm_core.studies.library.course import Course, Task
 from dsm_core.studies.library.day_plan import DayPlan, Run
-from dsm_core.studies.library.roll import Course, Task, roll
+from dsm_core.studies.library.roll import roll
 
 LEAST_CAP_STEPS = 200  # the least cap is found to within this part of the furnaces' power
 WEEK_DAYS = 7

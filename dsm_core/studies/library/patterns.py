@@ -6,7 +6,7 @@ from dsm_core.clock import MINUTES_PER_DAY
 from dsm_core.libraries import hierarchy
 from dsm_core.prices import DayPrices
 from dsm_core.studies.library.calendar import Calendar
-from dsm_core.studies.library.roll import Task
+from dsm_core.studies.library.course import Task
 
 QUARTERS = MINUTES_PER_DAY // 15
 

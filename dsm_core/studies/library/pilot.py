@@ -8,7 +8,7 @@ from dsm_core.studies.library.basis import Basis, Capped
 from dsm_core.studies.library.calendar import Calendar
 from dsm_core.studies.library.caps import top_kw
 from dsm_core.studies.library.choose import period_highest
-from dsm_core.studies.library.roll import Task
+from dsm_core.studies.library.course import Task
 
 USUAL_EUR_KW_DAY = 120 / 365  # the library may not depend on the bill's own charge
 PILOT_SHARE = 1 / 9

@@ -18,16 +18,16 @@ from dsm_core.planning import Margin, look_ahead_days
 from dsm_core.plant import fit_melts
 from dsm_core.plant.heats import repeated, repeating_notes
 from dsm_core.prices import DayPrices, move_prices
+from dsm_core.prices.forecast import UNLIKE_THE_DAY_BEFORE
 from dsm_core.studies.library.basis import Basis
 from dsm_core.studies.library.calendar import Calendar
 from dsm_core.studies.library.caps import charged_hours, counted_steps, most_holding_kw, top_kw
 from dsm_core.studies.library.choose import StepPrices
+from dsm_core.studies.library.course import Task
 from dsm_core.studies.library.patterns import by_quarter
-from dsm_core.studies.library.roll import Task
 from dsm_core.studies.scenario import Scenario
 
 WEEK = dt.timedelta(days=7)
-_UNLIKE_THE_DAY_BEFORE = (0, 5, 6)  # Monday, Saturday and Sunday
 # What-ifs that leave the order of a day's prices as it is, so that the same plans suit them.
 _SAME_SHAPE = ("price_level", "price_spread", "level", "spread", "set")
 
@@ -251,7 +251,7 @@ class Span:
         """A tariff is known. Else Tuesday to Friday repeat the day before, and the other days last week's."""
         if self.scenario.tariff:
             return self.scenario.day_prices(date)
-        if date.weekday() in _UNLIKE_THE_DAY_BEFORE and date - WEEK < today:
+        if date.weekday() in UNLIKE_THE_DAY_BEFORE and date - WEEK < today:
             with suppress(InputError):
                 return move_prices(self.scenario.day_prices(date - WEEK), date)
         return move_prices(day_before, date)

@@ -8,8 +8,9 @@ from dsm_core.planning.horizon import MOST_DAYS
 from dsm_core.planning.params import PROBE
 from dsm_core.progress import Progress, part_of
 from dsm_core.studies.library.caps import Hours, least_levels
+from dsm_core.studies.library.course import Course, Task
 from dsm_core.studies.library.patterns import pattern_tasks
-from dsm_core.studies.library.roll import Course, Task, roll
+from dsm_core.studies.library.roll import roll
 from dsm_core.workers.records import Record
 
 TURNS = 4  # so many plans of a repeating day's practice take turns, as the hours of one would weigh too much

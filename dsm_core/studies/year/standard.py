@@ -16,10 +16,10 @@ from dsm_core.studies.library import work
 from dsm_core.studies.library.basis import Capped, hashed
 from dsm_core.studies.library.best import Billed, period_peaks_kw
 from dsm_core.studies.library.calendar import Calendar
+from dsm_core.studies.library.course import Task
 from dsm_core.studies.library.day_plan import DayPlan, Run
 from dsm_core.studies.library.days import day_plan
 from dsm_core.studies.library.patterns import by_quarter, price_shapes, prices_on
-from dsm_core.studies.library.roll import Task
 from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.ways import first_ways
 from dsm_core.workers.runner import Runner
