@@ -86,7 +86,7 @@ def verification_html(result: Verification) -> str:
         verification_sentence(result),
         Figures(verification_figures(result)),
         Chart(verification_chart(result), "Each day's saving on energy, as planned and as achieved."),
-        cause_table(result).round(0),
+        cause_table(result),
         Notes(result.notes),
     ]
     return html_page(

@@ -23,6 +23,7 @@ from dsm_core.floor.replan import excess_kw
 from dsm_core.floor.running import FORECAST, Version
 from dsm_core.notes import Note, assumption, doubt, on_topic
 from dsm_core.planning import Params, Plan, Request, params_for, plan, plan_beside_today
+from dsm_core.plant.heats import days_to_plan
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.prices import DayPrices, ImbalancePrices
 from dsm_core.prices.forecast import with_forecast
@@ -67,6 +68,8 @@ def plan_day(
     Raises `InputError` for inputs that don't serve, and `NoScheduleError` if the plant has no plan.
     """
     scenario, forecasts = day_scenario(scenario, date, reserve)
+    if scenario.plant.is_jobbing and on_shift(scenario.plant, scenario.grid).any():
+        days_to_plan(scenario.plant, date)  # refuses a list that is left over from an earlier day
     params = params_for(scenario.effort, scenario.solver, threads)
     earlier = folder.read(date) if date in folder.dates() and not overwrite else None
     reported = (earlier.reported if earlier else Events()).then(events or Events())
@@ -193,8 +196,8 @@ def _planned(request: Request, start: _Start, events: Events, params: Params, pr
         new = plan_from(request.plant, request.planning_prices, midnight, events, **options)
     except InputError as error:
         raise InputError(
-            f"The plan for {request.date} can't go on from the one before. {error} If the plant has changed, "
-            "plan the day afresh."
+            f"The plan for {request.date} can't go on from the one before. {str(error).rstrip('.')}. If the "
+            "plant has changed, start afresh; on the command line, with --fresh."
         ) from None
     return replace(new, today=today, over_peak=new.over_peak and replace(new.over_peak, today=today))
 

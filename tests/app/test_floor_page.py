@@ -1,6 +1,9 @@
 import pytest
 
-from dsm_core.floor import PlanFolder
+from dsm_core import Bill, schedule_day
+from dsm_core.exports.daily import save_running
+from dsm_core.floor import PlanFolder, RunningPlan
+from dsm_core.paths import data_dir
 from dsm_core.prices import PriceSeries
 from dsm_core.studies import Scenario
 from tests.app.driver import App
@@ -9,9 +12,8 @@ from tests.studies.work import until
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("FOUNDRY_DSM_DATA", str(tmp_path))
-    return PlanFolder(tmp_path / "running")
+def folder():
+    return PlanFolder(data_dir() / "running")
 
 
 def scenario():
@@ -56,3 +58,21 @@ def test_the_running_plan_stays_whatever_is_explored_and_the_next_day_goes_on_fr
     assert tuesday.plan.first_state == folder.read(monday).plan.last_state
     assert len(set(tuesday.plan.price_eur_mwh)) > 1  # the what-if is left out
     assert "Planned on a forecast" in app.said("warning")
+
+
+def test_keeping_and_passing_the_peak_stand_side_by_side_and_either_can_be_run(folder):
+    bill = Bill(peak_charges=[{"per_kw": 100, "minutes": 30, "paid_kw": 800}])
+    day = schedule_day(tiny_day().plant, tiny_day().prices, bill=bill)
+    save_running(folder, RunningPlan.of(day))
+    app = App("floor", scenario())
+    app.test.session_state[f"replan step {day.grid} 0"] = 10
+    on(app, "Plan again").run()
+    for nth in (0, 1):
+        on(app, "Plan again").set("text_input", "Out of service, min", "180", nth=nth)
+    on(app, "Plan again").press("Plan again")
+    finish(app, "Plan again")
+    assert "This plan keeps the paid peak. Passing it" in app.said("warning")
+    on(app, "Plan again").press("Run this plan: pass the paid peak")
+    assert folder.read(day.grid.date).plan.peak_kw > 801
+    app.press("Take back the last change")
+    assert folder.read(day.grid.date).plan.schedule == day.schedule

@@ -17,7 +17,8 @@ from dsm_core.exports import sheet_table
 from dsm_core.exports.daily import save_running
 from dsm_core.floor import Events, PlanFolder, shift_sheet, verify
 from dsm_core.floor.followed import PlannedDay
-from dsm_core.plant import plant_to_toml
+from dsm_core.plant import plant_to_toml, sample_plant
+from dsm_core.plant.heats import heat_days
 from dsm_core.schedule import state_at
 from dsm_core.schedule.legs import joined, legs_of
 from tests.floor.days import PRICES, tiny_plant
@@ -177,6 +178,14 @@ def test_a_run_that_is_cut_off_leaves_the_days_files_whole(home, monkeypatch, re
     assert files_in(home / "plans") == before
     (home / "plans" / str(TUESDAY)).rename(home / "plans" / f".{TUESDAY}.earlier")  # as after a power cut
     assert len(folder.on(TUESDAY).versions) == 2
+
+
+def test_yesterdays_list_of_heats_is_not_passed_off_as_tomorrows(tmp_path):
+    jobbing = sample_plant("jobbing")
+    later = heat_days(jobbing)[1] + dt.timedelta(days=7)
+    words = ["daily", "--plant", "jobbing", "--tariff", "50", "--out", str(tmp_path), "--date", str(later)]
+    assert cli.run(words) == 2
+    assert not list(tmp_path.iterdir())
 
 
 def meter(folder, load_kw, without=None):

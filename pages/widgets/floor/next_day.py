@@ -48,7 +48,7 @@ def show_next_day(page: Page) -> None:
     if has_plans():
         offer_to_run(page)
     st.caption(
-        text.plain(f"The days' files are in {plans().path}. `foundry-dsm daily` can write them there too.")
+        text.plain(f"The days' files are in {plans().path}. The command daily can write them there too.")
     )
 
 

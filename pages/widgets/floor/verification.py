@@ -7,14 +7,16 @@ import streamlit as st
 
 from dsm_core.charts.verification import verification_chart, verified_day_chart
 from dsm_core.exports import verification as shown
+from dsm_core.floor.folder import PLAN
 from dsm_core.studies.daily import verify_on
 from pages.widgets import session, shell, text
 from pages.widgets.downloads import download
 from pages.widgets.fields import Form, viewed
 from pages.widgets.floor.running import plans
-from pages.widgets.tasks import on_request
+from pages.widgets.tasks import of_browser, on_request
 
 FORM = Form("verify")
+COMPARE = "Compare with the meter"
 
 
 def show_verification() -> None:
@@ -30,12 +32,15 @@ def show_verification() -> None:
         )
         shell.link("Bill")
         return
+    changed = [file.stat().st_mtime_ns for file in sorted(plans().path.glob(f"*/{PLAN}"))]
+    if session.state("verified plans") != changed:  # an answer about other plans is not shown
+        st.session_state["verified plans"], of_browser(COMPARE).question = changed, None
     months = {date.replace(day=1): f"{date:%B %Y}" for date in reversed(dates)}
     first, choose = viewed("verify month", list(months), dates[-1].replace(day=1))
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         FORM.choice("Month", first, choose, months, width=220)
         last = (first + dt.timedelta(days=31)).replace(day=1) - dt.timedelta(days=1)
-        result = on_request("Compare with the meter", "quick", verify_on, plans(), scenario, first, last)
+        result = on_request(COMPARE, "quick", verify_on, plans(), scenario, first, last)
     if result is None:
         return
     text.sentence(shown.verification_sentence(result))
