@@ -71,8 +71,8 @@ def drawn_lists(seeds: range) -> None:
         size_eur = quick.costs.energy_mwh * float(np.abs(quick.price_eur_mwh).mean())
         shares.append(100 * (quick.cost_eur - best.cost_eur) / size_eur)
     print(
-        f"\n{len(shares)} drawn lists cost {median(shares):.2f} % more than at thorough effort in the median, "
-        f"{np.mean(shares):.2f} % on average and {max(shares):.2f} % at most."
+        f"\n{len(shares)} drawn lists cost {median(shares):.2f} % more than at thorough effort in the "
+        f"median, {np.mean(shares):.2f} % on average and {max(shares):.2f} % at most."
     )
 
 

@@ -17,7 +17,7 @@ from dsm_core.day_ahead import schedule_day
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Plan, warm_up
 from dsm_core.prices import DayPrices
-from dsm_core.schedule import costs
+from dsm_core.schedule import cold_state, costs
 
 Size = Literal["tiny", "small", "medium"]
 
@@ -38,7 +38,7 @@ def solve_random(seed: int, size: Size | Literal["shifts", "grades", "heats"]) -
     """
     if size == "heats":
         plant, witness = random_heats_case(seed)
-        result = schedule_day(plant, random_prices(witness.grid, seed))
+        result = schedule_day(plant, random_prices(witness.grid, seed), state=cold_state(plant))
         if late := result.first_state.late_minutes:
             raise NoScheduleError(f"Heats are late that need not be: {late}")
         return result, costs(plant, witness, result.price_eur_mwh).cost_eur

@@ -21,6 +21,7 @@ TOPIC = "late"  # of its notes
 SPARE_DAYS = (1, 4, 21)  # into which heats may be put off, tried in turn
 # The same at every effort, so that a plan and today's practice are late alike.
 BUDGET = Budget(bound_rounds=0, runs=2, run_work=100, final_work=400, persist_runs=1)
+USUAL_HEATS = 30  # a longer list shares the work of so many, as each late heat is tried at all later times
 MOST_NAMED = 30
 
 
@@ -42,7 +43,9 @@ def least_late_schedule(
             on_grid(longer) if on_grid else (build_problem(plant, longer, plant.lines, state), ())
         )
         problem = with_lateness(problem, grid.steps)
-        schedule = to_schedule(problem, least_late(problem, BUDGET, starts))
+        share = min(USUAL_HEATS / max(sum(heat.is_due for heat in problem.heats or ()), 1), 1)
+        budget = BUDGET._replace(run_work=BUDGET.run_work * share, final_work=BUDGET.final_work * share)
+        schedule = to_schedule(problem, least_late(problem, budget, starts))
         poured = {run.heat.name: run.pour_end for run in heat_runs(plant, schedule)}
         if not (
             missing := [heat.name for heat in problem.heats or () if heat.is_due and heat.name not in poured]

@@ -11,7 +11,7 @@ USUAL_MELTS = 140  # with shifts, a budget is for up to so many in the whole pla
 LEAST_SHARE = 0.66
 MOST_TIMES = 4.0
 DAYS_BOUND_ROUNDS = 60  # with fewer, the multipliers of several days are too rough to lead the moves
-PAIR_TO_BEAM = 1.5  # for two furnaces a wider beam does more than annealing
+DAYS_TO_BEAM = 1.5  # over several days, a beam so much wider does as much as the annealing that it replaces
 Effort = Literal["quick", "standard", "thorough", "exact"]
 
 
@@ -62,7 +62,7 @@ class Params(NamedTuple):
         share = max((USUAL_MELTS / max(melts, USUAL_MELTS)) ** 0.5, LEAST_SHARE)
         usual = self.shift_search._replace(searches=1)
         if self.groups == 1 and problem.grid.days > 1:  # a core would be idle
-            usual = _side_by_side(self.shift_search, len(problem.furnace_names))
+            usual = _side_by_side(self.shift_search)
         times = min(max(self.least_melts / max(melts, 1.0), 1.0), MOST_TIMES)
         return usual._replace(
             runs=usual.runs * round(times),
@@ -72,27 +72,26 @@ class Params(NamedTuple):
         )
 
 
-def _side_by_side(budget: Budget, furnaces: int) -> Budget:
+def _side_by_side(budget: Budget) -> Budget:
     """For several searches of several days. Each is better on some days, so each needs less final work."""
-    to_beam = PAIR_TO_BEAM if furnaces <= 2 else 1.0
     return budget._replace(
         bound_rounds=max(budget.bound_rounds, DAYS_BOUND_ROUNDS),
         runs=budget.runs * budget.searches,
-        beam_width=round(budget.beam_width * to_beam),
-        final_work=budget.final_work / to_beam / budget.searches**0.5,
+        beam_width=round(budget.beam_width * DAYS_TO_BEAM),
+        final_work=budget.final_work / DAYS_TO_BEAM / budget.searches**0.5,
     )
 
 
 _STANDARD = (
     Budget(bound_rounds=200, runs=10, run_work=60, final_work=150, splices=110, splits=4),
     Budget(bound_rounds=150, runs=5, run_work=60, final_work=900, shown_rounds=500, beam_width=24),
-    Budget(bound_rounds=170, runs=20, run_work=90, final_work=900, persist_runs=1),
+    Budget(bound_rounds=170, runs=20, run_work=90, final_work=900, persist_runs=6),
 )
 _EACH_SEARCH = {
     "quick": Params(
         Budget(bound_rounds=55, runs=4, run_work=12, final_work=64, splices=6),
         Budget(bound_rounds=20, runs=1, run_work=10, final_work=260, shown_rounds=300, beam_width=12),
-        Budget(bound_rounds=100, runs=4, run_work=130, final_work=260, persist_runs=1),
+        Budget(bound_rounds=100, runs=4, run_work=130, final_work=260, persist_runs=6),
         80,
         100,
     ),
@@ -100,7 +99,7 @@ _EACH_SEARCH = {
     "thorough": Params(
         Budget(bound_rounds=800, runs=40, run_work=140, final_work=600, splices=1200, splits=50),
         Budget(bound_rounds=600, runs=14, run_work=200, final_work=3500, shown_rounds=1000, beam_width=48),
-        Budget(bound_rounds=330, runs=56, run_work=125, final_work=3500, persist_runs=1),
+        Budget(bound_rounds=330, runs=56, run_work=125, final_work=3500, persist_runs=6),
         400,
         2000,
     ),
@@ -115,7 +114,7 @@ _EFFORTS = {
 TODAY = Params(
     Budget(bound_rounds=20, runs=1, run_work=3, final_work=30),
     Budget(bound_rounds=3, runs=1, run_work=3, final_work=45, beam_width=6),
-    Budget(bound_rounds=3, runs=2, run_work=20, final_work=45, persist_runs=1),
+    Budget(bound_rounds=3, runs=2, run_work=20, final_work=45, persist_runs=6),
     80,
     100,
     bound=False,

@@ -13,7 +13,7 @@ import numpy as np
 
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
 from dsm_core.engine.problem.site import by_interval, load_kw, peaks_kw, site_caps_kw, with_cap
-from dsm_core.engine.search import Budget, Found, search_day
+from dsm_core.engine.search import Budget, SearchResult, search_day
 from dsm_core.planning.peak_bound import DUST_KW, blended_eur_mwh, priced_bound_eur
 
 PROBE = Budget(bound_rounds=15, runs=1, run_work=2, final_work=6, beam_width=5, persist_runs=0)
@@ -24,12 +24,12 @@ GOLDEN = (5**0.5 - 1) / 2
 NEAR = 1.05  # times a peak: a plan up to here may well be mended to hold it
 
 
-class Attempt(NamedTuple):
+class PeakAttempt(NamedTuple):
     """One search under given peaks."""
 
     eur: float  # of its best draft on the whole bill; infinite with none
     levels_kw: np.ndarray  # the peak that it was to hold, by charge
-    found: Found
+    found: SearchResult
 
 
 def search_site(
@@ -39,7 +39,7 @@ def search_site(
     starts: Sequence[Draft],
     seed: int = 0,
     with_bound: bool = True,
-) -> Found:
+) -> SearchResult:
     """`search_day` for a goal with a site."""
     search = _SiteSearch(problem, goal, starts, seed)
     paid_kw, best = search.paid_kw, None
@@ -53,14 +53,14 @@ def search_site(
         if not free.found.drafts:
             return free.found
         if not budget.seeks_peak:
-            return Found([draft for _, draft in search.known], None, -np.inf)
+            return SearchResult([draft for _, draft in search.known], None, -np.inf)
         probed = free
         for charge in np.argsort([-peak.eur_per_kw for peak in search.site.peaks], kind="stable").tolist():
             probed = search.best_level(probed, charge)
         final = search.attempt(probed.levels_kw, budget._replace(persist_runs=0))
         best = final if best is None or final.eur < best.eur else best
     bound_eur = search.bound_eur(best, budget.site_rounds) if with_bound else -np.inf
-    return Found([draft for _, draft in search.known], None, bound_eur)
+    return SearchResult([draft for _, draft in search.known], None, bound_eur)
 
 
 class _SiteSearch:
@@ -82,7 +82,7 @@ class _SiteSearch:
     def is_near(self, draft: Draft, levels_kw: np.ndarray) -> bool:
         return bool((self.peaks_kw(draft) < NEAR * levels_kw).all())
 
-    def attempt(self, levels_kw: np.ndarray, budget: Budget, eased_for: Draft | None = None) -> Attempt:
+    def attempt(self, levels_kw: np.ndarray, budget: Budget, eased_for: Draft | None = None) -> PeakAttempt:
         """The caps are raised in the steps in which the draft `eased_for` passes them."""
         cap_kw = site_caps_kw(self.problem, self.site, levels_kw).min(0, initial=np.inf)
         # A start far above the caps would only use up the repair's work.
@@ -91,7 +91,7 @@ class _SiteSearch:
             cap_kw = np.maximum(cap_kw, eased_for.power_kw.sum(axis=0)[: len(cap_kw)])
         starts = [*filter(None, [eased_for or next(near, None)]), *self.starts[1:]]
         found = search_day(with_cap(self.problem, cap_kw), self.plain, budget, starts, self.seed)
-        return Attempt(self._note(found.drafts), levels_kw, found)
+        return PeakAttempt(self._note(found.drafts), levels_kw, found)
 
     def _note(self, drafts: Sequence[Draft]) -> float:
         hours = self.problem.grid.step_hours
@@ -99,7 +99,7 @@ class _SiteSearch:
         self.known = sorted([*self.known, *priced], key=lambda item: item[0])
         return min((eur for eur, _ in priced), default=np.inf)
 
-    def best_level(self, best: Attempt, charge: int) -> Attempt:
+    def best_level(self, best: PeakAttempt, charge: int) -> PeakAttempt:
         """Golden-section search. With no plan at the lower of two levels, the best lies above it."""
         peak, draft = self.site.peaks[charge], best.found.drafts[0]
         counts, uncapped_kw = (
@@ -108,7 +108,7 @@ class _SiteSearch:
         )
         high = float((draft.power_kw.sum(axis=0)[: len(counts)] - uncapped_kw)[counts].max(initial=0))
         low = lowest_kw = max(peak.paid_kw, float(-uncapped_kw[counts].min(initial=0)))
-        levels_kw, tried = best.levels_kw.copy(), dict[float, Attempt]()
+        levels_kw, tried = best.levels_kw.copy(), dict[float, PeakAttempt]()
         levels_kw[charge] = max(high, low)
         best = best._replace(levels_kw=levels_kw.copy())
 
@@ -130,7 +130,7 @@ class _SiteSearch:
         best = min([best, *tried.values()], key=lambda attempt: attempt.eur)
         return self._stepped_down(best, charge, lowest_kw)
 
-    def _stepped_down(self, best: Attempt, charge: int, lowest_kw: float) -> Attempt:
+    def _stepped_down(self, best: PeakAttempt, charge: int, lowest_kw: float) -> PeakAttempt:
         """A probe that finds no plan proves little. Small steps, each from the last plan, get lower."""
         misses = 0
         for _ in range(MOST_STEPS):
@@ -144,7 +144,7 @@ class _SiteSearch:
             best, misses = (lower, misses) if lower.found.drafts else (best, misses + 1)
         return best
 
-    def _worth_eur(self, attempt: Attempt) -> list[np.ndarray]:
+    def _worth_eur(self, attempt: PeakAttempt) -> list[np.ndarray]:
         """By charge and interval: what one kW more would be worth to the attempt."""
         caps_kw = site_caps_kw(self.problem, self.site, attempt.levels_kw)
         multipliers = attempt.found.multipliers
@@ -156,11 +156,11 @@ class _SiteSearch:
             for charge, peak in enumerate(self.site.peaks)
         ]
 
-    def pays_to_exceed(self, attempt: Attempt) -> bool:
+    def pays_to_exceed(self, attempt: PeakAttempt) -> bool:
         worths = zip(self._worth_eur(attempt), self.site.peaks, strict=True)
         return any(worth.sum() > peak.eur_per_kw for worth, peak in worths)
 
-    def bound_eur(self, attempt: Attempt, rounds: int) -> float:
+    def bound_eur(self, attempt: PeakAttempt, rounds: int) -> float:
         first = attempt.found.multipliers
         first = None if first is None else np.delete(first, len(self.problem.power_limits), axis=0)
         best, worths_eur = self.known[0][1], self._worth_eur(attempt)

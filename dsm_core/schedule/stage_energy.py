@@ -27,7 +27,7 @@ class StageAccount(NamedTuple):
     before: FurnaceState  # all zero, unless the start state finds this stage running
 
 
-class Level(NamedTuple):
+class PowerLevel(NamedTuple):
     """A run of equal power, in steps from the account's start: negative for those before the grid."""
 
     kw: float
@@ -121,16 +121,16 @@ def stage_accounts(
     return accounts
 
 
-def levels(before: FurnaceState, power_kw: list[float], step_minutes: int) -> list[Level]:
+def levels(before: FurnaceState, power_kw: list[float], step_minutes: int) -> list[PowerLevel]:
     """A stage's runs of equal power, from the one that it holds in the start state on."""
-    found = [Level(before.level_kw, -round(before.level_minutes / step_minutes), 0)] * bool(
-        before.level_minutes
-    )
+    found = []
+    if before.level_minutes:
+        found.append(PowerLevel(before.level_kw, -round(before.level_minutes / step_minutes), 0))
     for offset, kw in enumerate(power_kw):
         if found and abs(kw - found[-1].kw) <= TOLERANCE_KW:
-            found[-1] = Level(found[-1].kw, found[-1].start, offset + 1)
+            found[-1] = PowerLevel(found[-1].kw, found[-1].start, offset + 1)
         else:
-            found.append(Level(kw, offset, offset + 1))
+            found.append(PowerLevel(kw, offset, offset + 1))
     return found
 
 

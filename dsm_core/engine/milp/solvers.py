@@ -72,7 +72,7 @@ def _run_highs(
 
 
 def _started_scip(interface: Any, start: np.ndarray) -> Any:
-    """CVXPY's own interface takes no start."""
+    """An interface to SCIP that sets out from `start`, which CVXPY's own cannot do."""
 
     class Started(type(interface)):  # type: ignore[misc]
         def _solve(self, model: Any, variables: list[Any], *rest: Any) -> Any:

@@ -100,7 +100,7 @@ def as_replanned(
 
 
 def _run_out_steps(stages: np.ndarray) -> int:
-    """Time for any melt to finish."""
+    """The steps after the grid's end in which any melt can still finish."""
     melt = np.cumsum(stages["empty"] | (np.roll(stages["kind"], 1) == END))
     return int(np.bincount(melt, np.where(stages["empty"], 0, stages["min_steps"]), 1).max()) + 2
 

@@ -19,7 +19,7 @@ class Floor:
 
 @dataclass(frozen=True, eq=False)
 class EnergyCost:
-    """Energy-Aware Scheduling."""
+    """The goal of Energy-Aware Scheduling: the least cost of energy, and of any peak charges."""
 
     price_eur_mwh: np.ndarray
     floor: Floor | None = None

@@ -49,7 +49,7 @@ class Recourse(NamedTuple):
 
 
 def group_recourses(plant: Plant, schedule: Schedule) -> list[Recourse]:
-    """One for each group of lines that share a limit."""
+    """A `Recourse` for each group of lines that share a limit."""
     problems = group_problems(plant, schedule.grid, schedule.start, run_out=False)
     return [_recourse(plant, problem, schedule) for problem in problems]
 
@@ -106,7 +106,7 @@ def _under_peak(plant: Plant, schedule: Schedule, line: Recourse, spare: np.ndar
 
 
 def _shares(whole: Problem, limit: Limit, use: np.ndarray, unit: float) -> dict[int, Limit]:
-    """By line. `unit` is what cannot be split, or 0."""
+    """Each line's share of a limit. `unit` is the amount that cannot be split, or 0."""
     lines = np.unique(whole.furnace_line[limit.furnaces]).tolist()
     spare = np.maximum(limit.cap - use.sum(axis=0), 0)
     hour = np.arange(whole.steps + 1) * whole.grid.step_minutes // 60

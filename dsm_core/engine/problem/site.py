@@ -10,7 +10,7 @@ from dsm_core.engine.problem.problem import Draft, Limit, Problem
 
 
 def load_kw(problem: Problem, draft: Draft) -> np.ndarray:
-    """Furnaces and holding, in each step of the grid."""
+    """The power of furnaces and holding, in each step of the grid."""
     stages, steps = problem.stages[draft.rows], problem.grid.steps
     total_kw = draft.power_kw[:, :steps].sum(axis=0)
     for line, buffer in enumerate(problem.buffers):
@@ -49,7 +49,7 @@ def spare_kw(site: SiteTerms, shop_kw: np.ndarray) -> np.ndarray:
 
 
 def reachable_kw(problem: Problem) -> float:
-    """No step has more furnace power than this."""
+    """The most power that the furnaces can draw together in any step."""
     top_kw = np.zeros(len(problem.furnace_names))
     np.maximum.at(top_kw, problem.stages["furnace"], problem.stages["max_kw"])
     units = [limit for limit in problem.power_limits if limit.rule == "power_unit"]
@@ -79,7 +79,7 @@ def site_caps_kw(problem: Problem, site: SiteTerms, levels_kw: np.ndarray) -> np
 
 
 def with_cap(problem: Problem, cap_kw: np.ndarray) -> Problem:
-    """With one more power limit, on all its furnaces."""
+    """The problem with one more power limit, on all its furnaces."""
     everyone = np.ones(len(problem.furnace_names), bool)
     limit = Limit("peak", "site", everyone, padded(np.maximum(cap_kw, 0), problem.steps))
     return replace(problem, power_limits=(*problem.power_limits, limit))

@@ -24,8 +24,8 @@ FOCUS_MELTS = 1.0  # follow-ups are centred within the move that changed the pla
 IDLE_CHANCE = 0.3  # in a call a leader is drawn by the energy that it takes, plus this much of a furnace
 
 
-class Job(NamedTuple):
-    """Negotiate from step `since` to `until`, then make moves centred there. Work counts melts replanned."""
+class RunTerms(NamedTuple):
+    """One run negotiates from step `since` to `until`, then makes moves there. Work is in melts replanned."""
 
     since: int
     until: int
@@ -37,7 +37,9 @@ class Job(NamedTuple):
 
 
 @entry
-def improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: Job) -> tuple[float, float]:
+def improve(
+    work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: RunTerms
+) -> tuple[float, float]:
     """Leave the best plan in `memory`, and return its cost and breach: `NEVER` if a furnace has no path.
 
     After the negotiation the `beam`, unless it is `no_beam`, adds the melts that the buffers lack.
@@ -46,7 +48,9 @@ def improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: Jo
 
 
 @inlined
-def _improve(work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: Job) -> tuple[float, float]:
+def _improve(
+    work: Workspace, memory: Memory, beam: Beam, tuning: Tuning, job: RunTerms
+) -> tuple[float, float]:
     np.random.seed(job.seed)
     shop = work.shop
     retally(shop, work.plan)
@@ -83,7 +87,7 @@ def _repair(work: Workspace, memory: Memory, tuning: Tuning, allowed_work: float
 
 
 @inlined
-def _anneal(work: Workspace, memory: Memory, tuning: Tuning, job: Job) -> float:
+def _anneal(work: Workspace, memory: Memory, tuning: Tuning, job: RunTerms) -> float:
     """Make moves that break no limit, and return the least cost.
 
     A move that changes the plan often opens another beside it. So with `follow_ups`, moves stay there until

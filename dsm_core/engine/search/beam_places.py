@@ -83,7 +83,7 @@ def _kinds(shop: Shop) -> np.ndarray:
 
 
 def no_beam() -> Beam:
-    """For a job that adds no melts."""
+    """An empty beam, for a run that adds no melts."""
     none, no_lines = np.zeros((0, 0), np.int64), np.zeros(0)
     return Beam(
         blank_tree(0, 0, 0), none, 1, no_lines, no_lines, no_lines, np.zeros(0, np.int64), 0.0, 0.0, 0

@@ -42,7 +42,7 @@ class Cursor(NamedTuple):
 
 @inlined
 def heating_of(stage: np.void, relaxed: bool) -> Heating:
-    """Relaxed, there is no hold time."""
+    """The rules on power of a row's stage. A relaxed path has no hold time."""
     return Heating(
         stage["min_kw"],
         stage["max_kw"],
@@ -64,7 +64,7 @@ def pattern_count(stage: np.void, heating: Heating) -> int:
 
 @inlined
 def first_cursor(stage: np.void, heating: Heating, pattern: int) -> Cursor:
-    """The start of one such way."""
+    """The cursor at a stage's start, for one of the ways to cut it into blocks."""
     lengths = 2 * heating.hold_steps - 1
     climbing = pattern >= lengths
     ramp_kw = stage["ramp_start_kw"] + heating.ramp_rise_kw

@@ -28,7 +28,7 @@ class Budget(NamedTuple):
     tuning: Tuning | HeatTuning | None = None  # by default the one that suits the problem
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     """The drafts that a search found, and its bound."""
 
     drafts: list[Draft]  # within every limit, cheapest first

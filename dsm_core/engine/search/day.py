@@ -8,7 +8,7 @@ import numpy as np
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
 from dsm_core.engine.search.beam_places import beam_for
 from dsm_core.engine.search.branch import branched_bound
-from dsm_core.engine.search.budget import Budget, Found
+from dsm_core.engine.search.budget import Budget, SearchResult
 from dsm_core.engine.search.finish import finish
 from dsm_core.engine.search.first_plan import HASTES, first_plan, negotiated_plan, tight_plan
 from dsm_core.engine.search.heats.search import bound_heats, search_heats
@@ -30,17 +30,17 @@ USUAL_MELT_STEPS = 60  # a finer grid makes each melt dearer to replan, and so g
 
 def search_day(
     problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0
-) -> Found:
+) -> SearchResult:
     """`starts` can be run furnace by furnace, but may break shared limits or lack melts."""
     if problem.heats is not None:
         return search_heats(problem, goal, budget, starts, seed)
     if problem.has_empty_window:
-        return Found([], None, np.inf)
+        return SearchResult([], None, np.inf)
     workspace = workspace_for(problem, energy_rates(problem, goal))
     relaxation = Relaxation(workspace)
     root = lagrangian_bound(relaxation, budget.bound_rounds)
     if root.eur == np.inf:
-        return Found([], None, root.eur)
+        return SearchResult([], None, root.eur)
     shop, improver, whole = workspace.shop, Improver(workspace, seed), (0, problem.steps)
     melts, splits = _melts_in(shop, whole), budget.splits * problem.is_timetable
     kind = _tuning_for(problem, goal, shop, root)
@@ -77,7 +77,7 @@ def search_day(
             trials.append(run(improver, root, number, is_tight=True))
     best = min(trials, key=Trial.rank)
     if best.broken > 0:
-        return Found([], best.draft if best.broken < NEVER else None, root.eur)
+        return SearchResult([], best.draft if best.broken < NEVER else None, root.eur)
 
     # Each branch's multipliers favour another shape of day, so runs from them differ more than by noise.
     branches = branched_bound(problem, relaxation, root, splits, best.eur)
@@ -92,7 +92,7 @@ def search_day(
     span = budget.span or (0, _shown_steps(problem, shop))
     final_work = budget.final_work * _melts_in(shop, span) * usual.pace
     trials += finish(improvers, trials, usual, span, final_work, budget.threads)
-    return Found(
+    return SearchResult(
         [trial.draft for trial in sorted(trials, key=Trial.rank)],
         None,
         branches[0].bound_eur,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsm_core.engine.problem import Draft, Problem
-from dsm_core.engine.search.anneal import Job, improve
+from dsm_core.engine.search.anneal import RunTerms, improve
 from dsm_core.engine.search.beam_places import Beam, no_beam
 from dsm_core.engine.search.memory import Memory
 from dsm_core.engine.search.relaxation import strides
@@ -64,12 +64,12 @@ class Improver:
         beam: Beam | None = None,
         shop: Shop | None = None,
     ) -> Trial:
-        """See `Job`. A `shop` is the workspace's own with narrower windows."""
+        """See `RunTerms`. A `shop` is the workspace's own with narrower windows."""
         workspace = self.workspace._replace(shop=shop) if shop else self.workspace
         load(workspace.shop, workspace.plan, draft)
         workspace.weights.fill(1.0)
         since, until = (min(max(int(step), 0), workspace.shop.steps + 1) for step in span)
         seed = int(self.random.integers(2**31))
-        job = Job(since, until, int(rounds), runnable, float(work), float(repair_work), seed)
+        job = RunTerms(since, until, int(rounds), runnable, float(work), float(repair_work), seed)
         eur, broken = improve(workspace, self._memory, beam or self._no_beam, tuning, job)
         return Trial(broken, eur, draft_of(self._memory.best) if broken < NEVER else draft)

@@ -8,7 +8,7 @@ import numpy as np
 from dsm_core.engine.problem.stages import END
 from dsm_core.engine.search.jit import inlined, kernel, signed, unsigned
 from dsm_core.engine.search.shop import Shop
-from dsm_core.engine.search.workspace import Plan, Workspace
+from dsm_core.engine.search.workspace import WorkingPlan, Workspace
 
 BREACH_DUST = 1e-7  # in a limit's unit
 ANY_BREACH = 0.2  # so that a hair's breadth too much still weighs
@@ -22,7 +22,7 @@ def unfinished_from(shop: Shop, row: int) -> int:
 
 @kernel
 def tally(
-    shop: Shop, plan: Plan, furnace: int, first: int, last: int, begin: int, end: int, sign: float
+    shop: Shop, plan: WorkingPlan, furnace: int, first: int, last: int, begin: int, end: int, sign: float
 ) -> float:
     """Add visits `first` up to `last`, and the power from column `begin` up to `end`; sign -1 takes them out.
 
@@ -63,7 +63,7 @@ def reach_of(shop: Shop, end: int) -> int:
 
 
 @kernel
-def retally(shop: Shop, plan: Plan) -> None:
+def retally(shop: Shop, plan: WorkingPlan) -> None:
     """Work out the plan's totals afresh."""
     for totals in (plan.line_kw, plan.used):
         for row in range(totals.shape[0]):
@@ -125,7 +125,9 @@ def totals(work: Workspace) -> tuple[float, float]:
 
 
 @kernel
-def copy_plan(shop: Shop, source: Plan, target: Plan, furnaces: np.ndarray, begin: int, end: int) -> None:
+def copy_plan(
+    shop: Shop, source: WorkingPlan, target: WorkingPlan, furnaces: np.ndarray, begin: int, end: int
+) -> None:
     """Copy these furnaces' visits, and everything in the columns from `begin` up to `end`."""
     for furnace in range(len(furnaces)):
         if furnaces[furnace]:

@@ -37,7 +37,7 @@ class _Call(NamedTuple):
 
     @property
     def symbol(self) -> str:
-        """The same in every process."""
+        """The kernel's name in machine code, which is the same in every process."""
         described = repr([getattr(kind, "target", kind) for kind in self.arguments])
         digest = hashlib.sha256(described.encode()).hexdigest()[:12]
         return f"{self.function.__module__}.{self.function.__name__}.{digest}"
@@ -132,10 +132,10 @@ class _Library(JITCodeLibrary):
 
 class _KernelLibrary(_Library):
     def _optimize_final_module(self) -> None:
-        """The entry that links it does."""
+        """Do nothing: a kernel is optimised with the entry that links it."""
 
     def _finalize_final_module(self) -> None:
-        """Likewise."""
+        """Do nothing: a kernel is assembled with the entry that links it."""
 
 
 class _EntryLibrary(_Library):

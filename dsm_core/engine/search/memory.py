@@ -6,14 +6,14 @@ import numpy as np
 
 from dsm_core.engine.search.jit import kernel
 from dsm_core.engine.search.ledger import copy_plan
-from dsm_core.engine.search.workspace import Plan, Workspace
+from dsm_core.engine.search.workspace import WorkingPlan, Workspace
 
 
 class Memory(NamedTuple):
     """The plans and multipliers that a run can go back to."""
 
-    kept: Plan
-    best: Plan
+    kept: WorkingPlan
+    best: WorkingPlan
     stale: np.ndarray  # the columns in which `kept` may differ from `best`, like `Workspace.changed`
     first_multipliers: np.ndarray
     stride: np.ndarray  # by limit: how far a multiplier moves for one unit too many

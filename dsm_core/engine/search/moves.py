@@ -88,7 +88,7 @@ def _exchange(
     memory.touched[leader] = True
     if np.random.random() < tuning.lone_chance:
         return leader, since, until
-    far = int(tuning.far_melts * shop.melt_steps) * (np.random.random() < tuning.far_chance)
+    far = int(tuning.far_melts * shop.melt_steps) if np.random.random() < tuning.far_chance else 0
     shift = np.random.randint(-far, far + 1)
     for furnace in range(len(memory.chances)):
         is_on_line = shop.furnace_line[furnace] == shop.furnace_line[leader]

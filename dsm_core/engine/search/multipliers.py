@@ -35,7 +35,7 @@ class Priced(Protocol):
         """Multipliers for all its limits, from those for the shop's."""
 
     def for_shop(self, multipliers: np.ndarray) -> np.ndarray:
-        """The reverse of `widened`."""
+        """Multipliers for the shop's limits, from those for all its limits."""
 
     def solve(self, multipliers: np.ndarray) -> tuple[float, np.ndarray, Draft]:
         """The bound at these multipliers, what the paths use of each limit, and the paths."""

@@ -15,7 +15,7 @@ Named = TypeVar("Named")
 
 
 def by_reference(value: Named) -> Named:
-    """Valid until the entry that calls this returns."""
+    """A pointer to the tuple in compiled code, which is valid until the calling entry returns."""
     return value
 
 

@@ -64,11 +64,11 @@ class Relaxation:
         self.like = _alike(self.work.shop)
 
     def widened(self, multipliers: np.ndarray) -> np.ndarray:
-        """For all its limits, from those for the shop's."""
+        """Multipliers for all of the relaxation's limits, from those for the shop's."""
         return np.vstack([multipliers, np.zeros_like(self.whole.least), self.work.rates.surcharge_eur])
 
     def for_shop(self, multipliers: np.ndarray) -> np.ndarray:
-        """For the shop's limits alone: what whole melts are worth falls to the buffer."""
+        """Multipliers for the shop's limits alone. What whole melts are worth is added to the buffer's."""
         own, lines = multipliers[: self.limits].copy(), len(self.whole.least) // 2
         own[-lines:] = multipliers[self.metal].reshape(3, lines, -1).sum(axis=0)
         return own

@@ -11,7 +11,7 @@ from dsm_core.engine.search.powers import place_powers
 from dsm_core.engine.search.route import lay_route, opens_melt, tighten
 from dsm_core.engine.search.shop import NEVER, Shop
 from dsm_core.engine.search.starts import price_starts
-from dsm_core.engine.search.workspace import Plan, Terms, Workspace
+from dsm_core.engine.search.workspace import Terms, WorkingPlan, Workspace
 
 SAME_T = 1e-9
 
@@ -75,7 +75,7 @@ def replan(work: Workspace, furnace: int, since: int, until: int, terms: Terms, 
 
 @inlined
 def _free_visits(
-    shop: Shop, plan: Plan, furnace: int, since: int, until: int, extra_melts: int
+    shop: Shop, plan: WorkingPlan, furnace: int, since: int, until: int, extra_melts: int
 ) -> tuple[int, int]:
     """The visits between which the starts are free. Their own stay, unless the last is END."""
     rows, starts, closing = plan.rows[furnace], plan.starts[furnace], plan.closing[furnace]
@@ -118,7 +118,7 @@ def _set_windows(
 
 
 @inlined
-def _owed_at(shop: Shop, plan: Plan, furnace: int, visit: int) -> float:
+def _owed_at(shop: Shop, plan: WorkingPlan, furnace: int, visit: int) -> float:
     """Heat loss of earlier waits that is still unpaid when a visit begins."""
     rows, starts, owed = plan.rows[furnace], plan.starts[furnace], 0.0
     while visit > 0 and shop.stages[rows[visit - 1]]["owes"]:

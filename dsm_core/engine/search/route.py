@@ -11,7 +11,7 @@ For the bound, each melt leads back to the one END, and the furnace goes round a
 from dsm_core.engine.problem.stages import END
 from dsm_core.engine.search.jit import inlined, kernel
 from dsm_core.engine.search.shop import Shop
-from dsm_core.engine.search.workspace import Plan, Route
+from dsm_core.engine.search.workspace import Route, WorkingPlan
 
 
 @inlined
@@ -28,7 +28,7 @@ def between_melts(shop: Shop, row: int) -> bool:
 
 @kernel
 def lay_route(
-    shop: Shop, plan: Plan, route: Route, furnace: int, first: int, last: int, extra_melts: int
+    shop: Shop, plan: WorkingPlan, route: Route, furnace: int, first: int, last: int, extra_melts: int
 ) -> bool:
     """From visit `first` to visit `last`, which is the final slot. False if the melts don't add up or fit."""
     rows, end_row = plan.rows[furnace], shop.first_rows[furnace + 1] - 1
@@ -41,9 +41,9 @@ def lay_route(
     if ends_within and visit == last:
         _add(shop, route, rows[last], own_t)
         return extra_melts == 0
-    if melts < (last < plan.closing[furnace]) or (melts + 1) * (end_row + 1 - shop.first_rows[furnace]) > len(
-        route.row
-    ):
+    least_melts = 1 if last < plan.closing[furnace] else 0
+    slots = (melts + 1) * (end_row + 1 - shop.first_rows[furnace])
+    if melts < least_melts or slots > len(route.row):
         return False
     first_optional = shop.first_rows[furnace]
     while first_optional < end_row and not opens_melt(shop, first_optional):

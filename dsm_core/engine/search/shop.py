@@ -16,7 +16,7 @@ LONGEST_CYCLE = 2.0  # in shortest melts: beyond this a furnace is idle rather t
 
 
 class Shop(NamedTuple):
-    """Never written to. Its limits are rows: power, ladles, crews and grades, then the buffers."""
+    """A problem as read-only arrays. Its limits are rows: power, ladles, crews and grades, then buffers."""
 
     steps: int
     melt_steps: int  # a typical melt, with its waits: the unit of time for moves

@@ -37,7 +37,7 @@ class Tree(NamedTuple):
 
 
 def blank_tree(size: int, rows: int, powered_steps: int) -> Tree:
-    """For melts of at most so many rows and steps with power."""
+    """An empty tree, for melts of at most so many rows and so many steps with power."""
     starts, power_kw = np.empty((size, rows + 1), np.int64), np.empty((size, powered_steps))
     return Tree(np.zeros(size, NODE), starts, power_kw, np.zeros(2, np.int64), np.zeros(size, np.int64))
 

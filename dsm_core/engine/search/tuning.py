@@ -1,9 +1,8 @@
 """The tuned numbers of the search. Times are in melts, prices in units of the rates' scale.
 
-`DAY` was set by random search on reference days and random plants, and `CALL` on reserve calls. The others
-follow a regression of the gap on each number, at equal time: `TIMETABLE` on the reference plant's lines,
-`CAPPED` on that plant under 14 to 18 MW, and `SHIFTS` on small shift plants. Changing one by a third matters
-little.
+`python -m benchmarks.tune` measures what each number of `TIMETABLE`, `CAPPED`, `SHIFTS` and `HEATS` is worth
+on plants drawn afresh. `DAY` was set by random search on reference days and random plants, and `CALL` on
+reserve calls. Changing one number by a third matters little.
 """
 
 from typing import NamedTuple

@@ -15,7 +15,7 @@ ROUTE_MELTS = 12  # the most optional melts that one furnace plans at once
 FIRM = 1e6  # a penalty from which a limit is simply kept
 
 
-class Plan(NamedTuple):
+class WorkingPlan(NamedTuple):
     """A draft, with a line of visits for each furnace, and its running totals."""
 
     rows: np.ndarray
@@ -97,7 +97,7 @@ class Workspace(NamedTuple):
     rates: Rates
     multipliers: np.ndarray  # Lagrangian, by limit and column: what a limit is worth to the others
     weights: np.ndarray  # of breaches, likewise; they grow where one will not go away
-    plan: Plan
+    plan: WorkingPlan
     changed: np.ndarray  # the first column that a move has changed, and the one after its last
     offers: Offers
     route: Route
@@ -214,11 +214,11 @@ def relaxed_for(shop: Shop, counted_t: np.ndarray) -> Relaxed:
     return Relaxed(twin, arc_eur, np.zeros(by_start, bool), far_owed, counted_t, counted_eur)
 
 
-def blank_plan(shop: Shop, visits: int) -> Plan:
+def blank_plan(shop: Shop, visits: int) -> WorkingPlan:
     """An empty plan with room for so many `visits` of each furnace."""
     furnaces, columns = len(shop.furnace_line), shop.steps + 1
     chunks = -(-columns // shop.chunk_steps)
-    return Plan(
+    return WorkingPlan(
         rows=_whole(furnaces, visits),
         starts=_whole(furnaces, visits),
         closing=_whole(furnaces),
@@ -236,18 +236,18 @@ def blank_draft(shop: Shop) -> Draft:
     return Draft(shop.earliest[rows], np.zeros((len(shop.furnace_line), shop.steps + 1)), rows)
 
 
-def load(shop: Shop, plan: Plan, draft: Draft) -> None:
+def load(shop: Shop, plan: WorkingPlan, draft: Draft) -> None:
     """Make a draft the plan in hand. Its totals are left to `retally`."""
     plan.closing[:] = np.diff(np.flatnonzero(shop.stages["kind"][draft.rows] == END), prepend=-1) - 1
     in_use = _in_use(plan)
     plan.rows[in_use], plan.starts[in_use], plan.power_kw[:] = draft.rows, draft.starts, draft.power_kw
 
 
-def draft_of(plan: Plan) -> Draft:
+def draft_of(plan: WorkingPlan) -> Draft:
     """The plan in hand as a draft of its own."""
     in_use = _in_use(plan)
     return Draft(plan.starts[in_use], plan.power_kw.copy(), plan.rows[in_use])
 
 
-def _in_use(plan: Plan) -> np.ndarray:
+def _in_use(plan: WorkingPlan) -> np.ndarray:
     return np.arange(plan.rows.shape[1]) <= plan.closing[:, None]

@@ -25,7 +25,7 @@ def power_shortages(plant: Plant, timelines: list[Timeline], grid: DayGrid) -> I
             yield f"The furnaces on power unit {unit.name} {need}; raise its max_kw to at least {kw}."
     cap_kw = plant_cap_kw(plant, grid)
     if units_suffice and cap_kw.min() < usable_kw:
-        cap = "the plant's max_kw" + " and its power_windows" * bool(plant.power_windows)
+        cap = "the plant's max_kw and its power_windows" if plant.power_windows else "the plant's max_kw"
         for need, kw in _shortage(timelines, np.minimum(cap_kw, usable_kw), grid):
             yield f"Under {cap}, the furnaces {need}; allow a mean of at least {kw} kW in that time."
 

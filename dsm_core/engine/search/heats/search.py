@@ -6,7 +6,7 @@ import numpy as np
 
 from dsm_core.engine.problem import Draft, EnergyCost, Problem
 from dsm_core.engine.problem.stages import ENDLESS, NO_LIMIT
-from dsm_core.engine.search.budget import Budget, Found
+from dsm_core.engine.search.budget import Budget, SearchResult
 from dsm_core.engine.search.heats.arrays import (
     NONE,
     Placing,
@@ -129,15 +129,15 @@ def bound_heats(problem: Problem, goal: EnergyCost, rounds: int, first: np.ndarr
 
 def search_heats(
     problem: Problem, goal: EnergyCost, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0
-) -> Found:
+) -> SearchResult:
     """The cheapest draft found in which every due heat is poured within its window."""
     search = HeatSearch(problem, goal, seed)
     bound = _bound(search, budget.bound_rounds)
     if bound.eur == np.inf:
-        return Found([], None, np.inf)
+        return SearchResult([], None, np.inf)
     best, bound_eur = search.best_of(budget, starts), -np.inf if search.is_by_time else bound.eur
     drafts = [] if NONE in best.melt else [draft_from(search.work.shop, search.wanted, best)]
-    return Found(drafts, None, bound_eur, bound.multipliers)
+    return SearchResult(drafts, None, bound_eur, bound.multipliers)
 
 
 def least_late(problem: Problem, budget: Budget, starts: Sequence[Draft] = (), seed: int = 0) -> Draft:
