@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dsm_core.errors import InputError
 from dsm_core.planning import Plan
 from dsm_core.planning.params import LIBRARY
 from dsm_core.progress import Progress, no_progress, part_of
@@ -74,7 +75,12 @@ def standard_plans(
     *,
     progress: Progress = no_progress,
 ) -> list[StandardPlans]:
-    """For each of the `counts`, under the year's peak. It is empty if following prices saves nothing."""
+    """For each of the `counts`, under the year's peak. It is empty if following prices saves nothing.
+
+    Raises `InputError` for a list of heats.
+    """
+    if year.study.scenario.plant.is_jobbing:
+        raise InputError("Standard plans need the same work each day. Plan each day's list of heats instead.")
     span, saving_eur = year.planned.span, year.steps[0].total_eur - year.steps[2].total_eur
     if not year.planned.capped.follows_prices or saving_eur <= 0:
         return []
