@@ -12,6 +12,7 @@ from typing import Any
 from benchmarks.machine import machine
 from benchmarks.options import TIMEZONE, load_plant, load_prices, parser, run
 from dsm_core import Bill, Runner, Scenario, Year, run_year
+from dsm_core.bill import PeakCharge
 
 MONTHLY = {"per_kw": 11, "period": "month"}
 CHANGES: dict[str, dict[str, Any]] = {
@@ -38,7 +39,7 @@ def main() -> None:
     options.add_argument("--plant", default="two_shift")
     options.add_argument("--rounds", type=int, default=3)
     args = options.parse_args()
-    prices, bill = load_prices(args), Bill(other_load_kw=600, peak_charges=[{"per_kw": 120}])
+    prices, bill = load_prices(args), Bill(other_load_kw=600, peak_charges=(PeakCharge(per_kw=120),))
     scenario = Scenario("Contracts", load_plant(args.plant), prices, prices.dates(TIMEZONE)[-1], bill=bill)
     print(f"{args.plant}, {machine(1)}", flush=True)
     with tempfile.TemporaryDirectory() as folder:

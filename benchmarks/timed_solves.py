@@ -5,6 +5,7 @@ import os
 import runpy
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ class Case(NamedTuple):
 
 
 class Timed(NamedTuple):
-    seconds: list[float]  # the first includes MCT
+    seconds: list[float]  # of CPU time; the first includes today's practice
     cost_eur: list[float]
     peak_mb: float
 
@@ -34,7 +35,7 @@ def timed(cases: list[Case], effort: str = "quick", checkout: Path = HERE) -> Ti
 
 
 def _solve(cases: list[Case], effort: str) -> Timed:
-    """For one day it calls nothing that the first release lacks."""
+    """It calls only what the manual shows."""
     from dsm_core import DayPrices, sample_plant, sample_prices, schedule_day
 
     seconds, cost_eur = [], []
@@ -42,8 +43,9 @@ def _solve(cases: list[Case], effort: str) -> Timed:
     schedule_day(small, samples.day(samples.dates(small.timezone)[0], small.timezone))  # loads the solvers
     for name, prices in cases:
         plant = sample_plant(name).model_copy(update={"safety_minutes": 0})  # the same in every checkout
+        began = time.process_time()
         result = schedule_day(plant, DayPrices.from_json(prices), effort=effort)  # type: ignore[arg-type]
-        seconds.append(result.solve_seconds)
+        seconds.append(time.process_time() - began)
         cost_eur.append(result.cost_eur)
     peak_mb = runpy.run_path(str(HERE / "benchmarks" / "machine.py"))["peak_mb"]  # not the checkout's
     return Timed(seconds, cost_eur, peak_mb())

@@ -115,7 +115,7 @@ def proof(bench: Bench) -> None:
 
 def paid_peak(bench: Bench) -> None:
     """As `proof`, under a paid peak at which the furnaces may draw 85 % of what they would without one."""
-    dates, shares, seconds = [week.date + dt.timedelta(days=2) for week in bench.weeks], [], 0.0
+    dates, shares, seconds = [week.date + dt.timedelta(days=2) for week in bench.weeks], list[float](), 0.0
     heading("Proven share under a paid peak, %", *map(str, dates))
     for plant in (sample_plant("two_shift"), *small_shift_plants()):
         paid_kw = PAID_SHARE * top_kw(plant) + most_holding_kw(plant)
@@ -139,12 +139,11 @@ def times(bench: Bench) -> None:
         bench.args.release,
         [Case("reference", d.prices.to_json()) for d in chosen_days(bench.args)],
     )
-    runs = [("Reference days, release", days, release)] * (release is not None) + [
-        ("Reference days", days, HERE),
-        ("Weeks", [bench.case(week.plant, week.date, 7) for week in bench.weeks], HERE),
-        ("three_shift week", [bench.case("three_shift", bench.monday, 7)], HERE),
-    ]
-    heading("Solves", "Mean s", "Ratio", "First s", "Ratio", "Cost of all, EUR", "Peak MB")
+    solves = {"Reference days": days, "Weeks": [bench.case(week.plant, week.date, 7) for week in bench.weeks]}
+    checkouts = {", release": release, "": HERE} if release else {"": HERE}
+    runs = [(name + whose, own, path) for name, own in solves.items() for whose, path in checkouts.items()]
+    runs.append(("three_shift week", [bench.case("three_shift", bench.monday, 7)], HERE))
+    heading("Solves", "Mean CPU s", "Ratio", "First s", "Ratio", "Cost of all, EUR", "Peak MB")
     base: Timed | None = None
     for name, cases, checkout in runs:
         run = timed(cases, bench.args.effort, checkout)

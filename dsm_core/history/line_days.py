@@ -30,7 +30,8 @@ class LineDays:
         self.known_t: np.ndarray = np.full(grid.days, np.nan)
         if log:
             self._add_log(log, plant, grid, split)
-        self.kwh, self.has_gap = self.logged_kwh, np.zeros(grid.days, dtype=bool)
+        self.kwh: np.ndarray = self.logged_kwh
+        self.has_gap = np.zeros(grid.days, dtype=bool)
         if split:  # This is the energy of all lines, until `share_energy` has run.
             self.kwh = np.bincount(self._day_of_step, split.melting_kw, grid.days) * grid.step_hours
             self.has_gap = np.bincount(self._day_of_step, np.isnan(split.meter_kw), grid.days) > 0

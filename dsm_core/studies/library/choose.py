@@ -114,7 +114,8 @@ class Chooser:
             ahead_eur = priced.forecast_eur + barred + (0 if self.calendar.is_working[day] else after_eur)
             later_eur = np.minimum.reduceat(ahead_eur, own.first_moves, axis=1)
             begins[day] = excess_kw.argmin(axis=1)
-        chosen = Chosen(*np.zeros((2, count, days)), np.zeros(limits_kw.shape), np.zeros((count, days)))
+        by_day = (count, days)
+        chosen = Chosen(np.zeros(by_day, int), np.zeros(by_day), np.zeros(limits_kw.shape), np.zeros(by_day))
         state = None
         for day, (own, priced) in enumerate(zip(self.days, self._priced, strict=True)):
             if priced is None:
@@ -133,7 +134,7 @@ class Chooser:
     def run(self, moves: np.ndarray) -> Run:
         """The run that takes these moves, one for each day."""
         plans, levels_t = [], np.zeros((len(self.days), len(self.calendar.plant.lines)))
-        for day, (own, move) in enumerate(zip(self.days, moves.astype(int).tolist(), strict=True)):
+        for day, (own, move) in enumerate(zip(self.days, moves.tolist(), strict=True)):
             plans.append(own.plans[own.plan[move]] if own.plans else None)
             if own.plans:
                 levels_t[day] = own.levels_t[own.state[move]]

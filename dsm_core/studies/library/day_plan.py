@@ -148,7 +148,7 @@ class Run:
     def schedule(self, calendar: Calendar, day: int) -> Schedule | None:
         """One day's schedule, if it has one."""
         plan = self.plans[day]
-        return plan and plan.on(calendar, day, self.levels_t[day])
+        return plan.on(calendar, day, self.levels_t[day]) if plan else None
 
     def shop_kw(self, calendar: Calendar) -> np.ndarray:
         """The power of furnaces and holding in each step of the range; 0 on a day with no plan."""

@@ -48,20 +48,18 @@ def day_choices(calendar: Calendar, runs: Sequence[Run], margins: Mapping[int, M
     kinds, ends = _kinds(calendar, runs, numbers), dict[Hashable, np.ndarray]()
     kwh_t = np.array([kwh_per_t(calendar.plant_on(0), line.name) for line in calendar.plant.lines])
     days: list[DayChoices] = []
-    reached = np.zeros(
-        (0, 1 + len(kwh_t))
-    )  # by move of the day before: a furnace key's number, and the levels
+    # By move of the day before: the number of a furnace key, and the levels.
+    reached = np.zeros((0, 1 + len(kwh_t)))
     for day in range(calendar.days):
-        own = [(plan, run.levels_t[day]) for run in runs if (plan := run.plans[day])]
+        own = [(each, run.levels_t[day]) for run in runs if (each := run.plans[day])]
         if not own:  # whatever state it begins in, the plant starts afresh after it
             _lead_to(days, np.zeros(len(reached), int))
-            days.append(
-                DayChoices(reached[:1, 1:] * 0, [], np.zeros((1, 0)), *np.zeros((3, 0), int), np.zeros(0))
-            )
+            none = np.zeros(0, int)
+            days.append(DayChoices(none, [], none, none, none, none, none))
             reached = reached[:0]
             continue
         kind = kinds[calendar.kinds[day]]
-        taken = np.array([kind.place[plan.name] for plan, _ in own])
+        taken = np.array([kind.place[each.name] for each, _ in own])
         states, state_of = _states(np.column_stack([kind.starts[taken], [t for _, t in own]]), reached)
         _lead_to(days, state_of[len(own) :])
         fits = calendar.fits(day, kind.arrived_t, states[:, 1:], margins.get(day, Margin.of(calendar.plant)))

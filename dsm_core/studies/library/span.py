@@ -4,6 +4,7 @@ import datetime as dt
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -149,7 +150,7 @@ class Span:
         """The site on some of the days, whose meter gives their daily peaks."""
         calendar, site, minutes = self.calendar, self.site, self.calendar.plant.step_minutes
         own = slice(calendar.steps[days.start].start * minutes, calendar.steps[days.stop].start * minutes)
-        by_minute = {
+        by_minute: dict[str, Any] = {
             name: values[own] for name, values in site._asdict().items() if isinstance(values, np.ndarray)
         }
         return site._replace(

@@ -100,7 +100,9 @@ class YearInputs:
     @property
     def has_charges(self) -> bool:
         """Whether the bill charges for a peak."""
-        return any(each.per_kw for each in (*self.bill.peak_charges, *self.bill.bands))
+        return any(charge.per_kw for charge in self.bill.peak_charges) or any(
+            band.per_kw for band in self.bill.bands
+        )
 
     @property
     def notes(self) -> list[Note]:
