@@ -12,6 +12,7 @@ import numpy as np
 
 from dsm_core.clock import DayGrid
 from dsm_core.plant import Plant
+from dsm_core.plant.melts import cold_melt
 from dsm_core.plant.model import Furnace, Stage
 from dsm_core.plant.on_grid import (
     cast_t,
@@ -43,7 +44,7 @@ def dispatch(plant: Plant, grid: DayGrid) -> Schedule:
     melts = {
         (furnace.name, recipe): _melt(plant, furnace, recipe)
         for furnace in plant.furnaces
-        for recipe in (str(furnace.recipe), *([furnace.cold_start.recipe] if furnace.cold_start else []))
+        for recipe in (str(furnace.recipe), cold_melt(plant, furnace, str(furnace.recipe)).recipe)
     }
     begun: dict[str, list[tuple[int, str]]] = {furnace.name: [] for furnace in plant.furnaces}
     empty_since = dict.fromkeys(begun, -np.inf)
@@ -51,7 +52,7 @@ def dispatch(plant: Plant, grid: DayGrid) -> Schedule:
         for furnace in sorted(plant.furnaces, key=lambda each: -empty_since[each.name]):  # the warmest first
             empty_steps, recipe = step - empty_since[furnace.name], str(furnace.recipe)
             if furnace.cold_start and empty_steps > warm_steps(furnace, plant.step_minutes):
-                recipe = furnace.cold_start.recipe
+                recipe = cold_melt(plant, furnace, recipe).recipe
             melt = melts[furnace.name, recipe]
             if empty_steps >= 0 and _take(left, melt, step):
                 begun[furnace.name].append((step, recipe))

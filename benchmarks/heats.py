@@ -36,7 +36,8 @@ def times(prices: PriceSeries) -> None:
     dates = prices.dates(TIMEZONE)
     first = next(date for date in dates if date.weekday() == 0 and date + dt.timedelta(days=8) in dates)
     day_seconds = cpu_seconds(Request.of(sample_plant("reference"), prices.day(first, TIMEZONE)))[1]
-    data = plant_to_dict(sample_plant("jobbing")) | {"heats": [], "safety_minutes": 0}
+    data = plant_to_dict(sample_plant("jobbing"))
+    data.update(heats=[], safety_minutes=0)
     data["power_units"] = [{"name": own["name"], "max_kw": 1500} for own in data["furnaces"]]
     data["furnaces"] = [own | {"power_unit": own["name"]} for own in data["furnaces"]]
     shop = plant_from_dict(data | {"shifts": [{"from": "00:00", "to": "00:00"}]})

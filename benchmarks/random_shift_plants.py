@@ -93,7 +93,8 @@ def _drawn(rng: Generator, name: str, has_cold_recipe: bool = True) -> tuple[Pla
     """A plant, a checked plan around the days to be planned, those days, and whether they begin running."""
     date = pick(rng, MONDAYS) + dt.timedelta(days=whole_number(rng, (0, 6)))
     days, running = pick(rng, (1, 1, 1, 2, 3, 7)), rng.random() < 0.5
-    data = _layout(rng, date) | {"name": name}
+    data = _layout(rng, date)
+    data["name"] = name
     for furnace in () if has_cold_recipe else data["furnaces"]:
         furnace.pop("cold_start", None)
     plant = plant_from_dict(_casting_times(data, 0))

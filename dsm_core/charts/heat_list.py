@@ -55,10 +55,10 @@ def heat_windows_chart(day: Plan) -> go.Figure:
     if late := [
         row for row, run in enumerate(runs) if run.pour_end > closes[row] and closes[row] < grid.steps
     ]:
-        x = [step for row in late for step in (closes[row], min(runs[row].pour_end, grid.steps), None)]
-        y = [row + 0.4 for row in late for _ in range(3)]
+        ends = [step for row in late for step in (closes[row], min(runs[row].pour_end, grid.steps), None)]
+        rows = [row + 0.4 for row in late for _ in range(3)]
         figure.add_scatter(
-            x=x, y=y, name="Late", mode="lines", line={"color": RED, "width": 4}, hoverinfo="name"
+            x=ends, y=rows, name="Late", mode="lines", line={"color": RED, "width": 4}, hoverinfo="name"
         )
     return shade_off_shift(figure, plant, grid).update_layout(showlegend=True)
 

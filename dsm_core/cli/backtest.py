@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import TYPE_CHECKING, Annotated, cast
 
-from dsm_core.cli.flags import AsJson, flag, optional_date
+from dsm_core.cli.flags import AsJson, flag, optional_date, parse_date
 from dsm_core.cli.inputs import FlatPrice, Inputs, with_flat_price
 from dsm_core.cli.out_flags import OutFlags
 from dsm_core.cli.reserve_flags import ReserveFlags, WithReserve
@@ -41,6 +41,8 @@ def backtest(
     needed_from = begin
     if begin and forecast == "last-week" and inputs.source.download:
         needed_from = begin - dt.timedelta(days=7)  # the week that the first days are planned on
+    if inputs.source.tariff and (inputs.heats or inputs.bill.furnace_load or inputs.bill.melt_log):
+        needed_from = begin or end or parse_date("tomorrow")  # a tariff holds on any day that the heats have
     scenario = inputs.for_range(needed_from, end, offer)
     begin, end = begin or usual_range(scenario)[0], end or usual_range(scenario)[1]
     reserve, runner = reserve or offer.is_given(), running.runner()

@@ -26,7 +26,7 @@ def what_must_change(year: YearResult) -> list[str]:
         points.append(
             f"Fit a load guard, with its set point at {set_point}; today the site reaches "
             f"{year.steps[0].peak_kw:,.0f} kW. The guard throttles the furnaces when the load is heading "
-            "over that, so a bad day costs casting time and not the peak."
+            "over that, so a bad day costs time and not the peak."
         )
     if year.step_savings_eur()[2] >= 0.5:
         points.append(
@@ -38,7 +38,8 @@ def what_must_change(year: YearResult) -> list[str]:
         points.append(f"Bid reserve ({market.title or market.name}), and change power at once when called.")
     if tried := study.scenario.what_ifs_in_words():
         return [*points, f"What is only tried here must come true: {'; '.join(tried.values())}."]
-    return [*points, "Tonnes, casting, working hours and furnaces stay as they are."]
+    made = "The heats" if study.scenario.plant.is_jobbing else "Tonnes, casting"
+    return [*points, f"{made}, working hours and furnaces stay as they are."]
 
 
 def what_it_rests_on(year: YearResult) -> list[str]:

@@ -68,7 +68,7 @@ def _bill_caveats(result: BacktestResult) -> list[str]:
     if bill is None or days.empty:
         return []
     caveats = []
-    if any(charge.paid_kw is None for charge in bill.peak_charges):
+    if any(charge.paid_kw is None for charge in bill.peak_charges) and not result.study.span.past:
         caveats.append(
             "Both the schedule and today's practice hold the peak that gives them the least bill in each "
             "period, and these days bear their share of its charge. So the saving is that of scheduling "

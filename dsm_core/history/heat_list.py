@@ -21,7 +21,7 @@ from dsm_core.tables.formats.sheet import Cell, Sheet, text_of
 from dsm_core.tables.job import Job, Wanted
 from dsm_core.tables.options import ReadOptions
 from dsm_core.tables.reading import ChoiceError, Reading
-from dsm_core.tables.stamps import parse_stamp
+from dsm_core.tables.stamps import Stamp, parse_stamp
 from dsm_core.validation import InvalidError, Mistake, quoted
 
 _TONNES_PER = {"t": 1.0, "tonnes": 1.0, "tons": 1.0, "kg": 1e-3, "lb": 0.45359237e-3}
@@ -178,9 +178,8 @@ def _only(recipes: list[str]) -> str | None:
 
 def _tonnes(cells: list[Cell], heading: str, job: Job) -> list[float | None]:
     """Each cell's weight in tonnes, by the unit that stands in the cell, or else in the heading."""
-    usual = job.options.weight_unit or next(
-        (unit for unit in ("kg", "lb", *_TONNES_PER) if w.says(heading, {unit})), ""
-    )
+    named = [unit for unit in ("kg", "lb", *_TONNES_PER) if w.says(heading, frozenset([unit]))]
+    usual = str(job.options.weight_unit or [*named, ""][0])
     written = [_WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None for cell in cells]
     numbers = [own[1] if own else cell for own, cell in zip(written, cells, strict=True)]
     units = [own[2].lower() if own else usual for own in written]
@@ -196,7 +195,7 @@ def _tonnes(cells: list[Cell], heading: str, job: Job) -> list[float | None]:
 
 def _windows(cells: dict[str, list[Cell]], plant: Plant, job: Job) -> dict[str, list[dt.datetime | None]]:
     """Both times of each heat on the plant's clock. A time without a date is on its row's day."""
-    stamps = {
+    stamps: dict[str, list[Stamp | None]] = {
         key: [parse_stamp(cell) for cell in cells[key]]
         for key in ("date", "pour_from", "pour_by")
         if key in cells

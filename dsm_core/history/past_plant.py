@@ -50,7 +50,9 @@ def past_days(plant: Plant, bill: Bill | None) -> tuple[dt.date, dt.date] | None
     """The first and the last day on which the bill's files show a jobbing plant's heats, if they do."""
     if not (plant.is_jobbing and bill and (bill.melt_log or bill.furnace_load)):
         return None
-    return metered_days(bill, plant.timezone) or (bill.melt_log and bill.melt_log.days(plant.timezone))
+    return metered_days(bill, plant.timezone) or (
+        bill.melt_log.days(plant.timezone) if bill.melt_log else None
+    )
 
 
 @lru_cache(maxsize=4)
@@ -90,7 +92,7 @@ def past_plant(plant: Plant, bill: Bill, split: Split | None, first: dt.date, la
     ):
         words = "The real heats drew more power, or more at once, than the plant file allows. Plans may too."
         notes.append(doubt(words, INPUT_TO_CORRECT) if split else assumption(words))
-    return PastPlant(past, split and _rest(split, furnace_kw.sum(axis=0), grid), tuple(notes))
+    return PastPlant(past, _rest(split, furnace_kw.sum(axis=0), grid) if split else None, tuple(notes))
 
 
 def _blocks(plant: Plant, log: MeltLog, grid: DayGrid, is_padded: bool) -> list[_Block]:
@@ -204,7 +206,7 @@ def _plant_of(plant: Plant, heats: list[Heat], furnace_kw: np.ndarray, grid: Day
     kept = ("name", "synthetic", "timezone", "step_minutes", "baseline_minutes", "safety_kw", "move_minutes")
     bare = Plant(
         **{key: getattr(plant, key) for key in kept},
-        **({"max_kw": plant.max_kw, "power_windows": plant.power_windows} if keeps_caps else {}),
+        **{key: getattr(plant, key) for key in ("max_kw", "power_windows") if keeps_caps},
         safety_minutes=0,
         shifts=(_AROUND_THE_CLOCK,),
         recipes=(Recipe(name=RECIPE, stages=stages),),

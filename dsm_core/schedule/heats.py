@@ -105,6 +105,6 @@ def heat_runs(plant: Plant, schedule: Schedule) -> list[HeatRun]:
                 # A stage that reaches the schedule's end may have more of its least time to go.
                 ends[place] = max(end, start - earlier + min_steps(stages[place], plant.step_minutes))
             taps = [place for place, stage in enumerate(stages) if stage.kind == "tap"]
-            heat, start = plant.heat_named(plan.recipes[visits[0]]), -math.inf if is_found else starts[0]
-            found.append(HeatRun(heat, furnace, start, starts[taps[0]], ends[taps[-1]], ends[-1]))
+            heat, began = plant.heat_named(plan.recipes[visits[0]]), -math.inf if is_found else starts[0]
+            found.append(HeatRun(heat, furnace, began, starts[taps[0]], ends[taps[-1]], ends[-1]))
     return found

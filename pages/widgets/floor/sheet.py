@@ -34,8 +34,9 @@ def show_sheet(result: Plan | RunningPlan) -> None:
         download("As a workbook", partial(exports.sheet_workbook, sheet), name, "xlsx")
     text.show_refusal(form.place)
     tables = exports.sheet_tables(only_page(sheet, sheet.pages[shown]))
+    holds = "each heat is poured in time" if sheet.plan.plant.is_jobbing else "casting goes on"
     st.caption(
-        "A furnace keeps its power until its next line. Latest: casting goes on as long as every line is "
+        f"A furnace keeps its power until its next line. Latest: {holds} as long as every line is "
         "done by then, with furnaces taking their turns at supply, ladle and crew as they do here."
     )
     for title, rows in tables.items():
