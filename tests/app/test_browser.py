@@ -66,7 +66,8 @@ def test_from_nothing_to_one_yearly_figure_on_the_page_in_the_report_and_in_the_
     figure = shown.inner_text().split()[0]
     assert int(figure.replace(",", "")) > 10_000
     assert f"<span>Saving a year</span><b>{figure}</b>" in report
-    assert f"{float(re.search(r'<c r=.B2.[^>]*><v>([^<]+)', summary)[1]):,.0f}" == figure
+    whole_eur = float(re.search(r"<c r=.B2.[^>]*><v>([^<]+)", summary)[1])
+    assert f"{float(f'{whole_eur:.3g}'):,.0f}" == figure  # page and report show three digits of it
     assert "<h1>&lt;b&gt;x&lt;/b&gt; =1+1" in report
     assert prices["name"] in report
     expect(page.locator(".tags span").first).to_have_text(NAME)
