@@ -153,7 +153,10 @@ def add_stage_bars(
     }
     for row, runs in by_row.items():
         for run in runs:
-            by_stage[run.stage.kind, run.stage.name].append((row, run))
+            key = run.stage.kind, run.stage.name
+            if key not in by_stage:  # a past heat has a numbered stage for each level of its power
+                key = run.stage.kind, run.stage.name.partition(" ")[0]
+            by_stage.setdefault(key, []).append((row, run))
 
     def about(row: int, run: _Run) -> str:
         melt = f"heat {text(run.recipe)}" if day.plant.is_jobbing else f"melt {run.melt}"

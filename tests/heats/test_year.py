@@ -10,6 +10,7 @@ from dsm_core import Bill, InputError, Runner, Year, check_result, run_year
 from dsm_core.bill import MeltLog, PastHeat
 from dsm_core.bill.meter_grid import profile_of
 from dsm_core.clock import DayGrid
+from dsm_core.exports.year_report import year_report
 from dsm_core.prices import PriceSeries
 from dsm_core.schedule.heats import heat_runs
 from dsm_core.studies import Backtest, Scenario, run_backtest
@@ -72,6 +73,7 @@ def test_past_heats_save_nothing_unless_they_may_move_and_more_the_further(runne
     kwh = np.array([kwh for _, kwh in past_heats()])
     assert hour.saving_eur == pytest.approx(0.05 * kwh[1::2].sum(), rel=0.01)
     assert two_hours.saving_eur == pytest.approx(hour.saving_eur + 0.05 * kwh[::4].sum(), rel=0.01)
+    assert "Each heat moves within its window" in year_report(two_hours)
     plan = two_hours.plan()
     assert check_result(json.loads(json.dumps(plan.to_json())), plan.plant).faults == ()
     assert len(heat_runs(plan.plant, plan.schedule)) == len(kwh)
