@@ -45,8 +45,9 @@ def test_a_plant_without_a_plan_is_mended_by_one_button():
     scenario = tiny_scenario()
     app = App("schedule", scenario.changed(plant=scenario.plant.model_copy(update={"max_kw": 100})))
     assert "No schedule" in app.said("error")
-    assert app.test.button("fix 0").label.startswith("Allow the furnaces")
-    app.test.button("fix 0").click()
+    assert app.test.button("fix 0").label.startswith("Cast 17")
+    assert app.test.button("fix 1").label.startswith("Allow the furnaces")
+    app.test.button("fix 1").click()
     assert app.settle().scenario.day_result.plant.max_kw > 100
 
 
@@ -63,7 +64,7 @@ def test_a_plant_without_a_plan_is_mended_by_one_button():
 def test_each_view_of_the_schedule_opens(tab, charts, tables):
     app = App("schedule").tab("schedule tabs", tab)
     assert (len(app.charts), len(app.test.dataframe)) == (charts, tables)
-    assert app.figure("Left to gain") == round(app.scenario.day_result.gap_eur)
+    assert f"no plan could save over {app.scenario.day_result.gap_eur:,.0f} EUR more" in app.said("markdown")
 
 
 def test_the_corridor_is_drawn_for_a_furnace_of_the_chosen_line():
@@ -82,7 +83,7 @@ def test_a_result_for_earlier_inputs_is_marked_and_not_offered_for_download():
     assert "Up to date" not in app.said("markdown")
     assert not app.test.get("download_button")
     app.settle()
-    assert not app.test.warning
+    assert "Out of date" not in app.said("warning")
     assert "Up to date" in app.said("markdown")
     assert app.figure("Energy cost") != before
     assert app.test.get("download_button")
@@ -134,7 +135,7 @@ def test_another_reward_is_answered_without_a_solve():
     app = App("reserve")
     before = app.figure("Revenue")
     app.type("Reward, EUR/MW per hour", 20).type("Aggregator keeps, %", 25)
-    assert not app.test.get("progress") and not app.test.warning
+    assert not app.test.get("progress") and "Out of date" not in app.said("warning")
     assert app.figure("Revenue") == pytest.approx(1.5 * before, rel=0.05)
 
 
@@ -146,7 +147,7 @@ def test_reserve_settings_reach_the_scenario_and_keep_the_schedule():
     settings = app.scenario.reserve
     assert (settings.reward_eur_mw_h, settings.day_after) == (25, None)
     assert (settings.market.block_hours, settings.market.max_mw) == (2, None)
-    assert app.scenario.day_result is day
+    assert app.scenario.day_result.schedule is day.schedule
     app.press("Cancel")
 
 

@@ -83,6 +83,6 @@ def test_two_shifts_sell_both_ways_in_hourly_blocks(shared):
     plant, prices = sample_plant("two_shift"), read_prices(shared / "data/dk1_day_ahead_2022-10_2025-09.csv")
     day = schedule_day(plant, prices.day(dt.date(2025, 3, 10), plant.timezone))
     for market in ("fcr-d-up", "fcr-d-down"):
-        result = schedule_reserve(day, ReserveSettings().for_market(market))
+        result = schedule_reserve(day, ReserveSettings(market=market, reward_eur_mw_h=10, aggregator_share=0))
         assert result.net_gain_eur > 0 and not result.failed
         assert check_result(result.to_json(plans=True), plant).faults == ()

@@ -69,7 +69,7 @@ def _first_guess(work: Workspace) -> np.ndarray:
     """Where melts are optional, a tonne is worth about what it costs to melt at the usual price."""
     shop, multipliers = work.shop, np.zeros_like(work.multipliers)
     melts = shop.stages[shop.stages["optional"]]
-    if len(melts):
+    if len(melts) and len(shop.working) > 1:
         price = np.median(work.rates.rate_eur[:, shop.working[:-1]], axis=1)
         multipliers[shop.first_buffer_limit :, -2] = -kw_steps_per_t(melts) * np.maximum(price, 0)
     return multipliers

@@ -83,7 +83,12 @@ class Pricing:
             for at, each in enumerate(library.runs)
             if each.follows_prices or np.isfinite(each.cap_kw).any()
         ]
-        limits_kw = np.array([self._limits_kw(self._reached_kw[at]) for at in tried])
+        reached_kw = self._reached_kw[tried]
+        if is_monthly := any(own.charge.period == "month" for own in self.meter.charges):
+            # A run may reach its cap in only some months, and the others should be free to reach it too.
+            highest_kw = reached_kw.max(axis=2, keepdims=True) * (reached_kw > 0)
+            tried, reached_kw = 2 * tried, np.concatenate([reached_kw, highest_kw])
+        limits_kw = np.array([self._limits_kw(peaks_kw) for peaks_kw in reached_kw])
         chosen = chooser.choose(limits_kw)
         totals_eur, days = self._totals_eur(chosen), np.arange(span.calendar.days)
         fixed_eur = float(span.site.committed_eur_h.sum()) / 60
@@ -93,7 +98,7 @@ class Pricing:
         ]
         picks = np.full(len(days), totals_eur.argmin())
         moves = chosen.moves[picks[0]]
-        if any(own.charge.period == "month" for own in self.meter.charges):
+        if is_monthly:
             by_month = self._by_month(chosen, picks)
             mixed = chooser.choose(limits_kw[by_month, :, days].T[None])
             if self._totals_eur(mixed)[0] < totals_eur.min():
