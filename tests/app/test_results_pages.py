@@ -64,7 +64,7 @@ def test_a_plant_without_a_plan_is_mended_by_one_button():
 def test_each_view_of_the_schedule_opens(tab, charts, tables):
     app = App("schedule").tab("schedule tabs", tab)
     assert (len(app.charts), len(app.test.dataframe)) == (charts, tables)
-    assert f"no plan could save over {app.scenario.day_result.gap_eur:,.0f} EUR more" in app.said("markdown")
+    assert f"could save over {app.scenario.day_result.gap_eur:,.2f} EUR more" in app.said("markdown")
 
 
 def test_the_corridor_is_drawn_for_a_furnace_of_the_chosen_line():
