@@ -132,7 +132,7 @@ def test_the_reserve_page_shows_bids_and_each_view():
 
 
 def test_another_reward_is_answered_without_a_solve():
-    app = App("reserve")
+    app = App("reserve").type("Reward, EUR/MW per hour", 10).type("Aggregator keeps, %", 0)
     before = app.figure("Revenue")
     app.type("Reward, EUR/MW per hour", 20).type("Aggregator keeps, %", 25)
     assert not app.test.get("progress") and "Out of date" not in app.said("warning")
