@@ -139,7 +139,7 @@ def _opening(measured: Measured) -> list[str]:
         "the same prices. Its reserve findings use day-after flexibility (DAF): a called line may leave its "
         "last melts to the next day.",
         "**The plants differ, so only the pattern compares.** Theirs is confidential; ours is the "
-        f"{'synthetic ' * scenario.plant.synthetic}{scenario.plant.name}, with "
+        f"{'synthetic ' if scenario.plant.synthetic else ''}{scenario.plant.name}, with "
         f"{len(scenario.plant.furnaces)} furnaces and {totals.energy_mwh / totals.days:.0f} MWh a day. Its "
         f"equivalent flat rate (EFR, cost over energy) is {abs(ours):.1%} "
         f"{'below' if ours > 0 else 'above'} the mean price, theirs {theirs:.1%} below. That says that this "

@@ -14,7 +14,7 @@ def machine(workers: int | None = None) -> str:
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     processor = models[0] if models else platform.processor() or platform.machine()
     cores, python = workers or joblib.cpu_count(), platform.python_version()
-    return f"{cores} core{'s' * (cores > 1)} of {processor}, {platform.system()}, Python {python}"
+    return f"{cores} core{'s' if cores > 1 else ''} of {processor}, {platform.system()}, Python {python}"
 
 
 def peak_mb() -> float:

@@ -114,7 +114,9 @@ class DayGrid:
             moment, clock = last, "24:00"
         if self._dates == 1:
             return clock
-        return f"{moment:%a} " + f"{moment.day} {moment:%b} " * (self._dates > 7) + clock
+        if self._dates > 7:
+            return f"{moment:%a} {moment.day} {moment:%b} {clock}"
+        return f"{moment:%a} {clock}"
 
     @cached_property
     def _dates(self) -> int:

@@ -68,7 +68,8 @@ class Window(BaseModel):
     end: Clock = Field(alias="to")
 
     def __str__(self) -> str:
-        return f"{self.days} " * (self.days != EVERY_DAY) + f"{self.start} to {self.end}"
+        hours = f"{self.start} to {self.end}"
+        return hours if self.days == EVERY_DAY else f"{self.days} {hours}"
 
     @property
     def minutes(self) -> int:

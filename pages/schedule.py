@@ -75,7 +75,7 @@ with st.container(key="results"):
         with energy:
             st.caption(
                 "Each line climbs as a melt takes up energy. Where it is flat, the furnace waits."
-                + " In a gap it stands empty." * bool(day.plant.shifts)
+                + (" In a gap it stands empty." if day.plant.shifts else "")
             )
             timeline(charts.energy_profiles_chart(day, line), "energy")
     if corridor.open:

@@ -51,7 +51,7 @@ def values_field(name: str) -> str:
         )
     except InputError:
         suggested = ""
-    typed, set_typed = choice(f"values {name}" + f" in {money}" * (factor != 1), suggested)
+    typed, set_typed = choice(f"values {name}" if factor == 1 else f"values {name} in {money}", suggested)
     explanation = f"{WHAT_IFS[name].help} List the values, or write 0:50:6 for six from 0 to 50."
     form.text(title, typed, set_typed, help=explanation)
     return typed

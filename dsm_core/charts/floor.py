@@ -108,7 +108,7 @@ def margin_chart(trade: MarginTrade) -> go.Figure:
         60 + 190 * count, showlegend=False, xaxis=axis("Safety margin", type="category", anchor=f"y{count}")
     )
     for panel, title in enumerate(titles):
-        domain = [(count - panel - 1) / count + 0.06 * (panel < count - 1), (count - panel) / count]
+        domain = [(count - panel - 1) / count + (0.06 if panel < count - 1 else 0), (count - panel) / count]
         figure.layout[f"yaxis{panel + 1}"] = axis(
             title, domain=domain, rangemode="tozero", tickformat=".0%" if panel == 2 else ""
         )

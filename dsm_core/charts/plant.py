@@ -37,7 +37,7 @@ def plant_diagram(plant: Plant) -> go.Figure:
     if plant.is_jobbing:
         boxes += [_Box(2, line_rows[lines[0]], lines[0], counted(len(plant.heats), "heat"))]
     for line in () if plant.is_jobbing else plant.lines:
-        ladles = f"{line.ladles} ladle{'s' * (line.ladles != 1)}"
+        ladles = counted(line.ladles, "ladle")
         limits = f"{line.buffer_min_t:g} to {line.buffer_max_t:g} t, {ladles}"
         boxes += [_Box(2, line_rows[line.name], line.name, limits)]
         boxes += [_Box(3, line_rows[line.name], line.name, _casting(line))]
@@ -84,7 +84,7 @@ def _melts(plant: Plant, furnace: Furnace) -> str:
         )
     if furnace.melts is None and isinstance(furnace.recipe, str):
         return "melts fitted to casting"
-    return f"{melt_count(furnace)} melt{'s' * (melt_count(furnace) != 1)} a day"
+    return f"{counted(melt_count(furnace), 'melt')} a day"
 
 
 def _casting(line: Line) -> str:

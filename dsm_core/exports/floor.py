@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dsm_core.bill import money_of
-from dsm_core.figures import KeyFigure, Unit
+from dsm_core.figures import KeyFigure, Unit, counted
 from dsm_core.floor import MarginTrade, Replan, StressTest
 from dsm_core.floor.stress import Spread, StopWords
 from dsm_core.libraries import pd
@@ -123,7 +123,7 @@ def stress_sentence(test: StressTest) -> str:
         else f"the plan saves {money.text(test.saving_eur.mean)}, where {planned} were planned"
     )
     return (
-        f"On average over {runs:,} disturbed run{'s' * (runs > 1)}, {saving}. {stop.happens} {stop.by} "
+        f"On average over {counted(runs, 'disturbed run')}, {saving}. {stop.happens} {stop.by} "
         f"{test.risks.stopped_minutes.mean:,.1f} minutes, and in today's practice {stop.by} "
         f"{test.mct_risks.stopped_minutes.mean:,.1f}."
     )

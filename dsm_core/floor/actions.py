@@ -146,7 +146,8 @@ def _of_furnace(
         is_found = not index and start.running and start.minutes > 0
         opens = stage == plant.recipe_named(recipe).stages[0]
         begins: Begin = "stage" if is_found else "tap" if stage.tonnes else "charge" if opens else "stage"
-        kwh = start.energy_kwh * is_found + float(plan.power_kw[run.start : run.end].sum()) * grid.step_hours
+        had_kwh = start.energy_kwh if is_found else 0.0
+        kwh = had_kwh + float(plan.power_kw[run.start : run.end].sum()) * grid.step_hours
         until_kwh, longer, span = 0.0, 0, slice(run.start, run.end)
         if stage.kind == "energy" and run.end < grid.steps:
             until_kwh, longer = kwh, _longer_minutes(plan.power_kw[span], set_kw[span], grid.step_minutes)

@@ -138,9 +138,8 @@ def _earlier(plant: Plant, furnace: Furnace, state: FurnaceState, steps: int) ->
         )
     left = float(-steps * minutes)
     kwh = state.energy_kwh * left / state.minutes
-    return replace(
-        state, minutes=left, energy_kwh=kwh, powered_minutes=left * bool(kwh), level_minutes=0.0
-    ), 0
+    powered = left if kwh else 0.0
+    return replace(state, minutes=left, energy_kwh=kwh, powered_minutes=powered, level_minutes=0.0), 0
 
 
 def _owed_kwh(done: Sequence[Stage], step_minutes: int) -> float:

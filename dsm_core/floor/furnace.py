@@ -60,7 +60,7 @@ class ReplayedFurnace:
         task = self.task = self.todo.popleft()
         mishap, (low, high) = self.mishap_of(task.melt), task.held_up_by
         self.began, self.got_kwh, self.powered_minutes = now, 0.0, int(task.before.powered_minutes)
-        self.ready_at = now + task.least_minutes + mishap.delay_minutes * (low <= mishap.place < high)
+        self.ready_at = now + task.least_minutes + (mishap.delay_minutes if low <= mishap.place < high else 0)
         self.extra_kwh = 0.0
         if task.opens:
             self.owed_kwh += self._cooled_kwh(task, now)
@@ -99,7 +99,8 @@ class ReplayedFurnace:
         kwh, sheet_kw = self._lacking_kwh(task, max(task.end, now + 1)), 0.0
         if now < task.end:
             kwh = min(kwh, due_kwh[minute + 1] - self.got_kwh)
-            sheet_kw = (due_kwh[minute + 1] - due_kwh[minute]) * 60 * (self.began == task.start)
+            if self.began == task.start:
+                sheet_kw = (due_kwh[minute + 1] - due_kwh[minute]) * 60
         most_kw = stage.reheat.max_kw if stage.reheat else stage.max_kw
         most_kw = min(most_kw, self.top_kw.get(stage.name, most_kw))
         if stage.ramp:

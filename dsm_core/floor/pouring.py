@@ -41,7 +41,7 @@ class Pouring:
             self.level_t += sum(tonnes for left, tonnes in self.trips if left + self.travel <= now)
             lasts = max(self.round_trip, self.travel)
             self.trips = [
-                (left, t * (left + self.travel > now)) for left, t in self.trips if left + lasts > now
+                (left, t if left + self.travel > now else 0.0) for left, t in self.trips if left + lasts > now
             ]
 
     def cast(self, now: int) -> None:

@@ -173,7 +173,8 @@ def _call_words(day: Plan, answer: Contingency, panel_kw: float) -> str:
                 for level, steps in groupby(range(len(kw)), kw.__getitem__)
             ]
             later = "".join(f", {level} from {since}" for level, since in levels[1:])
-            orders += [f"{furnace.name} {levels[0][0]}{later}"] * bool((kw != usual_kw).any())
+            if (kw != usual_kw).any():
+                orders.append(f"{furnace.name} {levels[0][0]}{later}")
     return "; ".join(orders) or "Carry on"
 
 

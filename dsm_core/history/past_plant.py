@@ -101,7 +101,7 @@ def _blocks(plant: Plant, log: MeltLog, grid: DayGrid, is_padded: bool) -> list[
     A meter shows no loading or pouring, so with `is_padded` those take their time where there was any.
     """
     stages, names = plant.recipes[0].stages, [furnace.name for furnace in plant.furnaces]
-    steps = [min_steps(stage, grid.step_minutes) * is_padded for stage in stages]
+    steps = [min_steps(stage, grid.step_minutes) if is_padded else 0 for stage in stages]
     heating = [at for at, stage in enumerate(stages) if stage.kind == "energy"] or [0]
     loading, pouring = sum(steps[: heating[0]]), sum(steps[heating[-1] + 1 :])
     by_furnace, start_s = [list[_Block]() for _ in names], grid.time(0).timestamp()

@@ -79,7 +79,7 @@ def _running_state(request: Request, params: Params) -> State | None:
     run_in = replace(request.for_today(), date=before.date, days=1, look_ahead_steps=None)
     today = params.for_today() if params.persists else params.for_today().with_budget(persist_runs=1)
     is_cold = not on_shift(plant, before)[0]  # then the day before can begin as any plan does
-    for hours in (0,) * is_cold + GRACE_HOURS:
+    for hours in (0, *GRACE_HOURS) if is_cold else GRACE_HOURS:
         # What is cast during the grace is put into the buffer beforehand, which only a run-in may do.
         steps = hours * 60 // before.step_minutes
         lines = {

@@ -69,7 +69,7 @@ class Aims:
         # A delay reaches the buffer after about half a melt.
         self._lag = max(1, min(line.melt_steps for line in lines) // self._blocks.steps_per_interval // 2)
         # Only day-after flexibility can sell the last hours, and the aims must not depend on it.
-        late = 2 * self._lag * (self._is_up and not self._day.plant.shifts)
+        late = 2 * self._lag if self._is_up and not self._day.plant.shifts else 0
         self._is_late = np.arange(self._blocks.intervals) >= self._blocks.intervals - late
 
     def first_guess(self, reward_eur_mw_h: float) -> Aim:

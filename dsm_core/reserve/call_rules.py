@@ -87,5 +87,7 @@ class CallRules:
         if not market.pays_energy:
             return 0.0
         hours = min((call.end - call.start) * self.schedule.grid.step_hours, market.sustain_minutes / 60)
-        shed_eur_mwh = float(self.price_eur_mwh[call.start : call.end].mean()) * (call.direction == "up")
+        shed_eur_mwh = (
+            float(self.price_eur_mwh[call.start : call.end].mean()) if call.direction == "up" else 0.0
+        )
         return hours * (self.settings.energy_premium_eur_mwh + shed_eur_mwh)

@@ -116,7 +116,8 @@ def ready_by_hand(planner: ReadyPlanner, blocks: Blocks, readiness: Readiness) -
         return Targets(Floor(blocks.block_of_interval, weight, kw), margin_t)
 
     days = [] if readiness.margin_t else [cheapest]
-    for seed, scale in enumerate((1.0, 0.75, 0.5) if weight else (1.0,) * bool(readiness.margin_t)):
+    scales = (1.0, 0.75, 0.5) if weight else (1.0,) if readiness.margin_t else ()
+    for seed, scale in enumerate(scales):
         days += filter(
             None, [planner.plan(aiming_at(scale * aim_kw), cheapest, BY_HAND, seed, free_floor=True)]
         )

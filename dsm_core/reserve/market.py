@@ -125,5 +125,5 @@ def market_preset(name: str) -> Market:
     """
     if (market := MARKETS.get(name.strip().lower())) is None:
         hint = suggestion(name, MARKETS)
-        raise InputError(f"There is no market {quoted(name)}; {hint}" + "." * (hint[-1] != "?"))
+        raise InputError(f"There is no market {quoted(name)}; {hint}{'' if hint.endswith('?') else '.'}")
     return market

@@ -80,7 +80,8 @@ class Runner:
         left = [piece for piece in pieces if not (self.resume and records.has(piece.key))]
         paces = records.take("pace") or {}
         seconds = sum(piece.core_seconds * paces.get(piece.pace_key, 1.0) for piece in left) / self.cores
-        seconds += _START_SECONDS * (len(left) > 1 and self.cores > 1)
+        if len(left) > 1 and self.cores > 1:
+            seconds += _START_SECONDS
         measured = all(piece.pace_key in paces for piece in left)
         return Estimate(seconds, len(pieces), len(pieces) - len(left), measured)
 

@@ -59,7 +59,7 @@ def _ask() -> None:
             store.save(space.scenario.changed(name=name))
         _do(action, then)
 
-    faulty = " The plant's faulty edits can't be saved." * (space.plant_draft is not None)
+    faulty = "" if space.plant_draft is None else " The plant's faulty edits can't be saved."
     st.markdown(text.plain(f"The current inputs are not saved. Saving keeps them as “{name}”.{faulty}"))
     with st.container(horizontal=True):
         save, drop = st.button("Save them and go on", type="primary"), st.button("Drop them")

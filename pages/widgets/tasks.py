@@ -91,7 +91,7 @@ def _words(job: Job, doing: str) -> str:
     if job.state == "queued" and not app_pool().ready.is_set():
         return "Compiling the planner: once only" if is_compiling() else "Starting the planner"
     if ahead := app_pool().jobs_ahead(job):
-        return f"{plain(doing)}: queued behind {ahead} other{'s' * (ahead > 1)}"
+        return f"{plain(doing)}: queued behind {ahead} other{'s' if ahead > 1 else ''}"
     return plain(doing)
 
 

@@ -97,7 +97,7 @@ def chart(drawn: go.Figure, key: str) -> None:
         update(tickfont=font, title_font=font)
     # On a phone, style.css hides every other label of an axis of times.
     crowded = drawn.layout.xaxis.tickvals is not None and len(drawn.layout.xaxis.tickvals) > 5
-    st.plotly_chart(drawn, key=f"chart{'-crowded' * crowded} {key}", width="stretch", config=config)
+    st.plotly_chart(drawn, key=f"chart{'-crowded' if crowded else ''} {key}", width="stretch", config=config)
 
 
 def frame(rows: pd.DataFrame, words: int = 1, digits: int = 3) -> None:
@@ -111,14 +111,14 @@ def table(rows: pd.DataFrame, numbers: Collection[int] = (), muted: Collection[i
     """A short table of text that wraps. `numbers` are columns to align right, `muted` rows to grey."""
 
     def cell(tag: str, at: int, text: str) -> str:
-        kinds = f"{'number' * (at in numbers)} {'short' * (len(text) < 14)}"
+        kinds = f"{'number' if at in numbers else ''} {'short' if len(text) < 14 else ''}"
         return f'<{tag} class="{kinds}">{html.escape(text)}</{tag}>'
 
     def cells(tag: str, values: Iterable[object]) -> str:
         return "".join(cell(tag, at, str(value)) for at, value in enumerate(values))
 
     body = "".join(
-        f'<tr class="{"muted" * (at in muted)}">{cells("td", row)}</tr>'
+        f'<tr class="{"muted" if at in muted else ""}">{cells("td", row)}</tr>'
         for at, row in enumerate(rows.itertuples(index=False))
     )
     st.html(f'<div class="rows"><table><tr>{cells("th", rows.columns)}</tr>{body}</table></div>')

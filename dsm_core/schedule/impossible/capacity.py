@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.figures import counted
 from dsm_core.plant.model import Plant
 from dsm_core.plant.on_grid import plant_cap_kw, steps_up
 from dsm_core.plant.pace import SLACK_KW, SLACK_KWH
-from dsm_core.schedule.impossible.figures import at_least, counted
+from dsm_core.schedule.impossible.figures import at_least
 from dsm_core.schedule.impossible.timeline import Timeline, by_step
 
 
@@ -19,7 +20,8 @@ def power_shortages(plant: Plant, timelines: list[Timeline], grid: DayGrid) -> I
     units_suffice = True
     for unit in plant.power_units:
         on_unit = [item for item in timelines if item.furnace.power_unit == unit.name]
-        usable_kw += unit.max_kw * bool(on_unit)
+        if on_unit:
+            usable_kw += unit.max_kw
         for need, kw in _shortage(on_unit, np.full(grid.steps, unit.max_kw), grid):
             units_suffice = False
             yield f"The furnaces on power unit {unit.name} {need}; raise its max_kw to at least {kw}."

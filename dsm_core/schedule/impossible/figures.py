@@ -15,11 +15,6 @@ def at_most(value: float) -> str:
     return f"{math.floor(value * scale + 1e-7) / scale:,.10g}"
 
 
-def counted(number: int, noun: str) -> str:
-    """Such as "1 melt" or "2 melts"."""
-    return f"{number} {noun}{'s' * (number != 1)}"
-
-
 def _scale(value: float) -> float:
     """Three significant digits, or all the whole ones."""
     return 10 ** min(6, max(0, 2 - math.floor(math.log10(abs(value) or 1))))

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from dsm_core.clock import DayGrid
+from dsm_core.figures import counted
 from dsm_core.plant.model import Furnace, Plant, Stage
 from dsm_core.plant.on_grid import RunStage, in_service, may_finish_early, melt_count, plant_cap_kw
 from dsm_core.plant.pace import Owed, Pace, furnace_cap_kw, step_range
-from dsm_core.schedule.impossible.figures import counted
 
 _HIGHEST = 2**24
 # Whether a stage's limit must rise to make room, or fall.

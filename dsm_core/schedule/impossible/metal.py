@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsm_core.clock import DayGrid
+from dsm_core.figures import counted
 from dsm_core.plant.model import Furnace, Line, Plant
 from dsm_core.plant.on_grid import RunStage, cast_t, melt_count, steps_up
 from dsm_core.schedule.fault import TOLERANCE_T
-from dsm_core.schedule.impossible.figures import at_least, at_most, counted
+from dsm_core.schedule.impossible.figures import at_least, at_most
 from dsm_core.schedule.impossible.timeline import Timeline, by_step
 
 _SLACK_T = 3 * TOLERANCE_T

@@ -104,7 +104,7 @@ def bottlenecks(plant: Plant, line: Line, sources: list[Source], grid: DayGrid) 
     for crew in plant.crews:
 
         def held(stage: Stage, _: int, name: str = crew.name) -> float:
-            return min_steps(stage, grid.step_minutes) * (stage.crew == name)
+            return min_steps(stage, grid.step_minutes) if stage.crew == name else 0
 
         if (t_per_step := _t_per_unit(sources, held)) < np.inf:
             name, fix = f"with crew '{crew.name}' its furnaces", "lengthen the shifts, raise the crew's count"

@@ -90,7 +90,11 @@ class BacktestResult:
     def days(self) -> pd.DataFrame:
         """One row for each day that was run."""
         run, shifts = [day for day in self.finished if day.figures], bool(self.study.scenario.plant.shifts)
-        columns = _COLUMNS + _SHIFT_COLUMNS * shifts + _RESERVE_COLUMNS * self.study.reserve
+        columns = list(_COLUMNS)
+        if shifts:
+            columns += _SHIFT_COLUMNS
+        if self.study.reserve:
+            columns += _RESERVE_COLUMNS
         if bill := self.study.scenario.bill:
             columns += [
                 side + name for side in SIDES for name in _BILL_COLUMNS if bill.co2 or name != "co2_t"

@@ -69,7 +69,7 @@ class HeatDays:
 
     def is_clear(self, day: int) -> bool:
         """Whether all plans have made the same heats when this day begins, and have none under way."""
-        midnight, near = self._midnight(day), NIGHT_WORK * self._works_through(day)
+        midnight, near = self._midnight(day), NIGHT_WORK if self._works_through(day) else dt.timedelta()
         return not any(
             heat.pour_from - near < midnight < heat.pour_by + near for heat in self._heats(day, 1, 0)
         )

@@ -197,7 +197,7 @@ def _assumed(answers: Answers, plant: Plant, melt: _Melt, lead_minutes: int) -> 
     )
     energy = f"Melting {answers.metal} takes {answers.melting_kwh_t:,g} kWh/t with its losses."
     return (
-        *[energy] * (answers.kwh_per_t is None),
+        *([energy] if answers.kwh_per_t is None else []),
         f"A melt is loaded in {melt.loading_minutes} minutes, is heated for {60 * melt.kwh / melt.kw:,.0f} "
         "at full power or more slowly, and may wait up to 45 for its analysis. It loses "
         f"{melt.loss_kw:,g} kW of heat.",

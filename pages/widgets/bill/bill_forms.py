@@ -42,7 +42,8 @@ def main_figures() -> None:
         charge = (dict(first) if first else {}) | values
         if values.keys() & {"paid_kw", "period"}:
             charge["paid_in"] = None
-        use(peak_charges=[*[charge] * (charge["per_kw"] is not None), *bill.peak_charges[1:]])
+        kept = [] if charge["per_kw"] is None else [charge]
+        use(peak_charges=[*kept, *bill.peak_charges[1:]])
 
     supply_form(FORM, bill, use)
     charge, period, contracted, today = st.columns(4)

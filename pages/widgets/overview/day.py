@@ -41,7 +41,7 @@ def show_day(page: Page, year: YearResult | None, alone: bool) -> None:
         text.chart(charts.overview_chart(reserve.day if reserve else day), "overview")
         text.figures([figures[name] for name in summary.headlines if selling or name != "reserve"])
         if not alone:
-            st.caption(_NOT_A_YEAR + _SAME_PEAK * bool(scenario.bill and scenario.bill.peak_charges))
+            st.caption(_NOT_A_YEAR + (_SAME_PEAK if scenario.bill and scenario.bill.peak_charges else ""))
         if year and not scenario.what_ifs:  # a what-if's peak must not be written into the bill
             _offer_peak(page, year)
         if alone:

@@ -25,11 +25,8 @@ def week_form() -> None:
         switch_shifts,
         disabled=bool(problems()) or "lines" not in draft(),
     )
-    show_problems(
-        "crews",
-        *["shifts", "closed", "closed_weeks", "holiday_country", "lines", "recipes", "furnaces"]
-        * bool(shifts),
-    )
+    with_shifts = ["shifts", "closed", "closed_weeks", "holiday_country", "lines", "recipes", "furnaces"]
+    show_problems("crews", *(with_shifts if shifts else []))
     with st.container():  # one place whatever it holds, so that the expanders below stay open
         if shifts:
             st.caption("The planner chooses each furnace's melts, and lets it stand empty in between.")

@@ -89,7 +89,10 @@ def _main_choices(settings: ReserveSettings) -> None:
     market, reward, fee, accepted = st.columns([6, 3.3, 3.3, 3.3], vertical_alignment="bottom")
     with market:
         presets = sorted(MARKETS.values(), key=lambda preset: preset.historical)
-        titles = {preset.name: preset.title + " (no longer sold)" * preset.historical for preset in presets}
+        titles = {
+            preset.name: f"{preset.title} (no longer sold)" if preset.historical else preset.title
+            for preset in presets
+        }
         name = settings.market.name if settings.market in presets else "Own rules"
         explanation = "Up means using less power when called, and down using more."
         FORM.choice("Market", name, _choose_market, titles, help=explanation)

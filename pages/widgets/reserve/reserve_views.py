@@ -28,7 +28,9 @@ def bids(reserve: ReserveResult) -> None:
     own, lines = session.money(), list(reserve.answers)
     line = pick("Casting line", lines, "reserve line", "Whole plant") if len(lines) > 1 else None
     text.chart(charts.capacity_chart(reserve, line), "capacity")
-    hidden = [_BY_MIDNIGHT] * (not reserve.has_daf) + ["Lines added up, MW"] * (len(lines) == 1)
+    hidden = [] if reserve.has_daf else [_BY_MIDNIGHT]
+    if len(lines) == 1:
+        hidden.append("Lines added up, MW")
     rows = pd.DataFrame(
         {
             "Block": bid.label,
@@ -54,7 +56,7 @@ def bids(reserve: ReserveResult) -> None:
             "*Added up* takes each line's weakest moment in the block. *Pooled* lets one line make up for "
             "another; it is what the plant bids, within the market's limits."
         )
-    text.terms("Baseline", "Block", *["DAF"] * reserve.has_daf)
+    text.terms("Baseline", "Block", *(["DAF"] if reserve.has_daf else []))
 
 
 def contingency(reserve: ReserveResult) -> None:
@@ -78,7 +80,9 @@ def contingency(reserve: ReserveResult) -> None:
         way, choose = viewed("call direction", list(_DIRECTIONS), "up")
         Form("call").choice("The grid asks to", way, choose, _DIRECTIONS, width=240)
         plan = plan.downward if way == "down" else plan
-    late = f", and {plan.shifted_kwh:,.0f} kWh of melting moves to the next day" * (plan.shifted_kwh >= 0.5)
+    late = ""
+    if plan.shifted_kwh >= 0.5:
+        late = f", and {plan.shifted_kwh:,.0f} kWh of melting moves to the next day"
     text.sentence(
         f"Called at {clock(interval)}, {named('line', line)} can {'drop' if plan.call.sign > 0 else 'add'} "
         f"{plan.capacity_kw / 1000:.2f} MW until "

@@ -23,7 +23,7 @@ def compare(store: ScenarioStore, entries: list[Saved]) -> None:
     own = session.workspace().saved
     is_listed = session.is_saved() and own is not None and own[0] in saved.values()
     has_current = not is_listed and session.workspace().plant_draft is None
-    options = [_CURRENT] * has_current + list(saved)
+    options = [_CURRENT, *saved] if has_current else list(saved)
     if len(options) < 2:
         st.caption("Save a scenario and change something. Both then appear here, side by side.")
         return

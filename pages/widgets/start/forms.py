@@ -179,9 +179,9 @@ def prices_form() -> None:
         st.caption("Without prices of your own, a synthetic year stands in, and every page says so.")
     else:
         days, reading = len(given.prices.dates(given.answers.timezone)), given.prices.reading
-        few = f" A year's figure takes {LEAST_PRICED_DAYS}, so you will see single days." * (
-            days < LEAST_PRICED_DAYS
-        )
+        few = ""
+        if days < LEAST_PRICED_DAYS:
+            few = f" A year's figure takes {LEAST_PRICED_DAYS}, so you will see single days."
         mean = f"{given.prices.price_eur_mwh.mean():,.2f} EUR/MWh"
         st.markdown(text.plain(f"{given.prices_name}: {days:,} whole days, at a mean of {mean}.{few}"))
         text.warnings(reading.warnings)
