@@ -23,7 +23,6 @@ class Unit(StrEnum):
     EUR_KW = "EUR/kW"
     EUR_T = "EUR/t"
     EUR = "EUR"
-    KWH_T = "kWh/t"
     MWH = "MWh"
     KWH = "kWh"
     MW = "MW"

@@ -7,16 +7,14 @@ from dsm_core.bill.melt_log import MeltLog, PastHeat
 from dsm_core.bill.meter import Meter, read_meter
 from dsm_core.bill.model import Bill, Load, PeakCharge, bill_from_dict
 from dsm_core.bill.money import Money, money_of
-from dsm_core.bill.peaks import PeakMeter
 from dsm_core.bill.profile import Profile
-from dsm_core.bill.settle import ChargedPeak, Settlement, settle, settle_shop, settle_site
+from dsm_core.bill.settle import Settlement, settle, settle_shop, settle_site
 from dsm_core.bill.site import Site, site_by_minute
 from dsm_core.bill.terms import PeakTerm, SiteTerms, site_terms
 from dsm_core.prices.rates import Rate
 
 __all__ = [
     "Bill",
-    "ChargedPeak",
     "Invoice",
     "Load",
     "MeltLog",
@@ -24,7 +22,6 @@ __all__ = [
     "Money",
     "PastHeat",
     "PeakCharge",
-    "PeakMeter",
     "PeakTerm",
     "Profile",
     "Rate",

@@ -69,8 +69,8 @@ def _melt_mwh(plant: Plant, schedule: Schedule, furnace: Furnace) -> np.ndarray:
     return kwh / 1000
 
 
-def energy_profiles_chart(day: Plan, line: str | None = None, dear_eur_mwh: float | None = None) -> go.Figure:
-    """Each furnace's energy within its melt. Hours above `dear_eur_mwh`, else the mean price, are shaded."""
+def energy_profiles_chart(day: Plan, line: str | None = None) -> go.Figure:
+    """Each furnace's energy within its melt. Hours above the mean price are shaded."""
     furnaces = _furnaces(day.plant, line)
     if not furnaces:
         return style.message_figure("This line has no furnaces.")
@@ -91,7 +91,7 @@ def energy_profiles_chart(day: Plan, line: str | None = None, dear_eur_mwh: floa
         marks: dict[str, Any] = {"mode": "markers", "marker": {"color": BLUE, "size": 5}, "hoverinfo": "skip"}
         marks["visible"] = True if day.grid.days == 1 else "legendonly"
         panels.curve(panel, "Stage change", changes, "MWh", {}, hovertemplate=None, **marks)
-    dear_eur_mwh = day.prices.mean_eur_mwh if dear_eur_mwh is None else dear_eur_mwh
+    dear_eur_mwh = day.prices.mean_eur_mwh
     dear = (day.price_eur_mwh > dear_eur_mwh + 1e-9) & on_shift(day.plant, day.grid)
     colour = style.see_through(style.PURPLE, 0.2) if day.plant.shifts else style.SHADE  # grey is off shift
     shade(panels.figure, spans(dear), colour)

@@ -6,7 +6,7 @@ from dsm_core.floor.margins import Margin, MarginTrade, margin_trade
 from dsm_core.floor.replan import plan_from, replan
 from dsm_core.floor.result import Replan
 from dsm_core.floor.running import RunningPlan
-from dsm_core.floor.sheet import ShiftSheet, shift_sheet
+from dsm_core.floor.sheet import shift_sheet
 from dsm_core.floor.stress import StressTest, stress_test
 from dsm_core.floor.tasks import Disturbances
 from dsm_core.floor.verification import Verification, verify
@@ -21,7 +21,6 @@ __all__ = [
     "PlanFolder",
     "Replan",
     "RunningPlan",
-    "ShiftSheet",
     "StressTest",
     "Verification",
     "margin_trade",

@@ -5,16 +5,14 @@ from dsm_core.history.bursts import find_heats
 from dsm_core.history.fit import RecipeFit, fit_of, fit_recipe
 from dsm_core.history.fitted_plant import with_fitted_recipes
 from dsm_core.history.heat_list import read_heat_list
-from dsm_core.history.heats import HeatsRead, heats_of, read_heats, read_melt_log
+from dsm_core.history.heats import heats_of, read_heats, read_melt_log
 from dsm_core.history.metered import Metered, as_metered, metered_days
-from dsm_core.history.production import Production, read_production
+from dsm_core.history.production import read_production
 
 __all__ = [
-    "HeatsRead",
     "MeltLog",
     "Metered",
     "PastHeat",
-    "Production",
     "RecipeFit",
     "as_metered",
     "find_heats",

@@ -3,12 +3,11 @@
 from dsm_core.plant.file import plant_to_toml, read_plant, sample_plant
 from dsm_core.plant.fit import fit_melts
 from dsm_core.plant.heats import heats_to_csv, with_heats
-from dsm_core.plant.model import Crew, Furnace, Heat, Line, Plant, Stage
+from dsm_core.plant.model import Furnace, Heat, Line, Plant, Stage
 from dsm_core.plant.on_grid import rounding_notes
 from dsm_core.plant.tables import plant_from_dict, plant_to_dict, stored_plant
 
 __all__ = [
-    "Crew",
     "Furnace",
     "Heat",
     "Line",

@@ -9,7 +9,6 @@ from dsm_core.prices.samples import SAMPLE_PRICES, sample_prices
 from dsm_core.prices.series import PriceSeries
 from dsm_core.prices.tariffs import TARIFF_PRESETS, Fee, FlatTariff, HourlyMean, Tariff, TimeOfUseTariff
 from dsm_core.prices.tariffs import DayRate as Rate
-from dsm_core.tables.options import ReadOptions
 from dsm_core.tables.reading import ChoiceError, Reading
 
 __all__ = [
@@ -27,7 +26,6 @@ __all__ = [
     "PriceChange",
     "PriceSeries",
     "Rate",
-    "ReadOptions",
     "Reading",
     "SetPrice",
     "Spike",

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,9 +11,6 @@ from dsm_core.clock import time_zone
 from dsm_core.errors import InputError
 from dsm_core.prices.day import DayPrices, check_format, local_time, midnight_s
 from dsm_core.tables.reading import Gap, Reading
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 FORMAT = 1
 
@@ -158,15 +155,6 @@ class PriceSeries:
         gaps = tuple(gap for gap in self.gaps if gap.start_s < end and gap.end_s > begin)
         starts, ends = np.maximum(self.start_s[span], begin), np.minimum(self.end_s[span], end)
         return type(self)(starts, ends, self.price_eur_mwh[span], self.reading, gaps).described(timezone)
-
-    def to_pandas(self, timezone: str) -> "pd.Series":
-        """Prices by their local start, with a NaN where a gap begins so that a chart's line breaks there."""
-        import pandas as pd
-
-        after = np.flatnonzero(self.start_s[1:] > self.end_s[:-1]) + 1
-        starts = pd.to_datetime(np.insert(self.start_s, after, self.end_s[after - 1]), unit="s", utc=True)
-        index = starts.tz_convert(time_zone(timezone)).rename("start")
-        return pd.Series(np.insert(self.price_eur_mwh, after, np.nan), index, name="price_eur_mwh")
 
     def to_json(self) -> dict[str, Any]:
         """As plain data, with how the file was read."""

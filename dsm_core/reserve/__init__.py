@@ -1,8 +1,8 @@
 """How much reserve a plant can sell, and what it does when called."""
 
-from dsm_core.reserve.aggregation import Aggregation, Turn, aggregate
-from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer, Limiter
-from dsm_core.reserve.audit import Verdict, check_result
+from dsm_core.reserve.aggregation import Aggregation, aggregate
+from dsm_core.reserve.answers import Answers, Contingency, IntervalAnswer
+from dsm_core.reserve.audit import check_result
 from dsm_core.reserve.bids import LIMITER_WORDS, BlockBid, make_bids
 from dsm_core.reserve.blocks import Blocks
 from dsm_core.reserve.imbalance import Imbalance
@@ -25,14 +25,11 @@ __all__ = [
     "DayAfter",
     "Imbalance",
     "IntervalAnswer",
-    "Limiter",
     "Market",
     "MarketGain",
     "Readiness",
     "ReserveResult",
     "ReserveSettings",
-    "Turn",
-    "Verdict",
     "aggregate",
     "block_rewards",
     "check_result",

@@ -14,9 +14,9 @@ import joblib
 from dsm_core.errors import DsmError, InputError, NoScheduleError
 from dsm_core.paths import data_dir
 from dsm_core.progress import Progress, no_progress
-from dsm_core.workers.backlog import Piece
 from dsm_core.workers.cluster import ClusterPool
 from dsm_core.workers.jobs import JobPool
+from dsm_core.workers.piece import Piece
 from dsm_core.workers.records import Record, RecordStore
 
 MOST_WORKERS = 61  # Windows allows no more

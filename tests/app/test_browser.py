@@ -1,6 +1,7 @@
 import re
 import zipfile
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -35,7 +36,9 @@ def price_file():
     """Three years of real prices as Energinet gives them, or where those are not at hand a synthetic year."""
     if (real := SHARED / "data" / "dk1_day_ahead_2022-10_2025-09.csv").exists():
         return {"name": real.name, "mimeType": "text/csv", "buffer": real.read_bytes()}
-    table = synthetic_year().to_pandas("Europe/Copenhagen").to_csv()
+    year = synthetic_year()
+    starts = pd.to_datetime(year.start_s, unit="s", utc=True).tz_convert("Europe/Copenhagen")
+    table = pd.Series(year.price_eur_mwh, starts.rename("start"), name="price_eur_mwh").to_csv()
     return {"name": "synthetic.csv", "mimeType": "text/csv", "buffer": table.encode()}
 
 

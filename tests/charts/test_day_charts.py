@@ -45,10 +45,10 @@ def test_an_overlay_lines_up_unlike_days_by_the_wall_clock(long_day):
 
 
 def test_each_melts_energy_starts_from_zero_and_the_dear_hours_are_shaded(long_day):
-    figure = charts.energy_profiles_chart(long_day, dear_eur_mwh=70)
+    figure = charts.energy_profiles_chart(long_day)
     assert max(trace(figure, "Optimised").y) == pytest.approx(2)
     shaded = [step for shape in figure.layout.shapes for step in range(shape.x0, shape.x1)]
-    assert shaded == np.flatnonzero(long_day.price_eur_mwh > 70).tolist()
+    assert shaded == np.flatnonzero(long_day.price_eur_mwh > long_day.prices.mean_eur_mwh).tolist()
 
 
 def test_the_gantt_chart_has_a_bar_for_every_stage(long_day):

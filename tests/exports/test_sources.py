@@ -63,14 +63,6 @@ def test_every_download_names_its_prices_and_its_what_ifs(tried, download):
     assert all(words in text for words in ("spot 2024.csv", "14 t in place of 12 t", "Price spread 200"))
 
 
-def test_a_what_if_that_becomes_the_input_is_no_longer_named(tried):
-    assert exports.summarise(tried.day_result).what_ifs
-    notes = exports.summarise(
-        tried.without("price_spread").applied().with_results(tried.day_result).day_result
-    )
-    assert not notes.what_ifs
-
-
 def test_a_what_if_on_reserve_keeps_the_plan_and_is_named_only_with_reserve(tried):
     paid_more = tried.with_what_ifs(reward=50)
     assert paid_more.day_result == tried.day_result

@@ -57,7 +57,6 @@ def test_a_series_is_stored_with_its_gaps():
         assert not copy.price_eur_mwh.flags.writeable
         with pytest.raises(InputError, match="row 15"):
             copy.day(DAY, COPENHAGEN)
-    assert np.flatnonzero(series.to_pandas(COPENHAGEN).isna()).tolist() == [13]
 
 
 @pytest.mark.parametrize(

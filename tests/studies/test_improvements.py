@@ -40,7 +40,8 @@ def test_other_hours_leave_the_years_tonnes_as_they_are(sample, name, more_hours
 
 def test_a_worth_is_the_difference_of_two_years_and_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.delitem(CHANGES, "buffer")  # one year less to solve
-    runner, weak = Runner(1, folder=tmp_path), scenario(0).with_what_ifs(supply=25).applied()
+    runner, usual = Runner(1, folder=tmp_path), scenario(0)
+    weak = usual.changed(plant=usual.with_what_ifs(supply=25).plant)
     study = Improvements(Year(weak), (("supply", 300),), Battery(100, 100))
     worths = {worth.name: worth for worth in study.stream(runner)}
     before, after = (run_year(Year(each), runner) for each in (weak, weak.with_what_ifs(supply=400)))

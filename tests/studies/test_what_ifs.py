@@ -1,5 +1,6 @@
 import itertools
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,7 @@ def test_a_what_if_is_shown_stored_and_taken_back(name):
         entered = sample_scenario("jobbing")
     value = 0 if name == "daf" else 120 if each.unit == OF_TODAY else 12
     tried = entered.with_what_ifs(**{name: value})
-    assert tried.applied() != entered
+    assert replace(tried, overlay=entered.overlay) != entered
     if each.unit != OF_TODAY and name not in IN_HOURS:
         assert each.entered(tried) == pytest.approx(value)
     opened = read_scenario(scenario_bytes(tried))

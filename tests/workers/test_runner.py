@@ -13,7 +13,7 @@ from dsm_core.errors import DsmError, InputError
 from dsm_core.studies import Backtest, BacktestResult, Runner, Sweep, run_backtest, run_sweep
 from dsm_core.studies.library import finder
 from dsm_core.workers import cluster as dask_pool
-from dsm_core.workers.backlog import Piece
+from dsm_core.workers.piece import Piece
 from dsm_core.workers.process import JobFailedError
 from dsm_core.workers.runner import WORKER_LOST
 from tests.study_cases import MONDAY, day_number, shift_scenario, tiny_scenario

@@ -18,8 +18,8 @@ from dsm_core.studies.library.course import Course, Task
 from dsm_core.studies.library.day_plan import Run
 from dsm_core.studies.library.patterns import pattern_tasks
 from dsm_core.studies.library.pilot import pilot_days, usual_bill_eur
-from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.piece import Piece
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 
@@ -50,10 +50,12 @@ class Builder:
         self.left_out, self._today = sorted(run.problems), run
         return Capped(run, self._free_kw)
 
-    def today_under(self, cap_kw: np.ndarray, least: Capped, progress: Progress = no_progress) -> Capped:
+    def today_under(self, cap_kw: np.ndarray, least: Capped) -> Capped:
         """Today's practice under a cap, or under the least one that was found where that is higher."""
         cap_kw = np.maximum(cap_kw, least.cap_kw)
-        record = self.record(self.piece("today", work.blind, self.course(TODAY, cap_kw, least.run)), progress)
+        record = self.record(
+            self.piece("today", work.blind, self.course(TODAY, cap_kw, least.run)), no_progress
+        )
         return self._capped(record, cap_kw + self.calendar.by_step(record["eased_kw"]))
 
     def _capped(self, record: Record, cap_kw: np.ndarray, follows_prices: bool = False) -> Capped:

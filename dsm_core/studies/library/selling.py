@@ -20,8 +20,8 @@ from dsm_core.schedule import furnaces_to_json
 from dsm_core.schedule.stock import stock_gain_kwh
 from dsm_core.studies.effort_guess import reserve_seconds
 from dsm_core.studies.library.span import Span
-from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.piece import Piece
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 

@@ -260,10 +260,6 @@ class Scenario:
         names = self.what_ifs_in_words()
         return self.without(*names) if names else self
 
-    def applied(self) -> Self:
-        """A copy in which the named what-ifs have become the inputs as entered."""
-        return replace(self, overlay=Overlay()).with_results(self.day_result, self.reserve_result)
-
     def _uncovered(self) -> Self:
         """The inputs under the named what-ifs, with no results."""
         covered = dict(self.overlay.covered)

@@ -22,8 +22,8 @@ from dsm_core.studies.sweep.sharing import (
 )
 from dsm_core.studies.sweep.study import LIMITS, Sweep, Values
 from dsm_core.studies.sweep.years import estimate_years, stream_years
-from dsm_core.workers.backlog import Piece
 from dsm_core.workers.keys import digest
+from dsm_core.workers.piece import Piece
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Estimate, Runner, Session
 
