@@ -33,6 +33,8 @@ _GRADE_COLOURS = ("#5d636c", style.PURPLE, "#5b4fc4", OCHRE)
 
 
 class _Run(NamedTuple):
+    """One stage of one melt, as the charts draw it."""
+
     stage: Stage
     melt: int
     recipe: str
@@ -192,7 +194,7 @@ def _outages(furnaces: list[Furnace], grid: DayGrid) -> list[tuple[int, int, int
 def _underline(
     figure: go.Figure, name: str, colour: str, stretches: list[tuple[int, int, int]], below: float = 0.42
 ) -> None:
-    """Each stretch is a row, a start and an end."""
+    """Draw a line beside the bars for each stretch, which is a row, a start step and an end step."""
     if stretches:
         x = [step for _, start, end in stretches for step in (start, end, None)]
         y = [row + below for row, _, _ in stretches for _ in range(3)]

@@ -1,4 +1,4 @@
-"""`foundry-dsm check`"""
+"""`foundry-dsm check`: read a stored result, and check it against the rules of a plant."""
 
 import json
 import sys
@@ -75,6 +75,7 @@ def read_result(file: str) -> Any:
 
 
 def _plant(flags: PlantFlags, data: Any) -> "Plant":
+    """The plant of --plant, or else the one stored in the result, or else the reference plant."""
     from dsm_core.plant import stored_plant
 
     if flags.plant is not None:
@@ -89,7 +90,7 @@ def _plant(flags: PlantFlags, data: Any) -> "Plant":
 
 
 def _with_heats(plant: "Plant", file: str | None, data: Any) -> "Plant":
-    """A plant file that has no list of its own is checked with the result's."""
+    """The plant with the heats of --heats. A jobbing plant that lists none gets those of the result."""
     from dsm_core.history import read_heat_list
     from dsm_core.plant import with_heats
 

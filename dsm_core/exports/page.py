@@ -17,7 +17,7 @@ from dsm_core.figures import EUROS, KeyFigure, Money
 from dsm_core.libraries import pd
 from dsm_core.notes import Kind, gathered, of_kind
 
-FORMAT = 1
+FORMAT = 1  # the version of the report, which the template writes into the page
 WIDTH_PX = 700  # A4 or Letter less the margins
 _TALLEST_PX = 880
 

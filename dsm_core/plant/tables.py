@@ -36,6 +36,7 @@ def plant_from_dict(data: Mapping[str, Any]) -> Plant:
         if found := list(heat_findings(valid)):
             raise InvalidError.locate("plant", plant, found)
         return valid
+    # Some values are faulty. They are taken out, so that the rest can be checked for consistency too.
     sound = _copy(plant)
     for at, (path, _) in enumerate(found):
         if isinstance(_drop(sound, path), list) and path[-1] == "melts":
@@ -46,20 +47,20 @@ def plant_from_dict(data: Mapping[str, Any]) -> Plant:
 
 
 def stored_plant(data: Mapping[str, Any]) -> Plant:
-    """The plant within a stored scenario or result. Before format 3, a margin that it left out was none."""
+    """The plant within a stored scenario or result. Before format 3, `safety_minutes` was 0 by default."""
     is_old = isinstance(data, Mapping) and data.get("format") in (1, 2)
     return plant_from_dict({"safety_minutes": 0, **data} if is_old else data)
 
 
 def plant_to_dict(plant: Plant) -> dict[str, Any]:
-    """Plain data for TOML or JSON, without the values that go without saying."""
+    """Plain data for TOML or JSON, without most values that are at their defaults."""
     data = FORMAT.write(plant, exclude_defaults=True)
     for recipe in data["recipes"]:
         for stage in recipe["stages"]:
             stage.update({key: stage.get(key, 0) for key in NEEDED_BY_KIND[stage["kind"]]})
     data |= {"step_minutes": plant.step_minutes, "baseline_minutes": plant.baseline_minutes}
     for furnace, own in zip(data["furnaces"], plant.furnaces if not plant.is_jobbing else (), strict=False):
-        furnace["line"] = own.line  # even if it has the name that goes without saying
+        furnace["line"] = own.line  # even if it is the default
     if plant.shifts:
         data["safety_minutes"] = plant.safety_minutes
     return _copy({key: data[key] for key in ("format", *Plant.model_fields) if key in data})
@@ -79,6 +80,7 @@ def _copy(value: Any, depth: int = 0) -> Any:
 
 
 def _beyond_limits(table: dict[str, Any], path: KeyPath = ()) -> Iterator[Finding]:
+    """A finding for each list, at any depth, that is too long to be worth validating."""
     for key, items in table.items():
         if not isinstance(items, list):
             continue
@@ -91,7 +93,7 @@ def _beyond_limits(table: dict[str, Any], path: KeyPath = ()) -> Iterator[Findin
 
 
 def _lists_under_recipe(plant: dict[str, Any]) -> None:
-    """One recipe per melt may be listed under `melts` too."""
+    """Where a furnace lists recipes under `melts`, move them to `recipe` and put their count there."""
     furnaces = plant.get("furnaces")
     for furnace in furnaces if isinstance(furnaces, list) else ():
         melts = furnace.get("melts") if isinstance(furnace, dict) else None

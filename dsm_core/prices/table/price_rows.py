@@ -1,4 +1,8 @@
-"""Keep the rows of one series, where a table lists several below one another."""
+"""Keep the rows of one series of prices, where a table lists several below one another.
+
+Such a table has columns of labels beside its times and prices: a bidding zone, a unit or currency, or the
+name of an auction or product. The rows are narrowed to one zone, then to one unit, and then to one series.
+"""
 
 import re
 from typing import NamedTuple
@@ -64,7 +68,7 @@ def select_rows(table: Table, times: Times, column: PriceColumn, job: Job) -> Se
 
 
 def _zone_column(columns: list[Labels], times: Times, zone_in_heading: str | None) -> Labels | None:
-    """Of a country and a price area, the finer one."""
+    """The column that names bidding zones, if any. Of several, such as country and area, the finest."""
     named = [(labels, labels.distinct(times)) for labels in columns]
     areas = [
         (labels, names)
@@ -76,15 +80,16 @@ def _zone_column(columns: list[Labels], times: Times, zone_in_heading: str | Non
 
 
 def _names_zones(heading: str, names: list[str]) -> bool:
+    """Whether a column holds bidding zones: most of its `names` are zones, or its heading says so."""
     if 2 * sum(map(is_zone, names)) > len(names):
-        return not w.says(
-            heading, w.vocabulary("day weekday wochentag tag ugedag language")
-        )  # "Fr" is Friday.
+        # Weekdays and languages look like zones too: "Fr" may be Friday or French.
+        return not w.says(heading, w.vocabulary("day weekday wochentag tag ugedag language"))
     is_clock = w.says(heading, w.TIME) or clock_in(names[0])
     return not is_clock and not w.ZONE.isdisjoint(w.words(heading)[-1:])
 
 
 def _about_currency(heading: str, job: Job) -> str:
+    """A sentence to add to the question for a zone, if an exchange rate will be needed too."""
     currency = unit_in(heading).currency
     if currency in (None, "EUR") or job.options.exchange_rate:
         return ""
@@ -92,20 +97,24 @@ def _about_currency(heading: str, job: Job) -> str:
 
 
 def _one_series(times: Times, columns: list[Labels], job: Job) -> tuple[Times, str | None, tuple[str, ...]]:
-    """A column parts series if it names auctions or tells rows of one time apart, as "peak" does not."""
+    """The rows of one series, its name, and the names of all series in the table.
+
+    A column separates series if it names auctions, or if it tells rows of the same time apart. A column of
+    "peak" and "off-peak" does neither: its labels vary, but each time has only one row.
+    """
     varying = [labels for labels in columns if len(set(labels.of_row[times.row].tolist())) > 1]
     repeats = repeated(times).sum() if varying else 0
-    parting = [
+    separating = [
         labels
         for labels in varying
         if (repeats and repeated(times, labels.of_row).sum() < repeats)
         or (job.wanted is Wanted.DAY_AHEAD and names_auctions(labels.heading, labels.of_row[times.row]))
     ]
-    if not parting:
+    if not separating:
         job.unused("series", "The file holds one series only")
         return times, None, ()
     parts = zip(
-        *([_label(labels.heading, cell) for cell in labels.of_row] for labels in parting), strict=True
+        *([_label(labels.heading, cell) for cell in labels.of_row] for labels in separating), strict=True
     )
     series = Labels("", np.array([", ".join(part) for part in parts], dtype=object))
     names = series.distinct(times)
@@ -119,10 +128,12 @@ def _one_series(times: Times, columns: list[Labels], job: Job) -> tuple[Times, s
 
 
 def _label(heading: str, cell: str) -> str:
+    """A cell as the name of a series. A bare number or an empty cell needs its heading: "Sequence 1"."""
     return f"{heading} {cell}".strip() if cell.isdecimal() else cell or f"without {heading}"
 
 
 def _likely_series(names: list[str], job: Job) -> list[str]:
+    """The series that the user named, or else those that fit the kind of prices that is being read."""
     if wanted := job.options.series:
         likely = [name for name in names if w.same_name(name, wanted)]
         return likely or [name for name in names if set(w.words(wanted)) <= set(w.words(name))]
@@ -134,13 +145,16 @@ def _likely_series(names: list[str], job: Job) -> list[str]:
 
 
 def _are_one_auction(names: list[str]) -> bool:
-    """Days with a single auction come without a sequence."""
+    """Whether the names differ only in "sequence 1", which files omit on days with a single auction."""
     plain = {re.sub(r"without sequen[cz]e?|(sequen[cz]e? )+1\b", "", name, flags=re.I) for name in names}
     return len(plain) == 1
 
 
 def _check_rivals(times: Times, rivals: list[str], names: list[str], job: Job) -> None:
-    """Ask, unless the days that have several series can be spared: their differing prices leave gaps."""
+    """Raises `ChoiceError` to ask which of the `rivals` is meant, or only warns if reading can go on.
+
+    It can go on if the days that have several series are not needed. Their differing prices leave gaps.
+    """
     wanted, doubted = job.options.series, set(times.day[repeated(times)])
     if wanted or not doubted or not job.can_spare(doubted, set(times.day)):
         problem = f"'{wanted}' names no single series" if wanted else "The file has several series of prices"

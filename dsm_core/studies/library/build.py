@@ -1,4 +1,15 @@
-"""Making the library: today's practice, the least cap, and plans that follow prices under a few caps."""
+"""Decides which runs the library of day plans is made of, and has the workers plan them.
+
+A run is one plan for each day of the range, under a cap on the furnaces' total power. The library gets:
+
+1. today's practice, which ignores prices, with no cap (`Builder.today`);
+2. today's practice under the least cap that the plant can keep (`Builder.least`);
+3. runs that follow prices under rising caps, from that least one to none. With the run of step 2 they form
+   a *ladder*, and each cap is a *rung* (`Builder.ladders`);
+4. a run with many more plans, at the rung that is likely to give the least bill (`Builder.at_best_cap`).
+
+Days whose prices have a like shape form a *pattern* and share their plans; see `patterns.py`.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -23,9 +34,9 @@ from dsm_core.workers.piece import Piece
 from dsm_core.workers.records import Record
 from dsm_core.workers.runner import Session
 
-LEVELS = (0.0, 0.15, 0.33, 0.55, 1.0)  # of the way from the least cap to none
-FEW_PATTERNS = 4  # under the lowest cap, the middle one and none
-MANY_PATTERNS = 36  # under the cap that is best at a usual peak charge
+RUNG_SHARES = (0.0, 0.15, 0.33, 0.55, 1.0)  # how far each rung lies on the way from the least cap to none
+FEW_PATTERNS = 4  # price patterns that are planned at the lowest, the middle and the highest rung
+MANY_PATTERNS = 36  # price patterns that are planned at the best rung
 # With shifts and so few furnaces, a plan is quick to find and fits few days, so each day gets its own.
 SMALL_PLANT_FURNACES = 4
 SHORTEST_PART, LONGEST_PART = 4, 14  # working days that a worker plans in one go
@@ -36,19 +47,19 @@ class Builder:
 
     def __init__(self, basis: Basis, session: Session) -> None:
         self.basis, self.session, self.calendar = basis, session, basis.calendar
-        self.margins: dict[int, Margin] = {}  # by day, where the plant can't keep its own
+        self.margins: dict[int, Margin] = {}  # by day: a smaller safety margin, where one is needed
         self.left_out: list[int] = []  # days with no plan
-        self._free_kw = np.full(self.calendar.grid.steps, np.inf)
-        self._few = FEW_PATTERNS if self.calendar.shares_plans else self.calendar.days
+        self._no_cap_kw = np.full(self.calendar.grid.steps, np.inf)
+        self._patterns = FEW_PATTERNS if self.calendar.shares_plans else self.calendar.days
         self._today = Run([], np.zeros(0))
 
     def today(self, progress: Progress = no_progress) -> Capped:
-        """Today's practice with no regard to the peak. It comes first, and sets `margins` and `left_out`."""
+        """Today's practice with no cap. Call it first, as it sets `margins` and `left_out`."""
         record = self.record(self.piece("today", work.blind, self.course(TODAY, None)), progress)
         run = Run.from_json(record["run"])
         self.margins = {day: Margin(*own) for day, own in record["margins"]}
         self.left_out, self._today = sorted(run.problems), run
-        return Capped(run, self._free_kw)
+        return Capped(run, self._no_cap_kw)
 
     def today_under(self, cap_kw: np.ndarray, least: Capped) -> Capped:
         """Today's practice under a cap, or under the least one that was found where that is higher."""
@@ -59,10 +70,10 @@ class Builder:
         return self._capped(record, cap_kw + self.calendar.by_step(record["eased_kw"]))
 
     def _capped(self, record: Record, cap_kw: np.ndarray, follows_prices: bool = False) -> Capped:
-        """The record's run. One that got stuck on some day would look cheap, so today's takes its place."""
+        """The record's run, or today's if a day has no plan: the missing day would make it look cheap."""
         run = Run.from_json(record["run"])
         return (
-            Capped(self._today, self._free_kw, follows_prices)
+            Capped(self._today, self._no_cap_kw, follows_prices)
             if run.problems
             else Capped(run, cap_kw, follows_prices)
         )
@@ -70,37 +81,40 @@ class Builder:
     def least(
         self, hours: Hours, under_kw: np.ndarray | None = None, progress: Progress = no_progress
     ) -> tuple[Capped, np.ndarray]:
-        """Today's practice under the least cap on these hours, and that cap's level in each period."""
-        what, course = (
-            ["least", self.basis.hours_key(hours)],
-            self.course(LIGHT._replace(refines=False), under_kw),
-        )
+        """Today's practice under the least cap on these hours, and that cap's kW in each billing period.
+
+        The cap also stays within `under_kw`, which is given by step.
+        """
+        what = ["least", self.basis.hours_key(hours)]
+        course = self.course(LIGHT._replace(refines=False), under_kw)
         record = self.record(self.piece(what, work.under_least, course, hours), progress)
         least_kw = np.array(record["least_kw"])
         cap_kw = np.minimum(hours.cap_kw(self.calendar, least_kw), np.inf if under_kw is None else under_kw)
         return self._capped(record, cap_kw), least_kw
 
     def ladders(self, today: Capped, progress: Progress = no_progress) -> Iterator[list[Capped]]:
-        """Runs under rising caps. The first of each ladder is blind to prices, and the others follow them.
+        """Lists of runs under rising caps. The first run of each ignores prices; the others follow them.
 
-        One ladder caps all the hours of the charges alike. Each other keeps a shorter spell at its least.
+        The first ladder has one cap for all hours that any peak charge counts. Where a charge counts fewer
+        hours, a further ladder keeps those at their least cap, and raises the cap in the other hours only.
         """
         spells, plant = self.basis.hours, self.calendar.plant
         if not spells:
-            yield [today, *self._following([self._free_kw], today, progress)]
+            yield [today, *self._following([self._no_cap_kw], today, progress)]
         for at, spell in enumerate(reversed(spells)):
             share = part_of(progress, at / len(spells), (at + 1) / len(spells))
             under_kw = self.least(spell, None, part_of(share, 0, 0.1))[0].cap_kw if at else None
             least, least_kw = self.least(spells[-1], under_kw, part_of(share, 0.1, 0.3))
-            rungs = dict.fromkeys(tuple(level_kw(plant, kw, level) for kw in least_kw) for level in LEVELS)
+            rungs = dict.fromkeys(tuple(level_kw(plant, kw, up) for kw in least_kw) for up in RUNG_SHARES)
             caps_kw = [spells[-1].cap_kw(self.calendar, np.array(rung)) for rung in rungs]
             caps_kw = caps_kw if under_kw is None else [np.minimum(cap_kw, under_kw) for cap_kw in caps_kw]
             yield [least, *self._following(caps_kw, least, part_of(share, 0.3, 1))]
 
-    def densest(self, ladder: Sequence[Capped], progress: Progress = no_progress) -> list[Capped]:
-        """Many more plans under the cap that is best at a usual peak charge, and some under those beside it.
+    def at_best_cap(self, ladder: Sequence[Capped], progress: Progress = no_progress) -> list[Capped]:
+        """Runs with many more plans, at the rung that gives the least bill at a usual peak charge.
 
-        From the middle of the ladder it goes up or down as long as a pilot of the same days gets cheaper.
+        A sample of the days (`pilot.py`) is planned at the middle rung, and then at higher or lower ones as
+        long as its bill falls. The result has the samples of the other rungs, and last the best rung's run.
         """
         calendar, rungs = self.calendar, ladder[1:]
         if not calendar.shares_plans:  # each day has its own plan already
@@ -137,7 +151,10 @@ class Builder:
         bill: Bill | None = None,
         progress: Progress = no_progress,
     ) -> Iterator[tuple[int, Run]]:
-        """Each part of a run planned anew for `tasks`, with its first day. It fits where the old part was."""
+        """Plan the `given` run again for `tasks`, and yield each part's first day and its new run.
+
+        A new part begins and ends as the old one does, so the parts can be planned side by side.
+        """
         pieces = self.part_pieces(given, tasks, params, bill)
         for days in self._parts(tasks):
             if days.start not in pieces:
@@ -180,7 +197,10 @@ class Builder:
         return pieces
 
     def _parts(self, tasks: Sequence[Task | None]) -> Iterator[slice]:
-        """A week or two each, cut where work pauses. A day that repeats or gets no search stands alone."""
+        """Cut the days into parts of a week or two, if possible where work pauses.
+
+        A day is a part of its own if it gets no search, or if the plant has no shifts.
+        """
         calendar, first = self.calendar, 0
         stays = [task is None or day in self.left_out for day, task in enumerate(tasks)]
         for day in range(1, calendar.days):
@@ -194,17 +214,18 @@ class Builder:
         yield slice(first, calendar.days)
 
     def _following(self, caps_kw: Sequence[np.ndarray], least: Capped, progress: Progress) -> list[Capped]:
-        """A run for each cap. The lowest, middle and highest get their own, and lend it to those above."""
-        what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._few)
+        """A run that follows prices for each cap.
+
+        Only the lowest, middle and highest caps are planned. Each other takes the run of the cap below it.
+        """
+        what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._patterns)
         own = sorted({0, (len(caps_kw) - 1) // 2, len(caps_kw) - 1})
         pieces = [
             self.piece(what, work.by_pattern, self.course(LIBRARY, caps_kw[at], least.run), *args)
             for at in own
         ]
-        records, runs = (
-            dict(zip(own, self.records(pieces, "peaks tried", progress), strict=True)),
-            list[Capped](),
-        )
+        records = dict(zip(own, self.records(pieces, "peaks tried", progress), strict=True))
+        runs: list[Capped] = []
         for at, cap_kw in enumerate(caps_kw):
             if at in records:
                 runs.append(
@@ -215,7 +236,7 @@ class Builder:
         return runs
 
     def course(self, params: Params, cap_kw: np.ndarray | None, given: Run | None = None) -> Course:
-        """All days, with no prices yet."""
+        """The request for a run through all days, with no prices yet. It can fall back on `given`."""
         calendar, hours = self.calendar, self.basis.hours
         return Course(
             calendar,
@@ -229,12 +250,12 @@ class Builder:
         )
 
     def piece(self, what: Any, doing: Callable[..., Record], course: Course, *more: Any) -> Piece:
-        """The work `doing(course, *more)`. `what` is plain data that stands for `doing` and `more`."""
-        calendar, given, like = (
-            course.calendar,
-            course.given,
-            digest(self.basis.plant_key, repr(course.params)),
-        )
+        """The call `doing(course, *more)` as work for a worker, with the key under which its result is kept.
+
+        The key is a hash of the course and of `what`, which must identify `doing` and `more` as plain data.
+        """
+        calendar, given = course.calendar, course.given
+        like = digest(self.basis.plant_key, repr(course.params))
         key = digest(
             what,
             like,
@@ -243,7 +264,7 @@ class Builder:
             given and [[plan and plan.name for plan in given.plans], hashed(given.levels_t)],
             course.bill and course.bill.model_dump_json(),
         )
-        seconds = min(calendar.days, self._few) * day_seconds(calendar.plant, course.params.effort)
+        seconds = min(calendar.days, self._patterns) * day_seconds(calendar.plant, course.params.effort)
         return Piece(key, doing, (course, *more), seconds, like=like)
 
     def records(self, pieces: Sequence[Piece], what: str, progress: Progress) -> list[Record]:

@@ -85,7 +85,8 @@ def build_library(builder: Builder, today: Capped, progress: Progress = no_progr
         ladders = list(builder.ladders(today, part_of(progress, 0, 0.6)))
         shares = np.linspace(0.6, 1, len(ladders) + 1)
         dense = [
-            builder.densest(own, part_of(progress, *shares[at : at + 2])) for at, own in enumerate(ladders)
+            builder.at_best_cap(own, part_of(progress, *shares[at : at + 2]))
+            for at, own in enumerate(ladders)
         ]
         thin: dict[Run, Capped] = {}
         for each in (today, *chain(*ladders)):

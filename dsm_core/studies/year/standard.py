@@ -1,4 +1,9 @@
-"""Standard plans: a few that hang on the wall, and a rule for choosing tomorrow's from its prices."""
+"""Standard plans: a few fixed day plans, and rules for choosing tomorrow's from its prices.
+
+They serve a foundry that does not want a new plan each day. The rules sort the year's days by the shape of
+their prices, and each group is planned for its mean prices. The year is then billed at the real prices, to
+show how much of the saving so few plans keep.
+"""
 
 import datetime as dt
 from collections import defaultdict
@@ -25,31 +30,34 @@ from dsm_core.studies.year.result import YearResult
 from dsm_core.studies.year.ways import first_ways
 from dsm_core.workers.runner import Runner
 
-COUNTS = (1, 3, 5)
+COUNTS = (1, 3, 5)  # the numbers of standard plans that are compared
 BLOCK_HOURS = 3  # a rule compares the mean prices of two such blocks of the day
-ROUND_EUR_MWH = 5
-LEAST_DAYS = 10  # on which a plan must be due to be worth a place on the wall
+ROUND_EUR_MWH = 5  # a rule's price difference is a multiple of this
+LEAST_DAYS = 10  # a rule must hold on so many days, and leave as many for the later plans
 
 
 class Rule(NamedTuple):
-    """It holds if the `cheap` hours cost at least `by_eur_mwh` less than the `dear` ones, on average."""
+    """A rule holds if the `cheap` hours cost at least `by_eur_mwh` less than the `dear` ones, on average."""
 
     cheap: tuple[int, int]  # from and to, in hours of the wall clock
     dear: tuple[int, int]
     by_eur_mwh: float  # it may be below 0
 
     def holds(self, eur_mwh: np.ndarray) -> np.ndarray:
-        """For each day, from its prices by quarter-hour."""
+        """Whether the rule holds on each day. `eur_mwh` is by day and quarter-hour."""
         cheap, dear = (eur_mwh[:, 4 * begin : 4 * end].mean(axis=1) for begin, end in (self.cheap, self.dear))
         return np.asarray(dear - cheap >= self.by_eur_mwh)
 
 
 class Sheet(NamedTuple):
-    """One form of a standard plan. With shifts, other hours or another level at midnight need another."""
+    """One variant of a standard plan.
+
+    With shifts, days with other working hours or other buffer levels at midnight need their own variant.
+    """
 
     plan: Plan  # on one of its days
     dates: tuple[dt.date, ...]  # on which the year runs it
-    levels_t: dict[str, tuple[float, float]]  # by line: the least and the most at those midnights
+    levels_t: dict[str, tuple[float, float]]  # by line: the buffer's range at the start of those days
 
 
 class StandardPlan(NamedTuple):
@@ -75,13 +83,15 @@ def standard_plans(
     *,
     progress: Progress = no_progress,
 ) -> list[StandardPlans]:
-    """For each of the `counts`, under the year's peak. It is empty if following prices saves nothing.
+    """The year run with each of the `counts` of standard plans, under the cap of its best peak.
 
+    The list is empty if following prices saves nothing, and shorter if the prices give too few rules.
     Raises `InputError` for a list of heats.
     """
     if year.study.scenario.plant.is_jobbing:
         raise InputError("Standard plans need the same work each day. Plan each day's list of heats instead.")
-    span, saving_eur = year.planned.span, year.steps[0].total_eur - year.steps[2].total_eur
+    span, today, scheduling = year.planned.span, year.steps[0], year.steps[2]
+    saving_eur = today.total_eur - scheduling.total_eur
     if not year.planned.capped.follows_prices or saving_eur <= 0:
         return []
     calendar, cap_kw = span.calendar, year.planned.capped.cap_kw
@@ -90,8 +100,9 @@ def standard_plans(
     rule_sets = [rules[:count] for count in sorted({min(count - 1, len(rules)) for count in counts})]
     with (runner or Runner()).session() as session:
         ways, pieces = first_ways(span, session, part_of(progress, 0, 0.1)), []
+        least_cap_run = ways.pricing.library.runs[1].run  # a day that finds no plan falls back on it
         for own in rule_sets:
-            course = ways.builder.course(LIBRARY, cap_kw, ways.pricing.library.runs[1].run)
+            course = ways.builder.course(LIBRARY, cap_kw, least_cap_run)
             course = replace(course, tasks=_tasks(calendar, eur_mwh, own), spare_t=calendar.melt_t / 3)
             pieces.append(ways.builder.piece(["standard", own, hashed(eur_mwh)], work.rolled, course))
         records = ways.builder.records(pieces, "sets of standard plans", part_of(progress, 0.1, 1))
@@ -101,16 +112,17 @@ def standard_plans(
         ways.pricing.library.check(run)
         billed = ways.pricing.billed(Capped(run, cap_kw, True))
         plans = tuple(_plans(billed, year.managed, _due(eur_mwh, own), own))
-        own_eur = year.steps[0].total_eur - billed.total_eur
+        own_eur = today.total_eur - billed.total_eur
         peak_kw = float(billed.peaks_kw.max()) if span.has_charges else billed.settled.peak_kw
         found.append(StandardPlans(plans, peak_kw, own_eur, own_eur / saving_eur))
     return found
 
 
 def _rules(calendar: Calendar, eur_mwh: np.ndarray, count: int) -> list[Rule]:
-    """Each rule takes some days from those that are left, so that both parts have prices of one shape.
+    """Up to `count` rules, chosen one by one. Each splits the days on which no earlier rule holds.
 
-    What one plan saves on some days grows with the length of the sum of their shapes.
+    A day's shape is the vector of its prices less their mean. One plan saves more on a group of days the
+    more their shapes agree, which the norm of their sum measures. The split with the largest norms wins.
     """
     melting = by_quarter(calendar, calendar.may_melt[: calendar.grid.steps] * 1.0).max(axis=0)
     blocks = [(hour, hour + BLOCK_HOURS) for hour in range(0, 24, BLOCK_HOURS)]
@@ -145,12 +157,14 @@ def _due(eur_mwh: np.ndarray, rules: Sequence[Rule]) -> np.ndarray:
 
 
 def _tasks(calendar: Calendar, eur_mwh: np.ndarray, rules: Sequence[Rule]) -> list[Task]:
+    """Each day is planned for the mean prices of all working days on which the same plan is due."""
     due = _due(eur_mwh, rules)
     means = [eur_mwh[calendar.is_working & (due == number)].mean(axis=0) for number in range(len(rules) + 1)]
     return [Task(prices_on(calendar, day, means[number]), number) for day, number in enumerate(due.tolist())]
 
 
 def _plans(billed: Billed, base: Billed, due: np.ndarray, rules: Sequence[Rule]) -> Iterator[StandardPlan]:
+    """Each rule's plan, with a sheet for each distinct day plan that the `billed` run has on its days."""
     span, run = billed.span, billed.run
     calendar, held_kw = span.calendar, period_peaks_kw(span, np.maximum(billed.peaks_kw, base.peaks_kw))
     for number, rule in enumerate([*rules, None]):
