@@ -124,13 +124,23 @@ TODAY = Params(
 LIGHT = TODAY.with_budget(persist_runs=1)._replace(open_starts=0, persists=False, least_melts=0)
 # For the question whether there is any plan at all.
 PROBE = LIGHT.with_budget(final_work=0)
-# For the hundreds of plans of a year's library. With shifts, a beam alone plans one day nearly as well.
-LIBRARY = LIGHT._replace(
-    refines=False,
-    search=Budget(bound_rounds=30, runs=3, run_work=8, final_work=48, splices=6, persist_runs=1),
-    shift_search=Budget(bound_rounds=4, runs=1, run_work=0, final_work=0, beam_width=16, persist_runs=1),
-    heat_search=Budget(bound_rounds=20, runs=1, run_work=0, final_work=80, persist_runs=1),
-)
+
+
+def library_params(furnaces: int) -> Params:
+    """For the hundreds of plans of a year's library.
+
+    With shifts, a wide beam alone plans a day of two furnaces nearly as well as quick effort. With more
+    furnaces it is slow, and a narrow one with some annealing does better.
+    """
+    beam_width, final_work = (16, 0) if furnaces <= 2 else (4, 60)
+    return LIGHT._replace(
+        refines=False,
+        search=Budget(bound_rounds=30, runs=3, run_work=8, final_work=48, splices=6, persist_runs=1),
+        shift_search=Budget(
+            bound_rounds=4, runs=1, run_work=0, final_work=final_work, beam_width=beam_width, persist_runs=1
+        ),
+        heat_search=Budget(bound_rounds=20, runs=1, run_work=0, final_work=80, persist_runs=1),
+    )
 
 
 def params_for(

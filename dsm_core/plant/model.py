@@ -14,7 +14,7 @@ from dsm_core.plant.dates import Closure, LocalTime, Outage, Tonnage
 from dsm_core.validation import LARGEST_NUMBER, InvalidError, NonNegative, Part, Positive, no_text
 from dsm_core.windows import EVERY_DAY, Clock, Days, Window, public_holidays, works_holidays
 
-SAFETY_MINUTES = 20  # the least that stops casting on at most one day in twenty; docs/floor.md has the trade
+SAFETY_MINUTES = 20  # of casting in hand, by default with shifts; docs/floor.md has the trade
 
 
 def _printable(name: str) -> str:

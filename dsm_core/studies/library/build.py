@@ -19,7 +19,7 @@ import numpy as np
 from dsm_core.bill import Bill
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Margin, Params
-from dsm_core.planning.params import LIBRARY, LIGHT, TODAY
+from dsm_core.planning.params import LIGHT, TODAY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.studies.library import work
@@ -128,7 +128,7 @@ class Builder:
         tried: dict[int, Capped] = {}
 
         def planned(rung: int, own: Sequence[Task | None], first: float, last: float) -> Capped:
-            parts = self.replanned(rungs[rung], own, LIBRARY, progress=part_of(progress, first, last))
+            parts = self.replanned(rungs[rung], own, self.params, progress=part_of(progress, first, last))
             return rungs[rung]._replace(run=Run.joined(dict(parts)))
 
         def usual_eur(rung: int) -> float:
@@ -221,7 +221,7 @@ class Builder:
         what, args = ["following", hashed(self.basis.eur_mwh)], (self.basis.eur_mwh, self._patterns)
         own = sorted({0, (len(caps_kw) - 1) // 2, len(caps_kw) - 1})
         pieces = [
-            self.piece(what, work.by_pattern, self.course(LIBRARY, caps_kw[at], least.run), *args)
+            self.piece(what, work.by_pattern, self.course(self.params, caps_kw[at], least.run), *args)
             for at in own
         ]
         records = dict(zip(own, self.records(pieces, "peaks tried", progress), strict=True))

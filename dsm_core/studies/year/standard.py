@@ -16,7 +16,6 @@ import numpy as np
 
 from dsm_core.errors import InputError
 from dsm_core.planning import Plan
-from dsm_core.planning.params import LIBRARY
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.library import work
 from dsm_core.studies.library.basis import Capped, hashed
@@ -102,7 +101,7 @@ def standard_plans(
         ways, pieces = first_ways(span, session, part_of(progress, 0, 0.1)), []
         least_cap_run = ways.pricing.library.runs[1].run  # a day that finds no plan falls back on it
         for own in rule_sets:
-            course = ways.builder.course(LIBRARY, cap_kw, least_cap_run)
+            course = ways.builder.course(ways.builder.params, cap_kw, least_cap_run)
             course = replace(course, tasks=_tasks(calendar, eur_mwh, own), spare_t=calendar.melt_t / 3)
             pieces.append(ways.builder.piece(["standard", own, hashed(eur_mwh)], work.rolled, course))
         records = ways.builder.records(pieces, "sets of standard plans", part_of(progress, 0.1, 1))
