@@ -97,7 +97,7 @@ def year(
         html=lambda: year_report(result, more),
         xlsx=lambda: exports.study_workbook(result),
         csv=lambda: year_loads_csv(result),
-        json=lambda: json.dumps(result.plan().to_json(), separators=(",", ":")),
+        json=lambda: json.dumps(result.stored_plan(), separators=(",", ":")),
     )
     if chosen:
         wall.write(html=lambda: fixed.standard_sheets_html(result, chosen))

@@ -5,7 +5,9 @@ import pytest
 from dsm_core.day_ahead import schedule_day
 from dsm_core.plant import plant_to_toml
 from dsm_core.prices import Fee, sample_prices
+from tests.floor.days import tiny_plant
 from tests.study_cases import shift_scenario
+from tests.weeks import MONDAY
 
 PLANT = "--plant shifts.toml"
 
@@ -53,3 +55,15 @@ def test_a_day_off_has_no_melts_and_no_bids(cli):
 def test_days_that_cannot_be_planned_are_refused(cli, line, reason):
     done = cli(line)
     assert (done.status, reason in done.err) == (2, True), done.err
+
+
+def test_a_plan_for_tonnes_by_date_is_checked_against_those_tonnes(cli, tmp_path):
+    (tmp_path / "shifts.toml").write_text(plant_to_toml(tiny_plant()))
+    (tmp_path / "few.csv").write_text(f"date,tonnes\n{MONDAY},0")
+    (tmp_path / "many.csv").write_text(f"date,tonnes\n{MONDAY},20")
+    made = cli(f"schedule --plant shifts.toml --tariff 50 --date {MONDAY} --production few.csv --json")
+    assert "Prices: a flat tariff, as entered." in made.json["notes"]
+    (tmp_path / "plan.json").write_text(made.out)
+    check = "check plan.json --plant shifts.toml"
+    assert (cli(check).status, "tonnes by date stored" in cli(check).err) == (0, True)
+    assert [cli(f"{check} --production {name}.csv").status for name in ("few", "many")] == [0, 1]

@@ -1,14 +1,16 @@
 """A year, or a part of one, that is counted from the meter."""
 
 import datetime as dt
+import json
 
 import pytest
 
-from dsm_core import InputError, charts
+from dsm_core import InputError, charts, cli
 from dsm_core.bill import Bill, Profile, invoice
 from dsm_core.exports.year_report import year_report
 from dsm_core.exports.year_summary import summarise_year
 from dsm_core.history.synthetic import synthetic_site
+from dsm_core.plant import plant_to_toml
 from dsm_core.prices.synthetic import synthetic_year
 from dsm_core.studies import Backtest, Runner, Scenario, Year, run_backtest, run_year
 from dsm_core.studies.improvements.study import Improvements
@@ -42,6 +44,18 @@ def test_today_is_the_meter_and_the_plan_holds_beside_the_true_other_load(year):
     assert planned.energy_mwh == pytest.approx(today.energy_mwh, rel=0.025)
     assert (year.site_kw(year.planned) - year.site_kw(None) + SITE.other_kw).max() <= 1.02 * planned.peak_kw
     assert year.bridge.holds and year.saving_eur == pytest.approx(-sum(year.bridge.parts_eur().values()))
+
+
+def test_the_stored_year_passes_with_its_own_plant_file_and_no_other(year, tmp_path, capsys):
+    stored, file = tmp_path / "year.json", tmp_path / "plant.toml"
+    stored.write_text(json.dumps(year.stored_plan()))
+    assert cli.run(["check", str(stored)]) == 0
+    weak = changed(PLANT, power_units=[unit.model_dump() | {"max_kw": 900} for unit in PLANT.power_units])
+    for plant, status, words in ((PLANT, 0, "for this plant with the tonnes"), (weak, 1, "another plant")):
+        capsys.readouterr()
+        file.write_text(plant_to_toml(plant))
+        assert cli.run(["check", str(stored), "--plant", str(file)]) == status
+        assert words in capsys.readouterr().err
 
 
 def test_a_part_of_a_year_is_never_called_a_year(year):

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from dsm_core.notes import Kind, Note, assumption, of_kind, source, what_if
 from dsm_core.planning import Plan
-from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff
+from dsm_core.prices import ImbalancePrices, PriceChange, PriceSeries, Tariff, TimeOfUseTariff
 from dsm_core.reserve import ReserveResult
 from dsm_core.reserve.caveats import TOPIC
 from dsm_core.studies.what_ifs import WHAT_IFS
@@ -31,7 +31,8 @@ def price_notes(
         if not of_kind(notes, Kind.SOURCE):
             notes.append(source(f"Prices: {name or 'as given'}."))
     else:
-        notes = [source(f"Prices: a {prices.kind} tariff, as entered.")]
+        is_flat = isinstance(prices, TimeOfUseTariff) and not prices.rates
+        notes = [source(f"Prices: a {'flat' if is_flat else prices.kind} tariff, as entered.")]
     if terms := [change_in_words(change) for change in changes if change.kind not in TRIED_CHANGES]:
         notes.append(assumption(f"The prices are taken as billed, with: {'; '.join(terms)}."))
     return notes

@@ -14,6 +14,7 @@ from dsm_core.errors import InputError
 from dsm_core.libraries import pd
 from dsm_core.notes import notes_to_json
 from dsm_core.planning import Plan
+from dsm_core.plant import fit_melts, plant_to_dict
 from dsm_core.prices import DayPrices
 from dsm_core.schedule.days import joined_days
 from dsm_core.studies.library.best import Billed, period_peaks_kw
@@ -159,6 +160,14 @@ class YearResult:
         return Plan(
             span.calendar.plant, prices, joined_days(days), solver=span.scenario.solver, notes=self.notes
         )
+
+    def stored_plan(self) -> dict[str, Any]:
+        """`plan` as plain data, with the entered plant too if meters or a repeated list changed it."""
+        plan, entered = self.plan(), self.study.scenario.plant
+        data = plan.to_json()
+        if plan.plant != fit_melts(entered):
+            data["inputs"]["entered_plant"] = plant_to_dict(entered)
+        return data
 
     def site_kw(self, way: Billed | None) -> np.ndarray:
         """The whole site's load by quarter-hour in `today`, `managed` or `planned`; or its other load."""
