@@ -52,6 +52,8 @@ def daily(
         at = f"{asked or parse_date('today')}T{at.strip().zfill(len('10:00'))}"
     then = parse_date(at[: len("2025-05-14")], "--at") if at else None
     day = asked or then or parse_date("today" if take_back else "tomorrow")
+    if inputs.heats and not (asked or then or take_back or folder.dates()):
+        day = _listed_day(inputs, day)
     if then and then > day:
         raise InputError(f"--at {at} is after the day to plan, {day}.")
     running = None
@@ -84,6 +86,15 @@ def daily(
             )
         _saved(folder, running)
     _show(running, as_json)
+
+
+def _listed_day(inputs: Inputs, tomorrow: dt.date) -> dt.date:
+    """The day with which an empty folder begins: tomorrow if the list covers it, or else its first day."""
+    opens, closes = inputs.heat_days(tomorrow)
+    if opens <= tomorrow <= closes:
+        return tomorrow
+    warn([f"The list of heats is not for tomorrow, so its first day is planned: {opens}."])
+    return opens
 
 
 def _scenario(inputs: Inputs, offer: ReserveFlags, day: dt.date) -> "Scenario":

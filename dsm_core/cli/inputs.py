@@ -89,6 +89,13 @@ class Inputs:
         plant = self._with_heats(saved.as_entered().plant if saved else self.plant.load())
         return self._with_the_rest(self._with_prices(saved, plant, first, last), offer)
 
+    def heat_days(self, date: dt.date) -> tuple[dt.date, dt.date]:
+        """The first and last day of --heats; times without a date are on `date`. Raises `InputError`."""
+        from dsm_core.plant.heats import heat_days
+
+        saved = self._saved()
+        return heat_days(self._with_heats(saved.as_entered().plant if saved else self.plant.load(), date))
+
     def last_metered_day(self) -> dt.date | None:
         """The last whole day of the meter that today's bill would come from. Raises `InputError`."""
         from dsm_core.history import metered_days

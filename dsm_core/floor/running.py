@@ -201,7 +201,8 @@ class RunningPlan:
         notes = []
         if (mwh := self.untold_mwh) >= NOTABLE_MWH:
             notes.append(doubt(f"The load differs by {mwh:,.2f} MWh from what the supplier was told."))
-        return gathered(self.notices, notes, self.plan.caveats)
+        on_bids = self.now.reserve.notes if self.now.reserve else ()
+        return gathered(self.notices, notes, on_bids, self.plan.caveats)
 
     def to_json(self) -> dict[str, Any]:
         """The plan that holds, as any stored plan. The key `running` has the rest."""

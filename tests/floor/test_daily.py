@@ -188,6 +188,20 @@ def test_yesterdays_list_of_heats_is_not_passed_off_as_tomorrows(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_list_of_heats_begins_an_empty_folder_on_its_own_day_and_only_an_empty_one(tmp_path):
+    rows = "heat,recipe,tonnes,pour_from,pour_by\nH1,stainless,0.5,2025-02-12 08:00,2025-02-12 12:00"
+    (tmp_path / "heats.csv").write_text(rows)
+    words = ["daily", "--plant", "jobbing", "--tariff", "50", "--heats", str(tmp_path / "heats.csv")]
+    assert [cli.run([*words, "--out", str(tmp_path / "plans")]) for _ in range(2)] == [0, 2]
+    assert PlanFolder(tmp_path / "plans").dates() == [dt.date(2025, 2, 12)]
+
+
+def test_a_day_with_bids_says_what_they_rest_on(week):
+    folder = PlanFolder(week / "plans")
+    assert any("aggregator keeps" in note for note in folder.read(TUESDAY).taken_back().notes)
+    assert not any("aggregator" in note for note in folder.read(MONDAY).notes)
+
+
 def meter(folder, load_kw, without=None):
     """Quarter-hours of each planned day, from a function of its `PlannedDay`."""
     starts, values = [], []
