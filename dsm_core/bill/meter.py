@@ -63,7 +63,7 @@ def read_meter(
     if quantity not in ("load", "generation", "co2"):
         raise InputError(f"A meter file holds load, generation or co2, not {quantity!r:.40}.")
     name = name or ("" if isinstance(source, bytes) else Path(source).name)
-    job = Job(ReadOptions.of(**options), Wanted[quantity.upper()])
+    job = Job(ReadOptions.of(**options), Wanted[quantity.upper()], file_name=name)
     job.warn_of_other_options(FileKind.METER)
     sheets = load_sheets(source, job.options.encoding)
     return read_sheets(sheets, job, lambda table, job: meter_of_table(table, job, name))

@@ -31,7 +31,10 @@ def with_dark_hours(found: Intervals, timezone: str, job: Job) -> Intervals:
     nearby = sliding_window_view(padded, 2 * _NEARBY_DAYS + 1, axis=0).max(axis=2)
     dim = nearby < _DUSK * nearby.max(axis=1, keepdims=True)
     dark = np.minimum.accumulate(dim, axis=1) | np.minimum.accumulate(dim[:, ::-1], axis=1)[:, ::-1]
-    filled_s = slot_s[missing & dark.ravel() & (slot_s < end_s)]
+    # Beyond the first and the last reading only the adjoining night is filled, so that no gap is made.
+    breaks, read = np.cumsum(missing & ~dark.ravel()), np.flatnonzero(~missing)
+    adjoins = (breaks[read[0]] <= breaks) & (breaks <= breaks[read[-1]])
+    filled_s = slot_s[missing & dark.ravel() & adjoins & (slot_s < end_s)]
     if not filled_s.size:
         return found
     job.note("Missing readings at night were taken as no generation.")

@@ -102,7 +102,8 @@ def read_meter_or_log(source: str | Path | bytes, name: str = "", **options: Any
         log, reading = log_of_table(table, job, name)
         return HeatsRead(log, None, reading)
 
-    return read_sheets(load_sheets(source, given.encoding), Job(given, Wanted.MELTS), read_table)
+    job = Job(given, Wanted.MELTS, file_name=name)
+    return read_sheets(load_sheets(source, given.encoding), job, read_table)
 
 
 def _is_meter(table: Table) -> bool:

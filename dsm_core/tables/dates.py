@@ -46,7 +46,16 @@ def settle_dates(days: Sequence[Day], job: Job) -> Dates:
         how = " and ".join(sorted(set(orders)))
         job.warn(f"The dates were read {how}, as only then does the file hold {job.options.date}.")
         return dates
+    named = [orders for orders, dates in readings.items() if _is_named(dates, job.file_name)]
+    if len(named) == 1:
+        job.warn(f"The dates were read {' and '.join(sorted(set(named[0])))}, to match the file's name.")
+        return readings[named[0]]
     raise _question(days, dict(zip(styles, possible, strict=True)))
+
+
+def _is_named(dates: Dates, file_name: str) -> bool:
+    """Whether the file's name holds one of the dates, written like 2025-06-02."""
+    return any(str(date) in file_name for date in dates.values())
 
 
 def _orders(days: list[Day], mixed: bool, job: Job) -> list[str]:

@@ -31,6 +31,7 @@ class Job:
     options: ReadOptions
     wanted: Wanted
     direction: str = "up"  # of the rewards that are wanted: up, down or both
+    file_name: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -173,3 +173,16 @@ def test_exports_beside_the_load_are_not_left_out_in_silence():
     for sold, is_named in ((SUN, True), ([0] * 24, False)):
         meter = read(table("Start;Import kWh;Export kWh", lambda d, h, sold=sold: f"{LOAD[h]};{sold[h]}"))
         assert any("'Export kWh' was not taken off" in doubt for doubt in meter.profile.doubts) == is_named
+
+
+def test_a_file_that_ends_just_after_midnight_gains_no_gap():
+    meter = read(SUNS["PVGIS"], "generation")
+    assert not meter.gaps and not meter.reading.warnings
+
+
+def test_the_files_name_settles_the_order_of_a_single_date():
+    text = "\n".join(["Start;kW", *(f"10/06/2025 {hour:02}:00;{LOAD[hour]}" for hour in range(24))])
+    assert kw(text, name="furnace_2025-06-10.csv") == LOAD
+    assert read(text, name="furnace_2025-10-06.csv").reading.first.startswith("2025-10-06")
+    with pytest.raises(ChoiceError, match="date order"):
+        read(text, name="exported_2025-11-01.csv")
