@@ -19,7 +19,7 @@ import numpy as np
 from dsm_core.bill import Bill
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Margin, Params
-from dsm_core.planning.params import LIGHT, TODAY
+from dsm_core.planning.params import LIGHT, TODAY, library_params
 from dsm_core.progress import Progress, no_progress, part_of
 from dsm_core.studies.effort_guess import day_seconds
 from dsm_core.studies.library import work
@@ -49,6 +49,7 @@ class Builder:
         self.basis, self.session, self.calendar = basis, session, basis.calendar
         self.margins: dict[int, Margin] = {}  # by day: a smaller safety margin, where one is needed
         self.left_out: list[int] = []  # days with no plan
+        self.params = library_params(len(self.calendar.plant.furnaces))
         self._no_cap_kw = np.full(self.calendar.grid.steps, np.inf)
         self._patterns = FEW_PATTERNS if self.calendar.shares_plans else self.calendar.days
         self._today = Run([], np.zeros(0))
