@@ -113,8 +113,6 @@ def year_curve_chart(year: YearResult) -> go.Figure:
         ("Following prices", "peak_kw", "following_total_eur", {"color": BLUE}),
     ):
         rows = curve.dropna(subset=x).sort_values(x)
-        if x == "peak_kw":  # a peak that only a plan which ignores prices has is no point of this line
-            rows = rows[rows[y] != rows["blind_total_eur"]]
         draw(name, rows[x].tolist(), rows[y].tolist(), mode="lines+markers", line=line)
     if is_single:
         today, marker = year.steps[0], {"symbol": "square", "size": 11, "color": GREY}

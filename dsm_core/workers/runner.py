@@ -118,7 +118,7 @@ class Session:
 
         def report(doing: str = "", share: float = 0.0) -> None:
             left = len(new) - done
-            words = f"{len(pieces) - left} of {len(pieces)} {what}"
+            words = f"{len(pieces) - left} of {len(pieces)} {what}" if len(pieces) > 1 else "Working"
             if left and done >= 2 * cores:
                 words += f", about {duration((time.monotonic() - began) / (done - cores) * left)} left"
             progress(f"{words}. {doing}" if doing else words, (len(pieces) - left + share) / len(pieces))

@@ -275,7 +275,7 @@ class Builder:
 
     def record(self, piece: Piece, progress: Progress) -> Record:
         """The record of one piece. Raises as `records` does."""
-        return self.records([piece], "passes through the days", progress)[0]
+        return self.records([piece], "runs", progress)[0]
 
 
 def _unless_failed(record: Record) -> Record:

@@ -147,7 +147,8 @@ def _curve(ways: Ways) -> tuple[CurvePoint, ...]:
     """The least bill that was found at each peak. The recommended way is one of the points."""
     span, points = ways.pricing.span, list[CurvePoint]()
     blind = [each for each in (ways.managed, *ways.pricing.runs) if not each.capped.follows_prices]
-    found = [*ways.points, *(Point(each.peaks_kw, each.total_eur) for each in ways.pricing.runs)]
+    following = [each for each in ways.pricing.runs if each.capped.follows_prices]
+    found = [*ways.points, *(Point(each.peaks_kw, each.total_eur) for each in following)]
     if not span.following_pays:
         found = [Point(each.peaks_kw, each.total_eur) for each in blind]
     best = Point(ways.planned.peaks_kw, ways.planned.total_eur)
