@@ -79,7 +79,8 @@ def earnings(
 ) -> Earnings:
     """What offers by block bring. Their intervals' minimum prices ask for `least`, and average `mean`."""
     reward = settings.rewards(blocks)
-    mw, floor = offer_mw * (least <= reward + NOISE_EUR_MW_H), np.clip(least, 0, reward)
+    is_bid = settings.may_sell(blocks) & (least <= reward + NOISE_EUR_MW_H)
+    mw, floor = offer_mw * is_bid, np.clip(least, 0, reward)
     asked = floor + settings.bid_share * (reward - floor)
     paid = (asked if settings.market.pricing == "pay-as-bid" else reward) * (mw > 0)
     # The minimum price covers the aggregator's share too, so that share comes off both sums.
@@ -147,7 +148,7 @@ def make_bids(
     for block in sorted({int(blocks.block_of_interval[at]) for at in cut_short}):
         if earned.mw[block] and block not in left_unsold:
             left_unsold.add(block + 1)
-    is_open = ~np.isin(np.arange(len(blocks)), list(left_unsold))
+    is_open = settings.may_sell(blocks) & ~np.isin(np.arange(len(blocks)), list(left_unsold))
     earned = earnings(settings, blocks, offer_mw * is_open, blocks.greatest(price), blocks.mean(price))
 
     def bid(block: int) -> BlockBid:
@@ -156,7 +157,8 @@ def make_bids(
         if not offer_mw[block]:
             why = _too_little(settings, blocks, weakest, dict(zip(lines, kw, strict=True)), limiters)
         elif not is_open[block]:
-            why = f"A late call in {blocks.labels[block - 1]} can't be kept up into this block."
+            before = blocks.labels[block - 1] if block else "the last block of the day before"
+            why = f"A late call in {before} can't be kept up into this block."
         elif not earned.mw[block]:
             weakest, min_price = span.start + int(price[span].argmax()), price[span].max()
             why = (

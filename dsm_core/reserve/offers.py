@@ -25,11 +25,11 @@ def net_gain_eur(offers: Sequence[Mapping[str, Any]], settings: ReserveSettings,
     def gain_eur(rows: Sequence[Sequence[float]]) -> float:
         if not rows:
             return 0.0
-        block, mw, dearest, mean, *cut_short = np.array(rows).T[..., None]  # older records lack the last
+        block, mw, dearest, mean, is_cut_short = np.array(rows).T[..., None]
         own_mw, weight = mw * (block == np.arange(len(blocks))), settings.cost_weight
         earned = earnings(settings, blocks, own_mw, dearest * weight, mean * weight)
         net_eur = np.where(earned.mw > 0, earned.revenue_eur - earned.call_cost_eur, -np.inf)
-        best = best_offers(net_eur, own_mw * sum(cut_short) > 0)
+        best = best_offers(net_eur, own_mw * is_cut_short > 0)
         return float(net_eur[best, np.arange(len(blocks))][best >= 0].sum())
 
     return max(gain_eur(each["offers"]) - float(each["readiness_eur"]) for each in offers)

@@ -30,6 +30,7 @@ _PAY = (
     "bid_share",
     "aggregator_share",
     "accepted_share",
+    "after_sold_block",
 )
 
 
@@ -75,6 +76,8 @@ class ReserveSettings(Validated):
     accepted_share: float = Field(default=1, ge=0, le=1)  # of the bids
     # Where the market pays for a call's energy: so much better for the plant than the day-ahead price.
     energy_premium_eur_mwh: float = Field(default=0, ge=0, le=LARGEST)
+    # Whether the block before the first midnight is sold. Its plans end a call there.
+    after_sold_block: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -174,6 +177,10 @@ class ReserveSettings(Validated):
             f"There are {len(given)} rewards, but {blocks.grid.date} has {len(blocks)} blocks of "
             f"{self.market.block_hours:g} h; give one for each block, or a single one."
         )
+
+    def may_sell(self, blocks: Blocks) -> np.ndarray:
+        """By block. The first stays unsold if a call from the day before would run on into it."""
+        return np.arange(len(blocks)) >= (1 if self.after_sold_block and blocks.calls_run_on else 0)
 
     def check(self, plant: Plant, grid: DayGrid) -> None:
         """Raise `InputError` for whatever does not fit this plant and day."""

@@ -70,6 +70,8 @@ def plan_day(
     scenario, forecasts = day_scenario(scenario, date, reserve)
     if scenario.plant.is_jobbing and on_shift(scenario.plant, scenario.grid).any():
         days_to_plan(scenario.plant, date)  # refuses a list that is left over from an earlier day
+    if reserve and _has_sold_until(folder, date):
+        scenario = scenario.changed(reserve=scenario.reserve.changed(after_sold_block=True))
     params = params_for(scenario.effort, scenario.solver, threads)
     earlier = folder.read(date) if date in folder.dates() and not overwrite else None
     reported = (earlier.reported if earlier else Events()).then(events or Events())
@@ -136,6 +138,19 @@ def day_scenario(scenario: Scenario, date: dt.date, reserve: bool = False) -> tu
         if like:
             notes.append(assumption(f"The imbalance prices are taken to be those of {like}."))
     return scenario.changed(prices=prices, rewards=rewards, imbalance=imbalance, date=date, days=1), notes
+
+
+def _has_sold_until(folder: PlanFolder, date: dt.date) -> bool:
+    """Whether the plan before has sold a block that ends as `date` begins."""
+    before = folder.on(date - dt.timedelta(days=1))
+    if before is None or before.plan.grid.last_date >= date:
+        return False
+    return any(
+        bid.block == len(version.reserve.blocks) - 1
+        for version in before.versions
+        if version.reserve
+        for bid in version.sold
+    )
 
 
 def _start(folder: PlanFolder, scenario: Scenario, params: Params) -> _Start:

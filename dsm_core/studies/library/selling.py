@@ -29,9 +29,12 @@ from dsm_core.workers.runner import Session
 def reserve_terms(span: Span, date: dt.date) -> tuple[ReserveSettings, ReserveSettings]:
     """The rewards and imbalance prices that a day is planned on, and the real ones.
 
+    Days are planned apart, so each takes it that the day before has sold its last block.
     Raises `InputError` if a file lacks the day, or the settings don't fit it.
     """
     scenario, before = span.scenario, date - span.lag
+    if date > span.calendar.dates[0]:
+        scenario = replace(scenario, reserve=scenario.reserve.changed(after_sold_block=True))
     real = scenario.reserve_settings(date)
     real.check(scenario.plant, replace(scenario.grid, date=date, days=1))
     if not span.lag:
