@@ -12,6 +12,7 @@ import pytest
 
 from dsm_core import InputError, check_result, check_schedule, cli
 from dsm_core.bill.profile import Profile
+from dsm_core.cli import flags
 from dsm_core.clock import DayGrid
 from dsm_core.exports import sheet_table
 from dsm_core.exports.daily import save_running
@@ -188,7 +189,9 @@ def test_yesterdays_list_of_heats_is_not_passed_off_as_tomorrows(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_list_of_heats_begins_an_empty_folder_on_its_own_day_and_only_an_empty_one(tmp_path):
+def test_a_list_of_heats_begins_an_empty_folder_on_its_own_day_and_only_an_empty_one(tmp_path, monkeypatch):
+    # On a day off, a list that is left over does no harm.
+    monkeypatch.setitem(flags._DAYS_FROM_TODAY, "tomorrow", (TUESDAY - dt.date.today()).days)
     rows = "heat,recipe,tonnes,pour_from,pour_by\nH1,stainless,0.5,2025-02-12 08:00,2025-02-12 12:00"
     (tmp_path / "heats.csv").write_text(rows)
     words = ["daily", "--plant", "jobbing", "--tariff", "50", "--heats", str(tmp_path / "heats.csv")]

@@ -54,9 +54,8 @@ def beam_for(work: Workspace, width: int, haste: float, noise: float) -> Beam:
             most_t, levels_t + sizes_t.min()
         )
         place_steps[line] = max((np.median(free_steps) + shop.melt_steps / 4) / width, 1)
-        tonne_eur[line] = (
-            work.rates.rate_eur[line, shop.working[:-1]].mean() * energy[own].sum() / sizes_t.sum()
-        )
+        rates_eur = work.rates.rate_eur[line, shop.working[:-1]]  # none on a day without work
+        tonne_eur[line] = rates_eur.sum() / max(len(rates_eur), 1) * energy[own].sum() / sizes_t.sum()
     lags = min(max(width // 2, 1), MOST_LAGS)
     places = np.full((LAYERS_AHEAD, (2 * width + 4) * IN_USE_CLASSES * lags), NONE)
     rows, powered_steps = (
