@@ -36,7 +36,7 @@ from dsm_core.workers.runner import Session
 
 RUNG_SHARES = (0.0, 0.15, 0.33, 0.55, 1.0)  # how far each rung lies on the way from the least cap to none
 FEW_PATTERNS = 4  # price patterns that are planned at the lowest, the middle and the highest rung
-MANY_PATTERNS = 44  # price patterns that are planned at the best rung
+MANY_PATTERNS = 40  # price patterns that are planned at the best rung
 # With shifts and so few furnaces, a plan is quick to find and fits few days, so each day gets its own.
 SMALL_PLANT_FURNACES = 4
 SHORTEST_PART, LONGEST_PART = 4, 14  # working days that a worker plans in one go

@@ -12,6 +12,7 @@ from dsm_core.studies.library.course import Task
 
 USUAL_EUR_KW_DAY = 120 / 365  # the library may not depend on the bill's own charge
 PILOT_SHARE = 1 / 9
+LEAST_PARTS, LEAST_DAYS = 3, 8  # with fewer, the search's scatter hides which of two caps is better
 
 
 def pilot_days(
@@ -27,7 +28,8 @@ def pilot_days(
         price = task.prices.on_grid(calendar.plant.step_minutes) if task.prices else np.zeros(1)
         spread[day] = calendar.working_mean(day, np.abs(price - calendar.working_mean(day, price))) + 1e-9
     in_order = sorted(parts, key=lambda days: float(days_each[days] @ spread[days]))
-    count, in_pilot = max(round(PILOT_SHARE * len(parts)), min(len(parts), 3)), np.zeros(calendar.days)
+    share = max(PILOT_SHARE, LEAST_DAYS / max(sum(days.stop - days.start for days in parts), 1))
+    count, in_pilot = min(max(round(share * len(parts)), LEAST_PARTS), len(parts)), np.zeros(calendar.days)
     for number in range(count):
         in_pilot[in_order[(2 * number + 1) * len(parts) // (2 * count)]] = 1
     whole = sum(float(days_each[days] @ spread[days]) for days in parts)
