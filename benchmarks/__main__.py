@@ -1,4 +1,4 @@
-"""Every figure of docs/performance.md, one benchmark after another. Keep the machine idle meanwhile.
+"""The benchmarks of docs/performance.md, one after another. Keep the machine idle meanwhile.
 
 python -m benchmarks [--prices FILE] [--reference FOLDER] [NAME ...]
 """
@@ -18,10 +18,9 @@ def commands(args: argparse.Namespace) -> dict[str, list[str]]:
     days = [*prices, *given("reference"), *(["--dates", *map(str, args.dates)] if args.dates else [])]
     return {
         **dict.fromkeys(("quality", "plain_milp", "growth", "working_week", "heats", "reserve"), days),
-        **dict.fromkeys(("capped", "backtest_year", "year", "contracts"), prices),
-        "start_up": [],
+        **dict.fromkeys(("capped", "backtest_year", "year", "contracts", "steadiness"), prices),
         "sliders": given("prices"),
-        "soak": [],
+        **dict.fromkeys(("start_up", "soak"), list[str]()),
     }
 
 

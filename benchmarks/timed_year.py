@@ -1,6 +1,6 @@
 """One year on one core, with nothing kept. It prints the CPU time and the steps of each answer as JSON.
 
-It calls only what the manual shows, so that `benchmarks.year` can run it in another checkout too.
+It calls only what releases have too, so that `benchmarks.year` can run it in another checkout too.
 """
 
 import datetime as dt
@@ -12,17 +12,20 @@ from pathlib import Path
 
 import dsm_core as dsm
 from dsm_core.plant import plant_from_dict
+from dsm_core.prices.synthetic import synthetic_year
 
 
 def main() -> None:
     asked = json.load(sys.stdin)
     plant, last = plant_from_dict(asked["plant"]), dt.date.fromisoformat(asked["last"])
-    prices = dsm.read_prices(asked["prices"], zone=asked["zone"], default_timezone=plant.timezone)
+    if asked["prices"]:
+        prices = dsm.read_prices(asked["prices"], zone=asked["zone"], default_timezone=plant.timezone)
+    else:
+        prices = synthetic_year(plant.timezone)
     bill = dsm.Bill(peak_charges=[{"per_kw": asked["per_kw"]}])  # type: ignore[arg-type]
     scenario = dsm.Scenario("Benchmark", plant, prices, last, effort="quick", bill=bill)
-    dsm.schedule_day(
-        plant, scenario.day_prices(), effort="quick"
-    )  # loading the search is not the year's time
+    # Loading the search is not the year's time.
+    dsm.schedule_day(plant, scenario.day_prices(), effort="quick")
     answers, began = [], time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         runner = dsm.Runner(workers=1, folder=Path(folder))

@@ -1,7 +1,7 @@
 """A year's first answer and its every-day run: savings and CPU time, and how steady the saving is.
 
-python -m benchmarks.year --prices FILE [--plants two_shift guided_2] [--every-day] [--release CHECKOUT]
-python -m benchmarks.year --prices FILE --plants two_shift --tonnes 98 99 100 101 102
+python -m benchmarks.year [--prices FILE] [--plants two_shift guided_2] [--every-day] [--release CHECKOUT]
+python -m benchmarks.year [--prices FILE] --plants two_shift --tonnes 98 99 100 101 102
 """
 
 import argparse
@@ -30,7 +30,7 @@ def answers(plant: Plant, args: argparse.Namespace, checkout: Path) -> list[dict
     margins = {"safety_minutes": plant.safety_minutes, "safety_kw": plant.safety_kw}
     asked = {
         "plant": plant_to_dict(plant) | margins | {"format": 2},
-        "prices": str(args.prices.resolve()),
+        "prices": args.prices and str(args.prices.resolve()),
         "zone": args.zone,
         "last": str(args.until),
         "per_kw": args.per_kw,
@@ -85,8 +85,6 @@ def main() -> None:
     options.add_argument("--release", type=Path, help="a checkout of an earlier version, to run beside this")
     options.add_argument("--tonnes", nargs="+", type=float, help="percentages of the plant's own, to compare")
     args = options.parse_args()
-    if args.prices is None:
-        options.error("give a year of prices with --prices")
     prices, guided = load_prices(args), guided_plants()
     args.until = args.until or prices.dates(TIMEZONE)[-1]
     print(f"{args.per_kw:g} EUR/kW, the year until {args.until}, quick effort, {machine(1)}")
