@@ -20,7 +20,8 @@ def commands(args: argparse.Namespace) -> dict[str, list[str]]:
         **dict.fromkeys(("quality", "plain_milp", "growth", "working_week", "heats", "reserve"), days),
         **dict.fromkeys(("capped", "backtest_year", "year", "contracts", "steadiness"), prices),
         "sliders": given("prices"),
-        **dict.fromkeys(("start_up", "soak"), list[str]()),
+        "start_up": [],
+        "soak": [],
     }
 
 

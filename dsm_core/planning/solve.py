@@ -9,7 +9,7 @@ import numpy as np
 from dsm_core.bill import settle, site_terms
 from dsm_core.errors import NoScheduleError
 from dsm_core.notes import off_topic
-from dsm_core.planning.explain import rescue_or_refuse
+from dsm_core.planning.explain import LimitError, rescue_or_refuse
 from dsm_core.planning.find import Attempt, find
 from dsm_core.planning.horizon import prices_over, stock_price_eur_mwh
 from dsm_core.planning.late import late_notes, least_late_schedule
@@ -20,7 +20,7 @@ from dsm_core.planning.problems import shop_limit_kw
 from dsm_core.planning.remainder import plan_remainder
 from dsm_core.planning.request import Request
 from dsm_core.planning.result import Plan
-from dsm_core.planning.start import check_state, start_state
+from dsm_core.planning.start import COLD_NOTE, check_state, start_state
 from dsm_core.plant import fit_melts, rounding_notes
 from dsm_core.plant.on_grid import on_shift
 from dsm_core.progress import Progress, no_progress, part_of
@@ -33,6 +33,7 @@ from dsm_core.schedule import (
     cold_state,
     costs,
     holding_kw,
+    impossibilities,
     melting_kw,
 )
 from dsm_core.schedule.fault import TOLERANCE_KW
@@ -63,7 +64,12 @@ def plan(
     request = replace(request, state=state)
     schedule, margin, gap_eur = _day_off(request), request.safety, 0.0
     if schedule is None:
-        schedule, margin, gap_eur = _searched(request, params, _usable(request, starts), progress)
+        try:
+            schedule, margin, gap_eur = _searched(request, params, _usable(request, starts), progress)
+        except LimitError as error:
+            if COLD_NOTE in start_notes and not impossibilities(request.plant, request.grid, None):
+                raise error.unproven(COLD_NOTE) from None  # a running plant may still have a plan
+            raise
     request = replace(request, state=schedule.start)  # it may let heats be late
     plant, grid, shown = request.plant, request.grid, request.shown
     shown_part = between(plant, schedule, 0, shown) if plant.shifts else schedule

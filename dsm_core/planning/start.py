@@ -2,13 +2,14 @@
 
 import datetime as dt
 from dataclasses import replace
+from itertools import product
 
 from dsm_core.clock import DayGrid
 from dsm_core.engine.problem import to_schedule
 from dsm_core.errors import InputError
 from dsm_core.notes import assumption, doubt
 from dsm_core.planning.find import plan_groups
-from dsm_core.planning.horizon import with_look_ahead
+from dsm_core.planning.horizon import WEEK_DAYS, with_look_ahead
 from dsm_core.planning.late import least_late_schedule
 from dsm_core.planning.params import Params
 from dsm_core.planning.request import Request
@@ -16,7 +17,7 @@ from dsm_core.plant import Plant
 from dsm_core.plant.heats import works_through
 from dsm_core.plant.on_grid import cast_t, on_shift
 from dsm_core.progress import Progress
-from dsm_core.schedule import FurnacePlan, LineState, Schedule, State, cold_state, state_at
+from dsm_core.schedule import FurnacePlan, LineState, Schedule, State, cold_state, impossibilities, state_at
 from dsm_core.schedule.fault import TOLERANCE_T
 from dsm_core.schedule.heats import open_windows
 from dsm_core.schedule.melt_rules import state_faults
@@ -40,11 +41,15 @@ def start_state(request: Request, params: Params, progress: Progress) -> tuple[S
         return None, []
     if plant.is_jobbing and not given:
         return _heats_under_way(plant, grid)
-    if given or not on_shift(plant, _day_before(grid, 1))[-2:].all():
+    if given or not on_shift(plant, _before(grid, extra_steps=1))[-2:].all():
         return given or cold_state(plant), []
+    if impossibilities(plant, request.grid, None):  # from any state, so a run-in would only delay the refusal
+        return cold_state(plant), [COLD_NOTE]
     progress("Finding the running state", 0.0)
-    margins = request.safety.and_smaller(plant)
-    states = (_running_state(replace(request, margin=margin), params) for margin in margins)
+    # A tight buffer may suit only the levels that the plant reaches from its last cold start.
+    since_cold = (days for days in range(1, WEEK_DAYS + 1) if not on_shift(plant, _before(grid, days))[0])
+    tries = product(sorted({1, next(since_cold, 1)}), request.safety.and_smaller(plant))
+    states = (_running_state(replace(request, margin=margin), params, days) for days, margin in tries)
     running = next(filter(None, states), None)
     return (running, [RUN_IN_NOTE]) if running else (cold_state(plant), [COLD_NOTE])
 
@@ -63,7 +68,7 @@ def check_state(plant: Plant, state: State) -> None:
 
 def _heats_under_way(plant: Plant, grid: DayGrid) -> tuple[State, list[str]]:
     """With a list of heats, those that the night shift would have begun if it poured as early as it may."""
-    cold, before = cold_state(plant), _day_before(grid, 0)
+    cold, before = cold_state(plant), _before(grid)
     if not works_through(plant, grid.date):
         return cold, []
     before = with_look_ahead(plant, before)
@@ -73,12 +78,12 @@ def _heats_under_way(plant: Plant, grid: DayGrid) -> tuple[State, list[str]]:
     return replace(state, lines=cold.lines, late_minutes={}), [RUN_IN_NOTE]
 
 
-def _running_state(request: Request, params: Params) -> State | None:
-    """Where today's practice leaves the plant after the day before, which it begins cold."""
-    plant, before = request.plant, _day_before(request.shown, 0)
-    run_in = replace(request.for_today(), date=before.date, days=1, look_ahead_steps=None)
+def _running_state(request: Request, params: Params, days: int) -> State | None:
+    """Where today's practice leaves the plant after so many days before, which it begins cold."""
+    plant, before = request.plant, _before(request.shown, days)
+    run_in = replace(request.for_today(), date=before.date, days=days, look_ahead_steps=None)
     today = params.for_today() if params.persists else params.for_today().with_budget(persist_runs=1)
-    is_cold = not on_shift(plant, before)[0]  # then the day before can begin as any plan does
+    is_cold = not on_shift(plant, before)[0]  # then the run-in can begin as any plan does
     for hours in (0, *GRACE_HOURS) if is_cold else GRACE_HOURS:
         # What is cast during the grace is put into the buffer beforehand, which only a run-in may do.
         steps = hours * 60 // before.step_minutes
@@ -96,5 +101,5 @@ def _running_state(request: Request, params: Params) -> State | None:
     return None
 
 
-def _day_before(grid: DayGrid, extra_steps: int) -> DayGrid:
-    return DayGrid(grid.date - dt.timedelta(days=1), grid.timezone, grid.step_minutes, 1, extra_steps)
+def _before(grid: DayGrid, days: int = 1, extra_steps: int = 0) -> DayGrid:
+    return DayGrid(grid.date - dt.timedelta(days=days), grid.timezone, grid.step_minutes, days, extra_steps)

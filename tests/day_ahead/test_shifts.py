@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.soak import solve_random
 from dsm_core.day_ahead import schedule_day
 from dsm_core.engine.milp import SolverLimits, solve_milp
 from dsm_core.engine.problem import EnergyCost
 from dsm_core.engine.search import Budget, search_day
 from dsm_core.errors import InputError, NoScheduleError
 from dsm_core.planning import look_ahead_days
-from dsm_core.planning.start import RUN_IN_NOTE
+from dsm_core.planning.start import COLD_NOTE, RUN_IN_NOTE
 from dsm_core.schedule import FurnaceState, Ladle, LineState, State, buffer_t, check_schedule, cold_state
 from tests.day_ahead.days import day_prices
 from tests.milp.solving import both_solvers
@@ -60,6 +61,25 @@ def test_only_a_day_that_begins_in_a_shift_and_in_no_given_state_has_a_run_in():
     assert [RUN_IN_NOTE in result.notes for result in (running, given, morning)] == [True, False, False]
     assert running.first_state.differences(cold_state(NON_STOP)) == ["F1", "A"]
     assert (given.first_state, morning.first_state) == (cold_state(NON_STOP), cold_state(WEEKDAYS))
+
+
+def test_a_tight_buffer_is_run_in_from_the_last_cold_start():
+    """Only some levels let this plant fill its buffer for the last hour of casting, which is off shift."""
+    result, _ = solve_random(10253, "grades")
+    assert RUN_IN_NOTE in result.notes
+    assert check_schedule(result.plant, result.schedule) == []
+
+
+def test_a_cold_start_in_place_of_a_run_in_proves_nothing_about_the_plant(monkeypatch):
+    casting = [ALWAYS[0] | {"t_per_hour": 0.7}]
+    plant = shift_plant(
+        STAGES, lines=[BUFFER | {"buffer_min_t": 2, "buffer_start_t": 2.1, "casting": casting}]
+    )
+    monkeypatch.setattr("dsm_core.planning.start._running_state", lambda *_: None)
+    with pytest.raises(NoScheduleError, match=r"^No schedule was found, though") as raised:
+        planned(plant)
+    assert COLD_NOTE in str(raised.value)
+    assert not raised.value.proven
 
 
 @pytest.mark.parametrize(("date", "hours"), [("2024-03-31", 23), ("2024-10-27", 25)])

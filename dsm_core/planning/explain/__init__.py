@@ -35,6 +35,14 @@ class LimitError(NoScheduleError):
         self.cause = cause
         self.values = dict(remedy.values) if remedy else {}
 
+    def unproven(self, assumption: str) -> "LimitError":
+        """This error, for a cause that holds only under the assumption."""
+        _, *reasons = self.cause.split("\n")
+        advice = str(self).removeprefix(self.cause).split("\n")[1:]
+        error = LimitError("\n".join([NONE_FOUND, assumption, *reasons]), advice=advice)
+        error.values = self.values
+        return error
+
 
 def rescue_or_refuse(request: Request, failed: Attempt, solver: Solver) -> Schedule:
     """Raises why the plant has no schedule, unless looking for the cause turns up one."""
