@@ -34,7 +34,7 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         type=Path,
         help="a folder with best known costs: reference/best_known.csv has the columns prices (a file\n"
         "in data/), date, mct_eur and best_known_eur; reference/best_known_weeks.csv has plant,\n"
-        "date and eur_per_t",
+        "date and eur_per_t; reference/best_known_heats.csv is for the benchmark heats",
     )
     return parser
 

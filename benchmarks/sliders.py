@@ -66,7 +66,7 @@ def main() -> None:
     options.add_argument("--reward", action="store_true", help="also sell reserve, which takes minutes")
     options.add_argument("--moves", type=int, default=3, help="of each slider")
     args = options.parse_args()
-    sliders = ["Price spread", "Peak charge", *(["Reserve reward"] if args.reward else [])]
+    sliders = ["Price spread", "Peak charge", *(["Reward"] if args.reward else [])]
     measured: dict[str, list[tuple[float, float]]] = {slider: [] for slider in sliders}
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
@@ -78,7 +78,7 @@ def main() -> None:
                     app.page.locator(".tags").get_by_text(args.prices.name).wait_for()
                     open_page(app.page, "Overview")
                 for slider in sliders:
-                    if slider == "Reserve reward":
+                    if slider == "Reward":
                         app.page.get_by_text("Sell reserve too").click()
                     cpus, clocks = zip(*moves(app.page, app.server, slider, args.moves), strict=True)
                     measured[slider].append((median(cpus), median(clocks)))
