@@ -74,7 +74,5 @@ with st.container(border=True):
         Backtest.stream,
     )
 
-hint = (
-    "One day convinces nobody. Press Run to try every day of these prices, or load a year on the Prices page."
-)
+hint = "One day convinces nobody. Press Run to try every day of this range."
 study.results(run, BacktestResult.of, show, hint)

@@ -37,9 +37,10 @@ def bridge_chart(year: YearResult) -> go.Figure:
     floor, places = min(levels) - spread / 2, rough_places(spread)
     changes = [later - earlier for earlier, later in pairwise(levels)]
     title = f"Bill, {money.currency}<br>{year.study.period}"
+    on_two_lines = {name: name.replace(" ", "<br>") for name in steps}  # or they collide on a phone
     figure = new_figure(
         300,
-        xaxis=axis(showgrid=False, tickangle=0),
+        xaxis=axis(showgrid=False, tickangle=0, labelalias=on_two_lines),
         yaxis=axis(title, range=[floor, max(levels) + spread / 3], showticklabels=False, showgrid=False),
         hovermode=False,
         showlegend=False,

@@ -15,7 +15,8 @@ from dsm_core.studies.year.bridge import MISSED
 HEADLINE = "headline"  # the topic of a year's notes that stand right under its figures
 BRIDGE_EXPLAINED = (
     "The model first makes the meter's tonnes as the plant does today, under the meter's peak. The gap "
-    "between the two bills is its miss. From there the plan lowers the peak and buys cheaper energy."
+    "between the two bills is its miss. From there the plan lowers the peak and buys cheaper energy. The "
+    "saving and its two parts count from the meter, so they include the miss."
 )
 STEPS_EXPLAINED = (
     "Today the plant ignores prices. First it holds the peak that gives it the least bill (load "
