@@ -9,7 +9,7 @@ import numpy as np
 from dsm_core.bill import settle, site_terms
 from dsm_core.errors import NoScheduleError
 from dsm_core.notes import off_topic
-from dsm_core.planning.explain import LimitError, rescue_or_refuse
+from dsm_core.planning.explain import rescue_or_refuse
 from dsm_core.planning.find import Attempt, find
 from dsm_core.planning.horizon import prices_over, stock_price_eur_mwh
 from dsm_core.planning.late import late_notes, least_late_schedule
@@ -33,7 +33,6 @@ from dsm_core.schedule import (
     cold_state,
     costs,
     holding_kw,
-    impossibilities,
     melting_kw,
 )
 from dsm_core.schedule.fault import TOLERANCE_KW
@@ -64,12 +63,8 @@ def plan(
     request = replace(request, state=state)
     schedule, margin, gap_eur = _day_off(request), request.safety, 0.0
     if schedule is None:
-        try:
-            schedule, margin, gap_eur = _searched(request, params, _usable(request, starts), progress)
-        except LimitError as error:
-            if COLD_NOTE in start_notes and not impossibilities(request.plant, request.grid, None):
-                raise error.unproven(COLD_NOTE) from None  # a running plant may still have a plan
-            raise
+        doubts = [COLD_NOTE] if COLD_NOTE in start_notes else []
+        schedule, margin, gap_eur = _searched(request, params, _usable(request, starts), doubts, progress)
     request = replace(request, state=schedule.start)  # it may let heats be late
     plant, grid, shown = request.plant, request.grid, request.shown
     shown_part = between(plant, schedule, 0, shown) if plant.shifts else schedule
@@ -146,9 +141,12 @@ def _with_stock_as_planned(made: Plan, request: Request) -> Plan:
 
 
 def _searched(
-    request: Request, params: Params, starts: list[Schedule], progress: Progress
+    request: Request, params: Params, starts: list[Schedule], doubts: Sequence[str], progress: Progress
 ) -> tuple[Schedule, Margin, float]:
-    """The schedule with its look-ahead, the margin that it keeps, and its gap."""
+    """The schedule with its look-ahead, the margin that it keeps, and its gap.
+
+    A refusal repeats the `doubts` about the state in which the plan begins.
+    """
     if request.plant.is_jobbing and params.persists:
         if (attempt := find(request, params, starts, progress)).schedule is not None:
             return attempt.schedule, request.safety, attempt.gap_eur
@@ -171,7 +169,7 @@ def _searched(
             over_peak = over_peak or (attempt.schedule, margin, attempt.gap_eur)
     if over_peak:  # no smaller margin has kept the peak either
         return over_peak
-    rescued = _rescued(request, params, attempt)
+    rescued = _rescued(request, params, attempt, doubts)
     attempt = find(request, params, [rescued], progress)
     if attempt.schedule is None:
         raise NoScheduleError(_peak_limit_words(request))
@@ -197,14 +195,14 @@ def _with_late_heats(request: Request) -> tuple[Request, Schedule]:
         grid = late.grid  # heats that are put off meet those of the days after
 
 
-def _rescued(request: Request, params: Params, failed: Attempt) -> Schedule:
+def _rescued(request: Request, params: Params, failed: Attempt, doubts: Sequence[str]) -> Schedule:
     """A schedule that ignores the peak limits. Raises the explanation if the plant itself has none."""
     if request.plant.is_jobbing:  # with its late heats it has a schedule, so a peak limit is in the way
         raise NoScheduleError(_peak_limit_words(request) if request.peak_limits else "No schedule was found.")
     if request.peak_limits or (request.bill and failed.groups):
         request = replace(request.for_today(), peak_limits=(), bill=None)
         failed = find(request, params.for_today())
-    return failed.schedule or rescue_or_refuse(request, failed, params.solver)
+    return failed.schedule or rescue_or_refuse(request, failed, params.solver, doubts)
 
 
 def _check_peak_limits(request: Request, schedule: Schedule) -> None:

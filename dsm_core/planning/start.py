@@ -44,7 +44,7 @@ def start_state(request: Request, params: Params, progress: Progress) -> tuple[S
     if given or not on_shift(plant, _before(grid, extra_steps=1))[-2:].all():
         return given or cold_state(plant), []
     if impossibilities(plant, request.grid, None):  # from any state, so a run-in would only delay the refusal
-        return cold_state(plant), [COLD_NOTE]
+        return cold_state(plant), []
     progress("Finding the running state", 0.0)
     # A tight buffer may suit only the levels that the plant reaches from its last cold start.
     since_cold = (days for days in range(1, WEEK_DAYS + 1) if not on_shift(plant, _before(grid, days))[0])

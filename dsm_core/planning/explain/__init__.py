@@ -35,29 +35,25 @@ class LimitError(NoScheduleError):
         self.cause = cause
         self.values = dict(remedy.values) if remedy else {}
 
-    def unproven(self, assumption: str) -> "LimitError":
-        """This error, for a cause that holds only under the assumption."""
-        _, *reasons = self.cause.split("\n")
-        advice = str(self).removeprefix(self.cause).split("\n")[1:]
-        error = LimitError("\n".join([NONE_FOUND, assumption, *reasons]), advice=advice)
-        error.values = self.values
-        return error
 
+def rescue_or_refuse(request: Request, failed: Attempt, solver: Solver, doubts: Sequence[str]) -> Schedule:
+    """Raises why the plant has no schedule, unless looking for the cause turns up one.
 
-def rescue_or_refuse(request: Request, failed: Attempt, solver: Solver) -> Schedule:
-    """Raises why the plant has no schedule, unless looking for the cause turns up one."""
+    With `doubts` about the request's state, the cause is no proof: from another there may be a schedule.
+    """
     plant, trials = request.plant, Trials(request.plant, request.grid, request.state, solver)
-    if reasons := impossibilities(plant, request.grid, request.state):
+    reasons = impossibilities(plant, request.grid, request.state)
+    proven = bool(reasons or failed.is_impossible) and not doubts
+    verdict = "\n".join([NONE_EXISTS if proven else NONE_FOUND, *doubts, *reasons])
+    if reasons:
         problems = group_problems(plant, request.grid, request.state)
         remedy = _remedy(trials, problems, [None] * len(problems))
         advice = _advice(plant, remedy) if remedy else []
-        raise LimitError("\n".join([NONE_EXISTS, *reasons]), True, remedy, advice)
+        raise LimitError(verdict, proven, remedy, advice)
     remedy = _remedy(trials, failed.problems, failed.groups)
     if remedy and not remedy.values:
         return remedy.schedule
-    proven = failed.is_impossible
     suspects = "the shifts, breaks and outages" if plant.shifts else "each furnace's melts and start_stage"
-    verdict = NONE_EXISTS if proven else NONE_FOUND
     if remedy is None:
         raise LimitError(f"{verdict}\n{NO_REMEDY.format(suspects)}", proven)
     raise LimitError(verdict, proven, remedy, _advice(plant, remedy))

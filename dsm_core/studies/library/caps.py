@@ -13,6 +13,7 @@ from dsm_core.bill.periods import billing_periods, period_of_day
 from dsm_core.bill.site import Site
 from dsm_core.errors import NoScheduleError
 from dsm_core.planning import Margin, Params
+from dsm_core.planning.horizon import WEEK_DAYS
 from dsm_core.plant import Plant
 from dsm_core.plant.on_grid import max_steps, min_steps
 from dsm_core.progress import Progress, no_progress
@@ -24,7 +25,6 @@ from dsm_core.studies.library.day_plan import DayPlan, Run
 from dsm_core.studies.library.roll import roll
 
 LEAST_CAP_STEPS = 200  # the least cap is found to within this part of the furnaces' power
-WEEK_DAYS = 7
 
 
 class Hours(NamedTuple):
